@@ -1,0 +1,37 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/project"
+)
+
+func generateCommand(o *options) *cobra.Command {
+	return &cobra.Command{
+		Use:   "generate",
+		Short: "Write the Bazel rules and the CMake module",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			return write(cmd, p, p.Changes(p.Plan(p.Resolve(p.Manifests()))))
+		},
+	}
+}
+
+// write makes the changes unless the project has an error, and lists them.
+func write(cmd *cobra.Command, p *project.Project, changes []output.Change) error {
+	if err := report(cmd, p); err != nil {
+		return err
+	}
+	if err := output.Write(string(p.Disk), changes); err != nil {
+		return err
+	}
+	for _, change := range changes {
+		cmd.PrintErrf("%sd %s\n", change.Verb(), change.New.Path)
+	}
+	return nil
+}

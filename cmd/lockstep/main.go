@@ -1,0 +1,57 @@
+// Command lockstep writes the Bazel rules and the CMake module that fetch the
+// dependencies in a project's JSON manifests, and checks that both are current.
+//
+// Its exit status is 0 if all is well, 1 for drift or a failed check, and 2 for
+// bad input or any other error.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// An exitStatus ends a command that has already said what is wrong.
+type exitStatus int
+
+const (
+	errDrift    exitStatus = 1
+	errBadInput exitStatus = 2
+)
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+func main() {
+	// The first signal lets a command clean up, and a second ends it at once.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+
+	err := newRootCommand().ExecuteContext(ctx)
+	status := errBadInput
+	if err == nil {
+		return
+	} else if !errors.As(err, &status) {
+		fmt.Fprintln(os.Stderr, "error:", err)
+	}
+	os.Exit(int(status))
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "lockstep",
+		Short:         "Make Bazel and CMake fetch the same dependencies from one JSON manifest",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
+	})
+	o := addOptions(root)
+	root.AddCommand(resolveCommand(o), generateCommand(o), checkCommand(o))
+	return root
+}

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/resolver/cpmfile"
+)
+
+// options hold the flags that every command takes.
+type options struct {
+	dir   string
+	flags []settings.Flag
+}
+
+// A settingFlag records each use of a flag that has a directive as its twin.
+type settingFlag struct {
+	name string
+	into *[]settings.Flag
+}
+
+func (f settingFlag) Set(value string) error {
+	*f.into = append(*f.into, settings.Flag{Name: f.name, Value: value})
+	return nil
+}
+func (settingFlag) String() string { return "" }
+func (settingFlag) Type() string   { return "string" }
+
+func addOptions(root *cobra.Command) *options {
+	o := &options{}
+	flags := root.PersistentFlags()
+	flags.StringVarP(&o.dir, "directory", "C", "", "use the project whose root is `DIR`")
+	for name, usage := range map[string]string{
+		"manifest": "read the manifest `FILE`, and search for none (repeats)",
+		"override": "read the rapids override `FILE` (repeats, in order)",
+		"var":      "give a placeholder its value, as `NAME=VALUE` (repeats)",
+		"dialect":  "read cpmfile.json in the dialect `NAME`, such as cpmfile-2026-07",
+		"mirror":   "replace a URL prefix, as `FROM=TO` (repeats, in order)",
+		"out":      "write the generated files to `DIR` (default " + settings.DefaultOut + ")",
+	} {
+		flags.Var(settingFlag{name, &o.flags}, name, usage)
+	}
+	cobra.CheckErr(root.RegisterFlagCompletionFunc("dialect", cobra.FixedCompletions(cpmfile.Dialects(), cobra.ShellCompDirectiveNoFileComp)))
+	return o
+}
+
+// open reads the project's settings.
+func (o *options) open() (*project.Project, error) {
+	root := o.dir
+	if !filepath.IsAbs(root) {
+		// "bazel run" starts a program in its runfiles, and names the workspace in this variable.
+		root = filepath.Join(os.Getenv("BUILD_WORKSPACE_DIRECTORY"), root)
+	}
+	root, err := filepath.Abs(root)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := os.Stat(root); err != nil || !info.IsDir() {
+		return nil, fmt.Errorf("%s is not a folder; give -C the project's root", root)
+	}
+	return project.Open(root, o.flags), nil
+}
+
+// commandLine returns the line that runs another command with the same options.
+func (o *options) commandLine(command string) string {
+	words := []string{"lockstep"}
+	if o.dir != "" {
+		words = append(words, "-C", shellQuote(o.dir))
+	}
+	words = append(words, command)
+	for _, flag := range o.flags {
+		words = append(words, "--"+flag.Name, shellQuote(flag.Value))
+	}
+	return strings.Join(words, " ")
+}
+
+var plainWord = regexp.MustCompile(`^[\w./:=@%+,-]+$`)
+
+func shellQuote(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
+
+// report prints the project's new diagnostics, and fails if there is an error.
+func report(cmd *cobra.Command, p *project.Project) error {
+	for _, line := range p.Report() {
+		cmd.PrintErrln(line)
+	}
+	if p.Failed() {
+		return errBadInput
+	}
+	return nil
+}

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+func resolveCommand(o *options) *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "resolve",
+		Short: "Print the packages that the manifests describe",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			packages := p.Resolve(p.Manifests())
+			if err := report(cmd, p); err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(cmd.OutOrStdout(), map[string]any{"packages": packagesJSON(packages)})
+			}
+			return printPackages(cmd.OutOrStdout(), packages)
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func printJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+func printPackages(w io.Writer, packages []resolver.Package) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "NAME\tVERSION\tPATCHES\tSOURCE")
+	for _, p := range packages {
+		source := cmp.Or(p.Source.URL, "none")
+		if p.Source.Type == resolver.Git {
+			source += " at " + p.Source.Ref
+		} else if p.Source.Type == resolver.Prebuilt {
+			source = fmt.Sprintf("prebuilt for %d platforms", len(p.Source.Platforms))
+		}
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", p.Name, cmp.Or(p.Version, "-"), len(p.Patches), source)
+	}
+	return table.Flush()
+}
+
+// These types fix the output of --json, whatever becomes of the model.
+type (
+	packageJSON struct {
+		Name           string      `json:"name"`
+		CMakeName      string      `json:"cmake_name"`
+		Version        string      `json:"version,omitempty"`
+		MinVersion     string      `json:"min_version,omitempty"`
+		Source         *sourceJSON `json:"source,omitempty"`
+		Patches        []patchJSON `json:"patches"`
+		SourceSubdir   string      `json:"source_subdir,omitempty"`
+		Options        []string    `json:"options"`
+		FindArgs       []string    `json:"find_args,omitempty"`
+		ExcludeFromAll bool        `json:"exclude_from_all"`
+		AlwaysDownload bool        `json:"always_download"`
+	}
+	sourceJSON struct {
+		Type      resolver.SourceType   `json:"type,omitempty"`
+		URL       string                `json:"url,omitempty"`
+		Hash      string                `json:"hash,omitempty"`
+		HashURL   string                `json:"hash_url,omitempty"`
+		Ref       string                `json:"ref,omitempty"`
+		Shallow   *bool                 `json:"shallow,omitempty"`
+		Platforms map[string]sourceJSON `json:"platforms,omitzero"`
+		Fallback  *sourceJSON           `json:"fallback,omitempty"`
+	}
+	patchJSON struct {
+		File     string `json:"file,omitempty"`
+		Inline   bool   `json:"inline,omitempty"`
+		Required bool   `json:"required"`
+	}
+)
+
+func packagesJSON(packages []resolver.Package) []packageJSON {
+	out := make([]packageJSON, len(packages))
+	for i, p := range packages {
+		out[i] = packageJSON{
+			Name:           p.Name,
+			CMakeName:      p.CMakeName,
+			Version:        p.Version,
+			MinVersion:     p.MinVersion,
+			Source:         newSourceJSON(&p.Source),
+			Patches:        []patchJSON{},
+			SourceSubdir:   p.SourceSubdir,
+			Options:        append([]string{}, p.Options...),
+			FindArgs:       p.FindArgs,
+			ExcludeFromAll: p.ExcludeFromAll,
+			AlwaysDownload: p.Lookup.AlwaysDownload(),
+		}
+		for _, patch := range p.Patches {
+			out[i].Patches = append(out[i].Patches, patchJSON{patch.File, patch.File == "", patch.Required})
+		}
+	}
+	return out
+}
+
+func newSourceJSON(s *resolver.Source) *sourceJSON {
+	if s == nil || s.Type == "" {
+		return nil
+	}
+	out := &sourceJSON{Type: s.Type, URL: s.URL, Hash: s.Hash.String(), HashURL: s.HashURL, Ref: s.Ref, Fallback: newSourceJSON(s.Fallback)}
+	if s.Type == resolver.Git {
+		out.Shallow = &s.Shallow
+	}
+	if s.Type == resolver.Prebuilt {
+		out.Platforms = map[string]sourceJSON{}
+	}
+	for _, platform := range s.Platforms {
+		out.Platforms[platform.Name] = sourceJSON{URL: platform.URL, HashURL: platform.HashURL}
+	}
+	return out
+}

@@ -1,0 +1,64 @@
+// Package cmaketext treats strings as the CMake language does.
+package cmaketext
+
+import (
+	"cmp"
+	"strings"
+)
+
+// IsTrue reports whether if(variable) holds for a variable with this text.
+func IsTrue(text string) bool {
+	switch strings.ToUpper(text) {
+	case "", "0", "OFF", "NO", "FALSE", "N", "IGNORE":
+		return false
+	}
+	return text != "NOTFOUND" && !strings.HasSuffix(text, "-NOTFOUND")
+}
+
+// VersionLess is CMake's VERSION_LESS. A side that reaches anything other than
+// digits and dots stays there and reads as 0.
+func VersionLess(a, b string) bool {
+	for startsWithDigit(a) || startsWithDigit(b) {
+		var x, y string
+		x, a = cutNumber(a)
+		y, b = cutNumber(b)
+		if order := cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y)); order != 0 {
+			return order < 0
+		}
+	}
+	return false
+}
+
+func startsWithDigit(s string) bool { return s != "" && '0' <= s[0] && s[0] <= '9' }
+
+// cutNumber splits off leading digits, less their leading zeros, and one dot.
+func cutNumber(s string) (number, rest string) {
+	rest = strings.TrimLeft(s, "0123456789")
+	return strings.TrimLeft(s[:len(s)-len(rest)], "0"), strings.TrimPrefix(rest, ".")
+}
+
+var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `$`, `\$`, `@`, `\@`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
+
+// Quote returns a quoted argument whose value is exactly text.
+func Quote(text string) string {
+	return `"` + escaper.Replace(text) + `"`
+}
+
+// SplitsList reports whether CMake cuts text into several list items: whether
+// it has a semicolon outside square brackets.
+func SplitsList(text string) bool {
+	depth := 0
+	for _, c := range text {
+		switch c {
+		case '[':
+			depth++
+		case ']':
+			depth--
+		case ';':
+			if depth == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,109 @@
+package discover
+
+import (
+	"bytes"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/jsonc"
+	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+const (
+	cpmfileName  = "cpmfile.json"
+	versionsName = "versions.json"
+	// sniffLimit is the largest file that is read to tell its format.
+	sniffLimit = 16 << 20
+)
+
+// IsManifestName reports whether the search looks at files with this base name.
+func IsManifestName(name string) bool { return name == cpmfileName || name == versionsName }
+
+// A Set holds a project's manifests by their roles.
+type Set struct {
+	CPMFiles, Defaults, Overrides []string
+}
+
+// Empty reports whether there is no manifest at all.
+func (s Set) Empty() bool { return len(s.CPMFiles)+len(s.Defaults)+len(s.Overrides) == 0 }
+
+// Manifests returns the manifests that the settings name, or else those in the workspace.
+func Manifests(ws *workspace.Workspace, s settings.Settings, diagnostics *resolver.Diagnostics) Set {
+	set := Set{Overrides: existing(ws.FS, s.Overrides, diagnostics)}
+	for _, file := range existing(ws.FS, s.Manifests, diagnostics) {
+		if name := path.Base(file); name == versionsName || name != cpmfileName && hasPackages(ws.FS, file) {
+			set.Defaults = append(set.Defaults, file)
+		} else {
+			set.CPMFiles = append(set.CPMFiles, file)
+		}
+	}
+	if len(s.Manifests) > 0 {
+		return set
+	}
+
+	for _, file := range Files(ws, IsManifestName, diagnostics) {
+		if path.Base(file) == cpmfileName {
+			set.CPMFiles = append(set.CPMFiles, file)
+		} else if !slices.Contains(set.Overrides, file) && hasPackages(ws.FS, file) {
+			set.Defaults = append(set.Defaults, file)
+		}
+	}
+	if len(set.Defaults) > 1 {
+		diagnostics.Errorf(resolver.Position{File: set.Defaults[0]}, "",
+			"there are %d versions.json files, and each may be defaults, an override or neither. "+
+				"Say which in the root BUILD file, with the overrides in their order; for example:%s",
+			len(set.Defaults), set.directives())
+		set.Defaults, set.Overrides = nil, nil
+	}
+	return set
+}
+
+func existing(fsys fs.FS, files []settings.File, diagnostics *resolver.Diagnostics) []string {
+	var paths []string
+	for _, file := range files {
+		if _, err := fs.Stat(fsys, file.Path); err != nil {
+			diagnostics.Errorf(file.Pos, "", "there is no manifest %s; give its path from the project's root", file.Path)
+			continue
+		}
+		paths = append(paths, file.Path)
+	}
+	return paths
+}
+
+// hasPackages reports whether a file is in rapids-cmake's format. A broken file
+// that may be so counts, in order that its fault is reported.
+func hasPackages(fsys fs.FS, file string) bool {
+	if info, err := fs.Stat(fsys, file); err != nil || !info.Mode().IsRegular() || info.Size() > sniffLimit {
+		return true
+	}
+	data, _ := fs.ReadFile(fsys, file)
+	text, _ := charset.Decode(data)
+	root, err := jsonc.Parse(text)
+	if err != nil {
+		return bytes.Contains(text, []byte(`"packages"`)) || len(bytes.TrimSpace(text)) == 0
+	}
+	packages := root.Get("packages")
+	return packages != nil && packages.Kind == jsonc.Object
+}
+
+// directives words the set as directives, with rapids-cmake's own file, or else
+// the first, as the defaults.
+func (s Set) directives() string {
+	builtIn := max(0, slices.IndexFunc(s.Defaults, func(file string) bool {
+		return strings.HasSuffix(file, "rapids-cmake/cpm/"+versionsName)
+	}))
+	var text strings.Builder
+	for _, file := range slices.Concat(s.CPMFiles, s.Defaults[builtIn:builtIn+1]) {
+		fmt.Fprintf(&text, "\n  # gazelle:lockstep_manifest %s", file)
+	}
+	for _, file := range slices.Concat(s.Overrides, s.Defaults[:builtIn], s.Defaults[builtIn+1:]) {
+		fmt.Fprintf(&text, "\n  # gazelle:lockstep_override %s", file)
+	}
+	return text.String()
+}

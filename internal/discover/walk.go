@@ -1,0 +1,108 @@
+// Package discover finds a project's own files, and among them its manifests.
+package discover
+
+import (
+	"io/fs"
+	"path"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// foreignFolders hold version control data, caches or fetched sources.
+var foreignFolders = []string{".git", ".hg", ".svn", ".jj", ".cache", "_deps", "node_modules"}
+
+// foreignMarks are files that mark a build tree, a cache or a fetched source tree.
+var foreignMarks = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm_patch_key", ".lockstep-stamp"}
+
+// Files returns the sorted paths of the project's files whose base names are
+// wanted. It skips what git, .bazelignore or a gazelle:exclude directive
+// ignores, nested Bazel workspaces, build trees, caches and links to folders.
+func Files(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) []string {
+	w := walker{ws: ws, wanted: wanted, slots: make(chan struct{}, 2*runtime.GOMAXPROCS(0))}
+	excludes := newExcludes(ws)
+	w.rootExcludes = excludes.of(".")
+	w.walk(".", readGitignore(ws.FS, ".", ".git/info/exclude"))
+	w.group.Wait()
+
+	*diagnostics = append(*diagnostics, w.diagnostics...)
+	slices.Sort(w.found)
+	// Reading only the BUILD files above what was found spares a read in every folder.
+	return slices.DeleteFunc(w.found, excludes.hide)
+}
+
+type walker struct {
+	ws           *workspace.Workspace
+	wanted       func(string) bool
+	rootExcludes globs
+	slots        chan struct{}
+	group        sync.WaitGroup
+
+	mutex       sync.Mutex
+	found       []string
+	diagnostics resolver.Diagnostics
+}
+
+func (w *walker) walk(dir string, ignores gitignore) {
+	entries, err := readDir(w.ws.FS, dir)
+	if err != nil {
+		w.mutex.Lock()
+		defer w.mutex.Unlock()
+		w.diagnostics.Warnf(resolver.Position{File: dir}, "", "the folder is not searched: %v", err)
+		return
+	}
+	for _, entry := range entries {
+		switch name := entry.Name(); {
+		case entry.IsDir():
+		case name == ".gitignore":
+			ignores = slices.Concat(ignores, readGitignore(w.ws.FS, dir, path.Join(dir, name)))
+		case dir != "." && (slices.Contains(foreignMarks, name) || slices.Contains(workspace.BoundaryFileNames, name)):
+			return
+		}
+	}
+	for _, entry := range entries {
+		if !entry.IsDir() && !w.wanted(entry.Name()) {
+			continue
+		}
+		name := path.Join(dir, entry.Name())
+		switch {
+		case w.ws.Ignores(name) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
+		case !entry.IsDir():
+			w.mutex.Lock()
+			w.found = append(w.found, name)
+			w.mutex.Unlock()
+		case !slices.Contains(foreignFolders, entry.Name()) && !strings.HasPrefix(entry.Name(), ".lockstep"):
+			w.descend(name, ignores)
+		}
+	}
+}
+
+// descend walks a folder in another goroutine if one is free.
+func (w *walker) descend(dir string, ignores gitignore) {
+	select {
+	case w.slots <- struct{}{}:
+		w.group.Go(func() {
+			w.walk(dir, ignores)
+			<-w.slots
+		})
+	default:
+		w.walk(dir, ignores)
+	}
+}
+
+// readDir is fs.ReadDir without the cost of sorting.
+func readDir(fsys fs.FS, dir string) ([]fs.DirEntry, error) {
+	file, err := fsys.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if folder, ok := file.(fs.ReadDirFile); ok {
+		return folder.ReadDir(-1)
+	}
+	return fs.ReadDir(fsys, dir)
+}

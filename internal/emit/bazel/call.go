@@ -1,0 +1,86 @@
+package bazel
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/starlark"
+)
+
+// A call declares one repository in the body of a macro.
+type call struct {
+	kind kind
+	name string
+	// attrs holds the Starlark text of each other attribute.
+	attrs map[string]string
+}
+
+func newCall(k kind, name string) call { return call{k, name, map[string]string{}} }
+
+const (
+	attrIndent = "        "
+	itemIndent = attrIndent + "    "
+)
+
+func (c call) print(w *strings.Builder) {
+	w.WriteString("    " + string(c.kind) + "(\n" + attrIndent + "name = " + starlark.Quote(c.name) + ",\n")
+	for _, name := range slices.Sorted(maps.Keys(c.attrs)) {
+		w.WriteString(attrIndent + name + " = " + c.attrs[name] + ",\n")
+	}
+	w.WriteString("    )\n")
+}
+
+// The setters leave out an attribute whose value is empty.
+
+func (c call) text(name, value string) {
+	if value != "" {
+		c.attrs[name] = starlark.Quote(value)
+	}
+}
+
+func (c call) flag(name string, on bool) {
+	if on {
+		c.attrs[name] = "True"
+	}
+}
+
+func (c call) texts(name string, values []string) { c.list(name, values, starlark.Quote) }
+
+// words writes the words of a command on one line.
+func (c call) words(name string, values []string) {
+	quoted := make([]string, len(values))
+	for i, value := range values {
+		quoted[i] = starlark.Quote(value)
+	}
+	c.attrs[name] = "[" + strings.Join(quoted, ", ") + "]"
+}
+
+func (c call) list(name string, values []string, format func(string) string) {
+	switch len(values) {
+	case 0:
+	case 1:
+		c.attrs[name] = "[" + format(values[0]) + "]"
+	default:
+		c.attrs[name] = "[" + lines(values, format) + "]"
+	}
+}
+
+func (c call) dict(name string, entries map[string]string) {
+	if len(entries) > 0 {
+		c.attrs[name] = "{" + lines(slices.Sorted(maps.Keys(entries)), func(key string) string {
+			return starlark.Quote(key) + ": " + starlark.Quote(entries[key])
+		}) + "}"
+	}
+}
+
+func lines(values []string, format func(string) string) string {
+	var w strings.Builder
+	for _, value := range values {
+		w.WriteString("\n" + itemIndent + format(value) + ",")
+	}
+	return w.String() + "\n" + attrIndent
+}
+
+// label binds a label to the project, even when another workspace loads the macro.
+func label(text string) string { return "Label(" + starlark.Quote(text) + ")" }

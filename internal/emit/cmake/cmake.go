@@ -1,0 +1,103 @@
+// Package cmake prints a plan as deps.cmake. That file only declares records;
+// the code that acts on them is copied from the rules folder.
+package cmake
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/emit"
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+)
+
+const preamble = output.Header + `#
+# include() this file after project(), and then call lockstep_add(<key>).
+
+include("${CMAKE_CURRENT_LIST_DIR}/rules/lockstep.cmake")
+get_filename_component(_lockstep_root "${CMAKE_CURRENT_LIST_DIR}%s" ABSOLUTE)
+`
+
+// Files returns the CMake files of the output folder.
+func Files(p *plan.Plan) []output.File {
+	var w writer
+	fmt.Fprintf(&w, preamble, strings.Repeat("/..", strings.Count(p.Out, "/")+1))
+	for _, pkg := range p.Packages {
+		w.pkg(pkg)
+	}
+	files := emit.Rules("archive.cmake", "choose.cmake", "git.cmake", "lockstep.cmake", "records.cmake", "tree.cmake")
+	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
+}
+
+type writer struct{ bytes.Buffer }
+
+func (w *writer) record(id string, fields func()) {
+	w.WriteString("\n_lockstep_declare(" + cmaketext.Quote(id) + "\n")
+	fields()
+	w.WriteString(")\n")
+}
+
+// field writes one line for each value that is not empty.
+func (w *writer) field(name string, values ...string) {
+	for _, value := range values {
+		if value != "" {
+			w.WriteString("  " + name + " " + cmaketext.Quote(value) + "\n")
+		}
+	}
+}
+
+func (w *writer) flag(name string, on bool) {
+	if on {
+		w.WriteString("  " + name + " ON\n")
+	}
+}
+
+func (w *writer) pkg(p *plan.Package) {
+	w.record(p.Name, func() {
+		w.field("NAME", p.CMakeName)
+		w.field("FOLDER", p.Repo)
+		w.field("TOOL", string(p.Lookup.Tool))
+		w.field("DOWNLOAD", string(p.Lookup.Download))
+		w.flag("LOCAL_FIRST", p.Lookup.LocalFirst)
+		w.flag("SYSTEM_FALLBACK", p.Source.SystemFallback || p.Source.Type == "")
+		w.field("FIND_VERSION", p.FindVersion)
+		w.field("FIND_ARG", p.FindArgs...)
+		w.field("OPTION", p.Options...)
+		w.field("SOURCE_SUBDIR", p.SourceSubdir)
+		w.field("INCLUDE", p.Source.Include)
+		w.flag("EXCLUDE_FROM_ALL", p.ExcludeFromAll)
+		for _, tree := range p.Trees {
+			if tree.Platform == nil {
+				w.tree(tree)
+			} else {
+				w.field("PLATFORM", tree.Machine())
+			}
+		}
+	})
+	for _, tree := range p.Trees {
+		if tree.Platform != nil {
+			w.record(p.Name+" on "+tree.Machine(), func() { w.tree(tree) })
+		}
+	}
+}
+
+func (w *writer) tree(tree *plan.Tree) {
+	w.field("TREE", tree.Repo)
+	if git := tree.Git; git != nil {
+		w.field("REMOTE", git.Remotes...)
+		w.field("REF", cmp.Or(git.Commit, git.Ref))
+		w.flag("HISTORY", git.History || !tree.Source.Shallow)
+		w.field("SUBMODULE_CONFIG", git.SubmoduleConfig...)
+	} else {
+		w.field("URL", tree.Archive.URLs...)
+		w.field("HASH", tree.Archive.Hash.String())
+		w.field("HASH_URL", tree.Archive.HashURLs...)
+	}
+	for _, patch := range tree.Patches {
+		w.field("PATCH", patch.Path)
+		w.field("PATCH_WITH", strings.Join(patch.Command, " "))
+	}
+}

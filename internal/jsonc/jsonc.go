@@ -1,0 +1,144 @@
+// Package jsonc reads JSON as CMake's string(JSON) does, and keeps the line of
+// each value. It accepts comments, trailing commas, raw control characters in
+// strings and text after the root value.
+package jsonc
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/tailscale/hujson"
+)
+
+// Kind is a JSON type, worded for messages.
+type Kind string
+
+// The kinds.
+const (
+	Null   Kind = "null"
+	Bool   Kind = "a boolean"
+	Number Kind = "a number"
+	String Kind = "a string"
+	Array  Kind = "an array"
+	Object Kind = "an object"
+)
+
+// A Value is a JSON value.
+type Value struct {
+	Kind Kind
+	// Key is the value's name in its object.
+	Key string
+	// Line is that of the key, if there is one, or else of the value.
+	Line int
+	// Text is a scalar as CMake gives it: true is "ON", and null is "".
+	Text string
+	// Written is a number as the file has it.
+	Written string
+	// Items are an array's elements or an object's members, in file order and
+	// with repeated keys.
+	Items []Value
+}
+
+// Get returns the last member with the given key, or nil.
+func (v *Value) Get(key string) *Value {
+	if v == nil || v.Kind != Object {
+		return nil
+	}
+	for i := len(v.Items) - 1; i >= 0; i-- {
+		if v.Items[i].Key == key {
+			return &v.Items[i]
+		}
+	}
+	return nil
+}
+
+// A SyntaxError says where and why text is not JSON.
+type SyntaxError struct {
+	Line  int
+	Cause string
+}
+
+func (e *SyntaxError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
+
+// Parse reads UTF-8 text. Its error is a *SyntaxError.
+func Parse(text []byte) (*Value, error) {
+	strict, err := tighten(text)
+	if err != nil {
+		return nil, err
+	}
+	root, err := hujson.Parse(strict)
+	if err != nil {
+		return nil, explain(text, strict, err)
+	}
+	c := converter{text: text, line: 1}
+	value := c.convert(&root)
+	return &value, nil
+}
+
+// A converter visits values in file order, and counts lines as it goes.
+type converter struct {
+	text         []byte
+	offset, line int
+}
+
+func (c *converter) lineAt(offset int) int {
+	c.line += bytes.Count(c.text[c.offset:offset], []byte("\n"))
+	c.offset = offset
+	return c.line
+}
+
+func (c *converter) convert(node *hujson.Value) Value {
+	value := Value{Line: c.lineAt(node.StartOffset)}
+	written := c.text[node.StartOffset:node.EndOffset]
+	switch node := node.Value.(type) {
+	case *hujson.Object:
+		value.Kind, value.Items = Object, make([]Value, len(node.Members))
+		for i := range node.Members {
+			key := c.convert(&node.Members[i].Name)
+			value.Items[i] = c.convert(&node.Members[i].Value)
+			value.Items[i].Key, value.Items[i].Line = key.Text, key.Line
+		}
+	case *hujson.Array:
+		value.Kind, value.Items = Array, make([]Value, len(node.Elements))
+		for i := range node.Elements {
+			value.Items[i] = c.convert(&node.Elements[i])
+		}
+	case hujson.Literal:
+		switch node.Kind() {
+		case '"':
+			value.Kind, value.Text = String, unquote(written)
+		case 't':
+			value.Kind, value.Text = Bool, "ON"
+		case 'f':
+			value.Kind, value.Text = Bool, "OFF"
+		case 'n':
+			value.Kind = Null
+		default:
+			value.Kind, value.Written = Number, string(written)
+			value.Text = numberText(value.Written)
+		}
+	}
+	return value
+}
+
+// numberText prints a number as CMake does, which turns 1.10 into 1.1000000000000001.
+func numberText(written string) string {
+	if n, err := strconv.ParseInt(written, 10, 64); err == nil {
+		return strconv.FormatInt(n, 10)
+	}
+	if _, err := strconv.ParseUint(written, 10, 64); err == nil {
+		return written
+	}
+	f, _ := strconv.ParseFloat(written, 64)
+	if math.IsInf(f, 0) {
+		return written
+	}
+	text := fmt.Sprintf("%.17g", f)
+	if !strings.ContainsAny(text, ".e") {
+		text += ".0"
+	}
+	return text
+}

@@ -1,0 +1,136 @@
+package jsonc
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// maxDepth bounds nesting, which the parser handles by recursion.
+const maxDepth = 100
+
+// tighten rewrites what CMake accepts and hujson does not, with every offset
+// kept: it blanks comments and the raw control characters in strings, and cuts
+// what follows the root value.
+func tighten(text []byte) ([]byte, error) {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, &SyntaxError{1, "the file is empty; write {} for no entries"}
+	}
+	out := bytes.Clone(text)
+	depth := 0
+	for i := 0; i < len(out); i++ {
+		switch out[i] {
+		case '"':
+			for i++; i < len(out) && out[i] != '"'; i++ {
+				if out[i] == '\\' {
+					i++
+				} else if out[i] < ' ' {
+					out[i] = ' '
+				}
+			}
+		case '/':
+			i += max(blankComment(out[i:])-1, 0)
+		case '{', '[':
+			if depth++; depth > maxDepth {
+				return nil, &SyntaxError{lineOf(text, i), fmt.Sprintf("values are nested more than %d deep", maxDepth)}
+			}
+		case '}', ']':
+			if depth--; depth == 0 {
+				return out[:i+1], conflictMarker(text, i+1)
+			}
+		}
+	}
+	return out, nil
+}
+
+// blankComment blanks the comment at the start of text, and returns its length.
+func blankComment(text []byte) int {
+	length := 0
+	if bytes.HasPrefix(text, []byte("//")) {
+		if length = bytes.IndexAny(text, "\r\n"); length < 0 {
+			length = len(text)
+		}
+	} else if body, ok := bytes.CutPrefix(text, []byte("/*")); ok {
+		if end := bytes.Index(body, []byte("*/")); end >= 0 {
+			length = end + len("/**/")
+		} else {
+			return len(text) // hujson reports it
+		}
+	}
+	for i := range length {
+		text[i] = ' '
+	}
+	return length
+}
+
+// explain turns hujson's error, whose position is only text, into a SyntaxError.
+func explain(text, strict []byte, err error) error {
+	if marker := conflictMarker(text, 0); marker != nil {
+		return marker
+	}
+	line, column := 1, 1
+	_, _ = fmt.Sscanf(err.Error(), "hujson: line %d, column %d:", &line, &column)
+	// Lines were blanked with the comments, so go through the offset.
+	offset := 0
+	for range line - 1 {
+		offset += bytes.IndexByte(strict[offset:], '\n') + 1
+	}
+	_, cause, _ := strings.Cut(strings.TrimPrefix(err.Error(), "hujson: "), ": ")
+	// A broken string is quoted whole, and it may hold a secret.
+	if strings.HasPrefix(cause, `invalid literal: "`) {
+		cause = "a string has a bad escape or no closing quote"
+	}
+	return &SyntaxError{lineOf(text, min(offset+column-1, len(text))), "invalid JSON: " + cause}
+}
+
+// conflictMarker reports the first merge-conflict marker at or after offset.
+func conflictMarker(text []byte, offset int) error {
+	for line := range bytes.Lines(text[offset:]) {
+		if bytes.HasPrefix(line, []byte("<<<<<<<")) || bytes.HasPrefix(line, []byte(">>>>>>>")) {
+			return &SyntaxError{lineOf(text, offset), "the file has merge-conflict markers; finish the merge"}
+		}
+		offset += len(line)
+	}
+	return nil
+}
+
+func lineOf(text []byte, offset int) int {
+	return 1 + bytes.Count(text[:offset], []byte("\n"))
+}
+
+// unquote decodes a valid string literal. Unlike encoding/json it keeps bytes
+// that are not UTF-8, as CMake does: an inline patch may edit a Latin-1 file.
+func unquote(literal []byte) string {
+	rest := literal[1 : len(literal)-1]
+	if bytes.IndexByte(rest, '\\') < 0 {
+		return string(rest)
+	}
+	var out []byte
+	for {
+		plain, escape, found := bytes.Cut(rest, []byte(`\`))
+		if out = append(out, plain...); !found {
+			return string(out)
+		}
+		if i := strings.IndexByte(`"\/bfnrt`, escape[0]); i >= 0 {
+			out, rest = append(out, "\"\\/\b\f\n\r\t"[i]), escape[1:]
+			continue
+		}
+		r := hexRune(escape[1:5])
+		rest = escape[5:]
+		if low, ok := bytes.CutPrefix(rest, []byte(`\u`)); ok {
+			if pair := utf16.DecodeRune(r, hexRune(low[:4])); pair != unicode.ReplacementChar {
+				r, rest = pair, low[4:]
+			}
+		}
+		out = utf8.AppendRune(out, r)
+	}
+}
+
+func hexRune(digits []byte) rune {
+	n, _ := strconv.ParseUint(string(digits), 16, 16)
+	return rune(n)
+}

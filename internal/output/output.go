@@ -1,0 +1,76 @@
+// Package output is the one place that writes a project's files, or shows how
+// they would change.
+package output
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"strings"
+
+	"github.com/aymanbagabas/go-udiff"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
+)
+
+// A File is the wanted state of one path.
+type File struct {
+	Path    string
+	Content []byte
+	// Absent means that the file is to be deleted.
+	Absent bool
+}
+
+// A Change is a file whose state on disk is not the wanted one.
+type Change struct {
+	Old, New File
+}
+
+// Compare returns the changes that give the wanted files. Line ends that
+// core.autocrlf converted are not a change.
+func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
+	var changes []Change
+	for _, file := range wanted {
+		content, err := fs.ReadFile(fsys, file.Path)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		old := File{file.Path, content, err != nil}
+		same := bytes.Equal(content, file.Content) || bytes.Equal(charset.NormalizeLineEnds(content), file.Content)
+		if !same || old.Absent != file.Absent {
+			changes = append(changes, Change{old, file})
+		}
+	}
+	return changes, nil
+}
+
+// Verb returns "create", "update" or "delete".
+func (c Change) Verb() string {
+	switch {
+	case c.Old.Absent:
+		return "create"
+	case c.New.Absent:
+		return "delete"
+	}
+	return "update"
+}
+
+// Diff returns the changes as one unified diff, for "patch -p0" as Gazelle's is.
+func Diff(changes []Change) string {
+	var text strings.Builder
+	for _, c := range changes {
+		diff := udiff.Unified(c.Old.diffName(), c.New.diffName(), string(c.Old.Content), string(c.New.Content))
+		if diff == "" { // an empty file comes or goes
+			diff = "--- " + c.Old.diffName() + "\n+++ " + c.New.diffName() + "\n"
+		}
+		text.WriteString(diff)
+	}
+	return text.String()
+}
+
+func (f File) diffName() string {
+	if f.Absent {
+		return "/dev/null"
+	}
+	return f.Path
+}

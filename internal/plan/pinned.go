@@ -1,0 +1,36 @@
+package plan
+
+import (
+	"fmt"
+
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Unpinned says why the two builds may get different bytes for a package, or returns "".
+func (p *Package) Unpinned() string {
+	for _, tree := range p.Trees {
+		switch {
+		case tree.Git != nil:
+			if tree.Git.Commit == "" && !isShortCommit(tree.Git.Ref) {
+				return fmt.Sprintf("%q is a branch or tag, not a fixed commit", tree.Git.Ref)
+			}
+		case tree.Archive.BazelChecksHash():
+		case tree.Platform != nil:
+			return "the prebuilt archives have no hash"
+		case tree.Archive.Hash.Hex == "":
+			return "the archive has no hash"
+		default:
+			return "the archive has no hash that Bazel can check, only " + tree.Archive.Hash.Algorithm
+		}
+	}
+	return ""
+}
+
+// WarnUnpinned adds one warning for each package that is not pinned.
+func (p *Plan) WarnUnpinned(diagnostics *resolver.Diagnostics) {
+	for _, pkg := range p.Packages {
+		if reason := pkg.Unpinned(); reason != "" {
+			diagnostics.Warnf(pkg.Pos, pkg.Name, "not pinned: %s, so the two builds may get different bytes; run `lockstep lock`", reason)
+		}
+	}
+}

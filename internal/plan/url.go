@@ -1,0 +1,105 @@
+package plan
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+var (
+	downloadScheme = regexp.MustCompile(`^(https?://[^/]|file:///)`)
+	// remoteForm matches a URL, scp's host:path or an absolute path.
+	remoteForm = regexp.MustCompile(`^([a-z][a-z+]*://[^-]|\w[\w.@-]*:[^:]|/)`)
+)
+
+// downloadURLs returns the URLs to try for a file, escaped alike for both builds.
+func (pl planner) downloadURLs(tree *Tree, url string) []string {
+	urls := pl.mirrored(tree, url, downloadScheme, "does not start with https://, http:// or file:///")
+	for i := range urls {
+		urls[i] = escape(urls[i])
+	}
+	return urls
+}
+
+func (pl planner) remotes(tree *Tree, url string) []string {
+	return pl.mirrored(tree, url, remoteForm, "is not a git URL")
+}
+
+// mirrored applies the mirrors, and checks the results. Its messages never quote
+// a URL, which may hold a secret.
+func (pl planner) mirrored(tree *Tree, url string, form *regexp.Regexp, wrongForm string) []string {
+	pos, name := tree.Source.Pos, tree.Package.Name
+	if secret := SecretIn(url); secret != "" {
+		pl.diagnostics.Errorf(pos, name, "the URL has %s, %s", secret, secretRemedy)
+	}
+	urls := pl.settings.Mirrors.Apply(url)
+	for _, candidate := range urls {
+		subject := "the URL"
+		if candidate != url {
+			subject = "the URL that a mirror gives"
+		}
+		if strings.ContainsFunc(candidate, unicode.IsControl) {
+			pl.diagnostics.Errorf(pos, name, "%s has a control character; remove it", subject)
+		} else if !form.MatchString(candidate) {
+			pl.diagnostics.Errorf(pos, name, "%s %s; correct it", subject, wrongForm)
+		}
+	}
+	return urls
+}
+
+func (pl planner) checkMirrors() {
+	for _, m := range pl.settings.Mirrors {
+		for _, url := range []string{m.From, m.To} {
+			if secret := SecretIn(url); secret != "" {
+				pl.diagnostics.Errorf(m.Pos, "", "a mirror's URL has %s, %s", secret, secretRemedy)
+			}
+		}
+	}
+}
+
+const secretRemedy = "which would be written to checked-in files; remove it, and use .netrc or a git credential helper"
+
+var (
+	userInfo    = regexp.MustCompile(`^([A-Za-z+]+)://([^/?#]*)@([^/?#@]*)`)
+	secretParam = regexp.MustCompile(`(?i)[?&]((?:[\w-]*[_-])?(?:token|password|passwd|secret|signature|sig|apikey|credential|jwt)|api[_-]key|access[_-]key)=[^&]`)
+	// plainUserHosts put a user's name, which is no secret, in the URLs that they offer.
+	plainUserHosts = []string{"bitbucket.org", "dev.azure.com"}
+)
+
+// SecretIn describes the password or token in a URL, or returns "". Over HTTP a
+// lone user name counts, since that is how tokens are passed.
+func SecretIn(url string) string {
+	if match := userInfo.FindStringSubmatch(url); match != nil {
+		scheme, user, host := strings.ToLower(match[1]), match[2], match[3]
+		if strings.Contains(user, ":") {
+			return "a password"
+		}
+		if strings.HasPrefix(scheme, "http") && user != "git" && !slices.Contains(plainUserHosts, host) {
+			return `a token or user name before its "@"`
+		}
+	}
+	if match := secretParam.FindStringSubmatch(url); match != nil {
+		return fmt.Sprintf("a token in its %q parameter", match[1])
+	}
+	return ""
+}
+
+// escape percent-encodes the characters after the host that Bazel or CMake refuses.
+func escape(url string) string {
+	scheme, rest, _ := strings.Cut(url, "://")
+	host, path, found := strings.Cut(rest, "/")
+	if !found {
+		return url
+	}
+	var out strings.Builder
+	for _, c := range []byte(path) {
+		if c <= ' ' || c >= 0x7f || strings.IndexByte("\"<>[\\]^`{|}", c) >= 0 {
+			fmt.Fprintf(&out, "%%%02X", c)
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return scheme + "://" + host + "/" + out.String()
+}

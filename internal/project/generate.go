@@ -1,0 +1,73 @@
+package project
+
+import (
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/emit"
+	"github.com/lockstep-build/lockstep/internal/emit/bazel"
+	"github.com/lockstep-build/lockstep/internal/emit/cmake"
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/wiring"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Plan decides what both builds fetch. After an error the plan is empty.
+func (p *Project) Plan(packages []resolver.Package) *plan.Plan {
+	if p.Failed() {
+		// Plan what is sound all the same, so that one run reports every fault.
+		broken := map[string]bool{}
+		for _, d := range p.Diagnostics {
+			broken[d.Package] = broken[d.Package] || d.Severity == resolver.Error
+		}
+		packages = slices.DeleteFunc(slices.Clone(packages), func(pkg resolver.Package) bool { return broken[pkg.Name] })
+	}
+	planned := plan.New(p.Workspace, p.Settings, packages, &p.Diagnostics)
+	if p.Failed() {
+		planned.Packages = nil
+	}
+	return planned
+}
+
+// Changes returns what must change on disk for the generated files to print a plan.
+func (p *Project) Changes(planned *plan.Plan) []output.Change {
+	if p.Failed() {
+		return nil
+	}
+	planned.WarnUnpinned(&p.Diagnostics)
+	folder := output.OpenFolder(p.Disk, planned.Out)
+	files := slices.Concat(bazel.Files(planned), cmake.Files(planned), emit.Patches(planned))
+	// A BUILD file of the user's own makes the folder a package just as well.
+	if !slices.ContainsFunc(workspace.BuildFileNames, folder.IsUsers) {
+		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(bazel.BuildFile)})
+	}
+	files = folder.Fill(files, &p.Diagnostics)
+
+	wired := wiring.Update(p.Workspace, planned, &p.Diagnostics)
+	files = append(files, wired.Files...)
+	for _, dir := range wired.OldFolders {
+		files = append(files, output.OpenFolder(p.Disk, dir).Fill(nil, &p.Diagnostics)...)
+	}
+
+	changes, err := output.Compare(p.Disk, files)
+	if err != nil {
+		p.Diagnostics.Errorf(resolver.Position{}, "", "%v", err)
+	}
+	if p.Failed() {
+		return nil
+	}
+	return changes
+}
+
+// Report returns the diagnostics since the last report, one a line, in the order of the files.
+func (p *Project) Report() []string {
+	fresh := slices.Clone(p.Diagnostics[p.reported:])
+	p.reported = len(p.Diagnostics)
+	fresh.Sort()
+	lines := make([]string, len(fresh))
+	for i, d := range fresh {
+		lines[i] = d.String()
+	}
+	return lines
+}

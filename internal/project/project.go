@@ -1,0 +1,94 @@
+// Package project runs lockstep's one-way flow on a folder: settings and
+// manifests, then packages, then a plan, then the files that print it.
+// The command line and the Gazelle extension are both thin callers of it.
+package project
+
+import (
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/discover"
+	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/cpmfile"
+	"github.com/lockstep-build/lockstep/resolver/rapids"
+)
+
+// A Project is a root folder with its settings. Each step adds to its
+// diagnostics, and does nothing of consequence once they hold an error.
+type Project struct {
+	Disk        workspace.Disk
+	Workspace   *workspace.Workspace
+	Settings    settings.Settings
+	Diagnostics resolver.Diagnostics
+	reported    int
+}
+
+// Open reads the settings of the project at an absolute path.
+func Open(root string, flags []settings.Flag) *Project {
+	p := &Project{Disk: workspace.Disk(root)}
+	p.Workspace = workspace.Open(p.Disk)
+	var directives []starlark.Directive
+	if file := p.Workspace.BuildFile("."); file != "" {
+		directives = starlark.Load(p.Disk, file, &p.Diagnostics).Directives()
+	}
+	p.Settings = settings.Load(directives, flags, &p.Diagnostics)
+	for _, files := range [][]settings.File{p.Settings.Manifests, p.Settings.Overrides} {
+		for i := range files {
+			files[i].Path = p.Disk.Name(files[i].Path)
+		}
+	}
+	return p
+}
+
+// Failed reports whether any step has met an error.
+func (p *Project) Failed() bool { return p.Diagnostics.HasErrors() }
+
+// Manifests finds the project's manifests.
+func (p *Project) Manifests() discover.Set {
+	if p.Failed() {
+		return discover.Set{}
+	}
+	return discover.Manifests(p.Workspace, p.Settings, &p.Diagnostics)
+}
+
+// Resolve returns the packages of the manifests, with the per-package settings applied.
+func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
+	if manifests.Empty() && !p.Failed() {
+		p.Diagnostics.Errorf(resolver.Position{}, "", "found no cpmfile.json, and no versions.json with \"packages\", below %s; write one, or name it with --manifest", p.Disk)
+	}
+	options := resolver.Options{Ignore: map[string]bool{}, Prefer: map[string]string{}}
+	prebuilt := map[string]bool{}
+	for key, chosen := range p.Settings.Packages {
+		options.Ignore[key], options.Prefer[key], prebuilt[key] = chosen.Ignore, chosen.Manifest, chosen.Prebuilt
+	}
+	packages, diagnostics := resolver.Resolve(p.Workspace.FS, options,
+		cpmfile.Manifests{Files: manifests.CPMFiles, Dialect: p.Settings.Dialect},
+		rapids.Manifests{
+			Defaults:  manifests.Defaults,
+			Overrides: manifests.Overrides,
+			Vars:      p.Settings.Vars,
+			LookupEnv: os.LookupEnv,
+			Prebuilt:  prebuilt,
+		},
+	)
+	p.Diagnostics = append(p.Diagnostics, diagnostics...)
+
+	unused := maps.Clone(p.Settings.Packages)
+	keys := make([]string, len(packages))
+	for i := range packages {
+		keys[i] = packages[i].Name
+		packages[i].Options = slices.Concat(packages[i].Options, unused[keys[i]].Options)
+		delete(unused, keys[i])
+	}
+	for key, chosen := range unused {
+		if !chosen.Ignore && !p.Failed() {
+			p.Diagnostics.Warnf(chosen.Pos, key, "no manifest has this key, so the directive does nothing%s", suggest.Hint(key, keys))
+		}
+	}
+	return packages
+}

@@ -1,0 +1,127 @@
+package settings
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/bazelbuild/bazel-gazelle/label"
+
+	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A Package holds the lockstep_package directives of one key.
+type Package struct {
+	// Pos is that of the key's last directive.
+	Pos resolver.Position
+	// Name replaces the name of the Bazel repository.
+	Name string
+	// BuildFile is an absolute label.
+	BuildFile string
+	// Options follow the manifest's own.
+	Options []string
+	Ignore  bool
+	// Manifest supplies the key when several manifests have it.
+	Manifest string
+	// Prebuilt selects a rapids entry's proprietary_binary archives.
+	Prebuilt bool
+}
+
+var packageSetters = map[string]func(p *Package, value string) error{
+	"build_file": (*Package).setBuildFile,
+	"ignore":     func(p *Package, value string) error { return parseBool(value, &p.Ignore) },
+	"prebuilt":   func(p *Package, value string) error { return parseBool(value, &p.Prebuilt) },
+	"manifest": func(p *Package, value string) error {
+		p.Manifest = cleanPath(value)
+		return nil
+	},
+	"name": func(p *Package, value string) error {
+		p.Name = value
+		return nil
+	},
+	"option": func(p *Package, value string) error {
+		p.Options = append(p.Options, value)
+		return nil
+	},
+}
+
+func (s *Settings) setPackage(value string, pos resolver.Position) error {
+	words, err := splitWords(value)
+	if err != nil {
+		return err
+	}
+	if len(words) < 2 {
+		return errors.New("write the package's key, and then at least one name=value")
+	}
+	p := s.Packages[words[0]]
+	p.Pos = pos
+	for _, word := range words[1:] {
+		name, value, _ := strings.Cut(word, "=")
+		set, known := packageSetters[name]
+		if !known {
+			names := slices.Sorted(maps.Keys(packageSetters))
+			return fmt.Errorf("unknown setting %q%s", name, cmp.Or(suggest.Hint(name, names), "; use one of "+strings.Join(names, ", ")))
+		}
+		if strings.TrimSpace(value) == "" {
+			return fmt.Errorf("%s has no value; write %[1]s=VALUE", name)
+		}
+		if err := set(&p, value); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	s.Packages[words[0]] = p
+	return nil
+}
+
+func (p *Package) setBuildFile(value string) error {
+	l, err := label.Parse(value)
+	if err != nil || l.Relative && !strings.HasPrefix(value, ":") && path.Dir(value) != "." {
+		return fmt.Errorf("%q is not a label; write it like //third_party:name.BUILD", value)
+	}
+	p.BuildFile = value
+	if l.Relative {
+		p.BuildFile = "//:" + l.Name
+	}
+	return nil
+}
+
+func parseBool(value string, into *bool) (err error) {
+	if *into, err = strconv.ParseBool(value); err != nil {
+		return fmt.Errorf("%q is neither true nor false", value)
+	}
+	return nil
+}
+
+// splitWords splits at white space outside double quotes. Inside them, a
+// backslash escapes a quote or a backslash.
+func splitWords(text string) ([]string, error) {
+	var words []string
+	var word []byte
+	quoted := false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			quoted = !quoted
+		case quoted && c == '\\' && i+1 < len(text) && (text[i+1] == '"' || text[i+1] == '\\'):
+			i++
+			word = append(word, text[i])
+		case quoted || c != ' ' && c != '\t':
+			word = append(word, c)
+		case len(word) > 0:
+			words, word = append(words, string(word)), nil
+		}
+	}
+	if quoted {
+		return nil, errors.New("a quote is not closed; close it")
+	}
+	if len(word) > 0 {
+		words = append(words, string(word))
+	}
+	return words, nil
+}

@@ -1,0 +1,34 @@
+package workspace
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Disk is the file system below a root folder. Unlike [os.DirFS] it also opens
+// absolute names and those that start with "../", since rapids-cmake's defaults
+// and patches may be outside the project.
+type Disk string
+
+// Path returns the operating system's path for a name.
+func (d Disk) Path(name string) string {
+	if name = filepath.FromSlash(name); filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(string(d), name)
+}
+
+// Name is the inverse of Path. The name of a file below the root is relative.
+func (d Disk) Name(file string) string {
+	if relative, err := filepath.Rel(string(d), file); err == nil && filepath.IsLocal(relative) {
+		file = relative
+	}
+	return filepath.ToSlash(filepath.Clean(file))
+}
+
+// Open implements [fs.FS].
+func (d Disk) Open(name string) (fs.File, error) { return os.Open(d.Path(name)) }
+
+// Stat implements [fs.StatFS].
+func (d Disk) Stat(name string) (fs.FileInfo, error) { return os.Stat(d.Path(name)) }

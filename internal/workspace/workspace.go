@@ -1,0 +1,78 @@
+// Package workspace answers questions about a project's folders as Bazel sees them.
+package workspace
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
+)
+
+// BuildFileNames are in Bazel's order of preference.
+var BuildFileNames = []string{"BUILD.bazel", "BUILD"}
+
+// BoundaryFileNames mark the root of a Bazel repository.
+var BoundaryFileNames = []string{"MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel"}
+
+// A Workspace is a project's root folder. It need not hold any Bazel file.
+type Workspace struct {
+	FS      fs.FS
+	ignored []string
+}
+
+// Open reads the root's .bazelignore.
+func Open(fsys fs.FS) *Workspace {
+	w := &Workspace{FS: fsys}
+	data, _ := fs.ReadFile(fsys, ".bazelignore") // most projects have none
+	text, _ := charset.Decode(data)
+	for line := range strings.Lines(string(text)) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			w.ignored = append(w.ignored, path.Clean(line))
+		}
+	}
+	return w
+}
+
+// Ignores reports whether .bazelignore lists the path itself.
+func (w *Workspace) Ignores(name string) bool { return slices.Contains(w.ignored, name) }
+
+// First returns the path of the first of the named files that dir has, or "".
+func (w *Workspace) First(dir string, names ...string) string {
+	for _, name := range names {
+		// A folder does not count: "build" matches "BUILD" where names ignore case.
+		if info, err := fs.Stat(w.FS, path.Join(dir, name)); err == nil && !info.IsDir() {
+			return path.Join(dir, name)
+		}
+	}
+	return ""
+}
+
+// BuildFile returns the path of a folder's BUILD file, or "".
+func (w *Workspace) BuildFile(dir string) string { return w.First(dir, BuildFileNames...) }
+
+// LabelOf returns a file's label in the nearest package. It returns "" if the
+// file is in no package, in an ignored folder or in a nested repository.
+func (w *Workspace) LabelOf(file string) string {
+	label := ""
+	for dir := path.Dir(file); ; dir = path.Dir(dir) {
+		if dir != "." && (w.Ignores(dir) || w.First(dir, BoundaryFileNames...) != "") {
+			return ""
+		}
+		if label == "" && w.BuildFile(dir) != "" {
+			label = Label(dir, strings.TrimPrefix(file, dir+"/"))
+		}
+		if dir == "." {
+			return label
+		}
+	}
+}
+
+// Label returns the label of a file below a package's folder.
+func Label(dir, name string) string {
+	if dir == "." {
+		dir = ""
+	}
+	return "//" + dir + ":" + name
+}

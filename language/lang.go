@@ -1,0 +1,45 @@
+// Package language is lockstep's Gazelle extension. Add "@lockstep//language"
+// to the languages of a gazelle_binary.
+//
+// A run does what "lockstep generate" does, with the lockstep_* directives of
+// the root BUILD file as its settings. It adds no rule to any BUILD file of
+// the user's.
+//
+// The extension acts when Gazelle updates the root, the output folder or a
+// folder that holds a manifest. It then reads all of the project's manifests,
+// so a run on one folder never drops the packages of another.
+//
+// With -mode=diff it prints a diff, writes nothing, and makes Gazelle exit
+// with 1 if a file is stale. With -mode=print it prints the stale files.
+package language
+
+import (
+	"github.com/bazelbuild/bazel-gazelle/language"
+	"github.com/bazelbuild/bazel-gazelle/rule"
+
+	"github.com/lockstep-build/lockstep/internal/project"
+)
+
+const name = "lockstep"
+
+type lockstepLang struct {
+	language.BaseLang
+	language.BaseLifecycleManager
+
+	// updating is false for commands other than update and fix.
+	updating bool
+	// mode and patchFile are the values of Gazelle's own -mode and -patch.
+	mode, patchFile string
+
+	// project is nil if this run leaves lockstep out.
+	project *project.Project
+	// wanted reports that the run covers a folder that concerns lockstep.
+	wanted bool
+	// witness is a BUILD file that Gazelle will compare, or nil.
+	witness *rule.File
+}
+
+// NewLanguage returns the extension. gazelle_binary calls it.
+func NewLanguage() language.Language { return &lockstepLang{} }
+
+func (*lockstepLang) Name() string { return name }

@@ -1,0 +1,102 @@
+// Package cpmfile reads CPMUtil's cpmfile.json.
+//
+// What an entry means depends on the project's own copy of CPMUtil.cmake, of
+// which there are seven dialects. The dialect is taken from that copy if it is
+// in the manifest's folder or above, and otherwise from the fields that the
+// entries use. If several dialects fit and give different answers, reading
+// fails with an error that lists them.
+package cpmfile
+
+import (
+	"io/fs"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
+)
+
+// Manifests are the cpmfile.json files of one project. It is a [resolver.Format].
+type Manifests struct {
+	Files []string
+	// Dialect is one of [Dialects], or empty to detect it.
+	Dialect string
+}
+
+// Dialects returns the names of the dialects, oldest first.
+func Dialects() []string {
+	var names []string
+	for _, d := range dialects() {
+		names = append(names, d.name)
+	}
+	return names
+}
+
+// Read implements [resolver.Format].
+func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
+	var diagnostics resolver.Diagnostics
+	chosen, known := dialectNamed(m.Dialect)
+	if m.Dialect != "" && !known {
+		diagnostics.Errorf(resolver.Position{}, "", "unknown dialect %q; use one of %s", m.Dialect, strings.Join(Dialects(), ", "))
+		return nil, diagnostics
+	}
+
+	var packages []resolver.Package
+	var pooled, undecided []entry.Entry
+	for _, file := range m.Files {
+		entries := entry.Load(fsys, file, &diagnostics).Packages()
+		pooled = append(pooled, entries...)
+		module := findModule(fsys, file)
+		switch {
+		case known:
+			packages = append(packages, chosen.fittedTo(module).read(fsys, entries, &diagnostics)...)
+		case module != "":
+			packages = append(packages, dialectOfModule(module).fittedTo(module).read(fsys, entries, &diagnostics)...)
+		default:
+			undecided = append(undecided, entries...)
+		}
+	}
+	if len(undecided) > 0 {
+		packages = append(packages, readAlike(fsys, candidates(pooled), undecided, &diagnostics)...)
+	}
+	diagnostics.Sort()
+	return packages, diagnostics
+}
+
+// read returns one package for each entry.
+func (d dialect) read(fsys fs.FS, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
+	packages := make([]resolver.Package, len(entries))
+	for i, e := range entries {
+		e.Diagnostics = diagnostics
+		e.CheckKeys(knownFields)
+		p := resolver.Package{
+			Name:           e.Key(),
+			Pos:            e.Pos(),
+			CMakeName:      e.Key(),
+			ExcludeFromAll: true,
+			Lookup:         resolver.Lookup{Tool: resolver.CPMUtil, LocalFirst: d.localFirst},
+		}
+		if name := e.Field("package"); name.Text != "" {
+			p.CMakeName = name.Text
+		} else if name.Present {
+			e.Errorf(name.Pos, `"package" is empty; give the find_package name, or remove the field`)
+		}
+		if isPrebuilt(e) {
+			d.readPrebuilt(e, &p)
+		} else {
+			d.readSource(fsys, e, &p)
+		}
+		p.Lookup.Version = p.MinVersion
+		packages[i] = p
+	}
+	return packages
+}
+
+func isPrebuilt(e entry.Entry) bool { return e.Field("ci").True() }
+
+// knownFields are those that any dialect or its scripts read.
+var knownFields = []string{
+	"artifact", "branch", "bundled", "ci", "cmake_filename", "disabled_platforms", "extension", "find_args",
+	"git_host", "git_version", "hash", "hash_algo", "hash_suffix", "hash_url", "key", "min_version", "name",
+	"numeric_version", "options", "package", "patches", "repo", "sha", "skip_updates", "source_subdir", "tag",
+	"url", "version",
+}

@@ -1,0 +1,126 @@
+package cpmfile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A dialect is what one generation of CPMUtil.cmake makes of an entry.
+type dialect struct {
+	name string
+
+	// fields are those of versionedFields that the dialect reads.
+	fields []string
+	// required are the fields that a source entry must have.
+	required []string
+	// versionFields give the package's version; the first present wins.
+	versionFields   []string
+	minVersionField string
+	// tagField names the tag or release.
+	tagField string
+	// locators build the URL of an entry that has none; the first that applies wins.
+	locators []locator
+	// snapshotSuffix ends the archive of a commit or branch.
+	snapshotSuffix string
+	// localFirst: a local source tree skips the search for an installed copy.
+	localFirst bool
+
+	// The rest concerns prebuilt entries.
+	platforms []string
+	// markedPlatforms came part-way through the dialect. Each group is there
+	// if the project's module has the name of its first platform.
+	markedPlatforms [][]string
+	releasePrefix   string
+	download        resolver.Download
+	includesCMake   bool
+	hashFromGitHost bool
+	systemFallback  bool
+}
+
+// versionedFields choose or check the source in some dialect, or look as if they did.
+var versionedFields = []string{"branch", "git_version", "hash_algo", "hash_suffix", "hash_url", "numeric_version", "sha", "tag"}
+
+// dialects returns the table. Each row is the one above it, with its changes.
+func dialects() []dialect {
+	rows := []dialect{{
+		name:            "cpmfile-2025-08",
+		fields:          []string{"git_version", "sha", "tag"},
+		versionFields:   []string{"git_version", "version"},
+		minVersionField: "version",
+		tagField:        "tag",
+		locators:        []locator{releaseAsset, tagArchive, commitArchive, masterArchive},
+		snapshotSuffix:  ".zip",
+		localFirst:      true,
+		platforms:       strings.Fields("windows-amd64 windows-arm64 android linux linux-aarch64 solaris freebsd"),
+		releasePrefix:   "v",
+		download:        resolver.DownloadPreferred,
+		includesCMake:   true,
+		systemFallback:  true,
+	}}
+	next := func(name string, change func(*dialect)) {
+		d := rows[len(rows)-1]
+		d.name, d.markedPlatforms = name, nil
+		change(&d)
+		rows = append(rows, d)
+	}
+	const desktop = "windows-amd64 windows-arm64 linux-amd64 linux-aarch64 macos-universal "
+	next("cpmfile-2025-10", func(d *dialect) {
+		d.fields = []string{"git_version", "hash_suffix", "sha", "tag"}
+		d.platforms = strings.Fields(desktop + "solaris-amd64 freebsd-amd64 android")
+		d.download, d.includesCMake = resolver.DownloadRequired, false
+	})
+	next("cpmfile-2025-11", func(d *dialect) {
+		d.snapshotSuffix = ".tar.gz"
+		d.platforms = strings.Fields(desktop + "solaris-amd64 freebsd-amd64 android mingw-amd64 mingw-arm64")
+		d.markedPlatforms = [][]string{{"mingw-amd64", "mingw-arm64"}}
+	})
+	next("cpmfile-2025-12", func(d *dialect) {
+		d.platforms = strings.Fields(desktop + "solaris-amd64 freebsd-amd64 android-aarch64 android-x86_64 mingw-amd64 mingw-arm64")
+		d.markedPlatforms = [][]string{{"ios-aarch64"}}
+	})
+	next("cpmfile-2026-06", func(d *dialect) {
+		d.fields, d.required = []string{"sha", "tag"}, []string{"hash"}
+		d.versionFields, d.minVersionField = []string{"version"}, "min_version"
+		d.locators = []locator{commitArchive, releaseAsset, tagArchive}
+		d.platforms = strings.Fields(desktop + "android-aarch64 android-x86_64 mingw-amd64 mingw-arm64 ios-aarch64")
+		d.hashFromGitHost = true
+	})
+	next("cpmfile-2026-07", func(d *dialect) {
+		d.fields, d.required = []string{"numeric_version"}, []string{"version", "hash"}
+		d.tagField = "version"
+		d.locators = []locator{releaseAsset, refArchive}
+		d.localFirst, d.systemFallback = false, false
+	})
+	next("cpmfile-2026-09", func(d *dialect) {
+		d.releasePrefix, d.platforms = "", nil
+		for _, os := range strings.Fields("windows mingw android linux macos ios") {
+			d.platforms = append(d.platforms, os+"-amd64", os+"-aarch64", os+"-riscv64")
+		}
+	})
+	return rows
+}
+
+func dialectNamed(name string) (dialect, bool) {
+	for _, d := range dialects() {
+		if d.name == name {
+			return d, true
+		}
+	}
+	return dialect{}, false
+}
+
+// fittedTo returns the dialect with just the platforms that a module's text has.
+func (d dialect) fittedTo(module string) dialect {
+	if module == "" {
+		return d
+	}
+	for _, group := range d.markedPlatforms {
+		d.platforms = slices.DeleteFunc(slices.Clone(d.platforms), func(name string) bool { return slices.Contains(group, name) })
+		if strings.Contains(module, group[0]) {
+			d.platforms = append(d.platforms, group...)
+		}
+	}
+	return d
+}

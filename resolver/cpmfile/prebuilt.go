@@ -1,0 +1,75 @@
+package cpmfile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
+)
+
+// readPrebuilt fills in a package from an entry whose "ci" is true.
+func (d dialect) readPrebuilt(e entry.Entry, p *resolver.Package) {
+	for _, key := range []string{"repo", "version"} {
+		if field := e.Field(key); field.Text == "" {
+			e.Errorf(field.Pos, `%q is missing, and a "ci" entry requires it; add it`, key)
+		}
+	}
+	if len(e.Fields("patches")) > 0 {
+		e.Warnf(e.Pos(), `a "ci" entry is never patched; remove "patches"`)
+	}
+	repo, name := e.Field("repo"), cmp.Or(e.Text("name"), e.Key())
+	p.Version, p.MinVersion = e.Text("version"), e.Text("min_version")
+	p.Lookup.Download = d.download
+	p.Source = resolver.Source{Type: resolver.Prebuilt, Pos: repo.Pos, SystemFallback: d.systemFallback}
+	if d.includesCMake {
+		file := e.Field("cmake_filename")
+		file.Text = cmp.Or(file.Text, name) + ".cmake"
+		p.Source.Include = e.Inside("cmake_filename", file)
+	}
+
+	hashHost := when(d.hashFromGitHost, e.Text("git_host"))
+	for _, platform := range d.enabledPlatforms(e) {
+		asset := fmt.Sprintf("/releases/download/%s%s/%s-%s-%[2]s.%[5]s",
+			d.releasePrefix, p.Version, name, platform, cmp.Or(e.Text("extension"), "tar.zst"))
+		os, cpu := machine(platform)
+		p.Source.Platforms = append(p.Source.Platforms, resolver.Platform{
+			Name:    platform,
+			OS:      os,
+			CPU:     cpu,
+			URL:     repositoryURL("", repo.Text) + asset,
+			HashURL: repositoryURL(hashHost, repo.Text) + asset + ".sha512sum",
+		})
+	}
+}
+
+func (d dialect) enabledPlatforms(e entry.Entry) []string {
+	enabled := slices.Sorted(slices.Values(d.platforms))
+	for _, disabled := range e.Fields("disabled_platforms") {
+		enabled = slices.DeleteFunc(enabled, func(name string) bool { return name == disabled.Text })
+		if slices.Contains(d.platforms, disabled.Text) {
+			continue
+		}
+		if hint := suggest.Hint(disabled.Text, d.platforms); hint != "" {
+			e.Warnf(disabled.Pos, "%s has no platform %q to disable%s", d.name, disabled.Text, hint)
+		}
+	}
+	return enabled
+}
+
+// machine returns the system and processor that a platform's name stands for.
+func machine(platform string) (os, cpu string) {
+	os, cpu, _ = strings.Cut(platform, "-")
+	switch {
+	case cpu == "amd64" || platform == "linux":
+		return os, "x86_64"
+	case cpu == "arm64":
+		return os, "aarch64"
+	case cpu == "universal":
+		return os, ""
+	}
+	return os, cpu
+}

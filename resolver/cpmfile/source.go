@@ -1,0 +1,170 @@
+package cpmfile
+
+import (
+	"cmp"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
+)
+
+// readSource fills in a package from an entry that is not prebuilt.
+func (d dialect) readSource(fsys fs.FS, e entry.Entry, p *resolver.Package) {
+	for _, key := range d.required {
+		if field := e.Field(key); field.Text == "" {
+			e.Errorf(field.Pos, "%q is missing, and %s requires it; add it", key, d.name)
+		}
+	}
+	for _, key := range versionedFields {
+		if field := e.Field(key); field.Text != "" && !slices.Contains(d.fields, key) {
+			e.Warnf(field.Pos, "%q is ignored in %s; remove it, or check the dialect", key, d.name)
+		}
+	}
+
+	r := d.revision(e)
+	p.Version = cmp.Or(r.version, r.tag, r.commit)
+	p.MinVersion = e.Text(d.minVersionField)
+	p.Source = d.archive(e, r)
+	p.Patches = readPatches(fsys, e)
+	p.SourceSubdir = e.Inside("source_subdir", e.Field("source_subdir"))
+	p.FindArgs = strings.Fields(e.Text("find_args"))
+	for _, option := range e.Fields("options") {
+		if cmaketext.SplitsList(option.Text) {
+			e.Warnf(option.Pos, "CPMUtil cuts the option %q in two at the semicolon, while lockstep keeps it whole", option.Text)
+		}
+		if strings.TrimSpace(option.Text) != "" {
+			p.Options = append(p.Options, option.Text)
+		}
+	}
+	p.Lookup.Download = resolver.DownloadIfMissing
+	if bundled := e.Field("bundled"); bundled.True() && bundled.Text != "unset" {
+		p.Lookup.Download = resolver.DownloadPreferred
+	}
+}
+
+// optional returns the text of one of versionedFields, if the dialect reads it.
+func (d dialect) optional(e entry.Entry, key string) string {
+	if !slices.Contains(d.fields, key) {
+		return ""
+	}
+	return e.Text(key)
+}
+
+// A revision holds the fields that pick a download, with placeholders filled in.
+type revision struct {
+	version, tag, commit, artifact string
+	snapshotSuffix                 string
+}
+
+func (d dialect) revision(e entry.Entry) revision {
+	r := revision{commit: d.optional(e, "sha"), snapshotSuffix: d.snapshotSuffix}
+	for _, key := range d.versionFields {
+		r.version = cmp.Or(r.version, e.Text(key))
+	}
+	tag, artifact := e.Field(d.tagField), e.Field("artifact")
+	fill := func(placeholder, value string, fields ...*entry.Field) {
+		for _, field := range fields {
+			if value == "" && strings.Contains(field.Text, placeholder) {
+				e.Warnf(field.Pos, "the entry has no value for %s; add one, or remove the placeholder", placeholder)
+			}
+			field.Text = strings.ReplaceAll(field.Text, placeholder, value)
+		}
+	}
+	if d.tagField == "version" {
+		fill("%NUMERIC_VERSION%", e.Text("numeric_version"), &tag, &artifact)
+		r.version = tag.Text
+		fill("%VERSION%", r.version, &artifact)
+	} else {
+		fill("%VERSION%", r.version, &tag, &artifact)
+		fill("%TAG%", tag.Text, &artifact)
+	}
+	r.tag, r.artifact = tag.Text, artifact.Text
+	return r
+}
+
+// A locator returns a download's path below its repository, or "" if it does not apply.
+type locator func(revision) string
+
+func releaseAsset(r revision) string {
+	return when(r.tag != "" && r.artifact != "", "releases/download/"+r.tag+"/"+r.artifact)
+}
+func tagArchive(r revision) string { return when(r.tag != "", "archive/refs/tags/"+r.tag+".tar.gz") }
+func refArchive(r revision) string { return when(r.tag != "", "archive/"+r.tag+".tar.gz") }
+func commitArchive(r revision) string {
+	return when(r.commit != "", "archive/"+r.commit+r.snapshotSuffix)
+}
+func masterArchive(r revision) string { return "archive/refs/heads/master" + r.snapshotSuffix }
+
+func when(applies bool, location string) string {
+	if applies {
+		return location
+	}
+	return ""
+}
+
+func (d dialect) archive(e entry.Entry, r revision) resolver.Source {
+	url, repo := e.Field("url"), e.Field("repo")
+	source := resolver.Source{Type: resolver.Archive, URL: url.Text, Pos: url.Pos}
+	switch {
+	case url.Text != "":
+	case repo.Text == "":
+		e.Errorf(e.Pos(), `the entry has neither "url" nor "repo"; add one`)
+	default:
+		location := ""
+		for _, locate := range d.locators {
+			location = cmp.Or(location, locate(r))
+		}
+		if location == "" && !slices.Contains(d.required, d.tagField) {
+			e.Errorf(repo.Pos, `"repo" does not say what to download; add %q`, d.tagField)
+		}
+		source.URL, source.Pos = repositoryURL(e.Text("git_host"), repo.Text)+"/"+location, repo.Pos
+	}
+	for _, placeholder := range []string{"%VERSION%", "%TAG%", "%NUMERIC_VERSION%"} {
+		if strings.Contains(source.URL, placeholder) {
+			e.Warnf(source.Pos, "%s stays in the URL, since %s does not replace it there; write its value", placeholder, d.name)
+		}
+	}
+
+	if hash := e.Field("hash"); hash.Text != "" {
+		source.Hash = e.Hash("SHA512", hash.Text, hash.Pos)
+	} else if suffix := d.optional(e, "hash_suffix"); suffix != "" {
+		source.HashURL = source.URL + "." + suffix
+	}
+	return source
+}
+
+func repositoryURL(host, repo string) string {
+	return "https://" + cmp.Or(host, "github.com") + "/" + repo
+}
+
+// readPatches finds each patch in .patch/<key>/ of the nearest folder, from the
+// manifest's upwards, that has it.
+func readPatches(fsys fs.FS, e entry.Entry) []resolver.Patch {
+	var patches []resolver.Patch
+	for _, name := range e.Fields("patches") {
+		below := e.Key() + "/" + name.Text
+		if entry.Escapes(below) || entry.IsAbs(name.Text) {
+			e.Errorf(name.Pos, "the patch %q is outside the .patch folder; move it to .patch/%s/", name.Text, e.Key())
+			continue
+		}
+		var file string
+		for dir := range entry.Ancestors(e.Pos().File) {
+			file = path.Join(dir, ".patch", below)
+			if _, err := fs.Stat(fsys, file); err == nil {
+				break
+			}
+		}
+		patches = append(patches, resolver.Patch{
+			File:     file,
+			Content:  e.ReadPatch(fsys, file, name.Pos),
+			Method:   resolver.PatchProgram,
+			Required: true,
+			Pos:      name.Pos,
+		})
+	}
+	return patches
+}

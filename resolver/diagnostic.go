@@ -1,0 +1,78 @@
+package resolver
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Position is a place in a file. Line counts from 1, and is 0 for the whole file.
+type Position struct {
+	File string
+	Line int
+}
+
+// String returns "file:line", or just the file.
+func (p Position) String() string {
+	if p.Line == 0 {
+		return p.File
+	}
+	return p.File + ":" + strconv.Itoa(p.Line)
+}
+
+// Severity says whether a diagnostic stops the work.
+type Severity string
+
+// The severities.
+const (
+	Warning Severity = "warning"
+	Error   Severity = "error"
+)
+
+// A Diagnostic is one fault in the input.
+type Diagnostic struct {
+	Severity Severity
+	Pos      Position
+	// Package is the key that the fault concerns, if there is one.
+	Package string
+	// Message gives the cause and the remedy.
+	Message string
+}
+
+// String returns "file:line: severity: package: message", less the parts that are empty.
+func (d Diagnostic) String() string {
+	parts := []string{d.Pos.String(), string(d.Severity), d.Package, d.Message}
+	if strings.ContainsFunc(d.Package, func(r rune) bool { return !strconv.IsPrint(r) }) {
+		parts[2] = strconv.Quote(d.Package)
+	}
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")
+}
+
+// Diagnostics collects all the faults of a run.
+type Diagnostics []Diagnostic
+
+// Errorf adds an error.
+func (ds *Diagnostics) Errorf(pos Position, pkg, format string, args ...any) {
+	*ds = append(*ds, Diagnostic{Error, pos, pkg, fmt.Sprintf(format, args...)})
+}
+
+// Warnf adds a warning.
+func (ds *Diagnostics) Warnf(pos Position, pkg, format string, args ...any) {
+	*ds = append(*ds, Diagnostic{Warning, pos, pkg, fmt.Sprintf(format, args...)})
+}
+
+// HasErrors reports whether any diagnostic is an error.
+func (ds Diagnostics) HasErrors() bool {
+	return slices.ContainsFunc(ds, func(d Diagnostic) bool { return d.Severity == Error })
+}
+
+// Sort orders the diagnostics by file and line, and drops repeats.
+func (ds *Diagnostics) Sort() {
+	slices.SortFunc(*ds, func(a, b Diagnostic) int {
+		return cmp.Or(cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(a.Pos.Line, b.Pos.Line),
+			cmp.Compare(a.Package, b.Package), cmp.Compare(a.Message, b.Message))
+	})
+	*ds = slices.Compact(*ds)
+}

@@ -1,0 +1,200 @@
+// Package entry reads the JSON objects of a manifest with CMake's conversions,
+// and reports their faults. Both manifest formats are built on it.
+package entry
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/jsonc"
+	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// An Entry is one JSON object. The zero value has no fields.
+type Entry struct {
+	// Package is the key under which faults are reported.
+	Package     string
+	Diagnostics *resolver.Diagnostics
+
+	file  string
+	value *jsonc.Value
+}
+
+// A Field is the text of a scalar, with its position.
+type Field struct {
+	Text string
+	// Pos is the entry's own position if the field is absent.
+	Pos     resolver.Position
+	Present bool
+}
+
+// True reports whether CMake takes the text for true.
+func (f Field) True() bool { return cmaketext.IsTrue(f.Text) }
+
+// Exists reports whether the entry came from a file.
+func (e Entry) Exists() bool { return e.value != nil }
+
+// Key returns the entry's name in its parent.
+func (e Entry) Key() string { return e.value.Key }
+
+// Pos returns the entry's position.
+func (e Entry) Pos() resolver.Position { return e.posOf(e.value) }
+
+func (e Entry) posOf(value *jsonc.Value) resolver.Position {
+	if value == nil {
+		return resolver.Position{File: e.file}
+	}
+	return resolver.Position{File: e.file, Line: value.Line}
+}
+
+// Errorf reports an error in the entry's package.
+func (e Entry) Errorf(pos resolver.Position, format string, args ...any) {
+	e.Diagnostics.Errorf(pos, e.Package, format, args...)
+}
+
+// Warnf reports a warning in the entry's package.
+func (e Entry) Warnf(pos resolver.Position, format string, args ...any) {
+	e.Diagnostics.Warnf(pos, e.Package, format, args...)
+}
+
+// Has reports whether any of the keys is present, whatever its value.
+func (e Entry) Has(keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return e.value.Get(key) != nil })
+}
+
+// Field returns a scalar field.
+func (e Entry) Field(key string) Field {
+	value := e.value.Get(key)
+	if value == nil {
+		return Field{Pos: e.Pos()}
+	}
+	return e.scalar(key, value)
+}
+
+// Text returns a scalar field's text, or "".
+func (e Entry) Text(key string) string { return e.Field(key).Text }
+
+func (e Entry) scalar(key string, value *jsonc.Value) Field {
+	pos := e.posOf(value)
+	switch {
+	case value.Kind == jsonc.Array || value.Kind == jsonc.Object:
+		e.Errorf(pos, "%q has %s where a string is needed", key, value.Kind)
+	case value.Kind == jsonc.Number && value.Text != value.Written:
+		e.Warnf(pos, "CMake reads the number %s in %q as %s; put it in quotes", value.Written, key, value.Text)
+	}
+	return Field{Text: value.Text, Pos: pos, Present: true}
+}
+
+// Fields returns the items of an array of scalars. Null and "" count as no array.
+func (e Entry) Fields(key string) []Field {
+	value := e.value.Get(key)
+	if value == nil || value.Kind == jsonc.Null || value.Kind == jsonc.String && value.Text == "" || !e.expect(key, value, jsonc.Array) {
+		return nil
+	}
+	fields := make([]Field, len(value.Items))
+	for i := range value.Items {
+		fields[i] = e.scalar(key, &value.Items[i])
+	}
+	return fields
+}
+
+// Objects returns the items of an array of objects. CMake takes {} for an empty array.
+func (e Entry) Objects(key string) []Entry {
+	value := e.value.Get(key)
+	if value == nil || value.Kind == jsonc.Object && len(value.Items) == 0 || !e.expect(key, value, jsonc.Array) {
+		return nil
+	}
+	var entries []Entry
+	for i := range value.Items {
+		if item := &value.Items[i]; e.expect(key, item, jsonc.Object) {
+			entries = append(entries, e.at(item))
+		}
+	}
+	return entries
+}
+
+// Object returns a field that holds an object. The result does not exist if
+// the field is absent, null or of another type.
+func (e Entry) Object(key string) Entry {
+	value := e.value.Get(key)
+	if value == nil || value.Kind == jsonc.Null || !e.expect(key, value, jsonc.Object) {
+		return e.at(nil)
+	}
+	return e.at(value)
+}
+
+// Keys returns the entry's distinct keys in byte order.
+func (e Entry) Keys() []string {
+	var keys []string
+	for _, member := range e.members() {
+		keys = append(keys, member.Key)
+	}
+	return keys
+}
+
+// Packages returns each member as the entry of the package that its key names,
+// in byte order.
+func (e Entry) Packages() []Entry {
+	var entries []Entry
+	for _, member := range e.members() {
+		child := e.at(member)
+		child.Package = member.Key
+		switch {
+		case member.Key == "":
+			child.Errorf(child.Pos(), "an entry has an empty key; name it or remove it")
+		case member.Kind != jsonc.Object:
+			child.Errorf(child.Pos(), "the entry is %s; write an object", member.Kind)
+		default:
+			entries = append(entries, child)
+		}
+	}
+	return entries
+}
+
+// CheckKeys warns of repeated keys, and of unknown ones that look like a
+// misspelling. Other unknown keys are common, since other tools read them.
+func (e Entry) CheckKeys(known []string) {
+	for _, member := range e.members() {
+		if slices.Contains(known, member.Key) {
+			continue
+		}
+		if hint := suggest.Hint(member.Key, known); hint != "" {
+			e.Warnf(e.posOf(member), "unknown field %q is ignored%s", member.Key, hint)
+		}
+	}
+}
+
+// members returns the last member of each key, in byte order.
+func (e Entry) members() []*jsonc.Value {
+	if e.value == nil {
+		return nil
+	}
+	all := make([]*jsonc.Value, len(e.value.Items))
+	for i := range all {
+		all[i] = &e.value.Items[i]
+	}
+	slices.SortStableFunc(all, func(a, b *jsonc.Value) int { return cmp.Compare(a.Key, b.Key) })
+	kept := all[:0]
+	for i, member := range all {
+		if i+1 < len(all) && all[i+1].Key == member.Key {
+			e.Warnf(e.posOf(all[i+1]), "the key %q is repeated, and this one replaces the one on line %d; remove one", member.Key, member.Line)
+			continue
+		}
+		kept = append(kept, member)
+	}
+	return kept
+}
+
+func (e Entry) at(value *jsonc.Value) Entry {
+	e.value = value
+	return e
+}
+
+func (e Entry) expect(key string, value *jsonc.Value, kind jsonc.Kind) bool {
+	if value.Kind != kind {
+		e.Errorf(e.posOf(value), "%q has %s where %s is needed", key, value.Kind, kind)
+	}
+	return value.Kind == kind
+}

@@ -1,0 +1,122 @@
+package rapids
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
+)
+
+const (
+	maxNesting   = 16
+	maxExpansion = 64 << 10
+)
+
+// A scope expands the placeholders of one entry, as CMake evaluates an unquoted argument.
+type scope struct {
+	reader
+	entry       entry.Entry
+	locals      map[string]string
+	environment []resolver.EnvironmentUse
+}
+
+func (r reader) scope(e entry.Entry) *scope {
+	return &scope{reader: r, entry: e, locals: map[string]string{}}
+}
+
+func (s *scope) lookup(name string) (string, bool) {
+	if value, ok := s.locals[name]; ok {
+		return value, true
+	}
+	value, ok := s.vars[name]
+	return value, ok
+}
+
+// word expands a field that must come out as one word.
+func (s *scope) word(key string, field entry.Field, required bool) string {
+	text, ok := s.expand(key, field)
+	switch {
+	case !ok:
+	case text == "" && required:
+		s.entry.Errorf(field.Pos, "%q expands to nothing; give its placeholders a value", key)
+	case strings.ContainsFunc(text, unicode.IsSpace):
+		s.entry.Errorf(field.Pos, "%q has white space, at which CMake cuts it into a list; remove it", key)
+	}
+	return text
+}
+
+// expand replaces a field's placeholders, and reports whether it is well formed.
+func (s *scope) expand(key string, field entry.Field) (string, bool) {
+	text, _, err := s.scan(field.Text, field.Pos, 0)
+	if err != nil {
+		s.entry.Errorf(field.Pos, "%q %v", key, err)
+	}
+	return text, err == nil
+}
+
+// scan expands text to its end or, inside a placeholder, to the closing brace.
+// Substituted text is not scanned again.
+func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, rest string, err error) {
+	if depth > maxNesting {
+		return "", "", fmt.Errorf("nests placeholders more than %d deep", maxNesting)
+	}
+	var out strings.Builder
+	for text != "" {
+		opener := openerOf(text)
+		switch {
+		case opener != "":
+			var name string
+			if name, text, err = s.scan(text[len(opener):], pos, depth+1); err != nil {
+				return "", "", err
+			}
+			out.WriteString(s.value(opener, name, pos))
+		case text[0] == '}' && depth > 0:
+			return out.String(), text[1:], nil
+		case text[0] == '#':
+			return "", "", errors.New(`has a "#", which starts a CMake comment; remove it, or write %23 in a URL`)
+		case text[0] == '\\' && len(text) > 1 && strings.ContainsRune(`#$"()\@^ `, rune(text[1])):
+			out.WriteByte(text[1])
+			text = text[2:]
+		default:
+			out.WriteByte(text[0])
+			text = text[1:]
+		}
+		if out.Len() > maxExpansion {
+			return "", "", fmt.Errorf("expands to more than %d KiB", maxExpansion>>10)
+		}
+	}
+	if depth > 0 {
+		return "", "", errors.New(`has a placeholder with no closing "}"; add it`)
+	}
+	return out.String(), "", nil
+}
+
+func openerOf(text string) string {
+	for _, opener := range [...]string{"${", "$ENV{", "$CACHE{"} {
+		if strings.HasPrefix(text, opener) {
+			return opener
+		}
+	}
+	return ""
+}
+
+func (s *scope) value(opener, name string, pos resolver.Position) string {
+	if opener != "$ENV{" {
+		value, ok := s.lookup(name)
+		if !ok {
+			s.entry.Warnf(pos, "%s%s} is not set, and expands to nothing; pass --var %[2]s=VALUE, or add \"# gazelle:lockstep_var %[2]s=VALUE\" to the root BUILD file", opener, name)
+		}
+		return value
+	}
+	s.environment = append(s.environment, resolver.EnvironmentUse{Name: name, Pos: pos})
+	if s.lookupEnv != nil {
+		if value, ok := s.lookupEnv(name); ok {
+			return value
+		}
+	}
+	s.entry.Warnf(pos, "$ENV{%s} is not set, and expands to nothing; set that environment variable", name)
+	return ""
+}

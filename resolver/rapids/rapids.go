@@ -1,0 +1,147 @@
+// Package rapids reads rapids-cmake's versions.json and its override files.
+package rapids
+
+import (
+	"cmp"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
+)
+
+// Manifests are the versions.json files of one project. It is a [resolver.Format].
+type Manifests struct {
+	// Defaults supply whole entries, and the first that has a name wins. The
+	// last is rapids-cmake's own: relative patches are in patches/ beside it.
+	Defaults []string
+	// Overrides change single fields, and the first that has a name wins.
+	Overrides []string
+	// Vars are the values of ${…} placeholders.
+	Vars map[string]string
+	// LookupEnv gives the values of $ENV{…} placeholders. If nil, all are unset.
+	LookupEnv func(name string) (string, bool)
+	// Prebuilt holds the keys that use their proprietary_binary archives.
+	Prebuilt map[string]bool
+}
+
+// Read implements [resolver.Format].
+func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
+	files := slices.Concat(m.Overrides, m.Defaults)
+	if len(files) == 0 {
+		return nil, nil
+	}
+	var diagnostics resolver.Diagnostics
+	defaults := load(fsys, m.Defaults, true, &diagnostics)
+	overrides := load(fsys, m.Overrides, false, &diagnostics)
+
+	builtIn := files[len(files)-1]
+	r := reader{
+		fsys:      fsys,
+		patchDir:  path.Join(path.Dir(builtIn), "patches"),
+		vars:      releaseVars(fsys, builtIn, m.Vars, &diagnostics),
+		lookupEnv: m.LookupEnv,
+		prebuilt:  m.Prebuilt,
+	}
+	names := slices.AppendSeq(slices.Collect(maps.Keys(defaults)), maps.Keys(overrides))
+	slices.Sort(names)
+	packages := make([]resolver.Package, 0, len(names))
+	for _, name := range slices.Compact(names) {
+		packages = append(packages, r.read(merge(defaults[name], overrides[name])))
+	}
+	diagnostics.Sort()
+	return packages, diagnostics
+}
+
+// load returns the first entry for each lower-cased name.
+func load(fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Diagnostics) map[string]entry.Entry {
+	entries := map[string]entry.Entry{}
+	for _, file := range files {
+		root := entry.Load(fsys, file, diagnostics)
+		if !root.Exists() {
+			continue
+		}
+		root.CheckKeys([]string{"packages"})
+		table := root.Object("packages")
+		packages := table.Packages()
+		switch {
+		case !table.Exists():
+			root.Errorf(root.Pos(), `the manifest has no "packages" object; put the entries in one`)
+		case len(packages) == 0 && areDefaults:
+			root.Warnf(table.Pos(), `"packages" is empty, which rapids-cmake accepts only in an override file`)
+		}
+		for _, e := range packages {
+			name := strings.ToLower(e.Key())
+			if first, taken := entries[name]; !taken {
+				entries[name] = e
+			} else if first.Pos().File == file {
+				e.Warnf(e.Pos(), "the entry is ignored, since names ignore case and %q on line %d wins; remove one", first.Key(), first.Pos().Line)
+			}
+		}
+	}
+	return entries
+}
+
+// A reader holds what all the entries of a project share.
+type reader struct {
+	fsys      fs.FS
+	patchDir  string
+	vars      map[string]string
+	lookupEnv func(string) (string, bool)
+	prebuilt  map[string]bool
+}
+
+func (r reader) read(m merged) resolver.Package {
+	m.checkKeys()
+	p := resolver.Package{
+		Name:           m.Package,
+		Pos:            m.Pos(),
+		CMakeName:      m.Package,
+		SourceSubdir:   m.Inside("source_subdir", m.field("source_subdir")),
+		ExcludeFromAll: m.field("exclude_from_all").True(),
+	}
+	if !m.validate() {
+		return p
+	}
+	s := r.scope(m.Entry)
+	p.Version, p.Source = s.version(m), s.source(m)
+	patches := r.patches(m, s, p)
+	p.Patches = patches.applied
+	p.Lookup = resolver.Lookup{
+		Tool:       resolver.RapidsCMake,
+		Download:   m.download(patches.changeBehaviour && r.patchesForceDownload()),
+		Version:    p.Version,
+		LocalFirst: true,
+	}
+	r.checkLeftovers(m, p)
+	if r.prebuilt[p.Name] {
+		p.Source = s.binaries(m, p.Source)
+	}
+	p.Environment = s.environment
+	slices.SortStableFunc(p.Environment, func(a, b resolver.EnvironmentUse) int { return cmp.Compare(a.Name, b.Name) })
+	return p
+}
+
+// checkLeftovers warns when an override moves a package to another URL, and the
+// hash or the patches that were made for the old one stay.
+func (r reader) checkLeftovers(m merged, p resolver.Package) {
+	if !m.base.Exists() || !m.override.Exists() {
+		return
+	}
+	base := m.base
+	base.Diagnostics = new(resolver.Diagnostics) // these values are not in use
+	old, s := merge(base, entry.Entry{}), r.scope(base)
+	s.version(old)
+	if s.source(old).URL == p.Source.URL {
+		return
+	}
+	if p.Source.Hash.Hex != "" && !m.override.Has("url_hash") {
+		m.Warnf(m.Pos(), `the override changes the URL but keeps the hash at %s; add "url_hash" to the override`, m.field("url_hash").Pos)
+	}
+	if len(p.Patches) > 0 && !m.override.Has("patches") {
+		m.Warnf(m.Pos(), `the override changes the URL but keeps the patches at %s; list them in the override, or add "patches": []`, p.Patches[0].Pos)
+	}
+}

@@ -1,0 +1,60 @@
+package rapids
+
+import (
+	"io/fs"
+	"maps"
+	"path"
+	"regexp"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
+)
+
+const (
+	versionVar = "rapids-cmake-version"
+	branchVar  = "rapids-cmake-checkout-tag"
+)
+
+// releaseFiles are the files at rapids-cmake's root that define placeholders.
+var releaseFiles = []struct {
+	name, variable string
+	value          *regexp.Regexp
+}{
+	{"VERSION", versionVar, regexp.MustCompile(`^(\d\d\.\d\d)\.\d\d`)},
+	{"RAPIDS_BRANCH", branchVar, regexp.MustCompile(`^(\S+)`)},
+}
+
+// releaseVars adds to the given values those of the release files nearest to a manifest.
+func releaseVars(fsys fs.FS, manifest string, given map[string]string, diagnostics *resolver.Diagnostics) map[string]string {
+	vars := map[string]string{}
+	_, branchGiven := given[branchVar]
+	for _, release := range releaseFiles {
+		for dir := range entry.Ancestors(manifest) {
+			file := path.Join(dir, release.name)
+			data, _ := fs.ReadFile(fsys, file) // an unreadable file defines nothing
+			text, _ := charset.Decode(data)
+			match := release.value.FindStringSubmatch(strings.TrimSpace(string(text)))
+			if match == nil {
+				continue
+			}
+			vars[release.variable] = match[1]
+			if value, ok := given[release.variable]; ok && value != match[1] && !branchGiven {
+				diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "",
+					"%s is set to %s, but rapids-cmake takes %s from this file unless %s is set too", release.variable, value, match[1], branchVar)
+			}
+			break
+		}
+	}
+	maps.Copy(vars, given)
+	return vars
+}
+
+// patchesForceDownload reports whether a patch rules out an installed copy,
+// which it does from release 24.02.
+func (r reader) patchesForceDownload() bool {
+	release := r.vars[versionVar]
+	return release == "" || !cmaketext.VersionLess(release, "24.02")
+}

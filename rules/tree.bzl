@@ -1,0 +1,72 @@
+"""The steps that follow a download or a checkout: patches, then the BUILD file."""
+
+TREE_ATTRS = {
+    "build_file": attr.label(
+        allow_single_file = True,
+        doc = "Replaces all of the tree's own BUILD files.",
+    ),
+    "build_file_content": attr.string(
+        doc = "The BUILD file for a tree whose root has none.",
+    ),
+    "patch_args": attr.string_list(doc = "The arguments of `patch_tool`."),
+    "patch_tool": attr.string(doc = "The program that reads each patch on standard input."),
+    "patch_tools": attr.string_list(
+        doc = "One command for each patch, in place of `patch_tool` and `patch_args`.",
+    ),
+    "patches": attr.label_list(allow_files = True, doc = "Applied in order."),
+}
+
+_BUILD_FILES = ["BUILD", "BUILD.bazel"]
+
+def watch_inputs(ctx):
+    """Makes Bazel fetch the repository again when a patch or its BUILD file changes.
+
+    Args:
+      ctx: the repository context. Call this before any download, since Bazel
+        may restart the rule here.
+    """
+    for label in ctx.attr.patches + ([ctx.attr.build_file] if ctx.attr.build_file else []):
+        ctx.read(label)
+
+def finish_tree(ctx, environment = {}):
+    """Patches the tree, and gives it its BUILD file.
+
+    Args:
+      ctx: the repository context.
+      environment: variables for the patch programs.
+    """
+    for index, patch in enumerate(ctx.attr.patches):
+        if ctx.attr.patch_tools:
+            command = ctx.attr.patch_tools[index].split(" ")
+        else:
+            command = [ctx.attr.patch_tool] + ctx.attr.patch_args
+        shell = ctx.os.environ.get("BAZEL_SH", "bash")
+        result = ctx.execute([shell, "-c", 'exec "$@" <"$0"', ctx.path(patch)] + command, environment = environment)
+        if result.return_code != 0:
+            fail("the patch {} does not apply:\n{}{}Correct it, or run `lockstep lock`, which drops an optional patch that fails.".format(
+                patch,
+                result.stdout,
+                result.stderr,
+            ))
+
+    if ctx.attr.build_file:
+        _remove_build_files(ctx)
+        ctx.file("BUILD.bazel", ctx.read(ctx.attr.build_file), executable = False)
+    elif ctx.attr.build_file_content and not any([_is_build_file(entry) for entry in ctx.path(".").readdir()]):
+        _remove_build_files(ctx)
+        ctx.file("BUILD.bazel", ctx.attr.build_file_content, executable = False)
+
+def _is_build_file(path):
+    return path.basename in _BUILD_FILES and not path.is_dir
+
+def _remove_build_files(ctx):
+    """Removes the tree's own BUILD files, which would hide their folders from a glob."""
+    pending = [ctx.path(".").realpath]
+    for _ in range(1 << 30):  # Starlark has neither recursion nor `while`.
+        if not pending:
+            return
+        for entry in pending.pop().readdir():
+            if _is_build_file(entry):
+                ctx.delete(entry)
+            elif entry.is_dir and entry.realpath == entry and entry.basename != ".git":
+                pending.append(entry)
