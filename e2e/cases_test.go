@@ -1,0 +1,281 @@
+package e2e
+
+import (
+	"crypto/md5"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+// A matrix is a project with one package for each kind of patch, archive and git source.
+type matrix struct {
+	t    *testing.T
+	host *testhost.Host
+	// cpm and rapids hold the entries of the two manifests.
+	cpm, rapids object
+	files       tree
+	directives  []string
+	want        map[string]tree
+	// needLock holds the packages that only work after "lockstep lock".
+	needLock map[string]bool
+	// branch is the repository of the package that follows a branch.
+	branch *testhost.Repo
+}
+
+func newMatrix(t *testing.T) *matrix {
+	m := &matrix{t: t, host: testhost.New(t), cpm: object{}, rapids: object{}, files: tree{}, want: map[string]tree{}, needLock: map[string]bool{}}
+	m.addPatches()
+	m.addArchives()
+	m.addGitSources()
+	return m
+}
+
+// project writes the matrix as a project, with or without the packages that need a lock.
+func (m *matrix) project(locked bool) (*project, []string) {
+	build := append([]string{
+		"# gazelle:lockstep_dialect cpmfile-2026-07",
+		"# gazelle:lockstep_mirror https://github.com=" + m.host.HTTP + "/missing",
+		"# gazelle:lockstep_mirror https://github.com=" + m.host.HTTP + "/github",
+	}, m.directives...)
+	var keys []string
+	for _, key := range slices.Sorted(maps.Keys(m.want)) {
+		if m.needLock[key] && !locked {
+			build = append(build, "# gazelle:lockstep_package "+key+" ignore=true")
+			continue
+		}
+		keys = append(keys, key)
+		build = append(build, "# gazelle:lockstep_package "+key+" build_file=//:files.BUILD")
+	}
+	return newBazelProject(m.t, m.files.With(tree{
+		"BUILD.bazel":    strings.Join(build, "\n") + "\n",
+		"files.BUILD":    `filegroup(name = "files", srcs = glob(["**"]))`,
+		"cpmfile.json":   toJSON(m.t, m.cpm),
+		"versions.json":  toJSON(m.t, object{"packages": m.rapids}),
+		"CMakeLists.txt": cmakeLists("set(LOCKSTEP_FORCE_BUNDLED ON)", fetchOnly(keys...)),
+	})), keys
+}
+
+// numbered returns the lines "line 1" to "line n", with some replaced.
+func numbered(n int, replaced ...string) string {
+	var text strings.Builder
+	for i := range n {
+		fmt.Fprintf(&text, "line %d\n", i+1)
+	}
+	return strings.NewReplacer(replaced...).Replace(text.String())
+}
+
+var (
+	original = tree{"a.txt": numbered(20), "keep.txt": "kept\n"}
+	edited   = original.With(tree{"a.txt": numbered(20, "line 10\n", "ten\n")})
+)
+
+func (m *matrix) diff(before, after tree, flags ...string) string {
+	return testhost.Diff(m.t, before, after, append([]string{"diff"}, flags...)...)
+}
+
+func (m *matrix) mail(before, after tree) string {
+	return testhost.Diff(m.t, before, after, "format-patch", "--stdout")
+}
+
+// patched adds a CPMUtil package on GitHub, which a stock rule fetches.
+func (m *matrix) patched(key string, before, after tree, patches ...string) {
+	archive := before.Under(key + "-1.0/").TarGz(m.t)
+	m.host.Put(m.t, "github/acme/"+key+"/archive/v1.0.tar.gz", archive)
+	names := []string{}
+	for i, patch := range patches {
+		names = append(names, fmt.Sprintf("%d.patch", len(patches)-i)) // the list gives the order, not the names
+		m.files[".patch/"+key+"/"+names[i]] = patch
+	}
+	m.cpm[key] = object{"repo": "acme/" + key, "version": "v1.0", "hash": sha512Of(archive), "patches": names}
+	m.want[key] = after
+}
+
+// change adds a package whose one patch is git's diff of two trees.
+func (m *matrix) change(key string, before, after tree, flags ...string) {
+	before, after = before.With(tree{"keep.txt": "kept\n"}), after.With(tree{"keep.txt": "kept\n"})
+	m.patched(key, before, after, m.diff(before, after, flags...))
+}
+
+func (m *matrix) addPatches() {
+	edit := func(key, text string) {
+		m.change(key, tree{"a.txt": text}, tree{"a.txt": strings.Replace(text, "line 10", "ten", 1)})
+	}
+	plain := m.diff(original, edited)
+	m.patched("plain", original, edited, plain)
+	m.patched("offset", tree{"a.txt": "x\ny\n" + original["a.txt"]}, tree{"a.txt": "x\ny\n" + edited["a.txt"]}, plain)
+	m.patched("fuzz", tree{"a.txt": numbered(20, "line 7\n", "seven\n")}, tree{"a.txt": numbered(20, "line 7\n", "seven\n", "line 10\n", "ten\n")}, plain)
+	m.patched("mail", original, edited, m.mail(original, edited))
+	m.patched("mail-with-dashes", original, edited, strings.Replace(m.mail(original, edited), "\n---\n", "\n--- not a header\n\n---\n", 1))
+	m.patched("unified", original, edited, "--- old/a.txt\t2020-01-01\n+++ new/a.txt\t2020-01-02\n"+plain[strings.Index(plain, "@@"):])
+	edit("crlf", numbered(20, "\n", "\r\n"))
+	edit("crlf-elsewhere", numbered(20, "line 1\n", "line 1\r\n"))
+	edit("no-newline-elsewhere", numbered(20)+"end")
+	edit("no-newline-in-hunk", numbered(10)+"end")
+	edit("latin1", numbered(20, "line 1\n", "caf\xe9\n"))
+	edit("utf8", numbered(20, "line 9\n", "café\n"))
+	m.change("spaces", tree{"a b/c d.txt": "old\n"}, tree{"a b/c d.txt": "new\n"})
+	m.change("accents", tree{"café.txt": "old\n"}, tree{"café.txt": "new\n"})
+	m.change("rename", tree{"a.txt": numbered(20)}, tree{"dir/b.txt": edited["a.txt"]}, "-M")
+	m.change("copy", original, original.With(tree{"b.txt": edited["a.txt"]}), "-C", "--find-copies-harder")
+	m.change("mode", tree{"run.sh": "true\n", "data*": "x\n"}, tree{"run.sh*": "true\n", "data": "x\n"})
+	m.change("executable", tree{"run.sh*": "true\n"}, tree{"run.sh*": "false\n", "new.sh*": "true\n"})
+	m.change("new-file", tree{}, tree{"dir/new.txt": "new\n"})
+	m.change("deleted-file", tree{"dir/old.txt": "old\n"}, tree{})
+	m.change("new-empty", tree{}, tree{"empty": ""})
+	m.change("deleted-empty", tree{"empty": ""}, tree{})
+	m.change("symlink", tree{}, tree{"link@": "keep.txt"})
+	m.change("zero-context", original, tree{"a.txt": numbered(20, "line 10\n", "line 10\nadded\n")}, "-U0")
+	m.change("binary", tree{"a.bin": "\x00\x01"}, tree{"a.bin": "\x00\x02\xff"}, "--binary")
+	m.needLock["binary"] = true
+
+	twice := original.With(tree{"a.txt": numbered(20, "line 10\n", "TEN\n")})
+	m.patched("several", original, twice, plain, m.diff(edited, twice))
+
+	// Upstream's BUILD files give way to build_file, even patched ones.
+	own := original.With(tree{"BUILD.bazel": "# old\n", "sub/BUILD.bazel": "", "sub/x.txt": "x\n"})
+	m.patched("own-build-files", own, original.With(tree{"sub/x.txt": "x\n"}), m.diff(own, own.With(tree{"BUILD.bazel": "# new\n"})))
+
+	// A stock rule would hand this name to a shell.
+	m.patched("odd-patch-name", original, edited)
+	m.files[".patch/odd-patch-name/a b;$(false)é.patch"] = plain
+	m.cpm["odd-patch-name"].(object)["patches"] = []string{"a b;$(false)é.patch"}
+
+	m.archive("inline", "inline.tar.gz", original.Under("top/").TarGz(m.t), edited)["patches"] = []object{inline("diff", plain)}
+
+	// The first hunk of this patch applies, and must not stay.
+	halfFits := m.diff(tree{"a.txt": numbered(20), "keep.txt": "other\n"}, tree{"a.txt": numbered(20, "line 2\n", "two\n"), "keep.txt": "changed\n"})
+	m.archive("optional-fails", "optional.tar.gz", original.Under("top/").TarGz(m.t), edited)["patches"] = []object{inline("diff", halfFits), inline("diff", plain)}
+	m.needLock["optional-fails"] = true
+
+	// With --force and fuzz, patch would add these lines a second time.
+	longer := original.With(tree{"a.txt": numbered(20) + "added\n"})
+	applied := inline("diff", m.diff(original, longer))
+	applied["required"] = true
+	m.archive("already-applied", "applied.tar.gz", longer.Under("top/").TarGz(m.t), longer)["patches"] = []object{applied}
+	m.needLock["already-applied"] = true
+}
+
+func inline(suffix, patch string) object {
+	return object{"issue": "a test", "inline_patch": object{"type": suffix, "content": strings.Split(strings.TrimSuffix(patch, "\n"), "\n")}}
+}
+
+// archive adds a rapids package, and returns its entry.
+func (m *matrix) archive(key, file string, content []byte, want tree) object {
+	entry := object{"version": "1.0", "url": m.host.Put(m.t, "files/"+file, content), "url_hash": sha256Of(content)}
+	m.rapids[key], m.want[key] = entry, want
+	return entry
+}
+
+// pack makes an archive of a tree's "top" folder with "cmake -E tar".
+func pack(t testing.TB, files tree, flags string, format ...string) []byte {
+	dir := t.TempDir()
+	files.Under("top/").Write(t, dir)
+	run(t, dir, nil, "cmake", slices.Concat([]string{"-E", "tar", flags, "packed"}, format, []string{"top"})...).ok(t)
+	return []byte(readFile(t, filepath.Join(dir, "packed")))
+}
+
+func (m *matrix) addArchives() {
+	files := tree{"a.txt": "a\n", "bin/run*": "true\n", "dir/link@": "../a.txt", ".hidden": "h\n"}
+	for suffix, flags := range map[string][]string{
+		"tar.gz": {"czf"}, "tar.xz": {"cJf"}, "tar.bz2": {"cjf"}, "tar.zst": {"cf", "--zstd"}, "tar": {"cf"},
+		"zip": {"cf", "--format=zip"}, "7z": {"cf", "--format=7zip"},
+	} {
+		m.archive("type-"+strings.ReplaceAll(suffix, ".", "-"), "a."+suffix, pack(m.t, files, flags[0], flags[1:]...), files)
+	}
+	m.archive("no-top", "flat.tar.gz", files.TarGz(m.t), files)
+	m.archive("one-file", "one.tar.gz", tree{"a.txt": "a\n"}.TarGz(m.t), tree{"a.txt": "a\n"})
+	m.archive("dot-top", "dot.tar.gz", files.Under("./top/").TarGz(m.t), files)
+	m.archive("odd-top", "odd.tar.gz", files.Under("a [b];c 9f3/").With(tree{".DS_Store": ""}).TarGz(m.t), files)
+	nested := tree{"top/a.txt": "a\n", "link@": "top/a.txt"}
+	m.archive("top-in-top", "nested.tar.gz", nested.Under("top/").TarGz(m.t), nested)
+	m.archive("no-suffix", "download", pack(m.t, files, "cJf"), files)
+	m.archive("odd-url", `a"b;[c]é.tar.gz`, files.Under("top/").TarGz(m.t), files)
+
+	old := files.Under("old/").TarGz(m.t)
+	m.archive("md5", "md5.tar.gz", old, files)["url_hash"] = fmt.Sprintf("MD5=%x", md5.Sum(old))
+	m.archive("wrong-suffix", "zip.tar.gz", pack(m.t, files, "cf", "--format=zip"), files)
+	m.needLock["wrong-suffix"] = true
+}
+
+// git adds a rapids package, and returns its entry.
+func (m *matrix) git(key string, repo *testhost.Repo, ref string, want tree) object {
+	entry := object{"version": "1.0", "git_url": repo.URL, "git_tag": ref}
+	m.rapids[key], m.want[key] = entry, want
+	return entry
+}
+
+func (m *matrix) addGitSources() {
+	repo := m.host.Repo(m.t, "plain.git")
+	// An archive would leave keep.txt out.
+	first := original.With(tree{"run*": "true\n", "link@": "a.txt", ".gitattributes": "keep.txt export-ignore\n"})
+	commit := repo.Commit(first)
+	repo.Git("tag", "light")
+	repo.Git("tag", "--annotate", "--message=Release", "annotated")
+	repo.Git("tag", `odd;$x"]`)
+	second := first.With(tree{"a.txt": numbered(20, "line 7\n", "seven\n")})
+	tip := repo.Commit(second)
+
+	m.git("git-tag", repo, "light", first)
+	m.git("git-annotated", repo, "annotated", first)
+	m.git("git-odd-tag", repo, `odd;$x"]`, first)
+	m.git("git-commit", repo, commit, first)
+	m.git("git-short", repo, commit[:10], first)
+	m.git("git-remote-branch", repo, "origin/main", second)
+
+	m.branch = m.host.Repo(m.t, "branch.git")
+	m.branch.Commit(original)
+	m.git("git-branch", m.branch, "main", original)
+
+	patched := first.With(edited)
+	m.files["patches/edit.diff"], m.files["patches/edit.patch"] = m.diff(original, edited), m.mail(original, edited)
+	m.files["patches/space.diff"] = m.diff(tree{}, tree{"new.txt": "trailing \n"})
+	patches := func(files ...string) (list []object) {
+		for _, file := range files {
+			list = append(list, object{"file": file, "issue": "a test", "required": true})
+		}
+		return list
+	}
+	m.git("git-apply", repo, commit, patched.With(tree{"new.txt": "trailing\n"}))["patches"] = patches("edit.diff", "space.diff")
+	m.git("git-am", repo, commit, patched)["patches"] = patches("edit.patch")
+	m.git("git-mixed", repo, "light", patched.With(tree{"new.txt": "trailing\n"}))["patches"] = patches("edit.patch", "space.diff")
+	merged := second.With(tree{"a.txt": numbered(20, "line 7\n", "seven\n", "line 10\n", "ten\n")})
+	threeWay := m.git("git-three-way", repo, tip, merged)
+	threeWay["patches"], threeWay["git_shallow"] = patches("edit.patch"), false
+	m.git("git-fuzz", repo, tip, merged)["patches"] = patches("edit.diff")
+	m.needLock["git-fuzz"] = true
+
+	m.addSubmodules()
+
+	m.git("git-mirrors", &testhost.Repo{URL: "https://git.example.com/plain.git"}, commit, first)
+	m.directives = append(m.directives,
+		"# gazelle:lockstep_mirror https://git.example.com="+m.host.Git+"/missing",
+		"# gazelle:lockstep_mirror https://git.example.com="+m.host.Git)
+}
+
+func (m *matrix) addSubmodules() {
+	modules := func(repo *testhost.Repo) tree {
+		return tree{".gitmodules": readFile(m.t, filepath.Join(repo.Dir, ".gitmodules"))}
+	}
+	inner, middle, outer := m.host.Repo(m.t, "inner.git"), m.host.Repo(m.t, "middle.git"), m.host.Repo(m.t, "outer.git")
+	inner.Commit(tree{"inner.txt": "pinned\n"})
+	middle.Commit(tree{"middle.txt": "m\n"})
+	middle.AddSubmodule("deep/inner", inner.URL, inner)
+	outer.Commit(tree{"outer.txt": "o\n"})
+	commit := outer.AddSubmodule("middle", "../middle.git", middle)
+	want := tree{"outer.txt": "o\n", "middle/middle.txt": "m\n", "middle/deep/inner/inner.txt": "pinned\n"}.
+		With(modules(outer)).With(modules(middle).Under("middle/"))
+	m.git("git-submodules", outer, commit, want)
+	m.git("git-submodules-branch", outer, "main", want)
+
+	mirrored := m.host.Repo(m.t, "mirrored.git")
+	mirrored.AddSubmodule("inner", "https://sub.example.com/inner.git", inner)
+	m.git("git-mirrored-submodule", mirrored, "main", modules(mirrored).With(tree{"inner/inner.txt": "pinned\n"}))
+	m.directives = append(m.directives, "# gazelle:lockstep_mirror https://sub.example.com="+m.host.Git)
+
+	inner.Commit(tree{"inner.txt": "moved on\n"})
+}

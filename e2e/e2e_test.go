@@ -1,0 +1,118 @@
+// Package e2e runs real Bazel and real CMake on what lockstep generates, with
+// every download served from 127.0.0.1.
+package e2e
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// scratch holds the lockstep binary and the one Bazel workspace that the tests
+// take turns with. It is a git work tree, since "git apply" behaves differently in one.
+var scratch string
+
+func TestMain(m *testing.M) {
+	flag.Parse()
+	if testing.Short() {
+		return
+	}
+	if err := setUp(); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	defer tearDown()
+	m.Run()
+}
+
+func setUp() (err error) {
+	if scratch, err = os.MkdirTemp("", "lockstep-e2e"); err != nil {
+		return err
+	}
+	if scratch, err = filepath.EvalSymlinks(scratch); err != nil {
+		return err
+	}
+	path := []string{filepath.Join(scratch, "bin"), os.Getenv("PATH"), filepath.Join(toolsDir(), "bin")}
+	if err := os.Setenv("PATH", strings.Join(path, string(os.PathListSeparator))); err != nil {
+		return err
+	}
+	for _, command := range [][]string{{"git", "init", scratch}, {"go", "build", "-o", path[0] + "/", "../cmd/lockstep"}} {
+		if out, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
+			return fmt.Errorf("%v: %w\n%s", command, err, out)
+		}
+	}
+	return nil
+}
+
+func tearDown() {
+	if _, err := os.Stat(outputBase()); err == nil {
+		shutdown := exec.Command("bazel", "--output_base="+outputBase(), "clean", "--expunge")
+		shutdown.Dir = workspaceDir()
+		_ = os.WriteFile(filepath.Join(workspaceDir(), "MODULE.bazel"), nil, 0o644)
+		_ = shutdown.Run()
+	}
+	_ = os.RemoveAll(scratch)
+}
+
+// toolsDir is where tools/test installs what the machine lacks.
+func toolsDir() string {
+	if dir := os.Getenv("LOCKSTEP_TOOLS"); dir != "" {
+		return dir
+	}
+	cache, _ := os.UserCacheDir()
+	return filepath.Join(cache, "lockstep-tools")
+}
+
+// need ends a test that lacks something. In CI that is a failure.
+func need(t testing.TB, what string, err error) {
+	t.Helper()
+	if err != nil && os.Getenv("CI") == "" {
+		t.Skipf("%s is missing; tools/test installs it", what)
+	}
+	require.NoError(t, err, "%s is missing; tools/test installs it", what)
+}
+
+// A result is how a command ended.
+type result struct {
+	status int
+	stdout string
+	// output is standard output followed by standard error.
+	output string
+}
+
+func run(t testing.TB, dir string, env []string, program string, args ...string) result {
+	t.Helper()
+	_, err := exec.LookPath(program)
+	need(t, program, err)
+	cmd := exec.Command(program, args...)
+	var stdout, stderr strings.Builder
+	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
+	cmd.Env = append(cmd.Environ(), env...)
+	var exit *exec.ExitError
+	if err := cmd.Run(); !errors.As(err, &exit) {
+		require.NoError(t, err)
+	}
+	return result{cmd.ProcessState.ExitCode(), stdout.String(), stdout.String() + stderr.String()}
+}
+
+func (r result) ok(t testing.TB) result { return r.exits(t, 0) }
+
+func (r result) exits(t testing.TB, status int) result {
+	t.Helper()
+	require.Equal(t, status, r.status, r.output)
+	return r
+}
+
+// fails returns the output of a command that must fail, on one line, since CMake wraps its messages.
+func (r result) fails(t testing.TB) string {
+	t.Helper()
+	require.NotZero(t, r.status, r.output)
+	return strings.Join(strings.Fields(r.output), " ")
+}

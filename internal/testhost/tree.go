@@ -1,0 +1,110 @@
+// Package testhost gives tests source trees, and an HTTP server and a git
+// daemon on 127.0.0.1 to fetch them from. It shares no code with the product,
+// so that it can be the judge of what the product fetches.
+package testhost
+
+import (
+	"archive/tar"
+	"bytes"
+	"compress/gzip"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// A Tree maps paths to contents. As in "ls -F", a path that ends in "*" is
+// executable, and one that ends in "@" is a link to its content.
+type Tree map[string]string
+
+// Under returns the tree moved below a prefix.
+func (tree Tree) Under(prefix string) Tree {
+	moved := Tree{}
+	for name, content := range tree {
+		moved[prefix+name] = content
+	}
+	return moved
+}
+
+// With returns the tree with more or other files.
+func (tree Tree) With(more Tree) Tree {
+	both := maps.Clone(tree)
+	maps.Copy(both, more)
+	return both
+}
+
+// Write adds the tree's files to a folder.
+func (tree Tree) Write(t testing.TB, dir string) {
+	t.Helper()
+	for name, content := range tree {
+		file := filepath.Join(dir, strings.TrimRight(name, "*@"))
+		require.NoError(t, os.MkdirAll(filepath.Dir(file), 0o755))
+		require.NoError(t, os.RemoveAll(file))
+		if strings.HasSuffix(name, "@") {
+			require.NoError(t, os.Symlink(content, file))
+		} else {
+			require.NoError(t, os.WriteFile(file, []byte(content), modeOf(name)))
+		}
+	}
+}
+
+func modeOf(name string) fs.FileMode {
+	if strings.HasSuffix(name, "*") {
+		return 0o755
+	}
+	return 0o644
+}
+
+// ReadTree reads a folder, less the files and folders with the given base names.
+func ReadTree(t testing.TB, dir string, skip ...string) Tree {
+	t.Helper()
+	tree := Tree{}
+	require.NoError(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		file := filepath.Join(dir, name)
+		switch skipped := slices.Contains(skip, entry.Name()); {
+		case skipped && entry.IsDir():
+			return fs.SkipDir
+		case skipped || entry.IsDir():
+			return nil
+		case entry.Type() == fs.ModeSymlink:
+			tree[name+"@"], err = os.Readlink(file)
+			return err
+		}
+		if info, err := entry.Info(); err == nil && info.Mode()&0o100 != 0 {
+			name += "*"
+		}
+		content, err := os.ReadFile(file)
+		tree[name] = string(content)
+		return err
+	}))
+	return tree
+}
+
+// TarGz packs the tree with its paths as they are, even ones that no tool would write.
+func (tree Tree) TarGz(t testing.TB) []byte {
+	t.Helper()
+	var packed bytes.Buffer
+	compressor := gzip.NewWriter(&packed)
+	w := tar.NewWriter(compressor)
+	for _, name := range slices.Sorted(maps.Keys(tree)) {
+		header, content := &tar.Header{Name: strings.TrimRight(name, "*@"), Mode: int64(modeOf(name))}, tree[name]
+		if strings.HasSuffix(name, "@") {
+			header.Typeflag, header.Linkname, content = tar.TypeSymlink, content, ""
+		}
+		header.Size = int64(len(content))
+		require.NoError(t, w.WriteHeader(header))
+		_, err := w.Write([]byte(content))
+		require.NoError(t, err)
+	}
+	require.NoError(t, w.Close())
+	require.NoError(t, compressor.Close())
+	return packed.Bytes()
+}
