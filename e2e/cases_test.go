@@ -198,6 +198,7 @@ func (m *matrix) addArchives() {
 
 	old := files.Under("old/").TarGz(m.t)
 	m.archive("md5", "md5.tar.gz", old, files)["url_hash"] = fmt.Sprintf("MD5=%x", md5.Sum(old))
+	m.needLock["md5"] = true // Bazel refuses plain HTTP without a hash that it knows
 	m.archive("wrong-suffix", "zip.tar.gz", pack(m.t, files, "cf", "--format=zip"), files)
 	m.needLock["wrong-suffix"] = true
 }

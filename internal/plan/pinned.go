@@ -2,6 +2,8 @@ package plan
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -30,7 +32,15 @@ func (p *Package) Unpinned() string {
 func (p *Plan) WarnUnpinned(diagnostics *resolver.Diagnostics) {
 	for _, pkg := range p.Packages {
 		if reason := pkg.Unpinned(); reason != "" {
-			diagnostics.Warnf(pkg.Pos, pkg.Name, "not pinned: %s, so the two builds may get different bytes; run `lockstep lock`", reason)
+			effect := "the two builds may get different bytes"
+			if slices.ContainsFunc(pkg.Trees, (*Tree).onlyPlainHTTP) {
+				effect = "Bazel will not download over plain HTTP"
+			}
+			diagnostics.Warnf(pkg.Pos, pkg.Name, "not pinned: %s, so %s; run `lockstep lock`", reason, effect)
 		}
 	}
+}
+
+func (t *Tree) onlyPlainHTTP() bool {
+	return t.Archive != nil && !slices.ContainsFunc(t.Archive.URLs, func(url string) bool { return !strings.HasPrefix(url, "http:") })
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // Names in the output folder that other files refer to.
@@ -32,17 +33,17 @@ const (
 	ownPrebuilt  kind = "lockstep_prebuilt"
 )
 
-// definitions gives the file that defines each rule, and the files to copy for it.
-var definitions = map[kind]struct {
-	label string
-	files []string
-}{
-	stockArchive: {"@bazel_tools//tools/build_defs/repo:http.bzl", nil},
-	stockGit:     {"@bazel_tools//tools/build_defs/repo:git.bzl", nil},
-	ownArchive:   {":rules/archive.bzl", []string{"archive.bzl", "tree.bzl"}},
-	ownGit:       {":rules/git.bzl", []string{"git.bzl", "tree.bzl"}},
-	ownPrebuilt:  {":rules/prebuilt.bzl", []string{"prebuilt.bzl"}},
+// files gives the file that defines each rule: in Bazel's own package for a
+// stock rule, and in the rules folder for ours.
+var files = map[kind]string{
+	stockArchive: "http.bzl",
+	stockGit:     "git.bzl",
+	ownArchive:   "archive.bzl",
+	ownGit:       "git.bzl",
+	ownPrebuilt:  "prebuilt.bzl",
 }
+
+func (k kind) isStock() bool { return k == stockArchive || k == stockGit }
 
 const extensions = output.Header + `
 """The module extension that MODULE.bazel uses."""
@@ -83,22 +84,26 @@ func Files(p *plan.Plan) []output.File {
 
 	loads, copies := map[string]kind{}, map[string]bool{}
 	for _, c := range calls {
-		loads[definitions[c.kind].label] = c.kind
-		for _, file := range definitions[c.kind].files {
-			copies[file] = true
+		if c.kind.isStock() {
+			loads["@bazel_tools//tools/build_defs/repo:"+files[c.kind]] = c.kind
+		} else {
+			loads[workspace.Label(p.Out+"/rules", files[c.kind])] = c.kind
+			copies[files[c.kind]] = true
 		}
 	}
-	return append(emit.Rules(slices.Sorted(maps.Keys(copies))...),
-		output.File{Path: DepsFile, Content: deps(loads, calls)},
-		output.File{Path: ExtensionsFile, Content: []byte(extensions)},
-	)
+	generated := []output.File{{Path: DepsFile, Content: deps(loads, calls)}, {Path: ExtensionsFile, Content: []byte(extensions)}}
+	if len(copies) > 0 {
+		generated = append(generated, emit.Rules(append(slices.Sorted(maps.Keys(copies)), "tree.bzl")...)...)
+		generated = append(generated, output.File{Path: "rules/BUILD.bazel", Content: []byte(output.Header + "\n# gazelle:ignore\n")})
+	}
+	return generated
 }
 
 func deps(loads map[string]kind, calls []call) []byte {
 	var w strings.Builder
 	w.WriteString(output.Header + "\n\"\"\"The dependencies that the project's manifests pin.\"\"\"\n\n")
 	// Buildifier puts other repositories' files first.
-	for _, prefix := range []string{"@", ":"} {
+	for _, prefix := range []string{"@", "//"} {
 		for _, label := range slices.Sorted(maps.Keys(loads)) {
 			if strings.HasPrefix(label, prefix) {
 				w.WriteString("load(" + starlark.Quote(label) + ", " + starlark.Quote(string(loads[label])) + ")\n")

@@ -44,11 +44,11 @@ func (c call) patches(tree *plan.Tree) {
 
 const allFiles = `filegroup(name = %s, srcs = glob(["**"], exclude = ["BUILD.bazel"]), visibility = ["//visibility:public"])`
 
-func (c call) overlay(tree *plan.Tree, stock bool) {
+func (c call) overlay(tree *plan.Tree) {
 	switch {
 	case tree.Package.BuildFile != "":
 		c.attrs["build_file"] = label(tree.Package.BuildFile)
-		if stock {
+		if c.kind.isStock() {
 			c.texts("patch_cmds_win", []string{removeBuildFilesOnWindows})
 		}
 	case tree.Platform != nil:

@@ -32,10 +32,9 @@ func treeCall(tree *plan.Tree) call {
 	} else {
 		c = archiveCall(tree)
 	}
-	stock := c.kind == stockArchive || c.kind == stockGit
 	c.patches(tree)
-	c.overlay(tree, stock)
-	if stock {
+	c.overlay(tree)
+	if c.kind.isStock() {
 		c.texts("patch_cmds", stockCommands(tree))
 	}
 	return c

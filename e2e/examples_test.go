@@ -1,0 +1,85 @@
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+// example copies an example as a user would first have it, with nothing
+// generated, and points it at this checkout and at a mirror of GitHub.
+func example(t *testing.T, name, rootFile string) *project {
+	checkout, err := filepath.Abs("..")
+	require.NoError(t, err)
+	dir := filepath.Join(checkout, "examples", name)
+	run(t, dir, nil, "lockstep", "check").ok(t)
+
+	mirror := filepath.Join(toolsDir(), "sources")
+	_, err = os.Stat(mirror)
+	need(t, mirror, err)
+	files := testhost.ReadTree(t, dir, "lockstep", "build", "lockstep.lock.json", "MODULE.bazel.lock")
+	for file := range files {
+		if strings.HasPrefix(file, "bazel-") {
+			delete(files, file)
+		}
+	}
+	own, _, generated := strings.Cut(files[rootFile], map[string]string{"MODULE.bazel": "\nlockstep_deps =", "WORKSPACE": "\nload(\"//third_party"}[rootFile])
+	require.True(t, generated)
+	files[rootFile] = strings.Replace(own, "../..", checkout, 1)
+	files["BUILD.bazel"] += "\n# gazelle:lockstep_mirror https://github.com=" + testhost.Serve(t, mirror).HTTP + "\n"
+	return newBazelProject(t, files)
+}
+
+func (p *project) gazelle(t *testing.T, m mode, args ...string) result {
+	return p.bazel(t, m, "run", append([]string{"//:gazelle", "--"}, args...)...)
+}
+
+// buildWithCMake builds and runs a program, and holds the trees that it came from against Bazel's.
+func (p *project) buildWithCMake(t *testing.T, cmake, program string, bazelTrees map[string]string) string {
+	build := tempDir(t)
+	// The libraries' own old CMake code draws warnings.
+	run(t, p.dir, nil, cmake, "-S", ".", "-B", build).ok(t)
+	run(t, build, nil, cmake, "--build", ".", "--parallel", "2").ok(t)
+	for repo, dir := range bazelTrees {
+		assert.Equal(t, sources(t, dir), sources(t, filepath.Join(build, "_deps", repo+"-src")), repo)
+	}
+	return run(t, build, nil, filepath.Join(build, program)).ok(t).stdout
+}
+
+func TestMixedExample(t *testing.T) {
+	p := example(t, "mixed", "MODULE.bazel")
+	p.lockstep(t, "check").exits(t, 1)
+	p.gazelle(t, bzlmod).ok(t)
+	p.lockstep(t, "check").ok(t)
+
+	const want = `{"json":"3.11.2","lz4":"1.9.4+patched"}` + "\n"
+	assert.Equal(t, want, p.bazel(t, bzlmod, "run", "//src:report").ok(t).stdout)
+	trees := p.bazelTrees(t, bzlmod, "json", "lz4")
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		assert.Equal(t, want, p.buildWithCMake(t, cmake, "report", trees))
+	})
+
+	t.Run("stale", func(t *testing.T) {
+		p.gazelle(t, bzlmod, "-mode=diff").ok(t)
+		p.replace(t, "cpmfile.json", "LZ4_BUILD_CLI OFF", "LZ4_BUILD_CLI ON")
+		p.lockstep(t, "check").exits(t, 1)
+		assert.Contains(t, p.gazelle(t, bzlmod, "-mode=diff").exits(t, 1).stdout, `+  OPTION "LZ4_BUILD_CLI ON"`)
+		p.gazelle(t, bzlmod).ok(t)
+		p.lockstep(t, "check").ok(t)
+	})
+}
+
+func TestRapidsExample(t *testing.T) {
+	p := example(t, "rapids", "WORKSPACE")
+	p.gazelle(t, workspace).ok(t)
+	p.lockstep(t, "check").ok(t)
+
+	p.bazel(t, workspace, "test", "//src:version_test").ok(t)
+	assert.Contains(t, p.buildWithCMake(t, "cmake", "version_test", p.bazelTrees(t, workspace, "gtest", "lz4")), "[  PASSED  ] 1 test")
+}

@@ -1,0 +1,63 @@
+package e2e
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+const platforms = `
+[platform(name = os + "_" + cpu, constraint_values = ["@platforms//os:" + os, "@platforms//cpu:" + cpu])
+ for os in ["linux", "macos", "openbsd"] for cpu in ["x86_64", "aarch64"]]
+`
+
+// prebuiltProject has one "ci" entry, ssl, with archives for three platforms.
+func prebuiltProject(t *testing.T, host *testhost.Host, mirror, dialect string) *project {
+	for _, platform := range []string{"linux-amd64", "linux-aarch64", "macos-universal"} {
+		archive := pack(t, tree{platform + ".txt": "", "CMakeLists.txt": `message(STATUS "[` + platform + `]")`}, "cf", "--zstd")
+		file := "acme/ssl/releases/download/v3.0/ssl-" + platform + "-3.0.tar.zst"
+		host.Put(t, file, archive)
+		host.Put(t, file+".sha512sum", []byte(sha512Of(archive)+"\n"))
+	}
+	return newBazelProject(t, installed.With(tree{
+		"BUILD.bazel":    "# gazelle:lockstep_dialect " + dialect + "\n# gazelle:lockstep_mirror https://github.com=" + mirror + "\n" + platforms,
+		"cpmfile.json":   toJSON(t, object{"ssl": object{"ci": true, "package": "Alder", "repo": "acme/ssl", "version": "3.0"}}),
+		"CMakeLists.txt": cmakeLists("lockstep_add(ssl)"),
+	}))
+}
+
+func (p *project) filesFor(t *testing.T, m mode, platform, target string) result {
+	return p.bazel(t, m, "cquery", "--output=files", "--platforms=//:"+platform, target)
+}
+
+func (p *project) configureFor(t *testing.T, cmake, system, processor string) result {
+	return p.configure(t, cmake, tempDir(t), "-DCMAKE_SYSTEM_NAME="+system, "-DCMAKE_SYSTEM_PROCESSOR="+processor, "-DAlder_DIR="+p.dir+"/prefix/Alder")
+}
+
+func TestPrebuiltWithNoLock(t *testing.T) {
+	host := testhost.New(t)
+	p := prebuiltProject(t, host, "file://"+host.Dir, "cpmfile-2026-07")
+	assert.Equal(t, 1, strings.Count(p.lockstep(t, "generate").ok(t).output, "warning: ssl: not pinned"))
+
+	for _, mode := range modes {
+		assert.Contains(t, p.filesFor(t, mode, "linux_aarch64", "@ssl").ok(t).stdout, "linux-aarch64.txt")
+	}
+	assert.Contains(t, p.filesFor(t, bzlmod, "macos_x86_64", "@ssl").ok(t).stdout, "macos-universal.txt")
+	assert.Contains(t, p.filesFor(t, bzlmod, "openbsd_x86_64", "@ssl").fails(t), "ssl has no prebuilt archive for this platform")
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		assert.Contains(t, p.configureFor(t, cmake, "Linux", "aarch64").ok(t).output, "[linux-aarch64]")
+		assert.Contains(t, p.configureFor(t, cmake, "OpenBSD", "amd64").fails(t), "ssl has no prebuilt archive for this platform, openbsd-x86_64")
+	})
+
+	// Both builds check the hash that is published beside the archive.
+	host.Put(t, "acme/ssl/releases/download/v3.0/ssl-linux-amd64-3.0.tar.zst.sha512sum", []byte(sha512Of(nil)))
+	assert.Contains(t, p.filesFor(t, bzlmod, "linux_x86_64", "@ssl").fails(t), "Checksum was")
+	assert.Contains(t, p.configureFor(t, "cmake", "Linux", "x86_64").fails(t), "wrong hash")
+
+	// An older dialect takes an installed copy where it has no archive.
+	p.lockstep(t, "generate", "--dialect", "cpmfile-2025-12").ok(t)
+	assert.Contains(t, p.configureFor(t, "cmake", "OpenBSD", "amd64").ok(t).output, "[system ]")
+}
