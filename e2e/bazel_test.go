@@ -12,7 +12,7 @@ func TestBazelRefetches(t *testing.T) {
 	host := testhost.New(t)
 	p := patchedProject(t, host, newBazelProject)
 	// Bazel 8 has this behaviour by default.
-	bazel8 := mode{"Bazel 8", append([]string{"--incompatible_no_implicit_watch_label"}, bzlmod.flags...)}
+	bazel8 := mode{flags: append([]string{"--incompatible_no_implicit_watch_label"}, bzlmod.flags...)}
 	assert.Equal(t, tree{"a.txt": "new\n"}, sources(t, p.bazelTrees(t, bazel8, "alder")["alder"]))
 
 	p.replace(t, ".patch/alder/fix.patch", "+new", "+newer")

@@ -124,6 +124,11 @@ func (m *matrix) addPatches() {
 	m.change("copy", original, original.With(tree{"b.txt": edited["a.txt"]}), "-C", "--find-copies-harder")
 	m.change("mode", tree{"run.sh": "true\n", "data*": "x\n"}, tree{"run.sh*": "true\n", "data": "x\n"})
 	m.change("executable", tree{"run.sh*": "true\n"}, tree{"run.sh*": "false\n", "new.sh*": "true\n"})
+	m.change("edits-executable", tree{"run.sh*": "true\n"}, tree{"run.sh*": "false\n"})
+	blank := tree{"a.txt": numbered(20, "line 9\n", "\n")}
+	blankEdited := tree{"a.txt": numbered(20, "line 9\n", "\n", "line 10\n", "ten\n")}
+	m.patched("stripped-context", blank, blankEdited, strings.Replace(m.diff(blank, blankEdited), "\n \n", "\n\n", 1))
+	m.change("many-hunks", tree{"a.txt": numbered(40), "b.txt": "b\n"}, tree{"a.txt": "first\n" + numbered(39, "line 20\n", "x\ny\n"), "b.txt": "b\nc\n"})
 	m.change("new-file", tree{}, tree{"dir/new.txt": "new\n"})
 	m.change("deleted-file", tree{"dir/old.txt": "old\n"}, tree{})
 	m.change("new-empty", tree{}, tree{"empty": ""})
@@ -195,6 +200,14 @@ func (m *matrix) addArchives() {
 	m.archive("top-in-top", "nested.tar.gz", nested.Under("top/").TarGz(m.t), nested)
 	m.archive("no-suffix", "download", pack(m.t, files, "cJf"), files)
 	m.archive("odd-url", `a"b;[c]é.tar.gz`, files.Under("top/").TarGz(m.t), files)
+
+	// GitHub's zips give a Unix mode only to executables and links.
+	repo := testhost.NewRepo(m.t, m.t.TempDir())
+	accented := files.With(tree{"it's é*": "true\n"})
+	repo.Commit(accented)
+	m.archive("git-archive-tar", "git.tar.gz", []byte(repo.Git("archive", "--format=tar.gz", "--prefix=top/", "HEAD")), accented)
+	m.archive("git-archive-zip", "git.zip", []byte(repo.Git("archive", "--format=zip", "--prefix=top/", "HEAD")), accented)
+	m.needLock["git-archive-zip"] = true
 
 	old := files.Under("old/").TarGz(m.t)
 	m.archive("md5", "md5.tar.gz", old, files)["url_hash"] = fmt.Sprintf("MD5=%x", md5.Sum(old))

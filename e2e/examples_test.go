@@ -43,8 +43,12 @@ func (p *project) gazelle(t *testing.T, m mode, args ...string) result {
 // buildWithCMake builds and runs a program, and holds the trees that it came from against Bazel's.
 func (p *project) buildWithCMake(t *testing.T, cmake, program string, bazelTrees map[string]string) string {
 	build := tempDir(t)
-	// The libraries' own old CMake code draws warnings.
-	run(t, p.dir, nil, cmake, "-S", ".", "-B", build).ok(t)
+	args := []string{"-S", ".", "-B", build}
+	if cmake == "cmake4" {
+		// It may come with a newer compiler than this machine has libraries for.
+		args = append(args, "-DCMAKE_EXE_LINKER_FLAGS=-static")
+	}
+	run(t, p.dir, nil, cmake, args...).ok(t)
 	run(t, build, nil, cmake, "--build", ".", "--parallel", "2").ok(t)
 	for repo, dir := range bazelTrees {
 		assert.Equal(t, sources(t, dir), sources(t, filepath.Join(build, "_deps", repo+"-src")), repo)

@@ -11,7 +11,7 @@ import (
 
 const platforms = `
 [platform(name = os + "_" + cpu, constraint_values = ["@platforms//os:" + os, "@platforms//cpu:" + cpu])
- for os in ["linux", "macos", "openbsd"] for cpu in ["x86_64", "aarch64"]]
+ for os in ["linux", "macos", "freebsd", "openbsd"] for cpu in ["x86_64", "aarch64"]]
 `
 
 // prebuiltProject has one "ci" entry, ssl, with archives for three platforms.
@@ -60,4 +60,42 @@ func TestPrebuiltWithNoLock(t *testing.T) {
 	// An older dialect takes an installed copy where it has no archive.
 	p.lockstep(t, "generate", "--dialect", "cpmfile-2025-12").ok(t)
 	assert.Contains(t, p.configureFor(t, "cmake", "OpenBSD", "amd64").ok(t).output, "[system ]")
+}
+
+func TestPrebuiltWithALock(t *testing.T) {
+	host := testhost.New(t)
+	p := prebuiltProject(t, host, host.HTTP, "cpmfile-2025-12")
+	expunge(t)
+	assert.Contains(t, p.lockstep(t, "lock").ok(t).output, "ssl (freebsd-amd64): https://github.com/acme/ssl/releases/download/v3.0/ssl-freebsd-amd64-3.0.tar.zst does not exist")
+	p.lockstep(t, "check", "--locked").ok(t)
+	assert.NotContains(t, p.read(t, "third_party/lockstep/deps.bzl"), "lockstep_http_archive")
+
+	requests := host.Requests()
+	assert.Contains(t, p.filesFor(t, bzlmod, "linux_aarch64", "@ssl").ok(t).stdout, "linux-aarch64.txt")
+	assert.Equal(t, requests+1, host.Requests(), "only the archive in use is fetched")
+	assert.Contains(t, p.filesFor(t, bzlmod, "freebsd_x86_64", "@ssl").fails(t), "It has: linux-aarch64, linux-x86_64, macos")
+	assert.Contains(t, p.configureFor(t, "cmake", "FreeBSD", "amd64").ok(t).output, "[system ]")
+
+	build := tempDir(t)
+	p.configure(t, "cmake", build, "-DCMAKE_SYSTEM_NAME=Linux", "-DCMAKE_SYSTEM_PROCESSOR=aarch64").ok(t)
+	assert.Equal(t, "ok   Bazel: ssl (linux-aarch64): matches the lock\nok   CMake: ssl (linux-aarch64): matches the lock\n", p.verify(t, "--cmake-build", build).ok(t).stdout)
+}
+
+func TestProprietaryBinary(t *testing.T) {
+	host := testhost.New(t)
+	_, entry := serveLibrary(t, host, "source", tree{"source.txt": "", "CMakeLists.txt": `message(STATUS "[source]")`})
+	host.Put(t, "binary-1.0-cuda12x.tar.gz", tree{"lib/binary.txt": "", "CMakeLists.txt": `message(STATUS "[binary]")`}.TarGz(t))
+	entry["proprietary_binary"] = object{"aarch64-linux": host.HTTP + "/binary-${version}-cuda${cuda-toolkit-version-mapping}.tar.gz"}
+	entry["proprietary_binary_cuda_version_mapping"] = object{"12": "12x"}
+	p := newBazelProject(t, tree{
+		"BUILD.bazel":    "# gazelle:lockstep_package comp prebuilt=true build_file=comp.BUILD\n# gazelle:lockstep_var cuda-toolkit-version=12.4\n" + platforms,
+		"comp.BUILD":     `filegroup(name = "text", srcs = glob(["**/*.txt"]), visibility = ["//visibility:public"])`,
+		"versions.json":  toJSON(t, object{"packages": object{"comp": entry}}),
+		"CMakeLists.txt": cmakeLists("lockstep_add(comp)"),
+	})
+	p.lockstep(t, "lock").ok(t)
+	for processor, want := range map[string]string{"aarch64": "binary", "x86_64": "source"} {
+		assert.Contains(t, p.filesFor(t, bzlmod, "linux_"+processor, "@comp//:text").ok(t).stdout, want+".txt")
+		assert.Contains(t, p.configureFor(t, "cmake", "Linux", processor).ok(t).output, "["+want+"]")
+	}
 }

@@ -89,20 +89,21 @@ func (p *project) lockstep(t testing.TB, args ...string) result {
 
 // A mode is one of Bazel's two systems of dependencies.
 type mode struct {
-	name  string
-	flags []string
+	name    string
+	flags   []string
+	startup []string
 }
 
 var (
-	bzlmod    = mode{"Bzlmod", []string{"--enable_bzlmod"}}
-	workspace = mode{"WORKSPACE", []string{"--noenable_bzlmod", "--enable_workspace"}}
+	bzlmod    = mode{name: "Bzlmod", flags: []string{"--enable_bzlmod"}}
+	workspace = mode{name: "WORKSPACE", flags: []string{"--noenable_bzlmod", "--enable_workspace"}}
 	modes     = []mode{bzlmod, workspace}
 )
 
 func (p *project) bazel(t testing.TB, m mode, command string, args ...string) result {
 	t.Helper()
 	return run(t, p.dir, nil, "bazel", slices.Concat(
-		[]string{"--output_base=" + outputBase(), command, "--repository_cache=", "--noshow_progress"}, m.flags, args)...)
+		m.startup, []string{"--output_base=" + outputBase(), command, "--repository_cache=", "--noshow_progress"}, m.flags, args)...)
 }
 
 // bazelTrees fetches repositories, which must each have a root BUILD file, and returns their folders.

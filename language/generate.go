@@ -42,7 +42,7 @@ func (l *lockstepLang) DoneGeneratingRules() {
 		return
 	}
 	manifests := p.Manifests()
-	if manifests.Empty() && !p.Failed() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse() {
+	if manifests.Empty() && p.Settings.RapidsCMake.URL == "" && !p.Failed() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse() {
 		return // one gazelle_binary may serve projects that have no manifest
 	}
 	changes := p.Changes(p.Plan(p.Resolve(manifests)))

@@ -25,6 +25,9 @@ type Source struct {
 	// HashURL locates a file that holds the archive's SHA-512.
 	HashURL string
 
+	// CacheKey names the tree's folder in CPMUtil's own cache, if it has one.
+	CacheKey string
+
 	// Ref is a git tag, branch or commit. The manifest does not say which.
 	Ref     string
 	Shallow bool
@@ -50,6 +53,8 @@ type Platform struct {
 	CPU     string
 	URL     string
 	HashURL string
+	// CacheKey is as in [Source]. Several platforms may share one.
+	CacheKey string
 }
 
 // A Hash is a digest with its algorithm. The zero value means none.

@@ -1,7 +1,7 @@
 """An http_archive that strips a lone top folder whatever its name, as CMake does."""
 
 load("@bazel_tools//tools/build_defs/repo:utils.bzl", "get_auth")
-load(":tree.bzl", "TREE_ATTRS", "finish_tree", "watch_inputs")
+load(":tree.bzl", "TREE_ATTRS", "finish_tree", "run", "shell", "watch_inputs")
 
 _SCRATCH = ".lockstep-scratch"
 _UNPACKED = _SCRATCH + "/unpacked"
@@ -21,18 +21,26 @@ def _published_integrity(ctx):
     groups = [int((digits + "0")[i:i + 3], 16) for i in range(0, 128, 3)]
     return "sha512-" + "".join([_BASE64[n // 64] + _BASE64[n % 64] for n in groups]) + "=="
 
-def _top_folder(ctx):
-    unpacked = ctx.path(_UNPACKED)
-    entries = [entry for entry in unpacked.readdir() if entry.basename != ".DS_Store"] if unpacked.exists else []
-    return entries[0].basename if len(entries) == 1 and entries[0].is_dir else ""
-
-def _cmake(ctx, *args, directory = ""):
+def _unpack(ctx, archive):
+    if ctx.attr.type:
+        ctx.extract(archive, _UNPACKED)
+        return
     cmake = ctx.which("cmake") or ctx.which("cmake.exe")
     if not cmake:
         fail("Bazel cannot unpack {} as CMake does; put cmake on PATH".format(ctx.attr.urls[0]))
-    result = ctx.execute([cmake, "-E"] + list(args), working_directory = directory, environment = {"LC_ALL": "C.UTF-8"})
-    if result.return_code != 0:
-        fail("cannot unpack {}:\n{}{}".format(ctx.attr.urls[0], result.stdout, result.stderr))
+    run(ctx, [cmake, "-E", "tar", "xf", archive], working_directory = _UNPACKED, environment = {"LC_ALL": "C.UTF-8"})
+
+def _move_to_root(ctx):
+    """Moves up the content of a lone top folder, or else all that was unpacked."""
+    entries = ctx.path(_UNPACKED).readdir()
+    visible = [entry for entry in entries if entry.basename != ".DS_Store"]
+    if len(visible) == 1 and visible[0].is_dir:
+        entries = visible[0].readdir()
+    if hasattr(ctx, "rename"):
+        for entry in entries:
+            ctx.rename(entry, ctx.path(".").get_child(entry.basename))
+    elif entries:
+        run(ctx, [shell(ctx), "-c", 'mv -- "$@" .', "mv"] + entries)
 
 def _lockstep_http_archive_impl(ctx):
     watch_inputs(ctx)
@@ -45,17 +53,8 @@ def _lockstep_http_archive_impl(ctx):
         canonical_id = " ".join(ctx.attr.urls),
         auth = get_auth(ctx, ctx.attr.urls),
     )
-    if not ctx.attr.type:
-        _cmake(ctx, "tar", "xf", archive, directory = _UNPACKED)
-        for entry in ctx.path(_UNPACKED + "/" + _top_folder(ctx)).readdir():
-            _cmake(ctx, "rename", entry, ctx.path(entry.basename))
-    else:
-        top = ctx.attr.strip_prefix
-        if not top:
-            # Bazel 7 can neither list an archive nor move a file, so unpack twice.
-            ctx.extract(archive, _UNPACKED)
-            top = _top_folder(ctx)
-        ctx.extract(archive, "", top)
+    _unpack(ctx, archive)
+    _move_to_root(ctx)
     ctx.delete(_SCRATCH)
     finish_tree(ctx)
 
@@ -65,7 +64,6 @@ lockstep_http_archive = repository_rule(
         "hash_urls": attr.string_list(doc = "Locate a SHA-512 to check if no hash is given."),
         "integrity": attr.string(doc = "The archive's hash, in Subresource Integrity format."),
         "sha256": attr.string(doc = "The archive's SHA-256."),
-        "strip_prefix": attr.string(doc = "The top folder. If it is not given, it is found."),
         "type": attr.string(doc = "The format. If it is not given, `cmake -E tar` unpacks the file."),
         "urls": attr.string_list(mandatory = True, doc = "Tried in order."),
     },

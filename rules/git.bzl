@@ -30,7 +30,7 @@ def _check_out(ctx, remote, ref):
     _git(ctx, "config", "core.autocrlf", "false")
     _git(ctx, "remote", "add", "origin", remote)
     depth = "--tags" if ctx.attr.history else "--depth=1"
-    if not _try_git(ctx, "fetch", "--quiet", depth, "origin", ref + ":" + _WANTED):
+    if not _try_git(ctx, "fetch", "--quiet", "--update-shallow", depth, "origin", ref + ":" + _WANTED):
         ref = _WANTED
     else:
         # A short commit can be found only in the whole history.

@@ -9,6 +9,7 @@ TREE_ATTRS = {
         doc = "The BUILD file for a tree whose root has none.",
     ),
     "patch_args": attr.string_list(doc = "The arguments of `patch_tool`."),
+    "patch_cmds": attr.string_list(doc = "Shell commands to run after the patches, except on Windows."),
     "patch_tool": attr.string(doc = "The program that reads each patch on standard input."),
     "patch_tools": attr.string_list(
         doc = "One command for each patch, in place of `patch_tool` and `patch_args`.",
@@ -17,6 +18,16 @@ TREE_ATTRS = {
 }
 
 _BUILD_FILES = ["BUILD", "BUILD.bazel"]
+
+def shell(ctx):
+    """Returns the shell that Bazel's stock rules use."""
+    return ctx.os.environ.get("BAZEL_SH", "bash")
+
+def run(ctx, command, **kwargs):
+    """Runs a command that must succeed. The arguments are those of `ctx.execute`."""
+    result = ctx.execute(command, **kwargs)
+    if result.return_code != 0:
+        fail("{} failed:\n{}{}".format(command, result.stdout, result.stderr))
 
 def watch_inputs(ctx):
     """Makes Bazel fetch the repository again when a patch or its BUILD file changes.
@@ -40,14 +51,16 @@ def finish_tree(ctx, environment = {}):
             command = ctx.attr.patch_tools[index].split(" ")
         else:
             command = [ctx.attr.patch_tool] + ctx.attr.patch_args
-        shell = ctx.os.environ.get("BAZEL_SH", "bash")
-        result = ctx.execute([shell, "-c", 'exec "$@" <"$0"', ctx.path(patch)] + command, environment = environment)
+        result = ctx.execute([shell(ctx), "-c", 'exec "$@" <"$0"', ctx.path(patch)] + command, environment = environment)
         if result.return_code != 0:
             fail("the patch {} does not apply:\n{}{}Correct it, or run `lockstep lock`, which drops an optional patch that fails.".format(
                 patch,
                 result.stdout,
                 result.stderr,
             ))
+
+    for command in [] if "windows" in ctx.os.name else ctx.attr.patch_cmds:
+        run(ctx, [shell(ctx), "-c", command])
 
     if ctx.attr.build_file:
         _remove_build_files(ctx)

@@ -6,27 +6,58 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project"
 )
 
 func checkCommand(o *options) *cobra.Command {
-	return &cobra.Command{
+	var locked bool
+	command := &cobra.Command{
 		Use:   "check",
-		Short: "Fail with a diff if a generated file is stale",
+		Short: "Fail with a diff if a generated file or the lock is stale",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			p, err := o.open()
 			if err != nil {
 				return err
 			}
-			changes := p.Changes(p.Plan(p.Resolve(p.Manifests())))
-			if err := report(cmd, p); err != nil || len(changes) == 0 {
+			planned := p.Plan(p.Resolve(p.Manifests()))
+			changes := p.Changes(planned)
+			needsLock := len(planned.LockFaults()) > 0
+			if locked {
+				needsLock = hasUnlocked(p, planned) || needsLock
+			}
+			if err := report(cmd, p); err != nil {
 				return err
 			}
 			if _, err := io.WriteString(cmd.OutOrStdout(), output.Diff(changes)); err != nil {
 				return err
 			}
-			cmd.PrintErrf("The generated files are stale. To update them, run:\n  %s\n", o.commandLine("generate"))
+			switch {
+			case needsLock:
+				cmd.PrintErrf("The lock is stale or incomplete. To update it and the generated files, run:\n  %s\n", o.commandLine("lock"))
+			case len(changes) > 0:
+				cmd.PrintErrf("The generated files are stale. To update them, run:\n  %s\n", o.commandLine("generate"))
+			default:
+				return nil
+			}
 			return errDrift
 		},
 	}
+	command.Flags().BoolVar(&locked, "locked", false, "also fail if a package is not pinned, or is missing from the lock")
+	return command
+}
+
+// hasUnlocked reports whether a package is not pinned or, if there is a lock, is not in it.
+func hasUnlocked(p *project.Project, planned *plan.Plan) bool {
+	found := false
+	for _, pkg := range planned.Packages {
+		if pkg.Unpinned() != "" || pkg.Stale != "" {
+			found = true // it has its warning already
+		} else if p.Lock != nil && len(pkg.Trees) > 0 && pkg.Trees[0].Locked == nil {
+			p.Diagnostics.Warnf(pkg.Pos, pkg.Name, "the lock has no entry for the package")
+			found = true
+		}
+	}
+	return found
 }

@@ -30,6 +30,9 @@ func write(cmd *cobra.Command, p *project.Project, changes []output.Change) erro
 	if err := output.Write(string(p.Disk), changes); err != nil {
 		return err
 	}
+	if len(changes) == 0 {
+		cmd.PrintErrln(p.Settings.Out, "is up to date")
+	}
 	for _, change := range changes {
 		cmd.PrintErrf("%sd %s\n", change.Verb(), change.New.Path)
 	}

@@ -53,5 +53,6 @@ func newRootCommand() *cobra.Command {
 	})
 	o := addOptions(root)
 	root.AddCommand(resolveCommand(o), generateCommand(o), checkCommand(o))
+	root.AddCommand(lockCommand(o), fetchCommand(o), verifyCommand(o))
 	return root
 }

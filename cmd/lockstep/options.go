@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/cache"
+	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
@@ -16,8 +19,9 @@ import (
 
 // options hold the flags that every command takes.
 type options struct {
-	dir   string
-	flags []settings.Flag
+	dir     string
+	offline bool
+	flags   []settings.Flag
 }
 
 // A settingFlag records each use of a flag that has a directive as its twin.
@@ -37,6 +41,7 @@ func addOptions(root *cobra.Command) *options {
 	o := &options{}
 	flags := root.PersistentFlags()
 	flags.StringVarP(&o.dir, "directory", "C", "", "use the project whose root is `DIR`")
+	flags.BoolVar(&o.offline, "offline", false, "use only the download cache")
 	for name, usage := range map[string]string{
 		"manifest": "read the manifest `FILE`, and search for none (repeats)",
 		"override": "read the rapids override `FILE` (repeats, in order)",
@@ -53,6 +58,32 @@ func addOptions(root *cobra.Command) *options {
 
 // open reads the project's settings.
 func (o *options) open() (*project.Project, error) {
+	root, err := o.root()
+	if err != nil {
+		return nil, err
+	}
+	return project.Open(root, o.flags), nil
+}
+
+// withFetcher runs work with the user's download cache, and shows its progress.
+func (o *options) withFetcher(cmd *cobra.Command, p *project.Project, work func(*fetch.Fetcher) error) error {
+	if err := report(cmd, p); err != nil {
+		return err
+	}
+	c, err := cache.Open()
+	if err != nil {
+		return err
+	}
+	f := fetch.New(c, p.Settings.Mirrors, o.offline, cmd.ErrOrStderr())
+	err = work(f)
+	f.Close()
+	return cmp.Or(report(cmd, p), err)
+}
+
+// absolute returns the whole path for one that a flag gives. As with git, a relative one starts at -C.
+func absolute(p *project.Project, name string) string { return filepath.Clean(p.Disk.Path(name)) }
+
+func (o *options) root() (string, error) {
 	root := o.dir
 	if !filepath.IsAbs(root) {
 		// "bazel run" starts a program in its runfiles, and names the workspace in this variable.
@@ -60,12 +91,12 @@ func (o *options) open() (*project.Project, error) {
 	}
 	root, err := filepath.Abs(root)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	if info, err := os.Stat(root); err != nil || !info.IsDir() {
-		return nil, fmt.Errorf("%s is not a folder; give -C the project's root", root)
+		return "", fmt.Errorf("%s is not a folder; give -C the project's root", root)
 	}
-	return project.Open(root, o.flags), nil
+	return root, nil
 }
 
 // commandLine returns the line that runs another command with the same options.

@@ -54,7 +54,13 @@ func Manifests(ws *workspace.Workspace, s settings.Settings, diagnostics *resolv
 			set.Defaults = append(set.Defaults, file)
 		}
 	}
-	if len(set.Defaults) > 1 {
+	if s.RapidsCMake.URL != "" && len(set.Defaults) > 0 {
+		diagnostics.Errorf(resolver.Position{File: set.Defaults[0]}, "",
+			"the defaults come from rapids-cmake, so this may be an override or more defaults. "+
+				"Say which in the root BUILD file; for example:\n  # gazelle:lockstep_override %s",
+			strings.Join(set.Defaults, "\n  # gazelle:lockstep_override "))
+		set.Defaults, set.Overrides = nil, nil
+	} else if len(set.Defaults) > 1 {
 		diagnostics.Errorf(resolver.Position{File: set.Defaults[0]}, "",
 			"there are %d versions.json files, and each may be defaults, an override or neither. "+
 				"Say which in the root BUILD file, with the overrides in their order; for example:%s",

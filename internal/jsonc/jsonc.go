@@ -142,3 +142,18 @@ func numberText(written string) string {
 	}
 	return text
 }
+
+// LineOr returns the value's line, or the given one for a nil value.
+func (v *Value) LineOr(line int) int {
+	if v == nil {
+		return line
+	}
+	return v.Line
+}
+
+// Standardize returns text that Parse has accepted as standard JSON, with every offset kept.
+func Standardize(text []byte) []byte {
+	strict, _ := tighten(text)
+	standard, _ := hujson.Standardize(strict)
+	return standard
+}

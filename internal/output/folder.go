@@ -29,7 +29,7 @@ type Folder struct {
 // OpenFolder reads the list of what lockstep last generated in dir.
 func OpenFolder(fsys fs.FS, dir string) Folder {
 	f := Folder{fsys, dir, map[string]bool{}}
-	if !f.hasHeader(listName) {
+	if !f.HasHeader(listName) {
 		return f
 	}
 	list, _ := fs.ReadFile(fsys, path.Join(dir, listName))
@@ -43,7 +43,7 @@ func OpenFolder(fsys fs.FS, dir string) Folder {
 }
 
 // InUse reports whether lockstep has generated files in the folder.
-func (f Folder) InUse() bool { return len(f.listed) > 0 || f.hasHeader("deps.bzl") }
+func (f Folder) InUse() bool { return len(f.listed) > 0 || f.HasHeader("deps.bzl") }
 
 // IsUsers reports whether the folder has a file of that name which lockstep did not write.
 func (f Folder) IsUsers(name string) bool {
@@ -51,10 +51,11 @@ func (f Folder) IsUsers(name string) bool {
 		return false
 	}
 	info, err := fs.Stat(f.fsys, path.Join(f.dir, name))
-	return err == nil && !info.IsDir() && !f.hasHeader(name)
+	return err == nil && !info.IsDir() && !f.HasHeader(name)
 }
 
-func (f Folder) hasHeader(name string) bool {
+// HasHeader reports whether a file starts as generated ones do.
+func (f Folder) HasHeader(name string) bool {
 	data, _ := fs.ReadFile(f.fsys, path.Join(f.dir, name))
 	text, _ := charset.Decode(data)
 	return bytes.HasPrefix(text, []byte(strings.TrimSpace(Header)))

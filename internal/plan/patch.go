@@ -42,9 +42,13 @@ func (p Patch) Digest() string {
 	return hex.EncodeToString(sum[:])
 }
 
-// Command returns the command for a patch method. No word of it has a space, a
-// quote or a semicolon.
-func Command(method resolver.PatchMethod) []string {
+// Command returns the command that patches the tree by a method. No word of it
+// has a space, a quote or a semicolon.
+func (t *Tree) Command(method resolver.PatchMethod) []string {
+	if method == resolver.GitApply && t.Source.Type != resolver.Git {
+		// Below some other work tree, such as the user's, git would skip every file and succeed.
+		return strings.Fields("git --git-dir=.lockstep-none -c core.autocrlf=false apply --whitespace=nowarn --unidiff-zero")
+	}
 	return strings.Fields(commands[method])
 }
 
@@ -62,10 +66,11 @@ var unsafeInPath = regexp.MustCompile(`[^\w./+=,@-]`)
 // IsPlainPath reports whether a path needs no quoting in a shell.
 func IsPlainPath(name string) bool { return !unsafeInPath.MatchString(name) }
 
-func (pl planner) patches(p *Package) []Patch {
+func (pl planner) patches(tree *Tree) []Patch {
+	p := tree.Package
 	patches := make([]Patch, len(p.Patches))
 	for i, resolved := range p.Patches {
-		patch := Patch{Patch: resolved, Command: Command(resolved.Method)}
+		patch := Patch{Patch: resolved, Command: tree.Command(resolved.Method)}
 		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) {
 			patch.Path, patch.Label = patch.File, pl.ws.LabelOf(patch.File)
 		}

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -17,6 +18,8 @@ type Plan struct {
 	// Out is the folder of the generated files.
 	Out      string
 	Packages []*Package
+	// Orphans are the keys of lock entries that have no package.
+	Orphans []string
 }
 
 // A Package is a manifest entry with its trees.
@@ -33,6 +36,8 @@ type Package struct {
 	// Trees has one tree for each platform of a prebuilt package, and one for
 	// any other source. An entry with no source has none.
 	Trees []*Tree
+	// Stale says why the lock's entry is not used, or is "".
+	Stale string
 }
 
 // IsPrebuilt reports whether the package's tree depends on the platform.
@@ -52,6 +57,8 @@ type Tree struct {
 	Archive *Archive
 	Git     *Git
 	Patches []Patch
+	// Locked is the lock's current entry, whose facts are in the fields above, or nil.
+	Locked *lockfile.Entry
 }
 
 // Machine names a prebuilt tree's platform for both builds: "system-cpu", or
@@ -73,18 +80,19 @@ func (p *Plan) Trees() []*Tree {
 type planner struct {
 	ws          *workspace.Workspace
 	settings    settings.Settings
+	lock        *lockfile.File
 	diagnostics *resolver.Diagnostics
 }
 
-// New plans the resolved packages.
-func New(ws *workspace.Workspace, s settings.Settings, packages []resolver.Package, diagnostics *resolver.Diagnostics) *Plan {
-	pl := planner{ws, s, diagnostics}
-	pl.checkMirrors()
+// New plans the resolved packages. The lock may be nil.
+func New(ws *workspace.Workspace, s settings.Settings, lock *lockfile.File, packages []resolver.Package, diagnostics *resolver.Diagnostics) *Plan {
+	pl := planner{ws, s, lock, diagnostics}
 	plan := &Plan{Out: s.Out}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
 	}
 	pl.checkNames(plan)
+	plan.Orphans = pl.orphans(plan)
 	return plan
 }
 
@@ -108,7 +116,7 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 		pl.addTree(p, p.Repo, p.Source, nil)
 	case resolver.Prebuilt:
 		for _, platform := range p.Source.Platforms {
-			source := resolver.Source{Type: resolver.Archive, URL: platform.URL, HashURL: platform.HashURL, Pos: p.Source.Pos}
+			source := resolver.Source{Type: resolver.Archive, URL: platform.URL, HashURL: platform.HashURL, CacheKey: platform.CacheKey, Pos: p.Source.Pos}
 			pl.addTree(p, p.Repo+"_"+platform.Name, source, &platform)
 		}
 		if p.Source.Fallback != nil {
@@ -118,13 +126,14 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 		pl.diagnostics.Warnf(p.Pos, p.Name, "the entry has only proprietary_binary archives, so Bazel gets no repository and CMake needs an installed copy; "+
 			"add \"# gazelle:lockstep_package %s prebuilt=true\" to use them", p.Name)
 	}
+	pl.applyLock(p)
 	return p
 }
 
 func (pl planner) addTree(p *Package, repo string, source resolver.Source, platform *resolver.Platform) {
 	tree := &Tree{Package: p, Repo: repo, Platform: platform, Source: source}
 	if platform == nil {
-		tree.Patches = pl.patches(p)
+		tree.Patches = pl.patches(tree)
 	}
 	if source.Type == resolver.Git {
 		tree.Git = pl.git(tree)

@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 var (
@@ -49,11 +52,19 @@ func (pl planner) mirrored(tree *Tree, url string, form *regexp.Regexp, wrongFor
 	return urls
 }
 
-func (pl planner) checkMirrors() {
-	for _, m := range pl.settings.Mirrors {
+// CheckSettings refuses URLs in the settings that may be neither used nor written down.
+func CheckSettings(s settings.Settings, diagnostics *resolver.Diagnostics) {
+	if named := s.RapidsCMake; named.URL != "" {
+		if secret := SecretIn(named.URL); secret != "" {
+			diagnostics.Errorf(named.Pos, "", "the URL has %s, %s", secret, secretRemedy)
+		} else if !remoteForm.MatchString(named.URL) || !validRef(named.Ref) {
+			diagnostics.Errorf(named.Pos, "", "this is not a git URL and a ref; correct it")
+		}
+	}
+	for _, m := range s.Mirrors {
 		for _, url := range []string{m.From, m.To} {
 			if secret := SecretIn(url); secret != "" {
-				pl.diagnostics.Errorf(m.Pos, "", "a mirror's URL has %s, %s", secret, secretRemedy)
+				diagnostics.Errorf(m.Pos, "", "a mirror's URL has %s, %s", secret, secretRemedy)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/emit"
 	"github.com/lockstep-build/lockstep/internal/emit/bazel"
 	"github.com/lockstep-build/lockstep/internal/emit/cmake"
+	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/wiring"
@@ -14,7 +15,14 @@ import (
 )
 
 // Plan decides what both builds fetch. After an error the plan is empty.
-func (p *Project) Plan(packages []resolver.Package) *plan.Plan {
+func (p *Project) Plan(packages []resolver.Package) *plan.Plan { return p.plan(packages, p.Lock) }
+
+// PlanWithoutLock is Plan with only what the manifests say.
+func (p *Project) PlanWithoutLock(packages []resolver.Package) *plan.Plan {
+	return p.plan(packages, nil)
+}
+
+func (p *Project) plan(packages []resolver.Package, lock *lockfile.File) *plan.Plan {
 	if p.Failed() {
 		// Plan what is sound all the same, so that one run reports every fault.
 		broken := map[string]bool{}
@@ -23,18 +31,20 @@ func (p *Project) Plan(packages []resolver.Package) *plan.Plan {
 		}
 		packages = slices.DeleteFunc(slices.Clone(packages), func(pkg resolver.Package) bool { return broken[pkg.Name] })
 	}
-	planned := plan.New(p.Workspace, p.Settings, packages, &p.Diagnostics)
+	planned := plan.New(p.Workspace, p.Settings, lock, packages, &p.Diagnostics)
 	if p.Failed() {
 		planned.Packages = nil
 	}
 	return planned
 }
 
-// Changes returns what must change on disk for the generated files to print a plan.
-func (p *Project) Changes(planned *plan.Plan) []output.Change {
+// Changes returns what must change on disk for the generated files to print a
+// plan, and for any more files to be as given.
+func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Change {
 	if p.Failed() {
 		return nil
 	}
+	p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
 	planned.WarnUnpinned(&p.Diagnostics)
 	folder := output.OpenFolder(p.Disk, planned.Out)
 	files := slices.Concat(bazel.Files(planned), cmake.Files(planned), emit.Patches(planned))
@@ -45,7 +55,7 @@ func (p *Project) Changes(planned *plan.Plan) []output.Change {
 	files = folder.Fill(files, &p.Diagnostics)
 
 	wired := wiring.Update(p.Workspace, planned, &p.Diagnostics)
-	files = append(files, wired.Files...)
+	files = slices.Concat(more, files, wired.Files)
 	for _, dir := range wired.OldFolders {
 		files = append(files, output.OpenFolder(p.Disk, dir).Fill(nil, &p.Diagnostics)...)
 	}
@@ -58,16 +68,4 @@ func (p *Project) Changes(planned *plan.Plan) []output.Change {
 		return nil
 	}
 	return changes
-}
-
-// Report returns the diagnostics since the last report, one a line, in the order of the files.
-func (p *Project) Report() []string {
-	fresh := slices.Clone(p.Diagnostics[p.reported:])
-	p.reported = len(p.Diagnostics)
-	fresh.Sort()
-	lines := make([]string, len(fresh))
-	for i, d := range fresh {
-		lines[i] = d.String()
-	}
-	return lines
 }

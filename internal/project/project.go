@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/discover"
+	"github.com/lockstep-build/lockstep/internal/lockfile"
+	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/starlark"
 	"github.com/lockstep-build/lockstep/internal/suggest"
@@ -21,22 +23,26 @@ import (
 // A Project is a root folder with its settings. Each step adds to its
 // diagnostics, and does nothing of consequence once they hold an error.
 type Project struct {
-	Disk        workspace.Disk
-	Workspace   *workspace.Workspace
-	Settings    settings.Settings
+	Disk      workspace.Disk
+	Workspace *workspace.Workspace
+	Settings  settings.Settings
+	// Lock is nil if the project has none.
+	Lock        *lockfile.File
 	Diagnostics resolver.Diagnostics
-	reported    int
+	reported    map[resolver.Diagnostic]bool
 }
 
-// Open reads the settings of the project at an absolute path.
+// Open reads the settings and the lock of the project at an absolute path.
 func Open(root string, flags []settings.Flag) *Project {
-	p := &Project{Disk: workspace.Disk(root)}
+	p := &Project{Disk: workspace.Disk(root), reported: map[resolver.Diagnostic]bool{}}
 	p.Workspace = workspace.Open(p.Disk)
 	var directives []starlark.Directive
 	if file := p.Workspace.BuildFile("."); file != "" {
 		directives = starlark.Load(p.Disk, file, &p.Diagnostics).Directives()
 	}
 	p.Settings = settings.Load(directives, flags, &p.Diagnostics)
+	plan.CheckSettings(p.Settings, &p.Diagnostics)
+	p.Lock = lockfile.Read(p.Disk, &p.Diagnostics)
 	for _, files := range [][]settings.File{p.Settings.Manifests, p.Settings.Overrides} {
 		for i := range files {
 			files[i].Path = p.Disk.Name(files[i].Path)
@@ -58,6 +64,7 @@ func (p *Project) Manifests() discover.Set {
 
 // Resolve returns the packages of the manifests, with the per-package settings applied.
 func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
+	fsys := p.addDefaults(&manifests)
 	if manifests.Empty() && !p.Failed() {
 		p.Diagnostics.Errorf(resolver.Position{}, "", "found no cpmfile.json, and no versions.json with \"packages\", below %s; write one, or name it with --manifest", p.Disk)
 	}
@@ -66,7 +73,7 @@ func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
 	for key, chosen := range p.Settings.Packages {
 		options.Ignore[key], options.Prefer[key], prebuilt[key] = chosen.Ignore, chosen.Manifest, chosen.Prebuilt
 	}
-	packages, diagnostics := resolver.Resolve(p.Workspace.FS, options,
+	packages, diagnostics := resolver.Resolve(fsys, options,
 		cpmfile.Manifests{Files: manifests.CPMFiles, Dialect: p.Settings.Dialect},
 		rapids.Manifests{
 			Defaults:  manifests.Defaults,
@@ -91,4 +98,17 @@ func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
 		}
 	}
 	return packages
+}
+
+// Report returns the diagnostics that it has not returned before, in the order of the files.
+func (p *Project) Report() []string {
+	p.Diagnostics.Sort()
+	var lines []string
+	for _, d := range p.Diagnostics {
+		if !p.reported[d] {
+			p.reported[d] = true
+			lines = append(lines, d.String())
+		}
+	}
+	return lines
 }

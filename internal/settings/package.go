@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/bazelbuild/bazel-gazelle/label"
+	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/lockstep-build/lockstep/internal/suggest"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -31,12 +32,24 @@ type Package struct {
 	Manifest string
 	// Prebuilt selects a rapids entry's proprietary_binary archives.
 	Prebuilt bool
+	// Waived are patterns of the paths that the package's configure step may change.
+	Waived []string
+	// AllowSystem lets verify pass when CMake uses an installed copy.
+	AllowSystem bool
 }
 
 var packageSetters = map[string]func(p *Package, value string) error{
-	"build_file": (*Package).setBuildFile,
-	"ignore":     func(p *Package, value string) error { return parseBool(value, &p.Ignore) },
-	"prebuilt":   func(p *Package, value string) error { return parseBool(value, &p.Prebuilt) },
+	"build_file":   (*Package).setBuildFile,
+	"ignore":       func(p *Package, value string) error { return parseBool(value, &p.Ignore) },
+	"prebuilt":     func(p *Package, value string) error { return parseBool(value, &p.Prebuilt) },
+	"allow_system": func(p *Package, value string) error { return parseBool(value, &p.AllowSystem) },
+	"waive": func(p *Package, value string) error {
+		if !doublestar.ValidatePattern(value) {
+			return fmt.Errorf("%q is not a pattern; write it like include/**/*.h", value)
+		}
+		p.Waived = append(p.Waived, value)
+		return nil
+	},
 	"manifest": func(p *Package, value string) error {
 		p.Manifest = cleanPath(value)
 		return nil

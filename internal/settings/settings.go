@@ -34,6 +34,14 @@ type Settings struct {
 	Mirrors   Mirrors
 	Out       string
 	Packages  map[string]Package
+	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
+	RapidsCMake Repository
+}
+
+// A Repository is a git URL and a ref, with the place that names them.
+type Repository struct {
+	URL, Ref string
+	Pos      resolver.Position
 }
 
 // A File is a path from the root, with the place that names it.
@@ -56,11 +64,12 @@ var setters = map[string]setter{
 		s.Overrides = appendFile(s.Overrides, value, pos)
 		return nil
 	},
-	"var":     (*Settings).setVar,
-	"dialect": (*Settings).setDialect,
-	"mirror":  (*Settings).addMirror,
-	"out":     (*Settings).setOut,
-	"package": (*Settings).setPackage,
+	"var":          (*Settings).setVar,
+	"dialect":      (*Settings).setDialect,
+	"mirror":       (*Settings).addMirror,
+	"out":          (*Settings).setOut,
+	"package":      (*Settings).setPackage,
+	"rapids_cmake": (*Settings).setRapidsCMake,
 }
 
 // Directives returns the names of all of lockstep's directives.
@@ -142,6 +151,15 @@ func (s *Settings) setDialect(name string, _ resolver.Position) error {
 		return fmt.Errorf("unknown dialect %q; use one of %s", name, strings.Join(cpmfile.Dialects(), ", "))
 	}
 	s.Dialect = name
+	return nil
+}
+
+func (s *Settings) setRapidsCMake(value string, pos resolver.Position) error {
+	words := strings.Fields(value)
+	if len(words) != 2 {
+		return errors.New("write the git URL of rapids-cmake, and then a tag, branch or commit")
+	}
+	s.RapidsCMake = Repository{words[0], words[1], pos}
 	return nil
 }
 

@@ -24,6 +24,8 @@ type dialect struct {
 	locators []locator
 	// snapshotSuffix ends the archive of a commit or branch.
 	snapshotSuffix string
+	// cacheKeys give the folder in CPMUtil's cache; the first present wins.
+	cacheKeys []string
 	// localFirst: a local source tree skips the search for an installed copy.
 	localFirst bool
 
@@ -32,6 +34,8 @@ type dialect struct {
 	// markedPlatforms came part-way through the dialect. Each group is there
 	// if the project's module has the name of its first platform.
 	markedPlatforms [][]string
+	// platformKey is the folder in CPMUtil's cache, with {platform} and {version}.
+	platformKey     string
 	releasePrefix   string
 	download        resolver.Download
 	includesCMake   bool
@@ -52,7 +56,9 @@ func dialects() []dialect {
 		tagField:        "tag",
 		locators:        []locator{releaseAsset, tagArchive, commitArchive, masterArchive},
 		snapshotSuffix:  ".zip",
+		cacheKeys:       []string{"key", "sha", "git_version", "tag", "version"},
 		localFirst:      true,
+		platformKey:     "{platform}",
 		platforms:       strings.Fields("windows-amd64 windows-arm64 android linux linux-aarch64 solaris freebsd"),
 		releasePrefix:   "v",
 		download:        resolver.DownloadPreferred,
@@ -69,6 +75,7 @@ func dialects() []dialect {
 	next("cpmfile-2025-10", func(d *dialect) {
 		d.fields = []string{"git_version", "hash_suffix", "sha", "tag"}
 		d.platforms = strings.Fields(desktop + "solaris-amd64 freebsd-amd64 android")
+		d.platformKey = "{platform}-{version}"
 		d.download, d.includesCMake = resolver.DownloadRequired, false
 	})
 	next("cpmfile-2025-11", func(d *dialect) {
@@ -85,12 +92,14 @@ func dialects() []dialect {
 		d.versionFields, d.minVersionField = []string{"version"}, "min_version"
 		d.locators = []locator{commitArchive, releaseAsset, tagArchive}
 		d.platforms = strings.Fields(desktop + "android-aarch64 android-x86_64 mingw-amd64 mingw-arm64 ios-aarch64")
+		d.cacheKeys, d.platformKey = []string{"sha", "version", "tag", "min_version"}, "v{version}"
 		d.hashFromGitHost = true
 	})
 	next("cpmfile-2026-07", func(d *dialect) {
 		d.fields, d.required = []string{"numeric_version"}, []string{"version", "hash"}
 		d.tagField = "version"
 		d.locators = []locator{releaseAsset, refArchive}
+		d.cacheKeys, d.platformKey = []string{"tag"}, "{version}-{platform}"
 		d.localFirst, d.systemFallback = false, false
 	})
 	next("cpmfile-2026-09", func(d *dialect) {
@@ -111,10 +120,13 @@ func dialectNamed(name string) (dialect, bool) {
 	return dialect{}, false
 }
 
-// fittedTo returns the dialect with just the platforms that a module's text has.
+// fittedTo returns the dialect with just the platforms and cache keys that a module's text has.
 func (d dialect) fittedTo(module string) dialect {
 	if module == "" {
 		return d
+	}
+	if d.platformKey == "{version}-{platform}" && !strings.Contains(module, "CUSTOM_KEY") {
+		d.platformKey = "v{version}"
 	}
 	for _, group := range d.markedPlatforms {
 		d.platforms = slices.DeleteFunc(slices.Clone(d.platforms), func(name string) bool { return slices.Contains(group, name) })

@@ -37,11 +37,12 @@ func (d dialect) readPrebuilt(e entry.Entry, p *resolver.Package) {
 			d.releasePrefix, p.Version, name, platform, cmp.Or(e.Text("extension"), "tar.zst"))
 		os, cpu := machine(platform)
 		p.Source.Platforms = append(p.Source.Platforms, resolver.Platform{
-			Name:    platform,
-			OS:      os,
-			CPU:     cpu,
-			URL:     repositoryURL("", repo.Text) + asset,
-			HashURL: repositoryURL(hashHost, repo.Text) + asset + ".sha512sum",
+			Name:     platform,
+			OS:       os,
+			CPU:      cpu,
+			URL:      repositoryURL("", repo.Text) + asset,
+			HashURL:  repositoryURL(hashHost, repo.Text) + asset + ".sha512sum",
+			CacheKey: strings.NewReplacer("{platform}", platform, "{version}", p.Version).Replace(d.platformKey),
 		})
 	}
 }

@@ -29,6 +29,7 @@ func (d dialect) readSource(fsys fs.FS, e entry.Entry, p *resolver.Package) {
 	p.Version = cmp.Or(r.version, r.tag, r.commit)
 	p.MinVersion = e.Text(d.minVersionField)
 	p.Source = d.archive(e, r)
+	p.Source.CacheKey = d.cacheKey(e, r)
 	p.Patches = readPatches(fsys, e)
 	p.SourceSubdir = e.Inside("source_subdir", e.Field("source_subdir"))
 	p.FindArgs = strings.Fields(e.Text("find_args"))
@@ -84,6 +85,16 @@ func (d dialect) revision(e entry.Entry) revision {
 	}
 	r.tag, r.artifact = tag.Text, artifact.Text
 	return r
+}
+
+func (d dialect) cacheKey(e entry.Entry, r revision) string {
+	finished := map[string]string{"sha": r.commit[:min(4, len(r.commit))], "tag": r.tag}
+	for _, key := range d.cacheKeys {
+		if text := cmp.Or(finished[key], e.Text(key)); text != "" {
+			return text
+		}
+	}
+	return ""
 }
 
 // A locator returns a download's path below its repository, or "" if it does not apply.

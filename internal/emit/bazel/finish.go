@@ -13,73 +13,95 @@ import (
 
 // stockCanFinish reports whether a stock rule can patch the tree and give it its BUILD file.
 func stockCanFinish(tree *plan.Tree) bool {
-	return oneProgram(tree.Patches) && !slices.ContainsFunc(tree.Patches, func(p plan.Patch) bool {
-		// A stock rule hands the patch's path to a shell unquoted, and it
-		// writes the BUILD file first, where a patch would then edit it.
-		return !plan.IsPlainPath(strings.Replace(p.Label, ":", "/", 1)) ||
-			tree.Package.BuildFile != "" && bytes.Contains(p.Content, []byte("/BUILD.bazel"))
-	}) && (tree.Platform == nil || tree.Package.BuildFile != "")
+	if tree.Platform != nil && tree.Package.BuildFile == "" && tree.Locked == nil {
+		return false // whether the archive has a BUILD file is not known
+	}
+	for _, patch := range tree.Patches {
+		// A stock rule writes the BUILD file first, where the patch would then edit it.
+		if tree.Package.BuildFile != "" && bytes.Contains(patch.Content, []byte("/BUILD.bazel")) {
+			return false
+		}
+		// It also hands the patch's path to a shell unquoted.
+		if !builtinPatcher(tree) && !plan.IsPlainPath(strings.Replace(patch.Label, ":", "/", 1)) {
+			return false
+		}
+	}
+	return builtinPatcher(tree) || oneProgram(tree.Patches)
 }
+
+func builtinPatcher(tree *plan.Tree) bool { return tree.Locked != nil && tree.Locked.BuiltinPatcher }
 
 func oneProgram(patches []plan.Patch) bool {
 	return !slices.ContainsFunc(patches, func(p plan.Patch) bool { return !slices.Equal(p.Command, patches[0].Command) })
 }
 
-func (c call) patches(tree *plan.Tree) {
-	var labels, commands []string
+// finish sets the attributes that follow the download.
+func (c call) finish(tree *plan.Tree) {
+	commands := c.patches(tree)
+	var onWindows []string
+	if c.overlay(tree) && c.kind.isStock() {
+		// The tree's own BUILD files would hide their folders from the overlay's glob.
+		commands = append(commands, "find . -mindepth 2 ! -type d '(' -name BUILD -o -name BUILD.bazel ')' -delete")
+		onWindows = []string{"Get-ChildItem -Directory | Get-ChildItem -Recurse -File | Where-Object Name -CIn BUILD,BUILD.bazel | Remove-Item"}
+	}
+	if tree.Locked != nil && tree.Locked.NoModes {
+		commands = append(commands, resetRunBits(tree.Locked.Executables)...)
+		if onWindows == nil && c.kind.isStock() {
+			onWindows = []string{"# Windows has no run bits."}
+		}
+	}
+	c.texts("patch_cmds", commands)
+	c.texts("patch_cmds_win", onWindows)
+}
+
+// patches sets the attributes for the patches, and returns the commands to run after them.
+func (c call) patches(tree *plan.Tree) []string {
+	var labels, tools []string
+	sum := sha256.New()
 	for _, patch := range tree.Patches {
 		labels = append(labels, patch.Label)
-		commands = append(commands, strings.Join(patch.Command, " "))
+		tools = append(tools, strings.Join(patch.Command, " "))
+		sum.Write([]byte(patch.Digest()))
 	}
 	c.list("patches", labels, label)
 	switch {
 	case len(labels) == 0:
-	case oneProgram(tree.Patches):
+	case builtinPatcher(tree) && c.kind.isStock():
+		c.words("patch_args", []string{"-p1"})
+	case !oneProgram(tree.Patches):
+		c.texts("patch_tools", tools)
+	default:
 		c.text("patch_tool", tree.Patches[0].Command[0])
 		c.words("patch_args", tree.Patches[0].Command[1:])
-	default:
-		c.texts("patch_tools", commands)
+		if c.kind.isStock() {
+			// From Bazel 8 a stock rule does not watch the files that it gives to a
+			// patch_tool. This command does nothing, but changes when they do.
+			return []string{fmt.Sprintf("# Refetch when the patches change: %.8x", sum.Sum(nil))}
+		}
 	}
+	return nil
 }
 
 const allFiles = `filegroup(name = %s, srcs = glob(["**"], exclude = ["BUILD.bazel"]), visibility = ["//visibility:public"])`
 
-func (c call) overlay(tree *plan.Tree) {
+// overlay sets the tree's BUILD file, and reports whether it has one to set.
+func (c call) overlay(tree *plan.Tree) bool {
 	switch {
 	case tree.Package.BuildFile != "":
 		c.attrs["build_file"] = label(tree.Package.BuildFile)
-		if c.kind.isStock() {
-			c.texts("patch_cmds_win", []string{removeBuildFilesOnWindows})
-		}
-	case tree.Platform != nil:
+	case tree.Package.IsPrebuilt() && (tree.Locked == nil && tree.Platform != nil || tree.Locked != nil && !tree.Locked.HasBuildFile):
 		c.text("build_file_content", fmt.Sprintf(allFiles, starlark.Quote(tree.Package.Repo)))
+	default:
+		return false
 	}
+	return true
 }
 
-// A tree's own BUILD files would hide their folders from an overlay's glob.
-const (
-	removeBuildFiles          = "find . -mindepth 2 ! -type d '(' -name BUILD -o -name BUILD.bazel ')' -delete"
-	removeBuildFilesOnWindows = "Get-ChildItem -Directory | Get-ChildItem -Recurse -File | Where-Object Name -CIn BUILD,BUILD.bazel | Remove-Item"
-)
-
-func stockCommands(tree *plan.Tree) []string {
-	commands := patchStamp(tree)
-	if tree.Package.BuildFile != "" {
-		commands = append(commands, removeBuildFiles)
+// resetRunBits undoes what Bazel does to the files of a zip that have no Unix mode.
+func resetRunBits(executables []string) []string {
+	commands := []string{"find . -type f -exec chmod a-x {} +"}
+	for _, name := range executables {
+		commands = append(commands, "chmod a+x './"+strings.ReplaceAll(name, "'", `'\''`)+"'")
 	}
 	return commands
-}
-
-// patchStamp returns a command that does nothing, and changes with the patches.
-// From Bazel 8 a stock rule does not watch the files that it gives to a
-// patch_tool, so an edited patch would leave the old tree in use.
-func patchStamp(tree *plan.Tree) []string {
-	if len(tree.Patches) == 0 {
-		return nil
-	}
-	sum := sha256.New()
-	for _, patch := range tree.Patches {
-		sum.Write([]byte(patch.Digest()))
-	}
-	return []string{fmt.Sprintf("# Refetch when the patches change: %.8x", sum.Sum(nil))}
 }

@@ -32,11 +32,7 @@ func treeCall(tree *plan.Tree) call {
 	} else {
 		c = archiveCall(tree)
 	}
-	c.patches(tree)
-	c.overlay(tree)
-	if c.kind.isStock() {
-		c.texts("patch_cmds", stockCommands(tree))
-	}
+	c.finish(tree)
 	return c
 }
 
@@ -53,7 +49,7 @@ func archiveCall(tree *plan.Tree) call {
 	} else if digest, err := hex.DecodeString(a.Hash.Hex); err == nil && a.BazelChecksHash() {
 		c.text("integrity", strings.ToLower(a.Hash.Algorithm)+"-"+base64.StdEncoding.EncodeToString(digest))
 	}
-	if a.Type != "" {
+	if c.kind == stockArchive {
 		c.text("strip_prefix", a.TopFolder)
 	}
 	if c.kind == ownArchive || slices.ContainsFunc(a.URLs, func(url string) bool { return plan.TypeOf(url) != a.Type }) {

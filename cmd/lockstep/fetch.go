@@ -1,0 +1,49 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/bundle"
+	"github.com/lockstep-build/lockstep/internal/cpmcache"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/plan"
+)
+
+func fetchCommand(o *options) *cobra.Command {
+	var to, cpmCache string
+	command := &cobra.Command{
+		Use:   "fetch [KEY...]",
+		Short: "Download the packages, for work with no network",
+		RunE: func(cmd *cobra.Command, keys []string) error {
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			planned := p.Plan(p.Resolve(p.Manifests()))
+			p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
+			trees := (&plan.Plan{Packages: selectPackages(p, planned, keys)}).Trees()
+			if to != "" {
+				bundle.Check(trees, &p.Diagnostics)
+			}
+			return o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
+				fetched := f.All(cmd.Context(), trees, &p.Diagnostics)
+				if cpmCache != "" && !p.Failed() {
+					cpmcache.Fill(cmd.Context(), absolute(p, cpmCache), fetched, &p.Diagnostics)
+				}
+				if to == "" || p.Failed() {
+					return nil
+				}
+				dir := absolute(p, to)
+				if err := bundle.Write(cmd.Context(), dir, p.Disk, fetched); err != nil {
+					return err
+				}
+				f.Display.Printf("To build with no network:\n  bazel --bazelrc=%s ...\n  cmake -C %s ...\nIf you move the folder, run `cmake -P relocate.cmake` in it.",
+					shellQuote(dir+"/bazelrc"), shellQuote(dir+"/init.cmake"))
+				return nil
+			})
+		},
+	}
+	command.Flags().StringVar(&to, "to", "", "also write to `DIR` all that both builds need with no network")
+	command.Flags().StringVar(&cpmCache, "cpmutil-cache", "", "also fill CPMUtil's own cache in `DIR`, which is usually .cache/cpm")
+	return command
+}

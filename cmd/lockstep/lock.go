@@ -1,0 +1,124 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/cache"
+	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/locker"
+	"github.com/lockstep-build/lockstep/internal/lockfile"
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+func lockCommand(o *options) *cobra.Command {
+	var upgrade bool
+	command := &cobra.Command{
+		Use:   "lock [KEY...]",
+		Short: "Download the packages, record them in " + lockfile.Name + ", and generate",
+		RunE: func(cmd *cobra.Command, keys []string) error {
+			if runtime.GOOS == "windows" {
+				return errors.New("lock records run bits and links, which Windows does not keep; run it on Linux, macOS or WSL")
+			}
+			release, err := takeTurn(cmd, o)
+			if err != nil {
+				return err
+			}
+			defer release()
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			var packages []resolver.Package
+			err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
+				packages = updateLock(cmd, p, f, keys, upgrade)
+				return nil
+			})
+			if err != nil {
+				return err
+			}
+			return write(cmd, p, p.Changes(p.Plan(packages), output.File{Path: lockfile.Name, Content: p.Lock.Bytes()}))
+		},
+	}
+	command.Flags().BoolVar(&upgrade, "upgrade", false, "look up branches, tags and archives with no hash again")
+	return command
+}
+
+// updateLock updates the project's lock in memory, and returns its packages.
+func updateLock(cmd *cobra.Command, p *project.Project, f *fetch.Fetcher, keys []string, upgrade bool) []resolver.Package {
+	if p.Lock == nil {
+		p.Lock = lockfile.New()
+	}
+	l := locker.Locker{Fetcher: f, Lock: p.Lock, Upgrade: upgrade && len(keys) == 0, Diagnostics: &p.Diagnostics}
+	manifests := p.Manifests()
+	if !p.Failed() {
+		l.Defaults(cmd.Context(), p.Settings)
+	}
+	packages := p.Resolve(manifests)
+	l.Upgrade = upgrade
+	l.Packages(cmd.Context(), selectPackages(p, p.PlanWithoutLock(packages), keys))
+	if len(keys) == 0 && !p.Failed() {
+		for _, key := range p.Plan(packages).Orphans {
+			delete(p.Lock.Packages, key)
+		}
+	}
+	return packages
+}
+
+// selectPackages returns the packages that have the given keys, or all if none is given.
+func selectPackages(p *project.Project, planned *plan.Plan, keys []string) []*plan.Package {
+	if len(keys) == 0 || p.Failed() {
+		return planned.Packages
+	}
+	var known []string
+	for _, pkg := range planned.Packages {
+		known = append(known, pkg.Name)
+	}
+	for _, key := range keys {
+		if !slices.Contains(known, key) {
+			p.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, suggest.Hint(key, known))
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(planned.Packages), func(pkg *plan.Package) bool {
+		return p.Failed() || !slices.Contains(keys, pkg.Name)
+	})
+}
+
+// takeTurn waits until no other run is locking the project, which would lose one run's entries.
+func takeTurn(cmd *cobra.Command, o *options) (release func(), err error) {
+	root, err := o.root()
+	if err != nil {
+		return nil, err
+	}
+	c, err := cache.Open()
+	if err != nil {
+		return nil, err
+	}
+	file := c.Path("turns", digest.Of([]byte(root)))
+	if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
+		return nil, err
+	}
+	turn := flock.New(file)
+	taken, err := turn.TryLock()
+	if err == nil && !taken {
+		cmd.PrintErrln("waiting for another run of lockstep in this project")
+		_, err = turn.TryLockContext(cmd.Context(), 100*time.Millisecond)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot lock %s: %w", file, err)
+	}
+	return func() { _ = turn.Unlock() }, nil
+}

@@ -1,0 +1,124 @@
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// expunge makes Bazel forget all that it has fetched.
+func expunge(t *testing.T) {
+	entries, _ := os.ReadDir(filepath.Join(outputBase(), "external"))
+	for _, entry := range entries {
+		require.NoError(t, os.RemoveAll(filepath.Join(outputBase(), "external", entry.Name())))
+	}
+	run(t, workspaceDir(), nil, "bazel", "--output_base="+outputBase(), "shutdown").ok(t)
+}
+
+func (p *project) verify(t *testing.T, args ...string) result {
+	return p.lockstep(t, append([]string{"verify", "--bazel-output-base", outputBase()}, args...)...)
+}
+
+// rulesOf returns the kind and the attributes of each repository in deps.bzl.
+func rulesOf(text string) map[string]string {
+	rules := map[string]string{}
+	for _, match := range regexp.MustCompile(`(?s)    \w+\(\n +name = "(.*?)",.*?\n    \)`).FindAllStringSubmatch(text, -1) {
+		rules[match[1]] = strings.TrimSpace(match[0])
+	}
+	return rules
+}
+
+func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
+	m := newMatrix(t)
+	p, keys := m.project(true)
+	expunge(t)
+	log := p.lockstep(t, "lock").ok(t).output
+	assert.Contains(t, log, "optional-fails: the patch 01-inline.patch is optional and does not apply")
+	assert.Contains(t, log, "binary: the patch 1.patch fails with patch")
+	assert.NotContains(t, log, "not pinned")
+	p.lockstep(t, "check", "--locked").ok(t)
+	run(t, p.dir, nil, "buildifier", "-mode=diff", "-lint=warn", "-r", "third_party").ok(t)
+	assert.NotContains(t, p.read(t, "lockstep.lock.json"), "/missing", "no mirror is in the lock")
+
+	var own, builtin []string
+	for name, rule := range rulesOf(p.read(t, "third_party/lockstep/deps.bzl")) {
+		if strings.HasPrefix(rule, "lockstep_") {
+			own = append(own, name)
+		} else if strings.Contains(rule, `patch_args = ["-p1"]`) {
+			builtin = append(builtin, name)
+		}
+	}
+	assert.ElementsMatch(t, []string{"git-mirrored-submodule", "git-mirrors", "git-three-way", "own-build-files", "top-in-top", "type-7z"}, own)
+	assert.Subset(t, builtin, []string{"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "git-am", "optional-fails"})
+
+	m.branch.Commit(edited)
+	requests := m.host.Requests()
+	p.lockstep(t, "lock").ok(t)
+	assert.Equal(t, requests, m.host.Requests(), "an unchanged entry is not fetched again")
+
+	for _, mode := range modes {
+		t.Run(mode.name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, mode, keys...)) })
+	}
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		build := tempDir(t)
+		p.configure(t, cmake, build).ok(t)
+		m.assertTrees(t, cmakeTrees(t, build, keys))
+		report := p.verify(t, "--cmake-build", build).ok(t).stdout
+		assert.Equal(t, 2*len(keys), strings.Count(report, "ok   Bazel: "), "one for each mode")
+		assert.Equal(t, len(keys), strings.Count(report, "ok   CMake: "))
+	})
+
+	// From here on the servers are off.
+	m.host.Stop()
+	generated := sources(t, p.dir)
+	made, moved := filepath.Join(t.TempDir(), "offline"), filepath.Join(t.TempDir(), "an other")
+	p.lockstep(t, "fetch", "--offline", "--to", made).ok(t)
+	assert.Equal(t, generated, sources(t, p.dir), "no generated file changes")
+	require.NoError(t, os.Rename(made, moved))
+	require.NoError(t, os.RemoveAll(p.cache))
+
+	t.Run("offline", func(t *testing.T) {
+		forEachCMake(t, func(t *testing.T, cmake string) {
+			build := tempDir(t)
+			p.configure(t, cmake, build, "-C", moved+"/init.cmake").ok(t)
+			m.assertTrees(t, cmakeTrees(t, build, keys))
+		})
+		run(t, moved, nil, "cmake", "-P", "relocate.cmake").ok(t)
+		expunge(t)
+		for _, mode := range modes {
+			mode.startup = []string{"--bazelrc=" + moved + "/bazelrc"}
+			m.assertTrees(t, p.bazelTrees(t, mode, keys...))
+		}
+	})
+}
+
+func TestBazelsOwnWaysToShareDownloads(t *testing.T) {
+	m := newMatrix(t)
+	p, _ := m.project(true)
+	archives := []string{"plain", "fuzz", "type-7z", "md5"}
+	all := slices.Concat(archives, []string{"git-tag", "git-mirrors"})
+	p.lockstep(t, append([]string{"lock"}, all...)...).ok(t)
+	repositoryCache := mode{flags: []string{"--repository_cache=" + t.TempDir()}}
+	vendored := mode{flags: []string{"--vendor_dir=" + t.TempDir()}}
+
+	expunge(t)
+	p.bazelTrees(t, repositoryCache, archives...)
+	var repos []string
+	for _, key := range all {
+		repos = append(repos, "--repo=@"+key)
+	}
+	p.bazel(t, vendored, "vendor", repos...).ok(t)
+	m.host.Stop()
+
+	expunge(t)
+	m.assertTrees(t, p.bazelTrees(t, repositoryCache, archives...))
+	expunge(t)
+	m.assertTrees(t, p.bazelTrees(t, vendored, all...))
+	assert.Equal(t, len(all), strings.Count(p.verify(t).ok(t).stdout, "ok   Bazel: "))
+}

@@ -1,0 +1,88 @@
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+func TestVerify(t *testing.T) {
+	host, build := testhost.New(t), tempDir(t)
+	alder, _ := serveLibrary(t, host, "alder", tree{
+		"BUILD.bazel": "", "a.txt": "a\n", "b.txt": "b\n", "c.txt": "c\n", "run*": "", "link@": "a.txt", "config.h": "",
+		"CMakeLists.txt": `file(RENAME "${CMAKE_CURRENT_SOURCE_DIR}/config.h" "${CMAKE_CURRENT_SOURCE_DIR}/config.h.included" RESULT ignored)`,
+	})
+	p := newBazelProject(t, installed.With(tree{
+		"cpmfile.json":   toJSON(t, object{"alder": with(alder, object{"package": "Alder"})}),
+		"CMakeLists.txt": cmakeLists("lockstep_add(alder)"),
+	}))
+	expunge(t)
+	assert.Contains(t, p.verify(t).exits(t, 2).output, "run `lockstep lock`")
+	p.lockstep(t, "lock").ok(t)
+	assert.Contains(t, p.verify(t, "--offline").exits(t, 2).output, "build with Bazel first")
+	assert.Equal(t, "ok   Bazel: alder: matches the lock\n", p.verify(t).ok(t).stdout, "Bazel is asked to fetch")
+
+	dir := p.bazelTrees(t, bzlmod, "alder")["alder"]
+	tree{"a.txt": "other\n", "b.txt": "b\r\n", "run": "", "link@": "b.txt", "new.txt": ""}.Write(t, dir)
+	require.NoError(t, os.Remove(filepath.Join(dir, "c.txt")))
+	require.NoError(t, os.RemoveAll(p.cache), "the files are listed with no cache too")
+	assert.Equal(t, "FAIL Bazel: alder: differs from the lock, in "+dir+`
+       a.txt: changed
+       b.txt: only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again
+       c.txt: missing
+       link: the link has another target
+       new.txt: added
+       run: the run bit is missing
+`, p.verify(t).exits(t, 1).stdout)
+
+	cmakeOnly := []string{"verify", "--no-bazel", "--cmake-build", build}
+	p.configure(t, "cmake", build).ok(t)
+	assert.Contains(t, p.lockstep(t, cmakeOnly...).exits(t, 1).stdout, "config.h: missing\n       config.h.included: added\n")
+	p.write(t, tree{"BUILD.bazel": "# gazelle:lockstep_package alder waive=config.h*"})
+	assert.Contains(t, p.lockstep(t, cmakeOnly...).ok(t).stdout, "apart from waived paths (2)")
+
+	p.configure(t, "cmake", build, "-DCMAKE_PREFIX_PATH="+p.dir+"/prefix", "-UAlder_DIR").ok(t)
+	assert.Contains(t, p.lockstep(t, cmakeOnly...).exits(t, 1).stdout, "FAIL CMake: alder: taken from the system")
+	p.write(t, tree{"BUILD.bazel": "# gazelle:lockstep_package alder allow_system=true"})
+	p.lockstep(t, cmakeOnly...).ok(t)
+
+	p.configure(t, "cmake", build, "-DAlder_FORCE_BUNDLED=ON", "-DAlder_CUSTOM_DIR="+p.dir+"/local").ok(t)
+	assert.Contains(t, p.lockstep(t, cmakeOnly...).exits(t, 1).stdout, "differs from the lock, in "+p.dir+"/local")
+
+	p.replace(t, "cpmfile.json", "alder.tar.gz", "alder-2.tar.gz")
+	assert.Contains(t, p.lockstep(t, cmakeOnly...).exits(t, 1).stdout, "the lock has no current entry")
+}
+
+// A project that stays on rapids-cmake gets its trees through FetchContent, which follows a branch.
+func TestVerifyABuildThatLockstepDidNotFill(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	repo := host.Repo(t, "birch.git")
+	repo.Commit(original)
+	entry := func(url string) object { return object{"version": "1.0", "git_url": url, "git_tag": "main"} }
+	p := newProject(t, installed.With(tree{
+		"versions.json": toJSON(t, object{"packages": object{"Birch": entry(repo.URL), "Alder": entry(repo.URL)}}),
+		"CMakeLists.txt": strings.Join([]string{
+			"cmake_minimum_required(VERSION 3.24)", "project(user NONE)", "include(FetchContent)", "find_package(Alder QUIET)",
+			"FetchContent_Declare(Birch GIT_REPOSITORY " + repo.URL + " GIT_TAG main)", "FetchContent_MakeAvailable(Birch)",
+		}, "\n"),
+	}))
+	p.lockstep(t, "lock").ok(t)
+	verify := func(args ...string) result {
+		build := tempDir(t)
+		p.configure(t, "cmake", build, args...).ok(t)
+		return p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build)
+	}
+	assert.Equal(t, "ok   CMake: Birch: matches the lock\n-    CMake: Alder: not fetched, so not checked\n", verify().ok(t).stdout)
+
+	repo.Commit(edited)
+	report := verify("-DCMAKE_PREFIX_PATH="+p.dir+"/prefix").exits(t, 1).stdout
+	assert.Contains(t, report, "Alder: taken from the system")
+	assert.Contains(t, report, "a.txt: changed")
+}

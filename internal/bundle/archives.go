@@ -1,0 +1,83 @@
+package bundle
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"net/url"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/download"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+)
+
+func (b bundle) addArchives(fetched []fetch.Fetched) error {
+	for _, f := range fetched {
+		if f.Archive == nil {
+			continue
+		}
+		file := f.Cached.File
+		name := mirrorPath(f.Source.URL)
+		// Bazel looks for the last part of its first URL, escapes and all.
+		first, _, _ := strings.Cut(f.Archive.URLs[0], "?")
+		names := []string{name, path.Join(path.Dir(name), path.Base(first))}
+		for i, name := range names {
+			if !b.isFree(name, file) {
+				name = path.Join("by-hash", file.SHA256, path.Base(name))
+			}
+			if err := b.addArchive(name, file); err != nil {
+				return err
+			}
+			if i == 0 {
+				b.byHash[f.Archive.Hash] = "archives/" + name
+			}
+		}
+	}
+	return nil
+}
+
+// mirrorPath returns "host/path" for a URL, as a static server would look it up.
+func mirrorPath(location string) string {
+	parsed, err := url.Parse(location)
+	if err != nil {
+		return "other/download"
+	}
+	host := path.Base(path.Clean("/" + strings.ReplaceAll(parsed.Host, ":", "_")))
+	return path.Join(cmp.Or(strings.Trim(host, "/"), "file"), path.Clean("/"+cmp.Or(strings.Trim(parsed.Path, "/"), "download")))
+}
+
+// isFree reports whether a path can hold a file. URLs may differ in their query
+// alone, and one may be a folder of another.
+func (b bundle) isFree(name string, file download.File) bool {
+	if sum, taken := b.archives[name]; taken {
+		return sum == file.SHA256
+	}
+	_, err := os.Lstat(filepath.Join(b.stage, "archives", name))
+	return errors.Is(err, os.ErrNotExist)
+}
+
+// addArchive copies, and does not link, so that a change to the bundle cannot reach the cache.
+func (b bundle) addArchive(name string, file download.File) error {
+	if b.archives[name] != "" {
+		return nil
+	}
+	b.archives[name] = file.SHA256
+	target := filepath.Join(b.stage, "archives", name)
+	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
+		return err
+	}
+	in, err := os.Open(file.Path)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	out, err := os.Create(target)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(out, in)
+	return errors.Join(err, out.Close())
+}

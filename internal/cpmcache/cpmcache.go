@@ -1,0 +1,109 @@
+// Package cpmcache fills the source cache of CPMUtil, for projects whose CMake
+// build stays on that module.
+package cpmcache
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha512"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Marker is the file without which later copies of CPMUtil download a tree again.
+const Marker = ".cpm_patch_key"
+
+// Dir returns a tree's folder in a cache, or "" if CPMUtil gives it none that is inside the cache.
+func Dir(cache string, tree *plan.Tree) string {
+	name, key := strings.ToLower(tree.Package.CMakeName), tree.Source.CacheKey
+	if !filepath.IsLocal(name) || !filepath.IsLocal(key) || filepath.Clean(key) == "." {
+		return ""
+	}
+	return filepath.Join(cache, name, key)
+}
+
+// Fill puts the patched tree of each cpmfile.json entry in a cache.
+func Fill(ctx context.Context, cache string, fetched []fetch.Fetched, diagnostics *resolver.Diagnostics) {
+	var trees []*plan.Tree
+	var sources []fetch.Source
+	owners := map[string]*plan.Tree{}
+	for _, f := range fetched {
+		dir := Dir(cache, f.Tree)
+		switch owner := owners[dir]; {
+		case f.Package.Lookup.Tool != resolver.CPMUtil || isForAnotherMachine(f.Tree):
+		case dir == "":
+			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil's cache has no folder for the entry; give it a \"version\"")
+		case owner != nil:
+			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil gives the entry the same folder as %s, which gets it", owner)
+		default:
+			owners[dir] = f.Tree
+			trees, sources = append(trees, f.Tree), append(sources, f.Cached)
+		}
+	}
+	fetch.Each(ctx, trees, diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
+		dir := Dir(cache, tree)
+		marker, err := os.ReadFile(filepath.Join(dir, Marker))
+		if entries, _ := os.ReadDir(dir); err != nil && len(entries) > 0 {
+			// CPMUtil's users edit these trees to make patches.
+			diagnostics.Warnf(tree.Package.Pos, tree.String(), "%s is there already, and is left as it is; delete it to have it made again", dir)
+			return nil
+		} else if string(marker) == patchKey(tree.Package.Patches) {
+			return nil
+		}
+		return place(ctx, tree, sources[i], dir)
+	})
+}
+
+// isForAnotherMachine reports whether a prebuilt tree shares its folder with
+// other platforms, and is not the one for this machine.
+func isForAnotherMachine(tree *plan.Tree) bool {
+	if tree.Platform == nil || strings.Contains(tree.Source.CacheKey, tree.Platform.Name) {
+		return false
+	}
+	system := strings.Replace(runtime.GOOS, "darwin", "macos", 1)
+	cpu := strings.NewReplacer("amd64", "x86_64", "arm64", "aarch64").Replace(runtime.GOARCH)
+	return !slices.Contains([]string{system, system + "-" + cpu}, tree.Machine())
+}
+
+// place makes the tree aside, since CPMUtil trusts any folder that exists.
+func place(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string) error {
+	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
+		return err
+	}
+	folder, err := source.Patched(ctx, filepath.Dir(dir), tree.Patches)
+	if err != nil {
+		return err
+	}
+	defer folder.Remove()
+	if _, err := folder.Check(tree); err != nil {
+		return err
+	}
+	marker := filepath.Join(folder.Dir, Marker)
+	if err := os.RemoveAll(marker); err != nil {
+		return err
+	}
+	if err := os.WriteFile(marker, []byte(patchKey(tree.Package.Patches)), 0o666); err != nil {
+		return err
+	}
+	return folder.MoveTo(dir)
+}
+
+// patchKey is the marker's content.
+func patchKey(patches []resolver.Patch) string {
+	if len(patches) == 0 {
+		return "none"
+	}
+	sum := sha512.New()
+	for _, patch := range patches {
+		sum.Write(bytes.ReplaceAll(patch.Content, []byte("\r\n"), []byte("\n")))
+	}
+	return fmt.Sprintf("%x", sum.Sum(nil))
+}

@@ -1,0 +1,45 @@
+package download
+
+import (
+	"net/http"
+	"os"
+	"path/filepath"
+
+	"github.com/jdx/go-netrc"
+)
+
+// A netrcTransport adds the login that .netrc has for each request's own host.
+// The file's "default" entry is never used, since it would go to any host.
+type netrcTransport struct {
+	next   http.RoundTripper
+	logins *netrc.Netrc
+}
+
+func withNetrc(next http.RoundTripper) http.RoundTripper {
+	files := []string{os.Getenv("NETRC")}
+	if home, err := os.UserHomeDir(); err == nil && files[0] == "" {
+		files = []string{filepath.Join(home, ".netrc"), filepath.Join(home, "_netrc")}
+	}
+	for _, file := range files {
+		if logins, err := netrc.Parse(file); err == nil {
+			return netrcTransport{next, logins}
+		}
+	}
+	return next
+}
+
+func (t netrcTransport) RoundTrip(request *http.Request) (*http.Response, error) {
+	first := request
+	for first.Response != nil {
+		first = first.Response.Request
+	}
+	from, to := first.URL, request.URL
+	// A redirect does not take a login to another port, or out of TLS.
+	strays := from.Scheme == to.Scheme && from.Hostname() == to.Hostname() && from.Port() != to.Port() ||
+		from.Scheme == "https" && to.Scheme != "https"
+	if machine := t.logins.Machine(to.Hostname()); machine != nil && !machine.IsDefault && !strays {
+		request = request.Clone(request.Context())
+		request.SetBasicAuth(machine.Get("login"), machine.Get("password"))
+	}
+	return t.next.RoundTrip(request)
+}

@@ -1,0 +1,94 @@
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/gitstore"
+	"github.com/lockstep-build/lockstep/internal/patcher"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/unpack"
+)
+
+// A Folder holds a tree until it is removed.
+type Folder struct {
+	// Dir is the tree's root.
+	Dir string
+	// Unpacked describes the archive that the tree came from, if it did.
+	Unpacked unpack.Result
+	scratch  string
+}
+
+// Remove deletes the folder.
+func (f Folder) Remove() { _ = os.RemoveAll(f.scratch) }
+
+// MoveTo puts the tree in place of a folder on the same file system. What was
+// there goes when the Folder is removed.
+func (f Folder) MoveTo(dir string) error {
+	if err := os.Rename(dir, filepath.Join(f.scratch, "old")); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return os.Rename(f.Dir, dir)
+}
+
+// Unpatched writes a source into a new folder below parent.
+func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
+	scratch, err := os.MkdirTemp(parent, ".lockstep-")
+	if err != nil {
+		return Folder{}, err
+	}
+	folder := Folder{Dir: filepath.Join(scratch, "tree"), scratch: scratch}
+	if err = os.Mkdir(folder.Dir, 0o777); err == nil && s.Modules != nil {
+		err = gitstore.CheckOut(ctx, s.Modules, folder.Dir)
+	} else if err == nil {
+		folder.Unpacked, err = unpack.Archive(ctx, s.File.Path, folder.Dir)
+		folder.Dir = filepath.Join(folder.Dir, folder.Unpacked.TopFolder)
+	}
+	if err != nil {
+		folder.Remove()
+	}
+	return folder, err
+}
+
+// Patched writes a source into a new folder below parent, and applies patches that must all fit.
+func (s Source) Patched(ctx context.Context, parent string, patches []plan.Patch) (Folder, error) {
+	folder, err := s.Unpatched(ctx, parent)
+	for i := 0; err == nil && i < len(patches); i++ {
+		if err = patcher.Apply(ctx, folder.Dir, patches[i].Command, patches[i].Content); err != nil {
+			folder.Remove()
+			err = &PatchError{patches[i], err}
+		}
+	}
+	return folder, err
+}
+
+// Tree makes a tree as both builds do, in a folder of the cache that the caller removes.
+func (f *Fetcher) Tree(ctx context.Context, tree *plan.Tree) (Folder, error) {
+	source, err := f.Source(ctx, tree)
+	if err != nil {
+		return Folder{}, err
+	}
+	return source.Patched(ctx, f.Cache.Temp(), tree.Patches)
+}
+
+// A PatchError says why a patch was not applied.
+type PatchError struct {
+	Patch plan.Patch
+	Err   error
+}
+
+func (e *PatchError) Error() string {
+	name := cmp.Or(e.Patch.File, e.Patch.Name())
+	if !command.Failed(e.Err) {
+		return fmt.Sprintf("the patch %s is refused: %v", name, e.Err)
+	}
+	return fmt.Sprintf("the patch %s does not apply; correct it, or take it off the list:%s", name, command.Indent(e.Err))
+}
+
+func (e *PatchError) Unwrap() error { return e.Err }

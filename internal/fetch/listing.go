@@ -1,0 +1,41 @@
+package fetch
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/plan"
+)
+
+// Remember keeps a tree's listing in the cache, under its digest.
+func (f *Fetcher) Remember(listing digest.Listing) error {
+	return f.Cache.Note("tree "+listing.Sum(), listing.Bytes())
+}
+
+// Listing returns the files behind a locked tree's digest. It makes the tree
+// again if the cache does not have them.
+func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (digest.Listing, error) {
+	if listing := digest.Parse(f.Cache.Recall("tree " + tree.Locked.Tree)); listing.Sum() == tree.Locked.Tree {
+		return listing, nil
+	}
+	folder, err := f.Tree(ctx, tree)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Remove()
+	listing, err := folder.Check(tree)
+	if err != nil {
+		return nil, err
+	}
+	return listing, f.Remember(listing)
+}
+
+// Check lists the folder, and fails unless it holds the tree that the lock has.
+func (f Folder) Check(tree *plan.Tree) (digest.Listing, error) {
+	listing, err := digest.Read(f.Dir)
+	if err == nil && tree.Locked != nil && listing.Sum() != tree.Locked.Tree {
+		err = fmt.Errorf("the source and patches do not give the lock's tree here; run `lockstep lock --upgrade %s`, and review the change", tree.Package.Name)
+	}
+	return listing, err
+}

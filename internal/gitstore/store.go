@@ -1,0 +1,157 @@
+// Package gitstore fetches commits into the cache, and checks them out with their submodules.
+//
+// Each commit is a bare repository of its own, which never changes once it is there.
+package gitstore
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/lockstep-build/lockstep/internal/cache"
+	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/progress"
+	"github.com/lockstep-build/lockstep/internal/settings"
+)
+
+// Branch is the one branch of each repository in the cache.
+const Branch = "refs/heads/lockstep"
+
+// A Store is the cache's commits, with the means to add to them.
+type Store struct {
+	Cache   cache.Cache
+	Display *progress.Display
+	Mirrors settings.Mirrors
+	Offline bool
+}
+
+// A Request asks for one commit.
+type Request struct {
+	// Name is shown with the progress.
+	Name string
+	// Origin is the repository's URL before mirrors, and Remotes are those to try.
+	Origin  string
+	Remotes []string
+	// Ref is looked up anew unless it is a full commit id, or the store is offline.
+	Ref string
+	// History asks for the commit's ancestors too.
+	History bool
+}
+
+// A Commit is in the cache.
+type Commit struct {
+	Request
+	ID string
+	// Dir is the bare repository.
+	Dir string
+}
+
+// Get returns a commit from the cache, or else from the first remote that has it.
+func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
+	key := "ref " + r.Ref + " of " + r.Origin
+	known := []string{r.Ref}
+	if s.Offline {
+		known = append(known, string(s.Cache.Recall(key)))
+	}
+	for _, id := range known {
+		for _, history := range []bool{r.History, true} {
+			if info, err := os.Stat(s.dir(id, history)); plan.IsFullCommit(id) && err == nil && info.IsDir() {
+				return Commit{r, id, s.dir(id, history)}, nil
+			}
+		}
+	}
+	if s.Offline {
+		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, r.Origin, cache.ErrOffline)
+	}
+
+	var failures []string
+	for _, remote := range r.Remotes {
+		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, remote)
+		commit, err := s.fetch(ctx, r, remote)
+		if err == nil {
+			return commit, s.Cache.Note(key, []byte(commit.ID))
+		} else if !command.Failed(err) {
+			return Commit{}, err
+		}
+		failures = append(failures, remote+":"+command.Indent(err))
+	}
+	return Commit{}, fmt.Errorf("cannot fetch %s from %s", r.Ref, strings.Join(failures, "\n  nor from "))
+}
+
+func (s *Store) dir(id string, history bool) string {
+	if history {
+		id += "-history"
+	}
+	return s.Cache.Path("git", id)
+}
+
+// fetch takes the same steps as the rules do, so that a ref means the same commit.
+func (s *Store) fetch(ctx context.Context, r Request, remote string) (Commit, error) {
+	scratch, err := s.Cache.Scratch()
+	if err != nil {
+		return Commit{}, err
+	}
+	defer os.RemoveAll(scratch)
+	dir := filepath.Join(scratch, "bare")
+	if _, err := command.Git(ctx, scratch, "init", "--quiet", "--bare", "--template=", dir); err != nil {
+		return Commit{}, err
+	}
+
+	const wanted = "refs/lockstep/wanted"
+	depth, name, history := "--depth=1", wanted, r.History
+	if history {
+		depth = "--no-tags"
+	}
+	if err = talk(ctx, dir, depth, "--", remote, r.Ref+":"+wanted); command.Failed(err) && !transient.MatchString(err.Error()) {
+		// A short commit can be found only in the whole history.
+		name, history = r.Ref, true
+		err = talk(ctx, dir, "--tags", "--", remote, "+refs/heads/*:refs/remotes/origin/*")
+	}
+	if err != nil {
+		return Commit{}, err
+	}
+	id, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--quiet", "--verify", name+"^{commit}")
+	if command.Failed(err) {
+		return Commit{}, &command.Failure{Output: "it has no such tag, branch or commit"}
+	} else if err != nil {
+		return Commit{}, err
+	} else if !plan.IsFullCommit(id) {
+		return Commit{}, fmt.Errorf("the commit id %q is not a SHA-1, which Bazel needs", id)
+	}
+	if _, err := command.Git(ctx, dir, "--git-dir=.", "update-ref", Branch, id); err != nil {
+		return Commit{}, err
+	}
+	// This file names the remote, which may be a private mirror.
+	if err := os.RemoveAll(filepath.Join(dir, "FETCH_HEAD")); err != nil {
+		return Commit{}, err
+	}
+	commit := Commit{r, id, s.dir(id, history)}
+	return commit, s.Cache.Keep(dir, commit.Dir)
+}
+
+// transient matches git's words for a failure that may pass.
+var transient = regexp.MustCompile(`returned error: (429|50[0234])|early EOF|Connection reset|timed out|too slow|RPC failed`)
+
+// talk runs "git fetch" with the user's own settings, for their credentials and proxies.
+func talk(ctx context.Context, dir string, args ...string) error {
+	fetch := command.Command{Dir: dir, Args: append([]string{
+		"git", "--git-dir=.", "-c", "http.lowSpeedLimit=1", "-c", "http.lowSpeedTime=60", "-c", "maintenance.auto=false", "-c", "gc.auto=0",
+		"fetch", "--quiet", "--no-recurse-submodules",
+	}, args...)}
+	for wait := time.Second; ; wait *= 2 {
+		_, err := fetch.Run(ctx)
+		if err == nil || wait > 2*time.Second || !transient.MatchString(err.Error()) {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(wait):
+		}
+	}
+}

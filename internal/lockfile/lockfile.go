@@ -1,0 +1,145 @@
+// Package lockfile reads and writes lockstep.lock.json, which holds what only a
+// download can tell. Each entry also holds the inputs that it was made from, so
+// that a stale one is known without the network.
+package lockfile
+
+import (
+	"bytes"
+	"encoding/json"
+
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Name is the file's name, at the project's root.
+const Name = "lockstep.lock.json"
+
+// Format is the number of the format that this version writes, and the newest that it reads.
+const Format = 1
+
+// A File is a whole lock file.
+type File struct {
+	Format int `json:"format"`
+	// RapidsCMake holds rapids-cmake's defaults, for a project that has only overrides.
+	RapidsCMake *Defaults `json:"rapids_cmake,omitempty"`
+	// Packages are keyed as in the manifests.
+	Packages map[string]Package `json:"packages"`
+}
+
+// New returns a lock with no entry.
+func New() *File { return &File{Format: Format, Packages: map[string]Package{}} }
+
+// A Package has an entry for its source, for each platform, or both.
+type Package struct {
+	*Entry
+	Platforms map[string]*Entry `json:"platforms,omitempty"`
+}
+
+// An Entry holds the facts of one tree.
+type Entry struct {
+	Source Source `json:"source"`
+	// Absent marks a prebuilt archive that does not exist. Such an entry has no other fact.
+	Absent bool `json:"absent,omitempty"`
+
+	Archive
+	Git
+
+	Patches []Patch `json:"patches,omitempty"`
+	// BuiltinPatcher reports that Bazel's own patcher gives the same tree.
+	BuiltinPatcher bool `json:"builtin_patcher,omitempty"`
+	// HasBuildFile reports that the patched tree's root has a BUILD file.
+	HasBuildFile bool `json:"has_build_file,omitempty"`
+	// Tree is the digest of the patched tree.
+	Tree string `json:"tree,omitempty"`
+}
+
+// A Source is what the manifest says of a tree's origin, before mirrors.
+type Source struct {
+	URL     string `json:"url"`
+	Hash    string `json:"hash,omitempty"`
+	HashURL string `json:"hash_url,omitempty"`
+	Ref     string `json:"ref,omitempty"`
+}
+
+// SourceOf returns the inputs of an archive or a git source.
+func SourceOf(s resolver.Source) Source {
+	return Source{URL: s.URL, Hash: s.Hash.String(), HashURL: s.HashURL, Ref: s.Ref}
+}
+
+// Archive holds the facts of a downloaded file.
+type Archive struct {
+	SHA256 string `json:"sha256,omitempty"`
+	// SHA512 is the hash that was published at the source's HashURL.
+	SHA512    string `json:"sha512,omitempty"`
+	Type      string `json:"type,omitempty"`
+	TopFolder string `json:"top_folder,omitempty"`
+	// NeedsCMake reports that Bazel's own unpacker fails, or gives another tree.
+	NeedsCMake bool `json:"needs_cmake,omitempty"`
+	// NoModes reports that some files have no Unix mode, so that Bazel makes
+	// them executable. Executables then lists the files that should be.
+	NoModes     bool     `json:"no_modes,omitempty"`
+	Executables []string `json:"executables,omitempty"`
+}
+
+// Git holds the facts of a checkout.
+type Git struct {
+	Commit string `json:"commit,omitempty"`
+	// HistoryOffered is an input: the manifest lets patches merge with older commits.
+	HistoryOffered bool `json:"history_offered,omitempty"`
+	// History reports that they do.
+	History bool `json:"history,omitempty"`
+	// Submodules are the URLs, at any depth, that are not relative.
+	Submodules []string `json:"submodules,omitempty"`
+}
+
+// Outcomes of a patch, other than the name of the method that applies it.
+const (
+	// Dropped marks an optional patch that fails.
+	Dropped = "dropped"
+	// AlreadyApplied marks a patch whose changes the source has.
+	AlreadyApplied = "already-applied"
+)
+
+// A Patch holds one patch's inputs and its outcome.
+type Patch struct {
+	// Name is for readers, and is no input.
+	Name     string               `json:"name"`
+	SHA256   string               `json:"sha256"`
+	Method   resolver.PatchMethod `json:"method"`
+	Required bool                 `json:"required"`
+	// Outcome is the method that both builds use, Dropped or AlreadyApplied.
+	Outcome string `json:"outcome"`
+}
+
+// Get returns the entry of a package's source or, given its name, of a platform. It may be nil.
+func (f *File) Get(key, platform string) *Entry {
+	if platform == "" {
+		return f.Packages[key].Entry
+	}
+	return f.Packages[key].Platforms[platform]
+}
+
+// Set is the inverse of Get.
+func (f *File) Set(key, platform string, entry *Entry) {
+	p := f.Packages[key]
+	switch {
+	case platform == "":
+		p.Entry = entry
+	case p.Platforms == nil:
+		p.Platforms = map[string]*Entry{platform: entry}
+	default:
+		p.Platforms[platform] = entry
+	}
+	f.Packages[key] = p
+}
+
+// Bytes returns the file's text: sorted, and with one fact a line, so that it merges well.
+func (f *File) Bytes() []byte {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(f); err != nil {
+		panic(err) // every field has a plain type
+	}
+	return text.Bytes()
+}

@@ -1,0 +1,71 @@
+// Package patcher runs patch programs on a tree, and tells whether Bazel's
+// built-in patcher would have done the same.
+package patcher
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/bluekeyes/go-gitdiff/gitdiff"
+
+	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/unpack"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Apply feeds a patch to a command in a tree. After a failure the tree may be half patched.
+func Apply(ctx context.Context, dir string, words []string, patch []byte) error {
+	if err := checkPaths(patch); err != nil {
+		return err
+	}
+	_, err := command.Command{Dir: dir, Args: words, Stdin: patch, Isolated: true}.Run(ctx)
+	return err
+}
+
+// reverseChecks are how rapids-cmake sees that a tree has a patch already.
+var reverseChecks = map[resolver.PatchMethod][]string{
+	resolver.PatchProgram: {"patch", "-p1", "--reverse", "--dry-run", "--force"},
+	resolver.GitApply:     {"git", "apply", "--reverse", "--check"},
+}
+
+// IsApplied reports whether a tree has a patch's changes.
+func IsApplied(ctx context.Context, dir string, method resolver.PatchMethod, patch []byte) bool {
+	check, ok := reverseChecks[method]
+	return ok && Apply(ctx, dir, check, patch) == nil
+}
+
+const gitLinkMode fs.FileMode = 0o120000
+
+// checkPaths refuses a patch that reaches outside its tree. The programs refuse
+// most such patches too, but as a failure, for which an optional one is only dropped.
+func checkPaths(patch []byte) error {
+	// What this library cannot read is left to the program.
+	files, _, _ := gitdiff.Parse(bytes.NewReader(patch))
+	for _, file := range files {
+		for _, name := range []string{file.OldName, file.NewName} {
+			// The library strips the first part from git's names. From others -p1 will.
+			parts := strings.Split(name, "/")
+			if !bytes.Contains(patch, []byte("diff --git ")) {
+				parts = parts[1:]
+			}
+			if slices.Contains(parts, "..") {
+				return fmt.Errorf("it points outside its folder, to %q", name)
+			}
+		}
+		if file.NewMode != gitLinkMode && (file.NewMode != 0 || file.OldMode != gitLinkMode) {
+			continue
+		}
+		for _, fragment := range file.TextFragments {
+			for _, line := range fragment.Lines {
+				if line.Op == gitdiff.OpAdd && unpack.LinkEscapes(file.NewName, line.Line) {
+					return fmt.Errorf("its link %q points outside its folder, to %q", file.NewName, line.Line)
+				}
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,187 @@
+// Package unpack extracts an archive as CMake does, and notes where Bazel would differ.
+package unpack
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// The largest real sources, such as LLVM's, have 2 GiB in 200,000 files.
+const (
+	maxBytes   = 32 << 30
+	maxEntries = 2_000_000
+)
+
+// A Result describes an unpacked archive.
+type Result struct {
+	// Type is the format, found from the content.
+	Type string
+	// TopFolder is the lone top folder, or "".
+	TopFolder string
+	// NeedsCMake reports that Bazel's unpacker fails, or gives other paths or links.
+	NeedsCMake bool
+	// NoModes reports files with no Unix mode, which Bazel makes executable and CMake does not.
+	NoModes bool
+}
+
+// An entry is one member of an archive.
+type entry struct {
+	name string
+	mode fs.FileMode
+	// hardLink names an earlier entry with the same content.
+	hardLink string
+	// content holds a file's bytes, or a link's target.
+	content io.Reader
+}
+
+// An extractor writes entries. os.Root keeps it from following a link out of the folder.
+type extractor struct {
+	ctx     context.Context
+	root    *os.Root
+	result  Result
+	links   map[string]string
+	lastDir string
+	buffer  []byte
+	bytes   int64
+	entries int
+}
+
+// Archive extracts a file into an empty folder. The tree is then in the result's top folder there.
+func Archive(ctx context.Context, file, dir string) (Result, error) {
+	archive, err := os.Open(file)
+	if err != nil {
+		return Result{}, err
+	}
+	defer archive.Close()
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return Result{}, err
+	}
+	defer root.Close()
+
+	x := &extractor{ctx: ctx, root: root, links: map[string]string{}, buffer: make([]byte, 128<<10)}
+	if err := x.read(archive); err != nil {
+		return Result{}, fmt.Errorf("cannot unpack the archive: %w", err)
+	}
+	if x.result.TopFolder, err = topFolder(dir); err != nil {
+		return Result{}, err
+	}
+	return x.result, x.checkLinks()
+}
+
+func (x *extractor) add(e entry) error {
+	if x.entries++; x.entries > maxEntries {
+		return fmt.Errorf("it has more than %d entries", maxEntries)
+	}
+	if err := x.ctx.Err(); err != nil {
+		return err
+	}
+	if !isInside(e.name) || e.hardLink != "" && !isInside(e.hardLink) {
+		return fmt.Errorf("the entry %q points outside its folder", e.name)
+	}
+	if err := x.write(path.Clean(e.name), e); err != nil {
+		return fmt.Errorf("the entry %q: %w", e.name, err)
+	}
+	return nil
+}
+
+func isInside(name string) bool {
+	return !path.IsAbs(name) && !slices.Contains(strings.Split(name, "/"), "..")
+}
+
+func (x *extractor) write(name string, e entry) error {
+	if e.mode.IsDir() {
+		return x.root.MkdirAll(name, 0o777)
+	}
+	if dir := path.Dir(name); dir != x.lastDir {
+		if err := x.root.MkdirAll(dir, 0o777); err != nil {
+			return err
+		}
+		x.lastDir = dir
+	}
+	err := x.create(name, e)
+	if errors.Is(err, fs.ErrExist) { // the later of two entries wins
+		delete(x.links, name)
+		if err = x.root.Remove(name); err == nil {
+			err = x.create(name, e)
+		}
+	}
+	return err
+}
+
+func (x *extractor) create(name string, e entry) error {
+	switch {
+	case e.hardLink != "":
+		return x.root.Link(path.Clean(e.hardLink), name)
+	case e.mode.Type() == fs.ModeSymlink:
+		if _, err := x.root.Lstat(name); err == nil {
+			return fs.ErrExist // before the target is read, which can be done only once
+		}
+		target, err := io.ReadAll(io.LimitReader(e.content, 4096))
+		if err != nil {
+			return err
+		}
+		x.links[name] = string(target)
+		return x.root.Symlink(string(target), name)
+	case !e.mode.IsRegular():
+		return errors.New("it is neither a file, a folder nor a link")
+	}
+	out, err := x.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644|e.mode&0o111)
+	if err != nil {
+		return err
+	}
+	_, err = io.CopyBuffer(meter{x, out}, struct{ io.Reader }{e.content}, x.buffer)
+	return errors.Join(err, out.Close())
+}
+
+// A meter ends a long write at the size limit, or when the run is cancelled.
+type meter struct {
+	x   *extractor
+	out io.Writer
+}
+
+func (m meter) Write(data []byte) (int, error) {
+	if m.x.bytes += int64(len(data)); m.x.bytes > maxBytes {
+		return 0, fmt.Errorf("the archive holds more than %d GiB", maxBytes>>30)
+	}
+	if err := m.x.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return m.out.Write(data)
+}
+
+func topFolder(dir string) (string, error) {
+	entries, err := os.ReadDir(dir)
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ".DS_Store" })
+	if err != nil || len(entries) != 1 || !entries[0].IsDir() {
+		return "", err
+	}
+	return entries[0].Name(), nil
+}
+
+func (x *extractor) checkLinks() error {
+	top := x.result.TopFolder + "/"
+	for name, target := range x.links {
+		if LinkEscapes(strings.TrimPrefix(name, top), target) {
+			return fmt.Errorf("the archive's link %q points outside its folder, to %q", name, target)
+		}
+		// Bazel strips the top folder's name from a link's target too.
+		if top != "/" && strings.HasPrefix(path.Clean(target)+"/", top) {
+			x.result.NeedsCMake = true
+		}
+	}
+	return nil
+}
+
+// LinkEscapes reports whether a link in a tree points outside it.
+func LinkEscapes(name, target string) bool {
+	return path.IsAbs(target) || !filepath.IsLocal(path.Join(path.Dir(name), target))
+}

@@ -1,0 +1,122 @@
+package verify
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/cpmcache"
+	"github.com/lockstep-build/lockstep/internal/plan"
+)
+
+// CMakeCopies returns what the last configure of a build folder used, whether
+// deps.cmake, CPMUtil, rapids-cmake or FetchContent filled it.
+func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
+	text, err := os.ReadFile(filepath.Join(dir, "CMakeCache.txt"))
+	if err != nil {
+		return nil, fmt.Errorf("%s has no CMakeCache.txt; name a build folder that has been configured", dir)
+	}
+	b := cmakeBuild{dir, parseCache(string(text))}
+
+	var copies []Copy
+	var names []string
+	others := map[string][]*plan.Package{}
+	for _, pkg := range p.Packages {
+		recorded := b.recorded(pkg)
+		copies = append(copies, recorded...)
+		if len(recorded) == 0 {
+			names = append(names, pkg.CMakeName)
+			others[pkg.CMakeName] = append(others[pkg.CMakeName], pkg)
+		}
+	}
+	for _, c := range copies {
+		delete(others, c.Packages[0].CMakeName) // the traces of that name are the other key's
+	}
+	for _, name := range names {
+		if packages := others[name]; packages != nil {
+			copies = append(copies, b.foreign(packages)...)
+			delete(others, name)
+		}
+	}
+	if len(copies) == 0 && len(p.Packages) > 0 {
+		return nil, fmt.Errorf("%s has none of the packages; name the project's own build folder, and configure it first", dir)
+	}
+	return copies, nil
+}
+
+type cmakeBuild struct {
+	dir   string
+	cache map[string]string
+}
+
+// parseCache reads the NAME:TYPE=VALUE lines of CMakeCache.txt.
+func parseCache(text string) map[string]string {
+	cache := map[string]string{}
+	for line := range strings.Lines(text) {
+		left, value, ok := strings.Cut(strings.TrimRight(line, "\r\n"), "=")
+		if colon := strings.LastIndex(left, ":"); ok && colon > 0 && !strings.HasPrefix(line, "//") {
+			cache[strings.Trim(left[:colon], `"`)] = value
+		}
+	}
+	return cache
+}
+
+// recorded reads what lockstep_add wrote down.
+func (b cmakeBuild) recorded(pkg *plan.Package) []Copy {
+	var copies []Copy
+	for _, suffix := range []string{".source", ".system"} {
+		text, err := os.ReadFile(filepath.Join(b.dir, ".lockstep", "added", pkg.Repo+suffix))
+		if err != nil {
+			continue
+		}
+		repo, dir, _ := strings.Cut(string(text), "\n")
+		trees := slices.DeleteFunc(slices.Clone(pkg.Trees), func(tree *plan.Tree) bool { return tree.Repo != strings.TrimSpace(repo) })
+		copies = append(copies, Copy{Build: CMake, Packages: []*plan.Package{pkg}, Trees: trees, Dir: dir})
+	}
+	return copies
+}
+
+// foreign finds the copy of packages that share a CMake name, from the traces that other tools leave.
+func (b cmakeBuild) foreign(packages []*plan.Package) []Copy {
+	c := Copy{Build: CMake, Packages: packages, Trees: (&plan.Plan{Packages: packages}).Trees(), Foreign: true}
+	name := packages[0].CMakeName
+	lower := strings.ToLower(name)
+
+	// CPM lists the packages of the last configure, but keeps the folders of earlier ones.
+	listed, usesCPM := b.cache["CPM_PACKAGES"]
+	inCPM := slices.Contains(strings.Split(listed, ";"), name)
+	// CMake empties this folder for each configure, and CPM writes to it for each tree that it adds.
+	redirected := exists(filepath.Join(b.dir, "CMakeFiles", "pkgRedirects", lower+"-config.cmake"))
+	config := b.cache[name+"_DIR"]
+	installed := !redirected && (b.cache["FIND_PACKAGE_MESSAGE_DETAILS_"+name] != "" ||
+		exists(config) && !strings.Contains(config, "pkgRedirects"))
+
+	var candidates []string
+	if inCPM {
+		candidates = []string{b.cache["CPM_PACKAGE_"+name+"_SOURCE_DIR"]}
+	} else {
+		base := cmp.Or(b.cache["FETCHCONTENT_BASE_DIR"], filepath.Join(b.dir, "_deps"))
+		candidates = []string{b.cache["FETCHCONTENT_SOURCE_DIR_"+strings.ToUpper(name)], filepath.Join(base, lower+"-src")}
+		if sources := b.cache["CPM_SOURCE_CACHE"]; exists(sources) && !usesCPM {
+			for _, tree := range c.Trees {
+				candidates = append(candidates, cpmcache.Dir(sources, tree))
+			}
+		}
+	}
+	// A tree with lockstep's stamp and no record is left from an earlier configure.
+	index := slices.IndexFunc(candidates, func(dir string) bool { return exists(dir) && !exists(filepath.Join(dir, ".lockstep-stamp")) })
+	if index >= 0 && (!installed || strings.HasPrefix(config, candidates[index])) {
+		c.Dir = candidates[index]
+	} else if !installed && !inCPM {
+		return nil
+	}
+	return []Copy{c}
+}
+
+func exists(file string) bool {
+	_, err := os.Stat(file)
+	return err == nil
+}

@@ -1,0 +1,92 @@
+package verify
+
+import (
+	"bytes"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/lockstep-build/lockstep/internal/cpmcache"
+	"github.com/lockstep-build/lockstep/internal/digest"
+)
+
+type comparison struct {
+	differences []string
+	waived      int
+}
+
+func compare(want, got digest.Listing, c Copy, waived []string) comparison {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(got))
+	slices.Sort(names)
+	var result comparison
+	for _, name := range slices.Compact(names) {
+		how := difference(want[name], got[name], filepath.Join(c.Dir, name))
+		switch {
+		case how == "" || how == added && c.Foreign && isLitter(name):
+		case isWaived(name, waived):
+			result.waived++
+		default:
+			result.differences = append(result.differences, printable(name)+": "+how)
+		}
+	}
+	return result
+}
+
+const added = "added"
+
+// difference says how a file is not the wanted one, or returns "".
+func difference(want, got digest.Item, file string) string {
+	switch {
+	case want == got:
+		return ""
+	case want.Kind == "":
+		return added
+	case got.Kind == "":
+		return "missing"
+	case want.Kind == digest.Link && got.Kind == digest.Link:
+		return "the link has another target"
+	case want.Kind == digest.Link:
+		return "a file in place of a link"
+	case got.Kind == digest.Link:
+		return "a link in place of a file"
+	case want.SHA256 != got.SHA256:
+		content, _ := os.ReadFile(file) // it was read a moment ago
+		if digest.Of(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
+			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again"
+		}
+		return "changed"
+	case runtime.GOOS == "windows": // it has no run bits
+		return ""
+	case got.Kind == digest.Executable:
+		return "the run bit is set"
+	}
+	return "the run bit is missing"
+}
+
+// isLitter reports whether CPMUtil, or the patch program as upstream runs it, leaves a file behind.
+func isLitter(name string) bool {
+	return name == cpmcache.Marker || path.Ext(name) == ".orig" || path.Ext(name) == ".rej"
+}
+
+// isWaived reports whether a pattern matches the file or a folder above it.
+func isWaived(name string, patterns []string) bool {
+	for ; name != "."; name = path.Dir(name) {
+		if slices.ContainsFunc(patterns, func(pattern string) bool { return doublestar.MatchUnvalidated(path.Clean(pattern), name) }) {
+			return true
+		}
+	}
+	return false
+}
+
+func printable(name string) string {
+	if quoted := strconv.Quote(name); quoted[1:len(quoted)-1] != name {
+		return quoted
+	}
+	return name
+}
