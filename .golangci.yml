@@ -15,6 +15,9 @@ linters:
     - unparam
     - usetesting
   settings:
+    govet:
+      disable:
+        - inline # It would move the extension to Gazelle's v2 API, which is a pre-release.
     revive:
       rules:
         - name: context-as-argument
@@ -30,6 +33,9 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - linters: [staticcheck]
+        text: "SA1019: github.com/bazelbuild/bazel-gazelle/"
 
 formatters:
   enable:

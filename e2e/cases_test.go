@@ -150,23 +150,23 @@ func (m *matrix) addPatches() {
 	m.files[".patch/odd-patch-name/a b;$(false)é.patch"] = plain
 	m.cpm["odd-patch-name"].(object)["patches"] = []string{"a b;$(false)é.patch"}
 
-	m.archive("inline", "inline.tar.gz", original.Under("top/").TarGz(m.t), edited)["patches"] = []object{inline("diff", plain)}
+	m.archive("inline", "inline.tar.gz", original.Under("top/").TarGz(m.t), edited)["patches"] = []object{inline(plain)}
 
 	// The first hunk of this patch applies, and must not stay.
 	halfFits := m.diff(tree{"a.txt": numbered(20), "keep.txt": "other\n"}, tree{"a.txt": numbered(20, "line 2\n", "two\n"), "keep.txt": "changed\n"})
-	m.archive("optional-fails", "optional.tar.gz", original.Under("top/").TarGz(m.t), edited)["patches"] = []object{inline("diff", halfFits), inline("diff", plain)}
+	m.archive("optional-fails", "optional.tar.gz", original.Under("top/").TarGz(m.t), edited)["patches"] = []object{inline(halfFits), inline(plain)}
 	m.needLock["optional-fails"] = true
 
 	// With --force and fuzz, patch would add these lines a second time.
 	longer := original.With(tree{"a.txt": numbered(20) + "added\n"})
-	applied := inline("diff", m.diff(original, longer))
+	applied := inline(m.diff(original, longer))
 	applied["required"] = true
 	m.archive("already-applied", "applied.tar.gz", longer.Under("top/").TarGz(m.t), longer)["patches"] = []object{applied}
 	m.needLock["already-applied"] = true
 }
 
-func inline(suffix, patch string) object {
-	return object{"issue": "a test", "inline_patch": object{"type": suffix, "content": strings.Split(strings.TrimSuffix(patch, "\n"), "\n")}}
+func inline(patch string) object {
+	return object{"issue": "a test", "inline_patch": object{"type": "diff", "content": strings.Split(strings.TrimSuffix(patch, "\n"), "\n")}}
 }
 
 // archive adds a rapids package, and returns its entry.

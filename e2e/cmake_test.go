@@ -43,7 +43,7 @@ func with(entry, more object) object {
 func TestSystemOrBundled(t *testing.T) {
 	t.Parallel()
 	cpm, rapids := serveLibrary(t, testhost.New(t), "alder", tree{"CMakeLists.txt": `message(STATUS "[bundled]")`, "a.txt": "old\n"})
-	patch := inline("diff", "--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-old\n+new\n")
+	patch := inline("--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-old\n+new\n")
 	const system, bundled, local, failure = "[system ]", "[bundled]", "[local]", ""
 	type row struct{ switches, want string }
 

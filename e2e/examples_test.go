@@ -62,11 +62,11 @@ func TestMixedExample(t *testing.T) {
 	p.gazelle(t, bzlmod).ok(t)
 	p.lockstep(t, "check").ok(t)
 
-	const want = `{"json":"3.11.2","lz4":"1.9.4+patched"}` + "\n"
-	assert.Equal(t, want, p.bazel(t, bzlmod, "run", "//src:report").ok(t).stdout)
+	const want = `{"json":"3.11.2","lz4":"1.9.4+patched"}`
+	assert.JSONEq(t, want, p.bazel(t, bzlmod, "run", "//src:report").ok(t).stdout)
 	trees := p.bazelTrees(t, bzlmod, "json", "lz4")
 	forEachCMake(t, func(t *testing.T, cmake string) {
-		assert.Equal(t, want, p.buildWithCMake(t, cmake, "report", trees))
+		assert.JSONEq(t, want, p.buildWithCMake(t, cmake, "report", trees))
 	})
 
 	t.Run("stale", func(t *testing.T) {

@@ -28,9 +28,11 @@ func TestScripts(t *testing.T) {
 			// Scripts write these where a manifest needs some hash.
 			env.Setenv("SHA256", strings.Repeat("ab", 32))
 			env.Setenv("SHA512", strings.Repeat("cd", 64))
+			env.Values[hostKey{}] = &hostSlot{}
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"host":    host(t),
 			"status":  status,
 			"expand":  expand,
 			"replace": replace,

@@ -49,9 +49,10 @@ func printPackages(w io.Writer, packages []resolver.Package) error {
 	fmt.Fprintln(table, "NAME\tVERSION\tPATCHES\tSOURCE")
 	for _, p := range packages {
 		source := cmp.Or(p.Source.URL, "none")
-		if p.Source.Type == resolver.Git {
+		switch p.Source.Type {
+		case resolver.Git:
 			source += " at " + p.Source.Ref
-		} else if p.Source.Type == resolver.Prebuilt {
+		case resolver.Prebuilt:
 			source = fmt.Sprintf("prebuilt for %d platforms", len(p.Source.Platforms))
 		}
 		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", p.Name, cmp.Or(p.Version, "-"), len(p.Patches), source)

@@ -108,3 +108,17 @@ func (tree Tree) TarGz(t testing.TB) []byte {
 	require.NoError(t, compressor.Close())
 	return packed.Bytes()
 }
+
+// ReadGolden reads the input of a golden workspace. Its Bazel files end in
+// ".in", so that Bazel does not take the folder for a package of this project.
+func ReadGolden(t testing.TB, dir string) Tree {
+	t.Helper()
+	tree := Tree{}
+	for name := range ReadTree(t, dir, "want") {
+		name = strings.TrimRight(name, "*@") // Bazel gives a test its files as links
+		content, err := os.ReadFile(filepath.Join(dir, name))
+		require.NoError(t, err)
+		tree[strings.TrimSuffix(name, ".in")] = string(content)
+	}
+	return tree
+}

@@ -1,7 +1,6 @@
 package wiring
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"path"
@@ -113,7 +112,11 @@ func (w *wirer) checkModuleNames(e *editor, u usage) {
 				}
 			}
 		default:
-			if name := cmp.Or(rule.AttrString("repo_name"), rule.ExplicitName()); !u.renames(name) {
+			name := rule.ExplicitName()
+			if rule.Attr("repo_name") != nil {
+				name = rule.AttrString("repo_name") // None gives no name at all
+			}
+			if !u.renames(name) {
 				w.checkName(e, rule.Call, name)
 			}
 		}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"crypto/sha256"
+	"crypto/sha512"
+	"fmt"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+// host is a script command that runs a server for downloads:
+//
+//	host start           serves $WORK/www, and sets $HTTP and $GIT
+//	host stop
+//	host pack DIR NAME   serves DIR's content as a tar.gz, and sets $SHA256 and $SHA512
+//	host commit DIR NAME commits DIR's content to a repository, and sets $COMMIT
+//	[!] host asked       holds if there was a request since it was last asked
+func host(t *testing.T) func(*testscript.TestScript, bool, []string) {
+	return func(ts *testscript.TestScript, negated bool, args []string) {
+		slot := ts.Value(hostKey{}).(*hostSlot)
+		switch args[0] {
+		case "start":
+			slot.Host = testhost.Serve(t, ts.MkAbs(ts.Getenv("WORK")+"/www"))
+			ts.Defer(slot.Stop)
+			ts.Setenv("HTTP", slot.HTTP)
+			ts.Setenv("GIT", slot.Git)
+		case "stop":
+			slot.Stop()
+		case "pack":
+			archive := testhost.ReadTree(t, ts.MkAbs(args[1])).TarGz(t)
+			slot.Put(t, args[2], archive)
+			ts.Setenv("SHA256", fmt.Sprintf("%x", sha256.Sum256(archive)))
+			ts.Setenv("SHA512", fmt.Sprintf("%x", sha512.Sum512(archive)))
+		case "commit":
+			ts.Setenv("COMMIT", slot.Repo(t, args[2]).Commit(testhost.ReadTree(t, ts.MkAbs(args[1]))))
+		case "asked":
+			fresh := slot.Requests() - slot.counted
+			if slot.counted += fresh; (fresh == 0) != negated {
+				ts.Fatalf("there were %d requests", fresh)
+			}
+		default:
+			ts.Fatalf("unknown command %q", args[0])
+		}
+	}
+}
+
+type (
+	hostKey  struct{}
+	hostSlot struct {
+		*testhost.Host
+		counted int
+	}
+)

@@ -1,0 +1,43 @@
+package discover
+
+import (
+	"testing"
+	"testing/fstest"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+func TestFiles(t *testing.T) {
+	fsys := fstest.MapFS{}
+	for name, content := range map[string]string{
+		".gitignore":           "# a comment\r\nout*/\r\n!outline/\r\n/top\r\ndeep/**\r\n!deep/cpmfile.json\r\n{a,b}\r\n",
+		".git/info/exclude":    "private",
+		"sub/.gitignore":       "/local\n!out2",
+		".bazelignore":         "bazel/ignored/\n",
+		"BUILD":                "# gazelle:exclude **/generated",
+		"sub/BUILD.bazel":      "# gazelle:exclude vendor",
+		"nested/MODULE.bazel":  "",
+		"build/CMakeCache.txt": "",
+		"cpm/fmt/cmake.lock":   "",
+	} {
+		fsys[name] = &fstest.MapFile{Data: []byte(content)}
+	}
+	found := []string{"", "a/", "deep/", "local/", "outline/", "sub/out2/", "sub/top/", "vendor/"}
+	skipped := []string{
+		"out/", "sub/out1/", "top/", "deep/er/", "{a,b}/", "private/", "sub/local/", "bazel/ignored/", "x/generated/y/",
+		"sub/vendor/z/", "nested/x/", "build/x/", "cpm/fmt/1234/", ".cache/cpm/", "x/_deps/y-src/",
+	}
+	for _, dir := range append(skipped, found...) {
+		fsys[dir+"cpmfile.json"] = &fstest.MapFile{}
+	}
+	var want []string
+	for _, dir := range found {
+		want = append(want, dir+"cpmfile.json")
+	}
+	var diagnostics resolver.Diagnostics
+	assert.ElementsMatch(t, want, Files(workspace.Open(fsys), IsManifestName, &diagnostics))
+	assert.Empty(t, diagnostics)
+}

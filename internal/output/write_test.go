@@ -1,0 +1,33 @@
+package output
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+func change(path, old, content string) Change {
+	return Change{File{path, []byte(old), old == ""}, File{path, []byte(content), content == ""}}
+}
+
+func TestWriteKeepsModesAndLinks(t *testing.T) {
+	root := t.TempDir()
+	testhost.Tree{"run*": "old", "link@": "real", "real": "old", "dir/gone": "old"}.Write(t, root)
+	require.NoError(t, Write(root, []Change{change("run", "old", "new"), change("link", "old", "new"), change("dir/gone", "old", ""), change("a/b", "", "new")}))
+	assert.Equal(t, testhost.Tree{"run*": "new", "link@": "real", "real": "new", "a/b": "new"}, testhost.ReadTree(t, root))
+	assert.NoDirExists(t, root+"/dir")
+}
+
+func TestWriteChangesAllOrNothing(t *testing.T) {
+	before := testhost.Tree{"a": "old", "gone": "old", "dir/x": "x"}
+	for name, last := range map[string]Change{"while staging": change("a/b", "", "new"), "while replacing": change("dir", "", "new")} {
+		root := t.TempDir()
+		before.Write(t, root)
+		assert.Error(t, Write(root, []Change{change("a", "old", "new"), change("gone", "old", ""), change("new/file", "", "new"), last}), name)
+		assert.Equal(t, before, testhost.ReadTree(t, root), name)
+		assert.NoDirExists(t, root+"/new", name)
+	}
+}

@@ -1,0 +1,52 @@
+package language
+
+import (
+	"context"
+	"errors"
+	"log"
+	"os"
+	"path"
+	"slices"
+	"testing"
+
+	"github.com/bazel-contrib/bazel-gazelle/v2/cmd/gazelle/update"
+	"github.com/bazelbuild/bazel-gazelle/language"
+	"github.com/bazelbuild/bazel-gazelle/rule"
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// filesLang stands for another language. It lists each folder's .txt and .bzl files.
+type filesLang struct{ language.BaseLang }
+
+func (*filesLang) Name() string { return "files" }
+
+func (*filesLang) Kinds() map[string]rule.KindInfo {
+	return map[string]rule.KindInfo{"filegroup": {MergeableAttrs: map[string]bool{"srcs": true}}}
+}
+
+func (*filesLang) GenerateRules(args language.GenerateArgs) language.GenerateResult {
+	files := slices.DeleteFunc(slices.Clone(args.RegularFiles), func(name string) bool { return path.Ext(name) != ".txt" && path.Ext(name) != ".bzl" })
+	if len(files) == 0 {
+		return language.GenerateResult{}
+	}
+	group := rule.NewRule("filegroup", "files")
+	group.SetAttr("srcs", files)
+	return language.GenerateResult{Gen: []*rule.Rule{group}, Imports: []any{nil}}
+}
+
+// gazelle is what gazelle_binary builds.
+func gazelle() {
+	dir, err := os.Getwd()
+	if err == nil {
+		err = update.Run(context.Background(), []language.Language{NewLanguage(), &filesLang{}}, dir, os.Args[1:])
+	}
+	if errors.Is(err, update.ErrDiff) {
+		os.Exit(1)
+	} else if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"gazelle": gazelle}) }
+
+func TestGazelle(t *testing.T) { testscript.Run(t, testscript.Params{Dir: "testdata"}) }
