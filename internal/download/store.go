@@ -73,11 +73,12 @@ func (s *Store) Get(ctx context.Context, r Request) (File, error) {
 	for _, url := range r.URLs {
 		s.Display.Printf("%s: downloading %s", r.Name, url)
 		file, err := s.download(ctx, r, url)
-		if err == nil {
+		switch {
+		case err == nil:
 			return file, errors.Join(s.Cache.Note(key, []byte(file.SHA256)), s.Cache.Note("download "+r.Origin, []byte(file.SHA256)))
-		} else if ctx.Err() != nil {
+		case ctx.Err() != nil:
 			return File{}, ctx.Err()
-		} else if !errors.Is(err, ErrNotFound) {
+		case !errors.Is(err, ErrNotFound):
 			cause = nil
 		}
 		failures = append(failures, fmt.Sprintf("%s: %v", url, err))

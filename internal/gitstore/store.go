@@ -116,11 +116,12 @@ func (s *Store) fetch(ctx context.Context, r Request, remote string) (Commit, er
 		return Commit{}, err
 	}
 	id, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--quiet", "--verify", name+"^{commit}")
-	if command.Failed(err) {
+	switch {
+	case command.Failed(err):
 		return Commit{}, &command.Failure{Output: "it has no such tag, branch or commit"}
-	} else if err != nil {
+	case err != nil:
 		return Commit{}, err
-	} else if !plan.IsFullCommit(id) {
+	case !plan.IsFullCommit(id):
 		return Commit{}, fmt.Errorf("the commit id %q is not a SHA-1, which Bazel needs", id)
 	}
 	if _, err := command.Git(ctx, dir, "--git-dir=.", "update-ref", Branch, id); err != nil {

@@ -127,7 +127,7 @@ func TestPatchesComeFromTheNearestFolder(t *testing.T) {
 
 func TestMessages(t *testing.T) {
 	for fields, want := range map[string]string{
-		`"pathces": []`:                   `warning: lib: unknown field "pathces" is ignored; did you mean "patches"?`,
+		`"patch": []`:                     `warning: lib: unknown field "patch" is ignored; did you mean "patches"?`,
 		`"Options": []`:                   `did you mean "options"?`,
 		"\n" + `"version": "2"`:           `:2: warning: lib: the key "version" is repeated, and this one replaces the one on line 1`,
 		`"tag": "v2"`:                     `warning: lib: "tag" is ignored in cpmfile-2026-07`,
