@@ -39,8 +39,8 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 	if errors.As(err, &syntax) {
 		return fail(syntax.Line, "%s", syntax.Cause)
 	}
-	if format := root.Get("format"); format == nil {
-		return fail(root.Line, `"format" is missing; %s`, remedy)
+	if format := root.Get("format"); format == nil || format.Kind != jsonc.Number {
+		return fail(format.LineOr(root.Line), `"format" is missing or is not a number; %s`, remedy)
 	} else if format.Written != fmt.Sprint(Format) {
 		return fail(format.Line, "this version of lockstep reads only format %d; upgrade it", Format)
 	}

@@ -3,6 +3,7 @@
 package starlark
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -32,6 +33,11 @@ func Load(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) *File {
 		return nil
 	}
 	text, encoding := charset.Decode(data)
+	if bytes.Contains(text, []byte("\r")) && !bytes.Contains(text, []byte("\n")) {
+		// The first comment would swallow the rest of the file.
+		diagnostics.Errorf(resolver.Position{File: name, Line: 1}, "", "the lines end in a lone CR; save the file with LF or CRLF")
+		return nil
+	}
 	syntax, err := build.Parse(name, text)
 	if err != nil {
 		pos, cause := resolver.Position{File: name}, err.Error()

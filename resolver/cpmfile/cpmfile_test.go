@@ -135,6 +135,7 @@ func TestMessages(t *testing.T) {
 		`"artifact": "%TAG%.zip"`:         `%TAG% stays in the URL`,
 		`"artifact": "%NUMERIC_VERSION%"`: `no value for %NUMERIC_VERSION%`,
 		`"options": ["A b;c"]`:            `cuts the option "A b;c" in two`,
+		"\"options\": [\"A caf\xe9\"]":    `"options" is not UTF-8`,
 		`"package": ""`:                   `error: lib: "package" is empty`,
 		`"find_args": ["CONFIG"]`:         `error: lib: "find_args" has an array where a string is needed`,
 		`"ci": true, "disabled_platforms": ["linux-amd46"]`: `did you mean "linux-amd64"?`,

@@ -5,6 +5,7 @@ package entry
 import (
 	"cmp"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/jsonc"
@@ -81,6 +82,8 @@ func (e Entry) scalar(key string, value *jsonc.Value) Field {
 	switch {
 	case value.Kind == jsonc.Array || value.Kind == jsonc.Object:
 		e.Errorf(pos, "%q has %s where a string is needed", key, value.Kind)
+	case !utf8.ValidString(value.Text) && key != "content": // an inline patch may edit a file in any encoding
+		e.Warnf(pos, "%q is not UTF-8, and its bytes are used as they are; save the file as UTF-8", key)
 	case value.Kind == jsonc.Number && value.Text != value.Written:
 		e.Warnf(pos, "CMake reads the number %s in %q as %s; put it in quotes", value.Written, key, value.Text)
 	}
