@@ -1,0 +1,99 @@
+// Package partial handles text of which only parts are known, such as a URL
+// with a variable that has no value until a build runs. Each unknown part is a
+// hole inside an ordinary string, so it survives joining and passing around.
+package partial
+
+import "strings"
+
+// Mark starts a hole. No build file holds this character.
+const Mark = "\x00"
+
+const end = "\x01"
+
+// MaxLength bounds the text that an evaluator builds.
+const MaxLength = 1 << 20
+
+// A hole's label must not look like a separator of lists or paths.
+var plain = strings.NewReplacer(Mark, "", end, "", ";", ",", "/", "|", "[", "(", "]", ")", `\`, "")
+
+// Hole returns unknown text, labelled with the source text that stands for it.
+func Hole(label string) string {
+	if runes := []rune(label); len(runes) > 60 {
+		label = string(runes[:60]) + "..."
+	}
+	return Mark + plain.Replace(label) + end
+}
+
+// Known reports whether none of the texts has a hole.
+func Known(texts ...string) bool {
+	for _, text := range texts {
+		if strings.Contains(text, Mark) {
+			return false
+		}
+	}
+	return true
+}
+
+// Show returns text with each hole as its label.
+func Show(text string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(text, Mark, ""), end, "")
+}
+
+// Label returns the label of the first hole, or "".
+func Label(text string) string {
+	_, rest, _ := strings.Cut(text, Mark)
+	label, _, _ := strings.Cut(rest, end)
+	return label
+}
+
+// Blank returns text with each hole as a bare [Mark].
+func Blank(text string) string {
+	parts := strings.Split(text, Mark)
+	for i := 1; i < len(parts); i++ {
+		_, parts[i], _ = strings.Cut(parts[i], end)
+	}
+	return strings.Join(parts, Mark)
+}
+
+// Either returns what is known of a text that is a or b: the whole folders or
+// list items with which both start. So two releases keep their repository.
+func Either(a, b, label string) string {
+	if a == b {
+		return a
+	}
+	shared := 0
+	for shared < min(len(a), len(b)) && a[shared] == b[shared] {
+		shared++
+	}
+	return a[:strings.LastIndexAny(a[:shared], "/;")+1] + Hole(label)
+}
+
+// Bound returns text, or a hole if it has grown beyond [MaxLength].
+func Bound(text string) string {
+	if len(text) > MaxLength {
+		return Hole("a text that is too long")
+	}
+	return text
+}
+
+// Replace is strings.Replace for text that may have holes or grow too long.
+func Replace(text, old, replacement string, count int) string {
+	if !Known(text, old) {
+		return Hole(Label(text + old))
+	}
+	if len(text)+strings.Count(text, old)*len(replacement) > 2*MaxLength {
+		return Hole("a text that is too long")
+	}
+	return Bound(strings.Replace(text, old, replacement, count))
+}
+
+// Join is strings.Join for a result that may grow too long.
+func Join(items []string, separator string) string {
+	length := 0
+	for _, item := range items {
+		if length += len(item) + len(separator); length > MaxLength {
+			return Hole("a text that is too long")
+		}
+	}
+	return strings.Join(items, separator)
+}
