@@ -1,10 +1,12 @@
 package discover
 
 import (
+	"bytes"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/bmatcuk/doublestar/v4"
 
@@ -74,21 +76,21 @@ func (gs globs) match(name string) bool {
 // excludes reads each folder's gazelle:exclude directives on first use.
 type excludes struct {
 	ws    *workspace.Workspace
-	byDir map[string]globs
+	byDir *sync.Map
 }
 
-func newExcludes(ws *workspace.Workspace) excludes { return excludes{ws, map[string]globs{}} }
+func newExcludes(ws *workspace.Workspace) excludes { return excludes{ws, new(sync.Map)} }
 
 // of returns the patterns in force in a folder.
 func (e excludes) of(dir string) globs {
-	if found, ok := e.byDir[dir]; ok {
-		return found
+	if found, ok := e.byDir.Load(dir); ok {
+		return found.(globs)
 	}
 	var found globs
 	if dir != "." {
 		found = slices.Clone(e.of(path.Dir(dir)))
 	}
-	if file := e.ws.BuildFile(dir); file != "" {
+	if file := e.ws.BuildFile(dir); file != "" && mayExclude(e.ws.FS, file) {
 		// A broken BUILD file is for Bazel to report.
 		for _, d := range starlark.Load(e.ws.FS, file, new(resolver.Diagnostics)).Directives() {
 			if d.Key == "exclude" {
@@ -96,8 +98,15 @@ func (e excludes) of(dir string) globs {
 			}
 		}
 	}
-	e.byDir[dir] = found
+	e.byDir.Store(dir, found)
 	return found
+}
+
+// mayExclude spares most BUILD files the cost of parsing.
+func mayExclude(fsys fs.FS, file string) bool {
+	data, _ := fs.ReadFile(fsys, file)
+	text, _ := charset.Decode(data)
+	return bytes.Contains(text, []byte("gazelle:exclude"))
 }
 
 // hide reports whether a file, or a folder above it, is excluded.

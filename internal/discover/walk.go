@@ -23,27 +23,34 @@ var foreignMarks = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cp
 // wanted. It skips what git, .bazelignore or a gazelle:exclude directive
 // ignores, nested Bazel workspaces, build trees, caches and links to folders.
 func Files(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) []string {
+	files, _ := Survey(ws, wanted, diagnostics)
+	return files
+}
+
+// Survey is [Files], and also returns the nested Bazel workspaces that it skipped.
+func Survey(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (files, nested []string) {
 	w := walker{ws: ws, wanted: wanted, slots: make(chan struct{}, 2*runtime.GOMAXPROCS(0))}
-	excludes := newExcludes(ws)
-	w.rootExcludes = excludes.of(".")
+	w.excludes = newExcludes(ws)
+	w.rootExcludes = w.excludes.of(".")
 	w.walk(".", readGitignore(ws.FS, ".", ".git/info/exclude"))
 	w.group.Wait()
 
 	*diagnostics = append(*diagnostics, w.diagnostics...)
 	slices.Sort(w.found)
-	// Reading only the BUILD files above what was found spares a read in every folder.
-	return slices.DeleteFunc(w.found, excludes.hide)
+	return w.found, slices.DeleteFunc(w.nested, w.excludes.hide)
 }
 
 type walker struct {
 	ws           *workspace.Workspace
 	wanted       func(string) bool
+	excludes     excludes
 	rootExcludes globs
 	slots        chan struct{}
 	group        sync.WaitGroup
 
 	mutex       sync.Mutex
 	found       []string
+	nested      []string
 	diagnostics resolver.Diagnostics
 }
 
@@ -60,7 +67,12 @@ func (w *walker) walk(dir string, ignores gitignore) {
 		case entry.IsDir():
 		case name == ".gitignore":
 			ignores = slices.Concat(ignores, readGitignore(w.ws.FS, dir, path.Join(dir, name)))
-		case dir != "." && (slices.Contains(foreignMarks, name) || slices.Contains(workspace.BoundaryFileNames, name)):
+		case dir != "." && slices.Contains(foreignMarks, name):
+			return
+		case dir != "." && slices.Contains(workspace.BoundaryFileNames, name):
+			w.mutex.Lock()
+			defer w.mutex.Unlock()
+			w.nested = append(w.nested, dir)
 			return
 		}
 	}
@@ -71,6 +83,8 @@ func (w *walker) walk(dir string, ignores gitignore) {
 		name := path.Join(dir, entry.Name())
 		switch {
 		case w.ws.Ignores(name) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
+		// Reading only the BUILD files above what is found spares a read in every folder.
+		case !entry.IsDir() && w.excludes.hide(name):
 		case !entry.IsDir():
 			w.mutex.Lock()
 			w.found = append(w.found, name)

@@ -34,6 +34,7 @@ type Settings struct {
 	Mirrors   Mirrors
 	Out       string
 	Packages  map[string]Package
+	Audit     Audit
 	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
 	RapidsCMake Repository
 }
@@ -69,6 +70,8 @@ var setters = map[string]setter{
 	"mirror":       (*Settings).addMirror,
 	"out":          (*Settings).setOut,
 	"package":      (*Settings).setPackage,
+	"module":       (*Settings).setModule,
+	"waive":        (*Settings).addWaiver,
 	"rapids_cmake": (*Settings).setRapidsCMake,
 }
 
