@@ -28,7 +28,7 @@ func Files(p *plan.Plan) []output.File {
 	for _, pkg := range p.Packages {
 		w.pkg(pkg)
 	}
-	files := emit.Rules("archive.cmake", "choose.cmake", "git.cmake", "lockstep.cmake", "records.cmake", "tree.cmake")
+	files := emit.Rules("archive.cmake", "choose.cmake", "git.cmake", "lockstep.cmake", "override.cmake", "records.cmake", "tree.cmake")
 	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
 }
 

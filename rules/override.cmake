@@ -1,0 +1,68 @@
+# Gives the manifest's tree to a package that fetches another before the project has added that one.
+#
+# FetchContent and CPM each read a variable that names a tree to use in place of
+# a download. Watching it tells which packages are wanted, so no other is fetched.
+
+function(_lockstep_watch key)
+  _lockstep_get(name "${key}" NAME)
+  _lockstep_get(tree "${key}" TREE)
+  if(name STREQUAL "" OR tree STREQUAL "")
+    return()
+  endif()
+  string(TOUPPER "${name}" upper)
+  foreach(variable IN ITEMS "FETCHCONTENT_SOURCE_DIR_${upper}" "CPM_${name}_SOURCE")
+    get_property(taken GLOBAL PROPERTY "_lockstep_watched ${variable}" SET)
+    if(taken)
+      # Only the project can choose between two keys that have one name.
+      set_property(GLOBAL PROPERTY "_lockstep_watched ${variable}" "")
+    else()
+      set_property(GLOBAL PROPERTY "_lockstep_watched ${variable}" "${key}")
+      variable_watch("${variable}" _lockstep_override)
+    endif()
+  endforeach()
+endfunction()
+
+# Sets the watched variable, and the package's options, for the code that is about to read it.
+function(_lockstep_override _lockstep_variable _lockstep_access _lockstep_value)
+  get_property(_lockstep_key GLOBAL PROPERTY "_lockstep_watched ${_lockstep_variable}")
+  if(NOT _lockstep_in_package OR NOT _lockstep_access MATCHES "READ" OR NOT _lockstep_value STREQUAL "" OR "${_lockstep_key}" STREQUAL "")
+    return()
+  endif()
+  get_property(_lockstep_state GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}")
+  if(_lockstep_state STREQUAL "added")
+    return()
+  endif()
+  if(_lockstep_variable MATCHES "^FETCHCONTENT_")
+    # FetchContent would keep the value in the cache, where it would outlive the pin.
+    set("${_lockstep_variable}" "" CACHE PATH "When not empty, overrides where to find pre-populated content")
+  endif()
+  lockstep_add("${_lockstep_key}" DOWNLOAD_ONLY FORCE_BUNDLED)
+  set(_lockstep_source "${_lockstep_key}_SOURCE_DIR")
+  set("${_lockstep_variable}" "${${_lockstep_source}}" PARENT_SCOPE)
+
+  _lockstep_handles(_lockstep_handles "${_lockstep_key}" OPTION)
+  foreach(_lockstep_handle IN LISTS _lockstep_handles)
+    _lockstep_get(_lockstep_option "${_lockstep_key}" OPTION ${_lockstep_handle})
+    _lockstep_set_option("${_lockstep_option}")
+    string(REGEX MATCH "[^ ]+" _lockstep_option "${_lockstep_option}")
+    set("${_lockstep_option}" "${${_lockstep_option}}" PARENT_SCOPE)
+  endforeach()
+endfunction()
+
+# Sets <out> to the binary folder with which <source>, or a folder in it, was added below <dir>, or to "".
+function(_lockstep_added_below out source dir)
+  set(binary "")
+  get_property(children DIRECTORY "${dir}" PROPERTY SUBDIRECTORIES)
+  foreach(child IN LISTS children)
+    cmake_path(IS_PREFIX source "${child}" NORMALIZE inside)
+    if(inside)
+      get_property(binary DIRECTORY "${child}" PROPERTY BINARY_DIR)
+    else()
+      _lockstep_added_below(binary "${source}" "${child}")
+    endif()
+    if(NOT binary STREQUAL "")
+      break()
+    endif()
+  endforeach()
+  set(${out} "${binary}" PARENT_SCOPE)
+endfunction()
