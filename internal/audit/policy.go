@@ -1,0 +1,74 @@
+package audit
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/upstream"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Waive marks the differences that the waivers accept, and warns of each waiver that does nothing.
+func Waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *resolver.Diagnostics) {
+	upstreams := make([]string, len(dependencies))
+	for i, d := range dependencies {
+		upstreams[i] = d.Upstream
+	}
+	for _, w := range waivers {
+		name := upstream.Normalize(w.Upstream)
+		i := slices.IndexFunc(upstreams, func(other string) bool { return strings.EqualFold(other, name) })
+		if i < 0 {
+			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since nothing pins this upstream; remove it%s", suggest.Hint(name, upstreams))
+			continue
+		}
+		d := &dependencies[i]
+		other := slices.IndexFunc(d.Pins, func(p pins.Pin) bool {
+			return w.Versions != nil && !p.Shadowed() && !slices.Contains(w.Versions, p.Version())
+		})
+		switch {
+		case d.Verdict == Agree:
+			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since the builds agree; remove it")
+		case d.Only != "":
+			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since %s; remove it", d.Reason)
+		case other >= 0:
+			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since %s has %q; update its versions, or remove it", d.Pins[other].Pos, d.Pins[other].Version())
+		default:
+			// What is unknown here may differ with --online.
+			d.Waiver = w.Reason
+		}
+	}
+}
+
+// Bypasses reports whether a pin, in a project that has a manifest, goes around
+// it. A module from the registry does so only if the manifest has its upstream,
+// since Bazel's own rule sets belong in MODULE.bazel.
+func (d *Dependency) Bypasses(p *pins.Pin) bool {
+	return !p.Manifest && (p.Module == "" || d.entry() != nil)
+}
+
+func (d *Dependency) entry() *pins.Pin {
+	if i := slices.IndexFunc(d.Pins, func(p pins.Pin) bool { return p.Manifest }); i >= 0 {
+		return &d.Pins[i]
+	}
+	return nil
+}
+
+// WarnBypasses warns of each hand-written pin that goes around the project's manifest.
+func WarnBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics) {
+	for _, d := range dependencies {
+		for _, p := range d.Pins {
+			if !d.Bypasses(&p) || d.Waiver != "" {
+				continue
+			}
+			remedy := "move it there"
+			if entry := d.entry(); entry != nil {
+				remedy = "remove it, and use the entry at " + entry.Pos.String()
+			}
+			diagnostics.Warnf(p.Pos, partial.Show(p.Name), "this %s bypasses the manifest; %s", p.Form, remedy)
+		}
+	}
+}

@@ -1,0 +1,109 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/printable"
+)
+
+// WriteTable prints the dependencies that both builds have, worst first, and then those of one build.
+func WriteTable(w io.Writer, dependencies []Dependency) error {
+	order := []string{"differ", "waived", "unknown", "agree", "Bazel only", "CMake only"}
+	byLabel := map[string][]Dependency{}
+	for _, d := range dependencies {
+		byLabel[d.label()] = append(byLabel[d.label()], d)
+	}
+	var both, one table
+	var summary []string
+	for _, label := range order {
+		for _, d := range byLabel[label] {
+			if d.Only == "" {
+				both.add(&d, cells(&d, pins.Bazel), cells(&d, pins.CMake))
+			} else {
+				one.add(&d, cells(&d, d.Only))
+			}
+		}
+		if count := len(byLabel[label]); count > 0 {
+			summary = append(summary, fmt.Sprintf("%d %s", count, label))
+		}
+	}
+	_, err := io.WriteString(w, both.text("VERDICT", "UPSTREAM", "BAZEL", "CMAKE")+one.text("BUILD", "UPSTREAM", "PIN")+
+		cmp.Or(strings.Join(summary, ", "), "No pins were found")+".\n")
+	return err
+}
+
+func (d *Dependency) label() string {
+	switch {
+	case d.Only != "":
+		return Title(d.Only) + " only"
+	case d.Verdict == Differ && d.Waiver != "":
+		return "waived"
+	}
+	return string(d.Verdict)
+}
+
+func cells(d *Dependency, system pins.System) []string {
+	var found []string
+	for _, p := range d.Of(system) {
+		found = append(found, fmt.Sprintf("%s (%s)", p.ShortVersion(), p.Pos))
+	}
+	return found
+}
+
+// A table has aligned rows. A row of one cell is a remark, which widens no column.
+type table [][]string
+
+func (t *table) add(d *Dependency, columns ...[]string) {
+	columns = slices.Concat([][]string{{d.label()}, {d.Upstream}}, columns)
+	for i := range len(slices.MaxFunc(columns, func(a, b []string) int { return len(a) - len(b) })) {
+		row := make([]string, len(columns))
+		for j, column := range columns {
+			if i < len(column) {
+				row[j] = printable.Line(column[i])
+			}
+		}
+		*t = append(*t, row)
+	}
+	remark := func(prefix, text string) {
+		if text != "" {
+			*t = append(*t, []string{printable.Line(prefix + text)})
+		}
+	}
+	if d.Only == "" {
+		remark("why: ", d.Reason)
+	}
+	remark("waiver: ", d.Waiver)
+	for _, note := range d.Notes {
+		remark("note: ", note)
+	}
+}
+
+func (t table) text(headings ...string) string {
+	if len(t) == 0 {
+		return ""
+	}
+	rows, widths := append(table{headings}, t...), make([]int, len(headings))
+	for _, row := range rows {
+		for i, cell := range row[:len(row)-1] {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell)+2)
+		}
+	}
+	var out strings.Builder
+	for _, row := range rows {
+		if len(row) == 1 {
+			row = []string{"", "  " + row[0]}
+		}
+		line := ""
+		for i, cell := range row {
+			line += fmt.Sprintf("%-*s", widths[i], cell)
+		}
+		out.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return out.String() + "\n"
+}
