@@ -8,10 +8,12 @@ import (
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 func checkCommand(o *options) *cobra.Command {
 	var locked bool
+	var format *choice
 	command := &cobra.Command{
 		Use:   "check",
 		Short: "Fail with a diff if a generated file or the lock is stale",
@@ -26,6 +28,9 @@ func checkCommand(o *options) *cobra.Command {
 			needsLock := len(planned.LockFaults()) > 0
 			if locked {
 				needsLock = hasUnlocked(p, planned) || needsLock
+			}
+			if format.is("github") {
+				annotate(cmd, p, p.Diagnostics, staleFiles(changes, o.commandLine("generate")))
 			}
 			if err := report(cmd, p); err != nil {
 				return err
@@ -44,8 +49,24 @@ func checkCommand(o *options) *cobra.Command {
 			return errDrift
 		},
 	}
+	format = addFormat(command, "text", "github")
 	command.Flags().BoolVar(&locked, "locked", false, "also fail if a package is not pinned, or is missing from the lock")
 	return command
+}
+
+// staleFiles marks the first line that differs in each file.
+func staleFiles(changes []output.Change, remedy string) resolver.Diagnostics {
+	var found resolver.Diagnostics
+	for _, c := range changes {
+		pos := resolver.Position{File: c.New.Path, Line: 1}
+		for i := 0; i < min(len(c.Old.Content)-1, len(c.New.Content)) && c.Old.Content[i] == c.New.Content[i]; i++ {
+			if c.Old.Content[i] == '\n' {
+				pos.Line++
+			}
+		}
+		found.Errorf(pos, "", "the generated files are stale; to %s this one, run `%s`", c.Verb(), remedy)
+	}
+	return found
 }
 
 // hasUnlocked reports whether a package is not pinned or, if there is a lock, is not in it.

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/annotation"
+	"github.com/lockstep-build/lockstep/internal/audit"
+	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+func auditCommand(o *options) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "audit",
+		Short: "Compare the versions that the Bazel and the CMake files pin",
+		Args:  cobra.NoArgs,
+	}
+	format := addFormat(command, "text", "json", "github")
+	online := addOnline(command, o)
+	command.RunE = func(cmd *cobra.Command, _ []string) error {
+		p, err := o.open()
+		if err != nil {
+			return err
+		}
+		refs, err := online(p)
+		if err != nil {
+			return err
+		}
+		result := audit.Run(p, refs)
+		if format.is("github") {
+			annotate(cmd, p, p.Diagnostics, findings(result.Dependencies))
+		}
+		if err := cmp.Or(cmd.Context().Err(), report(cmd, p)); err != nil {
+			return err
+		}
+		if format.is("json") {
+			err = printJSON(cmd.OutOrStdout(), map[string]any{"dependencies": dependenciesJSON(result)})
+		} else {
+			err = audit.WriteTable(cmd.OutOrStdout(), result.Dependencies)
+		}
+		if err == nil && result.Fails() {
+			return errDrift
+		}
+		return err
+	}
+	return command
+}
+
+// addOnline adds --online. The function that it returns gives nil without that flag.
+func addOnline(command *cobra.Command, o *options) func(*project.Project) (*audit.Refs, error) {
+	online := command.Flags().Bool("online", false, "ask upstream, with git ls-remote, which commit a tag names")
+	return func(p *project.Project) (*audit.Refs, error) {
+		switch {
+		case !*online:
+			return nil, nil
+		case o.offline:
+			return nil, errors.New("--online and --offline exclude each other; drop one")
+		}
+		return audit.NewRefs(command.Context(), p.Settings.Mirrors), nil
+	}
+}
+
+// findings marks each pin of a dependency that differs, or that both builds have and is unknown.
+func findings(dependencies []audit.Dependency) resolver.Diagnostics {
+	var found resolver.Diagnostics
+	for _, d := range dependencies {
+		severity := resolver.Error
+		if d.Verdict == audit.Unknown {
+			severity = annotation.Notice
+		}
+		for _, p := range d.Pins {
+			if d.Verdict != audit.Agree && d.Only == "" && d.Waiver == "" && !p.Shadowed() {
+				found = append(found, resolver.Diagnostic{Severity: severity, Pos: p.Pos, Package: d.Upstream, Message: fmt.Sprintf("%s: %s", d.Verdict, d.Reason)})
+			}
+		}
+	}
+	found.Sort()
+	return found
+}
+
+// These types fix the output of --json, whatever becomes of the model.
+type (
+	dependencyJSON struct {
+		Upstream string        `json:"upstream"`
+		Verdict  audit.Verdict `json:"verdict"`
+		Reason   string        `json:"reason,omitempty"`
+		Only     pins.System   `json:"only,omitempty"`
+		Waiver   string        `json:"waiver,omitempty"`
+		Notes    []string      `json:"notes,omitempty"`
+		Pins     []pinJSON     `json:"pins"`
+	}
+	pinJSON struct {
+		System   pins.System `json:"system"`
+		File     string      `json:"file"`
+		Line     int         `json:"line"`
+		Version  string      `json:"version"`
+		Name     string      `json:"name"`
+		Form     string      `json:"form"`
+		Patches  []string    `json:"patches,omitempty"`
+		Ignored  bool        `json:"ignored,omitempty"`
+		Bypasses bool        `json:"bypasses_manifest,omitempty"`
+	}
+)
+
+func dependenciesJSON(result audit.Result) []dependencyJSON {
+	out := make([]dependencyJSON, len(result.Dependencies))
+	for i, d := range result.Dependencies {
+		out[i] = dependencyJSON{Upstream: d.Upstream, Verdict: d.Verdict, Reason: d.Reason, Only: d.Only, Waiver: d.Waiver, Notes: d.Notes}
+		for _, p := range d.Pins {
+			pin := pinJSON{
+				System: p.System, File: p.Pos.File, Line: p.Pos.Line, Version: p.Version(), Name: partial.Show(p.Name), Form: p.Form,
+				Ignored: p.Shadowed(), Bypasses: result.HasManifest && d.Bypasses(&p),
+			}
+			for _, patch := range p.Patches {
+				pin.Patches = append(pin.Patches, patch.File)
+			}
+			out[i].Pins = append(out[i].Pins, pin)
+		}
+	}
+	return out
+}

@@ -1,0 +1,131 @@
+package e2e
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+func TestAuditOnline(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	repo := host.Repo(t, "fmtlib/fmt.git")
+	tagged := repo.Commit(tree{"a.txt": "1"})
+	repo.Git("tag", "--annotate", "--message", "One", "1.0.0")
+	p := newProject(t, tree{
+		"BUILD.bazel":  "# gazelle:lockstep_mirror https://github.com=" + host.Git,
+		"MODULE.bazel": `bazel_dep(name = "fmt", version = "1.0.0")`,
+	})
+	testhost.NewRepo(t, p.dir).AddSubmodule("fmt", "https://github.com/fmtlib/fmt.git", repo)
+
+	assert.Contains(t, p.lockstep(t, "audit").ok(t).stdout, "1 unknown.")
+	assert.Zero(t, host.Requests())
+	assert.Contains(t, p.lockstep(t, "audit", "--online").ok(t).stdout, "1 agree.")
+
+	later := repo.Commit(tree{"a.txt": "2"})
+	p.write(t, tree{".gitmodules": "", "CMakeLists.txt": `CPMAddPackage("gh:fmtlib/fmt#` + later + `")`})
+	assert.Contains(t, p.lockstep(t, "audit", "--online").exits(t, 1).stdout, "the commits differ")
+
+	host.Stop()
+	p.replace(t, "CMakeLists.txt", later, tagged)
+	assert.Contains(t, p.lockstep(t, "audit", "--online").ok(t).stdout, "why: git ls-remote "+repo.URL+" failed")
+}
+
+func TestAnImportedProjectBuildsBothWays(t *testing.T) {
+	host := testhost.New(t)
+	library := tree{"a.txt": "old\n", "CMakeLists.txt": `file(COPY_FILE "${CMAKE_CURRENT_LIST_DIR}/a.txt" "${CMAKE_BINARY_DIR}/${COPY_TO}")`}
+	archive := library.Under("alder-1.0/").TarGz(t)
+	url := host.Put(t, "alder-1.0.tar.gz", archive)
+	for _, manifest := range []string{"versions.json", "cpmfile.json"} {
+		t.Run(manifest, func(t *testing.T) {
+			old := fmt.Sprintf(`CPMAddPackage(NAME Alder URL %s OPTIONS "COPY_TO built.txt" PATCH_COMMAND patch -p0 -i ${CMAKE_SOURCE_DIR}/fix.patch)`, url)
+			p := newBazelProject(t, tree{
+				"fix.patch":      "--- a.txt\n+++ a.txt\n@@ -1 +1 @@\n-old\n+new\n",
+				"CMakeLists.txt": cmakeLists(old),
+				"BUILD.bazel":    `genrule(name = "copy", srcs = ["@com_acme_alder//:text"], outs = ["built.txt"], cmd = "cp $< $@")`,
+				"MODULE.bazel": fmt.Sprintf(`http_archive = use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
+http_archive(name = "com_acme_alder", url = %q, sha256 = %q, strip_prefix = "alder-1.0", patches = ["//:fix.patch"],
+    build_file_content = 'filegroup(name = "text", srcs = ["a.txt"], visibility = ["//visibility:public"])')
+`, url, strings.TrimPrefix(sha256Of(archive), "SHA256=")),
+			})
+			p.lockstep(t, "import", manifest).ok(t)
+			p.write(t, tree{"MODULE.bazel": "", "CMakeLists.txt": cmakeLists("lockstep_add(Alder)")})
+			p.lockstep(t, "generate").ok(t)
+			p.lockstep(t, "check").ok(t)
+			assert.Contains(t, p.lockstep(t, "audit").ok(t).output, "1 agree.")
+
+			p.bazel(t, bzlmod, "build", "//:copy").ok(t)
+			assert.Equal(t, "new\n", p.read(t, "bazel-bin/built.txt"))
+			build := t.TempDir()
+			p.configure(t, "cmake", build).ok(t)
+			assert.Equal(t, "new\n", readFile(t, filepath.Join(build, "built.txt")))
+		})
+	}
+}
+
+func TestTheRootsPinWins(t *testing.T) {
+	host := testhost.New(t)
+	entries := object{}
+	serve := func(key, file string, files tree) string {
+		archive := files.Under("top/").TarGz(t)
+		url := host.Put(t, file+".tar.gz", archive)
+		entries[key] = object{"version": "1.0", "url": url, "url_hash": sha256Of(archive), "always_download": true}
+		return url
+	}
+	birch := func(version string) tree {
+		return tree{
+			"version.txt":    version,
+			"BUILD.bazel":    `exports_files(["version.txt"])`,
+			"CMakeLists.txt": "add_custom_target(birch" + version + ")\nmessage(STATUS \"[birch " + version + " ${GREETING}]\")",
+		}
+	}
+	older := serve("birch_old", "birch-1.0", birch("1"))
+	serve("birch", "birch-2.0", birch("2"))
+	serve("alder", "alder-1.0", tree{
+		"BUILD.bazel": `alias(name = "birch", actual = "@birch//:version.txt", visibility = ["//visibility:public"])`,
+		"deps.bzl": fmt.Sprintf(`load("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
+load("@bazel_tools//tools/build_defs/repo:utils.bzl", "maybe")
+def alder_deps():
+    maybe(http_archive, name = "birch", url = %q, strip_prefix = "top")
+`, older),
+		"CMakeLists.txt": fmt.Sprintf(`include(FetchContent)
+FetchContent_Declare(Birch URL %s)
+FetchContent_MakeAvailable(Birch)
+file(READ "${birch_SOURCE_DIR}/version.txt" version)
+message(STATUS "[alder sees ${version}]")`, older),
+	})
+	p := newBazelProject(t, tree{
+		"versions.json": toJSON(t, object{"packages": entries}),
+		"BUILD.bazel": `# gazelle:lockstep_package birch option="GREETING hello"
+genrule(name = "copy", srcs = ["@alder//:birch", "@birch_old//:version.txt"], outs = ["versions.txt"], cmd = "cat $(SRCS) >$@")`,
+	})
+	p.lockstep(t, "generate").ok(t)
+	p.write(t, tree{"WORKSPACE": p.read(t, "WORKSPACE") + "\nload(\"@alder//:deps.bzl\", \"alder_deps\")\nalder_deps()\n"})
+
+	shown := p.lockstep(t, "graph").ok(t).stdout
+	assert.Contains(t, shown, "birch 1.0 (deps.bzl:4): the manifest's 2.0 wins")
+	assert.Contains(t, shown, "birch 1.0 (CMakeLists.txt:2): the manifest's 2.0 wins")
+	assert.Contains(t, shown, "conflict: 127.0.0.1/birch is asked for at 2.0 by (root)")
+	assert.Contains(t, p.lockstep(t, "graph", "--offline", "--json").ok(t).stdout, `"overridden": true`)
+
+	for _, m := range modes {
+		p.bazel(t, m, "build", "//:copy").ok(t)
+		assert.Equal(t, "21", p.read(t, "bazel-bin/versions.txt"), m.name)
+	}
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		for _, keys := range []string{"birch alder birch_old", "alder birch birch_old", "birch_old alder"} {
+			p.write(t, tree{"CMakeLists.txt": cmakeLists("foreach(key " + keys + ")\nlockstep_add(${key})\nendforeach()")})
+			build := t.TempDir()
+			output := p.configure(t, cmake, build).ok(t).output
+			assert.NotContains(t, readFile(t, filepath.Join(build, "CMakeCache.txt")), "FETCHCONTENT_SOURCE_DIR_BIRCH:PATH=/", keys)
+			assert.Contains(t, output, "[alder sees 2]", keys)
+			assert.Equal(t, 1, strings.Count(output, "[birch 2 hello]"), keys)
+			assert.Equal(t, 1, strings.Count(output, "[birch 1 "), keys)
+		}
+	})
+}
