@@ -12,6 +12,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/discover"
 	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/settings"
 )
 
@@ -41,11 +42,11 @@ func (l *lockstepLang) DoneGeneratingRules() {
 	if p == nil || !l.wanted {
 		return
 	}
-	manifests := p.Manifests()
-	if manifests.Empty() && p.Settings.RapidsCMake.URL == "" && !p.Failed() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse() {
-		return // one gazelle_binary may serve projects that have no manifest
+	planned := l.planned()
+	if l.idle {
+		return
 	}
-	changes := p.Changes(p.Plan(p.Resolve(manifests)))
+	changes := p.Changes(planned)
 	for _, line := range p.Report() {
 		log.Print(line)
 	}
@@ -65,6 +66,16 @@ func (l *lockstepLang) DoneGeneratingRules() {
 			os.Exit(2)
 		}
 	}
+}
+
+// planned reads the project on first use.
+func (l *lockstepLang) planned() *plan.Plan {
+	if p := l.project; l.plan == nil {
+		manifests := p.Manifests()
+		l.idle = manifests.Empty() && p.Settings.RapidsCMake.URL == "" && !p.Failed() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse()
+		l.plan = p.Plan(p.Resolve(manifests))
+	}
+	return l.plan
 }
 
 // showDiff prints the changes and makes Gazelle exit with 1. Exiting here would

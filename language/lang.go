@@ -9,6 +9,9 @@
 // folder that holds a manifest. It then reads all of the project's manifests,
 // so a run on one folder never drops the packages of another.
 //
+// It also tells gazelle_cc which package has a header, so that an #include
+// resolves to that package's target.
+//
 // With -mode=diff it prints a diff, writes nothing, and makes Gazelle exit
 // with 1 if a file is stale. With -mode=print it prints the stale files.
 package language
@@ -17,6 +20,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/language"
 	"github.com/bazelbuild/bazel-gazelle/rule"
 
+	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
 )
 
@@ -33,6 +37,10 @@ type lockstepLang struct {
 
 	// project is nil if this run leaves lockstep out.
 	project *project.Project
+	// plan is nil until it is needed.
+	plan *plan.Plan
+	// idle reports a project with no manifest, which one gazelle_binary may well serve.
+	idle bool
 	// wanted reports that the run covers a folder that concerns lockstep.
 	wanted bool
 	// witness is a BUILD file that Gazelle will compare, or nil.

@@ -8,6 +8,7 @@ TREE_ATTRS = {
     "build_file_content": attr.string(
         doc = "The BUILD file for a tree whose root has none.",
     ),
+    "files": attr.label_keyed_string_dict(allow_files = True, doc = "More files, with their paths in the tree."),
     "patch_args": attr.string_list(doc = "The arguments of `patch_tool`."),
     "patch_cmds": attr.string_list(doc = "Shell commands to run after the patches, except on Windows."),
     "patch_tool": attr.string(doc = "The program that reads each patch on standard input."),
@@ -30,13 +31,13 @@ def run(ctx, command, **kwargs):
         fail("{} failed:\n{}{}".format(command, result.stdout, result.stderr))
 
 def watch_inputs(ctx):
-    """Makes Bazel fetch the repository again when a patch or its BUILD file changes.
+    """Makes Bazel fetch the repository again when a file that it is made from changes.
 
     Args:
       ctx: the repository context. Call this before any download, since Bazel
         may restart the rule here.
     """
-    for label in ctx.attr.patches + ([ctx.attr.build_file] if ctx.attr.build_file else []):
+    for label in ctx.attr.patches + ctx.attr.files.keys() + ([ctx.attr.build_file] if ctx.attr.build_file else []):
         ctx.read(label)
 
 def finish_tree(ctx, environment = {}):
@@ -62,9 +63,11 @@ def finish_tree(ctx, environment = {}):
     for command in [] if "windows" in ctx.os.name else ctx.attr.patch_cmds:
         run(ctx, [shell(ctx), "-c", command])
 
+    for label, path in ctx.attr.files.items():
+        ctx.file(path, ctx.read(label), executable = False, legacy_utf8 = False)
     if ctx.attr.build_file:
         _remove_build_files(ctx)
-        ctx.file("BUILD.bazel", ctx.read(ctx.attr.build_file), executable = False)
+        ctx.file("BUILD.bazel", ctx.read(ctx.attr.build_file), executable = False, legacy_utf8 = False)
     elif ctx.attr.build_file_content and not any([_is_build_file(entry) for entry in ctx.path(".").readdir()]):
         _remove_build_files(ctx)
         ctx.file("BUILD.bazel", ctx.attr.build_file_content, executable = False)

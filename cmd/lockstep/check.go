@@ -41,6 +41,8 @@ func checkCommand(o *options) *cobra.Command {
 			switch {
 			case needsLock:
 				cmd.PrintErrf("The lock is stale or incomplete. To update it and the generated files, run:\n  %s\n", o.commandLine("lock"))
+			case len(planned.TargetFaults()) > 0:
+				cmd.PrintErrf("Some Bazel targets are stale. To update them, run this with the keys above:\n  %s KEY...\n", o.commandLine("targets"))
 			case len(changes) > 0:
 				cmd.PrintErrf("The generated files are stale. To update them, run:\n  %s\n", o.commandLine("generate"))
 			default:

@@ -17,13 +17,14 @@ func generateCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return write(cmd, p, p.Changes(p.Plan(p.Resolve(p.Manifests()))))
+			planned := p.Plan(p.Resolve(p.Manifests()))
+			return write(cmd, p, p.Changes(planned), planned.Hints()...)
 		},
 	}
 }
 
-// write makes the changes unless the project has an error, and lists them.
-func write(cmd *cobra.Command, p *project.Project, changes []output.Change) error {
+// write makes the changes unless the project has an error, and lists them and any hints.
+func write(cmd *cobra.Command, p *project.Project, changes []output.Change, hints ...string) error {
 	if err := report(cmd, p); err != nil {
 		return err
 	}
@@ -35,6 +36,9 @@ func write(cmd *cobra.Command, p *project.Project, changes []output.Change) erro
 	}
 	for _, change := range changes {
 		cmd.PrintErrf("%sd %s\n", change.Verb(), change.New.Path)
+	}
+	for _, hint := range hints {
+		cmd.PrintErrln(hint)
 	}
 	return nil
 }

@@ -50,7 +50,9 @@ func lockCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return write(cmd, p, p.Changes(p.Plan(packages), output.File{Path: lockfile.Name, Content: p.Lock.Bytes()}))
+			planned := p.Plan(packages)
+			changes := p.Changes(planned, output.File{Path: lockfile.Name, Content: p.Lock.Bytes()})
+			return write(cmd, p, changes, append(planned.Hints(), planned.ModuleHints()...)...)
 		},
 	}
 	command.Flags().BoolVar(&upgrade, "upgrade", false, "look up branches, tags and archives with no hash again")

@@ -53,7 +53,7 @@ func newRootCommand() *cobra.Command {
 	})
 	o := addOptions(root)
 	root.AddCommand(resolveCommand(o), generateCommand(o), checkCommand(o))
-	root.AddCommand(lockCommand(o), fetchCommand(o), verifyCommand(o))
+	root.AddCommand(lockCommand(o), fetchCommand(o), verifyCommand(o), targetsCommand(o))
 	root.AddCommand(auditCommand(o), importCommand(o), graphCommand(o))
 	return root
 }

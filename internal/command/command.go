@@ -1,4 +1,4 @@
-// Package command runs the programs that lockstep needs: git, patch and bazel.
+// Package command runs the programs that lockstep needs, such as git, patch and cmake.
 package command
 
 import (
@@ -19,6 +19,8 @@ type Command struct {
 	Dir   string
 	Args  []string
 	Stdin []byte
+	// Env holds more variables, as NAME=VALUE.
+	Env []string
 	// Isolated leaves out the user's git settings, so that the result is the same for everyone.
 	Isolated bool
 }
@@ -50,7 +52,7 @@ func (c Command) Run(ctx context.Context) (string, error) {
 		name, _, _ := strings.Cut(variable, "=")
 		return slices.Contains(hookVariables, name) || c.Isolated && strings.HasPrefix(name, "GIT_CONFIG")
 	})
-	cmd.Env = append(cmd.Env, "GIT_TERMINAL_PROMPT=0")
+	cmd.Env = append(append(cmd.Env, "GIT_TERMINAL_PROMPT=0"), c.Env...)
 	if c.Isolated {
 		cmd.Env = append(cmd.Env, "LC_ALL=C", "GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1",
 			"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=core.attributesFile", "GIT_CONFIG_VALUE_0="+os.DevNull)

@@ -19,6 +19,8 @@ type Module struct {
 	Commit
 	// Path is its folder in the checkout.
 	Path string
+	// Depth is 0 for the main one.
+	Depth int
 	// Absolute reports that .gitmodules gives the whole URL.
 	Absolute bool
 }
@@ -29,11 +31,11 @@ func (s *Store) Modules(ctx context.Context, r Request) ([]Module, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.withSubmodules(ctx, Module{Commit: commit, Path: "."}, 0)
+	return s.withSubmodules(ctx, Module{Commit: commit, Path: "."})
 }
 
-func (s *Store) withSubmodules(ctx context.Context, parent Module, depth int) ([]Module, error) {
-	if depth > maxSubmoduleDepth {
+func (s *Store) withSubmodules(ctx context.Context, parent Module) ([]Module, error) {
+	if parent.Depth > maxSubmoduleDepth {
 		return nil, fmt.Errorf("submodules are nested more than %d deep", maxSubmoduleDepth)
 	}
 	links, err := gitlinks(ctx, parent.Commit)
@@ -42,7 +44,7 @@ func (s *Store) withSubmodules(ctx context.Context, parent Module, depth int) ([
 	}
 	modules := []Module{parent}
 	for _, link := range links {
-		child := Module{Path: filepath.Join(parent.Path, link.path), Absolute: !isRelative(link.url)}
+		child := Module{Path: filepath.Join(parent.Path, link.path), Depth: parent.Depth + 1, Absolute: !isRelative(link.url)}
 		if link.url == "" || !filepath.IsLocal(link.path) {
 			return nil, fmt.Errorf("the submodule %q has no URL in .gitmodules, so git cannot check it out", child.Path)
 		} else if secret := plan.SecretIn(link.url); secret != "" {
@@ -60,7 +62,7 @@ func (s *Store) withSubmodules(ctx context.Context, parent Module, depth int) ([
 		if child.Commit, err = s.Get(ctx, r); err != nil {
 			return nil, fmt.Errorf("the submodule %q: %w", child.Path, err)
 		}
-		nested, err := s.withSubmodules(ctx, child, depth+1)
+		nested, err := s.withSubmodules(ctx, child)
 		if err != nil {
 			return nil, err
 		}

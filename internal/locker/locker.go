@@ -12,9 +12,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/download"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/layout"
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -85,7 +85,7 @@ func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry,
 		return nil, err
 	}
 	entry.Tree = listing.Sum()
-	entry.HasBuildFile = workspace.Open(os.DirFS(t.folder.Dir)).BuildFile(".") != ""
+	entry.Layout = layout.Of(os.DirFS(t.folder.Dir), listing, tree.Package.SourceSubdir, tree.Platform != nil)
 	if tree.Git != nil {
 		recordGit(entry, source)
 		entry.History = entry.HistoryOffered && t.needsHistory(entry.Tree)
@@ -102,6 +102,7 @@ func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry,
 func recordGit(entry *lockfile.Entry, source fetch.Source) {
 	entry.Commit = source.Modules[0].ID
 	for _, module := range source.Modules {
+		entry.SubmoduleDepth = max(entry.SubmoduleDepth, module.Depth)
 		if module.Absolute {
 			entry.Submodules = append(entry.Submodules, module.Origin)
 		}

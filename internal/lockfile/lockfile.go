@@ -46,8 +46,7 @@ type Entry struct {
 	Patches []Patch `json:"patches,omitempty"`
 	// BuiltinPatcher reports that Bazel's own patcher gives the same tree.
 	BuiltinPatcher bool `json:"builtin_patcher,omitempty"`
-	// HasBuildFile reports that the patched tree's root has a BUILD file.
-	HasBuildFile bool `json:"has_build_file,omitempty"`
+	Layout
 	// Tree is the digest of the patched tree.
 	Tree string `json:"tree,omitempty"`
 }
@@ -87,8 +86,36 @@ type Git struct {
 	HistoryOffered bool `json:"history_offered,omitempty"`
 	// History reports that they do.
 	History bool `json:"history,omitempty"`
+	// SubmoduleDepth is 1 for a tree with submodules, and more if they have their own.
+	SubmoduleDepth int `json:"submodule_depth,omitempty"`
 	// Submodules are the URLs, at any depth, that are not relative.
 	Submodules []string `json:"submodules,omitempty"`
+}
+
+// Layout holds the facts of the patched tree from which it gets Bazel targets.
+type Layout struct {
+	// SourceSubdir is an input: where the headers were looked for first.
+	SourceSubdir string `json:"source_subdir,omitempty"`
+	// HasBuildFile reports that the root has a BUILD file.
+	HasBuildFile bool `json:"has_build_file,omitempty"`
+	// Module and ModuleVersion are from the root's MODULE.bazel.
+	Module        string `json:"module,omitempty"`
+	ModuleVersion string `json:"module_version,omitempty"`
+	// IncludeDir is set if the tree has headers and nothing to compile. Headers
+	// are the files in it, and its folders with a final slash.
+	IncludeDir string   `json:"include_dir,omitempty"`
+	Headers    []string `json:"headers,omitempty"`
+	// Libraries are those of a prebuilt tree.
+	Libraries []Library `json:"libraries,omitempty"`
+}
+
+// A Library names the files of one prebuilt library.
+type Library struct {
+	Name   string `json:"name"`
+	Static string `json:"static,omitempty"`
+	Shared string `json:"shared,omitempty"`
+	// Interface is what a program links in place of a DLL.
+	Interface string `json:"interface,omitempty"`
 }
 
 // Outcomes of a patch, other than the name of the method that applies it.

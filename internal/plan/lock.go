@@ -45,6 +45,8 @@ func (t *Tree) Change(entry *lockfile.Entry) string {
 	switch {
 	case now.Source != entry.Source:
 		return "its source has changed"
+	case t.Package.SourceSubdir != entry.SourceSubdir && !entry.Absent:
+		return "its source_subdir has changed"
 	case len(now.Patches) != len(entry.Patches):
 		return "its list of patches has changed"
 	case now.HistoryOffered != entry.HistoryOffered:

@@ -2,12 +2,9 @@ package plan
 
 import (
 	"cmp"
-	"path"
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/bazelbuild/bazel-gazelle/label"
 
 	"github.com/lockstep-build/lockstep/internal/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -56,41 +53,4 @@ func (pl planner) checkNames(plan *Plan) {
 			owners[strings.ToLower(name)] = p
 		}
 	}
-}
-
-// planBuildFile takes the package's build_file setting, and for a prebuilt
-// package reads the names of that file's targets.
-func (pl planner) planBuildFile(p *Package) {
-	chosen := pl.settings.Packages[p.Name]
-	p.BuildFile = chosen.BuildFile
-	if l, err := label.Parse(p.BuildFile); err == nil && strings.HasPrefix(p.BuildFile, "//") {
-		dir := cmp.Or(l.Pkg, ".")
-		file := pl.ws.First(dir, l.Name)
-		switch {
-		case file == "":
-			pl.diagnostics.Warnf(chosen.Pos, p.Name, "build_file names %s, which does not exist; write that file", path.Join(dir, l.Name))
-		case dir != pl.settings.Out && pl.ws.BuildFile(dir) == "":
-			pl.diagnostics.Warnf(chosen.Pos, p.Name, "build_file is in %s, which is not a Bazel package; add an empty BUILD.bazel there", dir)
-		}
-		if file != "" && p.IsPrebuilt() {
-			p.Targets = targetNames(starlark.Load(pl.ws.FS, file, pl.diagnostics))
-		}
-	}
-	if p.IsPrebuilt() && len(p.Targets) == 0 {
-		p.Targets = []string{p.Repo}
-	}
-}
-
-func targetNames(file *starlark.File) []string {
-	if file == nil {
-		return nil
-	}
-	var names []string
-	for _, rule := range file.Rules("") {
-		if name := rule.ExplicitName(); name != "" {
-			names = append(names, name)
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -29,10 +30,16 @@ type Package struct {
 	Repo string
 	// FindVersion is the version for find_package, or "".
 	FindVersion string
-	// BuildFile is the label of the BUILD file for the package's trees, or "".
-	BuildFile string
-	// Targets are the names that a prebuilt package's repository forwards.
+	// Settings are the package's directives.
+	Settings settings.Package
+	// Targets are the public ones of its repository, as far as they are known.
 	Targets []string
+	// Records are what "lockstep targets" found, if that is where the targets come from.
+	Records []*targets.Record
+	// StaleTargets names a file of theirs that is missing, or is "".
+	StaleTargets string
+	// Module is set if the package is pinned as a Bazel module.
+	Module *Module
 	// Trees has one tree for each platform of a prebuilt package, and one for
 	// any other source. An entry with no source has none.
 	Trees []*Tree
@@ -57,6 +64,7 @@ type Tree struct {
 	Archive *Archive
 	Git     *Git
 	Patches []Patch
+	Overlay Overlay
 	// Locked is the lock's current entry, whose facts are in the fields above, or nil.
 	Locked *lockfile.Entry
 }
@@ -81,12 +89,13 @@ type planner struct {
 	ws          *workspace.Workspace
 	settings    settings.Settings
 	lock        *lockfile.File
+	records     map[string][]*targets.Record
 	diagnostics *resolver.Diagnostics
 }
 
 // New plans the resolved packages. The lock may be nil.
 func New(ws *workspace.Workspace, s settings.Settings, lock *lockfile.File, packages []resolver.Package, diagnostics *resolver.Diagnostics) *Plan {
-	pl := planner{ws, s, lock, diagnostics}
+	pl := planner{ws, s, lock, targets.ReadAll(ws.FS, s.Out, diagnostics), diagnostics}
 	plan := &Plan{Out: s.Out}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
@@ -102,6 +111,7 @@ var numericVersion = regexp.MustCompile(`^\d+(\.\d+)*(\.\.\.<?\d+(\.\d+)*)?`)
 func (pl planner) planPackage(resolved resolver.Package) *Package {
 	p := &Package{
 		Package:     resolved,
+		Settings:    pl.settings.Packages[resolved.Name],
 		Repo:        pl.repoName(resolved),
 		FindVersion: numericVersion.FindString(strings.TrimPrefix(resolved.Lookup.Version, "v")),
 	}
@@ -109,7 +119,6 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 		pl.diagnostics.Warnf(use.Pos, p.Name, "the value of $ENV{%s} goes into checked-in files, so they differ from one machine to another; use ${%[1]s} and a lockstep_var directive", use.Name)
 	}
 	pl.checkText(p)
-	pl.planBuildFile(p)
 
 	switch p.Source.Type {
 	case resolver.Archive, resolver.Git:
@@ -127,6 +136,7 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 			"add \"# gazelle:lockstep_package %s prebuilt=true\" to use them", p.Name)
 	}
 	pl.applyLock(p)
+	pl.planOverlays(p)
 	return p
 }
 

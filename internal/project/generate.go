@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/wiring"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -45,6 +46,7 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 		return nil
 	}
 	p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
+	p.Diagnostics = append(p.Diagnostics, planned.TargetFaults()...)
 	planned.WarnUnpinned(&p.Diagnostics)
 	folder := output.OpenFolder(p.Disk, planned.Out)
 	files := slices.Concat(bazel.Files(planned), cmake.Files(planned), emit.Patches(planned))
@@ -55,8 +57,11 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 	files = folder.Fill(files, &p.Diagnostics)
 
 	wired := wiring.Update(p.Workspace, planned, &p.Diagnostics)
-	files = slices.Concat(more, files, wired.Files)
+	files = slices.Concat(more, files, wired.Files, p.leftovers(planned))
 	for _, dir := range wired.OldFolders {
+		if len(targets.ReadAll(p.Disk, dir, &p.Diagnostics)) > 0 {
+			p.Diagnostics.Errorf(resolver.Position{File: dir}, "", "the output folder has changed; move its %s folder to %s first", targets.Folder, planned.Out)
+		}
 		files = append(files, output.OpenFolder(p.Disk, dir).Fill(nil, &p.Diagnostics)...)
 	}
 

@@ -32,6 +32,12 @@ type Package struct {
 	Manifest string
 	// Prebuilt selects a rapids entry's proprietary_binary archives.
 	Prebuilt bool
+	// Module names the Bazel module to pin in place of a repository of lockstep's own.
+	Module string
+	// MainTarget is the CMake target that the repository's name stands for.
+	MainTarget string
+	// SkipTargets are CMake targets that "lockstep targets" leaves out.
+	SkipTargets []string
 	// Waived are patterns of the paths that the package's configure step may change.
 	Waived []string
 	// AllowSystem lets verify pass when CMake uses an installed copy.
@@ -48,6 +54,18 @@ var packageSetters = map[string]func(p *Package, value string) error{
 			return fmt.Errorf("%q is not a pattern; write it like include/**/*.h", value)
 		}
 		p.Waived = append(p.Waived, value)
+		return nil
+	},
+	"module": func(p *Package, value string) error {
+		p.Module = value
+		return nil
+	},
+	"main_target": func(p *Package, value string) error {
+		p.MainTarget = value
+		return nil
+	},
+	"skip_target": func(p *Package, value string) error {
+		p.SkipTargets = append(p.SkipTargets, value)
 		return nil
 	},
 	"manifest": func(p *Package, value string) error {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
@@ -99,4 +100,19 @@ func Quote(text string) string {
 	}
 	out.WriteByte('"')
 	return out.String()
+}
+
+// RuleNames returns the sorted names of a BUILD file's targets. A nil file has none.
+func (f *File) RuleNames() []string {
+	if f == nil {
+		return nil
+	}
+	var names []string
+	for _, rule := range f.Rules("") {
+		if name := rule.ExplicitName(); name != "" {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }

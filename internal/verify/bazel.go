@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/command"
@@ -87,7 +88,11 @@ func copiesIn(outputBase string, p *plan.Plan) []Copy {
 	}
 	var copies []Copy
 	for _, tree := range p.Trees() {
-		for _, dir := range dirs[tree.Repo] {
+		found := dirs[tree.Repo]
+		if module := tree.Package.Module; module != nil {
+			found = slices.Concat(found, dirs[module.Name+"~"], dirs[module.Name+"+"])
+		}
+		for _, dir := range found {
 			copies = append(copies, Copy{Build: Bazel, Packages: []*plan.Package{tree.Package}, Trees: []*plan.Tree{tree}, Dir: dir})
 		}
 	}

@@ -30,6 +30,16 @@ func (e *editor) replace(expr build.Expr, text string) {
 	e.edits = append(e.edits, edit{start.Byte, end.Byte, text})
 }
 
+// remove deletes a statement, with the comment line above it and an empty line before that.
+func (e *editor) remove(stmt build.Expr, comment string) {
+	start, end := stmt.Span()
+	before := e.Text[:start.Byte]
+	if cut, ok := bytes.CutSuffix(bytes.TrimRight(before, "\r\n"), []byte(comment)); ok {
+		before = cut
+	}
+	e.edits = append(e.edits, edit{len(bytes.TrimRight(before, "\r\n")), end.Byte, ""})
+}
+
 // insertAfter adds a line after the one on which a statement ends.
 func (e *editor) insertAfter(stmt build.Expr, line string) {
 	_, end := stmt.Span()
@@ -62,16 +72,4 @@ func (e *editor) result() output.File {
 		text = append(text, strings.ReplaceAll(block+"\n", "\n", newline)...)
 	}
 	return output.File{Path: e.Path, Content: e.Encoding.Encode(text)}
-}
-
-// isKept reports whether an expression has a "# keep" comment before or after it.
-func isKept(expr build.Expr) bool {
-	comments := slices.Concat(expr.Comment().Before, expr.Comment().Suffix)
-	if assignment, ok := expr.(*build.AssignExpr); ok {
-		comments = append(comments, assignment.RHS.Comment().Suffix...)
-	}
-	return slices.ContainsFunc(comments, func(c build.Comment) bool {
-		text := strings.TrimSpace(strings.TrimPrefix(c.Token, "#"))
-		return text == "keep" || strings.HasPrefix(text, "keep:")
-	})
 }

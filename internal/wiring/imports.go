@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
+
+	"github.com/lockstep-build/lockstep/internal/starlark"
 )
 
 // updateImports makes the use_repo calls name each package's repository once.
@@ -13,9 +15,9 @@ import (
 func (w *wirer) updateImports(u usage) {
 	exists := map[string]bool{}
 	for _, tree := range w.plan.Trees() {
-		exists[tree.Repo] = true
+		exists[tree.Repo] = tree.Package.Module == nil
 	}
-	missing := maps.Clone(w.repos)
+	missing := maps.Clone(w.imported)
 	for _, call := range u.imports {
 		for _, arg := range call.List {
 			_, repo := importOf(arg)
@@ -25,18 +27,18 @@ func (w *wirer) updateImports(u usage) {
 	toAdd := slices.Collect(maps.Keys(missing))
 
 	for _, call := range u.imports {
-		if isKept(call) {
+		if starlark.IsKept(call) {
 			toAdd = nil // the user chooses what is imported
 		}
 	}
 	for _, call := range u.imports {
-		if isKept(call) {
+		if starlark.IsKept(call) {
 			continue
 		}
 		edited := &build.CallExpr{X: call.X, End: call.End, ForceMultiLine: call.ForceMultiLine}
 		edited.List = slices.DeleteFunc(slices.Clone(call.List), func(arg build.Expr) bool {
 			_, repo := importOf(arg)
-			return repo != "" && w.repos[repo] == nil && !exists[repo] && !isKept(arg)
+			return repo != "" && w.imported[repo] == nil && !exists[repo] && !starlark.IsKept(arg)
 		})
 		if len(edited.List) != len(call.List) || len(toAdd) > 0 {
 			u.file.replace(call, formatImports(edited, toAdd))

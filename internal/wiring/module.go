@@ -11,7 +11,6 @@ import (
 	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/emit/bazel"
-	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/starlark"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
@@ -34,9 +33,10 @@ func (w *wirer) updateModule(root *editor) {
 	for _, e := range files {
 		w.checkModuleNames(e, u)
 	}
-	if slices.ContainsFunc(w.plan.Packages, (*plan.Package).IsPrebuilt) {
-		requireModule(files, "platforms", "0.0.10")
+	for _, module := range bazel.Needs(w.plan) {
+		requireModule(files, module.Name, module.Version)
 	}
+	w.updatePins(files)
 
 	if u.file != nil {
 		w.updateImports(u)
@@ -44,8 +44,8 @@ func (w *wirer) updateModule(root *editor) {
 		proxy := freeName(root, proxyName)
 		file := starlark.Quote(workspace.Label(w.plan.Out, bazel.ExtensionsFile))
 		block := fmt.Sprintf("%s = use_extension(%s, %q)", proxy, file, bazel.Extension)
-		if len(w.repos) > 0 {
-			block += "\n" + formatImports(newImports(proxy), slices.Collect(maps.Keys(w.repos)))
+		if len(w.imported) > 0 {
+			block += "\n" + formatImports(newImports(proxy), slices.Collect(maps.Keys(w.imported)))
 		}
 		root.blocks = append(root.blocks, block)
 	}
@@ -116,7 +116,10 @@ func (w *wirer) checkModuleNames(e *editor, u usage) {
 			if rule.Attr("repo_name") != nil {
 				name = rule.AttrString("repo_name") // None gives no name at all
 			}
-			if !u.renames(name) {
+			if pkg := w.repos[name]; pkg != nil && pkg.Module != nil && kind == "bazel_dep" && rule.ExplicitName() == pkg.Module.Name {
+				continue
+			}
+			if !u.renames(name) && !isPin(rule.Call) {
 				w.checkName(e, rule.Call, name)
 			}
 		}

@@ -4,6 +4,7 @@ package wiring
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/bazelbuild/bazel-gazelle/label"
@@ -28,8 +29,10 @@ type wirer struct {
 	plan        *plan.Plan
 	diagnostics *resolver.Diagnostics
 	// repos maps the name of each repository that users refer to, to its package.
-	repos  map[string]*plan.Package
-	result Result
+	repos map[string]*plan.Package
+	// imported holds those of them that come from the extension, and not from a pinned module.
+	imported map[string]*plan.Package
+	result   Result
 }
 
 // Update wires a plan into MODULE.bazel and WORKSPACE. It creates neither.
@@ -40,6 +43,8 @@ func Update(ws *workspace.Workspace, p *plan.Plan, diagnostics *resolver.Diagnos
 			w.repos[pkg.Repo] = pkg
 		}
 	}
+	w.imported = maps.Clone(w.repos)
+	maps.DeleteFunc(w.imported, func(_ string, pkg *plan.Package) bool { return pkg.Module != nil })
 	if module := w.open("MODULE.bazel"); module != nil {
 		w.updateModule(module)
 	}
@@ -75,7 +80,7 @@ func (w *wirer) claim(e *editor, stmt build.Expr, target *build.StringExpr, file
 	if !inUse && (!byName || w.ws.First(dir, file) != "") {
 		return false
 	}
-	if isKept(stmt) {
+	if starlark.IsKept(stmt) {
 		w.diagnostics.Warnf(e.Pos(stmt), "", "this line is kept, but Bazel will not see the files in %s through it; remove its \"# keep\"", w.plan.Out)
 		return true
 	}

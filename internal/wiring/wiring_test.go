@@ -21,7 +21,9 @@ func wire(files map[string]string) (map[string]string, resolver.Diagnostics) {
 	}
 	p := &plan.Plan{Out: "out"}
 	for _, repo := range []string{"a", "b"} {
-		p.Packages = append(p.Packages, &plan.Package{Package: resolver.Package{Name: repo}, Repo: repo, Trees: []*plan.Tree{{Repo: repo}}})
+		pkg := &plan.Package{Package: resolver.Package{Name: repo}, Repo: repo}
+		pkg.Trees = []*plan.Tree{{Package: pkg, Repo: repo}}
+		p.Packages = append(p.Packages, pkg)
 	}
 	var diagnostics resolver.Diagnostics
 	wired := map[string]string{}

@@ -24,7 +24,7 @@ func (w *wirer) updateWorkspace(e *editor) {
 	statement := fmt.Sprintf("load(%s, %q)", starlark.Quote(workspace.Label(w.plan.Out, bazel.DepsFile)), bazel.DepsMacro)
 	switch {
 	case load != nil:
-		if call == nil && !isKept(load) {
+		if call == nil && !starlark.IsKept(load) {
 			e.insertAfter(load, "\n"+macro+"()")
 		}
 	case call != nil && !loads(e, macro):

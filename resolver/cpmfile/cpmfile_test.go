@@ -127,17 +127,17 @@ func TestPatchesComeFromTheNearestFolder(t *testing.T) {
 
 func TestMessages(t *testing.T) {
 	for fields, want := range map[string]string{
-		`"patch": []`:                     `warning: lib: unknown field "patch" is ignored; did you mean "patches"?`,
-		`"Options": []`:                   `did you mean "options"?`,
-		"\n" + `"version": "2"`:           `:2: warning: lib: the key "version" is repeated, and this one replaces the one on line 1`,
-		`"tag": "v2"`:                     `warning: lib: "tag" is ignored in cpmfile-2026-07`,
-		`"min_version": 1.10`:             `CMake reads the number 1.10 in "min_version" as 1.1000000000000001`,
-		`"artifact": "%TAG%.zip"`:         `%TAG% stays in the URL`,
-		`"artifact": "%NUMERIC_VERSION%"`: `no value for %NUMERIC_VERSION%`,
-		`"options": ["A b;c"]`:            `cuts the option "A b;c" in two`,
-		"\"options\": [\"A caf\xe9\"]":    `"options" is not UTF-8`,
-		`"package": ""`:                   `error: lib: "package" is empty`,
-		`"find_args": ["CONFIG"]`:         `error: lib: "find_args" has an array where a string is needed`,
+		`"Patches": []`:                                     `warning: lib: unknown field "Patches" is ignored; did you mean "patches"?`,
+		`"Options": []`:                                     `did you mean "options"?`,
+		"\n" + `"version": "2"`:                             `:2: warning: lib: the key "version" is repeated, and this one replaces the one on line 1`,
+		`"tag": "v2"`:                                       `warning: lib: "tag" is ignored in cpmfile-2026-07`,
+		`"min_version": 1.10`:                               `CMake reads the number 1.10 in "min_version" as 1.1000000000000001`,
+		`"artifact": "%TAG%.zip"`:                           `%TAG% stays in the URL`,
+		`"artifact": "%NUMERIC_VERSION%"`:                   `no value for %NUMERIC_VERSION%`,
+		`"options": ["A b;c"]`:                              `cuts the option "A b;c" in two`,
+		"\"options\": [\"A caf\xe9\"]":                      `"options" is not UTF-8`,
+		`"package": ""`:                                     `error: lib: "package" is empty`,
+		`"find_args": ["CONFIG"]`:                           `error: lib: "find_args" has an array where a string is needed`,
 		`"ci": true, "disabled_platforms": ["linux-amd46"]`: `did you mean "linux-amd64"?`,
 	} {
 		_, messages := read("2026-07", `HASH, "repo": "a/b", "version": "1", `+fields)

@@ -3,6 +3,7 @@
 package bazel
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -51,7 +52,7 @@ const extensions = output.Header + `
 load(":deps.bzl", "lockstep_deps")
 
 def _deps_impl(module_ctx):
-    lockstep_deps()
+    lockstep_deps(%s)
     return module_ctx.extension_metadata(reproducible = True)
 
 deps = module_extension(implementation = _deps_impl)
@@ -62,6 +63,7 @@ const BuildFile = output.Header + `
 # gazelle:ignore
 # gazelle:exclude patches
 # gazelle:exclude rules
+# gazelle:exclude targets
 
 exports_files([
     "deps.bzl",
@@ -73,12 +75,16 @@ exports_files([
 // Files returns the .bzl files of the output folder.
 func Files(p *plan.Plan) []output.File {
 	var calls []call
+	var generated []output.File
 	for _, pkg := range p.Packages {
 		if pkg.IsPrebuilt() {
 			calls = append(calls, prebuiltCall(pkg))
 		}
 		for _, tree := range pkg.Trees {
 			calls = append(calls, treeCall(tree))
+			if overlay := tree.Overlay; overlay.Path != "" {
+				generated = append(generated, output.File{Path: overlay.Path, Content: []byte(output.Header + "\n" + overlay.Content)})
+			}
 		}
 	}
 
@@ -91,7 +97,14 @@ func Files(p *plan.Plan) []output.File {
 			copies[files[c.kind]] = true
 		}
 	}
-	generated := []output.File{{Path: DepsFile, Content: deps(loads, calls)}, {Path: ExtensionsFile, Content: []byte(extensions)}}
+	argument := ""
+	if slices.ContainsFunc(calls, func(c call) bool { return c.workspaceOnly }) {
+		argument = "bzlmod = True"
+	}
+	generated = append(generated,
+		output.File{Path: DepsFile, Content: deps(loads, calls)},
+		output.File{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensions, argument)},
+	)
 	if len(copies) > 0 {
 		generated = append(generated, emit.Rules(append(slices.Sorted(maps.Keys(copies)), "tree.bzl")...)...)
 		generated = append(generated, output.File{Path: "rules/BUILD.bazel", Content: []byte(output.Header + "\n# gazelle:ignore\n")})
@@ -113,12 +126,51 @@ func deps(loads map[string]kind, calls []call) []byte {
 	if len(loads) > 0 {
 		w.WriteString("\n")
 	}
-	w.WriteString("def " + DepsMacro + "():\n    \"\"\"Declares one repository for each package.\"\"\"\n")
+	if slices.ContainsFunc(calls, func(c call) bool { return c.workspaceOnly }) {
+		w.WriteString("def " + DepsMacro + "(bzlmod = False):\n" + docWithModules)
+	} else {
+		w.WriteString("def " + DepsMacro + "():\n    \"\"\"Declares one repository for each package.\"\"\"\n")
+	}
 	for i, c := range calls {
 		if i > 0 {
 			w.WriteString("\n")
 		}
-		c.print(&w)
+		if !c.workspaceOnly {
+			c.print(&w)
+			continue
+		}
+		var inner strings.Builder
+		c.print(&inner)
+		w.WriteString("    if not bzlmod:\n")
+		for line := range strings.Lines(inner.String()) {
+			w.WriteString("    " + line)
+		}
 	}
 	return []byte(w.String())
+}
+
+const docWithModules = `    """Declares one repository for each package.
+
+    Args:
+      bzlmod: leaves out the packages that MODULE.bazel pins as modules.
+    """
+`
+
+// Needs returns the Bazel modules that the generated files refer to.
+func Needs(p *plan.Plan) []plan.Module {
+	var platforms, cc bool
+	for _, pkg := range p.Packages {
+		platforms = platforms || pkg.IsPrebuilt() || len(pkg.Records) > 0
+		cc = cc || slices.ContainsFunc(pkg.Trees, func(tree *plan.Tree) bool {
+			return tree.Overlay.From == plan.FromCMake || tree.Overlay.From == plan.FromLayout
+		})
+	}
+	var modules []plan.Module
+	if platforms {
+		modules = append(modules, plan.Module{Name: "platforms", Version: "0.0.10"})
+	}
+	if cc {
+		modules = append(modules, plan.Module{Name: "rules_cc", Version: "0.0.17"})
+	}
+	return modules
 }

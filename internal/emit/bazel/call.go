@@ -12,19 +12,24 @@ import (
 type call struct {
 	kind kind
 	name string
+	// workspaceOnly marks a repository that a pinned module replaces under Bzlmod.
+	workspaceOnly bool
 	// attrs holds the Starlark text of each other attribute.
 	attrs map[string]string
 }
 
-func newCall(k kind, name string) call { return call{k, name, map[string]string{}} }
+func newCall(k kind, name string) call { return call{kind: k, name: name, attrs: map[string]string{}} }
 
 const (
 	attrIndent = "        "
 	itemIndent = attrIndent + "    "
 )
 
-func (c call) print(w *strings.Builder) {
-	w.WriteString("    " + string(c.kind) + "(\n" + attrIndent + "name = " + starlark.Quote(c.name) + ",\n")
+func (c call) print(w *strings.Builder) { c.printAs(w, "name = "+starlark.Quote(c.name)) }
+
+// printAs prints the call with the given first argument.
+func (c call) printAs(w *strings.Builder, first string) {
+	w.WriteString("    " + string(c.kind) + "(\n" + attrIndent + first + ",\n")
 	for _, name := range slices.Sorted(maps.Keys(c.attrs)) {
 		w.WriteString(attrIndent + name + " = " + c.attrs[name] + ",\n")
 	}
@@ -66,10 +71,10 @@ func (c call) list(name string, values []string, format func(string) string) {
 	}
 }
 
-func (c call) dict(name string, entries map[string]string) {
+func (c call) dict(name string, entries map[string]string, formatKey func(string) string) {
 	if len(entries) > 0 {
 		c.attrs[name] = "{" + lines(slices.Sorted(maps.Keys(entries)), func(key string) string {
-			return starlark.Quote(key) + ": " + starlark.Quote(entries[key])
+			return formatKey(key) + ": " + starlark.Quote(entries[key])
 		}) + "}"
 	}
 }

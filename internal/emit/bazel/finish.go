@@ -7,18 +7,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/buildfile"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/starlark"
 )
 
 // stockCanFinish reports whether a stock rule can patch the tree and give it its BUILD file.
 func stockCanFinish(tree *plan.Tree) bool {
-	if tree.Platform != nil && tree.Package.BuildFile == "" && tree.Locked == nil {
-		return false // whether the archive has a BUILD file is not known
+	if needsFallback(tree) || len(tree.Overlay.Files) > 0 {
+		return false
 	}
 	for _, patch := range tree.Patches {
 		// A stock rule writes the BUILD file first, where the patch would then edit it.
-		if tree.Package.BuildFile != "" && bytes.Contains(patch.Content, []byte("/BUILD.bazel")) {
+		if tree.Overlay.Label != "" && bytes.Contains(patch.Content, []byte("/BUILD.bazel")) {
 			return false
 		}
 		// It also hands the patch's path to a shell unquoted.
@@ -39,7 +39,8 @@ func oneProgram(patches []plan.Patch) bool {
 func (c call) finish(tree *plan.Tree) {
 	commands := c.patches(tree)
 	var onWindows []string
-	if c.overlay(tree) && c.kind.isStock() {
+	c.overlay(tree)
+	if tree.Overlay.Label != "" && c.kind.isStock() {
 		// The tree's own BUILD files would hide their folders from the overlay's glob.
 		commands = append(commands, "find . -mindepth 2 ! -type d '(' -name BUILD -o -name BUILD.bazel ')' -delete")
 		onWindows = []string{"Get-ChildItem -Directory | Get-ChildItem -Recurse -File | Where-Object Name -CIn BUILD,BUILD.bazel | Remove-Item"}
@@ -82,19 +83,18 @@ func (c call) patches(tree *plan.Tree) []string {
 	return nil
 }
 
-const allFiles = `filegroup(name = %s, srcs = glob(["**"], exclude = ["BUILD.bazel"]), visibility = ["//visibility:public"])`
+// needsFallback reports a prebuilt tree of which it is not known whether it has a BUILD file.
+func needsFallback(tree *plan.Tree) bool {
+	return tree.Platform != nil && tree.Locked == nil && tree.Overlay.Label == ""
+}
 
-// overlay sets the tree's BUILD file, and reports whether it has one to set.
-func (c call) overlay(tree *plan.Tree) bool {
-	switch {
-	case tree.Package.BuildFile != "":
-		c.attrs["build_file"] = label(tree.Package.BuildFile)
-	case tree.Package.IsPrebuilt() && (tree.Locked == nil && tree.Platform != nil || tree.Locked != nil && !tree.Locked.HasBuildFile):
-		c.text("build_file_content", fmt.Sprintf(allFiles, starlark.Quote(tree.Package.Repo)))
-	default:
-		return false
+func (c call) overlay(tree *plan.Tree) {
+	if tree.Overlay.Label != "" {
+		c.attrs["build_file"] = label(tree.Overlay.Label)
+	} else if needsFallback(tree) {
+		c.text("build_file_content", buildfile.AllFiles(tree.Package.Repo))
 	}
-	return true
+	c.dict("files", tree.Overlay.Files, label)
 }
 
 // resetRunBits undoes what Bazel does to the files of a zip that have no Unix mode.

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 func prebuiltCall(p *plan.Package) call {
@@ -21,7 +23,7 @@ func prebuiltCall(p *plan.Package) call {
 			platforms[tree.Machine()] = tree.Repo
 		}
 	}
-	c.dict("platforms", platforms)
+	c.dict("platforms", platforms, starlark.Quote)
 	return c
 }
 
@@ -33,6 +35,7 @@ func treeCall(tree *plan.Tree) call {
 		c = archiveCall(tree)
 	}
 	c.finish(tree)
+	c.workspaceOnly = tree.Package.Module != nil
 	return c
 }
 
@@ -46,8 +49,8 @@ func archiveCall(tree *plan.Tree) call {
 	c.texts("hash_urls", a.HashURLs)
 	if a.Hash.Algorithm == "SHA256" {
 		c.text("sha256", a.Hash.Hex)
-	} else if digest, err := hex.DecodeString(a.Hash.Hex); err == nil && a.BazelChecksHash() {
-		c.text("integrity", strings.ToLower(a.Hash.Algorithm)+"-"+base64.StdEncoding.EncodeToString(digest))
+	} else if a.BazelChecksHash() {
+		c.text("integrity", integrity(a.Hash))
 	}
 	if c.kind == stockArchive {
 		c.text("strip_prefix", a.TopFolder)
@@ -56,6 +59,11 @@ func archiveCall(tree *plan.Tree) call {
 		c.text("type", a.Type)
 	}
 	return c
+}
+
+func integrity(hash resolver.Hash) string {
+	digest, _ := hex.DecodeString(hash.Hex) // the resolver and the lock's reader have checked it
+	return strings.ToLower(hash.Algorithm) + "-" + base64.StdEncoding.EncodeToString(digest)
 }
 
 func gitCall(tree *plan.Tree) call {

@@ -1,0 +1,168 @@
+// Package probe configures a package with CMake, and finds out how each of its
+// libraries is compiled and used.
+package probe
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/fileapi"
+)
+
+// Prefix is the install prefix, which is fixed so that it is the same for everyone.
+const Prefix = "/usr/local"
+
+// A Package is a copy of a patched tree, which the configure step may change.
+type Package struct {
+	Repo, Version string
+	// Dir is the tree's root. CMakeDir holds its CMakeLists.txt, or is "" if it has only headers.
+	Dir, CMakeDir string
+	Options       []string
+
+	// Main and Includes stand for the package when another asks for it.
+	Main     string
+	Includes []string
+	// OfferAs holds the name spaces of targets that others link without asking first.
+	OfferAs []string
+}
+
+// A Request says what to configure.
+type Request struct {
+	// Scratch is an empty folder.
+	Scratch string
+	// Packages are added in order. The last is the one of interest.
+	Packages []Package
+	// Names maps each lower-cased name of each package in the manifest to its repository.
+	Names map[string]string
+	// Toolchain is a CMake toolchain file, or "".
+	Toolchain string
+}
+
+// A Survey is a configured build.
+type Survey struct {
+	*fileapi.Model
+	// Platform is "system-cpu".
+	Platform string
+	// DefaultStandard is the C++ compiler's own, such as "17".
+	DefaultStandard string
+	// BuildDir has one folder for each package, named after its repository.
+	BuildDir string
+	// Libraries are in the order in which they are defined.
+	Libraries []*Library
+	// Baseline is a probe that links nothing.
+	Baseline *fileapi.Target
+}
+
+// A Library is a library target of any of the packages.
+type Library struct {
+	Name, Repo string
+	// Type is STATIC, SHARED, OBJECT or INTERFACE.
+	Type string
+	// Own says how the library is built, and Probe how a program that links it is.
+	Own, Probe *fileapi.Target
+}
+
+// Marked returns the library that a define or a link flag marks as in use, or nil.
+func (s *Survey) Marked(word string) *Library {
+	digits, ok := strings.CutPrefix(strings.TrimPrefix(word, "-D"), "LOCKSTEP_USES_")
+	if index, err := strconv.Atoi(digits); ok && err == nil && index >= 0 && index < len(s.Libraries) {
+		return s.Libraries[index]
+	}
+	return nil
+}
+
+// A Wanted error names a package that the configure step asked for, and did not get.
+type Wanted struct {
+	Name string
+	// Unasked reports that it linked a target in that name space, with no find_package.
+	Unasked bool
+	// Cause is CMake's own error.
+	Cause error
+}
+
+func (w *Wanted) Error() string { return w.Cause.Error() }
+
+var unknownTarget = regexp.MustCompile(`(?s)(?:links to|contains):?\s+(?:target\s+)?"?([\w.+-]+)::[\w.+:-]+"?\s+but the target was not\s+found`)
+
+// Run configures the packages below a wrapper project.
+func (r Request) Run(ctx context.Context) (*Survey, error) {
+	wrapper, build := filepath.Join(r.Scratch, "wrapper"), filepath.Join(r.Scratch, "build")
+	if err := r.writeWrapper(wrapper); err != nil {
+		return nil, err
+	}
+	model, err := r.configure(ctx, wrapper, build, "-DCMAKE_PROJECT_TOP_LEVEL_INCLUDES="+filepath.Join(wrapper, "provider.cmake"))
+	if command.Failed(err) {
+		cause := fmt.Errorf("CMake cannot configure the package:%s", command.Indent(err))
+		if name, err := os.ReadFile(filepath.Join(build, "lockstep-wanted")); err == nil {
+			return nil, &Wanted{string(name), false, fmt.Errorf("its CMake build fetches %s; add that to the manifest, or turn it off with an option", name)}
+		} else if match := unknownTarget.FindStringSubmatch(cause.Error()); match != nil {
+			return nil, &Wanted{match[1], true, cause}
+		}
+		return nil, cause
+	} else if err != nil {
+		return nil, err
+	}
+	text, err := os.ReadFile(filepath.Join(build, "lockstep-survey"))
+	if err != nil {
+		return nil, err
+	}
+	lines := strings.Split(strings.TrimSuffix(string(text), "\n"), "\n")
+	s := &Survey{Model: model, Platform: lines[0], DefaultStandard: lines[1], BuildDir: build, Baseline: model.Targets["lockstep_probe"]}
+	for i, line := range lines[2:] {
+		words := strings.Fields(line)
+		library := &Library{Repo: words[0], Type: strings.TrimSuffix(words[1], "_LIBRARY"), Name: words[2]}
+		if library.Own, library.Probe = model.Targets[library.Name], model.Targets[fmt.Sprint("lockstep_probe_", i)]; library.Own == nil {
+			library.Own = &fileapi.Target{}
+		}
+		s.Libraries = append(s.Libraries, library)
+	}
+	if id := model.Compilers["CXX"].ID; id != "GNU" && !strings.Contains(id, "Clang") && !strings.Contains(id, "LLVM") {
+		return nil, errors.New("only builds for GCC and Clang can be translated; use build_file= for this platform")
+	}
+	return s, nil
+}
+
+// TopLevelInstalls returns what the last package installs when it is the top
+// project, since some install nothing below another. After a failure it returns none.
+func (r Request) TopLevelInstalls(ctx context.Context) []fileapi.Install {
+	p := r.Packages[len(r.Packages)-1]
+	args := []string{"-DBUILD_TESTING=OFF"}
+	for _, option := range p.Options {
+		name, value := splitOption(option)
+		args = append(args, "-D"+name+"="+value)
+	}
+	model, err := r.configure(ctx, p.CMakeDir, filepath.Join(r.Scratch, "top"), args...)
+	if err != nil {
+		return nil
+	}
+	return model.Installs
+}
+
+func (r Request) configure(ctx context.Context, source, build string, more ...string) (*fileapi.Model, error) {
+	if err := fileapi.Query(build); err != nil {
+		return nil, err
+	}
+	args := []string{
+		"cmake", "-S", source, "-B", build, "-Wno-dev", "-Wno-deprecated", "--no-warn-unused-cli", "--log-level=ERROR",
+		// A type with no flags of its own. With none at all, many packages would pick Release.
+		"-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CONFIGURATION_TYPES=None",
+		"-DCMAKE_INSTALL_PREFIX=" + Prefix, "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
+		"-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON", "-DFETCHCONTENT_FULLY_DISCONNECTED=ON",
+	}
+	if r.Toolchain != "" {
+		args = append(args, "--toolchain", r.Toolchain)
+	}
+	// The user's flags and repository must not reach the result.
+	env := []string{"CFLAGS=", "CXXFLAGS=", "ASMFLAGS=", "LDFLAGS=", "SOURCE_DATE_EPOCH=0", "GIT_CEILING_DIRECTORIES=" + filepath.Dir(r.Scratch)}
+	if _, err := (command.Command{Dir: r.Scratch, Args: append(args, more...), Env: env}).Run(ctx); err != nil {
+		return nil, err
+	}
+	return fileapi.Read(build)
+}

@@ -1,0 +1,42 @@
+# Adds one program for each library, which links just that library. The File API
+# says only how a target is compiled, so the probes show how it is used.
+
+# Sets <out> to the libraries of a folder and of those below it.
+function(_lockstep_libraries out dir)
+  set(found "")
+  get_property(targets DIRECTORY "${dir}" PROPERTY BUILDSYSTEM_TARGETS)
+  foreach(target IN LISTS targets)
+    get_target_property(type ${target} TYPE)
+    if(type MATCHES "^(STATIC|SHARED|OBJECT|INTERFACE)_LIBRARY$")
+      list(APPEND found ${target})
+    endif()
+  endforeach()
+  get_property(children DIRECTORY "${dir}" PROPERTY SUBDIRECTORIES)
+  foreach(child IN LISTS children)
+    _lockstep_libraries(below "${child}")
+    list(APPEND found ${below})
+  endforeach()
+  set(${out} "${found}" PARENT_SCOPE)
+endfunction()
+
+# Writes lockstep-survey: the platform, the default C++ standard, and a line for each library.
+function(_lockstep_add_probes)
+  _lockstep_target_machine(system cpu)
+  set(survey "${system}-${cpu}\n${CMAKE_CXX_STANDARD_DEFAULT}\n")
+  add_executable(lockstep_probe probe.c probe.cc)
+  set(index 0)
+  foreach(package IN LISTS ARGN)
+    get_property(libraries GLOBAL PROPERTY "_lockstep_libraries ${package}")
+    foreach(library IN LISTS libraries)
+      # Wherever these two marks turn up, the library is in use.
+      set_property(TARGET ${library} APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS LOCKSTEP_USES_${index})
+      set_property(TARGET ${library} APPEND PROPERTY INTERFACE_LINK_OPTIONS -DLOCKSTEP_USES_${index})
+      add_executable(lockstep_probe_${index} probe.c probe.cc)
+      target_link_libraries(lockstep_probe_${index} PRIVATE ${library})
+      get_target_property(type ${library} TYPE)
+      string(APPEND survey "${package} ${type} ${library}\n")
+      math(EXPR index "${index} + 1")
+    endforeach()
+  endforeach()
+  file(WRITE "${CMAKE_BINARY_DIR}/lockstep-survey" "${survey}")
+endfunction()

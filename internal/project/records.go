@@ -1,0 +1,44 @@
+package project
+
+import (
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// leftovers returns, for deletion, what "lockstep targets" made for packages that are gone.
+func (p *Project) leftovers(planned *plan.Plan) []output.File {
+	records := targets.ReadAll(p.Disk, planned.Out, &p.Diagnostics)
+	for _, pkg := range planned.Packages {
+		delete(records, pkg.Repo)
+	}
+	for key, chosen := range p.Settings.Packages {
+		if chosen.Ignore {
+			delete(records, strings.ToLower(key))
+			delete(records, chosen.Name)
+		}
+	}
+	var files []output.File
+	for _, repo := range slices.Sorted(maps.Keys(records)) {
+		buildFile := targets.BuildFile(planned.Out, repo)
+		if file := starlark.Load(p.Disk, buildFile, new(resolver.Diagnostics)); file != nil && slices.ContainsFunc(file.Stmt, starlark.HoldsKeep) {
+			p.Diagnostics.Warnf(resolver.Position{File: buildFile}, "", "no package has the repository %q, but this file has edits that are kept; delete its folder when you no longer need them", repo)
+			continue
+		}
+		names := []string{path.Base(buildFile), targets.AttributesFile}
+		for _, record := range records[repo] {
+			names = append(names, record.Paths()...)
+		}
+		for _, name := range names {
+			files = append(files, output.File{Path: path.Join(targets.Dir(planned.Out, repo), name), Absent: true})
+		}
+	}
+	return files
+}

@@ -1,0 +1,164 @@
+// Package targets reads the records that "lockstep targets" keeps in the output
+// folder, one for each package and platform.
+//
+// A package's folder, targets/<repository>, holds:
+//
+//	<repository>.BUILD   all the records, merged, with the user's kept edits
+//	<platform>.json      a record
+//	<platform>/          the files that the configure step made there
+package targets
+
+import (
+	"bytes"
+	"encoding/json"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/lockfile"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Folder is the part of the output folder that holds all records.
+const Folder = "targets"
+
+// Format is the number of the records' format.
+const Format = 1
+
+// AttributesFile keeps git from converting the line ends in a repository's folder.
+const AttributesFile = ".gitattributes"
+
+// InTree is the folder of a fetched tree that gets the files that were made.
+const InTree = ".lockstep"
+
+// A Record is what a package's CMake build came to on one platform.
+type Record struct {
+	Format int `json:"format"`
+	// Platform is "system-cpu".
+	Platform string `json:"platform"`
+	Inputs   Inputs `json:"inputs"`
+	// Tree is the digest of the tree that was configured.
+	Tree string `json:"tree"`
+	// Needs maps the key of each package that the rules refer to, to its repository.
+	Needs map[string]string `json:"needs,omitempty"`
+
+	// Main names the rule that the repository's own name stands for.
+	Main  string `json:"main"`
+	Rules []Rule `json:"rules"`
+	// Files are the paths of the files that were made, below the platform's folder.
+	Files []string `json:"files,omitempty"`
+	// Headers maps each way to spell a public header to the rule that has it.
+	Headers map[string]string `json:"headers,omitempty"`
+}
+
+// Inputs are what the manifest and the settings contribute to a record.
+type Inputs struct {
+	Source       lockfile.Source `json:"source"`
+	Patches      []string        `json:"patches,omitempty"`
+	Options      []string        `json:"options,omitempty"`
+	SourceSubdir string          `json:"source_subdir,omitempty"`
+	MainTarget   string          `json:"main_target,omitempty"`
+	SkipTargets  []string        `json:"skip_targets,omitempty"`
+}
+
+// Change names the input that differs, or returns "".
+func (in Inputs) Change(now Inputs) string {
+	switch {
+	case in.Source != now.Source:
+		return "another version"
+	case !slices.Equal(in.Patches, now.Patches):
+		return "other patches"
+	case !slices.Equal(in.Options, now.Options) || in.SourceSubdir != now.SourceSubdir:
+		return "other options"
+	case in.MainTarget != now.MainTarget || !slices.Equal(in.SkipTargets, now.SkipTargets):
+		return "other settings"
+	}
+	return ""
+}
+
+// A Rule is one cc_library.
+type Rule struct {
+	Name string `json:"name"`
+	// Public is false for the parts that a public rule is made of.
+	Public     bool `json:"public,omitempty"`
+	AlwaysLink bool `json:"alwayslink,omitempty"`
+	// Lists holds the attributes that are lists of strings.
+	Lists map[string][]string `json:"lists,omitempty"`
+	// Globs, less Excluded, add to hdrs.
+	Globs    []string `json:"globs,omitempty"`
+	Excluded []string `json:"excluded,omitempty"`
+	// StripIncludePrefix and IncludePrefix put headers at their installed paths.
+	StripIncludePrefix string `json:"strip_include_prefix,omitempty"`
+	IncludePrefix      string `json:"include_prefix,omitempty"`
+	// Comment says what users of the rule must know.
+	Comment string `json:"comment,omitempty"`
+}
+
+// Dir returns the path of a repository's folder.
+func Dir(out, repo string) string { return path.Join(out, Folder, repo) }
+
+// BuildFile returns the path of a repository's BUILD file.
+func BuildFile(out, repo string) string { return path.Join(Dir(out, repo), repo+".BUILD") }
+
+// Paths returns those of the record and of its files, below its repository's folder.
+func (r *Record) Paths() []string {
+	paths := []string{r.Platform + ".json"}
+	for _, file := range r.Files {
+		paths = append(paths, path.Join(r.Platform, file))
+	}
+	return paths
+}
+
+// Bytes returns the record's text.
+func (r *Record) Bytes() []byte {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(r); err != nil {
+		panic(err) // every field has a plain type
+	}
+	return text.Bytes()
+}
+
+// ReadAll returns the records of an output folder by repository, each list sorted by platform.
+func ReadAll(fsys fs.FS, out string, diagnostics *resolver.Diagnostics) map[string][]*Record {
+	all := map[string][]*Record{}
+	repos, _ := fs.ReadDir(fsys, path.Join(out, Folder)) // most projects have none
+	for _, repo := range repos {
+		dir := Dir(out, repo.Name())
+		entries, _ := fs.ReadDir(fsys, dir)
+		for _, entry := range entries {
+			platform, ok := strings.CutSuffix(entry.Name(), ".json")
+			if !ok || !strings.Contains(platform, "-") {
+				continue
+			}
+			if record := read(fsys, path.Join(dir, entry.Name()), platform, diagnostics); record != nil {
+				all[repo.Name()] = append(all[repo.Name()], record)
+			}
+		}
+	}
+	return all
+}
+
+func read(fsys fs.FS, file, platform string, diagnostics *resolver.Diagnostics) *Record {
+	var record Record
+	data, err := fs.ReadFile(fsys, file)
+	if text, _ := charset.Decode(data); err == nil {
+		err = json.Unmarshal(text, &record)
+	}
+	pos := resolver.Position{File: file}
+	switch {
+	case record.Format > Format:
+		diagnostics.Errorf(pos, "", "this version of lockstep reads only format %d; upgrade it", Format)
+	case err != nil:
+		diagnostics.Errorf(pos, "", "%v; restore the file, or delete it and run `lockstep targets`", err)
+	case record.Platform != platform || slices.ContainsFunc(record.Files, func(name string) bool { return !fs.ValidPath(name) }):
+		diagnostics.Errorf(pos, "", "the record is damaged; restore the file, or delete it and run `lockstep targets`")
+	default:
+		return &record
+	}
+	return nil
+}

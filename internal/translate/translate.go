@@ -1,0 +1,150 @@
+// Package translate turns the libraries of a package's own CMake build into cc_library rules.
+//
+// A library becomes one rule where Bazel can say the same. Where it has private
+// include folders, sources with different flags, or defines that are only for
+// its users, the public rule holds the interface, and private parts compile the sources.
+package translate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/probe"
+	"github.com/lockstep-build/lockstep/internal/targets"
+)
+
+// An Input is a configured package.
+type Input struct {
+	Request probe.Request
+	Survey  *probe.Survey
+	// Before lists the tree as Bazel will have it, before the configure step.
+	Before digest.Listing
+	// Main is the library that the repository's name stands for.
+	Main string
+	// Skip holds the targets to leave out.
+	Skip []string
+	// Label returns the label of another package's library, or of its main one for "".
+	Label func(repo, library string) (string, error)
+	// SystemTwin returns the manifest's package of which a system library is a copy, or "".
+	SystemTwin func(library string) string
+}
+
+// An Output is a package's rules, with the files that they need.
+type Output struct {
+	Rules []targets.Rule
+	// Files holds what the configure step made, by its path below the platform's folder.
+	Files    map[string][]byte
+	Headers  map[string]string
+	Warnings []string
+}
+
+type translator struct {
+	Input
+	Output
+	ctx    context.Context
+	repo   string
+	tree   *tree
+	usages map[*probe.Library]usage
+	// faults are all that cannot carry over.
+	faults []string
+	// exposed maps each library to its public headers, by their spellings.
+	exposed map[*probe.Library]map[string]string
+}
+
+func (t *translator) failf(library *probe.Library, format string, args ...any) {
+	t.faults = append(t.faults, library.Name+": "+fmt.Sprintf(format, args...))
+}
+
+// Translate returns the rules, or an error that names all that cannot carry over.
+func Translate(ctx context.Context, in Input) (Output, error) {
+	own := in.Request.Packages[len(in.Request.Packages)-1]
+	t := &translator{Input: in, ctx: ctx, repo: own.Repo, usages: map[*probe.Library]usage{}, exposed: map[*probe.Library]map[string]string{}}
+	var err error
+	if t.tree, err = newTree(in); err != nil {
+		return Output{}, err
+	}
+	libraries := Libraries(in.Survey, own.Repo, in.Skip)
+	for _, library := range libraries {
+		t.Rules = append(t.Rules, t.library(library)...)
+	}
+	if ctx.Err() != nil {
+		return Output{}, ctx.Err()
+	}
+	t.addInstalledHeaders(libraries)
+	t.checkRules()
+
+	t.Files = t.tree.made
+	for _, name := range slices.Sorted(maps.Keys(t.Files)) {
+		if t.tree.leaks(string(t.Files[name])) {
+			t.faults = append(t.faults, "the configure step writes an absolute path of this machine into "+name)
+		}
+	}
+	if len(t.faults) > 0 {
+		return Output{}, errors.New("this cannot carry over to Bazel:\n    " + t.tree.tidy(strings.Join(unique(t.faults), "\n    ")) +
+			"\n  Turn it off with option=, leave its target out with skip_target=, or write a BUILD file for build_file=.")
+	}
+	return t.Output, nil
+}
+
+// Libraries returns those of one package that are not skipped.
+func Libraries(s *probe.Survey, repo string, skip []string) []*probe.Library {
+	return slices.DeleteFunc(slices.Clone(s.Libraries), func(l *probe.Library) bool { return l.Repo != repo || slices.Contains(skip, l.Name) })
+}
+
+// checkRules refuses what Bazel would: two rules of one name, a cycle, and a path of this machine.
+func (t *translator) checkRules() {
+	edges := map[string][]string{}
+	for _, rule := range t.Rules {
+		if _, taken := edges[":"+rule.Name]; taken {
+			t.faults = append(t.faults, "two rules would be named "+rule.Name)
+		}
+		edges[":"+rule.Name] = slices.Concat(rule.Lists["deps"], rule.Lists["implementation_deps"])
+		for _, values := range rule.Lists {
+			for _, value := range values {
+				if t.tree.leaks(value) {
+					t.faults = append(t.faults, rule.Name+": "+value+" holds an absolute path of this machine")
+				}
+			}
+		}
+	}
+	done := map[string]bool{}
+	var visit func(trail []string)
+	visit = func(trail []string) {
+		last := trail[len(trail)-1]
+		if start := slices.Index(trail, last); start < len(trail)-1 {
+			t.faults = append(t.faults, "these link one another, which Bazel does not allow: "+strings.Join(trail[start:], " "))
+		} else if !done[last] {
+			for _, next := range edges[last] {
+				visit(append(trail[:len(trail):len(trail)], next))
+			}
+			done[last] = true
+		}
+	}
+	for _, rule := range t.Rules {
+		visit([]string{":" + rule.Name})
+	}
+}
+
+// unique drops repeats, and keeps the order.
+func unique[T comparable](items []T) []T {
+	seen := map[T]bool{}
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool {
+		repeated := seen[item]
+		seen[item] = true
+		return repeated
+	})
+}
+
+// without returns the items that are in none of the other lists.
+func without[T comparable](items []T, others ...[]T) []T {
+	dropped := map[T]bool{}
+	for _, item := range slices.Concat(others...) {
+		dropped[item] = true
+	}
+	return slices.DeleteFunc(unique(items), func(item T) bool { return dropped[item] })
+}
