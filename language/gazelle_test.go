@@ -38,7 +38,7 @@ func (*filesLang) GenerateRules(args language.GenerateArgs) language.GenerateRes
 func gazelle() {
 	dir, err := os.Getwd()
 	if err == nil {
-		err = update.Run(context.Background(), []language.Language{NewLanguage(), &filesLang{}}, dir, os.Args[1:])
+		err = update.Run(context.Background(), []language.Language{NewLanguage(), &filesLang{}, &ccLang{}}, dir, os.Args[1:])
 	}
 	if errors.Is(err, update.ErrDiff) {
 		os.Exit(1)

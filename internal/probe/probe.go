@@ -99,7 +99,9 @@ func (r Request) Run(ctx context.Context) (*Survey, error) {
 	}
 	model, err := r.configure(ctx, wrapper, build, "-DCMAKE_PROJECT_TOP_LEVEL_INCLUDES="+filepath.Join(wrapper, "provider.cmake"))
 	if command.Failed(err) {
-		cause := fmt.Errorf("CMake cannot configure the package:%s", command.Indent(err))
+		log := err.Error()
+		log = log[max(0, strings.Index(log, "CMake Error")):]
+		cause := fmt.Errorf("CMake cannot configure the package; an option may turn off what fails:%s", command.Indent(errors.New(log)))
 		if name, err := os.ReadFile(filepath.Join(build, "lockstep-wanted")); err == nil {
 			return nil, &Wanted{string(name), false, fmt.Errorf("its CMake build fetches %s; add that to the manifest, or turn it off with an option", name)}
 		} else if match := unknownTarget.FindStringSubmatch(cause.Error()); match != nil {

@@ -37,8 +37,8 @@ endforeach()
 const wrapperTail = `foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
   set(${flags} "${_lockstep_${flags}}")
 endforeach()
-set(CMAKE_C_STANDARD "")
-set(CMAKE_CXX_STANDARD "")
+unset(CMAKE_C_STANDARD CACHE)
+unset(CMAKE_CXX_STANDARD CACHE)
 `
 
 // writeWrapper writes a project that adds the packages as lockstep_add would.
