@@ -61,6 +61,10 @@ func TestMixedExample(t *testing.T) {
 	p.lockstep(t, "check").exits(t, 1)
 	p.gazelle(t, bzlmod).ok(t)
 	p.lockstep(t, "check").ok(t)
+	assert.Contains(t, p.read(t, "third_party/lockstep/deps.cmake"), `_lockstep_declare("lz4"`)
+	p.lockstep(t, "lock").ok(t)
+	p.lockstep(t, "targets", "lz4").ok(t)
+	p.gazelle(t, bzlmod, "-mode=diff").ok(t)
 
 	const want = `{"json":"3.11.2","lz4":"1.9.4+patched"}`
 	assert.JSONEq(t, want, p.bazel(t, bzlmod, "run", "//src:report").ok(t).stdout)
@@ -70,10 +74,9 @@ func TestMixedExample(t *testing.T) {
 	})
 
 	t.Run("stale", func(t *testing.T) {
-		p.gazelle(t, bzlmod, "-mode=diff").ok(t)
-		p.replace(t, "cpmfile.json", "LZ4_BUILD_CLI OFF", "LZ4_BUILD_CLI ON")
+		p.replace(t, "cpmfile.json", `"3.11"`, `"3.10"`)
 		p.lockstep(t, "check").exits(t, 1)
-		assert.Contains(t, p.gazelle(t, bzlmod, "-mode=diff").exits(t, 1).stdout, `+  OPTION "LZ4_BUILD_CLI ON"`)
+		assert.Contains(t, p.gazelle(t, bzlmod, "-mode=diff").exits(t, 1).stdout, `+  FIND_VERSION "3.10"`)
 		p.gazelle(t, bzlmod).ok(t)
 		p.lockstep(t, "check").ok(t)
 	})
