@@ -232,6 +232,8 @@ func TestModule(t *testing.T) {
 	assert.Contains(t, p.read(t, "MODULE.bazel"), `bazel_dep(name = "the_alder", version = "2.1", repo_name = "alder")`)
 	run(t, p.dir, nil, "buildifier", "-mode=diff", "-lint=warn", "-r", "third_party").ok(t)
 
+	assert.NotContains(t, p.lockstep(t, "audit").ok(t).output, "bypasses", "audit knows that the pins are generated")
+
 	expunge(t)
 	assert.Equal(t, "@alder//:a.txt\n", p.bazel(t, bzlmod, "query", "kind(file, deps(@other//:theirs))").ok(t).stdout, "the other module links the same copy")
 	for _, mode := range modes {

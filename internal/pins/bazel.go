@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/stareval"
 	"github.com/lockstep-build/lockstep/internal/upstream"
@@ -54,7 +55,19 @@ func (s *scanner) scanBazel(texts map[string]string) {
 		}
 		s.Pins = append(s.Pins, p)
 	}
-	s.scanModules(modules)
+	s.scanModules(withoutGenerated(modules, texts))
+}
+
+// withoutGenerated drops the modules that lockstep has pinned to the manifest's source.
+func withoutGenerated(modules []attributes, texts map[string]string) []attributes {
+	name := func(a attributes) string { return cmp.Or(a.text("module_name"), a.text("name")) }
+	pinned := map[string]bool{}
+	for _, a := range modules {
+		if lines := strings.Split(texts[a.Pos.File], "\n"); a.Pos.Line > 1 && a.Pos.Line <= len(lines) && strings.TrimSpace(lines[a.Pos.Line-2]) == output.PinMark {
+			pinned[name(a)] = true
+		}
+	}
+	return slices.DeleteFunc(modules, func(a attributes) bool { return pinned[name(a)] })
 }
 
 // starlarkEntries returns the files that can lead to a pin: the root's, those

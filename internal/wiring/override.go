@@ -8,15 +8,13 @@ import (
 	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/emit/bazel"
+	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/starlark"
 )
 
-// pinMark stands above each bazel_dep and override that lockstep has written.
-const pinMark = "# Pinned by lockstep."
-
 func isPin(stmt build.Expr) bool {
-	return slices.ContainsFunc(stmt.Comment().Before, func(c build.Comment) bool { return strings.TrimSpace(c.Token) == pinMark })
+	return slices.ContainsFunc(stmt.Comment().Before, func(c build.Comment) bool { return strings.TrimSpace(c.Token) == output.PinMark })
 }
 
 // A pin is the state of one module's two statements.
@@ -55,10 +53,10 @@ func (w *wirer) updatePins(files []*editor) {
 			continue
 		}
 		if !pins[pkg.Module.Name].hasDep {
-			files[0].blocks = append(files[0].blocks, pinMark+"\n"+depFor(pkg))
+			files[0].blocks = append(files[0].blocks, output.PinMark+"\n"+depFor(pkg))
 		}
 		if !pins[pkg.Module.Name].hasOverride {
-			files[0].blocks = append(files[0].blocks, pinMark+"\n"+bazel.Override(pkg))
+			files[0].blocks = append(files[0].blocks, output.PinMark+"\n"+bazel.Override(pkg))
 		}
 	}
 }
@@ -95,7 +93,7 @@ func (w *wirer) updatePin(e *editor, rule *build.Rule, p *pin, text func(*plan.P
 	switch {
 	case !isPin(rule.Call) || starlark.IsKept(rule.Call):
 	case p == nil:
-		e.remove(rule.Call, pinMark)
+		e.remove(rule.Call, output.PinMark)
 	case p.pkg.Module.Fault == "":
 		e.replace(rule.Call, text(p.pkg))
 	}
