@@ -48,7 +48,10 @@ var libraries = map[string]library{
 		file: "debian/zstd.tar.xz", fields: object{"source_subdir": "build/cmake", "options": []string{"ZSTD_BUILD_PROGRAMS OFF"}},
 		header: "zstd.h", check: `!ZSTD_isError(ZSTD_compress(new char[99], 99, "a", 1, 1)) && ZSTD_freeDCtx(ZSTD_createDCtx()) == 0`,
 	},
-	"yaml-cpp": {file: "debian/yaml-cpp.tar.xz", header: "yaml-cpp/yaml.h", check: `YAML::Load("a: 2")["a"].as<int>() == 2`},
+	"yaml-cpp": {
+		file: "debian/yaml-cpp.tar.xz", fields: object{"patches": []string{"cstdint.patch"}},
+		header: "yaml-cpp/yaml.h", check: `YAML::Load("a: 2")["a"].as<int>() == 2`,
+	},
 	"expat": {
 		file: "debian/expat.tar.gz", fields: object{"source_subdir": "expat"},
 		header: "expat.h", check: `XML_Parse(XML_ParserCreate(nullptr), "<a/>", 4, 1) == XML_STATUS_OK`,
@@ -67,10 +70,17 @@ const zlibPatch = `--- a/CMakeLists.txt
 +
 `
 
+// yaml-cpp 0.7 does not compile with GCC 15 under any build system.
+const yamlPatch = `--- a/src/emitterutils.cpp
++++ b/src/emitterutils.cpp
+@@ -1,0 +2 @@
++#include <cstdint>
+`
+
 func TestRealLibraries(t *testing.T) {
 	mirror := filepath.Join(toolsDir(), "sources")
 	host := testhost.Serve(t, mirror)
-	manifest, files := object{}, tree{".patch/zlib/no-resources.patch": zlibPatch}
+	manifest, files := object{}, tree{".patch/zlib/no-resources.patch": zlibPatch, ".patch/yaml-cpp/cstdint.patch": yamlPatch}
 	build := []string{`load("@rules_cc//cc:defs.bzl", "cc_test")`}
 	for key, l := range libraries {
 		if !l.inCI && !*allLibraries {
