@@ -33,6 +33,9 @@ type Value struct {
 	Key string
 	// Line is that of the key, if there is one, or else of the value.
 	Line int
+	// Start and End are the value's offsets in the text. Head is where its key
+	// starts, if it has one, or else Start.
+	Head, Start, End int
 	// Text is a scalar as CMake gives it: true is "ON", and null is "".
 	Text string
 	// Written is a number as the file has it.
@@ -91,7 +94,7 @@ func (c *converter) lineAt(offset int) int {
 }
 
 func (c *converter) convert(node *hujson.Value) Value {
-	value := Value{Line: c.lineAt(node.StartOffset)}
+	value := Value{Line: c.lineAt(node.StartOffset), Head: node.StartOffset, Start: node.StartOffset, End: node.EndOffset}
 	written := c.text[node.StartOffset:node.EndOffset]
 	switch node := node.Value.(type) {
 	case *hujson.Object:
@@ -99,7 +102,7 @@ func (c *converter) convert(node *hujson.Value) Value {
 		for i := range node.Members {
 			key := c.convert(&node.Members[i].Name)
 			value.Items[i] = c.convert(&node.Members[i].Value)
-			value.Items[i].Key, value.Items[i].Line = key.Text, key.Line
+			value.Items[i].Key, value.Items[i].Line, value.Items[i].Head = key.Text, key.Line, key.Start
 		}
 	case *hujson.Array:
 		value.Kind, value.Items = Array, make([]Value, len(node.Elements))

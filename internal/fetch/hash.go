@@ -1,0 +1,14 @@
+package fetch
+
+import (
+	"context"
+
+	"github.com/lockstep-build/lockstep/internal/download"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// HashOf returns another hash of a tree's archive, which must have the one that is planned.
+func (f *Fetcher) HashOf(ctx context.Context, tree *plan.Tree, algorithm string) (resolver.Hash, error) {
+	return f.Files.Hash(ctx, download.Request{Name: tree.String(), Origin: tree.Source.URL, URLs: tree.Archive.URLs, Hash: tree.Archive.Hash}, algorithm)
+}
