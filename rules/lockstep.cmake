@@ -18,6 +18,9 @@ include("${CMAKE_CURRENT_LIST_DIR}/tree.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/archive.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/git.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/override.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/export.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/group.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/viewer.cmake")
 
 option(LOCKSTEP_FORCE_BUNDLED "Build every package from the manifest's source" OFF)
 option(LOCKSTEP_FORCE_SYSTEM "Take every package from the system, or fail" OFF)
@@ -26,7 +29,9 @@ option(LOCKSTEP_FORCE_SYSTEM "Take every package from the system, or fail" OFF)
 file(REMOVE_RECURSE "${CMAKE_BINARY_DIR}/.lockstep/added")
 file(MAKE_DIRECTORY "${CMAKE_BINARY_DIR}/.lockstep/added")
 
-# lockstep_add(<key> [DOWNLOAD_ONLY] [MODULE_PATH] [FORCE_BUNDLED] [OPTIONS <"NAME VALUE">...])
+# lockstep_add(<key> [DOWNLOAD_ONLY] [MODULE_PATH] [FORCE_BUNDLED] [OPTIONS <"NAME VALUE">...]
+#              [COMPONENTS <component>...] [GLOBAL_TARGETS [<target>...]]
+#              [BUILD_EXPORT_SET <set>] [INSTALL_EXPORT_SET <set>])
 #
 # Finds the package on the system, or fetches it and adds it to the build. Sets
 # <name>_SOURCE_DIR, <name>_BINARY_DIR and <name>_ADDED, where <name> is both
@@ -35,7 +40,8 @@ file(MAKE_DIRECTORY "${CMAKE_BINARY_DIR}/.lockstep/added")
 # The package's own CMake code sees this function's variables, hence their prefix.
 function(lockstep_add _lockstep_key)
   set(_lockstep_in_package FALSE)
-  cmake_parse_arguments(PARSE_ARGV 1 _lockstep "DOWNLOAD_ONLY;MODULE_PATH;FORCE_BUNDLED" "" "OPTIONS")
+  cmake_parse_arguments(PARSE_ARGV 1 _lockstep "DOWNLOAD_ONLY;MODULE_PATH;FORCE_BUNDLED"
+    "BUILD_EXPORT_SET;INSTALL_EXPORT_SET" "OPTIONS;COMPONENTS;GLOBAL_TARGETS")
   if(DEFINED _lockstep_UNPARSED_ARGUMENTS)
     message(FATAL_ERROR "lockstep_add: unknown arguments: ${_lockstep_UNPARSED_ARGUMENTS}")
   endif()
@@ -44,7 +50,13 @@ function(lockstep_add _lockstep_key)
     message(FATAL_ERROR "lockstep_add: no package has the key \"${_lockstep_key}\". Add it to the manifest, and run `lockstep generate`.")
   endif()
 
-  _lockstep_choose(_lockstep_origin _lockstep_tree "${_lockstep_key}" ${_lockstep_FORCE_BUNDLED})
+  _lockstep_check_global_targets(_lockstep_global _lockstep_present)
+  if(_lockstep_present)
+    set(_lockstep_origin system)
+    _lockstep_pick_tree(_lockstep_tree "${_lockstep_key}")
+  else()
+    _lockstep_choose(_lockstep_origin _lockstep_tree "${_lockstep_key}" ${_lockstep_FORCE_BUNDLED})
+  endif()
   set(_lockstep_source "")
   set(_lockstep_binary "")
   set(_lockstep_added NO)
@@ -68,6 +80,8 @@ function(lockstep_add _lockstep_key)
   endif()
 
   _lockstep_record("${_lockstep_key}" "${_lockstep_tree}" "${_lockstep_source}")
+  _lockstep_register("${_lockstep_key}" ${_lockstep_origin})
+  _lockstep_export()
   foreach(_lockstep_prefix IN ITEMS "${_lockstep_key}" "${_lockstep_name}")
     set("${_lockstep_prefix}_SOURCE_DIR" "${_lockstep_source}" PARENT_SCOPE)
     set("${_lockstep_prefix}_BINARY_DIR" "${_lockstep_binary}" PARENT_SCOPE)

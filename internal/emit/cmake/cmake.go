@@ -28,7 +28,8 @@ func Files(p *plan.Plan) []output.File {
 	for _, pkg := range p.Packages {
 		w.pkg(pkg)
 	}
-	files := emit.Rules("archive.cmake", "choose.cmake", "git.cmake", "lockstep.cmake", "override.cmake", "records.cmake", "tree.cmake")
+	files := emit.Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake",
+		"lockstep.cmake", "override.cmake", "records.cmake", "tree.cmake", "viewer.cmake")
 	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
 }
 
@@ -58,6 +59,8 @@ func (w *writer) flag(name string, on bool) {
 func (w *writer) pkg(p *plan.Package) {
 	w.record(p.Name, func() {
 		w.field("NAME", p.CMakeName)
+		w.field("VERSION", p.Revision())
+		w.field("HOMEPAGE", p.Homepage())
 		w.field("FOLDER", p.Repo)
 		w.field("TOOL", string(p.Lookup.Tool))
 		w.field("DOWNLOAD", string(p.Lookup.Download))

@@ -1,0 +1,46 @@
+package plan
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+var (
+	repositoryDownload = regexp.MustCompile(`^(https://[^/]+/[^/]+/[^/]+)/(?:archive|releases/download)/`)
+	commitArchive      = regexp.MustCompile(`/archive/([0-9a-f]{7,40})\.(?:tar\.gz|zip)$`)
+)
+
+// Homepage returns the URL to show for a package: that of its repository if it is known.
+func (p *Package) Homepage() string {
+	url := p.Source.URL
+	if len(p.Source.Platforms) > 0 {
+		url = p.Source.Platforms[0].URL
+	}
+	if match := repositoryDownload.FindStringSubmatch(url); match != nil {
+		return match[1]
+	}
+	return url
+}
+
+// Revision returns the version to show for a package. In the older dialects of
+// cpmfile.json that is the commit, beside which "version" is only a minimum.
+func (p *Package) Revision() string {
+	match := commitArchive.FindStringSubmatch(p.Source.URL)
+	if match != nil && p.Lookup.Tool == resolver.CPMUtil {
+		return match[1]
+	}
+	return cmp.Or(p.Version, "unknown")
+}
+
+// Method returns the program with which both builds apply one of the tree's patches.
+func (t *Tree) Method(patch Patch) resolver.PatchMethod {
+	for method := range commands {
+		if slices.Equal(patch.Command, t.Command(method)) {
+			return method
+		}
+	}
+	return patch.Method
+}

@@ -1,0 +1,30 @@
+# Fills the global properties from which CPMUtil's users build a dependency viewer.
+
+# Appends one item to each of the three parallel lists, once for each key.
+function(_lockstep_register key origin)
+  get_property(registered GLOBAL PROPERTY "_lockstep_registered ${key}" SET)
+  if(registered)
+    return()
+  endif()
+  set_property(GLOBAL PROPERTY "_lockstep_registered ${key}" TRUE)
+
+  _lockstep_get(NAMES "${key}" NAME)
+  _lockstep_get(URLS "${key}" HOMEPAGE)
+  _lockstep_get(SHAS "${key}" VERSION)
+  if(origin STREQUAL "system")
+    get_property(SHAS GLOBAL PROPERTY "_lockstep_found_version ${key}")
+  endif()
+  foreach(list IN ITEMS NAMES URLS SHAS)
+    # An empty item, a semicolon or a lone bracket would put the lists out of step.
+    string(REPLACE ";" "%3B" item "${${list}}")
+    string(REPLACE "[" "%5B" item "${item}")
+    string(REPLACE "]" "%5D" item "${item}")
+    if(item STREQUAL "")
+      set(item unknown)
+    endif()
+    if("${list} ${origin}" STREQUAL "SHAS system")
+      string(APPEND item " (system)")
+    endif()
+    set_property(GLOBAL APPEND PROPERTY CPM_PACKAGE_${list} "${item}")
+  endforeach()
+endfunction()
