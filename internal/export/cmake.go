@@ -1,0 +1,107 @@
+package export
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A call is a CMake command that declares a tree, with one keyword a line.
+type call struct {
+	*exporter
+	tree  *plan.Tree
+	lines []string
+	// forbidden are the characters that the command does not pass on as they are.
+	forbidden string
+}
+
+func (c *call) word(text string) string {
+	if strings.ContainsAny(text, c.forbidden) {
+		c.fail(c.tree, "the format %s cannot hold %q, since it has one of %s; remove or percent-encode that", c.format, text, c.forbidden)
+	}
+	if text != "" && plan.IsPlainPath(text) && !strings.Contains(text, "@") {
+		return text
+	}
+	return cmaketext.Quote(text)
+}
+
+// add leaves out a keyword that has no value.
+func (c *call) add(keyword string, values ...string) {
+	if len(values) == 0 || values[0] == "" {
+		return
+	}
+	for _, value := range values {
+		keyword += " " + c.word(value)
+	}
+	c.lines = append(c.lines, keyword)
+}
+
+// addSource adds the arguments that FetchContent takes, and that CPM passes on to it.
+func (c *call) addSource() {
+	tree := c.tree
+	if tree.Git != nil {
+		c.add("GIT_REPOSITORY", tree.Source.URL)
+		c.add("GIT_TAG", tree.Git.Commit)
+		c.add("GIT_SHALLOW", "FALSE")
+	} else {
+		c.add("URL", tree.Source.URL)
+		c.add("URL_HASH", hashOf(tree).String())
+		c.add("DOWNLOAD_EXTRACT_TIMESTAMP", "FALSE")
+	}
+	keyword := "PATCH_COMMAND"
+	for i, patch := range tree.Patches {
+		if tree.Git != nil && i == 0 {
+			c.add("UPDATE_DISCONNECTED", "TRUE") // or each configure would patch again
+		}
+		words := patch.Command
+		if tree.Method(patch) == resolver.PatchProgram {
+			words = append(slices.Clone(words), "-i")
+		}
+		c.add(keyword, words...)
+		c.lines[len(c.lines)-1] += ` "${CMAKE_CURRENT_LIST_DIR}/` + c.patchFile(tree, i) + `"`
+		keyword = "COMMAND"
+	}
+	c.add("SOURCE_SUBDIR", tree.Package.SourceSubdir)
+}
+
+// declare returns one call for each find_package name, of which the first declaration wins.
+func (e *exporter) declare(command, forbidden string, trees []*plan.Tree, fill func(*call)) string {
+	var text strings.Builder
+	owners := map[string]string{}
+	for _, tree := range trees {
+		name := tree.Package.CMakeName
+		if owner := owners[strings.ToLower(name)]; owner != "" {
+			e.fail(tree, "%s has the name %s too, and only one can be declared; name the keys to export", owner, name)
+		}
+		owners[strings.ToLower(name)] = tree.Package.Name
+		c := &call{exporter: e, tree: tree, forbidden: forbidden}
+		fill(c)
+		fmt.Fprintf(&text, "\n%s(%s\n  %s\n)\n", command, c.word(name), strings.Join(c.lines, "\n  "))
+	}
+	return text.String()
+}
+
+func (e *exporter) fetchContent(trees []*plan.Tree) []byte {
+	return []byte("# Exported by lockstep. include() this file, and call FetchContent_MakeAvailable(<name>).\n\ninclude(FetchContent)\n" +
+		e.declare("FetchContent_Declare", ";", trees, (*call).addSource))
+}
+
+func (e *exporter) cpmLock(trees []*plan.Tree) []byte {
+	// CPMDeclarePackage is a macro, which evaluates its arguments again.
+	return []byte("# Exported by lockstep. Load this file with CPMUsePackageLock(), and call CPMGetPackage(<name>).\n" +
+		e.declare("CPMDeclarePackage", `;$\"`, trees, func(c *call) {
+			p := c.tree.Package
+			c.add("NAME", p.CMakeName)
+			c.add("VERSION", strings.TrimPrefix(p.Version, "v"))
+			c.addSource()
+			if p.ExcludeFromAll {
+				c.add("EXCLUDE_FROM_ALL", "YES")
+			}
+			c.add("FIND_PACKAGE_ARGUMENTS", strings.Join(p.FindArgs, " "))
+			c.add("OPTIONS", p.Options...)
+		}))
+}

@@ -1,0 +1,118 @@
+// Package export prints a plan in the formats of other tools, so that a build
+// which stays on one of them fetches what Bazel does.
+//
+// What would change a tree is an error. Whatever else a format cannot hold is
+// left out with a warning.
+package export
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A Result is an exported manifest.
+type Result struct {
+	Manifest []byte
+	// Patches are the files that it names, with paths from its own folder.
+	Patches []output.File
+}
+
+// SHA512 returns that hash of a tree's archive, for which it may need to download it.
+type SHA512 func(*plan.Tree) (resolver.Hash, error)
+
+type format struct {
+	write func(*exporter, []*plan.Tree) []byte
+	// holds are the properties that the format can state.
+	holds []string
+}
+
+var formats = map[string]format{
+	"rapids":       {(*exporter).rapids, []string{"exclude_from_all"}},
+	"cpmfile":      {(*exporter).cpmfile, []string{"package", "options", "find_args", "min_version", "exclude_from_all"}},
+	"cpm-lock":     {(*exporter).cpmLock, []string{"package", "options", "find_args", "exclude_from_all"}},
+	"fetchcontent": {(*exporter).fetchContent, []string{"package"}},
+}
+
+// properties are what some format cannot state, each with a test of whether a package has it.
+var properties = map[string]func(*plan.Package) bool{
+	"package":          func(p *plan.Package) bool { return p.CMakeName != p.Name },
+	"options":          func(p *plan.Package) bool { return len(p.Options) > 0 },
+	"find_args":        func(p *plan.Package) bool { return len(p.FindArgs) > 0 },
+	"min_version":      func(p *plan.Package) bool { return p.MinVersion != "" },
+	"exclude_from_all": func(p *plan.Package) bool { return p.ExcludeFromAll },
+}
+
+// Formats returns the names of the formats.
+func Formats() []string { return slices.Sorted(maps.Keys(formats)) }
+
+type exporter struct {
+	format      string
+	sha512      SHA512
+	patches     []output.File
+	diagnostics *resolver.Diagnostics
+}
+
+// Write exports packages in one of [Formats]. URLs are the manifests' own, before mirrors.
+func Write(format string, packages []*plan.Package, sha512 SHA512, diagnostics *resolver.Diagnostics) Result {
+	e := &exporter{format: format, sha512: sha512, diagnostics: diagnostics}
+	var trees []*plan.Tree
+	for _, p := range packages {
+		if p.IsPrebuilt() || len(p.Trees) == 0 {
+			diagnostics.Warnf(p.Pos, p.Name, "the package is left out, since prebuilt archives are not exported")
+			continue
+		}
+		tree := p.Trees[0]
+		if tree.Git != nil && tree.Git.Commit == "" || tree.Archive != nil && tree.Archive.Hash.Hex == "" {
+			e.fail(tree, "the source has no full commit or hash to export; run `lockstep lock`")
+			continue
+		}
+		var lost []string
+		for _, name := range slices.Sorted(maps.Keys(properties)) {
+			if properties[name](p) && !slices.Contains(formats[format].holds, name) {
+				lost = append(lost, name)
+			}
+		}
+		if len(lost) > 0 {
+			e.warn(tree, "the format %s cannot hold %s; say that in the CMake code that adds the package", format, strings.Join(lost, ", "))
+		}
+		trees = append(trees, tree)
+	}
+	return Result{formats[format].write(e, trees), e.patches}
+}
+
+func (e *exporter) fail(tree *plan.Tree, format string, args ...any) {
+	e.diagnostics.Errorf(tree.Package.Pos, tree.Package.Name, format, args...)
+}
+
+func (e *exporter) warn(tree *plan.Tree, format string, args ...any) {
+	e.diagnostics.Warnf(tree.Package.Pos, tree.Package.Name, format, args...)
+}
+
+func (e *exporter) refusePatch(tree *plan.Tree, patch plan.Patch) {
+	e.fail(tree, "the patch %s needs %s, which the format %s does not run on such a source; refresh the patch", patch.Name(), tree.Method(patch), e.format)
+}
+
+// patchFile adds a tree's patch to the result, where CPMUtil would look for it, and returns its path.
+func (e *exporter) patchFile(tree *plan.Tree, index int) string {
+	patch, dir := tree.Patches[index], path.Join(".patch", tree.Package.Name)
+	if !plan.IsPlainPath(dir) || path.Dir(dir) != ".patch" {
+		e.fail(tree, "the key cannot name a folder for patches; rename it")
+	}
+	file := path.Join(dir, patch.Name())
+	if !plan.IsPlainPath(file) || slices.ContainsFunc(e.patches, func(f output.File) bool { return f.Path == file }) {
+		file = path.Join(dir, fmt.Sprintf("%04d.patch", index+1))
+	}
+	e.patches = append(e.patches, output.File{Path: file, Content: patch.Content})
+	return file
+}
+
+// hashOf prefers the manifest's own hash to the one that the lock adds.
+func hashOf(tree *plan.Tree) resolver.Hash { return cmp.Or(tree.Source.Hash, tree.Archive.Hash) }
