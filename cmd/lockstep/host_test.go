@@ -17,6 +17,8 @@ import (
 //	host stop
 //	host pack DIR NAME   serves DIR's content as a tar.gz, and sets $SHA256 and $SHA512
 //	host commit DIR NAME commits DIR's content to a repository, and sets $COMMIT
+//	host release DIR NAME TAG...
+//	                     commits and tags it, serves an archive for each tag as a forge does, and sets all three
 //	[!] host asked       holds if there was a request since it was last asked
 func host(t *testing.T) func(*testscript.TestScript, bool, []string) {
 	return func(ts *testscript.TestScript, negated bool, args []string) {
@@ -36,6 +38,12 @@ func host(t *testing.T) func(*testscript.TestScript, bool, []string) {
 			ts.Setenv("SHA512", fmt.Sprintf("%x", sha512.Sum512(archive)))
 		case "commit":
 			ts.Setenv("COMMIT", slot.Repo(t, args[2]).Commit(testhost.ReadTree(t, ts.MkAbs(args[1]))))
+		case "release":
+			tree := testhost.ReadTree(t, ts.MkAbs(args[1]))
+			commit, archive := slot.Release(t, args[2], tree, args[3:]...)
+			ts.Setenv("COMMIT", commit)
+			ts.Setenv("SHA256", fmt.Sprintf("%x", sha256.Sum256(archive)))
+			ts.Setenv("SHA512", fmt.Sprintf("%x", sha512.Sum512(archive)))
 		case "asked":
 			fresh := slot.Requests() - slot.counted
 			if slot.counted += fresh; (fresh == 0) != negated {

@@ -1,11 +1,7 @@
 package main
 
 import (
-	"context"
-	"crypto/sha512"
 	"fmt"
-	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -42,7 +38,7 @@ func importCommand(o *options) *cobra.Command {
 		var result importer.Result
 		err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
 			chosen.Hash = func(name, url string, known resolver.Hash, algorithm string) (resolver.Hash, error) {
-				return hashOf(cmd.Context(), f, download.Request{Name: name, Origin: url, URLs: p.Settings.Mirrors.Apply(url), Hash: known}, algorithm)
+				return f.Files.Hash(cmd.Context(), download.Request{Name: name, Origin: url, URLs: p.Settings.Mirrors.Apply(url), Hash: known}, algorithm)
 			}
 			result = importer.Run(p, chosen)
 			return cmd.Context().Err()
@@ -59,22 +55,6 @@ func importCommand(o *options) *cobra.Command {
 		return nil
 	}
 	return command
-}
-
-// hashOf returns a download's SHA256 or SHA512.
-func hashOf(ctx context.Context, f *fetch.Fetcher, request download.Request, algorithm string) (resolver.Hash, error) {
-	cached, err := f.Files.Get(ctx, request)
-	if err != nil || algorithm == "SHA256" {
-		return resolver.Hash{Algorithm: algorithm, Hex: cached.SHA256}, err
-	}
-	file, err := os.Open(cached.Path)
-	if err != nil {
-		return resolver.Hash{}, err
-	}
-	defer file.Close()
-	sum := sha512.New()
-	_, err = io.Copy(sum, file)
-	return resolver.Hash{Algorithm: algorithm, Hex: fmt.Sprintf("%x", sum.Sum(nil))}, err
 }
 
 func printList(cmd *cobra.Command, heading string, lines []string) {

@@ -55,5 +55,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(resolveCommand(o), generateCommand(o), checkCommand(o))
 	root.AddCommand(lockCommand(o), fetchCommand(o), verifyCommand(o), targetsCommand(o))
 	root.AddCommand(auditCommand(o), importCommand(o), graphCommand(o))
+	root.AddCommand(initCommand(o), addCommand(o), rmCommand(o), updateCommand(o), outdatedCommand(o))
+	root.AddCommand(hashCommand(o), fmtCommand(o), patchCommand(o), whichCommand(o), listCommand(o), exportCommand(o))
 	return root
 }

@@ -36,6 +36,7 @@ func TestScripts(t *testing.T) {
 			"status":  status,
 			"expand":  expand,
 			"replace": replace,
+			"outdir":  outdir,
 		},
 	})
 }
@@ -68,4 +69,9 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%s lacks %q", args[0], args[1])
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(text, args[1], args[2])), 0o644))
+}
+
+// outdir NAME sets an environment variable to the folder that the last command printed.
+func outdir(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
 }

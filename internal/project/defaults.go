@@ -12,6 +12,9 @@ import (
 // No label can have this name, so their patches are copied to the output folder.
 const mountPoint = "<rapids-cmake>/"
 
+// LockedDefaults names the defaults that the lock holds.
+const LockedDefaults = mountPoint + lockfile.DefaultsManifest
+
 // mounted shows the locked files of rapids-cmake among those of the project.
 type mounted struct{ project, rapidsCMake fs.FS }
 
@@ -27,13 +30,21 @@ func (m mounted) Open(name string) (fs.File, error) {
 func (p *Project) addDefaults(manifests *discover.Set) fs.FS {
 	named := p.Settings.RapidsCMake
 	if named.URL == "" || p.Failed() {
-		return p.Disk
+		return p.Workspace.FS
 	}
 	if p.Lock == nil || p.Lock.RapidsCMake == nil || p.Lock.RapidsCMake.Source != (lockfile.Source{URL: named.URL, Ref: named.Ref}) {
 		p.Diagnostics.Errorf(named.Pos, "", "the lock does not hold the defaults of this rapids-cmake; run `lockstep lock`")
 		manifests.Overrides = nil // they are incomplete without the defaults
-		return p.Disk
+		return p.Workspace.FS
 	}
-	manifests.Defaults = append(manifests.Defaults, mountPoint+lockfile.DefaultsManifest)
-	return mounted{p.Disk, p.Lock.RapidsCMake.FS()}
+	manifests.Defaults = append(manifests.Defaults, LockedDefaults)
+	return p.ManifestFS()
+}
+
+// ManifestFS returns the files in which the positions of packages are.
+func (p *Project) ManifestFS() fs.FS {
+	if p.Lock == nil || p.Lock.RapidsCMake == nil {
+		return p.Workspace.FS
+	}
+	return mounted{p.Workspace.FS, p.Lock.RapidsCMake.FS()}
 }

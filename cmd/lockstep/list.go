@@ -1,0 +1,105 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/cpmcache"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/sbom"
+)
+
+func listCommand(o *options) *cobra.Command {
+	var format *choice
+	command := &cobra.Command{
+		Use:   "list [KEY...]",
+		Short: "Print what the builds fetch, as a table, JSON or an SBOM",
+		RunE: func(cmd *cobra.Command, keys []string) error {
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			planned := p.Plan(p.Resolve(p.Manifests()))
+			p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
+			packages := selectPackages(p, planned, keys)
+			if err := report(cmd, p); err != nil {
+				return err
+			}
+			return printInventory(cmd.OutOrStdout(), format.value, filepath.Base(string(p.Disk)), packages)
+		},
+	}
+	format = addFormat(command, "table", "json", "cyclonedx", "spdx")
+	return command
+}
+
+func printInventory(w io.Writer, format, project string, packages []*plan.Package) error {
+	switch format {
+	case "json":
+		return printJSON(w, map[string]any{"packages": treesJSON(packages)})
+	case "cyclonedx":
+		return printJSON(w, sbom.CycloneDX(project, packages))
+	case "spdx":
+		created := time.Now()
+		if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
+			seconds, err := strconv.ParseInt(epoch, 10, 64)
+			if err != nil {
+				return fmt.Errorf("SOURCE_DATE_EPOCH is %q; set it to a number of seconds", epoch)
+			}
+			created = time.Unix(seconds, 0)
+		}
+		return printJSON(w, sbom.SPDX(project, packages, created))
+	}
+	return printTrees(w, treesJSON(packages))
+}
+
+type treeJSON struct {
+	Name     string     `json:"name"`
+	Platform string     `json:"platform,omitempty"`
+	Version  string     `json:"version"`
+	Source   sourceJSON `json:"source"`
+	Patches  []string   `json:"patches"`
+	Cache    string     `json:"cache,omitempty"`
+}
+
+func treesJSON(packages []*plan.Package) []treeJSON {
+	rows := []treeJSON{}
+	for _, tree := range (&plan.Plan{Packages: packages}).Trees() {
+		row := treeJSON{
+			Name: tree.Package.Name, Platform: tree.PlatformName(), Version: tree.Package.Revision(), Patches: []string{},
+			Source: sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
+			Cache:  filepath.ToSlash(cpmcache.Dir(".cache/cpm", tree)),
+		}
+		if tree.Git != nil {
+			row.Source.Ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
+		} else {
+			row.Source.Hash = tree.Archive.Hash.String()
+		}
+		for _, patch := range tree.Patches {
+			row.Patches = append(row.Patches, patch.Path)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func printTrees(w io.Writer, rows []treeJSON) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "NAME\tVERSION\tPATCHES\tCACHE\tSOURCE")
+	for _, row := range rows {
+		if row.Platform != "" {
+			row.Name += " (" + row.Platform + ")"
+		}
+		source := strings.TrimSuffix(row.Source.URL+" at "+row.Source.Ref, " at ")
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\n", row.Name, row.Version, len(row.Patches), cmp.Or(row.Cache, "-"), source)
+	}
+	return table.Flush()
+}

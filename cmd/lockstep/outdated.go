@@ -1,0 +1,74 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/edit"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+)
+
+func outdatedCommand(o *options) *cobra.Command {
+	var format *choice
+	var wish edit.Wish
+	command := &cobra.Command{
+		Use:   "outdated [KEY...]",
+		Short: "Print the newest release of each package",
+		RunE: func(cmd *cobra.Command, keys []string) error {
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			wish.Keys = keys
+			var moves []edit.Move
+			err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
+				moves = edit.Open(p, o.flags, f).Survey(cmd.Context(), wish)
+				return nil
+			})
+			if err != nil && len(moves) == 0 {
+				return err
+			}
+			// One host that is down does not hide what the others say.
+			return cmp.Or(printMoves(cmd.OutOrStdout(), moves, format.is("json")), err)
+		},
+	}
+	format = addFormat(command, "table", "json")
+	addPreFlag(command, &wish)
+	return command
+}
+
+type moveJSON struct {
+	Name    string `json:"name"`
+	Current string `json:"current"`
+	Latest  string `json:"latest,omitempty"`
+	Status  string `json:"status"`
+	Reason  string `json:"reason,omitempty"`
+}
+
+func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
+	rows := make([]moveJSON, len(moves))
+	for i, m := range moves {
+		rows[i] = moveJSON{m.Package.Name, m.From.Name, m.To.Name, "current", m.Skipped}
+		if m.Moves() {
+			rows[i].Status = "outdated"
+		} else if m.Skipped != "" {
+			rows[i].Status, rows[i].Latest = "skipped", ""
+		}
+	}
+	if asJSON {
+		return printJSON(w, map[string]any{"packages": rows})
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "NAME\tCURRENT\tLATEST\tSTATUS")
+	for _, row := range rows {
+		if row.Reason != "" {
+			row.Status += ": " + row.Reason
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", row.Name, cmp.Or(row.Current, "-"), cmp.Or(row.Latest, "-"), row.Status)
+	}
+	return table.Flush()
+}

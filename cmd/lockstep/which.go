@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/edit"
+	"github.com/lockstep-build/lockstep/internal/manifest"
+)
+
+func whichCommand(o *options) *cobra.Command {
+	return &cobra.Command{
+		Use:   "which KEY",
+		Short: "Print where a package's entry is, and which file supplies each field",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, keys []string) error {
+			p, err := o.open()
+			if err != nil {
+				return err
+			}
+			entry := edit.Open(p, o.flags, nil).Entry(keys[0])
+			if err := report(cmd, p); err != nil {
+				return err
+			}
+			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			for _, place := range entry.Places {
+				fmt.Fprintln(table, place.Pos())
+			}
+			if slices.ContainsFunc(entry.Places[1:], func(p manifest.Place) bool { return p.File.Role == manifest.Defaults }) {
+				for _, field := range entry.Fields() {
+					supplier := entry.Supplier(field)
+					fmt.Fprintf(table, "  %s\t%s\t%s\n", field, supplier.File.Role, supplier.Pos(field))
+				}
+			}
+			return table.Flush()
+		},
+	}
+}

@@ -1,0 +1,148 @@
+package edit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/jsonedit"
+	"github.com/lockstep-build/lockstep/internal/manifest"
+	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/workcopy"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Tree returns the tree that both builds make for a package, or nil after a fault.
+func (s *Session) Tree(key string) *plan.Tree {
+	packages := s.selected(s.before, []string{key})
+	if len(packages) == 0 {
+		return nil
+	}
+	tree := sourceTree(s.before.Plan(s.before.packages), key)
+	if s.sound(s.before) && tree == nil {
+		s.check(packages[0], errors.New("a prebuilt package is never patched"))
+	}
+	return tree
+}
+
+func sourceTree(planned *plan.Plan, key string) *plan.Tree {
+	for _, p := range planned.Packages {
+		if p.Name == key {
+			return p.SourceTree()
+		}
+	}
+	return nil
+}
+
+// SavePatch makes the edits in a copy of a tree the package's next patch, and returns all that must be written.
+func (s *Session) SavePatch(ctx context.Context, tree *plan.Tree, work workcopy.Copy, description string) []output.Change {
+	p := tree.Package.Package
+	diff, err := work.Diff(ctx)
+	if !s.check(p, err) {
+		return nil
+	}
+	s.touched = append(s.touched, p.Name)
+	description = strings.Join(strings.Fields(description), " ")
+	file, err := s.listPatch(p, description)
+	if !s.check(p, err) {
+		return nil
+	}
+	s.patches = append(s.patches, output.File{Path: file, Content: []byte("Subject: [PATCH] " + description + "\n\n" + diff)})
+	planned, changes := s.finish(ctx)
+	if s.project.Failed() || !s.check(p, s.reproduces(ctx, sourceTree(planned, p.Name), work)) {
+		return nil
+	}
+	return changes
+}
+
+// reproduces makes sure that the builds will get just what the user has edited.
+func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work workcopy.Copy) error {
+	folder, err := s.fetcher.Tree(ctx, tree)
+	if err != nil {
+		return err
+	}
+	defer folder.Remove()
+	got, err := digest.Read(folder.Dir)
+	if err != nil {
+		return err
+	}
+	want, err := digest.Read(work.Dir())
+	if err != nil {
+		return err
+	}
+	for _, listing := range []digest.Listing{want, got} {
+		for name := range listing {
+			if got[name] != want[name] {
+				return fmt.Errorf("the patch would not give %s as it is in %s. If the package has changed since that copy was made, "+
+					"start again with --discard; for a git source, remove the white space that the edits leave at line ends", name, work.Dir())
+			}
+		}
+	}
+	return nil
+}
+
+// listPatch adds a new patch to the entry, and returns the path that it must have.
+func (s *Session) listPatch(p resolver.Package, description string) (string, error) {
+	e := s.entry(p)
+	places := e.Writers("patches")
+	if !plan.IsPlainPath(p.Name) || !fs.ValidPath(p.Name) {
+		return "", errors.New("the key cannot name a folder for patches; rename it")
+	}
+	if p.Lookup.Tool == resolver.CPMUtil {
+		dir := path.Join(".patch", p.Name)
+		if count := len(p.Patches); count > 0 && strings.HasSuffix(path.Dir(p.Patches[count-1].File), dir) {
+			dir = path.Dir(p.Patches[count-1].File)
+		}
+		name := s.patchName(p, dir, description) + ".patch"
+		var errs []error
+		for _, place := range places {
+			errs = append(errs, place.Append(name, "patches"))
+		}
+		return path.Join(dir, name), errors.Join(errs...)
+	}
+
+	place := places[0]
+	if err := inheritPatches(place, e.Supplier("patches")); err != nil {
+		return "", err
+	}
+	// For a git source a .patch would need an author and a date, and a .diff does not.
+	home, dir := path.Dir(place.File.Path), path.Join("patches", p.Name)
+	name := path.Join(dir, s.patchName(p, path.Join(home, dir), description)+".diff")
+	// rapids-cmake drops an entry that has a semicolon or no issue, and carries fixed_in over.
+	issue := strings.NewReplacer(";", ",", "[", "(", "]", ")").Replace(description)
+	item := jsonedit.Object{}.With("file", "${current_json_dir}/"+name).With("issue", issue).With("fixed_in", "").With("required", true)
+	return path.Join(home, name), place.Append(item, "patches")
+}
+
+// inheritPatches copies the list of a read-only default to an override, whose list will replace it.
+func inheritPatches(place, supplier manifest.Place) error {
+	list := supplier.Get("patches")
+	if list == nil || place.File == supplier.File {
+		return nil
+	}
+	return place.Set(supplier.File.Copy(list), "patches")
+}
+
+var (
+	patchNumber = regexp.MustCompile(`^\d{1,4}\b`)
+	notInSlug   = regexp.MustCompile(`[^A-Za-z0-9-]+`)
+)
+
+// patchName returns the next number, with a slug as CPMUtil makes it.
+func (s *Session) patchName(p resolver.Package, dir, description string) string {
+	last := len(p.Patches)
+	entries, _ := fs.ReadDir(s.project.Disk, dir) // the first patch makes the folder
+	for _, entry := range entries {
+		number, _ := strconv.Atoi(patchNumber.FindString(entry.Name()))
+		last = max(last, number)
+	}
+	slug := notInSlug.ReplaceAllString(strings.ReplaceAll(description, " ", "-"), "")
+	return strings.TrimRight(fmt.Sprintf("%04d-%.49s", last+1, slug), "-")
+}

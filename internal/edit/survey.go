@@ -1,0 +1,153 @@
+package edit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/forge"
+	"github.com/lockstep-build/lockstep/internal/manifest"
+	"github.com/lockstep-build/lockstep/internal/release"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// lookups is how many repositories are asked at once.
+const lookups = 8
+
+// A Wish says which packages to move, and where.
+type Wish struct {
+	// Keys is empty for all packages.
+	Keys []string
+	// Versions holds a version, a tag or a commit for some of the keys. The rest go to their newest release.
+	Versions    map[string]string
+	PreReleases bool
+}
+
+// A Move is what an update would do to one package.
+type Move struct {
+	Package resolver.Package
+	// From and To are tags or, where there is none, commits or versions. They are equal if the package stays.
+	From, To release.Tag
+	// Skipped says why no release was looked for, or is "".
+	Skipped string
+
+	// old is where the entry points, and ref is what takes the place of its ref.
+	old forge.Location
+	ref string
+}
+
+// Moves reports whether the package changes.
+func (m Move) Moves() bool { return m.From.Name != m.To.Name }
+
+// Survey finds out where packages would move. It leaves out those for which that fails.
+func (s *Session) Survey(ctx context.Context, wish Wish) []Move {
+	packages := s.selected(s.before, wish.Keys)
+	// Planning checks the URLs before any is used.
+	if s.before.PlanWithoutLock(packages); !s.sound(s.before) {
+		return nil
+	}
+	moves, errs := make([]Move, len(packages)), make([]error, len(packages))
+	var group errgroup.Group
+	group.SetLimit(lookups)
+	for i, p := range packages {
+		group.Go(func() error {
+			moves[i], errs[i] = s.survey(ctx, p, wish)
+			return nil
+		})
+	}
+	_ = group.Wait() // each package has an error of its own
+	var found []Move
+	for i, p := range packages {
+		if s.check(p, errs[i]) {
+			found = append(found, moves[i])
+		}
+	}
+	return found
+}
+
+func (s *Session) survey(ctx context.Context, p resolver.Package, wish Wish) (Move, error) {
+	e, asked := s.entry(p), wish.Versions[p.Name]
+	m := Move{Package: p, old: forge.Locate(p.Source)}
+	m.From = parseRef(cmp.Or(m.old.Ref, p.Version))
+	m.To = m.From
+	switch {
+	case p.Lookup.Tool == resolver.RapidsCMake && (p.Source.Type == "" || p.Source.Type == resolver.Prebuilt):
+		m.Skipped = "it has proprietary_binary archives"
+		if asked != "" {
+			return m, errors.New("lockstep cannot update proprietary_binary archives; edit the entry, and run `lockstep lock`")
+		}
+	case asked == "":
+		m.Skipped = reasonToStay(e, m.old, len(wish.Keys) > 0)
+	case m.old.Repository == "":
+		m.old.Ref, m.To, m.ref = p.Version, parseRef(asked), asked
+		return m, nil
+	}
+	if m.Skipped != "" {
+		return m, nil
+	}
+	tags, err := s.fetcher.Git.Tags(ctx, m.old.Repository)
+	if err != nil {
+		return m, err
+	}
+	return m, m.choose(tags, e, asked, wish.PreReleases)
+}
+
+// parseRef does not take the digits of a commit for a version.
+func parseRef(ref string) release.Tag {
+	if forge.IsCommit(ref) {
+		return release.Tag{Name: ref}
+	}
+	return release.Parse(ref)
+}
+
+// reasonToStay says why a package is not moved unless a version is asked for, or returns "".
+func reasonToStay(e manifest.Entry, old forge.Location, named bool) string {
+	values := strings.ReplaceAll(e.Text("version")+e.Text("git_tag"), versionPlaceholder, "")
+	switch {
+	case cmaketext.IsTrue(e.Text("skip_updates")):
+		return "it has skip_updates"
+	case e.Places[0].File.ReadOnly() && !named:
+		return "its manifest is not the project's own"
+	case old.Repository == "":
+		return "its URL does not name a repository and a tag"
+	case e.Places[0].File.Role != manifest.CPMFile && strings.Contains(values, "$"):
+		return "its version comes from a variable"
+	}
+	return ""
+}
+
+// choose sets where the package goes.
+func (m *Move) choose(tags release.Tags, e manifest.Entry, asked string, preReleases bool) (err error) {
+	old := m.old.Ref
+	isTag := tags[old] != ""
+	isCommit := !isTag && (forge.IsCommit(old) || old == e.Text("sha"))
+	if tag, found := tags.At(old); isCommit && found {
+		m.From, m.To, isTag = tag, tag, true
+	}
+	switch {
+	case asked != "":
+		if m.To, err = tags.Find(asked, m.From); err != nil && !forge.IsCommit(asked) {
+			return fmt.Errorf("in %s, %w", m.old.Repository, err)
+		} else if err != nil {
+			m.To = parseRef(asked)
+		}
+	case isTag:
+		m.To = tags.After(m.From, preReleases)
+	case isCommit:
+		// It may be ahead of every release.
+		m.Skipped = "it is at a commit that has no tag"
+	default:
+		m.Skipped = old + " is not a tag"
+	}
+	m.ref = m.To.Name
+	// An entry that has a field for its commit stays pinned to one.
+	if commit := tags[m.ref]; commit != "" && isCommit && old != e.Text("version") {
+		m.ref = commit[:min(len(old), len(commit))]
+	}
+	return nil
+}
