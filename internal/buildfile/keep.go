@@ -88,7 +88,7 @@ func withItems(value build.Expr, items []build.Expr) build.Expr {
 		}
 	})
 	if list, ok := value.(*build.ListExpr); ok {
-		added.List = append(list.List, items...)
+		added.List = slices.Concat(list.List, items)
 		return added
 	}
 	return &build.BinaryExpr{X: value, Op: "+", Y: added}
