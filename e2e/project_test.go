@@ -100,8 +100,15 @@ var (
 	modes     = []mode{bzlmod, workspace}
 )
 
+// fixedPath keeps the scratch folder out of every action, so that a disk cache
+// can give the examples the Go packages that "bazel test" compiled.
+const fixedPath = "--incompatible_strict_action_env"
+
 func (p *project) bazel(t testing.TB, m mode, command string, args ...string) result {
 	t.Helper()
+	if slices.Contains([]string{"build", "cquery", "run", "test"}, command) {
+		args = append([]string{fixedPath}, args...)
+	}
 	return run(t, p.dir, nil, "bazel", slices.Concat(
 		m.startup, []string{"--output_base=" + outputBase(), command, "--repository_cache=", "--noshow_progress"}, m.flags, args)...)
 }
