@@ -239,3 +239,19 @@ func TestSourceCacheIsShared(t *testing.T) {
 	require.NoError(t, os.RemoveAll(cache))
 	assert.Contains(t, p.configure(t, "cmake", builds[2], "-DFETCHCONTENT_FULLY_DISCONNECTED=ON").fails(t), "alder must be fetched")
 }
+
+func TestCMakeRefetchesForANewURLButNotForAMirror(t *testing.T) {
+	t.Parallel()
+	host, build := testhost.New(t), tempDir(t)
+	p := patchedProject(t, host, newProject)
+	p.configure(t, "cmake", build).ok(t)
+
+	p.lockstep(t, "generate", "--mirror", host.HTTP+"="+host.HTTP+"/mirror").ok(t)
+	p.configure(t, "cmake", build).ok(t)
+	assert.Equal(t, 1, host.Requests())
+
+	host.Put(t, "alder-2.tar.gz", []byte("the next version"))
+	p.replace(t, "cpmfile.json", "alder.tar.gz", "alder-2.tar.gz")
+	p.lockstep(t, "generate").ok(t)
+	assert.Contains(t, p.configure(t, "cmake", build).fails(t), "wrong hash")
+}

@@ -40,6 +40,8 @@ type Request struct {
 	URLs   []string
 	// Hash may be empty. The file is then downloaded anew, unless the store is offline.
 	Hash resolver.Hash
+	// Confirm passes over a cached file that Origin has never served, unless the store is offline.
+	Confirm bool
 }
 
 // A File is in the cache, and has just been read whole and found sound.
@@ -57,7 +59,8 @@ func (s *Store) Get(ctx context.Context, r Request) (File, error) {
 		known = r.Hash.Hex
 	}
 	if r.Hash.Hex != "" || s.Offline {
-		if file, ok := s.cached(known, r.Hash); ok {
+		unconfirmed := r.Confirm && !s.Offline && string(s.Cache.Recall("download "+r.Origin)) != known
+		if file, ok := s.cached(known, r.Hash); ok && !unconfirmed {
 			return file, nil
 		}
 	}

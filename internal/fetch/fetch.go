@@ -84,10 +84,20 @@ type Source struct {
 
 // Source gets what a tree is made from. If a prebuilt archive does not exist,
 // the error is download.ErrNotFound.
-func (f *Fetcher) Source(ctx context.Context, tree *plan.Tree) (source Source, err error) {
+func (f *Fetcher) Source(ctx context.Context, tree *plan.Tree) (Source, error) {
+	return f.source(ctx, tree, false)
+}
+
+// ConfirmedSource is Source, but takes from the cache only what the tree's own
+// URL has served. A new URL with the old hash would otherwise give the old version.
+func (f *Fetcher) ConfirmedSource(ctx context.Context, tree *plan.Tree) (Source, error) {
+	return f.source(ctx, tree, true)
+}
+
+func (f *Fetcher) source(ctx context.Context, tree *plan.Tree, confirm bool) (source Source, err error) {
 	if g := tree.Git; g != nil {
 		source.Modules, err = f.Git.Modules(ctx, gitstore.Request{
-			Name: tree.String(), Origin: tree.Source.URL, Remotes: g.Remotes, Ref: cmp.Or(g.Commit, g.Ref), History: g.History,
+			Name: tree.String(), Origin: tree.Source.URL, Remotes: g.Remotes, Ref: cmp.Or(g.Commit, g.Ref), History: g.History, Confirm: confirm,
 		})
 		return source, err
 	}
@@ -98,7 +108,9 @@ func (f *Fetcher) Source(ctx context.Context, tree *plan.Tree) (source Source, e
 			return source, err
 		}
 	}
-	source.File, err = f.Files.Get(ctx, download.Request{Name: tree.String(), Origin: tree.Source.URL, URLs: a.URLs, Hash: cmp.Or(a.Hash, source.Published)})
+	source.File, err = f.Files.Get(ctx, download.Request{
+		Name: tree.String(), Origin: tree.Source.URL, URLs: a.URLs, Hash: cmp.Or(a.Hash, source.Published), Confirm: confirm,
+	})
 	return source, err
 }
 

@@ -52,7 +52,7 @@ func (s *Store) withSubmodules(ctx context.Context, parent Module) ([]Module, er
 		} else if child.Absolute && !strings.Contains(link.url, ":") || strings.HasPrefix(link.url, "file:") && !isLocal(parent.Origin) {
 			return nil, fmt.Errorf("the submodule %q is a folder of this machine, which git does not allow", child.Path)
 		}
-		r := Request{Name: parent.Name, Origin: link.url, Remotes: s.Mirrors.Apply(link.url), Ref: link.commit}
+		r := Request{Name: parent.Name, Origin: link.url, Remotes: s.Mirrors.Apply(link.url), Ref: link.commit, Confirm: parent.Confirm}
 		if !child.Absolute {
 			r.Origin, r.Remotes = resolveURL(parent.Origin, link.url), nil
 			for _, remote := range parent.Remotes {

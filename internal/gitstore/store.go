@@ -41,6 +41,8 @@ type Request struct {
 	Ref string
 	// History asks for the commit's ancestors too.
 	History bool
+	// Confirm passes over a cached commit that Origin has never served, unless the store is offline.
+	Confirm bool
 }
 
 // A Commit is in the cache.
@@ -57,6 +59,8 @@ func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
 	known := []string{r.Ref}
 	if s.Offline {
 		known = append(known, string(s.Cache.Recall(key)))
+	} else if r.Confirm && s.Cache.Recall(key) == nil {
+		known = nil
 	}
 	for _, id := range known {
 		for _, history := range []bool{r.History, true} {

@@ -46,7 +46,7 @@ func (l Locker) Packages(ctx context.Context, packages []*plan.Package) {
 }
 
 func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry, diagnostics *resolver.Diagnostics) (*lockfile.Entry, error) {
-	entry := tree.Inputs()
+	entry, get := tree.Inputs(), l.Fetcher.ConfirmedSource
 	if !l.Upgrade && old != nil {
 		if tree.Change(old) == "" {
 			for i := range old.Patches {
@@ -57,11 +57,11 @@ func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry,
 		// An edited patch does not move a branch.
 		if old.Source == entry.Source && !old.Absent {
 			tree.PinSource(old)
-			entry.SHA512 = old.SHA512
+			entry.SHA512, get = old.SHA512, l.Fetcher.Source
 		}
 	}
 
-	source, err := l.Fetcher.Source(ctx, tree)
+	source, err := get(ctx, tree)
 	if errors.Is(err, download.ErrNotFound) && tree.Platform != nil {
 		diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist, so the platform is recorded as absent; `lockstep lock --upgrade` looks again", tree.Source.URL)
 		entry.Absent = true

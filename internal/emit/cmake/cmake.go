@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
@@ -96,6 +97,9 @@ func (w *writer) tree(tree *plan.Tree) {
 		w.field("SUBMODULE_CONFIG", git.SubmoduleConfig...)
 	} else {
 		w.field("URL", tree.Archive.URLs...)
+		if !slices.Equal(tree.Archive.URLs, []string{tree.Source.URL}) {
+			w.field("ORIGIN", tree.Source.URL)
+		}
 		w.field("HASH", tree.Archive.Hash.String())
 		w.field("HASH_URL", tree.Archive.HashURLs...)
 	}
