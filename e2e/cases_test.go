@@ -113,6 +113,7 @@ func (m *matrix) addPatches() {
 	m.patched("mail-with-dashes", original, edited, strings.Replace(m.mail(original, edited), "\n---\n", "\n--- not a header\n\n---\n", 1))
 	_, hunks, _ := strings.Cut(plain, "+++ b/a.txt\n")
 	m.patched("unified", original, edited, "--- old/a.txt\t2020-01-01\n+++ new/a.txt\t2020-01-02\n"+hunks)
+	m.patched("unified-two-files", original, edited.With(tree{"new.txt": "new\n"}), "--- a/a.txt\n+++ b/a.txt\n"+hunks+"--- /dev/null\n+++ b/new.txt\n@@ -0,0 +1 @@\n+new\n")
 	edit("crlf", numbered(20, "\n", "\r\n"))
 	edit("crlf-elsewhere", numbered(20, "line 1\n", "line 1\r\n"))
 	edit("no-newline-elsewhere", numbered(20)+"end")

@@ -93,7 +93,11 @@ func plainNames(patch []byte, files []*gitdiff.File) ([]string, bool) {
 			return nil, false
 		}
 	}
-	if len(files) == 0 || len(olds) != len(files) || len(news) != len(files) || gitHeaders != 0 && gitHeaders != len(files) {
+	if len(files) == 0 || len(olds) != len(files) || len(news) != len(files) {
+		return nil, false
+	}
+	// Bazel's patcher runs one file into the next unless a "diff --git" line parts them.
+	if gitHeaders != len(files) && (gitHeaders != 0 || len(files) > 1) {
 		return nil, false
 	}
 
