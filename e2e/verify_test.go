@@ -86,3 +86,39 @@ func TestVerifyABuildThatLockstepDidNotFill(t *testing.T) {
 	assert.Contains(t, report, "Alder: taken from the system")
 	assert.Contains(t, report, "a.txt: changed")
 }
+
+// A QUIET find module leaves only its results in the cache, and they outlive their use.
+func TestVerifySeesAQuietFindModule(t *testing.T) {
+	t.Parallel()
+	alder, _ := serveLibrary(t, testhost.New(t), "alder", tree{"CMakeLists.txt": ""})
+	p := newProject(t, tree{
+		"cpmfile.json":    toJSON(t, object{"alder": alder}),
+		"system/alder.h":  "",
+		"Findalder.cmake": `find_path(ALDER_INCLUDE_DIR alder.h PATHS "${CMAKE_SOURCE_DIR}/system")` + "\nset(alder_FOUND TRUE)",
+		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.24)
+project(user NONE)
+include(FetchContent)
+set(CMAKE_MODULE_PATH "${CMAKE_SOURCE_DIR}")
+if(use STREQUAL "system")
+  find_package(alder QUIET)
+elseif(use STREQUAL "download")
+  FetchContent_Declare(alder URL ` + alder["url"].(string) + `)
+  FetchContent_MakeAvailable(alder)
+elseif(use STREQUAL "cache")
+  add_subdirectory(cpm/alder/1.0)
+endif()`,
+	})
+	p.lockstep(t, "lock").ok(t)
+	p.lockstep(t, "fetch", "--cpmutil-cache", "cpm").ok(t)
+	verify := func(build, use string) result {
+		p.configure(t, "cmake", build, "-Duse="+use, "-DCPM_SOURCE_CACHE="+p.dir+"/cpm").ok(t)
+		return p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build)
+	}
+	for _, bundled := range []string{"download", "cache"} {
+		build := filepath.Join(tempDir(t), "a b")
+		assert.Contains(t, verify(build, "nothing").exits(t, 2).output, "has none of the packages")
+		verify(build, bundled).ok(t)
+		assert.Contains(t, verify(build, "system").exits(t, 1).stdout, "taken from the system")
+		verify(build, bundled).ok(t)
+	}
+}

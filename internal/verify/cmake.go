@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
 	"github.com/lockstep-build/lockstep/internal/plan"
@@ -19,7 +21,7 @@ func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s has no CMakeCache.txt; name a build folder that has been configured", dir)
 	}
-	b := cmakeBuild{dir, parseCache(string(text))}
+	b := cmakeBuild{dir, parseCache(string(text)), sync.OnceValue(func() string { return generatedText(dir) })}
 
 	var copies []Copy
 	var names []string
@@ -48,8 +50,9 @@ func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 }
 
 type cmakeBuild struct {
-	dir   string
-	cache map[string]string
+	dir       string
+	cache     map[string]string
+	generated func() string
 }
 
 // parseCache reads the NAME:TYPE=VALUE lines of CMakeCache.txt.
@@ -94,26 +97,58 @@ func (b cmakeBuild) foreign(packages []*plan.Package) []Copy {
 	installed := !redirected && (b.cache["FIND_PACKAGE_MESSAGE_DETAILS_"+name] != "" ||
 		exists(config) && !strings.Contains(config, "pkgRedirects"))
 
+	base := cmp.Or(b.cache["FETCHCONTENT_BASE_DIR"], filepath.Join(b.dir, "_deps"))
 	var candidates []string
 	if inCPM {
 		candidates = []string{b.cache["CPM_PACKAGE_"+name+"_SOURCE_DIR"]}
 	} else {
-		base := cmp.Or(b.cache["FETCHCONTENT_BASE_DIR"], filepath.Join(b.dir, "_deps"))
 		candidates = []string{b.cache["FETCHCONTENT_SOURCE_DIR_"+strings.ToUpper(name)], filepath.Join(base, lower+"-src")}
 		if sources := b.cache["CPM_SOURCE_CACHE"]; exists(sources) && !usesCPM {
 			for _, tree := range c.Trees {
-				candidates = append(candidates, cpmcache.Dir(sources, tree))
+				// Builds share this cache, so a folder in it says nothing of this one.
+				if dir := cpmcache.Dir(sources, tree); dir != "" && (isIn(config, dir) || b.uses(dir)) {
+					candidates = append(candidates, dir)
+				}
 			}
 		}
 	}
 	// A tree with lockstep's stamp and no record is left from an earlier configure.
 	index := slices.IndexFunc(candidates, func(dir string) bool { return exists(dir) && !exists(filepath.Join(dir, ".lockstep-stamp")) })
-	if index >= 0 && (!installed || strings.HasPrefix(config, candidates[index])) {
-		c.Dir = candidates[index]
+	candidate := ""
+	if index >= 0 {
+		candidate = candidates[index]
+	}
+	if !installed && !redirected && b.foundOutside(name, candidate, filepath.Join(base, lower+"-build")) {
+		installed = candidate == "" || !b.uses(candidate)
+	}
+	if candidate != "" && (!installed || isIn(config, candidate)) {
+		c.Dir = candidate
 	} else if !installed && !inCPM {
 		return nil
 	}
 	return []Copy{c}
+}
+
+// foundOutside reports whether a find module has found headers or a library
+// outside some folders. A QUIET one leaves no other trace.
+func (b cmakeBuild) foundOutside(name string, dirs ...string) bool {
+	result := regexp.MustCompile(`(?i)^` + regexp.QuoteMeta(name) + `_(INCLUDE_DIRS?$|LIBRAR(Y|IES))`)
+	for variable, value := range b.cache {
+		if !result.MatchString(variable) {
+			continue
+		}
+		for file := range strings.SplitSeq(value, ";") {
+			if filepath.IsAbs(file) && !slices.ContainsFunc(dirs, func(dir string) bool { return isIn(file, dir) }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isIn(file, dir string) bool {
+	relative, err := filepath.Rel(dir, file)
+	return file != "" && dir != "" && err == nil && filepath.IsLocal(relative)
 }
 
 func exists(file string) bool {

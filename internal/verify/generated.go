@@ -1,0 +1,46 @@
+package verify
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// generatorFiles list what the last configure read, for Make, Ninja, Visual Studio and Xcode.
+var generatorFiles = []string{
+	"CMakeFiles/Makefile.cmake", "build.ninja", "CMakeFiles/common.ninja", "CMakeFiles/generate.stamp.depend", "CMakeScripts/ReRunCMake.make",
+}
+
+// generatedText returns the generator's files, with their escapes undone. They
+// are written anew by each configure, while the cache and _deps keep old traces.
+func generatedText(dir string) string {
+	var files []string
+	for _, name := range generatorFiles {
+		files = append(files, filepath.Join(dir, name))
+	}
+	// Make keeps the include paths and the sources with each target.
+	targets, _ := os.ReadFile(filepath.Join(dir, "CMakeFiles", "TargetDirectories.txt"))
+	for target := range strings.Lines(string(targets)) {
+		target = strings.TrimSpace(target)
+		files = append(files, filepath.Join(target, "flags.make"), filepath.Join(target, "DependInfo.cmake"))
+	}
+	var text strings.Builder
+	for _, file := range files {
+		content, _ := os.ReadFile(file) // each generator writes only its own
+		text.Write(content)
+	}
+	return strings.NewReplacer("$ ", " ", "$:", ":", "$$", "$", `\ `, " ", `\`, "/").Replace(text.String())
+}
+
+// uses reports whether the generator's files name a folder, or something in it.
+func (b cmakeBuild) uses(dir string) bool {
+	forms := []string{dir}
+	if relative, err := filepath.Rel(b.dir, dir); err == nil && filepath.IsLocal(relative) {
+		forms = append(forms, relative)
+	}
+	return slices.ContainsFunc(forms, func(form string) bool {
+		return regexp.MustCompile(regexp.QuoteMeta(filepath.ToSlash(form)) + `([/"\s]|$)`).MatchString(b.generated())
+	})
+}
