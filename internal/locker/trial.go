@@ -3,6 +3,7 @@ package locker
 import (
 	"bytes"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/command"
@@ -13,6 +14,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// errApplied ends the trial where CPMUtil would stop, since another program may apply the patch twice.
+var errApplied = errors.New("it is already applied; take it off the list")
 
 // A trial finds out how each patch of one tree applies.
 type trial struct {
@@ -88,7 +92,10 @@ func (t *trial) decide(patch plan.Patch) (string, error) {
 	if failure == nil || err != nil {
 		return string(patch.Method), err
 	}
-	if t.tree.Package.Lookup.Tool == resolver.RapidsCMake && patcher.IsApplied(t.ctx, t.folder.Dir, patch.Method, patch.Content) {
+	if patcher.IsApplied(t.ctx, t.folder.Dir, patch.Method, patch.Content) {
+		if t.tree.Package.Lookup.Tool != resolver.RapidsCMake {
+			return "", &fetch.PatchError{Patch: patch, Err: errApplied}
+		}
 		warn("is left out, since the source has its changes; take it off the list")
 		return lockfile.AlreadyApplied, nil
 	}
@@ -99,7 +106,7 @@ func (t *trial) decide(patch plan.Patch) (string, error) {
 	}
 	// "git apply" takes binary patches, and "patch" takes fuzz.
 	for _, other := range []resolver.PatchMethod{resolver.GitApply, resolver.PatchProgram} {
-		if other == patch.Method {
+		if other == patch.Method || other == resolver.GitApply && patcher.LacksContext(patch.Content) {
 			continue
 		}
 		if otherFailure, err := t.try(patch, other); err != nil {

@@ -38,6 +38,17 @@ func IsApplied(ctx context.Context, dir string, method resolver.PatchMethod, pat
 	return ok && Apply(ctx, dir, check, patch) == nil
 }
 
+// LacksContext reports whether a hunk edits a file with no line to place it by.
+// "git apply" puts such a hunk at the file's end.
+func LacksContext(patch []byte) bool {
+	files, _, _ := gitdiff.Parse(bytes.NewReader(patch))
+	return slices.ContainsFunc(files, func(file *gitdiff.File) bool {
+		return !file.IsNew && !file.IsDelete && slices.ContainsFunc(file.TextFragments, func(hunk *gitdiff.TextFragment) bool {
+			return hunk.LeadingContext+hunk.TrailingContext == 0
+		})
+	})
+}
+
 const gitLinkMode fs.FileMode = 0o120000
 
 // checkPaths refuses a patch that reaches outside its tree. The programs refuse

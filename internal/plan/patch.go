@@ -47,7 +47,7 @@ func (p Patch) Digest() string {
 func (t *Tree) Command(method resolver.PatchMethod) []string {
 	if method == resolver.GitApply && t.Source.Type != resolver.Git {
 		// Below some other work tree, such as the user's, git would skip every file and succeed.
-		return strings.Fields("git --git-dir=.lockstep-none -c core.autocrlf=false apply --whitespace=nowarn --unidiff-zero")
+		return strings.Fields("git --git-dir=.lockstep-none -c core.autocrlf=false apply --whitespace=nowarn")
 	}
 	return strings.Fields(commands[method])
 }
