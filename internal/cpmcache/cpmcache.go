@@ -7,12 +7,15 @@ import (
 	"context"
 	"crypto/sha512"
 	"fmt"
+	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -20,6 +23,14 @@ import (
 
 // Marker is the file without which later copies of CPMUtil download a tree again.
 const Marker = ".cpm_patch_key"
+
+// stampFile names the source of a tree that Fill made. CPMUtil's key may stay the same when the source changes.
+const stampFile = ".lockstep-source"
+
+// IsLitter reports whether CPMUtil, or the patch program as upstream runs it, leaves a file behind.
+func IsLitter(name string) bool {
+	return name == Marker || path.Ext(name) == ".orig" || path.Ext(name) == ".rej"
+}
 
 // Dir returns a tree's folder in a cache, or "" if CPMUtil gives it none that is inside the cache.
 func Dir(cache string, tree *plan.Tree) string {
@@ -55,11 +66,36 @@ func Fill(ctx context.Context, cache string, fetched []fetch.Fetched, diagnostic
 			// CPMUtil's users edit these trees to make patches.
 			diagnostics.Warnf(tree.Package.Pos, tree.String(), "%s is there already, and is left as it is; delete it to have it made again", dir)
 			return nil
-		} else if string(marker) == patchKey(tree.Package.Patches) {
-			return nil
 		}
-		return place(ctx, tree, sources[i], dir)
+		stamp, err := os.ReadFile(filepath.Join(dir, stampFile))
+		if ours := err == nil; string(marker) != patchKey(tree.Package.Patches) || ours && string(stamp) != stampOf(sources[i]) {
+			return place(ctx, tree, sources[i], dir)
+		} else if !ours && tree.Locked != nil && !holds(dir, tree.Locked.Tree) {
+			diagnostics.Warnf(tree.Package.Pos, tree.String(), "%s differs from the lock, and is left as it is; delete it to have it made again", dir)
+		}
+		return nil
 	})
+}
+
+func stampOf(source fetch.Source) string {
+	if source.Modules != nil {
+		return source.Modules[0].ID
+	}
+	return source.File.SHA256
+}
+
+// holds reports whether a folder that CPMUtil made has the tree with a digest.
+func holds(dir, sum string) bool {
+	listing, err := digest.Read(dir)
+	if err != nil {
+		return false
+	}
+	// The source may have files of its own that look like litter.
+	if delete(listing, Marker); listing.Sum() == sum {
+		return true
+	}
+	maps.DeleteFunc(listing, func(name string, _ digest.Item) bool { return IsLitter(name) })
+	return listing.Sum() == sum
 }
 
 // isForAnotherMachine reports whether a prebuilt tree shares its folder with
@@ -86,12 +122,14 @@ func place(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string
 	if _, err := folder.Check(tree); err != nil {
 		return err
 	}
-	marker := filepath.Join(folder.Dir, Marker)
-	if err := os.RemoveAll(marker); err != nil {
-		return err
-	}
-	if err := os.WriteFile(marker, []byte(patchKey(tree.Package.Patches)), 0o666); err != nil {
-		return err
+	for name, text := range map[string]string{Marker: patchKey(tree.Package.Patches), stampFile: stampOf(source)} {
+		file := filepath.Join(folder.Dir, name)
+		if err := os.RemoveAll(file); err != nil {
+			return err
+		}
+		if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
+			return err
+		}
 	}
 	return folder.MoveTo(dir)
 }

@@ -28,7 +28,7 @@ func compare(want, got digest.Listing, c Copy, waived []string) comparison {
 	for _, name := range slices.Compact(names) {
 		how := difference(want[name], got[name], filepath.Join(c.Dir, name))
 		switch {
-		case how == "" || how == added && c.Foreign && isLitter(name):
+		case how == "" || how == added && c.Foreign && cpmcache.IsLitter(name):
 		case isWaived(name, waived):
 			result.waived++
 		default:
@@ -67,11 +67,6 @@ func difference(want, got digest.Item, file string) string {
 		return "the run bit is set"
 	}
 	return "the run bit is missing"
-}
-
-// isLitter reports whether CPMUtil, or the patch program as upstream runs it, leaves a file behind.
-func isLitter(name string) bool {
-	return name == cpmcache.Marker || path.Ext(name) == ".orig" || path.Ext(name) == ".rej"
 }
 
 // isWaived reports whether a pattern matches the file or a folder above it.
