@@ -120,5 +120,6 @@ func TestBazelsOwnWaysToShareDownloads(t *testing.T) {
 	m.assertTrees(t, p.bazelTrees(t, repositoryCache, archives...))
 	expunge(t)
 	m.assertTrees(t, p.bazelTrees(t, vendored, all...))
-	assert.Equal(t, len(all), strings.Count(p.verify(t).ok(t).stdout, "ok   Bazel: "))
+	// The other packages were never fetched, and the servers are off.
+	assert.Equal(t, len(all), strings.Count(p.verify(t, "--offline").ok(t).stdout, "ok   Bazel: "))
 }

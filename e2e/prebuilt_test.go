@@ -79,6 +79,10 @@ func TestPrebuiltWithALock(t *testing.T) {
 	build := tempDir(t)
 	p.configure(t, "cmake", build, "-DCMAKE_SYSTEM_NAME=Linux", "-DCMAKE_SYSTEM_PROCESSOR=aarch64").ok(t)
 	assert.Equal(t, "ok   Bazel: ssl (linux-aarch64): matches the lock\nok   CMake: ssl (linux-aarch64): matches the lock\n", p.verify(t, "--cmake-build", build).ok(t).stdout)
+
+	build = tempDir(t)
+	p.configure(t, "cmake", build, "-DCMAKE_SYSTEM_NAME=Linux", "-DCMAKE_SYSTEM_PROCESSOR=x86_64").ok(t)
+	assert.Contains(t, p.verify(t, "--cmake-build", build).ok(t).stdout, "ok   Bazel: ssl (linux-amd64)", "Bazel fetches the archive that CMake used")
 }
 
 func TestProprietaryBinary(t *testing.T) {

@@ -122,3 +122,27 @@ endif()`,
 		verify(build, bundled).ok(t)
 	}
 }
+
+func TestVerifyFailsIfBazelCannotFetch(t *testing.T) {
+	host, build := testhost.New(t), tempDir(t)
+	entries := object{}
+	for _, key := range []string{"alder", "birch", "cedar"} {
+		entries[key], _ = serveLibrary(t, host, key, tree{"BUILD.bazel": "", "url.txt": host.HTTP + key})
+	}
+	p := newBazelProject(t, tree{"cpmfile.json": toJSON(t, entries), "CMakeLists.txt": cmakeLists(fetchOnly("alder", "birch"))})
+	expunge(t)
+	p.lockstep(t, "lock").ok(t)
+	p.configure(t, "cmake", build).ok(t)
+	p.bazelTrees(t, bzlmod, "alder")
+	require.NoError(t, os.Remove(filepath.Join(host.Dir, "birch.tar.gz")))
+
+	assert.Contains(t, p.verify(t, "--offline").ok(t).stdout, "Bazel: birch: not fetched")
+	report := p.verify(t, "--cmake-build", build).exits(t, 1).stdout
+	assert.Contains(t, report, "FAIL Bazel: birch: cannot be fetched")
+	assert.Contains(t, report, "404 Not Found")
+	assert.Contains(t, report, "Bazel: cedar: not fetched")
+
+	report = p.verify(t).exits(t, 1).stdout
+	assert.Contains(t, report, "FAIL Bazel: birch: cannot be fetched")
+	assert.Contains(t, report, "ok   Bazel: cedar")
+}

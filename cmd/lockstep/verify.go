@@ -76,7 +76,7 @@ func (flags verifyFlags) copies(cmd *cobra.Command, p *project.Project, planned 
 	if flags.outputBase != "" {
 		w.OutputBase = absolute(p, flags.outputBase)
 	}
-	fetched, err := w.Copies(cmd.Context(), planned)
+	fetched, err := w.Copies(cmd.Context(), planned, verify.Wanted(planned, copies))
 	return append(fetched, copies...), err
 }
 

@@ -33,6 +33,9 @@ type Copy struct {
 	Dir string
 	// Foreign reports that the manifest's own tool, and not deps.cmake, made the folder.
 	Foreign bool
+	// Failed reports that the build cannot fetch the tree, and Log holds its words.
+	Failed bool
+	Log    []string
 }
 
 // A Verdict is the outcome for one copy.
@@ -87,6 +90,8 @@ func (v Verifier) Judge(ctx context.Context, copies []Copy, diagnostics *resolve
 func (v Verifier) withoutReading(c Copy) Verdict {
 	verdict := Verdict{Copy: c, Name: c.Packages[0].Name}
 	switch {
+	case c.Failed:
+		verdict.Name, verdict.Summary, verdict.Details = c.Trees[0].String(), "cannot be fetched", c.Log
 	case c.Dir == "":
 		verdict.OK = slices.ContainsFunc(c.Packages, func(p *plan.Package) bool { return v.Settings.Packages[p.Name].AllowSystem })
 		verdict.Summary = "taken from the system, which allow_system permits"
