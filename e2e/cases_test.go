@@ -200,6 +200,9 @@ func (m *matrix) addArchives() {
 	m.archive("odd-top", "odd.tar.gz", files.Under("a [b];c 9f3/").With(tree{".DS_Store": ""}).TarGz(m.t), files)
 	nested := tree{"top/a.txt": "a\n", "link@": "top/a.txt"}
 	m.archive("top-in-top", "nested.tar.gz", nested.Under("top/").TarGz(m.t), nested)
+	detour := tree{"x/y/f": "", "x/a.h": "right\n", "a.h": "wrong\n", "s@": "x/y", "l.h@": "s/../a.h"}
+	m.archive("link-via-link", "detour.tar.gz", detour.Under("top/").TarGz(m.t), detour)
+	m.needLock["link-via-link"] = true
 	m.archive("no-suffix", "download", pack(m.t, files, "cJf"), files)
 	m.archive("odd-url", `a"b;[c]é.tar.gz`, files.Under("top/").TarGz(m.t), files)
 

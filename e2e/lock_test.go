@@ -54,7 +54,10 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 			builtin = append(builtin, name)
 		}
 	}
-	assert.ElementsMatch(t, []string{"git-mirrored-submodule", "git-mirrors", "git-mixed", "git-three-way", "own-build-files", "top-in-top", "type-7z"}, own)
+	assert.ElementsMatch(t, []string{
+		"git-mirrored-submodule", "git-mirrors", "git-mixed", "git-three-way", "own-build-files", "top-in-top", "type-7z",
+		"link-via-link",
+	}, own)
 	assert.Subset(t, builtin, []string{"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "git-am", "optional-fails"})
 
 	m.branch.Commit(edited)

@@ -7,6 +7,7 @@ package digest
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -33,7 +34,7 @@ const (
 	Link       Kind = "link"
 )
 
-// An Item is one file or link. A link's content is its cleaned target, since Bazel cleans it.
+// An Item is one file or link. A link's content is its CleanTarget.
 type Item struct {
 	Kind   Kind
 	SHA256 string
@@ -73,7 +74,7 @@ func isLeftOut(name string, isDir bool) bool {
 func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {
 	if entry.Type() == fs.ModeSymlink {
 		target, err := os.Readlink(file)
-		return Item{Link, Of([]byte(path.Clean(filepath.ToSlash(target))))}, err
+		return Item{Link, Of([]byte(CleanTarget(filepath.ToSlash(target))))}, err
 	}
 	info, err := entry.Info()
 	if err != nil {
@@ -93,6 +94,16 @@ func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {
 		item.Kind = Executable
 	}
 	return item, err
+}
+
+// CleanTarget drops the "." parts and spare slashes of a link's target, as Bazel
+// does. Each ".." stays, since the name before it may be a link.
+func CleanTarget(target string) string {
+	parts := slices.DeleteFunc(strings.Split(target, "/"), func(part string) bool { return part == "" || part == "." })
+	if path.IsAbs(target) {
+		return "/" + strings.Join(parts, "/")
+	}
+	return cmp.Or(strings.Join(parts, "/"), ".")
 }
 
 // Of returns the SHA-256 of content, in hex.

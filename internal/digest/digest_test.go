@@ -24,3 +24,9 @@ func TestListing(t *testing.T) {
 		string(listing.Bytes()))
 	assert.Equal(t, listing, Parse(listing.Bytes()))
 }
+
+func TestCleanTarget(t *testing.T) {
+	for target, want := range map[string]string{"./": ".", "./..//a/": "../a", "s/../a.h": "s/../a.h", "//a/.": "/a"} {
+		assert.Equal(t, want, CleanTarget(target), target)
+	}
+}

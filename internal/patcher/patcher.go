@@ -22,8 +22,26 @@ func Apply(ctx context.Context, dir string, words []string, patch []byte) error 
 	if err := checkPaths(patch); err != nil {
 		return err
 	}
-	_, err := command.Command{Dir: dir, Args: words, Stdin: patch, Isolated: true}.Run(ctx)
+	before, err := unpack.ReadLinks(dir)
+	if err != nil {
+		return err
+	}
+	if _, err := (command.Command{Dir: dir, Args: words, Stdin: patch, Isolated: true}).Run(ctx); err != nil {
+		return err
+	}
+	// A link may lead out through others. Those that a git source has itself are not the patch's fault.
+	after, err := unpack.ReadLinks(dir)
+	old := before.Escaping()
+	for _, name := range after.Escaping() {
+		if !slices.Contains(old, name) {
+			return linkError(name, after[name])
+		}
+	}
 	return err
+}
+
+func linkError(name, target string) error {
+	return fmt.Errorf("its link %q points outside its folder, to %q", name, target)
 }
 
 // reverseChecks are how rapids-cmake sees that a tree has a patch already.
@@ -72,8 +90,8 @@ func checkPaths(patch []byte) error {
 		}
 		for _, fragment := range file.TextFragments {
 			for _, line := range fragment.Lines {
-				if line.Op == gitdiff.OpAdd && unpack.LinkEscapes(file.NewName, line.Line) {
-					return fmt.Errorf("its link %q points outside its folder, to %q", file.NewName, line.Line)
+				if line.Op == gitdiff.OpAdd && len(unpack.Links{file.NewName: line.Line}.Escaping()) > 0 {
+					return linkError(file.NewName, line.Line)
 				}
 			}
 		}

@@ -44,14 +44,14 @@ type entry struct {
 
 // An extractor writes entries. os.Root keeps it from following a link out of the folder.
 type extractor struct {
-	ctx     context.Context
-	root    *os.Root
-	result  Result
-	links   map[string]string
-	lastDir string
-	buffer  []byte
-	bytes   int64
-	entries int
+	ctx      context.Context
+	root     *os.Root
+	result   Result
+	hasLinks bool
+	lastDir  string
+	buffer   []byte
+	bytes    int64
+	entries  int
 }
 
 // Archive extracts a file into an empty folder. The tree is then in the result's top folder there.
@@ -67,14 +67,14 @@ func Archive(ctx context.Context, file, dir string) (Result, error) {
 	}
 	defer root.Close()
 
-	x := &extractor{ctx: ctx, root: root, links: map[string]string{}, buffer: make([]byte, 128<<10)}
+	x := &extractor{ctx: ctx, root: root, buffer: make([]byte, 128<<10)}
 	if err := x.read(archive); err != nil {
 		return Result{}, fmt.Errorf("cannot unpack the archive: %w", err)
 	}
 	if x.result.TopFolder, err = topFolder(dir); err != nil {
 		return Result{}, err
 	}
-	return x.result, x.checkLinks()
+	return x.result, x.checkLinks(filepath.Join(dir, x.result.TopFolder))
 }
 
 func (x *extractor) add(e entry) error {
@@ -109,7 +109,6 @@ func (x *extractor) write(name string, e entry) error {
 	}
 	err := x.create(name, e)
 	if errors.Is(err, fs.ErrExist) { // the later of two entries wins
-		delete(x.links, name)
 		if err = x.root.Remove(name); err == nil {
 			err = x.create(name, e)
 		}
@@ -129,7 +128,7 @@ func (x *extractor) create(name string, e entry) error {
 		if err != nil {
 			return err
 		}
-		x.links[name] = string(target)
+		x.hasLinks = true
 		return x.root.Symlink(string(target), name)
 	case !e.mode.IsRegular():
 		return errors.New("it is neither a file, a folder nor a link")
@@ -165,23 +164,4 @@ func topFolder(dir string) (string, error) {
 		return "", err
 	}
 	return entries[0].Name(), nil
-}
-
-func (x *extractor) checkLinks() error {
-	top := x.result.TopFolder + "/"
-	for name, target := range x.links {
-		if LinkEscapes(strings.TrimPrefix(name, top), target) {
-			return fmt.Errorf("the archive's link %q points outside its folder, to %q", name, target)
-		}
-		// Bazel strips the top folder's name from a link's target too.
-		if top != "/" && strings.HasPrefix(path.Clean(target)+"/", top) {
-			x.result.NeedsCMake = true
-		}
-	}
-	return nil
-}
-
-// LinkEscapes reports whether a link in a tree points outside it.
-func LinkEscapes(name, target string) bool {
-	return path.IsAbs(target) || !filepath.IsLocal(path.Join(path.Dir(name), target))
 }

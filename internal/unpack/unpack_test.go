@@ -29,6 +29,7 @@ func TestEntriesThatPointOutsideAreRefused(t *testing.T) {
 		"absolute":          {"/x": "x"},
 		"absolute link":     {"top/link@": "/etc"},
 		"link above top":    {"top/link@": "../other"},
+		"link via a link":   {"top/s@": ".", "top/out@": "s/s/s/../../.."},
 		"through a link":    {"a@": "..", "a/x": "x"},
 		"through two links": {"a@": ".", "b@": "a/..", "b/x": "x"},
 	} {
