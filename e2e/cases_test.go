@@ -260,6 +260,8 @@ func (m *matrix) addGitSources() {
 		return list
 	}
 	m.git("git-apply", repo, commit, patched.With(tree{"new.txt": "trailing\n"}))["patches"] = patches("edit.diff", "space.diff")
+	m.files["patches/crlf.diff"] = strings.ReplaceAll(m.files["patches/edit.diff"], "\n", "\r\n")
+	m.git("git-crlf-patch", repo, commit, patched)["patches"] = patches("crlf.diff")
 	m.git("git-am", repo, commit, patched)["patches"] = patches("edit.patch")
 	m.git("git-mixed", repo, "light", patched.With(tree{"new.txt": "trailing\n"}))["patches"] = patches("edit.patch", "space.diff")
 	merged := second.With(tree{"a.txt": numbered(20, "line 7\n", "seven\n", "line 10\n", "ten\n")})

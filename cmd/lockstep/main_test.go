@@ -28,6 +28,8 @@ func TestScripts(t *testing.T) {
 			// Scripts write these where a manifest needs some hash.
 			env.Setenv("SHA256", strings.Repeat("ab", 32))
 			env.Setenv("SHA512", strings.Repeat("cd", 64))
+			env.Setenv("CR", "\r")
+			env.Setenv("LF", "\n")
 			env.Values[hostKey{}] = &hostSlot{}
 			return nil
 		},

@@ -22,13 +22,13 @@ func Rules(names ...string) []output.File {
 	return files
 }
 
-// Patches returns the patches that have no label of their own, as files.
+// Patches returns the patches that the builds cannot read in place, as files.
 func Patches(p *plan.Plan) []output.File {
 	var files []output.File
 	for _, tree := range p.Trees() {
 		for _, patch := range tree.Patches {
 			if patch.Copy != "" {
-				files = append(files, output.File{Path: patch.Copy, Content: patch.Content})
+				files = append(files, output.File{Path: patch.Copy, Content: patch.Content, Exact: true})
 			}
 		}
 	}

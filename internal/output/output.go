@@ -19,6 +19,8 @@ type File struct {
 	Content []byte
 	// Absent means that the file is to be deleted.
 	Absent bool
+	// Exact means that other line ends would change what the file does.
+	Exact bool
 }
 
 // A Change is a file whose state on disk is not the wanted one.
@@ -27,7 +29,7 @@ type Change struct {
 }
 
 // Compare returns the changes that give the wanted files. Line ends that
-// core.autocrlf converted are not a change.
+// core.autocrlf converted are not a change, except in an exact file.
 func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
 	var changes []Change
 	for _, file := range wanted {
@@ -35,8 +37,8 @@ func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}
-		old := File{file.Path, content, err != nil}
-		same := bytes.Equal(content, file.Content) || bytes.Equal(charset.NormalizeLineEnds(content), file.Content)
+		old := File{Path: file.Path, Content: content, Absent: err != nil}
+		same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(charset.NormalizeLineEnds(content), file.Content)
 		if !same || old.Absent != file.Absent {
 			changes = append(changes, Change{old, file})
 		}

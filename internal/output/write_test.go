@@ -10,7 +10,7 @@ import (
 )
 
 func change(path, old, content string) Change {
-	return Change{File{path, []byte(old), old == ""}, File{path, []byte(content), content == ""}}
+	return Change{File{Path: path, Content: []byte(old), Absent: old == ""}, File{Path: path, Content: []byte(content), Absent: content == ""}}
 }
 
 func TestWriteKeepsModesAndLinks(t *testing.T) {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -22,7 +23,7 @@ type Patch struct {
 	// Label is the file that Bazel reads.
 	Label string
 	// Copy is the path, in the output folder, of the file to generate for a
-	// patch that has no label of its own. It is "" for any other.
+	// patch that has no label of its own, or only CRLF line ends. It is "" for any other.
 	Copy string
 	// Command reads the patch on standard input, in the tree's root.
 	Command []string
@@ -71,14 +72,17 @@ func (pl planner) patches(tree *Tree) []Patch {
 	patches := make([]Patch, len(p.Patches))
 	for i, resolved := range p.Patches {
 		patch := Patch{Patch: resolved, Command: tree.Command(resolved.Method)}
-		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) {
+		if patch.File != "" {
+			patch.Content = charset.NormalizeLineEnds(patch.Content)
+		}
+		// git would not take the CRLF form for the same patch, so nothing may read that file.
+		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) && bytes.Equal(patch.Content, resolved.Content) {
 			patch.Path, patch.Label = patch.File, pl.ws.LabelOf(patch.File)
 		}
 		if patch.Label == "" {
 			name := "inline.patch"
 			if patch.File != "" {
 				name = unsafeInPath.ReplaceAllString(path.Base(patch.File), "_")
-				patch.Content = charset.NormalizeLineEnds(patch.Content)
 			}
 			patch.Copy = fmt.Sprintf("patches/%s/%02d-%s", p.Repo, i+1, name)
 			patch.Label = workspace.Label(pl.settings.Out, patch.Copy)
