@@ -28,7 +28,16 @@ def _unpack(ctx, archive):
     cmake = ctx.which("cmake") or ctx.which("cmake.exe")
     if not cmake:
         fail("Bazel cannot unpack {} as CMake does; put cmake on PATH".format(ctx.attr.urls[0]))
-    run(ctx, [cmake, "-E", "tar", "xf", archive], working_directory = _UNPACKED, environment = {"LC_ALL": "C.UTF-8"})
+    environment = {"LC_ALL": "C.UTF-8"}
+
+    # Older versions of CMake write an entry wherever it points.
+    for name in ctx.execute([cmake, "-E", "tar", "tf", archive], environment = environment).stdout.replace("\\", "/").splitlines():
+        if name.startswith("/") or name[1:3] == ":/" or ".." in name.split("/"):
+            fail("{} is refused, since its entry {} points outside its folder".format(ctx.attr.urls[0], name))
+    run(ctx, [cmake, "-E", "tar", "xf", archive], working_directory = _UNPACKED, environment = environment)
+    if "windows" not in ctx.os.name:
+        # Only root could patch, move or remove a read-only folder.
+        run(ctx, ["chmod", "-R", "u+rw", _UNPACKED])
 
 def _move_to_root(ctx):
     """Moves up the content of a lone top folder, or else all that was unpacked."""

@@ -85,15 +85,51 @@ function(_lockstep_get_url error_out url file)
   set(${error_out} "${status}" PARENT_SCOPE)
 endfunction()
 
-# Unpacks <file> in <dir>, and sets <out> to its lone top folder, or else to <dir>.
-function(_lockstep_unpack out key file dir)
-  # Fresh time stamps make the build notice a changed tree. Names that are not
-  # ASCII cannot be unpacked in the C locale.
-  execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C.UTF-8 "${CMAKE_COMMAND}" -E tar xf "${file}" --touch
-    WORKING_DIRECTORY "${dir}" RESULT_VARIABLE failed OUTPUT_VARIABLE log ERROR_VARIABLE log)
+# Sets <out> to what "cmake -E tar" prints for an action, such as "tf", and any more arguments.
+function(_lockstep_tar out key file dir action)
+  # Names that are not ASCII cannot be read in the C locale.
+  execute_process(COMMAND "${CMAKE_COMMAND}" -E env LC_ALL=C.UTF-8 "${CMAKE_COMMAND}" -E tar ${action} "${file}" ${ARGN}
+    WORKING_DIRECTORY "${dir}" RESULT_VARIABLE failed OUTPUT_VARIABLE text ERROR_VARIABLE log)
+  if(action STREQUAL "xf" AND CMAKE_HOST_UNIX)
+    # Only root could patch, move or remove a read-only folder.
+    execute_process(COMMAND chmod -R u+rw "${dir}")
+  endif()
   if(failed)
     message(FATAL_ERROR "lockstep: ${key}: cannot unpack the download:\n  ${log}")
   endif()
+  set(${out} "${text}" PARENT_SCOPE)
+endfunction()
+
+# Refuses an archive that would write outside <dir>, which older versions of CMake allow.
+function(_lockstep_check_entries key file dir)
+  _lockstep_tar(names "${key}" "${file}" "${dir}" tf)
+  _lockstep_tar(details "${key}" "${file}" "${dir}" tvf)
+  foreach(text IN ITEMS names details)
+    string(REPLACE "\\" "/" ${text} "\n${${text}}")
+    string(REGEX REPLACE "[][;]" "_" ${text} "${${text}}")
+    string(REGEX REPLACE "([\n /])(\\./+)+" "\\1" ${text} "${${text}}")
+  endforeach()
+  set(outside "((/|[A-Za-z]:/|([^\n]*/)?\\.\\./)[^\n]*|([^\n]*/)?\\.\\.)\n")
+  set(refusal "lockstep: ${key}: the archive is refused, since an entry points outside its folder:\n ")
+  if(names MATCHES "\n${outside}" OR details MATCHES " link to ${outside}")
+    message(FATAL_ERROR "${refusal} ${CMAKE_MATCH_1}")
+  endif()
+  # An entry below a link is written wherever the link leads.
+  string(REGEX MATCHALL "\nl[^\n]* -> (/|[^\n]*\\.\\.)" links "${details}")
+  foreach(link IN LISTS links)
+    string(REGEX REPLACE "^.* [0-9]+ [^ ]+ +[0-9:]+ (.*) -> .*$" "\\1/" link "${link}")
+    string(FIND "${names}" "\n${link}" below)
+    if(below GREATER -1)
+      message(FATAL_ERROR "${refusal} ${link}")
+    endif()
+  endforeach()
+endfunction()
+
+# Unpacks <file> in <dir>, and sets <out> to its lone top folder, or else to <dir>.
+function(_lockstep_unpack out key file dir)
+  _lockstep_check_entries("${key}" "${file}" "${dir}")
+  # Fresh time stamps make the build notice a changed tree.
+  _lockstep_tar(log "${key}" "${file}" "${dir}" xf --touch)
   string(REGEX REPLACE "[[*?]" "[\\0]" pattern "${dir}")
   file(GLOB entries RELATIVE "${dir}" "${pattern}/*")
   string(REGEX REPLACE "^\\.DS_Store;|;\\.DS_Store$" "" entries "${entries}")

@@ -1,0 +1,62 @@
+package e2e
+
+import (
+	"archive/tar"
+	"bytes"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+// tarOf packs entries with no content, in their order.
+func tarOf(t *testing.T, headers ...tar.Header) []byte {
+	var packed bytes.Buffer
+	w := tar.NewWriter(&packed)
+	for _, header := range headers {
+		require.NoError(t, w.WriteHeader(&header))
+	}
+	require.NoError(t, w.Close())
+	return packed.Bytes()
+}
+
+// archiveProject has one package, alder, and no lock.
+func archiveProject(t *testing.T, archive []byte) *project {
+	entry := object{"version": "1.0", "url": testhost.New(t).Put(t, "alder", archive), "hash": sha512Of(archive)}
+	p := newProject(t, tree{"cpmfile.json": toJSON(t, object{"alder": entry}), "CMakeLists.txt": cmakeLists(fetchOnly("alder"))})
+	p.lockstep(t, "generate").ok(t)
+	return p
+}
+
+func TestCMakeRefusesEntriesThatPointOutside(t *testing.T) {
+	t.Parallel()
+	outside := t.TempDir()
+	for name, archive := range map[string][]byte{
+		"parent":         tree{"top/../../escaped.txt": ""}.TarGz(t),
+		"absolute":       tree{outside + "/escaped.txt": ""}.TarGz(t),
+		"through a link": tree{"./top/a;[b@": outside, "top/a;[b/escaped.txt": ""}.TarGz(t),
+		"hard link":      tarOf(t, tar.Header{Name: "top/a", Typeflag: tar.TypeLink, Linkname: "../archive"}),
+	} {
+		p := archiveProject(t, archive)
+		for _, cmake := range cmakes {
+			assert.Contains(t, p.configure(t, cmake, tempDir(t)).fails(t), "points outside its folder", name)
+		}
+	}
+	assert.Empty(t, testhost.ReadTree(t, outside))
+}
+
+func TestCMakeMakesFoldersWritable(t *testing.T) {
+	t.Parallel()
+	p := archiveProject(t, tarOf(t, tar.Header{Name: "top/", Mode: 0o555}, tar.Header{Name: "top/a../", Mode: 0o555}, tar.Header{Name: "top/a../..b", Mode: 0o444}))
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		build := tempDir(t)
+		p.configure(t, cmake, build).ok(t)
+		info, err := os.Stat(filepath.Join(cmakeTree(t, build, "alder"), "a.."))
+		require.NoError(t, err)
+		assert.NotZero(t, info.Mode()&0o200)
+	})
+}
