@@ -85,6 +85,10 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	assert.Equal(t, generated, sources(t, p.dir), "no generated file changes")
 	require.NoError(t, os.Rename(made, moved))
 	require.NoError(t, os.RemoveAll(p.cache))
+	if os.Geteuid() == 0 {
+		// git distrusts a repository that another user owns.
+		run(t, moved, nil, "chown", "-R", "12345", ".").ok(t)
+	}
 
 	t.Run("offline", func(t *testing.T) {
 		forEachCMake(t, func(t *testing.T, cmake string) {

@@ -90,7 +90,11 @@ func (b bundle) initCMake() string {
 		lines = append(lines, fmt.Sprintf("set(LOCKSTEP_OFFLINE_%s_%s\n  %s CACHE INTERNAL \"\")\n", hash.Algorithm, hash.Hex, inBundle(here+"/"+name)))
 	}
 	slices.Sort(lines)
-	lines = append(lines, "set(LOCKSTEP_OFFLINE_GIT\n  \"protocol.file.allow=always\"\n")
+	lines = append(lines, "set(LOCKSTEP_OFFLINE_REPOSITORIES\n")
+	for _, name := range slices.Compact(slices.Sorted(maps.Values(b.remotes))) {
+		lines = append(lines, "  "+inBundle(here+"/"+name)+"\n")
+	}
+	lines = append(lines, "  CACHE INTERNAL \"\")\n", "set(LOCKSTEP_OFFLINE_GIT\n  \"protocol.file.allow=always\"\n")
 	for _, url := range slices.Sorted(maps.Keys(b.remotes)) {
 		setting := plan.InsteadOf(strings.ReplaceAll(url, ";", `\;`), here+"/"+b.remotes[url])
 		lines = append(lines, "  "+inBundle(setting)+"\n")
