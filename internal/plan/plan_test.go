@@ -32,10 +32,16 @@ func TestGitHubTopFolder(t *testing.T) {
 }
 
 func TestSecretIn(t *testing.T) {
-	for _, url := range []string{"https://a:b@h/x", "ssh://a:b@h/x", "https://ghp_x@h/x", "https://h/x?private_token=1", "https://h/x?a=1&X-Amz-Signature=2"} {
+	for _, url := range []string{
+		"https://h/x?accessToken=1", "https://h/x?authToken=1", "https://h/x?auth=1", "https://h/x?key=1", "http://u:pa/ss@h/", "http://u:1a#b@h/",
+		"https://a:b@h/x", "ssh://a:b@h/x", "https://ghp_x@h/x", "https://h/x?private_token=1", "https://h/x?a=1&X-Amz-Signature=2",
+	} {
 		assert.NotEmpty(t, SecretIn(url), url)
 	}
-	for _, url := range []string{"git@h:a/b.git", "ssh://me@h:22/x", "https://me@bitbucket.org/x", "https://h/a@1.zip", "https://h/x?design=1&ref=v1"} {
+	for _, url := range []string{
+		"https://h:8080/a@1.zip", "https://[::1]/a@1.zip", "https://h/x?author=me&monkey=1&cache_key=2",
+		"git@h:a/b.git", "ssh://me@h:22/x", "https://me@bitbucket.org/x", "https://h/a@1.zip", "https://h/x?design=1&ref=v1",
+	} {
 		assert.Empty(t, SecretIn(url), url)
 	}
 }

@@ -73,8 +73,11 @@ func CheckSettings(s settings.Settings, diagnostics *resolver.Diagnostics) {
 const secretRemedy = "which would be written to checked-in files; remove it, and use .netrc or a git credential helper"
 
 var (
-	userInfo    = regexp.MustCompile(`^([A-Za-z+]+)://([^/?#]*)@([^/?#@]*)`)
-	secretParam = regexp.MustCompile(`(?i)[?&]((?:[\w-]*[_-])?(?:token|password|passwd|secret|signature|sig|apikey|credential|jwt)|api[_-]key|access[_-]key)=[^&]`)
+	userInfo = regexp.MustCompile(`^([A-Za-z+]+)://([^/?#]*)@([^/?#@]*)`)
+	// rawPassword matches a password with a bare "/", "?" or "#", whose start stands where only a port could.
+	rawPassword = regexp.MustCompile(`^[A-Za-z+]+://[^/?#@:\[]+:(\d*[^\d/?#@][^/?#@]*)?[/?#].*@`)
+	secretParam = regexp.MustCompile(`(?i)[?&;]([\w.-]*(?:token|password|passwd|secret|signature|credentials?|jwt|authorization|` +
+		`(?:api|access|auth|secret|private)[_-]?key)|(?:[\w.-]*[_.-])?(?:sig|auth|pass|pwd)|key)=[^&]`)
 	// plainUserHosts put a user's name, which is no secret, in the URLs that they offer.
 	plainUserHosts = []string{"bitbucket.org", "dev.azure.com"}
 )
@@ -90,6 +93,9 @@ func SecretIn(url string) string {
 		if strings.HasPrefix(scheme, "http") && user != "git" && !slices.Contains(plainUserHosts, host) {
 			return `a token or user name before its "@"`
 		}
+	}
+	if rawPassword.MatchString(url) {
+		return "a password"
 	}
 	if match := secretParam.FindStringSubmatch(url); match != nil {
 		return fmt.Sprintf("a token in its %q parameter", match[1])
