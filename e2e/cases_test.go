@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"archive/tar"
+	"archive/zip"
 	"crypto/md5"
 	"fmt"
 	"maps"
@@ -31,6 +33,7 @@ func newMatrix(t *testing.T) *matrix {
 	m := &matrix{t: t, host: testhost.New(t), cpm: object{}, rapids: object{}, files: tree{}, want: map[string]tree{}, needLock: map[string]bool{}}
 	m.addPatches()
 	m.addArchives()
+	m.addArchivesForCMake()
 	m.addGitSources()
 	return m
 }
@@ -219,6 +222,21 @@ func (m *matrix) addArchives() {
 	m.needLock["md5"] = true // Bazel refuses plain HTTP without a hash that it knows
 	m.archive("wrong-suffix", "zip.tar.gz", pack(m.t, files, "cf", "--format=zip"), files)
 	m.needLock["wrong-suffix"] = true
+}
+
+// addArchivesForCMake adds those that Bazel's own unpacker fails on, or gives another tree for.
+func (m *matrix) addArchivesForCMake() {
+	add := func(key, suffix string, content []byte, want tree) {
+		m.archive(key, key+suffix, content, want)
+		m.needLock[key] = true
+	}
+	const decomposed, composed = "e\u0301.h", "\u00e9.h"
+	add("zip-dos-link", ".zip", zipOf(m.t, zip.FileHeader{Name: "top/link", ExternalAttrs: 0o120777 << 16}), tree{"link": "content"})
+	add("zip-cp437", ".zip", zipOf(m.t, zip.FileHeader{Name: "top/dir/\x82.h"}, zip.FileHeader{Name: "top/\x82.h"}), tree{"dir/\x82.h": "content", "\x82.h": "content"})
+	add("zip-decomposed", ".zip", zipOf(m.t, zip.FileHeader{Name: "top/" + decomposed}), tree{composed: "content"})
+	add("pax-decomposed", ".tar.gz", tree{"top/" + decomposed: "", "top/link@": decomposed}.TarGz(m.t), tree{composed: "", "link@": composed})
+	add("link-then-file", ".tar", tarOf(m.t, tar.Header{Name: "top/a", Typeflag: tar.TypeSymlink, Linkname: "b"}, tar.Header{Name: "top/a", Mode: 0o644}), tree{"a": ""})
+	add("padded", ".tar.gz", append(original.Under("top/").TarGz(m.t), make([]byte, 512)...), original)
 }
 
 // git adds a rapids package, and returns its entry.

@@ -56,7 +56,7 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	}
 	assert.ElementsMatch(t, []string{
 		"git-mirrored-submodule", "git-mirrors", "git-mixed", "git-three-way", "own-build-files", "top-in-top", "type-7z",
-		"link-via-link",
+		"link-via-link", "zip-dos-link", "zip-cp437", "zip-decomposed", "pax-decomposed", "link-then-file", "padded",
 	}, own)
 	assert.Subset(t, builtin, []string{"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "git-am", "optional-fails"})
 

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"archive/tar"
+	"archive/zip"
 	"bytes"
 	"os"
 	"path/filepath"
@@ -19,6 +20,21 @@ func tarOf(t *testing.T, headers ...tar.Header) []byte {
 	w := tar.NewWriter(&packed)
 	for _, header := range headers {
 		require.NoError(t, w.WriteHeader(&header))
+	}
+	require.NoError(t, w.Close())
+	return packed.Bytes()
+}
+
+// zipOf packs entries that each hold "content".
+func zipOf(t *testing.T, headers ...zip.FileHeader) []byte {
+	var packed bytes.Buffer
+	w := zip.NewWriter(&packed)
+	for _, header := range headers {
+		header.Method = zip.Deflate
+		file, err := w.CreateHeader(&header)
+		require.NoError(t, err)
+		_, err = file.Write([]byte("content"))
+		require.NoError(t, err)
 	}
 	require.NoError(t, w.Close())
 	return packed.Bytes()

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/bodgit/sevenzip"
 	"github.com/klauspost/compress/gzip"
@@ -55,13 +56,23 @@ func (x *extractor) read(file *os.File) error {
 	return errUnknownFormat
 }
 
+// maxTrailer is how much is read after the end of a tar.
+const maxTrailer = 64 << 20
+
 func tarIn(decompress func(io.Reader) (io.Reader, error)) func(*extractor, *os.File, int64) error {
 	return func(x *extractor, file *os.File, _ int64) error {
 		stream, err := decompress(bufio.NewReaderSize(file, 128<<10))
 		if err != nil {
 			return err
 		}
-		return x.readTar(tar.NewReader(stream))
+		if err := x.readTar(tar.NewReader(stream)); err != nil {
+			return err
+		}
+		// Bazel fails on bytes after the packed stream, such as padding, and CMake does not.
+		if _, err := io.CopyN(io.Discard, stream, maxTrailer); !errors.Is(err, io.EOF) {
+			x.result.NeedsCMake = true
+		}
+		return nil
 	}
 }
 
@@ -77,6 +88,14 @@ func (x *extractor) readTar(archive *tar.Reader) error {
 			return err
 		case header.Typeflag == tar.TypeXGlobalHeader: // "git archive" stores the commit id in one
 			continue
+		}
+		if records := header.PAXRecords; records["hdrcharset"] != "BINARY" {
+			if records["path"] != "" {
+				header.Name = x.composed(header.Name)
+			}
+			if records["linkpath"] != "" {
+				header.Linkname = x.composed(header.Linkname)
+			}
 		}
 		e := entry{name: header.Name, mode: header.FileInfo().Mode(), content: archive}
 		switch header.Typeflag {
@@ -96,9 +115,14 @@ func (x *extractor) readZip(file *os.File, size int64) error {
 	if err != nil {
 		return err
 	}
-	const unix = 3
+	const unix, utf8Flag, typeBits, linkType = 3, 0x800, 0o170000, 0o120000
 	for _, member := range archive.File {
 		e := entry{name: member.Name, mode: member.Mode()}
+		if member.Flags&utf8Flag != 0 {
+			e.name = x.composed(e.name)
+		} else if !utf8.ValidString(e.name) {
+			x.result.NeedsCMake = true // only CMake keeps the name's bytes
+		}
 		// Old Windows tools write these, and only CMake takes them for slashes.
 		if strings.Contains(e.name, `\`) && !strings.Contains(e.name, "/") {
 			e.name, x.result.NeedsCMake = strings.ReplaceAll(e.name, `\`, "/"), true
@@ -107,6 +131,8 @@ func (x *extractor) readZip(file *os.File, size int64) error {
 			e.mode = fs.ModeDir
 		} else if member.CreatorVersion>>8 != unix || member.ExternalAttrs>>16 == 0 {
 			e.mode, x.result.NoModes = 0o644, true
+			// Bazel makes a link whatever system wrote the entry.
+			x.result.NeedsCMake = x.result.NeedsCMake || member.ExternalAttrs>>16&typeBits == linkType
 		}
 		if err := x.addOpened(e, member.Open); err != nil {
 			return err
@@ -122,7 +148,7 @@ func (x *extractor) read7z(file *os.File, size int64) error {
 		return err
 	}
 	for _, member := range archive.File {
-		if err := x.addOpened(entry{name: member.Name, mode: member.Mode()}, member.Open); err != nil {
+		if err := x.addOpened(entry{name: x.composed(member.Name), mode: member.Mode()}, member.Open); err != nil {
 			return err
 		}
 	}

@@ -108,7 +108,9 @@ func (x *extractor) write(name string, e entry) error {
 		x.lastDir = dir
 	}
 	err := x.create(name, e)
-	if errors.Is(err, fs.ErrExist) { // the later of two entries wins
+	if errors.Is(err, fs.ErrExist) {
+		// The later of two entries wins. In Bazel a link does, or is written through.
+		x.result.NeedsCMake = true
 		if err = x.root.Remove(name); err == nil {
 			err = x.create(name, e)
 		}

@@ -58,3 +58,13 @@ func TestZipFromWindows(t *testing.T) {
 	assert.Equal(t, Result{Type: "zip", TopFolder: "top", NeedsCMake: true, NoModes: true}, result)
 	assert.Equal(t, testhost.Tree{"in/top/a.txt": ""}, files)
 }
+
+func TestCompose(t *testing.T) {
+	for name, want := range map[string]string{
+		"e\u0301.h": "\u00e9.h", "\u1100\u1161\u11a8": "\uac01", "e\u0323\u0302": "\u1ec7",
+		// NFC would change these too.
+		"\u212b\uf900": "\u212b\uf900", "\u0958": "\u0958", "q\u0307\u0323": "q\u0307\u0323",
+	} {
+		assert.Equal(t, want, compose(name), "%+q", name)
+	}
+}
