@@ -259,6 +259,7 @@ func (m *matrix) addGitSources() {
 
 	m.git("git-tag", repo, "light", first)
 	m.git("git-annotated", repo, "annotated", first)
+	m.git("git-tag-id", repo, strings.TrimSpace(repo.Git("rev-parse", "annotated")), first)
 	m.git("git-odd-tag", repo, `odd;$x"]`, first)
 	m.git("git-commit", repo, commit, first)
 	m.git("git-short", repo, commit[:10], first)

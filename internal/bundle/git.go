@@ -28,12 +28,16 @@ func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) er
 	for _, module := range modules {
 		dir := filepath.Join(b.stage, b.remotes[module.Origin])
 		branch := "refs/heads/lockstep-" + module.ID
+		fetchFromCache := []string{"--git-dir=" + dir, "-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir}
 		steps := [][]string{
 			{"init", "--quiet", "--bare", "--template=", dir},
-			{"--git-dir=" + dir, "-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir, gitstore.Branch + ":" + branch},
+			slices.Concat(fetchFromCache, []string{gitstore.Branch + ":" + branch}),
 			{"--git-dir=" + dir, "symbolic-ref", "HEAD", branch},
 		}
-		if module.Ref != module.ID {
+		if module.IsTagID() {
+			// The builds ask for the tag's object itself.
+			steps = append(steps, slices.Concat(fetchFromCache, []string{module.Ref + ":refs/tags/lockstep-" + module.Ref}))
+		} else if module.Ref != module.ID {
 			// With no lock the builds ask for the ref, which a tag of its name answers.
 			steps = append(steps, []string{"--git-dir=" + dir, "update-ref", "refs/tags/" + module.Ref, module.ID})
 		}

@@ -53,6 +53,9 @@ type Commit struct {
 	Dir string
 }
 
+// IsTagID reports whether the ref is an annotated tag's own id.
+func (c Commit) IsTagID() bool { return plan.IsFullCommit(c.Ref) && c.Ref != c.ID }
+
 // Get returns a commit from the cache, or else from the first remote that has it.
 func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
 	key := "ref " + r.Ref + " of " + r.Origin
@@ -65,7 +68,12 @@ func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
 	for _, id := range known {
 		for _, history := range []bool{r.History, true} {
 			if info, err := os.Stat(s.dir(id, history)); plan.IsFullCommit(id) && err == nil && info.IsDir() {
-				return Commit{r, id, s.dir(id, history)}, nil
+				dir := s.dir(id, history)
+				// The id may be that of an annotated tag. A damaged copy shows when it is read.
+				if commit, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--verify", Branch); err == nil {
+					id = commit
+				}
+				return Commit{r, id, dir}, nil
 			}
 		}
 	}
@@ -136,6 +144,10 @@ func (s *Store) fetch(ctx context.Context, r Request, remote string) (Commit, er
 		return Commit{}, err
 	}
 	commit := Commit{r, id, s.dir(id, history)}
+	if commit.IsTagID() {
+		// Another copy of the commit would lack the tag.
+		commit.Dir = s.dir(r.Ref, history)
+	}
 	return commit, s.Cache.Keep(dir, commit.Dir)
 }
 
