@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/bundle"
@@ -15,6 +17,9 @@ func fetchCommand(o *options) *cobra.Command {
 		Use:   "fetch [KEY...]",
 		Short: "Download the packages, for work with no network",
 		RunE: func(cmd *cobra.Command, keys []string) error {
+			if to != "" && len(keys) > 0 {
+				return errors.New("--to replaces all that the folder holds, so it takes every package; leave out the keys")
+			}
 			p, err := o.open()
 			if err != nil {
 				return err
