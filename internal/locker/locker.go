@@ -43,6 +43,15 @@ func (l Locker) Packages(ctx context.Context, packages []*plan.Package) {
 	for i, tree := range trees {
 		l.Lock.Set(tree.Package.Name, tree.PlatformName(), entries[i])
 	}
+	for _, p := range packages {
+		mayExist := func(tree *plan.Tree) bool {
+			entry := l.Lock.Get(p.Name, tree.PlatformName())
+			return entry == nil || !entry.Absent
+		}
+		if len(p.Trees) > 0 && !slices.ContainsFunc(p.Trees, mayExist) {
+			l.Diagnostics.Errorf(p.Pos, p.Name, "no platform's archive exists; correct the entry's version or URL")
+		}
+	}
 }
 
 func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry, diagnostics *resolver.Diagnostics) (*lockfile.Entry, error) {
