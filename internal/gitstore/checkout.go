@@ -46,7 +46,8 @@ func (s *Store) withSubmodules(ctx context.Context, parent Module) ([]Module, er
 	for _, link := range links {
 		child := Module{Path: filepath.Join(parent.Path, link.path), Depth: parent.Depth + 1, Absolute: !isRelative(link.url)}
 		if link.url == "" || !filepath.IsLocal(link.path) {
-			return nil, fmt.Errorf("the submodule %q has no URL in .gitmodules, so git cannot check it out", child.Path)
+			return nil, fmt.Errorf("the submodule %q has no URL in .gitmodules, so git cannot check it out; "+
+				"pin a commit that lists or drops it, or use an archive of the source", child.Path)
 		} else if secret := plan.SecretIn(link.url); secret != "" {
 			return nil, fmt.Errorf("the URL of the submodule %q has %s, which would be written to the lock file", child.Path, secret)
 		} else if child.Absolute && !strings.Contains(link.url, ":") || strings.HasPrefix(link.url, "file:") && !isLocal(parent.Origin) {
