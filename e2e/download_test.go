@@ -42,3 +42,15 @@ func TestCMakeSendsNoDefaultLogin(t *testing.T) {
 		}
 	})
 }
+
+func TestCMakeRetries(t *testing.T) {
+	t.Parallel()
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		var requests atomic.Int64
+		statuses := []int{http.StatusTooManyRequests, http.StatusBadGateway, http.StatusOK, http.StatusForbidden}
+		p := guardedProject(t, func(*http.Request) int { return statuses[min(int(requests.Add(1)), len(statuses))-1] })
+		p.configure(t, cmake, tempDir(t)).ok(t)
+		assert.Contains(t, p.configure(t, cmake, tempDir(t)).fails(t), "the server answered 403")
+		assert.EqualValues(t, len(statuses), requests.Load())
+	})
+}
