@@ -133,6 +133,13 @@ def lockstep_go_dependencies():
     )
     maybe(
         go_repository,
+        name = "org_golang_x_text",
+        importpath = "golang.org/x/text",
+        sum = "h1:bofq7m3/HAFvbF51jz3Q9wLg3jkvSPuiZu/pD1XwgtM=",
+        version = "v0.22.0",
+    )
+    maybe(
+        go_repository,
         name = "net_pgregory_rapid",
         importpath = "pgregory.net/rapid",
         sum = "h1:keKAYRcjm+e1F0oAuU5F5+YPAWcyxNNRK2wud503Gnk=",
@@ -256,13 +263,6 @@ def lockstep_go_dependencies():
         importpath = "golang.org/x/sys",
         sum = "h1:QjkSwP/36a20jFYWkSue1YwXzLmsV5Gfq7Eiy72C1uc=",
         version = "v0.30.0",
-    )
-    maybe(
-        go_repository,
-        name = "org_golang_x_text",
-        importpath = "golang.org/x/text",
-        sum = "h1:bofq7m3/HAFvbF51jz3Q9wLg3jkvSPuiZu/pD1XwgtM=",
-        version = "v0.22.0",
     )
     maybe(
         go_repository,
