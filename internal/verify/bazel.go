@@ -111,7 +111,7 @@ func (w BazelWorkspace) touch(ctx context.Context, repos []string) ([]string, er
 
 func missingFrom(outputBase string, trees []*plan.Tree) []*plan.Tree {
 	dirs := repositories(outputBase)
-	return slices.DeleteFunc(slices.Clone(trees), func(tree *plan.Tree) bool { return len(dirs[tree.Repo]) > 0 })
+	return slices.DeleteFunc(slices.Clone(trees), func(tree *plan.Tree) bool { return len(foldersOf(tree, dirs)) > 0 })
 }
 
 func (w BazelWorkspace) bazel(ctx context.Context, args ...string) (string, error) {
@@ -141,15 +141,19 @@ func repositories(outputBase string) map[string][]string {
 	return dirs
 }
 
+// foldersOf picks a tree's folders from the repositories. An overridden module has the module's name.
+func foldersOf(tree *plan.Tree, dirs map[string][]string) []string {
+	if module := tree.Package.Module; module != nil {
+		return slices.Concat(dirs[tree.Repo], dirs[module.Name+"~"], dirs[module.Name+"+"])
+	}
+	return dirs[tree.Repo]
+}
+
 func copiesIn(outputBase string, p *plan.Plan) []Copy {
 	dirs := repositories(outputBase)
 	var copies []Copy
 	for _, tree := range p.Trees() {
-		found := dirs[tree.Repo]
-		if module := tree.Package.Module; module != nil {
-			found = slices.Concat(found, dirs[module.Name+"~"], dirs[module.Name+"+"])
-		}
-		for _, dir := range found {
+		for _, dir := range foldersOf(tree, dirs) {
 			copies = append(copies, Copy{Build: Bazel, Packages: []*plan.Package{tree.Package}, Trees: []*plan.Tree{tree}, Dir: dir})
 		}
 	}
