@@ -178,6 +178,11 @@ func TestTargetsFromTheLock(t *testing.T) {
 	single, _ := serveLibrary(t, host, "single", tree{"single.h": "#include \"detail/b.h\"\n", "detail/b.h": "#define B 2\n", "example.c": ""})
 	data, _ := serveLibrary(t, host, "data", tree{"a.h": "", "src/a.c": ""})
 
+	own, _ := serveLibrary(t, host, "own", tree{"BUILD": `alias(name = "own", actual = "@platforms//os:linux", visibility = ["//visibility:public"])`})
+	p := newBazelProject(t, tree{"cpmfile.json": toJSON(t, object{"own": own})})
+	p.lockstep(t, "lock").ok(t)
+	p.bazel(t, bzlmod, "build", "@own").ok(t)
+
 	// The first of these archives needs the second, which needs the first again.
 	dir := t.TempDir()
 	tree{
@@ -189,7 +194,7 @@ func TestTargetsFromTheLock(t *testing.T) {
 		host.Put(t, "acme/ssl/releases/download/v1/ssl-linux-"+platform+"-1.tar.gz", testhost.ReadTree(t, dir).TarGz(t))
 	}
 
-	p := newBazelProject(t, tree{
+	p = newBazelProject(t, tree{
 		"cpmfile.json": toJSON(t, object{"folder": folder, "single": single, "data": data, "ssl": object{"ci": true, "repo": "acme/ssl", "version": "1", "extension": "tar.gz"}}),
 		"BUILD.bazel":  "# gazelle:lockstep_mirror https://github.com=" + host.HTTP + "\n" + `cc_binary(name = "user", srcs = ["user.c"], deps = ["@folder", "@single", "@ssl"])`,
 		"user.c":       "#include <folder/a.h>\n#include <single.h>\n#include <ssl.h>\nint main(void) { return A + B != a(); }\n",

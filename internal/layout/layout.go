@@ -3,6 +3,7 @@
 package layout
 
 import (
+	"bytes"
 	"io/fs"
 	"maps"
 	"path"
@@ -19,19 +20,26 @@ import (
 
 // Of returns the layout of a tree whose CMakeLists.txt, if it has one, is in subdir.
 func Of(tree fs.FS, listing digest.Listing, subdir string, prebuilt bool) lockfile.Layout {
-	l := lockfile.Layout{SourceSubdir: subdir, HasBuildFile: workspace.Open(tree).BuildFile(".") != ""}
+	buildFile := workspace.Open(tree).BuildFile(".")
+	l := lockfile.Layout{SourceSubdir: subdir, HasBuildFile: buildFile != ""}
 	if file := starlark.Load(tree, "MODULE.bazel", new(resolver.Diagnostics)); file != nil {
 		for _, module := range file.Rules("module") {
 			l.Module, l.ModuleVersion = module.ExplicitName(), module.AttrString("version")
 		}
 	}
 	if l.HasBuildFile {
+		text, _ := fs.ReadFile(tree, buildFile) // Bazel reports one that cannot be read
+		for _, module := range []string{"platforms", "rules_cc"} {
+			if bytes.Contains(text, []byte(`"@`+module+"//")) {
+				l.Uses = append(l.Uses, module)
+			}
+		}
 		return l
 	}
 	names := slices.Sorted(maps.Keys(listing))
 	if prebuilt {
 		l.Libraries = libraries(names)
-	} else if slices.ContainsFunc(names, needsCompiling) {
+	} else if slices.ContainsFunc(names, needsBuilding) {
 		return l
 	}
 	headers := Headers(listing, subdir)
@@ -53,7 +61,12 @@ func Headers(listing digest.Listing, subdir string) lockfile.Layout {
 // aside matches the folders and files that are not part of a library itself.
 var aside = regexp.MustCompile(`(?i)^(\..*|(.*[_-])?(unit)?(test|example|sample|demo|bench(mark)?|fuzz)(s|ing|ers?)?([_.-].*)?|docs?|documentation|tools?|scripts?|cmake|ci)$`)
 
-func needsCompiling(name string) bool {
+// needsBuilding reports whether a file is a source of the library, or the template of a header.
+func needsBuilding(name string) bool {
+	suffix := path.Ext(name)
+	if (suffix == ".in" || suffix == ".cmake" || suffix == ".cmakein") && IsHeader(strings.TrimSuffix(name, suffix)) {
+		return !strings.Contains(name, "test")
+	}
 	return IsSource(name) && !slices.ContainsFunc(strings.Split(name, "/"), aside.MatchString)
 }
 

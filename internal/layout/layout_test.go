@@ -26,10 +26,20 @@ func TestHeaderOnly(t *testing.T) {
 		"c/include/a.h include/b.h":                                 "c/include",
 		"include/a.h src/a.cc":                                      "",
 		"a.h contest.c":                                             "",
+		"include/a.h cmake/config.h.in":                             "",
 		"lib/a.h":                                                   "",
 	} {
 		assert.Equal(t, want, of(names, "c", false).IncludeDir, names)
 	}
+}
+
+func TestUpstreamsBuildFile(t *testing.T) {
+	tree := fstest.MapFS{
+		"BUILD":        {Data: []byte(`load("@rules_cc//cc:defs.bzl", "cc_library")`)},
+		"MODULE.bazel": {Data: []byte(`module(name = "alder", version = "1.0")`)},
+	}
+	want := lockfile.Layout{HasBuildFile: true, Uses: []string{"rules_cc"}, Module: "alder", ModuleVersion: "1.0"}
+	assert.Equal(t, want, Of(tree, digest.Listing{"include/a.h": {}}, "", false))
 }
 
 func TestLibraries(t *testing.T) {

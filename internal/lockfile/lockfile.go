@@ -98,6 +98,8 @@ type Layout struct {
 	SourceSubdir string `json:"source_subdir,omitempty"`
 	// HasBuildFile reports that the root has a BUILD file.
 	HasBuildFile bool `json:"has_build_file,omitempty"`
+	// Uses holds those of platforms and rules_cc that it names.
+	Uses []string `json:"uses,omitempty"`
 	// Module and ModuleVersion are from the root's MODULE.bazel.
 	Module        string `json:"module,omitempty"`
 	ModuleVersion string `json:"module_version,omitempty"`

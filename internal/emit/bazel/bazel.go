@@ -156,21 +156,22 @@ const docWithModules = `    """Declares one repository for each package.
     """
 `
 
-// Needs returns the Bazel modules that the generated files refer to.
+// Needs returns the Bazel modules that the generated files and the packages' BUILD files refer to.
 func Needs(p *plan.Plan) []plan.Module {
-	var platforms, cc bool
-	for _, pkg := range p.Packages {
-		platforms = platforms || pkg.IsPrebuilt() || len(pkg.Records) > 0
-		cc = cc || slices.ContainsFunc(pkg.Trees, func(tree *plan.Tree) bool {
-			return tree.Overlay.From == plan.FromCMake || tree.Overlay.From == plan.FromLayout
-		})
+	needed := map[string]bool{}
+	for _, tree := range p.Trees() {
+		switch from := tree.Overlay.From; {
+		case from == plan.FromCMake:
+			needed["platforms"], needed["rules_cc"] = true, true
+		case from == plan.FromLayout:
+			needed["rules_cc"] = true
+		case from == plan.FromUpstream && tree.Locked != nil && tree.Package.Module == nil:
+			for _, name := range tree.Locked.Uses {
+				needed[name] = true
+			}
+		}
+		needed["platforms"] = needed["platforms"] || tree.Package.IsPrebuilt()
 	}
-	var modules []plan.Module
-	if platforms {
-		modules = append(modules, plan.Module{Name: "platforms", Version: "0.0.10"})
-	}
-	if cc {
-		modules = append(modules, plan.Module{Name: "rules_cc", Version: "0.0.17"})
-	}
-	return modules
+	return slices.DeleteFunc([]plan.Module{{Name: "platforms", Version: "0.0.10"}, {Name: "rules_cc", Version: "0.0.17"}},
+		func(module plan.Module) bool { return !needed[module.Name] })
 }
