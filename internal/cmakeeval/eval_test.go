@@ -72,7 +72,7 @@ func TestWhatIsCertain(t *testing.T) {
 }
 
 func TestRealCMakeShowsTheSame(t *testing.T) {
-	if _, err := exec.LookPath("cmake"); err != nil || testing.Short() {
+	if _, err := exec.LookPath("cmake"); testing.Short() || (err != nil && os.Getenv("CI") == "") {
 		t.Skip("it runs CMake")
 	}
 	const preamble = `cmake_minimum_required(VERSION 3.25)
