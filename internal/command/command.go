@@ -3,15 +3,18 @@ package command
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/lockstep-build/lockstep/internal/redact"
 )
 
 // A Command is run with no shell and no terminal input.
@@ -23,7 +26,12 @@ type Command struct {
 	Env []string
 	// Isolated leaves out the user's git settings, so that the result is the same for everyone.
 	Isolated bool
+	// MaxOutput, if it is set, is the most bytes that the program may print. One more stops it, with ErrTooMuchOutput.
+	MaxOutput int
 }
+
+// ErrTooMuchOutput reports that a program went past its MaxOutput.
+var ErrTooMuchOutput = errors.New("the program prints too much")
 
 // A Failure is the end of a program that ran and did not succeed.
 type Failure struct{ Output string }
@@ -39,12 +47,16 @@ func Failed(err error) bool {
 // hookVariables point at the user's own repository when lockstep runs in a git hook.
 var hookVariables = []string{"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX"}
 
-var credentials = regexp.MustCompile(`://[^/\s]*@`)
+// maxMessages is how much of a program's standard error is kept. A server can make git print without end.
+const maxMessages = 64 << 10
 
 // Run returns the program's standard output.
 func (c Command) Run(ctx context.Context) (string, error) {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	cmd := exec.CommandContext(ctx, c.Args[0], c.Args[1:]...)
-	var stdout, stderr strings.Builder
+	stdout := capture{room: cmp.Or(c.MaxOutput, math.MaxInt), full: func() { stop(ErrTooMuchOutput) }}
+	stderr := capture{room: maxMessages, full: func() {}}
 	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, bytes.NewReader(c.Stdin), &stdout, &stderr
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 2 * time.Second
@@ -61,17 +73,35 @@ func (c Command) Run(ctx context.Context) (string, error) {
 	err := cmd.Run()
 	var exit *exec.ExitError
 	switch {
+	case errors.Is(context.Cause(ctx), ErrTooMuchOutput):
+		return "", ErrTooMuchOutput
 	case ctx.Err() != nil:
 		return "", ctx.Err()
 	case errors.Is(err, exec.ErrNotFound):
 		return "", fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
 	case errors.As(err, &exit) && exit.Exited():
-		// The user's git settings may have put a login in a URL.
-		return stdout.String(), &Failure{credentials.ReplaceAllString(strings.TrimSpace(stdout.String()+stderr.String()), "://")}
+		// The user's git settings may have put a login in a URL, and that of a redirect may be signed.
+		return stdout.String(), &Failure{redact.Text(strings.TrimSpace(stdout.String() + stderr.String()))}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
 		return "", fmt.Errorf("%s: %w", c.Args[0], err)
 	}
 	return stdout.String(), nil
+}
+
+// A capture keeps the start of a program's output.
+type capture struct {
+	strings.Builder
+	room int
+	full func()
+}
+
+func (c *capture) Write(data []byte) (int, error) {
+	kept := data[:min(len(data), c.room-c.Len())]
+	c.Builder.Write(kept)
+	if len(kept) < len(data) {
+		c.full()
+	}
+	return len(data), nil
 }
 
 // Git runs an isolated git command, and returns its output with no final newline.

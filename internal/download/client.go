@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
+
+	"github.com/lockstep-build/lockstep/internal/redact"
 )
 
 // ErrNotFound reports that the server says that a file does not exist.
@@ -127,7 +129,8 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	var withURL *url.Error
 	switch {
 	case errors.As(err, &withURL):
-		return withURL.Err
+		// That of a malformed redirect quotes it.
+		return errors.New(redact.Text(withURL.Err.Error()))
 	case err != nil:
 		return err
 	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:

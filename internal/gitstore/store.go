@@ -8,14 +8,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
-	"time"
 
 	"github.com/lockstep-build/lockstep/internal/cache"
 	"github.com/lockstep-build/lockstep/internal/command"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/progress"
+	"github.com/lockstep-build/lockstep/internal/redact"
 	"github.com/lockstep-build/lockstep/internal/settings"
 )
 
@@ -78,19 +77,19 @@ func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
 		}
 	}
 	if s.Offline {
-		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, r.Origin, cache.ErrOffline)
+		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, redact.URL(r.Origin), cache.ErrOffline)
 	}
 
 	var failures []string
 	for _, remote := range r.Remotes {
-		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, remote)
+		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, redact.URL(remote))
 		commit, err := s.fetch(ctx, r, remote)
 		if err == nil {
 			return commit, s.Cache.Note(key, []byte(commit.ID))
 		} else if !command.Failed(err) {
 			return Commit{}, err
 		}
-		failures = append(failures, remote+":"+command.Indent(err))
+		failures = append(failures, redact.URL(remote)+":"+command.Indent(err))
 	}
 	return Commit{}, fmt.Errorf("cannot fetch %s from %s", r.Ref, strings.Join(failures, "\n  nor from "))
 }
@@ -119,10 +118,10 @@ func (s *Store) fetch(ctx context.Context, r Request, remote string) (Commit, er
 	if history {
 		depth = "--no-tags"
 	}
-	if err = talk(ctx, dir, depth, "--", remote, r.Ref+":"+wanted); command.Failed(err) && !transient.MatchString(err.Error()) {
+	if err = fetchInto(ctx, dir, depth, remote, r.Ref+":"+wanted); command.Failed(err) && !transient.MatchString(err.Error()) {
 		// A short commit can be found only in the whole history.
 		name, history = r.Ref, true
-		err = talk(ctx, dir, "--tags", "--", remote, "+refs/heads/*:refs/remotes/origin/*")
+		err = fetchInto(ctx, dir, "--tags", remote, "+refs/heads/*:refs/remotes/origin/*")
 	}
 	if err != nil {
 		return Commit{}, err
@@ -149,26 +148,4 @@ func (s *Store) fetch(ctx context.Context, r Request, remote string) (Commit, er
 		commit.Dir = s.dir(r.Ref, history)
 	}
 	return commit, s.Cache.Keep(dir, commit.Dir)
-}
-
-// transient matches git's words for a failure that may pass.
-var transient = regexp.MustCompile(`returned error: (429|50[0234])|early EOF|Connection reset|timed out|too slow|RPC failed`)
-
-// talk runs "git fetch" with the user's own settings, for their credentials and proxies.
-func talk(ctx context.Context, dir string, args ...string) error {
-	fetch := command.Command{Dir: dir, Args: append([]string{
-		"git", "--git-dir=.", "-c", "http.lowSpeedLimit=1", "-c", "http.lowSpeedTime=60", "-c", "maintenance.auto=false", "-c", "gc.auto=0",
-		"fetch", "--quiet", "--no-recurse-submodules",
-	}, args...)}
-	for wait := time.Second; ; wait *= 2 {
-		_, err := fetch.Run(ctx)
-		if err == nil || wait > 2*time.Second || !transient.MatchString(err.Error()) {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(wait):
-		}
-	}
 }

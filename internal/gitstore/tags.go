@@ -4,33 +4,93 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
+	"time"
 
 	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/redact"
 )
+
+const (
+	tagListTimeout = time.Minute
+	// maxTagList is in bytes, and holds about 400,000 lines.
+	maxTagList = 32 << 20
+)
+
+// A TagList is what a repository says about its tags.
+type TagList struct {
+	// Commits maps the name of each tag to its commit.
+	Commits map[string]string
+	// Peeled maps an annotated tag's own id to its commit.
+	Peeled map[string]string
+}
 
 // Tags returns the commit of each tag, from the first of a repository's mirrors that answers.
 func (s *Store) Tags(ctx context.Context, origin string) (map[string]string, error) {
 	if s.Offline {
 		return nil, errors.New("tags cannot be listed with --offline")
 	}
+	list, err := ListTags(ctx, s.Mirrors.Apply(origin)...)
+	return list.Commits, err
+}
+
+// ListTags asks each remote in turn until one answers. The remotes may be any text,
+// and the error holds none of their passwords or tokens.
+func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 	var failures []string
-	for _, remote := range s.Mirrors.Apply(origin) {
-		list, err := command.Command{Dir: s.Cache.Temp(), Args: []string{
-			"git", "-c", "http.lowSpeedLimit=1", "-c", "http.lowSpeedTime=60", "ls-remote", "--tags", "--", remote,
-		}}.Run(ctx)
-		if command.Failed(err) {
-			failures = append(failures, remote+":"+command.Indent(err))
+	for _, remote := range remotes {
+		text, err := lsRemote(ctx, remote)
+		if !command.Failed(err) {
+			return ParseTags(text), err
+		}
+		failures = append(failures, redact.URL(remote)+":"+command.Indent(err))
+	}
+	return TagList{}, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
+}
+
+func lsRemote(ctx context.Context, remote string) (string, error) {
+	ctx, cancel := context.WithTimeout(ctx, tagListTimeout)
+	defer cancel()
+	list := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote)
+	list.MaxOutput = maxTagList
+	text, err := list.Run(ctx)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		err = &command.Failure{Output: "it gives no answer within a minute"}
+	case errors.Is(err, command.ErrTooMuchOutput):
+		err = &command.Failure{Output: fmt.Sprintf("its list of tags is longer than %d MiB", maxTagList>>20)}
+	case command.Failed(err) && redact.URL(remote) != remote:
+		// Git may quote any piece of a URL that it cannot read.
+		err = &command.Failure{Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query"}
+	}
+	return text, err
+}
+
+// ParseTags reads the output of "git ls-remote --tags". It leaves out a name
+// that git would not give a tag, since a server may send any.
+func ParseTags(text string) TagList {
+	list := TagList{map[string]string{}, map[string]string{}}
+	for line := range strings.Lines(text) {
+		id, ref, _ := strings.Cut(strings.TrimRight(line, "\r\n"), "\trefs/tags/")
+		// An annotated tag's commit is on a second line.
+		name, annotated := strings.CutSuffix(ref, "^{}")
+		if !isObjectID(id) || !isTagName(name) {
 			continue
 		}
-		tags := map[string]string{}
-		for line := range strings.Lines(list) {
-			// An annotated tag's commit is on a second line, which ends in ^{}.
-			if id, name, ok := strings.Cut(strings.TrimSpace(line), "\trefs/tags/"); ok {
-				tags[strings.TrimSuffix(name, "^{}")] = id
-			}
+		if own := list.Commits[name]; annotated && own != "" {
+			list.Peeled[own] = id
 		}
-		return tags, err
+		list.Commits[name] = id
 	}
-	return nil, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
+	return list
+}
+
+func isObjectID(id string) bool {
+	return (len(id) == 40 || len(id) == 64) && strings.Trim(id, "0123456789abcdef") == ""
+}
+
+func isTagName(name string) bool {
+	return name != "" && name[0] != '-' && !strings.Contains(name, "..") &&
+		!strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r == 0x7f || strings.ContainsRune(`~^:?*[\`, r) })
 }
