@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/printable"
 )
 
 // A Position is a place in a file. Line counts from 1, and is 0 for the whole file.
@@ -41,10 +43,15 @@ type Diagnostic struct {
 	Message string
 }
 
-// String returns "file:line: severity: package: message", less the parts that are empty.
+// String returns "file:line: severity: package: message", less the parts that are
+// empty. Only the message may have several lines, and no part acts on a terminal.
 func (d Diagnostic) String() string {
-	parts := []string{d.Pos.String(), string(d.Severity), d.Package, d.Message}
-	if strings.ContainsFunc(d.Package, func(r rune) bool { return !strconv.IsPrint(r) }) {
+	lines := strings.Split(d.Message, "\n")
+	for i, line := range lines {
+		lines[i] = printable.Line(strings.ReplaceAll(strings.TrimSuffix(line, "\r"), "\t", "    "))
+	}
+	parts := []string{printable.Line(d.Pos.String()), string(d.Severity), d.Package, strings.Join(lines, "\n")}
+	if printable.Line(d.Package) != d.Package {
 		parts[2] = strconv.Quote(d.Package)
 	}
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")

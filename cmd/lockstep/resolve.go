@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/printable"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -55,7 +56,7 @@ func printPackages(w io.Writer, packages []resolver.Package) error {
 		case resolver.Prebuilt:
 			source = fmt.Sprintf("prebuilt for %d platforms", len(p.Source.Platforms))
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", p.Name, cmp.Or(p.Version, "-"), len(p.Patches), source)
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", printable.Line(p.Name), printable.Line(cmp.Or(p.Version, "-")), len(p.Patches), printable.Line(source))
 	}
 	return table.Flush()
 }

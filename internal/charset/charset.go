@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"unicode/utf16"
+	"unicode/utf8"
 )
 
 // An Encoding is the way in which a file stores its text.
@@ -22,19 +23,28 @@ type byteOrder interface {
 // IsUTF16 reports whether the file is in UTF-16, which neither Bazel nor CMake reads.
 func (e Encoding) IsUTF16() bool { return e.order != nil }
 
+// HasMark reports whether the file starts with a byte-order mark.
+func (e Encoding) HasMark() bool { return e.mark != "" }
+
 // Decode returns a file's text with no byte-order mark. Bytes that are not
 // UTF-16 pass through unchanged.
 func Decode(data []byte) ([]byte, Encoding) {
-	encoding := detect(data)
+	encoding := Detect(data)
 	data = data[len(encoding.mark):]
 	if !encoding.IsUTF16() {
 		return data, encoding
 	}
-	units := make([]uint16, len(data)/2)
-	for i := range units {
-		units[i] = encoding.order.Uint16(data[2*i:])
+	text := make([]byte, 0, len(data)/2)
+	for ; len(data) >= 2; data = data[2:] {
+		r := rune(encoding.order.Uint16(data))
+		if len(data) >= 4 {
+			if pair := utf16.DecodeRune(r, rune(encoding.order.Uint16(data[2:]))); pair != utf8.RuneError {
+				r, data = pair, data[2:]
+			}
+		}
+		text = utf8.AppendRune(text, r)
 	}
-	return []byte(string(utf16.Decode(units))), encoding
+	return text, encoding
 }
 
 // Encode is the inverse of Decode.
@@ -49,7 +59,8 @@ func (e Encoding) Encode(text []byte) []byte {
 	return data
 }
 
-func detect(data []byte) Encoding {
+// Detect returns the encoding that a file's first bytes show.
+func Detect(data []byte) Encoding {
 	for _, e := range []Encoding{{"\xef\xbb\xbf", nil}, {"\xff\xfe", binary.LittleEndian}, {"\xfe\xff", binary.BigEndian}} {
 		if bytes.HasPrefix(data, []byte(e.mark)) {
 			return e

@@ -6,6 +6,12 @@ import (
 	"strings"
 )
 
+// HashDigits gives the length of each digest that CMake can check.
+var HashDigits = map[string]int{
+	"MD5": 32, "SHA1": 40, "SHA224": 56, "SHA256": 64, "SHA384": 96, "SHA512": 128,
+	"SHA3_224": 56, "SHA3_256": 64, "SHA3_384": 96, "SHA3_512": 128,
+}
+
 // IsTrue reports whether if(variable) holds for a variable with this text.
 func IsTrue(text string) bool {
 	switch strings.ToUpper(text) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/starlark"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -29,10 +29,8 @@ type ignoreRule struct {
 var braces = strings.NewReplacer("{", `\{`, "}", `\}`)
 
 func readGitignore(fsys fs.FS, dir, file string) gitignore {
-	data, _ := fs.ReadFile(fsys, file) // like git, go on without it
-	text, _ := charset.Decode(data)
 	var rules gitignore
-	for line := range strings.Lines(string(text)) {
+	for line := range strings.Lines(string(input.Optional(fsys, file))) {
 		if line = strings.TrimRight(line, " \r\n"); line == "" || line[0] == '#' {
 			continue
 		}
@@ -92,7 +90,7 @@ func (e excludes) of(dir string) globs {
 	}
 	if file := e.ws.BuildFile(dir); file != "" && mayExclude(e.ws.FS, file) {
 		// A broken BUILD file is for Bazel to report.
-		for _, d := range starlark.Load(e.ws.FS, file, new(resolver.Diagnostics)).Directives() {
+		for _, d := range starlark.Directives(e.ws.FS, file, new(resolver.Diagnostics)) {
 			if d.Key == "exclude" {
 				found = append(found, path.Join(dir, d.Value))
 			}
@@ -104,9 +102,8 @@ func (e excludes) of(dir string) globs {
 
 // mayExclude spares most BUILD files the cost of parsing.
 func mayExclude(fsys fs.FS, file string) bool {
-	data, _ := fs.ReadFile(fsys, file)
-	text, _ := charset.Decode(data)
-	return bytes.Contains(text, []byte("gazelle:exclude"))
+	text := input.Optional(fsys, file)
+	return bytes.Contains(text, []byte("gazelle:exclude")) || bytes.Contains(text, []byte("gazelle:directive_file"))
 }
 
 // hide reports whether a file, or a folder above it, is excluded.

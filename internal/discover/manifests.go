@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/jsonc"
 	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/workspace"
@@ -18,8 +19,6 @@ import (
 const (
 	cpmfileName  = "cpmfile.json"
 	versionsName = "versions.json"
-	// sniffLimit is the largest file that is read to tell its format.
-	sniffLimit = 16 << 20
 )
 
 // IsManifestName reports whether the search looks at files with this base name.
@@ -85,10 +84,10 @@ func existing(fsys fs.FS, files []settings.File, diagnostics *resolver.Diagnosti
 // hasPackages reports whether a file is in rapids-cmake's format. A broken file
 // that may be so counts, in order that its fault is reported.
 func hasPackages(fsys fs.FS, file string) bool {
-	if info, err := fs.Stat(fsys, file); err != nil || !info.Mode().IsRegular() || info.Size() > sniffLimit {
+	data, err := input.Bytes(fsys, file, input.MaxWritten)
+	if err != nil {
 		return true
 	}
-	data, _ := fs.ReadFile(fsys, file)
 	text, _ := charset.Decode(data)
 	root, err := jsonc.Parse(text)
 	if err != nil {

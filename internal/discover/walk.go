@@ -20,7 +20,7 @@ var foreignFolders = []string{".git", ".hg", ".svn", ".jj", ".cache", "_deps", "
 var foreignMarks = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm_patch_key", ".lockstep-stamp"}
 
 // Files returns the sorted paths of the project's files whose base names are
-// wanted. It skips what git, .bazelignore or a gazelle:exclude directive
+// wanted. It skips what git, Bazel or a gazelle:exclude directive
 // ignores, nested Bazel workspaces, build trees, caches and links to folders.
 func Files(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) []string {
 	files, _ := Survey(ws, wanted, diagnostics)
@@ -82,7 +82,7 @@ func (w *walker) walk(dir string, ignores gitignore) {
 		}
 		name := path.Join(dir, entry.Name())
 		switch {
-		case w.ws.Ignores(name) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
+		case w.ws.Ignores(name, entry.IsDir()) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
 		// Reading only the BUILD files above what is found spares a read in every folder.
 		case !entry.IsDir() && w.excludes.hide(name):
 		case !entry.IsDir():

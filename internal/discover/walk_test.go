@@ -17,8 +17,10 @@ func TestFiles(t *testing.T) {
 		".git/info/exclude":    "private",
 		"sub/.gitignore":       "/local\n!out2",
 		".bazelignore":         "bazel/ignored/\n",
+		"REPO.bazel":           `ignore_directories(["**/gen*ral"])`,
+		"sub/more.cfg":         "# a comment\r\nexclude listed\r\n# gazelle:exclude marked",
 		"BUILD":                "# gazelle:exclude **/generated",
-		"sub/BUILD.bazel":      "# gazelle:exclude vendor",
+		"sub/BUILD.bazel":      "# gazelle:exclude vendor\n# gazelle:directive_file more.cfg",
 		"nested/MODULE.bazel":  "",
 		"build/CMakeCache.txt": "",
 		"cpm/fmt/cmake.lock":   "",
@@ -29,6 +31,7 @@ func TestFiles(t *testing.T) {
 	skipped := []string{
 		"out/", "sub/out1/", "top/", "deep/er/", "{a,b}/", "private/", "sub/local/", "bazel/ignored/", "x/generated/y/",
 		"sub/vendor/z/", "nested/x/", "build/x/", "cpm/fmt/1234/", ".cache/cpm/", "x/_deps/y-src/",
+		"x/general/", "sub/listed/", "sub/marked/",
 	}
 	for _, dir := range append(skipped, found...) {
 		fsys[dir+"cpmfile.json"] = &fstest.MapFile{}

@@ -153,10 +153,3 @@ func (v *Value) LineOr(line int) int {
 	}
 	return v.Line
 }
-
-// Standardize returns text that Parse has accepted as standard JSON, with every offset kept.
-func Standardize(text []byte) []byte {
-	strict, _ := tighten(text)
-	standard, _ := hujson.Standardize(strict)
-	return standard
-}

@@ -8,10 +8,9 @@ import (
 	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
-)
 
-// maxDepth bounds nesting, which the parser handles by recursion.
-const maxDepth = 100
+	"github.com/lockstep-build/lockstep/internal/input"
+)
 
 // tighten rewrites what CMake accepts and hujson does not, with every offset
 // kept: it blanks comments and the raw control characters in strings, and cuts
@@ -21,7 +20,7 @@ func tighten(text []byte) ([]byte, error) {
 		return nil, &SyntaxError{1, "the file is empty; write {} for no entries"}
 	}
 	out := bytes.Clone(text)
-	depth := 0
+	var seen census
 	for i := 0; i < len(out); i++ {
 		switch out[i] {
 		case '"':
@@ -34,12 +33,12 @@ func tighten(text []byte) ([]byte, error) {
 			}
 		case '/':
 			i += max(blankComment(out[i:])-1, 0)
-		case '{', '[':
-			if depth++; depth > maxDepth {
-				return nil, &SyntaxError{lineOf(text, i), fmt.Sprintf("values are nested more than %d deep", maxDepth)}
+		case '{', '[', ',':
+			if limit := seen.count(out[i]); limit != "" {
+				return nil, &SyntaxError{input.LineAt(text, i), limit}
 			}
 		case '}', ']':
-			if depth--; depth == 0 {
+			if seen.close() {
 				return out[:i+1], conflictMarker(text, i+1)
 			}
 		}
@@ -84,22 +83,15 @@ func explain(text, strict []byte, err error) error {
 	if strings.HasPrefix(cause, `invalid literal: "`) {
 		cause = "a string has a bad escape or no closing quote"
 	}
-	return &SyntaxError{lineOf(text, min(offset+column-1, len(text))), "invalid JSON: " + cause}
+	return &SyntaxError{input.LineAt(text, min(offset+column-1, len(text))), "invalid JSON: " + cause}
 }
 
 // conflictMarker reports the first merge-conflict marker at or after offset.
 func conflictMarker(text []byte, offset int) error {
-	for line := range bytes.Lines(text[offset:]) {
-		if bytes.HasPrefix(line, []byte("<<<<<<<")) || bytes.HasPrefix(line, []byte(">>>>>>>")) {
-			return &SyntaxError{lineOf(text, offset), "the file has merge-conflict markers; finish the merge"}
-		}
-		offset += len(line)
+	if line := input.ConflictLine(text[offset:]); line > 0 {
+		return &SyntaxError{input.LineAt(text, offset) + line - 1, input.Conflict}
 	}
 	return nil
-}
-
-func lineOf(text []byte, offset int) int {
-	return 1 + bytes.Count(text[:offset], []byte("\n"))
 }
 
 // unquote decodes a valid string literal. Unlike encoding/json it keeps bytes

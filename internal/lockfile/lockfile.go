@@ -4,9 +4,7 @@
 package lockfile
 
 import (
-	"bytes"
-	"encoding/json"
-
+	"github.com/lockstep-build/lockstep/internal/jsonc"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -161,14 +159,5 @@ func (f *File) Set(key, platform string, entry *Entry) {
 	f.Packages[key] = p
 }
 
-// Bytes returns the file's text: sorted, and with one fact a line, so that it merges well.
-func (f *File) Bytes() []byte {
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(f); err != nil {
-		panic(err) // every field has a plain type
-	}
-	return text.Bytes()
-}
+// Bytes returns the file's text.
+func (f *File) Bytes() []byte { return jsonc.Encode(f) }

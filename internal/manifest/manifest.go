@@ -6,12 +6,12 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/discover"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/jsonc"
 	"github.com/lockstep-build/lockstep/internal/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/output"
@@ -80,7 +80,7 @@ func Open(p *project.Project, set discover.Set) Files {
 		paths []string
 	}{{CPMFile, set.CPMFiles}, {Override, set.Overrides}, {Defaults, defaults}} {
 		for _, path := range group.paths {
-			data, err := fs.ReadFile(p.ManifestFS(), path)
+			data, err := input.Bytes(p.ManifestFS(), path, input.MaxWritten)
 			if err != nil {
 				p.Diagnostics.Errorf(resolver.Position{File: path}, "", "cannot read the manifest: %v", err)
 				continue

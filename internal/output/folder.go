@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -35,8 +36,7 @@ func OpenFolder(fsys fs.FS, dir string) Folder {
 	if !f.HasHeader(listName) {
 		return f
 	}
-	list, _ := fs.ReadFile(fsys, path.Join(dir, listName))
-	for line := range strings.Lines(string(list)) {
+	for line := range strings.Lines(string(input.Optional(fsys, path.Join(dir, listName)))) {
 		name, ok := strings.CutSuffix(strings.TrimSpace(line), " -text")
 		if name = strings.TrimPrefix(name, "/"); ok && fs.ValidPath(name) && !strings.Contains(name, `\`) {
 			f.listed[name] = true
@@ -59,7 +59,7 @@ func (f Folder) IsUsers(name string) bool {
 
 // HasHeader reports whether a file starts as generated ones do.
 func (f Folder) HasHeader(name string) bool {
-	data, _ := fs.ReadFile(f.fsys, path.Join(f.dir, name))
+	data, _ := input.Bytes(f.fsys, path.Join(f.dir, name), input.MaxMade)
 	text, _ := charset.Decode(data)
 	return bytes.HasPrefix(text, []byte(strings.TrimSpace(Header)))
 }
@@ -89,7 +89,7 @@ func (f Folder) Fill(files []File, diagnostics *resolver.Diagnostics) []File {
 		if !f.IsUsers(file.Path) {
 			continue
 		}
-		if content, _ := fs.ReadFile(f.fsys, files[i].Path); !bytes.Equal(content, file.Content) {
+		if content, _ := input.Bytes(f.fsys, files[i].Path, input.MaxMade); !bytes.Equal(content, file.Content) {
 			diagnostics.Errorf(resolver.Position{File: files[i].Path}, "",
 				"lockstep did not generate this file, and will not replace it; move it away, or choose another folder with --out")
 		}

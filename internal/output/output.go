@@ -5,12 +5,14 @@ package output
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io/fs"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
 )
 
 // A File is the wanted state of one path.
@@ -33,9 +35,9 @@ type Change struct {
 func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
 	var changes []Change
 	for _, file := range wanted {
-		content, err := fs.ReadFile(fsys, file.Path)
+		content, err := input.Bytes(fsys, file.Path, max(input.MaxMade, 2*int64(len(file.Content))))
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, err
+			return nil, fmt.Errorf("cannot read %s: %w; move it away", file.Path, err)
 		}
 		old := File{Path: file.Path, Content: content, Absent: err != nil}
 		same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(charset.NormalizeLineEnds(content), file.Content)

@@ -3,7 +3,6 @@ package plan
 import (
 	"cmp"
 	"regexp"
-	"slices"
 
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -33,14 +32,4 @@ func (p *Package) Revision() string {
 		return match[1]
 	}
 	return cmp.Or(p.Version, "unknown")
-}
-
-// Method returns the program with which both builds apply one of the tree's patches.
-func (t *Tree) Method(patch Patch) resolver.PatchMethod {
-	for method := range commands {
-		if slices.Equal(patch.Command, t.Command(method)) {
-			return method
-		}
-	}
-	return patch.Method
 }

@@ -1,13 +1,13 @@
 package plan
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 	"io/fs"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
@@ -23,16 +23,18 @@ type Patch struct {
 	// Label is the file that Bazel reads.
 	Label string
 	// Copy is the path, in the output folder, of the file to generate for a
-	// patch that has no label of its own, or only CRLF line ends. It is "" for any other.
+	// patch that a build cannot read in place. It is "" for any other.
 	Copy string
 	// Command reads the patch on standard input, in the tree's root.
 	Command []string
+	// number counts from 1 in the manifest's list.
+	number int
 }
 
 // Name returns a short name for messages.
 func (p Patch) Name() string {
 	if p.File == "" {
-		return path.Base(p.Copy)
+		return fmt.Sprintf("%02d-inline.patch", p.number)
 	}
 	return path.Base(p.File)
 }
@@ -67,16 +69,35 @@ var unsafeInPath = regexp.MustCompile(`[^\w./+=,@-]`)
 // IsPlainPath reports whether a path needs no quoting in a shell.
 func IsPlainPath(name string) bool { return !unsafeInPath.MatchString(name) }
 
-func (pl planner) patches(tree *Tree) []Patch {
-	p := tree.Package
-	patches := make([]Patch, len(p.Patches))
-	for i, resolved := range p.Patches {
-		patch := Patch{Patch: resolved, Command: tree.Command(resolved.Method)}
-		if patch.File != "" {
-			patch.Content = charset.NormalizeLineEnds(patch.Content)
+// Method returns the program with which both builds apply one of the tree's patches.
+func (t *Tree) Method(patch Patch) resolver.PatchMethod {
+	for method := range commands {
+		if slices.Equal(patch.Command, t.Command(method)) {
+			return method
 		}
-		// git would not take the CRLF form for the same patch, so nothing may read that file.
-		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) && bytes.Equal(patch.Content, resolved.Content) {
+	}
+	return patch.Method
+}
+
+func (t *Tree) patches() []Patch {
+	patches := make([]Patch, len(t.Package.Patches))
+	for i, resolved := range t.Package.Patches {
+		if resolved.File != "" {
+			resolved.Content = charset.NormalizeLineEnds(resolved.Content)
+		}
+		patches[i] = Patch{Patch: resolved, Command: t.Command(resolved.Method), number: i + 1}
+	}
+	return patches
+}
+
+// placePatches decides which file each build reads. That must not depend on the
+// line ends of this checkout, which core.autocrlf may have converted. "patch",
+// "git am" and Bazel's patcher drop the CRs again. "git apply" does not, so it
+// always reads a copy, which the output folder keeps from being converted.
+func (pl planner) placePatches(tree *Tree) {
+	for i := range tree.Patches {
+		patch := &tree.Patches[i]
+		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) && tree.Method(*patch) != resolver.GitApply {
 			patch.Path, patch.Label = patch.File, pl.ws.LabelOf(patch.File)
 		}
 		if patch.Label == "" {
@@ -84,13 +105,11 @@ func (pl planner) patches(tree *Tree) []Patch {
 			if patch.File != "" {
 				name = unsafeInPath.ReplaceAllString(path.Base(patch.File), "_")
 			}
-			patch.Copy = fmt.Sprintf("patches/%s/%02d-%s", p.Repo, i+1, name)
+			patch.Copy = fmt.Sprintf("patches/%s/%02d-%s", tree.Package.Repo, patch.number, name)
 			patch.Label = workspace.Label(pl.settings.Out, patch.Copy)
 		}
 		if patch.Path == "" {
 			patch.Path = path.Join(pl.settings.Out, patch.Copy)
 		}
-		patches[i] = patch
 	}
-	return patches
 }

@@ -19,6 +19,8 @@ type Plan struct {
 	// Out is the folder of the generated files.
 	Out      string
 	Packages []*Package
+	// SpacesInPath reports that the project must also build in a folder whose path a shell would split.
+	SpacesInPath bool
 	// Orphans are the keys of lock entries that have no package.
 	Orphans []string
 }
@@ -96,7 +98,7 @@ type planner struct {
 // New plans the resolved packages. The lock may be nil.
 func New(ws *workspace.Workspace, s settings.Settings, lock *lockfile.File, packages []resolver.Package, diagnostics *resolver.Diagnostics) *Plan {
 	pl := planner{ws, s, lock, targets.ReadAll(ws.FS, s.Out, diagnostics), diagnostics}
-	plan := &Plan{Out: s.Out}
+	plan := &Plan{Out: s.Out, SpacesInPath: s.SpacesInPath}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
 	}
@@ -136,6 +138,9 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 			"add \"# gazelle:lockstep_package %s prebuilt=true\" to use them", p.Name)
 	}
 	pl.applyLock(p)
+	for _, tree := range p.Trees {
+		pl.placePatches(tree)
+	}
 	pl.planOverlays(p)
 	return p
 }
@@ -143,7 +148,7 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 func (pl planner) addTree(p *Package, repo string, source resolver.Source, platform *resolver.Platform) {
 	tree := &Tree{Package: p, Repo: repo, Platform: platform, Source: source}
 	if platform == nil {
-		tree.Patches = pl.patches(tree)
+		tree.Patches = tree.patches()
 	}
 	if source.Type == resolver.Git {
 		tree.Git = pl.git(tree)

@@ -2,6 +2,7 @@ package project
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/emit"
 	"github.com/lockstep-build/lockstep/internal/emit/bazel"
@@ -57,6 +58,9 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 	files = folder.Fill(files, &p.Diagnostics)
 
 	wired := wiring.Update(p.Workspace, planned, &p.Diagnostics)
+	if len(wired.Files) > 0 {
+		p.warnOfPath(planned)
+	}
 	files = slices.Concat(more, files, wired.Files, p.leftovers(planned))
 	for _, dir := range wired.OldFolders {
 		if len(targets.ReadAll(p.Disk, dir, &p.Diagnostics)) > 0 {
@@ -73,4 +77,15 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 		return nil
 	}
 	return changes
+}
+
+// warnOfPath is only a warning, since the generated files must not depend on where the checkout is.
+func (p *Project) warnOfPath(planned *plan.Plan) {
+	if !strings.ContainsAny(string(p.Disk), " \t\n'\"`$&;()<>|") {
+		return
+	}
+	if pkg := bazel.NeedsPlainPath(planned); pkg != nil {
+		p.Diagnostics.Warnf(pkg.Pos, pkg.Name, "Bazel's stock rule cannot run a patch program in this checkout, whose path a shell would split; "+
+			"add \"# gazelle:lockstep_spaces_in_path true\" to the root BUILD file")
+	}
 }

@@ -38,7 +38,7 @@ func Open(root string, flags []settings.Flag) *Project {
 	p.Workspace = workspace.Open(p.Disk)
 	var directives []starlark.Directive
 	if file := p.Workspace.BuildFile("."); file != "" {
-		directives = starlark.Load(p.Disk, file, &p.Diagnostics).Directives()
+		directives = starlark.Directives(p.Disk, file, &p.Diagnostics)
 	}
 	p.Settings = settings.Load(directives, flags, &p.Diagnostics)
 	plan.CheckSettings(p.Settings, &p.Diagnostics)

@@ -35,6 +35,8 @@ type Settings struct {
 	Out       string
 	Packages  map[string]Package
 	Audit     Audit
+	// SpacesInPath gives up the stock rules that fail in a checkout whose path has a space.
+	SpacesInPath bool
 	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
 	RapidsCMake Repository
 }
@@ -64,6 +66,9 @@ var setters = map[string]setter{
 	"override": func(s *Settings, value string, pos resolver.Position) error {
 		s.Overrides = appendFile(s.Overrides, value, pos)
 		return nil
+	},
+	"spaces_in_path": func(s *Settings, value string, _ resolver.Position) error {
+		return parseBool(value, &s.SpacesInPath)
 	},
 	"var":          (*Settings).setVar,
 	"dialect":      (*Settings).setDialect,

@@ -13,6 +13,7 @@ import (
 	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -26,63 +27,40 @@ type File struct {
 
 // Load parses a file. It returns nil if the file is missing, or after a fault.
 func Load(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) *File {
-	data, err := fs.ReadFile(fsys, name)
-	if err != nil {
-		if !errors.Is(err, fs.ErrNotExist) {
-			diagnostics.Errorf(resolver.Position{File: name}, "", "%v", err)
-		}
+	fail := func(line int, format string, args ...any) *File {
+		diagnostics.Errorf(resolver.Position{File: name, Line: line}, "", format, args...)
 		return nil
+	}
+	data, err := input.Bytes(fsys, name, input.MaxWritten)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return fail(0, "cannot read the file: %v", err)
 	}
 	text, encoding := charset.Decode(data)
 	if bytes.Contains(text, []byte("\r")) && !bytes.Contains(text, []byte("\n")) {
 		// The first comment would swallow the rest of the file.
-		diagnostics.Errorf(resolver.Position{File: name, Line: 1}, "", "the lines end in a lone CR; save the file with LF or CRLF")
-		return nil
+		return fail(1, "the lines end in a lone CR; save the file with LF or CRLF")
+	}
+	if offset := tooDeepAt(text); offset >= 0 {
+		return fail(input.LineAt(text, offset), "the expression is nested more than %d deep; split it", maxDepth)
 	}
 	syntax, err := build.Parse(name, text)
-	if err != nil {
-		pos, cause := resolver.Position{File: name}, err.Error()
-		var parse build.ParseError
-		if errors.As(err, &parse) {
-			pos.Line, cause = parse.Pos.Line, parse.Message
-		}
-		diagnostics.Errorf(pos, "", "invalid Starlark: %s", cause)
-		return nil
+	if err == nil {
+		return &File{syntax, text, encoding}
 	}
-	return &File{syntax, text, encoding}
+	if line := input.ConflictLine(text); line > 0 {
+		return fail(line, input.Conflict)
+	}
+	parse := build.ParseError{Message: err.Error()}
+	errors.As(err, &parse)
+	return fail(parse.Pos.Line, "invalid Starlark: %s", parse.Message)
 }
 
 // Pos returns the position at which an expression starts.
 func (f *File) Pos(expr build.Expr) resolver.Position {
 	start, _ := expr.Span()
 	return resolver.Position{File: f.Path, Line: start.Line}
-}
-
-// A Directive is a "# gazelle:key value" comment.
-type Directive struct {
-	Key, Value string
-	Pos        resolver.Position
-}
-
-// Directives returns those that Gazelle would see: comments on their own lines
-// at the top level. A nil file has none.
-func (f *File) Directives() []Directive {
-	if f == nil {
-		return nil
-	}
-	var directives []Directive
-	for _, stmt := range f.Stmt {
-		for _, comments := range [][]build.Comment{stmt.Comment().Before, stmt.Comment().After} {
-			for _, comment := range comments {
-				text, ok := strings.CutPrefix(strings.TrimSpace(strings.TrimPrefix(comment.Token, "#")), "gazelle:")
-				if words := strings.Fields(text); ok && len(words) > 0 && strings.HasPrefix(text, words[0]) {
-					pos := resolver.Position{File: f.Path, Line: comment.Start.Line}
-					directives = append(directives, Directive{words[0], strings.TrimSpace(text[len(words[0]):]), pos})
-				}
-			}
-		}
-	}
-	return directives
 }
 
 // Quote returns a string literal whose value is exactly text, spelled as buildifier leaves it.

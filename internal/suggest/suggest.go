@@ -3,8 +3,14 @@ package suggest
 
 import "strings"
 
+// maxLength bounds the work, which grows with the square of a word's length.
+const maxLength = 200
+
 // Closest returns the candidate that word is a likely misspelling of, or "".
 func Closest(word string, candidates []string) string {
+	if len(word) > maxLength {
+		return ""
+	}
 	word = fold(word)
 	best, limit := "", 2
 	if len(word) <= 5 {

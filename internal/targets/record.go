@@ -9,14 +9,14 @@
 package targets
 
 import (
-	"bytes"
-	"encoding/json"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/jsonc"
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -112,16 +112,7 @@ func (r *Record) Paths() []string {
 }
 
 // Bytes returns the record's text.
-func (r *Record) Bytes() []byte {
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(r); err != nil {
-		panic(err) // every field has a plain type
-	}
-	return text.Bytes()
-}
+func (r *Record) Bytes() []byte { return jsonc.Encode(r) }
 
 // ReadAll returns the records of an output folder by repository, each list sorted by platform.
 func ReadAll(fsys fs.FS, out string, diagnostics *resolver.Diagnostics) map[string][]*Record {
@@ -144,19 +135,20 @@ func ReadAll(fsys fs.FS, out string, diagnostics *resolver.Diagnostics) map[stri
 }
 
 func read(fsys fs.FS, file, platform string, diagnostics *resolver.Diagnostics) *Record {
+	const remedy = "restore the file, or delete it and run `lockstep targets`"
 	var record Record
-	data, err := fs.ReadFile(fsys, file)
-	if text, _ := charset.Decode(data); err == nil {
-		err = json.Unmarshal(text, &record)
-	}
-	pos := resolver.Position{File: file}
-	switch {
+	data, err := input.Bytes(fsys, file, input.MaxMade)
+	text, _ := charset.Decode(data)
+	fault := jsonc.Decode(text, &record)
+	switch pos := (resolver.Position{File: file}); {
+	case err != nil:
+		diagnostics.Errorf(pos, "", "cannot read the record: %v; %s", err, remedy)
 	case record.Format > Format:
 		diagnostics.Errorf(pos, "", "this version of lockstep reads only format %d; upgrade it", Format)
-	case err != nil:
-		diagnostics.Errorf(pos, "", "%v; restore the file, or delete it and run `lockstep targets`", err)
+	case fault != nil:
+		diagnostics.Errorf(resolver.Position{File: file, Line: fault.Line}, "", "%s; %s", fault.Cause, remedy)
 	case record.Platform != platform || slices.ContainsFunc(record.Files, func(name string) bool { return !fs.ValidPath(name) }):
-		diagnostics.Errorf(pos, "", "the record is damaged; restore the file, or delete it and run `lockstep targets`")
+		diagnostics.Errorf(pos, "", "the record is damaged; %s", remedy)
 	default:
 		return &record
 	}

@@ -66,7 +66,12 @@ func TestUpdate(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			for _, before := range []string{test.before, test.after} {
 				wired, diagnostics := wire(map[string]string{test.file: before})
-				require.Empty(t, diagnostics)
+				if strings.HasPrefix(before, "\ufeff") {
+					require.Len(t, diagnostics, 1)
+					assert.Contains(t, diagnostics[0].String(), "MODULE.bazel:1: warning: Bazel cannot read a byte-order mark")
+				} else {
+					require.Empty(t, diagnostics)
+				}
 				assert.Equal(t, map[string]string{test.file: test.after}, wired)
 			}
 		})

@@ -7,7 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/bazelbuild/buildtools/build"
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // BuildFileNames are in Bazel's order of preference.
@@ -18,25 +23,35 @@ var BoundaryFileNames = []string{"MODULE.bazel", "REPO.bazel", "WORKSPACE", "WOR
 
 // A Workspace is a project's root folder. It need not hold any Bazel file.
 type Workspace struct {
-	FS      fs.FS
-	ignored []string
+	FS fs.FS
+	// ignored holds paths, and ignoredGlobs patterns.
+	ignored      map[string]bool
+	ignoredGlobs []string
 }
 
-// Open reads the root's .bazelignore.
+// Open reads what the root's .bazelignore and REPO.bazel tell Bazel to ignore.
 func Open(fsys fs.FS) *Workspace {
-	w := &Workspace{FS: fsys}
-	data, _ := fs.ReadFile(fsys, ".bazelignore") // most projects have none
-	text, _ := charset.Decode(data)
-	for line := range strings.Lines(string(text)) {
+	w := &Workspace{FS: fsys, ignored: map[string]bool{}}
+	for line := range strings.Lines(string(input.Optional(fsys, ".bazelignore"))) {
 		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			w.ignored = append(w.ignored, path.Clean(line))
+			w.ignored[path.Clean(line)] = true
+		}
+	}
+	// A broken file is for Bazel to report.
+	if repo := starlark.Load(fsys, "REPO.bazel", new(resolver.Diagnostics)); repo != nil {
+		for _, rule := range repo.Rules("ignore_directories") {
+			for _, patterns := range rule.Call.List {
+				w.ignoredGlobs = append(w.ignoredGlobs, build.Strings(patterns)...)
+			}
 		}
 	}
 	return w
 }
 
-// Ignores reports whether .bazelignore lists the path itself.
-func (w *Workspace) Ignores(name string) bool { return slices.Contains(w.ignored, name) }
+// Ignores reports whether Bazel is told to ignore the path itself.
+func (w *Workspace) Ignores(name string, isDir bool) bool {
+	return w.ignored[name] || isDir && slices.ContainsFunc(w.ignoredGlobs, func(glob string) bool { return doublestar.MatchUnvalidated(glob, name) })
+}
 
 // First returns the path of the first of the named files that dir has, or "".
 func (w *Workspace) First(dir string, names ...string) string {
@@ -57,7 +72,7 @@ func (w *Workspace) BuildFile(dir string) string { return w.First(dir, BuildFile
 func (w *Workspace) LabelOf(file string) string {
 	label := ""
 	for dir := path.Dir(file); ; dir = path.Dir(dir) {
-		if dir != "." && (w.Ignores(dir) || w.First(dir, BoundaryFileNames...) != "") {
+		if dir != "." && (w.Ignores(dir, true) || w.First(dir, BoundaryFileNames...) != "") {
 			return ""
 		}
 		if label == "" && w.BuildFile(dir) != "" {

@@ -40,30 +40,31 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 		return nil, diagnostics
 	}
 
+	patches := entry.NewPatches(fsys)
 	var packages []resolver.Package
 	var pooled, undecided []entry.Entry
 	for _, file := range m.Files {
 		entries := entry.Load(fsys, file, &diagnostics).Packages()
 		pooled = append(pooled, entries...)
-		module := findModule(fsys, file)
+		module := findModule(fsys, file, &diagnostics)
 		switch {
 		case known:
-			packages = append(packages, chosen.fittedTo(module).read(fsys, entries, &diagnostics)...)
+			packages = append(packages, chosen.fittedTo(module).read(patches, entries, &diagnostics)...)
 		case module != "":
-			packages = append(packages, dialectOfModule(module).fittedTo(module).read(fsys, entries, &diagnostics)...)
+			packages = append(packages, dialectOfModule(module).fittedTo(module).read(patches, entries, &diagnostics)...)
 		default:
 			undecided = append(undecided, entries...)
 		}
 	}
 	if len(undecided) > 0 {
-		packages = append(packages, readAlike(fsys, candidates(pooled), undecided, &diagnostics)...)
+		packages = append(packages, readAlike(patches, candidates(pooled), undecided, &diagnostics)...)
 	}
 	diagnostics.Sort()
 	return packages, diagnostics
 }
 
 // read returns one package for each entry.
-func (d dialect) read(fsys fs.FS, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
+func (d dialect) read(patches *entry.Patches, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
 	packages := make([]resolver.Package, len(entries))
 	for i, e := range entries {
 		e.Diagnostics = diagnostics
@@ -83,7 +84,7 @@ func (d dialect) read(fsys fs.FS, entries []entry.Entry, diagnostics *resolver.D
 		if isPrebuilt(e) {
 			d.readPrebuilt(e, &p)
 		} else {
-			d.readSource(fsys, e, &p)
+			d.readSource(patches, e, &p)
 		}
 		p.Lookup.Version = p.MinVersion
 		packages[i] = p

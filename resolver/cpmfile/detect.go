@@ -7,17 +7,28 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
 // findModule returns the text of the CPMUtil.cmake nearest to a manifest, or "".
-func findModule(fsys fs.FS, manifest string) string {
+func findModule(fsys fs.FS, manifest string, diagnostics *resolver.Diagnostics) string {
 	for dir := range entry.Ancestors(manifest) {
 		for _, name := range []string{"CMakeModules/CPMUtil.cmake", "CPMUtil.cmake"} {
-			if text, err := fs.ReadFile(fsys, path.Join(dir, name)); err == nil {
-				return string(text)
+			pos := resolver.Position{File: path.Join(dir, name)}
+			data, err := input.Bytes(fsys, pos.File, input.MaxWritten)
+			if err != nil {
+				continue
 			}
+			text, encoding := charset.Decode(data)
+			if pos.Line = input.ConflictLine(text); pos.Line > 0 {
+				diagnostics.Errorf(pos, "", input.Conflict)
+			} else if encoding.IsUTF16() {
+				diagnostics.Warnf(pos, "", entry.UTF16Warning)
+			}
+			return string(text)
 		}
 	}
 	return ""

@@ -13,7 +13,7 @@ import (
 )
 
 // readSource fills in a package from an entry that is not prebuilt.
-func (d dialect) readSource(fsys fs.FS, e entry.Entry, p *resolver.Package) {
+func (d dialect) readSource(patches *entry.Patches, e entry.Entry, p *resolver.Package) {
 	for _, key := range d.required {
 		if field := e.Field(key); field.Text == "" {
 			e.Errorf(field.Pos, "%q is missing, and %s requires it; add it", key, d.name)
@@ -30,7 +30,7 @@ func (d dialect) readSource(fsys fs.FS, e entry.Entry, p *resolver.Package) {
 	p.MinVersion = e.Text(d.minVersionField)
 	p.Source = d.archive(e, r)
 	p.Source.CacheKey = d.cacheKey(e, r)
-	p.Patches = readPatches(fsys, e)
+	p.Patches = readPatches(patches, e)
 	p.SourceSubdir = e.Inside("source_subdir", e.Field("source_subdir"))
 	p.FindArgs = strings.Fields(e.Text("find_args"))
 	for _, option := range e.Fields("options") {
@@ -154,9 +154,9 @@ func repositoryURL(host, repo string) string {
 
 // readPatches finds each patch in .patch/<key>/ of the nearest folder, from the
 // manifest's upwards, that has it.
-func readPatches(fsys fs.FS, e entry.Entry) []resolver.Patch {
+func readPatches(files *entry.Patches, e entry.Entry) []resolver.Patch {
 	var patches []resolver.Patch
-	for _, name := range e.Fields("patches") {
+	for i, name := range e.Fields("patches") {
 		below := e.Key() + "/" + name.Text
 		if entry.Escapes(below) || entry.IsAbs(name.Text) {
 			e.Errorf(name.Pos, "the patch %q is outside the .patch folder; move it to .patch/%s/", name.Text, e.Key())
@@ -165,13 +165,13 @@ func readPatches(fsys fs.FS, e entry.Entry) []resolver.Patch {
 		var file string
 		for dir := range entry.Ancestors(e.Pos().File) {
 			file = path.Join(dir, ".patch", below)
-			if _, err := fs.Stat(fsys, file); err == nil {
+			if _, err := fs.Stat(files.FS, file); err == nil {
 				break
 			}
 		}
 		patches = append(patches, resolver.Patch{
 			File:     file,
-			Content:  e.ReadPatch(fsys, file, name.Pos),
+			Content:  files.Read(e, file, i, name.Pos),
 			Method:   resolver.PatchProgram,
 			Required: true,
 			Pos:      name.Pos,

@@ -29,7 +29,7 @@ func (r reader) patches(m merged, s *scope, p resolver.Package) selection {
 	var result selection
 	var fixedIn string
 	var listed, beyondBuild bool
-	for _, e := range m.supplier("patches").Objects("patches") {
+	for i, e := range m.supplier("patches").Objects("patches") {
 		e.CheckKeys(patchFields)
 		cut := slices.ContainsFunc([]string{"file", "fixed_in", "issue"}, func(key string) bool { return cmaketext.SplitsList(e.Text(key)) })
 		own := e.Has("fixed_in") && !cut
@@ -52,7 +52,7 @@ func (r reader) patches(m merged, s *scope, p resolver.Package) selection {
 			e.Warnf(e.Pos(), `the patch is skipped, since it has no "issue"; add one that says what it is for`)
 		default:
 			listed = true
-			if patch, ok := r.patch(e, s, methods[p.Source.Type]); ok {
+			if patch, ok := r.patch(e, i, s, methods[p.Source.Type]); ok {
 				result.applied = append(result.applied, patch)
 			}
 		}
@@ -62,7 +62,7 @@ func (r reader) patches(m merged, s *scope, p resolver.Package) selection {
 }
 
 // patch reads a selected patch, and reports whether rapids-cmake would run it.
-func (r reader) patch(e entry.Entry, s *scope, methods map[string]resolver.PatchMethod) (resolver.Patch, bool) {
+func (r reader) patch(e entry.Entry, index int, s *scope, methods map[string]resolver.PatchMethod) (resolver.Patch, bool) {
 	patch := resolver.Patch{Required: e.Field("required").True(), Pos: e.Pos()}
 	var suffix string
 	var ok bool
@@ -80,7 +80,7 @@ func (r reader) patch(e entry.Entry, s *scope, methods map[string]resolver.Patch
 	if patch.Method, ok = methods[suffix]; !ok {
 		e.Warnf(patch.Pos, "the patch is skipped, since rapids-cmake applies only .diff and .patch, not %q; rename it", suffix)
 	} else if patch.File != "" {
-		patch.Content = e.ReadPatch(r.fsys, patch.File, patch.Pos)
+		patch.Content = r.files.Read(e, patch.File, index, patch.Pos)
 	}
 	return patch, ok
 }
@@ -112,12 +112,17 @@ func (r reader) patchFile(e entry.Entry, s *scope) (string, bool) {
 	if strings.Contains(field.Text, " ") {
 		e.Warnf(field.Pos, "rapids-cmake cannot apply a patch whose name has a space, while lockstep applies it; rename it")
 	}
-	if rooted, found := strings.CutPrefix(name, root); found || entry.IsAbs(name) {
-		return path.Clean(rooted), ok
+	if entry.IsAbs(name) {
+		return path.Clean(name), ok
 	}
-	file := path.Join(r.patchDir, name)
-	if entry.Escapes(name) && entry.Escapes(file) {
-		e.Errorf(field.Pos, "the patch %q is outside both %s and the project; move it into either", name, r.patchDir)
+	dir := r.patchDir
+	file := path.Join(dir, name)
+	if rooted, found := strings.CutPrefix(name, root); found {
+		dir, file = path.Dir(e.Pos().File), path.Clean(rooted)
+	}
+	// Both may be outside the project, beside a checkout of rapids-cmake.
+	if below, inside := strings.CutPrefix(file, dir+"/"); entry.Escapes(file) && (!inside || entry.Escapes(below)) {
+		e.Errorf(field.Pos, "the patch %q is outside both %s and the project; move it into either", field.Text, dir)
 		return "", false
 	}
 	return file, ok

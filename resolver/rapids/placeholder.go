@@ -13,6 +13,8 @@ import (
 const (
 	maxNesting   = 16
 	maxExpansion = 64 << 10
+	// maxTotal is for all the placeholders of all the manifests.
+	maxTotal = 32 << 20
 )
 
 // A scope expands the placeholders of one entry, as CMake evaluates an unquoted argument.
@@ -61,7 +63,7 @@ func (s *scope) expand(key string, field entry.Field) (string, bool) {
 // Substituted text is not scanned again.
 func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, rest string, err error) {
 	if depth > maxNesting {
-		return "", "", fmt.Errorf("nests placeholders more than %d deep", maxNesting)
+		return "", "", fmt.Errorf("nests placeholders more than %d deep; flatten them", maxNesting)
 	}
 	var out strings.Builder
 	for text != "" {
@@ -72,7 +74,11 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 			if name, text, err = s.scan(text[len(opener):], pos, depth+1); err != nil {
 				return "", "", err
 			}
-			out.WriteString(s.value(opener, name, pos))
+			value := s.value(opener, name, pos)
+			if *s.expanded += len(value); *s.expanded > maxTotal {
+				return "", "", fmt.Errorf("takes the placeholders past the limit of %d MiB in all; shorten their values", maxTotal>>20)
+			}
+			out.WriteString(value)
 		case text[0] == '}' && depth > 0:
 			return out.String(), text[1:], nil
 		case text[0] == '#':
@@ -85,7 +91,7 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 			text = text[1:]
 		}
 		if out.Len() > maxExpansion {
-			return "", "", fmt.Errorf("expands to more than %d KiB", maxExpansion>>10)
+			return "", "", fmt.Errorf("expands to more than %d KiB; shorten it", maxExpansion>>10)
 		}
 	}
 	if depth > 0 {

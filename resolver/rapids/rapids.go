@@ -40,7 +40,8 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 
 	builtIn := files[len(files)-1]
 	r := reader{
-		fsys:      fsys,
+		files:     entry.NewPatches(fsys),
+		expanded:  new(int),
 		patchDir:  path.Join(path.Dir(builtIn), "patches"),
 		vars:      releaseVars(fsys, builtIn, m.Vars, &diagnostics),
 		lookupEnv: m.LookupEnv,
@@ -87,11 +88,13 @@ func load(fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Di
 
 // A reader holds what all the entries of a project share.
 type reader struct {
-	fsys      fs.FS
+	files     *entry.Patches
 	patchDir  string
 	vars      map[string]string
 	lookupEnv func(string) (string, bool)
 	prebuilt  map[string]bool
+	// expanded counts the bytes that placeholders have stood for.
+	expanded *int
 }
 
 func (r reader) read(m merged) resolver.Package {

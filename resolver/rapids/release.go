@@ -7,8 +7,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -34,9 +34,7 @@ func releaseVars(fsys fs.FS, manifest string, given map[string]string, diagnosti
 	for _, release := range releaseFiles {
 		for dir := range entry.Ancestors(manifest) {
 			file := path.Join(dir, release.name)
-			data, _ := fs.ReadFile(fsys, file) // an unreadable file defines nothing
-			text, _ := charset.Decode(data)
-			match := release.value.FindStringSubmatch(strings.TrimSpace(string(text)))
+			match := release.value.FindStringSubmatch(strings.TrimSpace(string(input.Optional(fsys, file))))
 			if match == nil {
 				continue
 			}

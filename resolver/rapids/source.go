@@ -2,10 +2,13 @@ package rapids
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+var fullCommit = regexp.MustCompile(`^[[:xdigit:]]{40}$`)
 
 // version expands the version, and makes it the value of ${version}.
 func (s *scope) version(m merged) string {
@@ -35,6 +38,9 @@ func (s *scope) source(m merged) resolver.Source {
 	if ref == "" {
 		m.Warnf(tag.Pos, `"git_tag" expands to nothing, so "git_url" is downloaded as an archive with no hash; give the tag a value`)
 		return source
+	}
+	if fullCommit.MatchString(ref) {
+		ref = strings.ToLower(ref)
 	}
 	shallow := m.field("git_shallow")
 	source.Type, source.Ref, source.Shallow = resolver.Git, ref, shallow.True() || !shallow.Present

@@ -81,7 +81,7 @@ func Files(p *plan.Plan) []output.File {
 			calls = append(calls, prebuiltCall(pkg))
 		}
 		for _, tree := range pkg.Trees {
-			calls = append(calls, treeCall(tree))
+			calls = append(calls, treeCall(p, tree))
 			if overlay := tree.Overlay; overlay.Path != "" {
 				generated = append(generated, output.File{Path: overlay.Path, Content: []byte(output.Header + "\n" + overlay.Content)})
 			}

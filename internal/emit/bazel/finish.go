@@ -12,7 +12,7 @@ import (
 )
 
 // stockCanFinish reports whether a stock rule can patch the tree and give it its BUILD file.
-func stockCanFinish(tree *plan.Tree) bool {
+func stockCanFinish(p *plan.Plan, tree *plan.Tree) bool {
 	if needsFallback(tree) || len(tree.Overlay.Files) > 0 {
 		return false
 	}
@@ -22,11 +22,21 @@ func stockCanFinish(tree *plan.Tree) bool {
 			return false
 		}
 		// It also hands the patch's path to a shell unquoted.
-		if !builtinPatcher(tree) && !plan.IsPlainPath(strings.Replace(patch.Label, ":", "/", 1)) {
+		if !builtinPatcher(tree) && (p.SpacesInPath || !plan.IsPlainPath(strings.Replace(patch.Label, ":", "/", 1))) {
 			return false
 		}
 	}
 	return builtinPatcher(tree) || oneProgram(tree.Patches)
+}
+
+// NeedsPlainPath returns the first package whose rule fails if a shell would split the workspace's path, or nil.
+func NeedsPlainPath(p *plan.Plan) *plan.Package {
+	for _, tree := range p.Trees() {
+		if c := treeCall(p, tree); c.kind.isStock() && c.attrs["patch_tool"] != "" {
+			return tree.Package
+		}
+	}
+	return nil
 }
 
 func builtinPatcher(tree *plan.Tree) bool { return tree.Locked != nil && tree.Locked.BuiltinPatcher }

@@ -27,22 +27,22 @@ func prebuiltCall(p *plan.Package) call {
 	return c
 }
 
-func treeCall(tree *plan.Tree) call {
+func treeCall(p *plan.Plan, tree *plan.Tree) call {
 	var c call
 	if tree.Git != nil {
-		c = gitCall(tree)
+		c = gitCall(tree, stockCanFinish(p, tree))
 	} else {
-		c = archiveCall(tree)
+		c = archiveCall(tree, stockCanFinish(p, tree))
 	}
 	c.finish(tree)
 	c.workspaceOnly = tree.Package.Module != nil
 	return c
 }
 
-func archiveCall(tree *plan.Tree) call {
+func archiveCall(tree *plan.Tree, mayBeStock bool) call {
 	a := tree.Archive
 	c := newCall(ownArchive, tree.Repo)
-	if a.TopKnown && a.Type != "" && len(a.HashURLs) == 0 && stockCanFinish(tree) {
+	if a.TopKnown && a.Type != "" && len(a.HashURLs) == 0 && mayBeStock {
 		c.kind = stockArchive
 	}
 	c.texts("urls", a.URLs)
@@ -66,10 +66,10 @@ func integrity(hash resolver.Hash) string {
 	return strings.ToLower(hash.Algorithm) + "-" + base64.StdEncoding.EncodeToString(digest)
 }
 
-func gitCall(tree *plan.Tree) call {
+func gitCall(tree *plan.Tree, mayBeStock bool) call {
 	g := tree.Git
 	c := newCall(ownGit, tree.Repo)
-	if g.Commit != "" && len(g.Remotes) == 1 && !g.History && len(g.SubmoduleConfig) == 0 && stockCanFinish(tree) {
+	if g.Commit != "" && len(g.Remotes) == 1 && !g.History && len(g.SubmoduleConfig) == 0 && mayBeStock {
 		c.kind = stockGit
 	}
 	c.text("remote", g.Remotes[0])

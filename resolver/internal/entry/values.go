@@ -6,22 +6,17 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/resolver"
 )
-
-// hashDigits gives the length of each digest that CMake can check.
-var hashDigits = map[string]int{
-	"MD5": 32, "SHA1": 40, "SHA224": 56, "SHA256": 64, "SHA384": 96, "SHA512": 128,
-	"SHA3_224": 56, "SHA3_256": 64, "SHA3_384": 96, "SHA3_512": 128,
-}
 
 // Hash checks a digest that stands at pos.
 func (e Entry) Hash(algorithm, hex string, pos resolver.Position) resolver.Hash {
 	hash := resolver.Hash{Algorithm: strings.ToUpper(algorithm), Hex: strings.ToLower(hex)}
-	digits, known := hashDigits[hash.Algorithm]
+	digits, known := cmaketext.HashDigits[hash.Algorithm]
 	switch {
 	case !known:
-		e.Errorf(pos, "unknown hash algorithm %q; use one of %s", algorithm, strings.Join(slices.Sorted(maps.Keys(hashDigits)), ", "))
+		e.Errorf(pos, "unknown hash algorithm %q; use one of %s", algorithm, strings.Join(slices.Sorted(maps.Keys(cmaketext.HashDigits)), ", "))
 	case strings.Trim(hash.Hex, "0123456789abcdef") != "":
 		e.Errorf(pos, "the hash has characters other than hex digits; write the %d digits of the download's %s", digits, hash.Algorithm)
 	case len(hex) != digits:

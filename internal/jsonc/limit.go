@@ -1,0 +1,45 @@
+package jsonc
+
+import "fmt"
+
+// The parser recurses, and takes some hundred bytes for each value. So these
+// limits are checked before it runs.
+const (
+	maxDepth  = 100
+	maxItems  = 50_000
+	maxValues = 2_000_000
+)
+
+// A census counts a text's values from its punctuation.
+type census struct {
+	// commas has a count for each array or object that is open.
+	commas []int
+	values int
+}
+
+// count takes an opening bracket or a comma, and names the limit that it passes, or returns "".
+func (c *census) count(punctuation byte) string {
+	if punctuation != ',' {
+		c.commas = append(c.commas, 0)
+	} else if len(c.commas) > 0 {
+		c.commas[len(c.commas)-1]++
+	}
+	switch c.values++; {
+	case len(c.commas) > maxDepth:
+		return fmt.Sprintf("values are nested more than %d deep; flatten them", maxDepth)
+	case len(c.commas) > 0 && c.commas[len(c.commas)-1] >= maxItems:
+		return fmt.Sprintf("an array or object has more than the limit of %d entries; remove some", maxItems)
+	case c.values > maxValues:
+		return fmt.Sprintf("the file has more than the limit of %d values; remove some", maxValues)
+	}
+	return ""
+}
+
+// close takes a closing bracket, and reports whether it ends the root value.
+func (c *census) close() bool {
+	if len(c.commas) == 0 {
+		return false
+	}
+	c.commas = c.commas[:len(c.commas)-1]
+	return len(c.commas) == 0
+}
