@@ -107,8 +107,8 @@ def lockstep_go_dependencies():
         go_repository,
         name = "com_github_ulikunitz_xz",
         importpath = "github.com/ulikunitz/xz",
-        sum = "h1:9DNdB5s+SgV3bQ2ApL10xRc35ck0DuIX/isZvIk+ubY=",
-        version = "v0.5.15",
+        sum = "h1:N5hrSL8tezzRkkJpxFtrPuyyHI18rRDtjN/lbDhuKT0=",
+        version = "v0.5.18",
     )
     maybe(
         go_repository,

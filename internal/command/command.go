@@ -7,7 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
@@ -24,14 +24,9 @@ type Command struct {
 	Stdin []byte
 	// Env holds more variables, as NAME=VALUE.
 	Env []string
-	// Isolated leaves out the user's git settings, so that the result is the same for everyone.
+	// Isolated leaves out the user's settings for git and patch, so that the result is the same for everyone.
 	Isolated bool
-	// MaxOutput, if it is set, is the most bytes that the program may print. One more stops it, with ErrTooMuchOutput.
-	MaxOutput int
 }
-
-// ErrTooMuchOutput reports that a program went past its MaxOutput.
-var ErrTooMuchOutput = errors.New("the program prints too much")
 
 // A Failure is the end of a program that ran and did not succeed.
 type Failure struct{ Output string }
@@ -47,61 +42,63 @@ func Failed(err error) bool {
 // hookVariables point at the user's own repository when lockstep runs in a git hook.
 var hookVariables = []string{"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX"}
 
-// maxMessages is how much of a program's standard error is kept. A server can make git print without end.
-const maxMessages = 64 << 10
+// patchVariables change what GNU patch does.
+var patchVariables = []string{"POSIXLY_CORRECT", "PATCH_GET"}
 
 // Run returns the program's standard output.
 func (c Command) Run(ctx context.Context) (string, error) {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
+	var stdout strings.Builder
+	err := c.run(ctx, &stdout, stdout.String)
+	return stdout.String(), err
+}
+
+// Scan gives a function each record of the standard output as it comes, less the
+// byte that ends it. An error from the function stops the program, and is returned.
+func (c Command) Scan(ctx context.Context, end byte, each func(record string) error) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	records := &splitter{end: end, each: each, stop: stop}
+	err := c.run(ctx, records, func() string { return "" })
+	return cmp.Or(records.err, err)
+}
+
+// run starts a failure's message with what printed returns.
+func (c Command) run(ctx context.Context, stdout io.Writer, printed func() string) error {
 	cmd := exec.CommandContext(ctx, c.Args[0], c.Args[1:]...)
-	stdout := capture{room: cmp.Or(c.MaxOutput, math.MaxInt), full: func() { stop(ErrTooMuchOutput) }}
-	stderr := capture{room: maxMessages, full: func() {}}
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, bytes.NewReader(c.Stdin), &stdout, &stderr
+	var stderr messages
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, bytes.NewReader(c.Stdin), stdout, &stderr
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 2 * time.Second
-	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(variable string) bool {
-		name, _, _ := strings.Cut(variable, "=")
-		return slices.Contains(hookVariables, name) || c.Isolated && strings.HasPrefix(name, "GIT_CONFIG")
-	})
-	cmd.Env = append(append(cmd.Env, "GIT_TERMINAL_PROMPT=0"), c.Env...)
-	if c.Isolated {
-		cmd.Env = append(cmd.Env, "LC_ALL=C", "GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1",
-			"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=core.attributesFile", "GIT_CONFIG_VALUE_0="+os.DevNull)
-	}
+	cmd.Env = c.environment(cmd.Environ())
 
 	err := cmd.Run()
 	var exit *exec.ExitError
 	switch {
-	case errors.Is(context.Cause(ctx), ErrTooMuchOutput):
-		return "", ErrTooMuchOutput
 	case ctx.Err() != nil:
-		return "", ctx.Err()
+		return ctx.Err()
 	case errors.Is(err, exec.ErrNotFound):
-		return "", fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
+		return fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
 	case errors.As(err, &exit) && exit.Exited():
 		// The user's git settings may have put a login in a URL, and that of a redirect may be signed.
-		return stdout.String(), &Failure{redact.Text(strings.TrimSpace(stdout.String() + stderr.String()))}
+		return &Failure{redact.Text(strings.TrimSpace(printed() + stderr.String()))}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
-		return "", fmt.Errorf("%s: %w", c.Args[0], err)
+		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}
-	return stdout.String(), nil
+	return nil
 }
 
-// A capture keeps the start of a program's output.
-type capture struct {
-	strings.Builder
-	room int
-	full func()
-}
-
-func (c *capture) Write(data []byte) (int, error) {
-	kept := data[:min(len(data), c.room-c.Len())]
-	c.Builder.Write(kept)
-	if len(kept) < len(data) {
-		c.full()
+func (c Command) environment(inherited []string) []string {
+	env := slices.DeleteFunc(inherited, func(variable string) bool {
+		name, _, _ := strings.Cut(variable, "=")
+		isSetting := strings.HasPrefix(name, "GIT_") && name != "GIT_EXEC_PATH" || slices.Contains(patchVariables, name)
+		return slices.Contains(hookVariables, name) || c.Isolated && isSetting
+	})
+	env = append(append(env, "GIT_TERMINAL_PROMPT=0"), c.Env...)
+	if c.Isolated {
+		env = append(env, "LC_ALL=C", "GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1",
+			"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=core.attributesFile", "GIT_CONFIG_VALUE_0="+os.DevNull)
 	}
-	return len(data), nil
+	return env
 }
 
 // Git runs an isolated git command, and returns its output with no final newline.

@@ -10,10 +10,12 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
 
+	"github.com/lockstep-build/lockstep/internal/quota"
 	"github.com/lockstep-build/lockstep/internal/redact"
 )
 
@@ -92,7 +94,8 @@ func checkRedirect(request *http.Request, via []*http.Request) error {
 func shouldRetry(ctx context.Context, response *http.Response, err error) (bool, error) {
 	var local *os.PathError
 	var name *net.DNSError
-	if errors.As(err, &local) || errors.Is(err, errRedirects) || errors.As(err, &name) && name.IsNotFound {
+	var excess quota.Excess
+	if errors.As(err, &local) || errors.As(err, &excess) || errors.Is(err, errRedirects) || errors.As(err, &name) && name.IsNotFound {
 		return false, nil
 	}
 	if err == nil && response.StatusCode == http.StatusRequestTimeout {
@@ -123,10 +126,13 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 		return read(response.Body, response.ContentLength)
 	})
 	response, err := c.http.Do(request)
+	var withURL *url.Error
+	status := ""
 	if response != nil {
 		defer response.Body.Close()
+		// The server's own words for the code may be any text.
+		status = strings.TrimSpace(fmt.Sprint(response.StatusCode, " ", http.StatusText(response.StatusCode)))
 	}
-	var withURL *url.Error
 	switch {
 	case errors.As(err, &withURL):
 		// That of a malformed redirect quotes it.
@@ -134,22 +140,29 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	case err != nil:
 		return err
 	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:
-		return fmt.Errorf("%w (%s)", ErrNotFound, response.Status)
+		return fmt.Errorf("%w (%s)", ErrNotFound, status)
 	case response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden:
-		return fmt.Errorf("the server answered %s; put a login for it in .netrc", response.Status)
+		return fmt.Errorf("the server answered %s; put a login for it in .netrc", status)
 	case response.StatusCode != http.StatusOK:
-		return fmt.Errorf("the server answered %s", response.Status)
+		return fmt.Errorf("the server answered %s", status)
 	}
 	return nil
 }
 
 func getFile(name string, read func(io.Reader, int64) error) error {
-	file, err := os.Open(name)
-	if errors.Is(err, os.ErrNotExist) {
+	info, err := os.Stat(name)
+	switch {
+	case errors.Is(err, os.ErrNotExist):
 		return ErrNotFound
-	} else if err != nil {
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("it is not a plain file")
+	}
+	file, err := os.Open(name)
+	if err != nil {
 		return err
 	}
 	defer file.Close()
-	return read(file, -1)
+	return read(file, info.Size())
 }

@@ -158,3 +158,50 @@ func TestALoginGoesOnlyToItsHost(t *testing.T) {
 	require.Error(t, err)
 	assert.NotContains(t, err.Error(), "hunter2")
 }
+
+func TestAFileThatIsTooLargeIsNotAskedForAgain(t *testing.T) {
+	endless := func(w http.ResponseWriter, _ *http.Request) {
+		for err := error(nil); err == nil; {
+			_, err = w.Write(make([]byte, 64<<10))
+		}
+	}
+	url, requests := serve(t, answer(http.StatusOK, "", "Content-Length", fmt.Sprint(maxDownload+1)), endless)
+	store, request := newStore(t, hasty), Request{URLs: []string{url}}
+	_, err := store.Get(t.Context(), request)
+	assert.ErrorContains(t, err, "the file has more than 16384 MiB")
+	_, err = store.PublishedHash(t.Context(), request)
+	assert.ErrorContains(t, err, "the file has more than 1 MiB")
+	assert.EqualValues(t, 2, requests.Load())
+
+	_, err = store.Get(t.Context(), Request{URLs: []string{"file://" + t.TempDir()}})
+	assert.ErrorContains(t, err, "it is not a plain file")
+}
+
+func TestARedirectsTokenIsInNoMessage(t *testing.T) {
+	for _, location := range []string{"/next?sig=hunter2", "/%zz?sig=hunter2", "http://me:hunter2@[bad/", "odd://me:hunter2@127.0.0.1/"} {
+		url, _ := serve(t, answer(http.StatusFound, "", "Location", location))
+		_, err := newStore(t, Patience{Stall: time.Minute}).Get(t.Context(), Request{URLs: []string{url}})
+		require.Error(t, err)
+		assert.NotContains(t, err.Error(), "hunter2")
+	}
+}
+
+func FuzzParseHashFile(f *testing.F) {
+	hex := strings.Repeat("aB", 64)
+	for _, text := range []string{hex, " " + hex + "  a.zip\n", hex + "0", hex[1:]} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.ContainsFunc(text, func(r rune) bool { return r == 0 || r == '\v' || r > '~' }) {
+			t.Skip()
+		}
+		want := ""
+		if words := strings.Fields(strings.ToLower(text)); len(words) > 0 && len(words[0]) == 128 && strings.Trim(words[0], "0123456789abcdef") == "" {
+			want = words[0]
+		}
+		crlf := strings.ReplaceAll(text, "\n", "\r\n")
+		for _, saved := range []string{text, "\ufeff" + crlf, "\xff\xfe" + strings.Join(strings.Split(crlf, ""), "\x00") + "\x00"} {
+			assert.Equal(t, want, parseHashFile([]byte(saved)))
+		}
+	})
+}

@@ -2,7 +2,14 @@ package download
 
 import (
 	"context"
+	"crypto/md5"
+	"crypto/sha1"
+	"crypto/sha256"
+	"crypto/sha3"
+	"crypto/sha512"
+	"encoding/hex"
 	"fmt"
+	"hash"
 	"io"
 	"os"
 
@@ -19,14 +26,41 @@ func (s *Store) Hash(ctx context.Context, r Request, algorithm string) (resolver
 	if err != nil {
 		return resolver.Hash{}, err
 	}
-	content, err := os.Open(file.Path)
-	if err != nil {
-		return resolver.Hash{}, err
-	}
-	defer content.Close()
-	_, hash, err := copyAndHash(io.Discard, content, algorithm)
+	_, hash, err := hashFile(file.Path, algorithm)
 	if err != nil {
 		return resolver.Hash{}, err
 	}
 	return hash, s.Cache.Note("download "+hash.String(), []byte(file.SHA256))
+}
+
+var algorithms = map[string]func() hash.Hash{
+	"MD5": md5.New, "SHA1": sha1.New, "SHA224": sha256.New224, "SHA384": sha512.New384, "SHA512": sha512.New,
+	"SHA3_224": func() hash.Hash { return sha3.New224() }, "SHA3_256": func() hash.Hash { return sha3.New256() },
+	"SHA3_384": func() hash.Hash { return sha3.New384() }, "SHA3_512": func() hash.Hash { return sha3.New512() },
+}
+
+// copyAndHash returns the SHA-256 of what it copies, and its hash in an algorithm if one is named.
+func copyAndHash(to io.Writer, from io.Reader, algorithm string) (string, resolver.Hash, error) {
+	sum := sha256.New()
+	writers, other := []io.Writer{to, sum}, sum
+	if newHash, ok := algorithms[algorithm]; ok {
+		other = newHash()
+		writers = append(writers, other)
+	}
+	_, err := io.Copy(io.MultiWriter(writers...), from)
+	got := resolver.Hash{Algorithm: algorithm}
+	if algorithm != "" {
+		got.Hex = hex.EncodeToString(other.Sum(nil))
+	}
+	return hex.EncodeToString(sum.Sum(nil)), got, err
+}
+
+// hashFile is copyAndHash for a file, with no copy.
+func hashFile(name, algorithm string) (string, resolver.Hash, error) {
+	content, err := os.Open(name)
+	if err != nil {
+		return "", resolver.Hash{}, err
+	}
+	defer content.Close()
+	return copyAndHash(io.Discard, content, algorithm)
 }

@@ -2,26 +2,23 @@
 package download
 
 import (
+	"cmp"
 	"context"
-	"crypto/md5"
-	"crypto/sha1"
-	"crypto/sha256"
-	"crypto/sha3"
-	"crypto/sha512"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/cache"
 	"github.com/lockstep-build/lockstep/internal/progress"
+	"github.com/lockstep-build/lockstep/internal/quota"
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// maxDownload is in bytes.
+const maxDownload = 16 << 30
 
 // A Store is the cache's files, with the means to add to them.
 type Store struct {
@@ -42,6 +39,9 @@ type Request struct {
 	Hash resolver.Hash
 	// Confirm passes over a cached file that Origin has never served, unless the store is offline.
 	Confirm bool
+
+	// maxSize is in bytes, and stands in for maxDownload.
+	maxSize int64
 }
 
 // A File is in the cache, and has just been read whole and found sound.
@@ -106,12 +106,7 @@ func (f failure) Unwrap() error { return f.cause }
 // cached checks a file of the cache, which a failing disk or a user may have changed.
 func (s *Store) cached(sha256 string, want resolver.Hash) (File, bool) {
 	file := File{s.Cache.Path("files", sha256), sha256}
-	content, err := os.Open(file.Path)
-	if err != nil {
-		return File{}, false
-	}
-	defer content.Close()
-	sum, got, err := copyAndHash(io.Discard, content, want.Algorithm)
+	sum, got, err := hashFile(file.Path, want.Algorithm)
 	return file, err == nil && sum == sha256 && got == want
 }
 
@@ -125,13 +120,20 @@ func (s *Store) download(ctx context.Context, r Request, url string) (File, erro
 	var sum string
 	var got resolver.Hash
 	err = s.Client.Get(ctx, url, func(body io.Reader, size int64) error {
+		limit := cmp.Or(r.maxSize, maxDownload)
+		if size > limit {
+			return tooLarge(limit)
+		}
 		out, err := os.Create(partial)
 		if err != nil {
 			return err
 		}
 		body, done := s.Display.Track(r.Name, size, body)
 		defer done()
-		sum, got, err = copyAndHash(out, body, r.Hash.Algorithm)
+		rest := &io.LimitedReader{R: body, N: limit + 1}
+		if sum, got, err = copyAndHash(out, rest, r.Hash.Algorithm); rest.N == 0 {
+			err = tooLarge(limit)
+		}
 		return errors.Join(err, out.Close())
 	})
 	if err != nil {
@@ -144,44 +146,6 @@ func (s *Store) download(ctx context.Context, r Request, url string) (File, erro
 	return file, s.Cache.Keep(partial, file.Path)
 }
 
-var algorithms = map[string]func() hash.Hash{
-	"MD5": md5.New, "SHA1": sha1.New, "SHA224": sha256.New224, "SHA384": sha512.New384, "SHA512": sha512.New,
-	"SHA3_224": func() hash.Hash { return sha3.New224() }, "SHA3_256": func() hash.Hash { return sha3.New256() },
-	"SHA3_384": func() hash.Hash { return sha3.New384() }, "SHA3_512": func() hash.Hash { return sha3.New512() },
-}
-
-// copyAndHash returns the SHA-256 of what it copies, and its hash in an algorithm if one is named.
-func copyAndHash(to io.Writer, from io.Reader, algorithm string) (string, resolver.Hash, error) {
-	sum := sha256.New()
-	writers, other := []io.Writer{to, sum}, sum
-	if newHash, ok := algorithms[algorithm]; ok {
-		other = newHash()
-		writers = append(writers, other)
-	}
-	_, err := io.Copy(io.MultiWriter(writers...), from)
-	got := resolver.Hash{Algorithm: algorithm}
-	if algorithm != "" {
-		got.Hex = hex.EncodeToString(other.Sum(nil))
-	}
-	return hex.EncodeToString(sum.Sum(nil)), got, err
-}
-
-var publishedHash = regexp.MustCompile(`^\s*([0-9a-fA-F]{128})(\s|$)`)
-
-// PublishedHash returns the SHA-512 in a file such as sha512sum writes.
-func (s *Store) PublishedHash(ctx context.Context, r Request) (resolver.Hash, error) {
-	file, err := s.Get(ctx, r)
-	if err != nil {
-		return resolver.Hash{}, err
-	}
-	content, err := os.Open(file.Path)
-	if err != nil {
-		return resolver.Hash{}, err
-	}
-	defer content.Close()
-	start, err := io.ReadAll(io.LimitReader(content, 256))
-	if match := publishedHash.FindSubmatch(start); match != nil {
-		return resolver.Hash{Algorithm: "SHA512", Hex: strings.ToLower(string(match[1]))}, nil
-	}
-	return resolver.Hash{}, errors.Join(err, fmt.Errorf("%s does not hold a SHA-512", r.Origin))
+func tooLarge(limit int64) error {
+	return quota.Excess(fmt.Sprintf("the file has more than %d MiB", limit>>20))
 }

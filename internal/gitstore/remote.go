@@ -27,7 +27,7 @@ var transient = regexp.MustCompile(`returned error: (429|50[0234])|early EOF|Con
 
 // fetchInto runs "git fetch" in a bare repository, again after a failure that may pass.
 func fetchInto(ctx context.Context, dir, option, remote, refspec string) error {
-	fetch := remoteCommand(dir, ".", "-c", "maintenance.auto=false", "-c", "gc.auto=0",
+	fetch := remoteCommand(dir, ".", "-c", "maintenance.auto=false", "-c", "gc.auto=0", "-c", "core.hooksPath="+os.DevNull,
 		"fetch", "--quiet", "--no-recurse-submodules", option, "--", remote, refspec)
 	for wait := time.Second; ; wait *= 2 {
 		_, err := fetch.Run(ctx)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/quota"
 	"github.com/lockstep-build/lockstep/internal/redact"
 )
 
@@ -41,8 +42,10 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 	var failures []string
 	for _, remote := range remotes {
 		text, err := lsRemote(ctx, remote)
-		if !command.Failed(err) {
-			return ParseTags(text), err
+		if err == nil {
+			return ParseTags(text), nil
+		} else if !command.Failed(err) {
+			return TagList{}, err
 		}
 		failures = append(failures, redact.URL(remote)+":"+command.Indent(err))
 	}
@@ -52,19 +55,21 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 func lsRemote(ctx context.Context, remote string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, tagListTimeout)
 	defer cancel()
-	list := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote)
-	list.MaxOutput = maxTagList
-	text, err := list.Run(ctx)
+	var text strings.Builder
+	err := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote).Scan(ctx, '\n', func(line string) error {
+		if text.WriteString(line + "\n"); text.Len() > maxTagList {
+			return quota.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", redact.URL(remote), maxTagList>>20))
+		}
+		return nil
+	})
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		err = &command.Failure{Output: "it gives no answer within a minute"}
-	case errors.Is(err, command.ErrTooMuchOutput):
-		err = &command.Failure{Output: fmt.Sprintf("its list of tags is longer than %d MiB", maxTagList>>20)}
 	case command.Failed(err) && redact.URL(remote) != remote:
 		// Git may quote any piece of a URL that it cannot read.
 		err = &command.Failure{Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query"}
 	}
-	return text, err
+	return text.String(), err
 }
 
 // ParseTags reads the output of "git ls-remote --tags". It leaves out a name

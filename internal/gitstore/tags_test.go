@@ -1,6 +1,7 @@
 package gitstore
 
 import (
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -65,4 +66,16 @@ func FuzzParseTags(f *testing.F) {
 		}
 		assert.Equal(t, list.Commits, ParseTags(printed).Commits)
 	})
+}
+
+func TestATagListThatIsTooLong(t *testing.T) {
+	repo := testhost.NewRepo(t, t.TempDir())
+	commit := repo.Commit(testhost.Tree{"a": "a"})
+	var refs strings.Builder
+	for i := range maxTagList >> 12 {
+		fmt.Fprintf(&refs, "%s refs/tags/%04096d\n", commit, i)
+	}
+	testhost.Tree{".git/packed-refs": refs.String()}.Write(t, repo.Dir)
+	_, err := ListTags(t.Context(), repo.Dir)
+	assert.ErrorContains(t, err, "has more than 32 MiB")
 }

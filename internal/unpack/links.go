@@ -13,9 +13,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/digest"
 )
 
-// maxHops is more links than any system follows for one path.
-const maxHops = 255
-
 // Links maps the links of a tree to their targets.
 type Links map[string]string
 
@@ -37,27 +34,70 @@ func ReadLinks(dir string) (Links, error) {
 }
 
 // Escaping returns the sorted names of the links that lead out of the tree.
+// It follows each link once, so chains and loops of any length are quick.
 func (l Links) Escaping() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(l)), func(name string) bool { return !l.escapes(name) })
+	root, nodes := &node{}, map[string]*node{}
+	for name, target := range l {
+		n := root
+		for part := range strings.SplitSeq(name, "/") {
+			n = n.child(part)
+		}
+		n.isLink, n.target, nodes[name] = true, target, n
+	}
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(l)), func(name string) bool { return !nodes[name].follow().outside })
 }
 
-// escapes follows a path as the system does, in which a ".." after a link starts at its target.
-func (l Links) escapes(name string) bool {
-	at, rest := ".", strings.Split(name, "/")
-	for hops := 0; len(rest) > 0 && hops < maxHops; {
-		next := path.Join(at, rest[0])
-		rest = rest[1:]
-		switch target, isLink := l[next]; {
-		case next == ".." || path.IsAbs(target):
-			return true
-		case isLink:
-			rest = append(strings.Split(target, "/"), rest...)
-			hops++
+// A node is a link, or a folder on the way to one.
+type node struct {
+	parent   *node
+	children map[string]*node
+
+	isLink, followed bool
+	target           string
+	end              spot
+}
+
+// A spot is where a path leads: some levels below a node, or outside, or for a loop nowhere.
+type spot struct {
+	node    *node
+	below   int
+	outside bool
+}
+
+func (n *node) child(name string) *node {
+	if n.children == nil {
+		n.children = map[string]*node{}
+	}
+	if n.children[name] == nil {
+		n.children[name] = &node{parent: n}
+	}
+	return n.children[name]
+}
+
+// follow goes as the system does, in which a ".." after a link starts at its target.
+func (n *node) follow() spot {
+	if !n.isLink {
+		return spot{node: n}
+	} else if n.followed {
+		return n.end
+	}
+	n.followed = true
+	at := spot{node: n.parent, outside: path.IsAbs(n.target)}
+	for part := range strings.SplitSeq(n.target, "/") {
+		switch {
+		case at.outside || at.node == nil || part == "" || part == ".":
+		case part == ".." && at.below > 0:
+			at.below--
+		case part == "..":
+			at = spot{node: at.node.parent, outside: at.node.parent == nil}
+		case at.below == 0 && at.node.children[part] != nil:
+			at = at.node.children[part].follow()
 		default:
-			at = next
+			at.below++
 		}
 	}
-	return false
+	n.end = at
+	return at
 }
 
 func (x *extractor) checkLinks(tree string) error {

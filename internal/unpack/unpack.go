@@ -2,6 +2,7 @@
 package unpack
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,12 +13,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-)
 
-// The largest real sources, such as LLVM's, have 2 GiB in 200,000 files.
-const (
-	maxBytes   = 32 << 30
-	maxEntries = 2_000_000
+	"github.com/lockstep-build/lockstep/internal/quota"
 )
 
 // A Result describes an unpacked archive.
@@ -36,10 +33,25 @@ type Result struct {
 type entry struct {
 	name string
 	mode fs.FileMode
+	// size is what the archive declares for the content. No reader gives more.
+	size uint64
 	// hardLink names an earlier entry with the same content.
 	hardLink string
 	// content holds a file's bytes, or a link's target.
 	content io.Reader
+}
+
+func (e entry) countIn(tree *quota.Tree) error {
+	if e.mode.IsDir() {
+		e.size = 0
+	}
+	return tree.Add(e.name, e.size, e.mode.Type() == fs.ModeSymlink)
+}
+
+// A member is an entry in an archive's directory, with the means to get its content.
+type member struct {
+	entry
+	open func() (io.ReadCloser, error)
 }
 
 // An extractor writes entries. os.Root keeps it from following a link out of the folder.
@@ -50,8 +62,7 @@ type extractor struct {
 	hasLinks bool
 	lastDir  string
 	buffer   []byte
-	bytes    int64
-	entries  int
+	quota    quota.Tree
 }
 
 // Archive extracts a file into an empty folder. The tree is then in the result's top folder there.
@@ -69,7 +80,7 @@ func Archive(ctx context.Context, file, dir string) (Result, error) {
 
 	x := &extractor{ctx: ctx, root: root, buffer: make([]byte, 128<<10)}
 	if err := x.read(archive); err != nil {
-		return Result{}, fmt.Errorf("cannot unpack the archive: %w", err)
+		return Result{}, fmt.Errorf("cannot unpack the archive: %w", cmp.Or(asExcess(err), err))
 	}
 	if x.result.TopFolder, err = topFolder(dir); err != nil {
 		return Result{}, err
@@ -77,10 +88,30 @@ func Archive(ctx context.Context, file, dir string) (Result, error) {
 	return x.result, x.checkLinks(filepath.Join(dir, x.result.TopFolder))
 }
 
-func (x *extractor) add(e entry) error {
-	if x.entries++; x.entries > maxEntries {
-		return fmt.Errorf("it has more than %d entries", maxEntries)
+// addAll counts every member before it writes any.
+func (x *extractor) addAll(members []member) error {
+	for _, m := range members {
+		if err := m.countIn(&x.quota); err != nil {
+			return err
+		}
 	}
+	for _, m := range members {
+		content, err := m.open()
+		if err != nil {
+			return err
+		}
+		m.content = content
+		err = x.add(m.entry)
+		content.Close()
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// add writes an entry that has been counted.
+func (x *extractor) add(e entry) error {
 	if err := x.ctx.Err(); err != nil {
 		return err
 	}
@@ -121,12 +152,20 @@ func (x *extractor) write(name string, e entry) error {
 func (x *extractor) create(name string, e entry) error {
 	switch {
 	case e.hardLink != "":
-		return x.root.Link(path.Clean(e.hardLink), name)
+		if err := x.root.Link(path.Clean(e.hardLink), name); err != nil {
+			return err
+		}
+		// It takes no room here, but is read, and copied by the builds, as any file is.
+		info, err := x.root.Lstat(name)
+		if err != nil {
+			return err
+		}
+		return x.quota.Grow(uint64(info.Size()))
 	case e.mode.Type() == fs.ModeSymlink:
 		if _, err := x.root.Lstat(name); err == nil {
 			return fs.ErrExist // before the target is read, which can be done only once
 		}
-		target, err := io.ReadAll(io.LimitReader(e.content, 4096))
+		target, err := io.ReadAll(e.content)
 		if err != nil {
 			return err
 		}
@@ -139,24 +178,21 @@ func (x *extractor) create(name string, e entry) error {
 	if err != nil {
 		return err
 	}
-	_, err = io.CopyBuffer(meter{x, out}, struct{ io.Reader }{e.content}, x.buffer)
+	_, err = io.CopyBuffer(stoppable{x.ctx, out}, struct{ io.Reader }{e.content}, x.buffer)
 	return errors.Join(err, out.Close())
 }
 
-// A meter ends a long write at the size limit, or when the run is cancelled.
-type meter struct {
-	x   *extractor
+// A stoppable ends a long write when the run is cancelled.
+type stoppable struct {
+	ctx context.Context
 	out io.Writer
 }
 
-func (m meter) Write(data []byte) (int, error) {
-	if m.x.bytes += int64(len(data)); m.x.bytes > maxBytes {
-		return 0, fmt.Errorf("the archive holds more than %d GiB", maxBytes>>30)
-	}
-	if err := m.x.ctx.Err(); err != nil {
+func (s stoppable) Write(data []byte) (int, error) {
+	if err := s.ctx.Err(); err != nil {
 		return 0, err
 	}
-	return m.out.Write(data)
+	return s.out.Write(data)
 }
 
 func topFolder(dir string) (string, error) {
