@@ -2,6 +2,7 @@ package charset
 
 import (
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 )
@@ -17,4 +18,16 @@ func TestDecodeAndEncode(t *testing.T) {
 func TestNormalizeLineEnds(t *testing.T) {
 	assert.Equal(t, "a\nb\n", string(NormalizeLineEnds([]byte("a\r\nb\r\n"))))
 	assert.Equal(t, "a\nb\r\n", string(NormalizeLineEnds([]byte("a\nb\r\n"))))
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add("{é😀\ufffd")
+	f.Fuzz(func(t *testing.T, text string) {
+		_, _ = Decode([]byte(text))
+		for _, mark := range []string{"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"} {
+			if decoded, _ := Decode(Detect([]byte(mark)).Encode([]byte(text))); utf8.ValidString(text) {
+				assert.Equal(t, text, string(decoded))
+			}
+		}
+	})
 }

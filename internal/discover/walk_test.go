@@ -1,6 +1,7 @@
 package discover
 
 import (
+	"io/fs"
 	"testing"
 	"testing/fstest"
 
@@ -43,4 +44,19 @@ func TestFiles(t *testing.T) {
 	var diagnostics resolver.Diagnostics
 	assert.ElementsMatch(t, want, Files(workspace.Open(fsys), IsManifestName, &diagnostics))
 	assert.Empty(t, diagnostics)
+}
+
+// FuzzGitignore checks that the last rule wins, whatever the others are.
+func FuzzGitignore(f *testing.F) {
+	f.Add("a/**\n![b\n\\", "a/b")
+	f.Fuzz(func(t *testing.T, text, name string) {
+		read := func(text string) gitignore {
+			return readGitignore(fstest.MapFS{".gitignore": {Data: []byte("##\n" + text)}}, ".", ".gitignore")
+		}
+		if fs.ValidPath(name) {
+			assert.True(t, read(text+"\n*").match(name, false))
+			assert.False(t, read("!*\n"+text+"\n!*").match(name, true))
+			assert.Equal(t, read(text).match(name, true), read("!*\n"+text).match(name, true))
+		}
+	})
 }

@@ -50,6 +50,8 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		value, err := Parse(text)
+		var decoded json.RawMessage
+		assert.Equal(t, err == nil, Decode(text, &decoded) == nil, "Decode takes what Parse takes")
 		var want string
 		if json.Unmarshal(text, &want) == nil && utf8.Valid(text) {
 			require.NoError(t, err)

@@ -63,3 +63,12 @@ func TestSourcesThatWouldBeTakenForSomethingElse(t *testing.T) {
 		}
 	}
 }
+
+func TestRemoteForm(t *testing.T) {
+	for _, remote := range []string{"https://h/x", "https://h", "ssh://git@h:22/x", "git://[::1]/x", "file:///x", "git@h:x/y", "h:/x", "/x"} {
+		assert.Regexp(t, remoteForm, remote)
+	}
+	for _, remote := range []string{"-h:x", "git@-h:x", "ssh://-h/x", "ssh://u@-h/x", "ssh://-u@h/x", "ssh://[-h]/x", "ext::sh", "x/y", "../x"} {
+		assert.NotRegexp(t, remoteForm, remote)
+	}
+}

@@ -13,8 +13,8 @@ import (
 
 var (
 	downloadScheme = regexp.MustCompile(`^(https?://[^/]|file:///)`)
-	// remoteForm matches a URL, scp's host:path or an absolute path.
-	remoteForm = regexp.MustCompile(`^([a-z][a-z+]*://[^-]|\w[\w.@-]*:[^:]|/)`)
+	// remoteForm matches a URL, scp's host:path or an absolute path. ssh would take a host or a user that starts with "-" for an option.
+	remoteForm = regexp.MustCompile(`^([a-z][a-z+]*://(\w[^/@]*@)?(\[\w*:[^/@]*|\w[^/@]*|)(/|$)|(\w[\w.-]*@)?\w[\w.-]*:([^:/]|/[^/])|/)`)
 )
 
 // downloadURLs returns the URLs to try for a file, escaped alike for both builds.

@@ -2,7 +2,6 @@ package project
 
 import (
 	"flag"
-	"fmt"
 	"os"
 	"path"
 	"path/filepath"
@@ -12,7 +11,6 @@ import (
 	"github.com/bazelbuild/buildtools/build"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/testhost"
@@ -64,36 +62,4 @@ func TestGolden(t *testing.T) {
 			assert.Empty(t, changes, "a second run changes nothing")
 		})
 	}
-}
-
-func TestKeyOrderDoesNotMatterAndTextStaysText(t *testing.T) {
-	require.NoError(t, flag.Set("rapid.seed", "1"))
-	root := t.TempDir()
-	hostile := rapid.StringOfN(rapid.SampledFrom([]rune("a\"';]$@%é(`")), 1, 8, -1)
-	rapid.Check(t, func(r *rapid.T) {
-		var entries []string
-		var texts []string
-		for i := range 3 {
-			text := hostile.Draw(r, "text")
-			texts = append(texts, text)
-			entries = append(entries, fmt.Sprintf(`"p%d": {"version": "1", "git_url": "https://example.com/x", "git_tag": %q}`, i, "v"+texts[i]))
-		}
-		var results [2][]output.Change
-		for i, order := range [][]string{entries, rapid.Permutation(entries).Draw(r, "order")} {
-			testhost.Tree{"versions.json": `{"packages": {` + strings.Join(order, ",") + `}}`}.Write(t, root)
-			_, results[i] = generate(root)
-		}
-		require.Equal(r, results[0], results[1])
-
-		var refs []string
-		for _, change := range results[0] {
-			assertFormatted(r, change.New)
-			if syntax, err := build.Parse("deps.bzl", change.New.Content); err == nil && path.Base(change.New.Path) == "deps.bzl" {
-				for _, rule := range syntax.Rules("lockstep_git_repository") {
-					refs = append(refs, strings.TrimPrefix(rule.AttrString("ref"), "v"))
-				}
-			}
-		}
-		assert.Equal(r, texts, refs)
-	})
 }

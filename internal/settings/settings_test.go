@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -33,4 +34,22 @@ func TestMirrors(t *testing.T) {
 	assert.Equal(t, []string{"h://1/x", "h://a/x"}, mirrors.Apply("h://a/x"))
 	assert.Equal(t, []string{"h://2/x"}, mirrors.Apply("h://a/b/x"))
 	assert.Equal(t, []string{"h://c/x"}, mirrors.Apply("h://c/x"))
+}
+
+// FuzzSplitWords checks that any words come back once they are quoted.
+func FuzzSplitWords(f *testing.F) {
+	f.Add(`option="A \"b\" \\" c`)
+	f.Fuzz(func(t *testing.T, text string) {
+		words, err := splitWords(text)
+		if err != nil {
+			return
+		}
+		quoted := ""
+		for _, word := range words {
+			quoted += ` "` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(word) + `"`
+		}
+		again, err := splitWords(quoted)
+		require.NoError(t, err)
+		assert.Equal(t, words, again)
+	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
 const git = `"version": "1.0", "git_url": "https://example.com/lib.git", "git_tag": "v${version}"`
@@ -140,4 +141,20 @@ func TestMessages(t *testing.T) {
 	}
 	_, messages := project{base: git + `, "org": "a", "repo": "${{ b }}"`}.read()
 	assert.Empty(t, messages, "other tools' fields")
+}
+
+// FuzzPlaceholders checks that escaped text comes out as it is, and that no text expands past the limit.
+func FuzzPlaceholders(f *testing.F) {
+	f.Add(`a${b${c}}$ENV{d}\#`)
+	f.Fuzz(func(t *testing.T, text string) {
+		s := reader{vars: map[string]string{"b": "${b}"}, expanded: new(int)}.scope(entry.Entry{Diagnostics: new(resolver.Diagnostics)})
+		expanded, _ := s.expand("field", entry.Field{Text: text})
+		assert.LessOrEqual(t, len(expanded), maxExpansion)
+
+		escaped := strings.NewReplacer(`\`, `\\`, "$", `\$`, "#", `\#`).Replace(text)
+		if expanded, ok := s.expand("field", entry.Field{Text: escaped}); len(text) <= maxExpansion {
+			assert.True(t, ok)
+			assert.Equal(t, text, expanded)
+		}
+	})
 }
