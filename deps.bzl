@@ -84,10 +84,24 @@ def lockstep_go_dependencies():
     )
     maybe(
         go_repository,
+        name = "com_github_santhosh_tekuri_jsonschema_v6",
+        importpath = "github.com/santhosh-tekuri/jsonschema/v6",
+        sum = "h1:KRzFb2m7YtdldCEkzs6KqmJw4nqEVZGK7IN2kJkjTuQ=",
+        version = "v6.0.2",
+    )
+    maybe(
+        go_repository,
         name = "com_github_spf13_cobra",
         importpath = "github.com/spf13/cobra",
         sum = "h1:DMTTonx5m65Ic0GOoRY2c16WCbHxOOw6xxezuLaBpcU=",
         version = "v1.10.2",
+    )
+    maybe(
+        go_repository,
+        name = "com_github_spf13_pflag",
+        importpath = "github.com/spf13/pflag",
+        sum = "h1:9exaQaMOCwffKiiiYk6/BndUBv+iRViNW+4lEMi0PvY=",
+        version = "v1.0.9",
     )
     maybe(
         go_repository,
@@ -137,6 +151,20 @@ def lockstep_go_dependencies():
         importpath = "golang.org/x/text",
         sum = "h1:bofq7m3/HAFvbF51jz3Q9wLg3jkvSPuiZu/pD1XwgtM=",
         version = "v0.22.0",
+    )
+    maybe(
+        go_repository,
+        name = "org_golang_x_tools",
+        importpath = "golang.org/x/tools",
+        sum = "h1:BgcpHewrV5AUp2G9MebG4XPFI1E2W41zU1SaqVA9vJY=",
+        version = "v0.30.0",
+    )
+    maybe(
+        go_repository,
+        name = "in_gopkg_yaml_v3",
+        importpath = "gopkg.in/yaml.v3",
+        sum = "h1:fxVm/GzAzEWqLHuvctI91KS9hhNmmWOoWu0XTYJS7CA=",
+        version = "v3.0.1",
     )
     maybe(
         go_repository,
@@ -245,13 +273,6 @@ def lockstep_go_dependencies():
     )
     maybe(
         go_repository,
-        name = "com_github_spf13_pflag",
-        importpath = "github.com/spf13/pflag",
-        sum = "h1:9exaQaMOCwffKiiiYk6/BndUBv+iRViNW+4lEMi0PvY=",
-        version = "v1.0.9",
-    )
-    maybe(
-        go_repository,
         name = "org_go4",
         importpath = "go4.org",
         sum = "h1:BNJlw5kRTzdmyfh5U8F93HA2OwkP7ZGwA51eJ/0wKOU=",
@@ -266,22 +287,8 @@ def lockstep_go_dependencies():
     )
     maybe(
         go_repository,
-        name = "org_golang_x_tools",
-        importpath = "golang.org/x/tools",
-        sum = "h1:BgcpHewrV5AUp2G9MebG4XPFI1E2W41zU1SaqVA9vJY=",
-        version = "v0.30.0",
-    )
-    maybe(
-        go_repository,
         name = "org_golang_x_tools_go_vcs",
         importpath = "golang.org/x/tools/go/vcs",
         sum = "h1:cOIJqWBl99H1dH5LWizPa+0ImeeJq3t3cJjaeOWUAL4=",
         version = "v0.1.0-deprecated",
-    )
-    maybe(
-        go_repository,
-        name = "in_gopkg_yaml_v3",
-        importpath = "gopkg.in/yaml.v3",
-        sum = "h1:fxVm/GzAzEWqLHuvctI91KS9hhNmmWOoWu0XTYJS7CA=",
-        version = "v3.0.1",
     )

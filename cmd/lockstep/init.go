@@ -1,6 +1,7 @@
 package main
 
 import (
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -8,6 +9,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/setup"
+	"github.com/lockstep-build/lockstep/internal/version"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -22,7 +24,11 @@ func initCommand(o *options) *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return e.inTurn(cmd, func(p *project.Project) error {
 				manifests := p.Manifests()
-				files := setup.Files(p.Workspace, setup.Options{Gazelle: !noGazelle, Checkout: checkout}, &p.Diagnostics)
+				source := setup.Source{Checkout: filepath.ToSlash(checkout)}
+				if checkout == "" {
+					source = setup.SourceOf(version.Current(), string(p.Disk))
+				}
+				files := setup.Files(p.Workspace, setup.Options{Gazelle: !noGazelle, Source: source}, &p.Diagnostics)
 				if manifests.Empty() && p.Settings.RapidsCMake.URL == "" && !p.Failed() {
 					const name = "cpmfile.json"
 					if p.Workspace.First(".", name) != "" {
@@ -39,6 +45,6 @@ func initCommand(o *options) *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&noGazelle, "no-gazelle", false, "leave out the Gazelle target, for a project that runs only this command")
-	command.Flags().StringVar(&checkout, "checkout", "../lockstep", "let Bazel find lockstep's source in `DIR`")
+	command.Flags().StringVar(&checkout, "checkout", "", "let Bazel find lockstep's source in `DIR`, and not where this binary came from")
 	return e.withFlags(command)
 }

@@ -57,5 +57,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(auditCommand(o), importCommand(o), graphCommand(o))
 	root.AddCommand(initCommand(o), addCommand(o), rmCommand(o), updateCommand(o), outdatedCommand(o))
 	root.AddCommand(hashCommand(o), fmtCommand(o), patchCommand(o), whichCommand(o), listCommand(o), exportCommand(o))
+	addVersion(root)
+	addCompletions(root, o)
 	return root
 }

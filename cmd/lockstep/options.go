@@ -83,11 +83,16 @@ func (o *options) withFetcher(cmd *cobra.Command, p *project.Project, work func(
 // absolute returns the whole path for one that a flag gives. As with git, a relative one starts at -C.
 func absolute(p *project.Project, name string) string { return filepath.Clean(p.Disk.Path(name)) }
 
+// bazelWorkspace is the caller's workspace under "bazel run", which starts a program in its runfiles.
+func bazelWorkspace() string { return os.Getenv("BUILD_WORKSPACE_DIRECTORY") }
+
+// root is the folder that -C names from where the user typed it, or else the workspace or the current folder.
 func (o *options) root() (string, error) {
 	root := o.dir
-	if !filepath.IsAbs(root) {
-		// "bazel run" starts a program in its runfiles, and names the workspace in this variable.
-		root = filepath.Join(os.Getenv("BUILD_WORKSPACE_DIRECTORY"), root)
+	if root == "" {
+		root = bazelWorkspace()
+	} else if bazelWorkspace() != "" && !filepath.IsAbs(root) {
+		root = filepath.Join(cmp.Or(os.Getenv("BUILD_WORKING_DIRECTORY"), bazelWorkspace()), root)
 	}
 	root, err := filepath.Abs(root)
 	if err != nil {
@@ -102,6 +107,9 @@ func (o *options) root() (string, error) {
 // commandLine returns the line that runs another command with the same options.
 func (o *options) commandLine(command string) string {
 	words := []string{"lockstep"}
+	if bazelWorkspace() != "" {
+		words = []string{"bazel run @lockstep//cmd/lockstep --"}
+	}
 	if o.dir != "" {
 		words = append(words, "-C", shellQuote(o.dir))
 	}

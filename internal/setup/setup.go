@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"path"
 	"slices"
 
 	"github.com/bazelbuild/bazel-gazelle/rule"
@@ -27,8 +26,7 @@ const (
 // Options say what to set up.
 type Options struct {
 	Gazelle bool
-	// Checkout is the path of lockstep's source, from the project's root.
-	Checkout string
+	Source  Source
 }
 
 // Files returns the Bazel files at the root that need more than they have.
@@ -52,12 +50,7 @@ func Files(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagnostics
 		lines = fmt.Sprintf("bazel_dep(name = \"gazelle\", version = %q, dev_dependency = True)\n", gazelleVersion)
 	}
 	if findDep(module, "lockstep") == nil {
-		lines += "bazel_dep(name = \"lockstep\", dev_dependency = True)\n" +
-			"local_path_override(\n    module_name = \"lockstep\",\n    path = " + starlark.Quote(o.Checkout) + ",\n)\n"
-		if ws.First(o.Checkout, moduleFile) == "" {
-			diagnostics.Warnf(resolver.Position{File: moduleFile}, "", "Bazel will look for lockstep's source in %s, which has no %s; "+
-				"put a checkout there, or correct local_path_override", path.Clean(o.Checkout), moduleFile)
-		}
+		lines += o.Source.lines(ws, diagnostics)
 	}
 	text := module.Text
 	for lines != "" && len(text) > 0 && !bytes.HasSuffix(lineFeeds(text), []byte("\n\n")) {

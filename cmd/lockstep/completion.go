@@ -1,0 +1,54 @@
+package main
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// addCompletions completes what each command's help names: a KEY, a DIR or a FILE.
+// A flag with a fixed set of words has its completion already.
+func addCompletions(root *cobra.Command, o *options) {
+	root.PersistentFlags().VisitAll(func(flag *pflag.Flag) { completeFlag(root, flag) })
+	for _, command := range root.Commands() {
+		command.Flags().VisitAll(func(flag *pflag.Flag) { completeFlag(command, flag) })
+		switch {
+		case strings.Contains(command.Use, "KEY"):
+			command.ValidArgsFunction = o.completeKeys
+		case !strings.Contains(command.Use, "FILE"):
+			command.ValidArgsFunction = cobra.NoFileCompletions
+		}
+	}
+}
+
+func completeFlag(command *cobra.Command, flag *pflag.Flag) {
+	if _, done := command.GetFlagCompletionFunc(flag.Name); done {
+		return
+	}
+	switch placeholder, _ := pflag.UnquoteUsage(flag); placeholder {
+	case "", "FILE": // it takes no value, or the shell's own choice is right
+	case "DIR":
+		cobra.CheckErr(command.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)))
+	default:
+		cobra.CheckErr(command.RegisterFlagCompletionFunc(flag.Name, cobra.NoFileCompletions))
+	}
+}
+
+// completeKeys offers the keys that are not on the line yet. It reports no fault of the project.
+func (o *options) completeKeys(cmd *cobra.Command, args []string, prefix string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	p, err := o.open()
+	if err != nil || cmd.ValidateArgs(append(slices.Clone(args), prefix)) != nil {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	var keys []cobra.Completion
+	for _, pkg := range p.Resolve(p.Manifests()) {
+		given := slices.ContainsFunc(args, func(arg string) bool { return arg == pkg.Name || strings.HasPrefix(arg, pkg.Name+"@") })
+		// Not every shell quotes what it is offered.
+		if !given && strings.HasPrefix(pkg.Name, prefix) && plainWord.MatchString(pkg.Name) {
+			keys = append(keys, pkg.Name)
+		}
+	}
+	return keys, cobra.ShellCompDirectiveNoFileComp
+}

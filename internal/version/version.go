@@ -1,0 +1,71 @@
+// Package version tells which source this copy of lockstep was built from.
+package version
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"golang.org/x/mod/module"
+	"golang.org/x/mod/semver"
+)
+
+// Repository is where lockstep's source and releases are published.
+const Repository = "https://github.com/lockstep-build/lockstep"
+
+// stamp is the version of a release archive. tools/release fills it in there.
+const stamp = ""
+
+// A Build describes one binary. Any field may be empty.
+type Build struct {
+	// Version is as Go writes it: a tag, or a pseudo-version for another commit.
+	Version string
+	// Checkout is the folder that it was compiled in, unless Go downloaded the source.
+	Checkout string
+}
+
+// Current describes the running binary.
+func Current() Build {
+	info, _ := debug.ReadBuildInfo()
+	_, file, _, _ := runtime.Caller(0)
+	return describe(stamp, info, file)
+}
+
+func describe(stamp string, info *debug.BuildInfo, thisFile string) Build {
+	b := Build{Version: stamp}
+	if info != nil && stamp == "" && semver.IsValid(info.Main.Version) {
+		b.Version = info.Main.Version
+	}
+	// Bazel and -trimpath leave a relative path. Only a downloaded module has a sum.
+	if filepath.IsAbs(thisFile) && (info == nil || info.Main.Sum == "") {
+		root := filepath.Join(thisFile, "..", "..", "..")
+		if _, err := os.Stat(filepath.Join(root, "MODULE.bazel")); err == nil {
+			b.Checkout = root
+		}
+	}
+	return b
+}
+
+// String returns the version, or "devel" if the build recorded none.
+func (b Build) String() string {
+	if b.Version == "" {
+		return "devel"
+	}
+	return b.Version
+}
+
+// Release returns the Bazel module's version, or "" if this is no unchanged release.
+func (b Build) Release() string {
+	if module.IsPseudoVersion(b.Version) || semver.Build(b.Version) != "" {
+		return ""
+	}
+	return strings.TrimPrefix(b.Version, "v")
+}
+
+// Commit returns the start of the commit's id if the version is a pseudo-version, and otherwise "".
+func (b Build) Commit() string {
+	commit, _ := module.PseudoVersionRev(b.Version)
+	return commit
+}
