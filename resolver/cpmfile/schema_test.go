@@ -1,0 +1,13 @@
+package cpmfile
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+func TestSchemaHasEveryField(t *testing.T) {
+	assert.ElementsMatch(t, knownFields, testhost.SchemaNames(t, "../../schemas/cpmfile.schema.json", "definitions", "package", "properties"))
+}
