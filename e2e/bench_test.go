@@ -1,22 +1,11 @@
-//go:build linux
-
 package e2e
 
 import (
-	"archive/tar"
-	"compress/gzip"
-	"crypto/sha256"
-	"errors"
+	"encoding/json"
 	"fmt"
-	"io"
-	"math/rand/v2"
-	"net/http"
-	"net/http/httptest"
-	"os"
-	"os/exec"
-	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -25,82 +14,96 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// BenchmarkColdFetch sets fetch and lock beside plain FetchContent, on 40
-// archives from a server that adds 100 ms to each request.
-func BenchmarkColdFetch(b *testing.B) {
-	host := testhost.New(b)
-	slow := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		time.Sleep(100 * time.Millisecond)
-		http.FileServer(http.Dir(host.Dir)).ServeHTTP(w, r)
-	}))
-	defer slow.Close()
-	manifest, lists := object{}, []string{"cmake_minimum_required(VERSION 3.24)", "project(user NONE)", "include(FetchContent)"}
-	for i := range 40 {
-		name, files := fmt.Sprint("lib", i), tree{}
-		for j := range 50 {
-			files[fmt.Sprintf("top/%s-%d.txt", name, j)] = numbered(500)
-		}
-		archive := files.TarGz(b)
-		url := strings.Replace(host.Put(b, name+".tar.gz", archive), host.HTTP, slow.URL, 1)
-		manifest[name] = object{"url": url, "version": "1", "hash": sha512Of(archive)}
-		lists = append(lists, fmt.Sprintf("FetchContent_Declare(%s URL %s URL_HASH SHA512=%s)\nFetchContent_MakeAvailable(%[1]s)", name, url, sha512Of(archive)))
-	}
+// A contender is one side of a benchmark: a command that must succeed in a project.
+type contender struct {
+	p       *project
+	command []string
+}
 
-	seconds := map[string]float64{}
+func (p *project) running(command ...string) contender { return contender{p, command} }
+
+func (c contender) run(b *testing.B) result {
+	return run(b, c.p.dir, []string{"XDG_CACHE_HOME=" + c.p.cache}, c.command[0], c.command[1:]...).ok(b)
+}
+
+// race runs the contenders in turn, so that a change in the machine's load
+// falls on all of them. It returns the median of each one's times, in milliseconds.
+func race(b *testing.B, rounds int, contenders ...contender) []float64 {
+	times := make([][]float64, len(contenders))
 	for b.Loop() {
-		for _, command := range []string{"fetch", "lock", "FetchContent"} {
-			p := newProject(b, tree{"cpmfile.json": toJSON(b, manifest), "CMakeLists.txt": strings.Join(lists, "\n")})
-			start := time.Now()
-			if command == "FetchContent" {
-				p.configure(b, "cmake", b.TempDir()).ok(b)
-			} else {
-				p.lockstep(b, command).ok(b)
+		for range rounds {
+			for i, c := range contenders {
+				start := time.Now()
+				c.run(b)
+				times[i] = append(times[i], time.Since(start).Seconds()*1000)
 			}
-			seconds[command] += time.Since(start).Seconds()
 		}
 	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(seconds["FetchContent"]/float64(b.N), "s/FetchContent")
-	for _, command := range []string{"fetch", "lock"} {
-		b.ReportMetric(seconds["FetchContent"]/seconds[command], "speedup/"+command)
+	medians := make([]float64, len(times))
+	for i, all := range times {
+		slices.Sort(all)
+		medians[i] = all[len(all)/2]
 	}
+	return medians
 }
 
-// BenchmarkLargeArchive sets the peak memory for a 1 GiB archive beside that of CMake's own download.
-func BenchmarkLargeArchive(b *testing.B) {
-	host := testhost.New(b)
-	hash := writeLargeArchive(b, filepath.Join(host.Dir, "large.tar.gz"), 1<<30)
-	url := host.HTTP + "/large.tar.gz"
-	peaks := map[string]float64{}
-	for b.Loop() {
-		for name, command := range map[string][]string{"fetch": {"lockstep", "fetch"}, "lock": {"lockstep", "lock"}, "CMake": {"cmake", "-P", "get.cmake"}} {
-			p := newProject(b, tree{
-				"versions.json": toJSON(b, object{"packages": object{"large": object{"version": "1", "url": url, "url_hash": hash}}}),
-				"get.cmake":     fmt.Sprintf("file(DOWNLOAD %s large EXPECTED_HASH %s)\nfile(ARCHIVE_EXTRACT INPUT large)", url, hash),
-			})
-			cmd := exec.Command(command[0], command[1:]...)
-			cmd.Dir, cmd.Env = p.dir, append(os.Environ(), "XDG_CACHE_HOME="+p.cache)
-			require.NoError(b, cmd.Run())
-			// Linux counts this in KiB, and never below the test's own peak.
-			peaks[name] = max(peaks[name], float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024)
+// peak returns a run's largest resident size in MiB. It takes GNU time, since
+// Linux never gives a child of this process less than this process has.
+func (c contender) peak(b *testing.B) float64 {
+	words := strings.Fields(c.p.running(append([]string{"time", "-f", "%M"}, c.command...)...).run(b).output)
+	kib, err := strconv.ParseFloat(words[len(words)-1], 64)
+	require.NoError(b, err)
+	return kib / 1024
+}
+
+// compare reports a figure, its baseline and their ratio.
+func compare(b *testing.B, unit string, figure, baseline float64) {
+	b.ReportMetric(figure, unit)
+	b.ReportMetric(baseline, unit+"/baseline")
+	b.ReportMetric(figure/baseline, unit+"/ratio")
+}
+
+// manyPackages makes a project with both of Bazel's root files, and generates.
+// Each package is on GitHub and has options, and one in ten has a patch.
+func manyPackages(b *testing.B, count int, locked bool) *project {
+	host, patch := testhost.New(b), testhost.Diff(b, original, edited, "diff")
+	archive := original.Under("top/").TarGz(b)
+	write := func(p *project, count int) {
+		manifest := object{}
+		for i := range count {
+			key := fmt.Sprint("lib", i)
+			entry := object{"repo": "acme/" + key, "version": "v1.2.3", "min_version": "1.2", "hash": sha512Of(archive), "options": []string{"BUILD_TESTING OFF"}}
+			if manifest[key] = entry; i%10 == 0 {
+				entry["patches"] = []string{"fix.patch"}
+				p.write(b, tree{".patch/" + key + "/fix.patch": patch})
+			}
 		}
+		p.write(b, tree{"cpmfile.json": toJSON(b, manifest)})
 	}
-	b.ReportMetric(0, "ns/op")
-	for _, name := range []string{"fetch", "lock"} {
-		b.ReportMetric(peaks[name], "MiB/"+name)
-		b.ReportMetric(peaks[name]/peaks["CMake"], "of-CMake/"+name)
+	p := newProject(b, tree{"MODULE.bazel": "", "WORKSPACE": "", "BUILD.bazel": ""})
+	if locked {
+		// The first two entries are locked for real, and the rest are copies of those.
+		write(p, 2)
+		host.Put(b, "lib0/archive/v1.2.3.tar.gz", archive)
+		host.Put(b, "lib1/archive/v1.2.3.tar.gz", archive)
+		p.lockstep(b, "lock", "--mirror", "https://github.com/acme="+host.HTTP).ok(b)
+		var lock struct{ Packages map[string]json.RawMessage }
+		require.NoError(b, json.Unmarshal([]byte(p.read(b, "lockstep.lock.json")), &lock))
+		for i := 2; i < count; i++ {
+			key, model := fmt.Sprint("lib", i), fmt.Sprint("lib", min(i%10, 1))
+			lock.Packages[key] = json.RawMessage(strings.ReplaceAll(string(lock.Packages[model]), model, key))
+		}
+		p.write(b, tree{"lockstep.lock.json": toJSON(b, object{"format": 1, "packages": lock.Packages})})
 	}
+	write(p, count)
+	p.lockstep(b, "generate").ok(b)
+	return p
 }
 
-func writeLargeArchive(b *testing.B, name string, size int64) (hash string) {
-	file, err := os.Create(name)
-	require.NoError(b, err)
-	sum := sha256.New()
-	compressor, err := gzip.NewWriterLevel(io.MultiWriter(file, sum), gzip.BestSpeed)
-	require.NoError(b, err)
-	w := tar.NewWriter(compressor)
-	require.NoError(b, w.WriteHeader(&tar.Header{Name: "top/noise", Mode: 0o644, Size: size}))
-	_, err = io.CopyN(w, rand.NewChaCha8([32]byte{}), size)
-	require.NoError(b, errors.Join(err, w.Close(), compressor.Close(), file.Close()))
-	return fmt.Sprintf("SHA256=%x", sum.Sum(nil))
+// addFolders gives a project folders three levels deep, each with the same files.
+func (p *project) addFolders(b *testing.B, count int, files tree) {
+	for i := range count {
+		p.write(b, files.Under(fmt.Sprintf("src/%d/%d/%d/", i/400, i/20%20, i%20)))
+	}
 }

@@ -30,6 +30,9 @@ func (l *lockstepLang) CheckFlags(flags *flag.FlagSet, c *config.Config) error {
 		return ""
 	}
 	l.mode, l.patchFile = value("mode"), value("patch")
+	if value("exclude") == "" && value("experimental_read_build_files_dir") == "" {
+		l.barren = map[string]bool{}
+	}
 
 	// GenerateRules does not see a root that has "# gazelle:ignore".
 	dirs := flags.Args()

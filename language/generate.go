@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // GenerateRules makes no rules. It only notes what the run covers.
@@ -25,7 +26,19 @@ func (l *lockstepLang) GenerateRules(args language.GenerateArgs) language.Genera
 		l.witness = args.File
 	}
 	l.wanted = l.wanted || l.concerns(args)
+	if l.barren != nil && l.isBarren(args) {
+		l.barren[args.Rel] = true
+	}
 	return language.GenerateResult{}
+}
+
+// isBarren spares the search for manifests a second walk of the tree. Gazelle
+// gives a folder after those in it, and one that it leaves out is searched.
+func (l *lockstepLang) isBarren(args language.GenerateArgs) bool {
+	// BUILD files of other names may exclude what the command line would find.
+	return slices.Equal(args.Config.ValidBuildFileNames, workspace.BuildFileNames) &&
+		!slices.ContainsFunc(args.RegularFiles, discover.IsManifestName) &&
+		!slices.ContainsFunc(args.Subdirs, func(name string) bool { return !l.barren[path.Join(args.Rel, name)] })
 }
 
 func (l *lockstepLang) concerns(args language.GenerateArgs) bool {
@@ -71,7 +84,7 @@ func (l *lockstepLang) DoneGeneratingRules() {
 // planned reads the project on first use.
 func (l *lockstepLang) planned() *plan.Plan {
 	if p := l.project; l.plan == nil {
-		manifests := p.Manifests()
+		manifests := p.ManifestsOutside(l.barren)
 		l.idle = manifests.Empty() && p.Settings.RapidsCMake.URL == "" && !p.Failed() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse()
 		l.plan = p.Plan(p.Resolve(manifests))
 	}

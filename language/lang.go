@@ -43,6 +43,8 @@ type lockstepLang struct {
 	idle bool
 	// wanted reports that the run covers a folder that concerns lockstep.
 	wanted bool
+	// barren holds the folders below which Gazelle has seen no manifest. It is nil if a flag hides files from Gazelle.
+	barren map[string]bool
 	// witness is a BUILD file that Gazelle will compare, or nil.
 	witness *rule.File
 }

@@ -12,10 +12,20 @@ import (
 	"github.com/lockstep-build/lockstep/internal/starlark"
 )
 
+// allFiles is formatted already, since every package may need one.
+const allFiles = `filegroup(
+    name = %q,
+    srcs = glob(
+        ["**"],
+        allow_empty = True,
+        exclude = ["BUILD.bazel"],
+    ),
+    %s
+)
+`
+
 // AllFiles returns a BUILD file with one filegroup of a whole tree.
-func AllFiles(name string) string {
-	return format(fmt.Sprintf("filegroup(\nname = %q,\nsrcs = glob([\"**\"], exclude = [\"BUILD.bazel\"], allow_empty = True),\n%s\n)\n", name, public))
-}
+func AllFiles(name string) string { return fmt.Sprintf(allFiles, name, public) }
 
 // FromLayout returns a BUILD file for a tree with headers or prebuilt libraries
 // on a system, and the names of its public targets. The first is the given one.

@@ -33,7 +33,8 @@ type Set struct {
 func (s Set) Empty() bool { return len(s.CPMFiles)+len(s.Defaults)+len(s.Overrides) == 0 }
 
 // Manifests returns the manifests that the settings name, or else those in the workspace.
-func Manifests(ws *workspace.Workspace, s settings.Settings, diagnostics *resolver.Diagnostics) Set {
+// The search spares itself the barren folders, which are known to have none below them.
+func Manifests(ws *workspace.Workspace, s settings.Settings, barren map[string]bool, diagnostics *resolver.Diagnostics) Set {
 	set := Set{Overrides: existing(ws.FS, s.Overrides, diagnostics)}
 	for _, file := range existing(ws.FS, s.Manifests, diagnostics) {
 		if name := path.Base(file); name == versionsName || name != cpmfileName && hasPackages(ws.FS, file) {
@@ -46,7 +47,8 @@ func Manifests(ws *workspace.Workspace, s settings.Settings, diagnostics *resolv
 		return set
 	}
 
-	for _, file := range Files(ws, IsManifestName, diagnostics) {
+	files, _ := (&walker{ws: ws, wanted: IsManifestName, barren: barren}).run(diagnostics)
+	for _, file := range files {
 		if path.Base(file) == cpmfileName {
 			set.CPMFiles = append(set.CPMFiles, file)
 		} else if !slices.Contains(set.Overrides, file) && hasPackages(ws.FS, file) {

@@ -19,20 +19,18 @@ var foreignFolders = []string{".git", ".hg", ".svn", ".jj", ".cache", "_deps", "
 // foreignMarks are files that mark a build tree, a cache or a fetched source tree.
 var foreignMarks = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm_patch_key", ".lockstep-stamp"}
 
-// Files returns the sorted paths of the project's files whose base names are
-// wanted. It skips what git, Bazel or a gazelle:exclude directive
-// ignores, nested Bazel workspaces, build trees, caches and links to folders.
-func Files(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) []string {
-	files, _ := Survey(ws, wanted, diagnostics)
-	return files
+// Survey returns the sorted paths of the project's files whose base names are
+// wanted. It skips what git, Bazel or a gazelle:exclude directive ignores, build
+// trees, caches, links to folders, and nested Bazel workspaces, which it returns too.
+func Survey(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (files, nested []string) {
+	return (&walker{ws: ws, wanted: wanted}).run(diagnostics)
 }
 
-// Survey is [Files], and also returns the nested Bazel workspaces that it skipped.
-func Survey(ws *workspace.Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (files, nested []string) {
-	w := walker{ws: ws, wanted: wanted, slots: make(chan struct{}, 2*runtime.GOMAXPROCS(0))}
-	w.excludes = newExcludes(ws)
+func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string) {
+	w.slots = make(chan struct{}, 2*runtime.GOMAXPROCS(0))
+	w.excludes = newExcludes(w.ws)
 	w.rootExcludes = w.excludes.of(".")
-	w.walk(".", readGitignore(ws.FS, ".", ".git/info/exclude"))
+	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"))
 	w.group.Wait()
 
 	*diagnostics = append(*diagnostics, w.diagnostics...)
@@ -43,6 +41,7 @@ func Survey(ws *workspace.Workspace, wanted func(name string) bool, diagnostics 
 type walker struct {
 	ws           *workspace.Workspace
 	wanted       func(string) bool
+	barren       map[string]bool
 	excludes     excludes
 	rootExcludes globs
 	slots        chan struct{}
@@ -55,7 +54,7 @@ type walker struct {
 }
 
 func (w *walker) walk(dir string, ignores gitignore) {
-	entries, err := readDir(w.ws.FS, dir)
+	entries, err := fs.ReadDir(w.ws.FS, dir)
 	if err != nil {
 		w.mutex.Lock()
 		defer w.mutex.Unlock()
@@ -82,7 +81,7 @@ func (w *walker) walk(dir string, ignores gitignore) {
 		}
 		name := path.Join(dir, entry.Name())
 		switch {
-		case w.ws.Ignores(name, entry.IsDir()) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
+		case w.barren[name] || w.ws.Ignores(name, entry.IsDir()) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
 		// Reading only the BUILD files above what is found spares a read in every folder.
 		case !entry.IsDir() && w.excludes.hide(name):
 		case !entry.IsDir():
@@ -106,17 +105,4 @@ func (w *walker) descend(dir string, ignores gitignore) {
 	default:
 		w.walk(dir, ignores)
 	}
-}
-
-// readDir is fs.ReadDir without the cost of sorting.
-func readDir(fsys fs.FS, dir string) ([]fs.DirEntry, error) {
-	file, err := fsys.Open(dir)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	if folder, ok := file.(fs.ReadDirFile); ok {
-		return folder.ReadDir(-1)
-	}
-	return fs.ReadDir(fsys, dir)
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-func TestFiles(t *testing.T) {
+func TestSurvey(t *testing.T) {
 	fsys := fstest.MapFS{}
 	for name, content := range map[string]string{
 		".gitignore":           "# a comment\r\nout*/\r\n!outline/\r\n/top\r\ndeep/**\r\n!deep/cpmfile.json\r\n{a,b}\r\n",
@@ -42,7 +42,9 @@ func TestFiles(t *testing.T) {
 		want = append(want, dir+"cpmfile.json")
 	}
 	var diagnostics resolver.Diagnostics
-	assert.ElementsMatch(t, want, Files(workspace.Open(fsys), IsManifestName, &diagnostics))
+	files, nested := Survey(workspace.Open(fsys), IsManifestName, &diagnostics)
+	assert.ElementsMatch(t, want, files)
+	assert.Equal(t, []string{"nested"}, nested)
 	assert.Empty(t, diagnostics)
 }
 

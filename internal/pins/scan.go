@@ -48,7 +48,7 @@ type scanner struct {
 	cpmUtilModule string
 }
 
-// Scan reads a tree's hand-written pins. It leaves out what [discover.Files]
+// Scan reads a tree's hand-written pins. It leaves out what [discover.Survey]
 // does, the files of submodules, and those that lockstep generated.
 func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
 	s := scanner{ws: ws, settings: chosen, registry: upstream.NewRegistry(chosen.Audit.Modules), diagnostics: diagnostics}

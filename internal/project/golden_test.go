@@ -5,6 +5,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,7 +26,7 @@ func generate(dir string) (*Project, []output.Change) {
 
 // assertFormatted checks that buildifier would leave a Starlark file as it is.
 func assertFormatted(t assert.TestingT, file output.File) {
-	if name := path.Base(file.Path); path.Ext(name) == ".bzl" || path.Ext(name) == ".bazel" || name == "WORKSPACE" {
+	if name := path.Base(file.Path); slices.Contains([]string{".bzl", ".bazel", ".BUILD"}, path.Ext(name)) || name == "WORKSPACE" {
 		syntax, err := build.Parse(file.Path, file.Content)
 		if assert.NoError(t, err) {
 			assert.Equal(t, string(build.Format(syntax)), string(file.Content))

@@ -55,11 +55,14 @@ func Open(root string, flags []settings.Flag) *Project {
 func (p *Project) Failed() bool { return p.Diagnostics.HasErrors() }
 
 // Manifests finds the project's manifests.
-func (p *Project) Manifests() discover.Set {
+func (p *Project) Manifests() discover.Set { return p.ManifestsOutside(nil) }
+
+// ManifestsOutside is Manifests for a caller that knows of folders with none below them.
+func (p *Project) ManifestsOutside(barren map[string]bool) discover.Set {
 	if p.Failed() {
 		return discover.Set{}
 	}
-	return discover.Manifests(p.Workspace, p.Settings, &p.Diagnostics)
+	return discover.Manifests(p.Workspace, p.Settings, barren, &p.Diagnostics)
 }
 
 // Resolve returns the packages of the manifests, with the per-package settings applied.

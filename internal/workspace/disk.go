@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // Disk is the file system below a root folder. Unlike [os.DirFS] it also opens
@@ -27,8 +28,13 @@ func (d Disk) Name(file string) string {
 	return filepath.ToSlash(filepath.Clean(file))
 }
 
-// Open implements [fs.FS].
-func (d Disk) Open(name string) (fs.File, error) { return os.Open(d.Path(name)) }
+// Open implements [fs.FS]. With O_NONBLOCK a pipe cannot hang it, and Go spares four system calls.
+func (d Disk) Open(name string) (fs.File, error) {
+	return os.OpenFile(d.Path(name), os.O_RDONLY|syscall.O_NONBLOCK, 0)
+}
+
+// ReadDir implements [fs.ReadDirFS].
+func (d Disk) ReadDir(name string) ([]fs.DirEntry, error) { return os.ReadDir(d.Path(name)) }
 
 // Stat implements [fs.StatFS].
 func (d Disk) Stat(name string) (fs.FileInfo, error) { return os.Stat(d.Path(name)) }

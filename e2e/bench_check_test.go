@@ -1,0 +1,117 @@
+package e2e
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+func withAndWithoutALock(b *testing.B, benchmark func(b *testing.B, locked bool)) {
+	b.Run("no lock", func(b *testing.B) { benchmark(b, false) })
+	b.Run("lock", func(b *testing.B) { benchmark(b, true) })
+}
+
+// readEntries gets each entry once, by its key, and none of its fields.
+const readEntries = `file(READ cpmfile.json text)
+foreach(i RANGE 999)
+  string(JSON entry GET "${text}" lib${i})
+endforeach()`
+
+// BenchmarkCheck sets check of 1,000 packages beside a CMake script that only reads them.
+func BenchmarkCheck(b *testing.B) {
+	withAndWithoutALock(b, func(b *testing.B, locked bool) {
+		p := manyPackages(b, 1000, locked)
+		p.write(b, tree{"read.cmake": readEntries})
+		times := race(b, 5, p.running("lockstep", "check"), p.running("cmake", "-P", "read.cmake"))
+		compare(b, "ms", times[0], times[1])
+	})
+}
+
+// BenchmarkCheckGrowth sets check of 10,000 packages beside that of 1,000.
+func BenchmarkCheckGrowth(b *testing.B) {
+	withAndWithoutALock(b, func(b *testing.B, locked bool) {
+		large, small := manyPackages(b, 10_000, locked).running("lockstep", "check"), manyPackages(b, 1000, locked).running("lockstep", "check")
+		times := race(b, 15, large, small)
+		compare(b, "ms", times[0], times[1])
+		compare(b, "MiB", large.peak(b), small.peak(b))
+	})
+}
+
+// BenchmarkCheckInALargeTree sets check of 44 packages beside git status, among 100,000 committed files.
+func BenchmarkCheckInALargeTree(b *testing.B) {
+	for _, folders := range []int{2000, 20_000} {
+		b.Run(fmt.Sprint(folders, " folders"), func(b *testing.B) {
+			p, files := manyPackages(b, 44, true), tree{"BUILD.bazel": ""}
+			for len(files) < 100_000/folders {
+				files[fmt.Sprint(len(files), ".cc")] = "int x;\n"
+			}
+			p.addFolders(b, folders, files)
+			p.write(b, tree{".gitignore": "*.o\n*.pyc\n*~\n.*.sw?\n/bazel-*\n/build*/\nCMakeUserPresets.json\n**/.idea/\n__pycache__/\n"})
+			repo := testhost.NewRepo(b, p.dir)
+			repo.Git("add", "--all")
+			repo.Git("-c", "gc.auto=0", "commit", "--quiet", "--message", "Add the tree")
+			times := race(b, 21, p.running("lockstep", "check"), p.running("git", "status"))
+			compare(b, "ms", times[0], times[1])
+		})
+	}
+}
+
+// BenchmarkGazelle sets Gazelle with the extension beside Gazelle without, on 5,000 folders with nothing to update.
+func BenchmarkGazelle(b *testing.B) {
+	with, without := filepath.Join(b.TempDir(), "with"), filepath.Join(b.TempDir(), "without")
+	run(b, ".", nil, "go", "build", "-o", with, "-tags", "lockstep", "./testdata/gazelle").ok(b)
+	run(b, ".", nil, "go", "build", "-o", without, "./testdata/gazelle").ok(b)
+	for name, files := range map[string]tree{
+		"Go":  {"lib.go": "package lib\n\nimport \"fmt\"\n\nvar _ = fmt.Sprint()\n"},
+		"C++": {"lib.cc": "", "lib.h": "", "BUILD.bazel": "cc_library(\n    name = \"lib\",\n    srcs = [\"lib.cc\"],\n    hdrs = [\"lib.h\"],\n)\n"},
+		// With no BUILD file and no source that it knows, Gazelle only lists the folders.
+		"bare": {"notes.txt": ""},
+	} {
+		b.Run(name, func(b *testing.B) {
+			p := manyPackages(b, 44, true)
+			p.addFolders(b, 5000, files)
+			p.write(b, tree{"BUILD.bazel": "# gazelle:prefix example.com/app\n", "third_party/lockstep/deps.cmake": ""})
+			p.running(with).run(b)
+			p.lockstep(b, "check").ok(b)
+			times := race(b, 41, p.running(with), p.running(without))
+			compare(b, "ms", times[0], times[1])
+		})
+	}
+}
+
+// BenchmarkIdleConfigure sets a second configure of 40 packages beside plain FetchContent,
+// with the newest policies, under which CMake 4 needs no sub-build.
+func BenchmarkIdleConfigure(b *testing.B) {
+	const head = "cmake_minimum_required(VERSION 3.24...4.3)\nproject(user C)\n"
+	host, manifest := testhost.New(b), object{}
+	var ours, plain strings.Builder
+	for i := range 40 {
+		key := fmt.Sprint("lib", i)
+		archive := tree{"top/CMakeLists.txt": "add_library(" + key + " INTERFACE)"}.TarGz(b)
+		url := host.Put(b, key+".tar.gz", archive)
+		manifest[key] = object{"url": url, "version": "1", "hash": sha512Of(archive)}
+		fmt.Fprintf(&ours, "lockstep_add(%s)\n", key)
+		fmt.Fprintf(&plain, "FetchContent_Declare(%s URL %s URL_HASH SHA512=%s)\nFetchContent_MakeAvailable(%[1]s)\n", key, url, sha512Of(archive))
+	}
+	for _, cmake := range cmakes {
+		for name, setting := range map[string]string{"searching": "", "bundled": "set(LOCKSTEP_FORCE_BUNDLED ON)\n"} {
+			b.Run(cmake+"/"+name, func(b *testing.B) {
+				p := newProject(b, tree{"cpmfile.json": toJSON(b, manifest), "CMakeLists.txt": head + setting + "include(third_party/lockstep/deps.cmake)\n" + ours.String()})
+				p.lockstep(b, "generate").ok(b)
+				with := p.running(cmake, "-S", ".", "-B", "build")
+				without := newProject(b, tree{"CMakeLists.txt": head + "include(FetchContent)\n" + plain.String()}).running(with.command...)
+				with.run(b)
+				without.run(b)
+				requests := host.Requests()
+				times := race(b, 9, with, without)
+				require.Equal(b, requests, host.Requests())
+				compare(b, "ms", times[0], times[1])
+			})
+		}
+	}
+}
