@@ -21,7 +21,7 @@ func addCommand(o *options) *cobra.Command {
 		Example: "  lockstep add gh:fmtlib/fmt\n  lockstep add gh:fmtlib/fmt@11.0.2\n  lockstep add https://zlib.net/zlib-1.3.1.tar.gz",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if addition.Request, err = forge.ParseShorthand(args[0]); err != nil {
+			if addition.Request, err = edit.ParseSource(args[0]); err != nil {
 				return err
 			}
 			var added resolver.Package

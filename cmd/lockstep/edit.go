@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/output"
@@ -63,6 +64,14 @@ func (e *editor) write(cmd *cobra.Command, p *project.Project, changes []output.
 	}
 	if err := report(cmd, p); err != nil {
 		return err
+	}
+	for i := range changes {
+		for _, file := range []*output.File{&changes[i].Old, &changes[i].New} {
+			// A diff of UTF-16 could be neither read nor applied.
+			if text, encoding := charset.Decode(file.Content); encoding.IsUTF16() {
+				file.Content = text
+			}
+		}
 	}
 	_, err := io.WriteString(cmd.OutOrStdout(), output.Diff(changes))
 	return err

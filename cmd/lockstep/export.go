@@ -38,9 +38,7 @@ func exportCommand(o *options) *cobra.Command {
 			if slices.Contains(slices.Concat(manifests.CPMFiles, manifests.Defaults, manifests.Overrides), file) {
 				return fmt.Errorf("%s is one of the project's manifests; give --output another file", file)
 			}
-			planned := p.Plan(p.Resolve(manifests))
-			p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
-			packages := selectPackages(p, planned, keys)
+			packages := currentPackages(p, manifests, keys)
 			if mirrors := p.Settings.Mirrors; len(mirrors) > 0 {
 				p.Diagnostics.Warnf(mirrors[0].Pos, "", "no format holds mirrors, so the export has the manifests' own URLs")
 			}

@@ -24,9 +24,7 @@ func fetchCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			planned := p.Plan(p.Resolve(p.Manifests()))
-			p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
-			trees := (&plan.Plan{Packages: selectPackages(p, planned, keys)}).Trees()
+			trees := plan.TreesOf(currentPackages(p, p.Manifests(), keys))
 			if to != "" {
 				bundle.Check(trees, &p.Diagnostics)
 			}

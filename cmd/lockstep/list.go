@@ -15,6 +15,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/printable"
 	"github.com/lockstep-build/lockstep/internal/sbom"
 )
 
@@ -28,9 +29,7 @@ func listCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			planned := p.Plan(p.Resolve(p.Manifests()))
-			p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
-			packages := selectPackages(p, planned, keys)
+			packages := currentPackages(p, p.Manifests(), keys)
 			if err := report(cmd, p); err != nil {
 				return err
 			}
@@ -72,7 +71,7 @@ type treeJSON struct {
 
 func treesJSON(packages []*plan.Package) []treeJSON {
 	rows := []treeJSON{}
-	for _, tree := range (&plan.Plan{Packages: packages}).Trees() {
+	for _, tree := range plan.TreesOf(packages) {
 		row := treeJSON{
 			Name: tree.Package.Name, Platform: tree.PlatformName(), Version: tree.Package.Revision(), Patches: []string{},
 			Source: sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
@@ -99,7 +98,15 @@ func printTrees(w io.Writer, rows []treeJSON) error {
 			row.Name += " (" + row.Platform + ")"
 		}
 		source := strings.TrimSuffix(row.Source.URL+" at "+row.Source.Ref, " at ")
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\n", row.Name, row.Version, len(row.Patches), cmp.Or(row.Cache, "-"), source)
+		printRow(table, row.Name, row.Version, strconv.Itoa(len(row.Patches)), row.Cache, source)
 	}
 	return table.Flush()
+}
+
+// printRow keeps each cell's text in its cell, and shows an empty one as "-".
+func printRow(table *tabwriter.Writer, cells ...string) {
+	for i, cell := range cells {
+		cells[i] = printable.Line(cmp.Or(cell, "-"))
+	}
+	fmt.Fprintln(table, strings.Join(cells, "\t"))
 }

@@ -2,25 +2,15 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"runtime"
-	"slices"
-	"time"
 
-	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/cache"
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/locker"
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/output"
-	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/suggest"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -78,49 +68,4 @@ func updateLock(cmd *cobra.Command, p *project.Project, f *fetch.Fetcher, keys [
 		}
 	}
 	return packages
-}
-
-// selectPackages returns the packages that have the given keys, or all if none is given.
-func selectPackages(p *project.Project, planned *plan.Plan, keys []string) []*plan.Package {
-	if len(keys) == 0 || p.Failed() {
-		return planned.Packages
-	}
-	var known []string
-	for _, pkg := range planned.Packages {
-		known = append(known, pkg.Name)
-	}
-	for _, key := range keys {
-		if !slices.Contains(known, key) {
-			p.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, suggest.Hint(key, known))
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(planned.Packages), func(pkg *plan.Package) bool {
-		return p.Failed() || !slices.Contains(keys, pkg.Name)
-	})
-}
-
-// takeTurn waits until no other run is locking the project, which would lose one run's entries.
-func takeTurn(cmd *cobra.Command, o *options) (release func(), err error) {
-	root, err := o.root()
-	if err != nil {
-		return nil, err
-	}
-	c, err := cache.Open()
-	if err != nil {
-		return nil, err
-	}
-	file := c.Path("turns", digest.Of([]byte(root)))
-	if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
-		return nil, err
-	}
-	turn := flock.New(file)
-	taken, err := turn.TryLock()
-	if err == nil && !taken {
-		cmd.PrintErrln("waiting for another run of lockstep in this project")
-		_, err = turn.TryLockContext(cmd.Context(), 100*time.Millisecond)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot lock %s: %w", file, err)
-	}
-	return func() { _ = turn.Unlock() }, nil
 }

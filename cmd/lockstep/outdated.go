@@ -68,7 +68,7 @@ func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
 		if row.Reason != "" {
 			row.Status += ": " + row.Reason
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", row.Name, cmp.Or(row.Current, "-"), cmp.Or(row.Latest, "-"), row.Status)
+		printRow(table, row.Name, row.Current, row.Latest, row.Status)
 	}
 	return table.Flush()
 }

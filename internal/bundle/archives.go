@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"io/fs"
 	"net/url"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/download"
 	"github.com/lockstep-build/lockstep/internal/fetch"
@@ -23,10 +26,12 @@ func (b bundle) addArchives(fetched []fetch.Fetched) error {
 		name := mirrorPath(f.Source.URL)
 		// Bazel looks for the last part of its first URL, escapes and all.
 		first, _, _ := strings.Cut(f.Archive.URLs[0], "?")
-		names := []string{name, path.Join(path.Dir(name), path.Base(first))}
-		for i, name := range names {
-			if !b.isFree(name, file) {
-				name = path.Join("by-hash", file.SHA256, path.Base(name))
+		for i, name := range []string{name, path.Dir(name) + "/" + path.Base(first)} {
+			if !isPortable(name) || !b.isFree(name, file) {
+				name = "by-hash/" + file.SHA256 + "/" + path.Base(name)
+			}
+			if !isPortable(name) {
+				name = "by-hash/" + file.SHA256 + "/download"
 			}
 			if err := b.addArchive(name, file); err != nil {
 				return err
@@ -47,6 +52,14 @@ func mirrorPath(location string) string {
 	}
 	host := path.Base(path.Clean("/" + strings.ReplaceAll(parsed.Host, ":", "_")))
 	return path.Join(cmp.Or(strings.Trim(host, "/"), "file"), path.Clean("/"+cmp.Or(strings.Trim(parsed.Path, "/"), "download")))
+}
+
+// isPortable reports whether a path stays in its folder, and whether file systems and the builds' settings can hold it.
+func isPortable(name string) bool {
+	const maxPart, maxPath = 255, 1024
+	return fs.ValidPath(name) && len(name) <= maxPath && !strings.Contains(name, here) &&
+		!strings.ContainsFunc(name, func(r rune) bool { return unicode.IsControl(r) || r == '\\' }) &&
+		!slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool { return len(part) > maxPart })
 }
 
 // isFree reports whether a path can hold a file. URLs may differ in their query

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
@@ -40,10 +41,14 @@ type bundle struct {
 	remotes map[string]string
 }
 
+func newBundle(stage string) bundle {
+	return bundle{stage, map[string]string{}, map[resolver.Hash]string{}, map[string]string{}}
+}
+
 // Write makes dir hold the fetched sources. It replaces what an earlier run put there.
 func Write(ctx context.Context, dir string, project workspace.Disk, fetched []fetch.Fetched) error {
-	if strings.ContainsAny(dir, "\"';\n") {
-		return fmt.Errorf("%q has a quote, a semicolon or a newline, which the builds' settings cannot hold; choose another folder", dir)
+	if err := checkFolder(dir, fetched); err != nil {
+		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
@@ -55,7 +60,7 @@ func Write(ctx context.Context, dir string, project workspace.Disk, fetched []fe
 	}
 	defer os.RemoveAll(stage)
 
-	b := bundle{filepath.Join(stage, "new"), map[string]string{}, map[resolver.Hash]string{}, map[string]string{}}
+	b := newBundle(filepath.Join(stage, "new"))
 	for _, name := range []string{"archives", "git"} {
 		if err := os.MkdirAll(filepath.Join(b.stage, name), 0o777); err != nil {
 			return err
@@ -70,6 +75,19 @@ func Write(ctx context.Context, dir string, project workspace.Disk, fetched []fe
 		}
 	}
 	return swap(b.stage, dir, stage)
+}
+
+// checkFolder refuses a path that the builds' settings cannot hold.
+func checkFolder(dir string, fetched []fetch.Fetched) error {
+	forbidden := "\"';\\\r\n"
+	if slices.ContainsFunc(fetched, func(f fetch.Fetched) bool { return f.Git != nil }) {
+		// CMake has git's settings in a list, and git ends the name of one at its first "=".
+		forbidden += "=[]"
+	}
+	if at := strings.IndexAny(filepath.ToSlash(dir), forbidden); at >= 0 {
+		return fmt.Errorf("%q has a %q, which the builds' settings cannot hold; choose another folder", dir, dir[at:at+1])
+	}
+	return nil
 }
 
 // swap moves each entry of from into dir, and those that it replaces into trash.

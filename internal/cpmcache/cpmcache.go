@@ -35,7 +35,7 @@ func IsLitter(name string) bool {
 // Dir returns a tree's folder in a cache, or "" if CPMUtil gives it none that is inside the cache.
 func Dir(cache string, tree *plan.Tree) string {
 	name, key := strings.ToLower(tree.Package.CMakeName), tree.Source.CacheKey
-	if !filepath.IsLocal(name) || !filepath.IsLocal(key) || filepath.Clean(key) == "." {
+	if !filepath.IsLocal(name) || !filepath.IsLocal(key) || filepath.Clean(name) == "." || filepath.Clean(key) == "." {
 		return ""
 	}
 	return filepath.Join(cache, name, key)

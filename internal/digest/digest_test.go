@@ -30,3 +30,12 @@ func TestCleanTarget(t *testing.T) {
 		assert.Equal(t, want, CleanTarget(target), target)
 	}
 }
+
+func FuzzParse(f *testing.F) {
+	f.Add("a b\n\"\xe9", "file 00 \"a\"\nlink\n")
+	f.Fuzz(func(t *testing.T, name, text string) {
+		listing := Parse([]byte(text))
+		listing[name] = Item{Link, Of([]byte(text))}
+		assert.Equal(t, listing, Parse(listing.Bytes()))
+	})
+}

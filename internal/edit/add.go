@@ -23,6 +23,15 @@ type Addition struct {
 	Key, Manifest string
 }
 
+// ParseSource reads what a user asks to add. It looks for a secret first, since
+// the shorthand would cut a password at a "#" or an "@", and messages quote the pieces.
+func ParseSource(text string) (forge.Request, error) {
+	if secret := plan.SecretIn(text); secret != "" {
+		return forge.Request{}, fmt.Errorf("the URL has %s, which would be written to the manifest; remove it, and use .netrc or a git credential helper", secret)
+	}
+	return forge.ParseShorthand(text)
+}
+
 // Add stages a new entry, and returns its package.
 func (s *Session) Add(ctx context.Context, a Addition) resolver.Package {
 	if s.project.Failed() {
@@ -30,10 +39,6 @@ func (s *Session) Add(ctx context.Context, a Addition) resolver.Package {
 	}
 	file, err := s.files.Target(a.Manifest)
 	if !s.check(resolver.Package{}, err) || !s.sound(s.before) {
-		return resolver.Package{}
-	}
-	if secret := plan.SecretIn(a.Archive + a.Repository); secret != "" {
-		s.check(resolver.Package{}, fmt.Errorf("the URL has %s, which would be written to the manifest; remove it, and use .netrc or a git credential helper", secret))
 		return resolver.Package{}
 	}
 	a.fillFromURL()
@@ -185,7 +190,7 @@ func (s *Session) checkGivenHash(ctx context.Context, p resolver.Package, given 
 		return errors.New(`write the hash after "#" as SHA256=<hex digits>, or leave it out`)
 	}
 	want := resolver.Hash{Algorithm: strings.ToUpper(algorithm), Hex: strings.ToLower(hex)}
-	for _, tree := range (&plan.Plan{Packages: s.view().planned([]string{p.Name})}).Trees() {
+	for _, tree := range plan.TreesOf(s.view().planned([]string{p.Name})) {
 		if got, err := s.fetcher.HashOf(ctx, tree, want.Algorithm); err != nil {
 			return err
 		} else if got != want {

@@ -42,7 +42,7 @@ func (s *Session) Hashes(ctx context.Context, keys []string) []Checked {
 }
 
 func (s *Session) download(ctx context.Context, v view, keys []string) []Checked {
-	trees := (&plan.Plan{Packages: v.planned(keys)}).Trees()
+	trees := plan.TreesOf(v.planned(keys))
 	if !s.sound(v) {
 		return nil
 	}

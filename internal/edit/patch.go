@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/export"
 	"github.com/lockstep-build/lockstep/internal/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/output"
@@ -115,9 +116,8 @@ func (s *Session) listPatch(p resolver.Package, description string) (string, err
 	// For a git source a .patch would need an author and a date, and a .diff does not.
 	home, dir := path.Dir(place.File.Path), path.Join("patches", p.Name)
 	name := path.Join(dir, s.patchName(p, path.Join(home, dir), description)+".diff")
-	// rapids-cmake drops an entry that has a semicolon or no issue, and carries fixed_in over.
-	issue := strings.NewReplacer(";", ",", "[", "(", "]", ")").Replace(description)
-	item := jsonedit.Object{}.With("file", "${current_json_dir}/"+name).With("issue", issue).With("fixed_in", "").With("required", true)
+	// rapids-cmake drops an entry that has no issue, and carries fixed_in over.
+	item := jsonedit.Object{}.With("file", "${current_json_dir}/"+name).With("issue", export.Issue(description)).With("fixed_in", "").With("required", true)
 	return path.Join(home, name), place.Append(item, "patches")
 }
 

@@ -13,7 +13,7 @@ import (
 // tryPatches makes each source tree as the builds do with no lock, and reports
 // every patch that fails and that has no error yet.
 func (s *Session) tryPatches(ctx context.Context, packages []*plan.Package, diagnostics *resolver.Diagnostics) {
-	trees := slices.DeleteFunc((&plan.Plan{Packages: packages}).Trees(), func(t *plan.Tree) bool { return t.Platform != nil })
+	trees := slices.DeleteFunc(plan.TreesOf(packages), func(t *plan.Tree) bool { return t.Platform != nil })
 	known := slices.Clone(*diagnostics)
 	fetch.Each(ctx, trees, diagnostics, func(_ int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
 		source, err := s.fetcher.Source(ctx, tree)

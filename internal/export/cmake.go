@@ -19,14 +19,19 @@ type call struct {
 	forbidden string
 }
 
-func (c *call) word(text string) string {
-	if strings.ContainsAny(text, c.forbidden) {
-		c.fail(c.tree, "the format %s cannot hold %q, since it has one of %s; remove or percent-encode that", c.format, text, c.forbidden)
-	}
+func argument(text string) string {
 	if text != "" && plan.IsPlainPath(text) && !strings.Contains(text, "@") {
 		return text
 	}
 	return cmaketext.Quote(text)
+}
+
+// addText is add for the user's own text.
+func (c *call) addText(keyword string, values ...string) {
+	for _, value := range values {
+		c.passable(c.tree, value, c.forbidden)
+	}
+	c.add(keyword, values...)
 }
 
 // add leaves out a keyword that has no value.
@@ -35,7 +40,7 @@ func (c *call) add(keyword string, values ...string) {
 		return
 	}
 	for _, value := range values {
-		keyword += " " + c.word(value)
+		keyword += " " + argument(value)
 	}
 	c.lines = append(c.lines, keyword)
 }
@@ -44,11 +49,11 @@ func (c *call) add(keyword string, values ...string) {
 func (c *call) addSource() {
 	tree := c.tree
 	if tree.Git != nil {
-		c.add("GIT_REPOSITORY", tree.Source.URL)
+		c.add("GIT_REPOSITORY", c.url(tree))
 		c.add("GIT_TAG", tree.Git.Commit)
 		c.add("GIT_SHALLOW", "FALSE")
 	} else {
-		c.add("URL", tree.Source.URL)
+		c.add("URL", c.url(tree))
 		c.add("URL_HASH", hashOf(tree).String())
 		c.add("DOWNLOAD_EXTRACT_TIMESTAMP", "FALSE")
 	}
@@ -65,7 +70,7 @@ func (c *call) addSource() {
 		c.lines[len(c.lines)-1] += ` "${CMAKE_CURRENT_LIST_DIR}/` + c.patchFile(tree, i) + `"`
 		keyword = "COMMAND"
 	}
-	c.add("SOURCE_SUBDIR", tree.Package.SourceSubdir)
+	c.addText("SOURCE_SUBDIR", tree.Package.SourceSubdir)
 }
 
 // declare returns one call for each find_package name, of which the first declaration wins.
@@ -73,35 +78,34 @@ func (e *exporter) declare(command, forbidden string, trees []*plan.Tree, fill f
 	var text strings.Builder
 	owners := map[string]string{}
 	for _, tree := range trees {
-		name := tree.Package.CMakeName
+		name := e.name(tree, tree.Package.CMakeName)
 		if owner := owners[strings.ToLower(name)]; owner != "" {
 			e.fail(tree, "%s has the name %s too, and only one can be declared; name the keys to export", owner, name)
 		}
 		owners[strings.ToLower(name)] = tree.Package.Name
 		c := &call{exporter: e, tree: tree, forbidden: forbidden}
 		fill(c)
-		fmt.Fprintf(&text, "\n%s(%s\n  %s\n)\n", command, c.word(name), strings.Join(c.lines, "\n  "))
+		fmt.Fprintf(&text, "\n%s(%s\n  %s\n)\n", command, argument(name), strings.Join(c.lines, "\n  "))
 	}
 	return text.String()
 }
 
 func (e *exporter) fetchContent(trees []*plan.Tree) []byte {
 	return []byte("# Exported by lockstep. include() this file, and call FetchContent_MakeAvailable(<name>).\n\ninclude(FetchContent)\n" +
-		e.declare("FetchContent_Declare", ";", trees, (*call).addSource))
+		e.declare("FetchContent_Declare", cutByFetchContent, trees, (*call).addSource))
 }
 
 func (e *exporter) cpmLock(trees []*plan.Tree) []byte {
-	// CPMDeclarePackage is a macro, which evaluates its arguments again.
 	return []byte("# Exported by lockstep. Load this file with CPMUsePackageLock(), and call CPMGetPackage(<name>).\n" +
-		e.declare("CPMDeclarePackage", `;$\"`, trees, func(c *call) {
+		e.declare("CPMDeclarePackage", evaluated, trees, func(c *call) {
 			p := c.tree.Package
 			c.add("NAME", p.CMakeName)
-			c.add("VERSION", strings.TrimPrefix(p.Version, "v"))
+			c.addText("VERSION", strings.TrimPrefix(p.Version, "v"))
 			c.addSource()
 			if p.ExcludeFromAll {
 				c.add("EXCLUDE_FROM_ALL", "YES")
 			}
-			c.add("FIND_PACKAGE_ARGUMENTS", strings.Join(p.FindArgs, " "))
-			c.add("OPTIONS", p.Options...)
+			c.addText("FIND_PACKAGE_ARGUMENTS", strings.Join(p.FindArgs, " "))
+			c.addText("OPTIONS", p.Options...)
 		}))
 }

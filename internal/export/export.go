@@ -107,8 +107,9 @@ func (e *exporter) patchFile(tree *plan.Tree, index int) string {
 		e.fail(tree, "the key cannot name a folder for patches; rename it")
 	}
 	file := path.Join(dir, patch.Name())
-	if !plan.IsPlainPath(file) || slices.ContainsFunc(e.patches, func(f output.File) bool { return f.Path == file }) {
-		file = path.Join(dir, fmt.Sprintf("%04d.patch", index+1))
+	isTaken := func(f output.File) bool { return strings.EqualFold(f.Path, file) }
+	for number := index + 1; !plan.IsPlainPath(file) || slices.ContainsFunc(e.patches, isTaken); number++ {
+		file = path.Join(dir, fmt.Sprintf("%04d.patch", number))
 	}
 	e.patches = append(e.patches, output.File{Path: file, Content: patch.Content})
 	return file

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"strings"
@@ -22,17 +23,17 @@ import (
 func drawPackage(t *rapid.T, name string, mayBeGit bool) resolver.Package {
 	text := func(pattern string) string { return rapid.StringMatching(pattern).Draw(t, "text") }
 	p := resolver.Package{Name: name, CMakeName: name, Version: text(`(v?[1-9]\.[0-9])?`), SourceSubdir: text(`[a-z]{0,2}`)}
-	p.Source = resolver.Source{Type: resolver.Archive, URL: "https://h.test/" + text(`([a-z%#"()\\@é]|\$\{x\}){1,6}`)}
+	p.Source = resolver.Source{Type: resolver.Archive, URL: "https://h.test/" + text(`([a-z%"\\@é]|\$\{x\}){1,6}`)}
 	methods := []resolver.PatchMethod{resolver.PatchProgram}
 	if mayBeGit && rapid.Bool().Draw(t, "git") {
-		p.Source.Type, p.Source.Ref = resolver.Git, text(`[0-9a-f]{40}`)
+		p.Source = resolver.Source{Type: resolver.Git, URL: "https://h.test/" + text(`[a-z%#()@é]{1,6}`), Ref: text(`[0-9a-f]{40}`)}
 		methods = []resolver.PatchMethod{resolver.GitApply, resolver.GitAm}
 	} else {
 		p.Source.Hash = resolver.Hash{Algorithm: "SHA512", Hex: strings.Repeat(text(`[0-9a-f]{4}`), 32)}
 	}
 	for range rapid.IntRange(0, 3).Draw(t, "patches") {
 		p.Patches = append(p.Patches, resolver.Patch{
-			File:     text(`([ab]/fix\.diff|a b\.patch)?`),
+			File:     text(`([ab]/fix\.diff|a b\.patch|0002\.patch)?`),
 			Content:  []byte("\xe9\n" + text(`[a-z;"\\$ \t\r\n]{0,8}`) + "\n"),
 			Method:   rapid.SampledFrom(methods).Draw(t, "method"),
 			Required: true,
@@ -43,7 +44,7 @@ func drawPackage(t *rapid.T, name string, mayBeGit bool) resolver.Package {
 
 // sourceOf words all that decides a package's tree.
 func sourceOf(p resolver.Package) string {
-	text := fmt.Sprintln(p.Name, p.Source.Type, p.Source.URL, p.Source.Ref, p.Source.Hash, p.SourceSubdir)
+	text := fmt.Sprintln(p.Name, p.Source.Type, plan.EscapeURL(p.Source.URL), p.Source.Ref, p.Source.Hash, p.SourceSubdir)
 	for _, patch := range p.Patches {
 		text += fmt.Sprintf("%s %t %q\n", patch.Method, patch.Required, patch.Content)
 	}
@@ -98,9 +99,15 @@ func TestNothingIsLostSilently(t *testing.T) {
 		{"rapids", resolver.Package{Source: git, Patches: []resolver.Patch{{Method: resolver.GitAm, Content: []byte("];\n")}}}, "error: a: rapids-cmake cannot read"},
 		{"cpmfile", resolver.Package{Source: git}, "error: a: a cpmfile.json holds only archives"},
 		{"cpm-lock", resolver.Package{Source: git, Options: []string{"A ${b}"}}, "error: a: the format cpm-lock cannot hold"},
+		{"cpm-lock", resolver.Package{Source: git, Options: []string{"A [b"}}, "would not take its square brackets for text"},
+		{"fetchcontent", resolver.Package{Source: git, SourceSubdir: "[[a]==]"}, "would not take its square brackets for text"},
+		{"fetchcontent", resolver.Package{Source: git, SourceSubdir: `a"b`}, `would cut or evaluate it at the "`},
+		{"fetchcontent", resolver.Package{Source: resolver.Source{Type: resolver.Git, URL: git.URL + "${x}", Ref: git.Ref}}, "would cut or evaluate it at the $"},
+		{"rapids", resolver.Package{Source: git, SourceSubdir: "${x}"}, "would cut or evaluate it at the $"},
+		{"fetchcontent", resolver.Package{Source: git, CMakeName: "a b"}, `cannot hold the name "a b"`},
 		{"fetchcontent", resolver.Package{Source: resolver.Source{Type: resolver.Prebuilt}}, "warning: a: the package is left out"},
 	} {
-		test.p.Name, test.p.CMakeName, test.p.Version = "a", "a", "1"
+		test.p.Name, test.p.CMakeName, test.p.Version = "a", cmp.Or(test.p.CMakeName, "a"), "1"
 		_, diagnostics := export(test.format, test.p)
 		assert.Contains(t, fmt.Sprint(diagnostics), test.want)
 	}

@@ -23,7 +23,7 @@ func (e *exporter) rapids(trees []*plan.Tree) []byte {
 			e.warn(tree, "rapids-cmake needs a version, so the entry says %s", version)
 		}
 		entry := jsonedit.Object{}.With("version", e.word(tree, version))
-		if url := e.word(tree, tree.Source.URL); tree.Git != nil {
+		if url := e.word(tree, e.url(tree)); tree.Git != nil {
 			entry = entry.With("git_url", url).With("git_tag", tree.Git.Commit).With("git_shallow", false)
 		} else {
 			entry = entry.With("url", url).With("url_hash", hashOf(tree).String())
@@ -32,8 +32,8 @@ func (e *exporter) rapids(trees []*plan.Tree) []byte {
 		for _, patch := range tree.Patches {
 			patches = append(patches, e.inlinePatch(tree, patch))
 		}
-		packages = packages.With(p.Name, entry.With("always_download", true).With("exclude_from_all", p.ExcludeFromAll).
-			With("source_subdir", p.SourceSubdir).With("patches", patches))
+		packages = packages.With(e.name(tree, p.Name), entry.With("always_download", true).With("exclude_from_all", p.ExcludeFromAll).
+			With("source_subdir", e.passable(tree, p.SourceSubdir, evaluated)).With("patches", patches))
 	}
 	return jsonedit.Marshal(jsonedit.Object{}.With("packages", packages), "  ")
 }
@@ -54,6 +54,11 @@ var inlineTypes = map[resolver.SourceType]map[resolver.PatchMethod]string{
 	resolver.Archive: {resolver.PatchProgram: "diff"},
 }
 
+var inertIssue = strings.NewReplacer(";", ",", "[", "(", "]", ")", "{", "(", "}", ")", `"`, "'", `\`, "/")
+
+// Issue rewords a patch's description for rapids-cmake, which keeps it in a list and writes it into a script.
+func Issue(description string) string { return inertIssue.Replace(description) }
+
 func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) jsonedit.Object {
 	kind := inlineTypes[tree.Source.Type][tree.Method(patch)]
 	if kind == "" {
@@ -71,7 +76,7 @@ func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) jsonedit.Objec
 		lines = append(lines, line)
 	}
 	// Both builds stop if a patch of the plan fails, so each is required.
-	return jsonedit.Object{}.With("issue", strings.ReplaceAll(patch.Name(), ";", ",")).With("fixed_in", "").With("required", true).
+	return jsonedit.Object{}.With("issue", Issue(patch.Name())).With("fixed_in", "").With("required", true).
 		With("inline_patch", jsonedit.Object{}.With("type", kind).With("content", lines))
 }
 
@@ -128,7 +133,7 @@ func (e *exporter) cpmfileEntry(tree *plan.Tree) jsonedit.Object {
 	add("package", p.CMakeName, p.CMakeName != p.Name)
 	add("patches", patches, len(patches) > 0)
 	add("source_subdir", p.SourceSubdir, p.SourceSubdir != "")
-	add("url", tree.Source.URL, true)
+	add("url", plan.EscapeURL(tree.Source.URL), true)
 	// CPMUtil names its cache folder after the version, so that must change with the source.
 	add("version", cmp.Or(forge.Locate(tree.Source).Ref, p.Revision()), true)
 	return entry

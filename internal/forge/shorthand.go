@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // A Request is CPM's one-argument form of a package: a repository or an archive.
@@ -46,7 +47,9 @@ func ParseShorthand(text string) (Request, error) {
 		}
 	}
 	switch {
-	case strings.HasSuffix(text, ".git") || scheme == "git" || scheme == "ssh":
+	case strings.HasPrefix(text, "-") || strings.HasPrefix(fragment, "-") || strings.ContainsFunc(text+fragment+r.Version, unicode.IsControl):
+		return r, errors.New(`no URL or ref starts with "-" or has a control character; correct it`)
+	case strings.HasSuffix(text, ".git") && (rest != "" || text[0] == '/') || scheme == "git" || scheme == "ssh":
 		r.Location = Location{text, fragment}
 	case strings.Contains(text, "://"):
 		r.Archive, r.Hash = text, fragment

@@ -2,6 +2,7 @@ package jsonedit
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,17 +16,25 @@ type Style struct {
 	SortKeys bool
 }
 
-// Format returns the document as jq prints it, in UTF-8. Each comment moves
-// with the value that it is above or beside, and numbers stay as written.
+// Format returns the document as jq prints it, in its own encoding and line ends. Each
+// comment moves with the value that it is above or beside, and numbers stay as written.
 func (d *Document) Format(style Style) []byte {
 	var out []byte
 	if before := bytes.TrimSpace(d.text[:d.root.Start]); len(before) > 0 {
-		out = append(append(out, charset.NormalizeLineEnds(before)...), '\n')
+		out = append(append(out, withLF(before)...), '\n')
 	}
 	out = append(out, d.format(d.root, style, "")...)
-	out = append(out, charset.NormalizeLineEnds(bytes.TrimRight(d.text[d.root.End:], " \t\r\n"))...)
-	return append(out, '\n')
+	out = append(out, withLF(bytes.TrimRight(d.text[d.root.End:], " \t\r\n"))...)
+	out = append(out, '\n')
+	if !bytes.Equal(charset.NormalizeLineEnds(d.text), d.text) {
+		out = bytes.ReplaceAll(out, []byte("\n"), []byte("\r\n"))
+	}
+	return d.encoding.Encode(out)
 }
+
+var lineEnd = regexp.MustCompile(`\r+\n`)
+
+func withLF(text []byte) []byte { return lineEnd.ReplaceAll(text, []byte("\n")) }
 
 // A commented is an item with the comments above it and after it on its line.
 type commented struct {
@@ -54,9 +63,7 @@ func (d *Document) format(value *jsonc.Value, style Style, indent string) string
 		lines = append(append(lines, item.above...), withRemarks(line, item.beside))
 	}
 	text := withRemarks(string(d.text[value.Start]), opening)
-	for _, line := range append(lines, closing...) {
-		text += "\n" + inner + line
-	}
+	text = strings.Join(slices.Concat([]string{text}, lines, closing), "\n"+inner)
 	if len(text) > 1 {
 		text += "\n" + indent
 	}
@@ -81,11 +88,14 @@ func (d *Document) split(parent *jsonc.Value) (items []commented, opening, closi
 	*beside, closing = d.comments(at, parent.End-1)
 
 	// Of a repeated key only the last counts. It takes over the others' comments.
-	inherited := map[string][]string{}
+	inherited, last := map[string][]string{}, map[string]*jsonc.Value{}
+	for _, item := range all {
+		last[item.Key] = item.Value
+	}
 	for _, item := range all {
 		item.above = append(inherited[item.Key], item.above...)
-		if parent.Kind == jsonc.Object && parent.Get(item.Key) != item.Value {
-			inherited[item.Key] = slices.Concat(item.above, d.commentsIn(item.Value), item.beside)
+		if parent.Kind == jsonc.Object && last[item.Key] != item.Value {
+			inherited[item.Key] = append(append(item.above, d.commentsIn(item.Value)...), item.beside...)
 		} else {
 			items = append(items, item)
 		}
@@ -111,7 +121,7 @@ func (d *Document) commentsIn(value *jsonc.Value) []string {
 	}
 	items, all, closing := d.split(value)
 	for _, item := range items {
-		all = slices.Concat(all, item.above, d.commentsIn(item.Value), item.beside)
+		all = append(all, slices.Concat(item.above, d.commentsIn(item.Value), item.beside)...)
 	}
 	return append(all, closing...)
 }

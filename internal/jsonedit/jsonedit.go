@@ -131,7 +131,7 @@ func (d *Document) removal(parent *jsonc.Value, index int) []splice {
 	switch {
 	case isBlank(d.text[parent.Start+1:start]) && isBlank(d.text[end:parent.End-1]):
 		start, end = parent.Start+1, parent.End-1
-	case d.startsLine(start) && (d.text[right] == '\r' || d.text[right] == '\n'):
+	case d.startsLine(start) && (d.text[right] == '\n' || bytes.HasPrefix(d.text[right:], []byte("\r\n"))):
 		start, end = left, right+bytes.IndexByte(d.text[right:], '\n')+1
 	case d.startsLine(start) || index == 0:
 		end = right

@@ -5,10 +5,14 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/jsonc"
 )
 
 func parse(t require.TestingT, text string) *Document {
@@ -93,5 +97,75 @@ func TestNoCommentIsLost(t *testing.T) {
 		formatted := string(d.Format(style))
 		assert.Equal(t, count, strings.Count(formatted, "#"))
 		assert.Equal(t, formatted, string(parse(t, formatted).Format(style)))
+	})
+}
+
+func TestFormatKeepsTheFilesForm(t *testing.T) {
+	for _, mark := range []string{"", "\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"} {
+		encoding := charset.Detect([]byte(mark))
+		d := parse(t, string(encoding.Encode([]byte("/* a\r\n b */ {\"é\":1}\r\n"))))
+		assert.Equal(t, encoding.Encode([]byte("/* a\r\n b */\r\n{\r\n  \"é\": 1\r\n}\r\n")), d.Format(Style{Indent: "  "}))
+	}
+}
+
+// meaning is a value as CMake reads it, in which the last of a repeated key counts.
+func meaning(value *jsonc.Value) any {
+	object, array := map[string]any{}, []any{}
+	for i := range value.Items {
+		item := meaning(&value.Items[i])
+		object[value.Items[i].Key], array = item, append(array, item)
+	}
+	switch value.Kind {
+	case jsonc.Object:
+		return object
+	case jsonc.Array:
+		return array
+	}
+	return string(value.Kind) + " " + value.Text
+}
+
+var fuzzSeeds = []string{
+	"{}", "// a\n{\"b\": [1.10, {}, [],], /* c */ \"a\" // d\n : {\"x\": \"\\u00e9\"}, \"a\": null} // e",
+	"\ufeff{\r\n\t\"a\": 1,\r\n\t\"c\": [\r\n\t]\r\n}\r\n", "{\n \"a\": 1,\r \"b\": 2 // c\r // d\n}", "\xff\xfe{\x00}\x00",
+}
+
+func FuzzFormat(f *testing.F) {
+	for _, seed := range fuzzSeeds {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		d, err := Parse([]byte(text))
+		if err != nil {
+			t.Skip()
+		}
+		style := Style{"  ", true}
+		formatted := string(d.Format(style))
+		again := parse(t, formatted)
+		require.Equal(t, meaning(d.root), meaning(again.root))
+		require.Equal(t, formatted, string(again.Format(style)))
+	})
+}
+
+func FuzzEdit(f *testing.F) {
+	for _, seed := range fuzzSeeds {
+		f.Add(seed, "a", "\"\\;${x}]==]\n")
+	}
+	f.Fuzz(func(t *testing.T, text, key, value string) {
+		d, err := Parse([]byte(text))
+		if err != nil || d.root.Kind != jsonc.Object || d.encoding.IsUTF16() && !utf8.ValidString(key+" "+value) {
+			t.Skip()
+		}
+		want := meaning(d.root).(map[string]any)
+		holds := func(err error) {
+			require.NoError(t, err)
+			require.Equal(t, want, meaning(parse(t, string(d.Bytes())).root))
+		}
+		list, _ := want[key].([]any)
+		want[key] = append(list, "a string "+value)
+		holds(d.Append([]string{key}, value))
+		want[key] = "a string " + value
+		holds(d.Set([]string{key}, value))
+		delete(want, key)
+		holds(d.Delete([]string{key}))
 	})
 }

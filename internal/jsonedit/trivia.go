@@ -48,9 +48,9 @@ func (d *Document) comments(start, end int) (remarks, rest []string) {
 	into := &remarks
 	for at := start; at < end; at++ {
 		if length := d.commentAt(at); length > 0 {
-			*into = append(*into, string(bytes.ReplaceAll(d.text[at:at+length], []byte("\r\n"), []byte("\n"))))
+			*into = append(*into, string(withLF(d.text[at:at+length])))
 			at += length - 1
-		} else if d.text[at] == '\n' {
+		} else if d.text[at] == '\n' || d.text[at] == '\r' {
 			into = &rest
 		}
 	}

@@ -78,9 +78,12 @@ func (t *Tree) Machine() string {
 }
 
 // Trees returns the trees of all packages.
-func (p *Plan) Trees() []*Tree {
+func (p *Plan) Trees() []*Tree { return TreesOf(p.Packages) }
+
+// TreesOf returns the trees of some packages.
+func TreesOf(packages []*Package) []*Tree {
 	var trees []*Tree
-	for _, pkg := range p.Packages {
+	for _, pkg := range packages {
 		trees = append(trees, pkg.Trees...)
 	}
 	return trees

@@ -21,7 +21,7 @@ var (
 func (pl planner) downloadURLs(tree *Tree, url string) []string {
 	urls := pl.mirrored(tree, url, downloadScheme, "does not start with https://, http:// or file:///")
 	for i := range urls {
-		urls[i] = escape(urls[i])
+		urls[i] = EscapeURL(urls[i])
 	}
 	return urls
 }
@@ -103,8 +103,8 @@ func SecretIn(url string) string {
 	return ""
 }
 
-// escape percent-encodes the characters after the host that Bazel or CMake refuses.
-func escape(url string) string {
+// EscapeURL percent-encodes the characters after the host that Bazel or CMake refuses.
+func EscapeURL(url string) string {
 	scheme, rest, _ := strings.Cut(url, "://")
 	host, path, found := strings.Cut(rest, "/")
 	if !found {

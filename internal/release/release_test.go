@@ -58,3 +58,24 @@ func TestFind(t *testing.T) {
 		assert.Equal(t, test[2] == "", err != nil, test)
 	}
 }
+
+func FuzzTags(f *testing.F) {
+	f.Add("v1.9", "v1.10-rc.1", "v1.10")
+	f.Add("sdl2-2.30.1", "v2-rc-1", "2024_01")
+	f.Fuzz(func(t *testing.T, first, second, third string) {
+		a, b, c := Parse(first), Parse(second), Parse(third)
+		if a.Number != "" {
+			assert.Equal(t, first, a.Prefix+a.Number+a.PreRelease+a.Suffix)
+		}
+		assert.Equal(t, Compare(a, b), -Compare(b, a))
+		assert.False(t, Compare(a, b) <= 0 && Compare(b, c) <= 0 && Compare(a, c) > 0)
+
+		tags := Tags{first: "a", second: "b", third: "c"}
+		next := tags.After(a, true)
+		assert.True(t, next == a || Compare(next, a) > 0 && next.SamePattern(a))
+		assert.Equal(t, next, tags.After(next, true))
+		if found, err := tags.Find(second, a); err == nil {
+			assert.Contains(t, tags, found.Name)
+		}
+	})
+}

@@ -26,7 +26,7 @@ type item struct {
 
 func itemsOf(packages []*plan.Package) []item {
 	var items []item
-	for _, tree := range (&plan.Plan{Packages: packages}).Trees() {
+	for _, tree := range plan.TreesOf(packages) {
 		it := item{id: tree.Repo, name: tree.String(), version: tree.Package.Revision(), url: asURL(tree.Source.URL), patches: tree.Patches}
 		if tree.Git != nil {
 			it.ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
@@ -46,6 +46,7 @@ func asURL(address string) string {
 	} else if isSCP && !strings.HasPrefix(path, "//") {
 		address = "ssh://" + host + "/" + strings.TrimPrefix(path, "/")
 	}
+	address = plan.EscapeURL(address)
 	if parsed, err := url.Parse(address); err == nil {
 		return parsed.String()
 	}
@@ -73,7 +74,8 @@ var purlTypes = map[string]string{"github.com": "github", "bitbucket.org": "bitb
 func packageURL(tree *plan.Tree, it item) string {
 	location := forge.Locate(tree.Source)
 	if host, repo, ok := location.Hosted(); ok && purlTypes[host] != "" {
-		purl := "pkg:" + purlTypes[host] + "/" + strings.ToLower(repo) + "@" + escape(cmp.Or(it.ref, location.Ref))
+		owner, name, _ := strings.Cut(strings.ToLower(repo), "/")
+		purl := "pkg:" + purlTypes[host] + "/" + escape(owner) + "/" + escape(name) + "@" + escape(cmp.Or(it.ref, location.Ref))
 		if strings.Contains(it.url, "/releases/download/") {
 			purl += "?download_url=" + escape(it.url)
 		}

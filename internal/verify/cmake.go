@@ -21,7 +21,7 @@ func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s has no CMakeCache.txt; name a build folder that has been configured", dir)
 	}
-	b := cmakeBuild{dir, parseCache(string(text)), sync.OnceValue(func() string { return generatedText(dir) })}
+	b := cmakeBuild{dir, parseCache(text), sync.OnceValue(func() string { return generatedText(dir) })}
 
 	var copies []Copy
 	var names []string
@@ -55,18 +55,6 @@ type cmakeBuild struct {
 	generated func() string
 }
 
-// parseCache reads the NAME:TYPE=VALUE lines of CMakeCache.txt.
-func parseCache(text string) map[string]string {
-	cache := map[string]string{}
-	for line := range strings.Lines(text) {
-		left, value, ok := strings.Cut(strings.TrimRight(line, "\r\n"), "=")
-		if colon := strings.LastIndex(left, ":"); ok && colon > 0 && !strings.HasPrefix(line, "//") {
-			cache[strings.Trim(left[:colon], `"`)] = value
-		}
-	}
-	return cache
-}
-
 // recorded reads what lockstep_add wrote down.
 func (b cmakeBuild) recorded(pkg *plan.Package) []Copy {
 	var copies []Copy
@@ -84,7 +72,7 @@ func (b cmakeBuild) recorded(pkg *plan.Package) []Copy {
 
 // foreign finds the copy of packages that share a CMake name, from the traces that other tools leave.
 func (b cmakeBuild) foreign(packages []*plan.Package) []Copy {
-	c := Copy{Build: CMake, Packages: packages, Trees: (&plan.Plan{Packages: packages}).Trees(), Foreign: true}
+	c := Copy{Build: CMake, Packages: packages, Trees: plan.TreesOf(packages), Foreign: true}
 	name := packages[0].CMakeName
 	lower := strings.ToLower(name)
 
@@ -129,12 +117,14 @@ func (b cmakeBuild) foreign(packages []*plan.Package) []Copy {
 	return []Copy{c}
 }
 
+var findResult = regexp.MustCompile(`^(INCLUDE_DIRS?$|LIBRAR(Y|IES))`)
+
 // foundOutside reports whether a find module has found headers or a library
 // outside some folders. A QUIET one leaves no other trace.
 func (b cmakeBuild) foundOutside(name string, dirs ...string) bool {
-	result := regexp.MustCompile(`(?i)^` + regexp.QuoteMeta(name) + `_(INCLUDE_DIRS?$|LIBRAR(Y|IES))`)
+	prefix := strings.ToUpper(name) + "_"
 	for variable, value := range b.cache {
-		if !result.MatchString(variable) {
+		if rest, ok := strings.CutPrefix(strings.ToUpper(variable), prefix); !ok || !findResult.MatchString(rest) {
 			continue
 		}
 		for file := range strings.SplitSeq(value, ";") {

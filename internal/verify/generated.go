@@ -3,7 +3,6 @@ package verify
 import (
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -40,7 +39,10 @@ func (b cmakeBuild) uses(dir string) bool {
 	if relative, err := filepath.Rel(b.dir, dir); err == nil && filepath.IsLocal(relative) {
 		forms = append(forms, relative)
 	}
-	return slices.ContainsFunc(forms, func(form string) bool {
-		return regexp.MustCompile(regexp.QuoteMeta(filepath.ToSlash(form)) + `([/"\s]|$)`).MatchString(b.generated())
-	})
+	return slices.ContainsFunc(forms, func(form string) bool { return hasPath(b.generated(), filepath.ToSlash(form)) })
+}
+
+// hasPath reports whether a text has a path that is not just the start of a longer name.
+func hasPath(text, path string) bool {
+	return strings.HasSuffix(text, path) || slices.ContainsFunc(strings.Split("/\" \t\r\n", ""), func(end string) bool { return strings.Contains(text, path+end) })
 }

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/cache"
+	"github.com/lockstep-build/lockstep/internal/digest"
+)
+
+// takeTurn waits until no other run is locking the project, which would lose one run's entries.
+func takeTurn(cmd *cobra.Command, o *options) (release func(), err error) {
+	root, err := o.root()
+	if err != nil {
+		return nil, err
+	}
+	c, err := cache.Open()
+	if err != nil {
+		return nil, err
+	}
+	file := c.Path("turns", digest.Of([]byte(root)))
+	if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
+		return nil, err
+	}
+	turn := flock.New(file)
+	taken, err := turn.TryLock()
+	if err == nil && !taken {
+		cmd.PrintErrln("waiting for another run of lockstep in this project")
+		_, err = turn.TryLockContext(cmd.Context(), 100*time.Millisecond)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot lock %s: %w", file, err)
+	}
+	return func() { _ = turn.Unlock() }, nil
+}
