@@ -56,12 +56,25 @@ func (w *Workspace) Ignores(name string, isDir bool) bool {
 // First returns the path of the first of the named files that dir has, or "".
 func (w *Workspace) First(dir string, names ...string) string {
 	for _, name := range names {
-		// A folder does not count: "build" matches "BUILD" where names ignore case.
-		if info, err := fs.Stat(w.FS, path.Join(dir, name)); err == nil && !info.IsDir() {
-			return path.Join(dir, name)
+		file := path.Join(dir, name)
+		if info, err := fs.Stat(w.FS, file); err == nil && !info.IsDir() && !w.hasOtherCase(file) {
+			return file
 		}
 	}
 	return ""
+}
+
+// hasOtherCase reports a name that exists only where names ignore case, as BUILD does
+// beside a script named "build". Counting it would give each system other generated files.
+func (w *Workspace) hasOtherCase(file string) bool {
+	dir, name := path.Dir(file), path.Base(file)
+	lower := strings.ToLower(name)
+	if _, err := fs.Stat(w.FS, path.Join(dir, lower)); err != nil || lower == name {
+		return false
+	}
+	entries, _ := fs.ReadDir(w.FS, dir) // if it cannot be listed, the name stands
+	entries = slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return !strings.EqualFold(entry.Name(), name) })
+	return len(entries) == 1 && entries[0].Name() != name
 }
 
 // BuildFile returns the path of a folder's BUILD file, or "".
