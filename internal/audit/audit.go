@@ -4,7 +4,6 @@
 package audit
 
 import (
-	"cmp"
 	"fmt"
 	"path"
 	"slices"
@@ -54,20 +53,31 @@ func Compare(set pins.Set, refs *Refs) []Dependency {
 	for i := range dependencies {
 		d := &dependencies[i]
 		d.judge(refs)
-		for _, gap := range set.Gaps {
-			if (d.Verdict == Agree || d.Only != "") && strings.Contains(gap.Text, path.Base(d.Upstream)) {
-				d.Verdict, d.Only, d.Reason = Unknown, "", gap.Pos.String()+" may pin it too, and was not read to its end"
-			}
-		}
+		d.doubt(set.Gaps)
 	}
 	noteNamesakes(dependencies)
 	return dependencies
 }
 
+// doubt takes back a verdict that the unread part of a file may change.
+func (d *Dependency) doubt(gaps []pins.Gap) {
+	for _, gap := range gaps {
+		if (d.Verdict == Agree || d.Only != "" || d.Verdict == Differ && gap.Unfinished) && strings.Contains(gap.Text, path.Base(d.Upstream)) {
+			d.Verdict, d.Only, d.Reason = Unknown, "", gap.Pos.String()+" may pin it too, and was not read to its end"
+		}
+	}
+}
+
+// maxPins bounds the pins of one upstream, each of which is compared with each other.
+const maxPins = 200
+
+// Crowded reports whether the dependency has too many pins to compare.
+func (d *Dependency) Crowded() bool { return len(d.Pins) > maxPins }
+
 func (d *Dependency) judge(refs *Refs) {
 	bazel, cmake := d.Of(pins.Bazel), d.Of(pins.CMake)
 	for _, p := range d.Pins {
-		if p.Shadowed() {
+		if p.Shadowed() && !d.Crowded() {
 			d.note("%s is ignored, since %s declares the name first", p.Pos, p.ShadowedBy)
 		}
 	}
@@ -76,7 +86,7 @@ func (d *Dependency) judge(refs *Refs) {
 		if len(cmake) > 0 {
 			d.Only = pins.CMake
 		}
-		d.Reason = "only " + Title(d.Only) + " pins it"
+		d.Reason = "only " + d.Only.Title() + " pins it"
 		// The other build may have it under another name.
 		if p := d.Pins[0]; d.Upstream == p.Upstream() && p.Project == "" && p.Doubt != "" && p.Module == "" {
 			d.Only, d.Reason = "", p.Pos.String()+": "+p.Doubt
@@ -84,6 +94,11 @@ func (d *Dependency) judge(refs *Refs) {
 		if relation, why := d.within(slices.Concat(bazel, cmake), nil); relation == upstream.Different {
 			d.note("%s", why)
 		}
+		return
+	}
+
+	if d.Crowded() {
+		d.Verdict, d.Reason = Unknown, fmt.Sprintf("it has more than the limit of %d pins", maxPins)
 		return
 	}
 
@@ -116,7 +131,7 @@ func (d *Dependency) judge(refs *Refs) {
 
 // within finds two pins of one build that differ.
 func (d *Dependency) within(side []pins.Pin, refs *Refs) (upstream.Relation, string) {
-	for i := range side {
+	for i := range side[:min(len(side), maxPins)] {
 		for j := range i {
 			if relation, why := d.relate(&side[j], &side[i], refs); relation == upstream.Different {
 				return relation, why
@@ -171,13 +186,8 @@ func noteNamesakes(dependencies []Dependency) {
 	for _, namesakes := range byName {
 		for _, d := range namesakes {
 			if i := slices.IndexFunc(namesakes, func(other *Dependency) bool { return other.Only != d.Only }); i >= 0 {
-				d.note("%s pins %s, which may be a fork or a mirror", Title(namesakes[i].Only), namesakes[i].Upstream)
+				d.note("%s pins %s, which may be a fork or a mirror", namesakes[i].Only.Title(), namesakes[i].Upstream)
 			}
 		}
 	}
-}
-
-// Title returns a build's name as prose spells it.
-func Title(system pins.System) string {
-	return cmp.Or(map[pins.System]string{pins.Bazel: "Bazel"}[system], "CMake")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lockstep-build/lockstep/internal/gitstore"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/settings"
@@ -134,16 +135,18 @@ func TestOnline(t *testing.T) {
 	} {
 		requests := 0
 		refs := NewRefs(t.Context(), nil)
-		refs.list = func(string) ([]byte, error) { requests++; return []byte(listing), nil }
+		refs.list = func(...string) (gitstore.TagList, error) { requests++; return gitstore.ParseTags(listing), nil }
 		assert.Equal(t, test.want, compare(test.bazel, test.cmake, refs)[0].Verdict, "%v", test)
 		assert.Equal(t, test.requests, requests, "%v", test)
 	}
 
 	refs := NewRefs(t.Context(), nil)
-	refs.list = func(remote string) ([]byte, error) { return nil, errors.New("no " + remote) }
+	refs.list = func(remotes ...string) (gitstore.TagList, error) {
+		return gitstore.TagList{}, errors.New("no " + strings.Join(remotes, "\n  nor "))
+	}
 	got := compare(module("1"), declare("b URL https://github.com/FmtLib/fmt/archive/<1>.zip"), refs)[0]
 	assert.Equal(t, Unknown, got.Verdict)
-	assert.Equal(t, "no https://github.com/fmtlib/fmt", got.Reason)
+	assert.Equal(t, "no https://github.com/fmtlib/fmt.git nor https://github.com/fmtlib/fmt", got.Reason)
 }
 
 // BenchmarkAudit reports the time of an audit of 100,000 files as a multiple of the time to list them.

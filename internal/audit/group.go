@@ -82,21 +82,10 @@ func identities(p *pins.Pin) []string {
 	if p.Project != "" {
 		keys = append(keys, "project "+p.Project)
 	}
-	for _, file := range files(p) {
+	for _, file := range p.Files {
 		keys = append(keys, "file "+file)
 	}
 	return keys
-}
-
-// files returns the downloads that a pin's URLs name.
-func files(p *pins.Pin) []string {
-	var found []string
-	for _, url := range p.URLs {
-		if file := upstream.OfArchive(url).File; file != "" && p.Source == pins.Archive {
-			found = append(found, file)
-		}
-	}
-	return found
 }
 
 // nicknames are CMake's names for projects whose repositories have others.

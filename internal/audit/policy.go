@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/settings"
@@ -12,8 +13,8 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Waive marks the differences that the waivers accept, and warns of each waiver that does nothing.
-func Waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *resolver.Diagnostics) {
+// waive marks the differences that the waivers accept, and warns of each waiver that does nothing.
+func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *resolver.Diagnostics) {
 	upstreams := make([]string, len(dependencies))
 	for i, d := range dependencies {
 		upstreams[i] = d.Upstream
@@ -57,8 +58,8 @@ func (d *Dependency) entry() *pins.Pin {
 	return nil
 }
 
-// WarnBypasses warns of each hand-written pin that goes around the project's manifest.
-func WarnBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics) {
+// warnOfBypasses warns of each hand-written pin that goes around the project's manifest.
+func warnOfBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics) {
 	for _, d := range dependencies {
 		for _, p := range d.Pins {
 			if !d.Bypasses(&p) || d.Waiver != "" {
@@ -69,6 +70,15 @@ func WarnBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics) 
 				remedy = "remove it, and use the entry at " + entry.Pos.String()
 			}
 			diagnostics.Warnf(p.Pos, partial.Show(p.Name), "this %s bypasses the manifest; %s", p.Form, remedy)
+		}
+	}
+}
+
+// warnOfHashes warns of each hash that no download can have.
+func warnOfHashes(all []pins.Pin, diagnostics *resolver.Diagnostics) {
+	for _, p := range all {
+		if digits, known := cmaketext.HashDigits[p.Hash.Algorithm]; known && len(p.Hash.Hex) != digits {
+			diagnostics.Warnf(p.Pos, partial.Show(p.Name), "the hash has %d digits, but %s has %d, so the download will fail; copy the whole digest", len(p.Hash.Hex), p.Hash.Algorithm, digits)
 		}
 	}
 }

@@ -1,14 +1,12 @@
 package audit
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"path"
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/upstream"
 )
@@ -33,7 +31,7 @@ func (d *Dependency) relate(a, b *pins.Pin, refs *Refs) (upstream.Relation, stri
 // RelateRevisions compares what two of the dependency's pins fetch, before any patch.
 func (d *Dependency) RelateRevisions(a, b *pins.Pin, refs *Refs) (upstream.Relation, string) {
 	hashed := a.Hash.Hex != "" && a.Hash.Algorithm == b.Hash.Algorithm
-	sameURL := slices.ContainsFunc(files(a), func(file string) bool { return slices.Contains(files(b), file) })
+	sameURL := slices.ContainsFunc(a.Files, func(file string) bool { return slices.Contains(b.Files, file) })
 	relation, why := upstream.Compare(d.Upstream, a.Revision, b.Revision)
 	switch {
 	case hashed && a.Hash == b.Hash && relation == upstream.Different && a.Project == b.Project:
@@ -84,13 +82,11 @@ func relatePatches(a, b *pins.Pin) (upstream.Relation, string) {
 		}
 		return upstream.Undecided, a.Pos.String() + ": " + a.PatchDoubt
 	}
-	exactA, editsA := changes(a.Patches)
-	exactB, editsB := changes(b.Patches)
-	described := fmt.Sprintf("%s applies %s, and %s applies %s", a.Pos, patchNames(a), b.Pos, patchNames(b))
-	switch {
-	case slices.Equal(exactA, exactB):
+	if a.Effect == b.Effect {
 		return upstream.Same, ""
-	case slices.Equal(editsA, editsB) && len(a.Patches) > 0 && len(b.Patches) > 0:
+	}
+	described := fmt.Sprintf("%s applies %s, and %s applies %s", a.Pos, patchNames(a), b.Pos, patchNames(b))
+	if a.Effect.Edits == b.Effect.Edits && len(a.Patches) > 0 && len(b.Patches) > 0 {
 		return upstream.Undecided, "the patches make the same edits, but in another order or place: " + described
 	}
 	return upstream.Different, "the patches differ: " + described
@@ -102,45 +98,4 @@ func patchNames(p *pins.Pin) string {
 		found = append(found, patch.File)
 	}
 	return cmp.Or(strings.Join(found, " and "), "none")
-}
-
-// changes returns the patches' lines without their descriptions, time stamps
-// and stripped folders, and also just the sorted lines that they add or remove.
-func changes(patches []pins.Patch) (exact, edits []string) {
-	for _, patch := range patches {
-		text := charset.NormalizeLineEnds(patch.Content)
-		text, _, _ = bytes.Cut(text, []byte("\n-- \n2.")) // git's signature, with its version
-		lines := strings.Split(strings.TrimRight(string(text), "\n"), "\n")
-		start := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(line, "diff ") || strings.HasPrefix(line, "--- ") })
-		lines = lines[max(start, 0):]
-		for i := 0; i < len(lines); i++ {
-			switch line := lines[i]; {
-			case strings.HasPrefix(line, "--- ") && i+1 < len(lines) && strings.HasPrefix(lines[i+1], "+++ "):
-				exact = append(exact, "file "+patchedPath(line, patch.Strip), "file "+patchedPath(lines[i+1], patch.Strip))
-				i++
-			case strings.HasPrefix(line, "diff --git ") && !slices.ContainsFunc(lines[i:min(i+4, len(lines))], func(l string) bool { return strings.HasPrefix(l, "--- ") }):
-				exact = append(exact, line) // nothing else names a binary file, or one whose mode changes
-			case strings.HasPrefix(line, "diff ") || strings.HasPrefix(line, "index "):
-			case strings.HasPrefix(line, "@@ "):
-				ranges, _, _ := strings.Cut(line[3:], "@@")
-				exact = append(exact, ranges)
-			default:
-				if exact = append(exact, line); line != "" && line[0] != ' ' {
-					edits = append(edits, line)
-				}
-			}
-		}
-	}
-	slices.Sort(edits)
-	return exact, edits
-}
-
-func patchedPath(header string, strip int) string {
-	name, _, _ := strings.Cut(header[4:], "\t")
-	// Without a strip level for each side, git's prefixes are the best sign of one.
-	if strings.HasPrefix(name, "a/") || strings.HasPrefix(name, "b/") {
-		strip = max(strip, 1)
-	}
-	parts := strings.Split(name, "/")
-	return path.Join(parts[min(max(strip, 0), len(parts)-1):]...)
 }

@@ -29,9 +29,10 @@ func Run(p *project.Project, refs *Refs) Result {
 		return Result{}
 	}
 	result := Result{Compare(set, refs), hasManifest}
-	Waive(result.Dependencies, p.Settings.Audit.Waivers, &p.Diagnostics)
+	warnOfHashes(set.Pins, &p.Diagnostics)
+	waive(result.Dependencies, p.Settings.Audit.Waivers, &p.Diagnostics)
 	if hasManifest {
-		WarnBypasses(result.Dependencies, &p.Diagnostics)
+		warnOfBypasses(result.Dependencies, &p.Diagnostics)
 	}
 	return result
 }

@@ -41,7 +41,7 @@ func WriteTable(w io.Writer, dependencies []Dependency) error {
 func (d *Dependency) label() string {
 	switch {
 	case d.Only != "":
-		return Title(d.Only) + " only"
+		return d.Only.Title() + " only"
 	case d.Verdict == Differ && d.Waiver != "":
 		return "waived"
 	}

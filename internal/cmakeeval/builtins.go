@@ -125,17 +125,16 @@ func (e *evaluator) listCommand(args []string) {
 		default:
 			rest = append(rest, old)
 		}
-		e.spend(len(old)/256, 0)
 		e.set(name, joinList(rest))
 		return
 	}
 	text := e.text(name)
-	items, out := splitList(text, true), at(rest, len(rest)-1)
+	items, out := e.splitList(text, true), at(rest, len(rest)-1)
 	index, err := strconv.Atoi(at(rest, 0))
 	if index < 0 {
 		index += len(items)
 	}
-	switch known := e.spend(len(items), 0) && partial.Known(text) && partial.Known(rest...); {
+	switch known := partial.Known(text) && partial.Known(rest...); {
 	case known && operation == "LENGTH":
 		e.set(out, strconv.Itoa(len(items)))
 	case known && operation == "GET" && len(rest) == 2 && err == nil:

@@ -96,7 +96,7 @@ func (t *test) term(depth int) partial.Truth {
 		return partial.TruthOf(found.presence == present)
 	case "EXISTS":
 		// A missing file may yet be generated or checked out.
-		if name, ok := FromRoot(t.take().text); ok {
+		if name, ok := FromRoot(t.take().text); ok && t.spend(fileSteps) {
 			if _, err := fs.Stat(t.FS, name); err == nil {
 				return yes
 			}
@@ -155,7 +155,7 @@ func (t *test) compare(left, operator string, w word) partial.Truth {
 		return t.match(w.text, left)
 	case "IN_LIST":
 		if right = t.text(w.text); partial.Known(left, right) {
-			return partial.TruthOf(slices.Contains(splitList(right, true), left))
+			return partial.TruthOf(slices.Contains(t.splitList(right, true), left))
 		}
 	}
 	if !partial.Known(left, right) {

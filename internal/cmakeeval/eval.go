@@ -25,11 +25,8 @@ import (
 // Root is the value of CMAKE_SOURCE_DIR.
 const Root = "/.lockstep-source"
 
-// These bound the work for each file from which evaluation starts.
-const (
-	maxSteps = 2_000_000
-	maxDepth = 64
-)
+// maxDepth bounds the nesting of calls, of files, of references and of conditions.
+const maxDepth = 64
 
 // A Project is the input of [Run].
 type Project struct {
@@ -41,18 +38,12 @@ type Project struct {
 	Wanted func(command, definedIn string) bool
 }
 
-// A Site is a command with its evaluated arguments.
-type Site struct {
-	Pos  resolver.Position
-	Args []string
-}
-
 // A Call is one use of a wanted command.
 type Call struct {
-	Site
+	partial.Site
 	Command string
 	// Callers are the calls of the functions around it, innermost first.
-	Callers []Site
+	Callers []partial.Site
 	// Entry is the file from which evaluation started.
 	Entry string
 	// SourceDir is CMAKE_CURRENT_SOURCE_DIR, from the root.
@@ -63,29 +54,35 @@ type Call struct {
 	Uncalled bool
 }
 
-// Run evaluates every file. The diagnostics are warnings, one for each place
-// from which calls may be missing.
-func Run(project Project) ([]Call, resolver.Diagnostics) {
+// Run evaluates every file.
+func Run(project Project) ([]Call, []partial.Gap) {
 	e := &evaluator{
 		Project: project, trees: map[string][]cmakesyntax.Statement{}, reached: map[string]bool{},
 		library: map[string][]*function{}, called: map[resolver.Position]bool{}, patterns: map[string]*regexp.Regexp{},
 		byName: map[string][]string{}, templates: map[string]bool{}, pruned: map[*cmakesyntax.Statement]bool{},
+		faults: map[string]partial.Gap{}, gaps: map[partial.Gap]bool{},
 	}
 	files := slices.SortedFunc(maps.Keys(project.Files), entryOrder)
 	for _, file := range files {
-		e.index(file, e.tree(file))
+		e.budget.Start()
+		if e.trees[file] = e.parse(file, e.Files[file]); e.budget.Exhausted() {
+			return nil, []partial.Gap{e.budget.Gap(resolver.Position{File: file})}
+		}
+		e.index(file, e.trees[file])
 		e.byName[path.Base(file)] = append(e.byName[path.Base(file)], file)
 	}
 	// A file that a later one includes counts only as that one sees it.
 	included := map[string]bool{}
 	for _, file := range files {
-		if !e.reached[file] {
+		if !e.reached[file] && !e.budget.Exhausted() {
 			e.start(file, included)
 		}
 	}
 	e.calls = slices.DeleteFunc(e.calls, func(c Call) bool { return included[c.Entry] && path.Base(c.Entry) != "CMakeLists.txt" })
-	e.sweep(files)
-	return e.calls, e.gaps
+	if !e.budget.Exhausted() {
+		e.sweep(files)
+	}
+	return e.calls, slices.AppendSeq(slices.Collect(maps.Keys(e.gaps)), maps.Values(e.faults))
 }
 
 // entryOrder puts first the files that are likeliest to include the others.
@@ -115,7 +112,10 @@ type evaluator struct {
 	constants map[string]string
 	patterns  map[string]*regexp.Regexp
 	calls     []Call
-	gaps      resolver.Diagnostics
+	// faults holds the syntax error of each file that has one.
+	faults map[string]partial.Gap
+	gaps   map[partial.Gap]bool
+	budget partial.Budget
 
 	*run
 }
@@ -131,12 +131,19 @@ type run struct {
 	callers     []frame
 	macroArgs   map[string]string
 	exits       *exits
-	steps       int
 	uncalled    bool
+	// spent reports that the budget has refused a step.
+	spent bool
+}
+
+func (e *evaluator) begin(file string) {
+	e.budget.Start()
+	e.run = &run{variables: newVariables(&e.budget), entry: file, file: file, functions: map[string]*function{}}
 }
 
 func (e *evaluator) start(file string, included map[string]bool) {
-	e.run = &run{variables: newVariables(), entry: file, included: included, functions: map[string]*function{}}
+	e.begin(file)
+	e.included = included
 	for _, name := range []string{"CMAKE_SOURCE_DIR", "PROJECT_SOURCE_DIR", "CMAKE_CURRENT_SOURCE_DIR"} {
 		e.set(name, Root)
 	}
@@ -145,48 +152,60 @@ func (e *evaluator) start(file string, included map[string]bool) {
 	} else if dir != "." {
 		e.set("CMAKE_CURRENT_SOURCE_DIR", partial.Hole("${CMAKE_CURRENT_SOURCE_DIR}"))
 	}
-	e.read(file, e.tree(file))
+	e.read(file, e.trees[file])
 	delete(included, file)
 	if file == "CMakeLists.txt" {
 		e.constants = e.settled()
 	}
 	e.tryUncalled()
-}
-
-func (e *evaluator) tree(file string) []cmakesyntax.Statement {
-	tree, done := e.trees[file]
-	if !done {
-		tree = e.parse(file, e.Files[file])
-		e.trees[file] = tree
-	}
-	return tree
+	e.proceed(0)
 }
 
 func (e *evaluator) parse(file, text string) []cmakesyntax.Statement {
 	tree, err := cmakesyntax.ParseTree(text)
 	if fault, ok := err.(*cmakesyntax.Error); ok { //nolint:errorlint // it is never wrapped
-		e.gaps.Warnf(resolver.Position{File: file, Line: fault.Line}, "", "invalid CMake: %s", fault.Cause)
+		e.faults[file] = partial.Gap{Pos: resolver.Position{File: file, Line: fault.Line}, Message: "invalid CMake: " + fault.Cause}
+		e.budget.Spend(len(text) / 4)
 	}
+	e.budget.Keep(size(tree))
+	e.budget.Spend(len(text) / 32)
 	return tree
 }
 
-// spend reports whether the run may do so much more work.
-func (e *evaluator) spend(steps, line int) bool {
-	if e.steps <= maxSteps && e.steps+steps > maxSteps {
-		e.giveUp(line, fmt.Sprintf("takes more than %d steps", maxSteps))
+// size measures a tree for [partial.Budget.Keep].
+func size(statements []cmakesyntax.Statement) (units int) {
+	for i := range statements {
+		for s := &statements[i]; s != nil; s = s.Else {
+			units += 5 + len(s.Args) + size(s.Body)
+		}
 	}
-	e.steps += steps
-	return e.steps <= maxSteps
+	return units
+}
+
+// proceed takes a step, and records the place at which the budget first refuses one.
+func (e *evaluator) proceed(line int) bool {
+	if !e.spent && !e.spend(1) {
+		e.spent = true
+		e.giveUp(e.budget.Gap(resolver.Position{File: e.file, Line: line}))
+	}
+	return !e.spent
 }
 
 // giveUp records that the files being read were not followed to their ends.
-func (e *evaluator) giveUp(line int, cause string) {
-	e.gaps.Warnf(resolver.Position{File: e.file, Line: line}, "", "the evaluation %s", cause)
+func (e *evaluator) giveUp(gap partial.Gap) {
+	e.gaps[gap] = true
 	for _, file := range e.open {
-		if file != e.file && e.steps+1 >= maxSteps {
-			e.gaps.Warnf(resolver.Position{File: file}, "", "the evaluation %s", cause)
+		if e.spend(1); file != e.file && gap.Kind != partial.Refused {
+			e.gaps[partial.Gap{Pos: resolver.Position{File: file}, Kind: gap.Kind, Message: gap.Message}] = true
 		}
 	}
+}
+
+func (e *evaluator) tooDeep(line int, what string) {
+	e.giveUp(partial.Gap{
+		Pos: resolver.Position{File: e.file, Line: line}, Kind: partial.Unfinished,
+		Message: fmt.Sprintf("the evaluation nests more than %d %s", maxDepth, what),
+	})
 }
 
 func (e *evaluator) body(statements []cmakesyntax.Statement) flow {
@@ -202,7 +221,7 @@ func (e *evaluator) body(statements []cmakesyntax.Statement) flow {
 }
 
 func (e *evaluator) statement(s *cmakesyntax.Statement) flow {
-	if !e.spend(1, s.Line) {
+	if !e.proceed(s.Line) {
 		return stopped
 	}
 	switch s.Name {
@@ -227,7 +246,7 @@ func (e *evaluator) command(name string, line int, arguments func() []string) fl
 	if defined != nil {
 		definedIn = defined.file
 	}
-	site := Site{Pos: resolver.Position{File: e.file, Line: line}}
+	site := partial.Site{Pos: resolver.Position{File: e.file, Line: line}}
 	if e.Wanted(name, definedIn) {
 		site.Args = arguments()
 		e.report(name, site)
@@ -264,13 +283,19 @@ func (e *evaluator) command(name string, line int, arguments func() []string) fl
 	return next
 }
 
-func (e *evaluator) report(command string, site Site) {
+func (e *evaluator) report(command string, site partial.Site) {
 	call := Call{Site: site, Command: command, Entry: e.entry, Conditional: len(e.assumed) > 0 || e.exits.pending(), Uncalled: e.uncalled}
 	call.SourceDir, _ = FromRoot(e.text("CMAKE_CURRENT_SOURCE_DIR"))
-	for _, caller := range slices.Backward(e.callers) {
-		call.Callers = append(call.Callers, caller.Site)
+	// The size is mostly that of what becomes of the call.
+	units := 150
+	for _, arg := range site.Args {
+		units += 4 + len(arg)/8 + 10*strings.Count(arg, ";")
 	}
-	if e.spend(100, site.Pos.Line) {
+	for _, caller := range slices.Backward(e.callers) {
+		call.Callers, units = append(call.Callers, caller.Site), units+2+len(caller.Args)
+	}
+	if e.spend(units) {
+		e.budget.Keep(units)
 		e.calls = append(e.calls, call)
 	}
 }

@@ -12,13 +12,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-build/lockstep/internal/partial"
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 type files = map[string]string
 
 // shown returns the arguments of each call of show(), with "?" for a hole.
-func shown(project files) (string, resolver.Diagnostics) {
+func shown(project files) (string, []partial.Gap) {
 	fsys, listed := fstest.MapFS{}, files{}
 	for name, text := range project {
 		if fsys[name] = (&fstest.MapFile{Data: []byte(text)}); strings.Contains(strings.ToLower(name), "cmake") {

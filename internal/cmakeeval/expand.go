@@ -31,20 +31,24 @@ func (e *evaluator) arguments(args []cmakesyntax.Argument) []string {
 }
 
 func (e *evaluator) argument(arg cmakesyntax.Argument) []string {
+	if !e.spend(0) {
+		return nil
+	}
 	if arg.Quoting == cmakesyntax.Bracketed {
+		e.spend(1 + len(arg.Text)/32)
 		if strings.Count(arg.Text, "@") > 1 && e.inTemplate() {
 			return []string{partial.Hole(arg.Text)}
 		}
 		return []string{arg.Text}
 	}
 	text, _ := e.expand(arg.Text, 0)
-	if !e.spend(len(text)/64, 0) {
+	if !e.spend(1 + len(arg.Text)/16 + len(text)/32) {
 		return nil
 	}
 	if arg.Quoting == cmakesyntax.Quoted {
 		return []string{text}
 	}
-	return splitList(text, false)
+	return e.splitList(text, false)
 }
 
 // expand evaluates text to its end or, inside a reference, to the closing brace.
@@ -55,7 +59,7 @@ func (e *evaluator) expand(text string, depth int) (expanded, rest string) {
 	var out strings.Builder
 	for text != "" {
 		if depth > maxDepth || out.Len() > partial.MaxLength {
-			return partial.Hole("a text that is too long"), ""
+			return partial.TooLong, ""
 		}
 		if opener := openerOf(text); opener != "" {
 			var name string
@@ -119,8 +123,8 @@ func unescape(c byte) string {
 }
 
 // splitList cuts at each semicolon that is neither escaped nor in square brackets.
-func splitList(text string, keepEmpty bool) []string {
-	if text == "" {
+func (e *evaluator) splitList(text string, keepEmpty bool) []string {
+	if text == "" || !e.spend(len(text)/32+2*strings.Count(text, ";")) {
 		return nil
 	}
 	var items []string

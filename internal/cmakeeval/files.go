@@ -1,20 +1,30 @@
 package cmakeeval
 
 import (
-	"io/fs"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/cmakesyntax"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/partial"
 )
 
+// fileSteps is the cost of asking the file system.
+const fileSteps = 40
+
 // read evaluates a file in the current scope.
 func (e *evaluator) read(file string, tree []cmakesyntax.Statement) {
-	if slices.Contains(e.open, file) || len(e.open) >= maxDepth {
+	if slices.Contains(e.open, file) || !e.spend(10) {
 		return
+	}
+	if len(e.open) >= maxDepth {
+		e.tooDeep(0, "files")
+		return
+	}
+	if fault, broken := e.faults[file]; broken && (len(e.open) > 0 || file == "CMakeLists.txt") {
+		e.readBroken(file, fault)
 	}
 	e.reached[file], e.included[file] = true, true
 	outer, macroArgs := e.file, e.macroArgs
@@ -28,6 +38,18 @@ func (e *evaluator) read(file string, tree []cmakesyntax.Statement) {
 		e.set(name, path.Join(Root, text))
 	}
 	e.catching(returned, func() flow { return e.body(tree) })
+}
+
+// readBroken forgets each variable that a file with a syntax error names, and so may have set.
+func (e *evaluator) readBroken(file string, fault partial.Gap) {
+	if text := e.Files[file]; e.spend(len(text)) {
+		e.forgetNamed(strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`()"`, r) }))
+	}
+	// A template is often no CMake until it is filled in.
+	if !e.templates[file] {
+		fault.Kind = partial.Broken
+		e.faults[file] = fault
+	}
 }
 
 // guard is include_guard. A file that only may have been read is read again.
@@ -50,6 +72,7 @@ func (e *evaluator) locate(name string) (string, bool) {
 
 // listed is locate for a CMake file that is one of the project's own.
 func (e *evaluator) listed(name string) (string, bool) {
+	e.spend(2 + len(name)/32)
 	file, ok := e.locate(name)
 	_, listed := e.Files[file]
 	return file, ok && listed
@@ -57,12 +80,12 @@ func (e *evaluator) listed(name string) (string, bool) {
 
 func (e *evaluator) include(args []string) {
 	candidates := []string{at(args, 0)}
-	for _, dir := range splitList(e.text("CMAKE_MODULE_PATH"), false) {
+	for _, dir := range e.splitList(e.text("CMAKE_MODULE_PATH"), false) {
 		candidates = append(candidates, dir+"/"+at(args, 0)+".cmake")
 	}
 	for _, candidate := range candidates {
 		if file, ok := e.listed(candidate); ok {
-			e.read(file, e.tree(file))
+			e.read(file, e.trees[file])
 			return
 		}
 	}
@@ -83,9 +106,9 @@ func (e *evaluator) includeNamesakes(name string) {
 		suffix = "/" + name + ".cmake"
 	}
 	for _, file := range e.byName[path.Base(suffix)] {
-		if strings.HasSuffix("/"+file, suffix) && !e.reached[file] {
+		if e.spend(1) && strings.HasSuffix("/"+file, suffix) && !e.reached[file] {
 			e.fork("include:"+file, func() flow {
-				e.read(file, e.tree(file))
+				e.read(file, e.trees[file])
 				return next
 			}, func() flow { return next })
 		}
@@ -94,10 +117,9 @@ func (e *evaluator) includeNamesakes(name string) {
 
 func (e *evaluator) addSubdirectory(args []string) {
 	if file, ok := e.listed(at(args, 0) + "/CMakeLists.txt"); ok {
-		e.push()
-		defer e.pop()
+		defer e.push()()
 		e.set("CMAKE_CURRENT_SOURCE_DIR", path.Join(Root, path.Dir(file)))
-		e.read(file, e.tree(file))
+		e.read(file, e.trees[file])
 	}
 }
 
@@ -109,17 +131,17 @@ func (e *evaluator) configureFile(args []string) {
 	}
 	e.templates[file] = true
 	e.fork("template", func() flow {
-		e.read(file, e.tree(file))
+		e.read(file, e.trees[file])
 		return stopped
 	})
 }
 
 // readFile returns the text of one of the project's files, or a hole.
 func (e *evaluator) readFile(name string) string {
-	if file, ok := e.locate(name); ok {
-		if info, err := fs.Stat(e.FS, file); err == nil && info.Mode().IsRegular() && info.Size() <= partial.MaxLength {
-			if data, err := fs.ReadFile(e.FS, file); err == nil && e.spend(len(data)/64, 0) {
-				text, _ := charset.Decode(data)
+	if file, ok := e.locate(name); ok && e.spend(2*fileSteps) {
+		if data, err := input.Bytes(e.FS, file, partial.MaxLength); err == nil && e.spend(len(data)/16) {
+			text, _ := charset.Decode(data)
+			if input.ConflictLine(text) == 0 {
 				return strings.ReplaceAll(string(text), "\r\n", "\n")
 			}
 		}
@@ -133,7 +155,7 @@ func (e *evaluator) fileCommand(args []string) {
 		e.set(args[2], e.readFile(args[1]))
 	case operation == "STRINGS" && (len(args) == 3 || len(args) == 5 && args[3] == "REGEX"):
 		text, pattern := e.readFile(args[1]), e.pattern(at(args, 4))
-		if !partial.Known(text) || pattern == nil {
+		if !partial.Known(text) || pattern == nil || !e.spend(matchSteps(at(args, 4), text)) {
 			e.forget(args[2])
 			return
 		}

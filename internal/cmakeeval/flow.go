@@ -70,7 +70,6 @@ func (e *evaluator) leave(kind flow) flow {
 		if certain && len(e.assumed) == x.assumed {
 			return kind
 		}
-		e.spend(len(e.journal)-x.mark, 0)
 		x.outcomes = append(x.outcomes, e.since(x.mark))
 		return stopped
 	}
@@ -105,6 +104,7 @@ func (e *evaluator) branch(s *cmakesyntax.Statement) flow {
 func (e *evaluator) fork(condition string, arms ...func() flow) flow {
 	var outcomes []outcome
 	for _, arm := range arms {
+		e.spend(2 + len(e.assumed)/8)
 		mark := len(e.journal)
 		e.assumed = append(e.assumed, condition)
 		if arm() == next {
@@ -124,7 +124,7 @@ func (e *evaluator) fork(condition string, arms ...func() flow) flow {
 }
 
 func (e *evaluator) iteration(s *cmakesyntax.Statement) flow {
-	if !e.spend(10, s.Line) {
+	if !e.spend(4) || !e.proceed(s.Line) {
 		return stopped
 	}
 	return e.catching(continued, func() flow { return e.body(s.Body) })
@@ -172,7 +172,9 @@ func (e *evaluator) foreach(s *cmakesyntax.Statement) flow {
 				e.set(name, row[i])
 			}
 			if partial.Blank(row[0]) == partial.Mark {
-				e.unknownIterations(s)
+				if e.unknownIterations(s); e.spent {
+					return stopped
+				}
 			} else if result := e.iteration(s); result != next {
 				return result
 			}
@@ -198,11 +200,14 @@ func (e *evaluator) loopRows(args []string) (names []string, rows [][]string) {
 			case arg == "LISTS" || arg == "ITEMS":
 				lists = arg == "LISTS"
 			case lists:
-				items = append(items, splitList(e.text(arg), true)...)
+				items = append(items, e.splitList(e.text(arg), true)...)
 			default:
 				items = append(items, arg)
 			}
 		}
+	}
+	if !e.spend(4 * len(items)) {
+		return nil, nil
 	}
 	return args[:1], slices.Collect(slices.Chunk(items, 1))
 }
@@ -215,15 +220,18 @@ func (e *evaluator) zipped(given, lists []string) (names []string, rows [][]stri
 		} else {
 			names = append(names, given[0]+"_"+strconv.Itoa(i))
 		}
-		columns[i] = splitList(e.text(list), true)
+		columns[i] = e.splitList(e.text(list), true)
 		length = max(length, len(columns[i]))
 	}
-	for i := range min(length, maxIterations) {
+	// After an item that is not known, neither are the places of the others.
+	shifted := make([]bool, len(lists))
+	for i := 0; i < length && e.spend(2+len(lists)); i++ {
 		row := make([]string, len(lists))
 		for j, column := range columns {
-			if row[j] = at(column, i); !partial.Known(column[:min(i, len(column))]...) {
+			if row[j] = at(column, i); shifted[j] {
 				row[j] = holeFor(names[j])
 			}
+			shifted[j] = !partial.Known(row[j])
 		}
 		rows = append(rows, row)
 	}
@@ -257,8 +265,7 @@ func (e *evaluator) block(s *cmakesyntax.Statement) flow {
 	if slices.Contains(args, "SCOPE_FOR") && !slices.Contains(args, "VARIABLES") {
 		return e.body(s.Body)
 	}
-	e.push()
-	defer e.pop()
+	defer e.push()()
 	result := e.body(s.Body)
 	e.propagate(after("PROPAGATE", args))
 	return result

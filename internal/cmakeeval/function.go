@@ -1,7 +1,6 @@
 package cmakeeval
 
 import (
-	"fmt"
 	"path"
 	"slices"
 	"strconv"
@@ -23,7 +22,7 @@ func (f *function) pos() resolver.Position { return resolver.Position{File: f.fi
 
 // A frame is a call in progress.
 type frame struct {
-	Site
+	partial.Site
 	function *function
 	assumed  int
 }
@@ -60,10 +59,10 @@ func (e *evaluator) lookup(name string) *function {
 func (e *evaluator) tryUncalled() {
 	e.uncalled = true
 	for _, f := range slices.Backward(e.defined) {
-		if e.called[f.pos()] || e.Wanted(f.name(), f.file) {
+		if e.spent || e.called[f.pos()] || e.Wanted(f.name(), f.file) {
 			continue
 		}
-		site := Site{Pos: f.pos()}
+		site := partial.Site{Pos: f.pos()}
 		for _, parameter := range f.Args[1:] {
 			site.Args = append(site.Args, holeFor(parameter.Text))
 		}
@@ -75,12 +74,12 @@ func (e *evaluator) tryUncalled() {
 	}
 }
 
-func (e *evaluator) call(f *function, site Site) flow {
+func (e *evaluator) call(f *function, site partial.Site) flow {
 	// Recursion that no known condition ends would go on for ever.
 	endless := slices.ContainsFunc(e.callers, func(c frame) bool { return c.function == f && c.assumed < len(e.assumed) })
 	if endless || len(e.callers) >= maxDepth {
 		if !endless {
-			e.giveUp(site.Pos.Line, fmt.Sprintf("nests more than %d calls", maxDepth))
+			e.tooDeep(site.Pos.Line, "calls")
 		}
 		e.forgetNamed(site.Args)
 		return next
@@ -90,12 +89,13 @@ func (e *evaluator) call(f *function, site Site) flow {
 	e.file, e.callers = f.file, append(e.callers, frame{site, f, len(e.assumed)})
 	defer func() { e.file, e.macroArgs, e.callers = file, macroArgs, e.callers[:len(e.callers)-1] }()
 
-	e.spend(len(site.Args), site.Pos.Line)
+	if !e.spend(10 + 3*(len(site.Args)+len(f.Args))) {
+		return stopped
+	}
 	if e.macroArgs = f.bind(site.Args); f.Name == "macro" {
 		return e.body(f.Body)
 	}
-	e.push()
-	defer e.pop()
+	defer e.push()()
 	for name, text := range e.macroArgs {
 		e.set(name, text)
 	}
@@ -132,12 +132,15 @@ func (e *evaluator) parseArguments(args []string) {
 		skipped, _ := strconv.Atoi(args[1])
 		args = slices.Concat(args[2:], given[min(max(skipped, 0), len(given)):])
 	case len(args) >= 4:
-		args = slices.Concat(args[:4], splitList(joinList(args[4:]), false))
+		args = slices.Concat(args[:4], e.splitList(joinList(args[4:]), false))
 	default:
 		return
 	}
 	prefix := args[0] + "_"
-	flags, singles, lists := splitList(args[1], false), splitList(args[2], false), splitList(args[3], false)
+	flags, singles, lists := e.splitList(args[1], false), e.splitList(args[2], false), e.splitList(args[3], false)
+	if !e.spend(len(args) * (16 + len(flags) + len(singles) + len(lists)) / 16) {
+		return
+	}
 	const unparsed = "UNPARSED_ARGUMENTS"
 	values, current := map[string][]string{}, unparsed
 	for _, arg := range args[4:] {

@@ -19,7 +19,7 @@ func (e *evaluator) jsonCommand(args []string) {
 		errorVariable, args = args[1], args[2:]
 	}
 	result := holeFor(out)
-	if len(args) >= 2 && partial.Known(args...) && e.spend(len(args[1])/16, 0) {
+	if len(args) >= 2 && partial.Known(args...) && e.spend((len(args)-1)*len(args[1])/24) {
 		if text, ok := queryJSON(args[0], json.RawMessage(args[1]), args[2:]); ok {
 			result = text
 		}

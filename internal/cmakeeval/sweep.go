@@ -2,6 +2,7 @@ package cmakeeval
 
 import (
 	"github.com/lockstep-build/lockstep/internal/cmakesyntax"
+	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -23,7 +24,8 @@ func (e *evaluator) sweep(files []string) {
 		for i := 0; i < len(statements) && !e.pruned[&statements[i]]; i++ {
 			s := &statements[i]
 			if pos := (resolver.Position{File: e.file, Line: s.Line}); !seen[pos] && e.wants(s.Name) {
-				e.report(s.Name, Site{pos, e.arguments(s.Args)})
+				e.report(s.Name, partial.Site{Pos: pos, Args: e.arguments(s.Args)})
+				e.proceed(s.Line)
 			}
 			if (s.Name == "function" || s.Name == "macro") && (len(s.Args) == 0 || e.wants((&function{Statement: s}).name())) {
 				continue
@@ -35,9 +37,11 @@ func (e *evaluator) sweep(files []string) {
 	}
 	e.constants = nil
 	for _, file := range files {
-		e.run = &run{variables: newVariables(), entry: file, file: file, uncalled: true}
-		e.assumed = []string{"unreached"}
-		visit(e.tree(file))
+		e.begin(file)
+		e.uncalled, e.assumed = true, []string{"unreached"}
+		if visit(e.trees[file]); e.budget.Exhausted() {
+			return
+		}
 	}
 }
 

@@ -40,21 +40,35 @@ type journalEntry struct {
 type variables struct {
 	scopes  []map[string]value
 	journal []journalEntry
+	longest int
 	// assumed are the undecided conditions that lead to the current command.
 	assumed []string
 	// testing is set while a condition is read.
 	testing bool
 	// rewritten holds the root's variables that have had more than one value.
 	rewritten map[string]bool
+	budget    *partial.Budget
 }
 
-func newVariables() variables {
-	return variables{scopes: []map[string]value{{}, {}}, rewritten: map[string]bool{}}
+func newVariables(budget *partial.Budget) variables {
+	return variables{scopes: []map[string]value{{}, {}}, rewritten: map[string]bool{}, budget: budget}
 }
+
+func (v *variables) spend(steps int) bool { return v.budget.Spend(steps) }
 
 func (v *variables) top() int { return len(v.scopes) - 1 }
-func (v *variables) push()    { v.scopes = append(v.scopes, map[string]value{}) }
-func (v *variables) pop()     { v.scopes = v.scopes[:v.top()] }
+
+// push opens a scope. The function that it returns closes it, and drops its part of the journal.
+func (v *variables) push() (pop func()) {
+	mark := len(v.journal)
+	v.scopes = append(v.scopes, map[string]value{})
+	return func() {
+		v.scopes = v.scopes[:v.top()]
+		v.spend((len(v.journal) - mark) / 8)
+		outer := slices.DeleteFunc(v.journal[mark:], func(entry journalEntry) bool { return entry.scope > v.top() })
+		v.journal = v.journal[:mark+len(outer)]
+	}
+}
 
 // seenFrom returns a variable as one scope sees it, less the cache.
 func (v *variables) seenFrom(s slot) value {
@@ -71,7 +85,7 @@ func (v *variables) get(name string) value {
 	if cached := v.scopes[0][name]; found.presence != present && cached.presence == present {
 		found = cached
 	}
-	if found.tunable && v.testing || slices.ContainsFunc(found.only, func(condition string) bool { return !slices.Contains(v.assumed, condition) }) {
+	if !v.spend(len(v.scopes)/8+len(found.only)*len(v.assumed)/16+len(found.text)/256) || found.tunable && v.testing || slices.ContainsFunc(found.only, func(condition string) bool { return !slices.Contains(v.assumed, condition) }) {
 		return value{presence: present, text: holeFor(name)}
 	}
 	return found
@@ -80,6 +94,11 @@ func (v *variables) get(name string) value {
 func holeFor(name string) string { return partial.Hole("${" + name + "}") }
 
 func (v *variables) write(s slot, to value) {
+	// A longer journal than ever before takes memory too.
+	if v.spend(2 + len(to.text)/256); len(v.journal) == v.longest {
+		v.longest++
+		v.spend(16 + len(to.text)/32)
+	}
 	old := v.scopes[s.scope][s.name]
 	if s.scope <= 1 && old.presence == present && old.text != to.text {
 		v.rewritten[s.name] = true
@@ -108,6 +127,9 @@ func (v *variables) assign(scope int, name string, to value) {
 		return
 	}
 	for _, visible := range v.scopes[:scope+1] {
+		if !v.spend(len(visible) / 2) {
+			return
+		}
 		for other := range visible {
 			if strings.HasPrefix(other, prefix) && strings.HasSuffix(other, suffix) && !locatesSources(other) {
 				v.write(slot{scope, other}, value{presence: present, text: holeFor(other)})
@@ -160,89 +182,4 @@ func (v *variables) settled() map[string]string {
 		}
 	}
 	return constants
-}
-
-// An outcome is what one path through a block has changed.
-type outcome struct {
-	changed map[slot]value
-	// condition is what leads to the path, if it is an arm of an if().
-	condition string
-}
-
-// since returns what has changed after the journal had the given length.
-func (v *variables) since(mark int) outcome {
-	changed := map[slot]value{}
-	for _, entry := range v.journal[mark:] {
-		if entry.scope <= v.top() {
-			changed[entry.slot] = v.scopes[entry.scope][entry.name]
-		}
-	}
-	return outcome{changed: changed}
-}
-
-func (v *variables) undo(mark int) {
-	for _, entry := range slices.Backward(v.journal[mark:]) {
-		if entry.scope <= v.top() {
-			v.scopes[entry.scope][entry.name] = entry.old
-		}
-	}
-	v.journal = v.journal[:mark]
-}
-
-// merge makes the variables hold what is known after any one of the outcomes.
-func (v *variables) merge(outcomes []outcome) {
-	merged := map[slot]value{}
-	for _, o := range outcomes {
-		for s := range o.changed {
-			if _, done := merged[s]; !done && s.scope <= v.top() {
-				merged[s] = v.either(s, outcomes)
-			}
-		}
-	}
-	for s, to := range merged {
-		v.write(s, to)
-	}
-}
-
-func (v *variables) either(s slot, outcomes []outcome) value {
-	var result value
-	var setBy []string
-	missing := false
-	for _, o := range outcomes {
-		one, changed := o.changed[s]
-		if !changed {
-			one = v.seenFrom(s)
-		}
-		if cached := v.scopes[0][s.name]; one.presence != present && s.scope > 0 && cached.presence == present {
-			one = cached
-		}
-		switch {
-		case one.presence != present:
-			missing, result.presence = true, max(result.presence, one.presence)
-			continue
-		case result.presence != present:
-			result = one
-		case strings.HasSuffix(s.name, "_SOURCE_DIR") && (one.text == Root && result.text == "" || one.text == "" && result.text == Root):
-			result.text = Root // the other is the root's parent, for a way in from a sub-folder
-		default:
-			result.text = partial.Either(result.text, one.text, "${"+s.name+"}")
-			result.only, result.tunable = slices.Concat(result.only, one.only), result.tunable || one.tunable
-		}
-		setBy = append(setBy, o.condition)
-	}
-	for _, condition := range setBy {
-		// if(NOT DEFINED X) set(X 1) gives a default, just as a cache variable does.
-		if missing && testsVariable(condition, s.name) {
-			result.tunable = true
-		} else if missing && condition != "" {
-			result.only = append(slices.Clip(result.only), condition)
-		}
-	}
-	slices.Sort(result.only)
-	result.only = slices.Compact(result.only)
-	return result
-}
-
-func testsVariable(condition, name string) bool {
-	return slices.ContainsFunc(strings.Fields(condition), func(word string) bool { return word == name || word == "${"+name+"}" })
 }

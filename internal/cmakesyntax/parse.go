@@ -39,6 +39,12 @@ type Error struct {
 
 func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
 
+// These bound the memory for one file.
+const (
+	maxCommands  = 100_000
+	maxArguments = 500_000
+)
+
 // Parse returns a file's commands, or an [*Error]. In a template for
 // configure_file, a line may also be a lone @VARIABLE@, which is passed over.
 func Parse(text string) ([]Command, error) {
@@ -59,6 +65,9 @@ func Parse(text string) ([]Command, error) {
 			p.take(n + 2)
 			continue
 		}
+		if len(commands) == maxCommands {
+			return nil, &Error{p.line, fmt.Sprintf("the file has more than the limit of %d commands", maxCommands)}
+		}
 		command, err := p.command()
 		if err != nil {
 			return nil, err
@@ -68,8 +77,8 @@ func Parse(text string) ([]Command, error) {
 }
 
 type parser struct {
-	rest string
-	line int
+	rest            string
+	line, arguments int
 }
 
 func (p *parser) take(n int) string {
@@ -140,6 +149,9 @@ func (p *parser) command() (Command, error) {
 				p.take(1)
 				return command, nil
 			}
+		}
+		if p.arguments++; p.arguments > maxArguments {
+			return command, &Error{p.line, fmt.Sprintf("the file has more than the limit of %d arguments", maxArguments)}
 		}
 		argument, err := p.argument()
 		if err != nil {

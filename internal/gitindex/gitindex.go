@@ -3,15 +3,18 @@
 package gitindex
 
 import (
-	"bytes"
-	"encoding/binary"
-	"encoding/hex"
+	"errors"
 	"io/fs"
-	"path"
-	"strings"
+	"maps"
+	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// maxSize is that of a .gitmodules with some 8,000 sections.
+const maxSize = 1 << 20
 
 // A Submodule is one section of .gitmodules.
 type Submodule struct {
@@ -23,116 +26,38 @@ type Submodule struct {
 
 // Submodules returns those of the checkout at the root of fsys. A section that
 // the index does not bear out is left over from a removed submodule.
-func Submodules(fsys fs.FS) []Submodule {
-	data, err := fs.ReadFile(fsys, ".gitmodules")
+func Submodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []Submodule {
+	pos := resolver.Position{File: ".gitmodules"}
+	data, err := input.Bytes(fsys, pos.File, maxSize)
 	if err != nil {
+		if !errors.Is(err, fs.ErrNotExist) {
+			diagnostics.Errorf(pos, "", "cannot read the file: %v", err)
+		}
 		return nil
 	}
-	text, _ := charset.Decode(data)
+	text, encoding := charset.Decode(data)
+	if pos.Line = input.ConflictLine(text); pos.Line > 0 {
+		diagnostics.Errorf(pos, "", input.Conflict)
+		return nil
+	}
+	if encoding.IsUTF16() {
+		diagnostics.Warnf(resolver.Position{File: pos.File, Line: 1}, "", "the file is in UTF-16, which git cannot read; save it as UTF-8")
+	}
+	listed, faults := sections(string(text))
+	if len(faults) > 0 {
+		diagnostics.Warnf(resolver.Position{File: pos.File, Line: faults[0]}, "", "git cannot read this line, so a submodule may be missed; correct it")
+	}
 	commits, complete := gitlinks(readIndex(fsys))
+	unlisted := maps.Clone(commits)
 	var found []Submodule
-	for _, s := range sections(string(text)) {
+	for _, s := range listed {
 		if s.Commit = commits[s.Path]; s.Path != "" && (s.Commit != "" || !complete || len(commits) == 0) {
 			found = append(found, s)
+			delete(unlisted, s.Path)
 		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(unlisted)) {
+		diagnostics.Warnf(pos, name, "git's index has this submodule, and the file has no section for it; add one, or remove it with git rm")
 	}
 	return found
-}
-
-func sections(text string) []Submodule {
-	var found []Submodule
-	for i, line := range strings.Split(text, "\n") {
-		key, value, _ := strings.Cut(line, "=")
-		if value = strings.TrimSpace(value); strings.HasPrefix(value, `"`) {
-			value, _, _ = strings.Cut(value[1:], `"`)
-		} else if comment := strings.IndexAny(value, "#;"); comment >= 0 {
-			value = strings.TrimSpace(value[:comment])
-		}
-		switch key = strings.ToLower(strings.TrimSpace(key)); {
-		case strings.HasPrefix(key, "["):
-			found = append(found, Submodule{Line: i + 1})
-		case key == "path" && found != nil:
-			found[len(found)-1].Path = path.Clean(value)
-		case key == "url" && found != nil:
-			found[len(found)-1].URL = value
-		}
-	}
-	return found
-}
-
-func readIndex(fsys fs.FS) []byte {
-	dir := ".git"
-	// In a linked work tree or a submodule, .git is a file that names the folder.
-	if link, err := fs.ReadFile(fsys, dir); err == nil {
-		dir = strings.TrimSpace(strings.TrimPrefix(string(link), "gitdir:"))
-	}
-	if config, _ := fs.ReadFile(fsys, path.Join(dir, "config")); bytes.Contains(config, []byte("objectformat = sha256")) {
-		return nil
-	}
-	index, _ := fs.ReadFile(fsys, path.Join(dir, "index")) // an exported tree has none
-	return index
-}
-
-// The layout of an entry, from gitformat-index(5).
-const (
-	modeOffset  = 24
-	idOffset    = 40
-	flagsOffset = 60
-	nameOffset  = 62
-
-	gitlinkMode  = 0o160000
-	extendedFlag = 0x4000
-	stageFlags   = 0x3000
-)
-
-// gitlinks returns the commit of each submodule by its path, and whether those are all.
-func gitlinks(index []byte) (map[string]string, bool) {
-	if len(index) < 12 || string(index[:4]) != "DIRC" {
-		return nil, false
-	}
-	version, count, rest := binary.BigEndian.Uint32(index[4:]), binary.BigEndian.Uint32(index[8:]), index[12:]
-	commits, complete := map[string]string{}, true
-	var name []byte
-	for range count {
-		if len(rest) < nameOffset+4 || version < 2 || version > 4 {
-			return nil, false
-		}
-		flags, start, kept := binary.BigEndian.Uint16(rest[flagsOffset:]), nameOffset, 0
-		if flags&extendedFlag != 0 {
-			start += 2
-		}
-		if version == 4 {
-			dropped, size := offsetNumber(rest[start:])
-			start, kept = start+size, len(name)-dropped
-		}
-		length := bytes.IndexByte(rest[start:], 0)
-		if length < 0 || kept < 0 {
-			return nil, false
-		}
-		name = append(name[:kept], rest[start:start+length]...)
-		if mode := binary.BigEndian.Uint32(rest[modeOffset:]); mode == gitlinkMode && flags&stageFlags == 0 {
-			commits[string(name)] = hex.EncodeToString(rest[idOffset:flagsOffset])
-		} else if mode == gitlinkMode || mode == 0o40000 {
-			complete = false // a conflict, or a sparse folder
-		}
-		size := start + length + 1
-		if version < 4 {
-			size = (size + 7) &^ 7
-		}
-		rest = rest[min(size, len(rest)):]
-	}
-	// A split index keeps most entries in another file.
-	return commits, complete && !bytes.Contains(rest, []byte("link"))
-}
-
-// offsetNumber reads git's variable-length number, and returns it with its size.
-func offsetNumber(data []byte) (number, size int) {
-	for size < min(len(data), 4) {
-		c := data[size]
-		if number, size = number<<7|int(c&0x7f), size+1; c&0x80 == 0 {
-			break
-		}
-		number++
-	}
-	return number, size
 }

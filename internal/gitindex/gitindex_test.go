@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 const gitmodules = `[submodule "a"]
@@ -28,7 +29,7 @@ func TestEveryVersionOfTheIndex(t *testing.T) {
 	repo.Git("update-index", "--add", "--cacheinfo", "160000,"+commit+",third_party/a")
 	for _, change := range []string{"--index-version=2", "--skip-worktree", "--index-version=4"} {
 		repo.Git("update-index", change, ".gitmodules")
-		assert.Equal(t, []Submodule{{"third_party/a", "https://example.org/a#1.git", 1, commit}}, Submodules(os.DirFS(repo.Dir)), change)
+		assert.Equal(t, []Submodule{{"third_party/a", "https://example.org/a#1.git", 1, commit}}, Submodules(os.DirFS(repo.Dir), new(resolver.Diagnostics)), change)
 
 		index := readIndex(os.DirFS(repo.Dir))
 		for end := range 400 {
@@ -39,6 +40,6 @@ func TestEveryVersionOfTheIndex(t *testing.T) {
 }
 
 func TestWithoutAnIndex(t *testing.T) {
-	found := Submodules(fstest.MapFS{".gitmodules": {Data: []byte(gitmodules)}})
+	found := Submodules(fstest.MapFS{".gitmodules": {Data: []byte(gitmodules)}}, new(resolver.Diagnostics))
 	assert.Equal(t, []Submodule{{"third_party/a", "https://example.org/a#1.git", 1, ""}, {"removed", "https://example.org/removed.git", 4, ""}}, found)
 }

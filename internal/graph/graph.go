@@ -74,7 +74,7 @@ func New(packages []Package) *Graph {
 		for _, ask := range p.Asks {
 			// A build takes the namesake in the manifest, even if that is a fork.
 			if i := slices.IndexFunc(packages, func(other Package) bool { return other.replaces(&ask) }); i >= 0 {
-				ask.Project, ask.URLs, ask.Repository = packages[i].Pin.Project, nil, true
+				ask.Project, ask.Files, ask.Repository = packages[i].Pin.Project, nil, true
 			}
 			if ask.Owner = p.Pin.Name; !ask.Shadowed() {
 				all = append(all, ask)

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/unidiff"
 	"github.com/lockstep-build/lockstep/internal/upstream"
 )
 
@@ -156,7 +157,7 @@ func obstacle(p *pins.Pin) string {
 		return "it is prebuilt for each platform"
 	case !partial.Known(urlOf(p)):
 		return "lockstep cannot evaluate " + partial.Label(urlOf(p))
-	case slices.ContainsFunc(p.Patches, func(patch pins.Patch) bool { return patch.Strip < 0 }):
+	case slices.ContainsFunc(p.Patches, func(patch unidiff.Patch) bool { return patch.Strip < 0 }):
 		return "it runs patch without -p"
 	}
 	return ""

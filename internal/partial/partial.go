@@ -1,9 +1,13 @@
 // Package partial handles text of which only parts are known, such as a URL
 // with a variable that has no value until a build runs. Each unknown part is a
 // hole inside an ordinary string, so it survives joining and passing around.
+// The package also has what else the evaluators of CMake and Starlark share.
 package partial
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // Mark starts a hole. No build file holds this character.
 const Mark = "\x00"
@@ -13,13 +17,16 @@ const end = "\x01"
 // MaxLength bounds the text that an evaluator builds.
 const MaxLength = 1 << 20
 
+// TooLong is the hole for a text that is past [MaxLength].
+const TooLong = Mark + "a text that is too long" + end
+
 // A hole's label must not look like a separator of lists or paths.
 var plain = strings.NewReplacer(Mark, "", end, "", ";", ",", "/", "|", "[", "(", "]", ")", `\`, "")
 
 // Hole returns unknown text, labelled with the source text that stands for it.
 func Hole(label string) string {
-	if runes := []rune(label); len(runes) > 60 {
-		label = string(runes[:60]) + "..."
+	if short := fmt.Sprintf("%.60s", label); len(short) < len(label) {
+		label = short + "..."
 	}
 	return Mark + plain.Replace(label) + end
 }
@@ -48,6 +55,9 @@ func Label(text string) string {
 
 // Blank returns text with each hole as a bare [Mark].
 func Blank(text string) string {
+	if Known(text) {
+		return text
+	}
 	parts := strings.Split(text, Mark)
 	for i := 1; i < len(parts); i++ {
 		_, parts[i], _ = strings.Cut(parts[i], end)
@@ -71,7 +81,7 @@ func Either(a, b, label string) string {
 // Bound returns text, or a hole if it has grown beyond [MaxLength].
 func Bound(text string) string {
 	if len(text) > MaxLength {
-		return Hole("a text that is too long")
+		return TooLong
 	}
 	return text
 }
@@ -82,7 +92,7 @@ func Replace(text, old, replacement string, count int) string {
 		return Hole(Label(text + old))
 	}
 	if len(text)+strings.Count(text, old)*len(replacement) > 2*MaxLength {
-		return Hole("a text that is too long")
+		return TooLong
 	}
 	return Bound(strings.Replace(text, old, replacement, count))
 }
@@ -92,7 +102,7 @@ func Join(items []string, separator string) string {
 	length := 0
 	for _, item := range items {
 		if length += len(item) + len(separator); length > MaxLength {
-			return Hole("a text that is too long")
+			return TooLong
 		}
 	}
 	return strings.Join(items, separator)

@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/stareval"
 	"github.com/lockstep-build/lockstep/internal/upstream"
@@ -19,8 +18,8 @@ import (
 
 func (s *scanner) scanBazel(texts map[string]string) {
 	entries := starlarkEntries(texts)
-	result := stareval.Run(s.ws, entries, func(file string) bool { _, ok := texts[file]; return ok })
-	s.addGaps(result.Gaps, texts, func(file string) bool { return slices.Contains(entries, file) })
+	result := stareval.Run(s.ws, entries, texts)
+	s.addGaps(result.Gaps, texts)
 
 	type key struct {
 		entry resolver.Position
@@ -56,18 +55,6 @@ func (s *scanner) scanBazel(texts map[string]string) {
 		s.Pins = append(s.Pins, p)
 	}
 	s.scanModules(withoutGenerated(modules, texts))
-}
-
-// withoutGenerated drops the modules that lockstep has pinned to the manifest's source.
-func withoutGenerated(modules []attributes, texts map[string]string) []attributes {
-	name := func(a attributes) string { return cmp.Or(a.text("module_name"), a.text("name")) }
-	pinned := map[string]bool{}
-	for _, a := range modules {
-		if lines := strings.Split(texts[a.Pos.File], "\n"); a.Pos.Line > 1 && a.Pos.Line <= len(lines) && strings.TrimSpace(lines[a.Pos.Line-2]) == output.PinMark {
-			pinned[name(a)] = true
-		}
-	}
-	return slices.DeleteFunc(modules, func(a attributes) bool { return pinned[name(a)] })
 }
 
 // starlarkEntries returns the files that can lead to a pin: the root's, those
@@ -134,10 +121,7 @@ func (s *scanner) repository(a attributes) (Pin, bool) {
 	if !stock {
 		p.PatchDoubt = "it is not one of Bazel's own rules, so what it does to the tree is not known"
 	}
-	callers := make([]site, len(a.Callers))
-	for i, caller := range a.Callers {
-		callers[i] = site(caller)
-	}
+	callers := a.Callers
 	if a.Entry.Line > 0 {
 		callers = callers[:max(0, len(callers)-1)] // nothing really calls the outermost
 	}
@@ -213,66 +197,4 @@ func (s *scanner) finish(p *Pin, a attributes) {
 			p.Unread = append(p.Unread, name)
 		}
 	}
-}
-
-// scanModules gives each bazel_dep the source that its override names.
-func (s *scanner) scanModules(calls []attributes) {
-	byName := map[string]*Pin{}
-	for _, a := range calls {
-		if a.Rule == "bazel_dep" {
-			p := &Pin{System: Bazel, Form: a.Rule, Pos: a.Pos, Module: a.text("name"), Name: cmp.Or(a.text("repo_name"), a.text("name"))}
-			s.setModule(p, a.text("version"))
-			if other := byName[p.Module]; other != nil {
-				s.Pins = append(s.Pins, *other)
-			}
-			byName[p.Module] = p
-		}
-	}
-	for _, a := range calls {
-		name := a.text("module_name")
-		if name == "" {
-			continue
-		}
-		if byName[name] == nil {
-			byName[name] = &Pin{System: Bazel, Module: name, Name: name, Pos: a.Pos}
-			s.setModule(byName[name], "")
-		}
-		s.override(byName[name], a)
-	}
-	for _, p := range byName {
-		s.Pins = append(s.Pins, *p)
-	}
-}
-
-func (s *scanner) setModule(p *Pin, version string) {
-	p.Source, p.Origin, p.Doubt = Registry, s.registry.Origin(p.Module, version), cannotEvaluate(version)
-	if version == "" {
-		p.Doubt = "it names no version, so the module graph chooses one"
-	} else if p.Doubt != "" {
-		p.Revision = upstream.Revision{}
-	}
-}
-
-func (s *scanner) override(p *Pin, a attributes) {
-	module := p.Origin
-	if a.Rule != "single_version_override" || a.has("version") {
-		p.Pos, p.Form, p.Origin, p.Doubt = a.Pos, a.Rule, upstream.Origin{}, ""
-	}
-	switch a.Rule {
-	case "archive_override":
-		s.archive(p, a)
-	case "git_override":
-		s.git(p, a)
-	case "single_version_override":
-		if a.has("version") {
-			s.setModule(p, a.text("version"))
-		}
-		if a.has("registry") {
-			p.PatchDoubt = "it comes from a registry of its own"
-		}
-	default:
-		p.Source, p.Doubt = Other, a.Rule+" names no single revision"
-	}
-	p.Project = cmp.Or(p.Project, module.Project)
-	s.finish(p, a)
 }

@@ -18,7 +18,7 @@ type files = map[string]string
 
 // scan describes a project's pins, one a line. In its files, <REPO> is a repository's URL.
 func scan(project files) string {
-	fsys := fstest.MapFS{"p/fix.patch": {}}
+	fsys := fstest.MapFS{"p/fix.patch": {Data: []byte("--- a/x\n+++ b/x\n@@ -1 +1 @@\n-old\n+new\n")}}
 	for name, text := range project {
 		fsys[name] = &fstest.MapFile{Data: []byte(strings.ReplaceAll(text, "<REPO>", "https://github.com/acme/alder"))}
 	}

@@ -2,15 +2,24 @@ package pins
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"io/fs"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/cmakeeval"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/unidiff"
+	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// maxPatchBytes bounds all the patches that hand-written pins list. Each use of one counts.
+const maxPatchBytes = 16 << 20
 
 // addPatch reads the file that a declaration spells as written.
 func (s *scanner) addPatch(p *Pin, written, file string, strip int) {
@@ -18,13 +27,31 @@ func (s *scanner) addPatch(p *Pin, written, file string, strip int) {
 		p.PatchDoubt = cannotEvaluate(written)
 		return
 	}
-	if fs.ValidPath(file) {
-		if content, err := readFile(s.ws.FS, file); err == nil {
-			p.Patches = append(p.Patches, Patch{file, content, strip})
-			return
-		}
+	data, err := []byte(nil), fs.ErrInvalid
+	if s.patchBytes <= maxPatchBytes && fs.ValidPath(file) {
+		data, err = input.Bytes(s.ws.FS, file, maxPatchBytes)
 	}
-	p.PatchDoubt = "the patch " + strings.TrimPrefix(written, cmakeeval.Root+"/") + " is not a file of this project"
+	content, encoding := charset.Decode(data)
+	s.patchBytes += len(data) + 1<<10
+	name := "the patch " + strings.TrimPrefix(written, cmakeeval.Root+"/")
+	switch line := input.ConflictLine(content); {
+	case s.patchBytes > maxPatchBytes:
+		p.PatchDoubt = fmt.Sprintf("the project's patches come to more than the limit of %d MiB", maxPatchBytes>>20)
+	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrInvalid):
+		p.PatchDoubt = name + " is not a file of this project"
+	case err != nil:
+		p.PatchDoubt = fmt.Sprintf("%s cannot be read, since %v", name, err)
+	case line > 0:
+		s.diagnostics.Errorf(resolver.Position{File: file, Line: line}, "", input.Conflict)
+	case unidiff.EffectOf(unidiff.Patch{Content: content}) == unidiff.Effect{}:
+		// Bazel's own patcher passes over such a file, and git refuses it.
+		p.PatchDoubt = name + " is empty, or no patch"
+	default:
+		if encoding.IsUTF16() {
+			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "the patch is in UTF-16, which neither patch nor git can read; save it as UTF-8")
+		}
+		p.Patches = append(p.Patches, unidiff.Patch{File: file, Content: content, Strip: strip})
+	}
 }
 
 func stripLevel(flag string) (int, bool) {

@@ -5,10 +5,10 @@ package pins
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/unidiff"
 	"github.com/lockstep-build/lockstep/internal/upstream"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -21,6 +21,14 @@ const (
 	Bazel System = "bazel"
 	CMake System = "cmake"
 )
+
+// Title returns a build's name as prose spells it.
+func (s System) Title() string {
+	if s == Bazel {
+		return "Bazel"
+	}
+	return "CMake"
+}
 
 // Source says how a pin is fetched.
 type Source string
@@ -51,9 +59,13 @@ type Pin struct {
 	upstream.Origin
 	Source Source
 	// URLs are the archive's mirrors, or the one git remote.
-	URLs    []string
+	URLs []string
+	// Files are the downloads that an archive's URLs name, as [upstream.Origin.File].
+	Files   []string
 	Hash    resolver.Hash
-	Patches []Patch
+	Patches []unidiff.Patch
+	// Effect is that of the patches.
+	Effect unidiff.Effect
 
 	// Doubt says why the revision cannot be relied on.
 	Doubt string
@@ -90,14 +102,6 @@ type Build struct {
 	Unread []string
 }
 
-// A Patch is one of the project's own patch files.
-type Patch struct {
-	File    string
-	Content []byte
-	// Strip is the number of leading folders to drop from its paths.
-	Strip int
-}
-
 // Version returns the revision as people write it.
 func (p *Pin) Version() string { return p.Revision.Name }
 
@@ -119,82 +123,6 @@ func (p *Pin) IsRuleSet() bool {
 
 // Shadowed reports whether the build ignores the pin.
 func (p *Pin) Shadowed() bool { return p.ShadowedBy.File != "" }
-
-func cannotEvaluate(texts ...string) string {
-	if partial.Known(texts...) {
-		return ""
-	}
-	return "cannot evaluate " + partial.Label(strings.Join(texts, ""))
-}
-
-// setArchive takes the origin from the URL that tells most: a forge's, or else the first.
-func (s *scanner) setArchive(p *Pin, urls []string) {
-	p.Source, p.URLs = Archive, urls
-	worth := func(o upstream.Origin) int {
-		return len(slices.DeleteFunc([]bool{o.Project != "", o.Project != "", o.Repository, o.Revision.Kind != 0}, func(b bool) bool { return !b }))
-	}
-	for _, url := range urls {
-		origin := upstream.OfArchive(s.unmirror(url))
-		if p.Repository && origin.Project == p.Project && p.Revision.Kind != 0 && origin.Revision.Kind != 0 {
-			if relation, _ := upstream.Compare(p.Project, p.Revision, origin.Revision); relation == upstream.Different {
-				p.Doubt = fmt.Sprintf("its URLs name both %s and %s", p.Revision.Name, origin.Revision.Name)
-			}
-		}
-		if worth(origin) > worth(p.Origin) {
-			p.Origin = origin
-		}
-	}
-	if p.Revision.Kind == 0 {
-		p.Doubt = cannotEvaluate(urls...)
-	}
-}
-
-func (s *scanner) setClone(p *Pin, remote string, revision upstream.Revision, ref string) {
-	p.Source, p.URLs, p.Origin = Clone, []string{remote}, upstream.OfRemote(s.unmirror(remote))
-	if p.Doubt = cannotEvaluate(ref); p.Project == "" {
-		p.Doubt = cmp.Or(cannotEvaluate(remote), "its URL names no repository")
-	}
-	if partial.Known(ref) {
-		p.Revision = revision
-	}
-}
-
-// unmirror undoes the project's own mirror settings, which a hand-written URL may follow too.
-func (s *scanner) unmirror(url string) string {
-	for _, m := range s.settings.Mirrors {
-		if rest, ok := strings.CutPrefix(url, m.To); ok {
-			return m.From + rest
-		}
-	}
-	return url
-}
-
-func newHash(algorithm, hex string) resolver.Hash {
-	if hex = strings.ToLower(hex); hex == "" || strings.Trim(hex, "0123456789abcdef") != "" {
-		return resolver.Hash{}
-	}
-	return resolver.Hash{Algorithm: strings.ToUpper(algorithm), Hex: hex}
-}
-
-// A site is a call on the way to a declaration.
-type site struct {
-	Pos  resolver.Position
-	Args []string
-}
-
-// locate moves a pin out through its wrappers, to the outermost call that
-// passes a part of it. That is the line to edit.
-func (p *Pin) locate(callers []site) {
-	text := strings.Join(append(p.URLs[:len(p.URLs):len(p.URLs)], p.Name, p.Revision.Name), " ")
-	for _, caller := range callers {
-		if !slices.ContainsFunc(caller.Args, func(arg string) bool {
-			return partial.Known(arg) && (arg == p.Name || len(arg) > 1 && strings.Contains(text, arg))
-		}) {
-			return
-		}
-		p.Pos = caller.Pos
-	}
-}
 
 // Remote returns the git URL, less ".git", of a pin that is an archive or a module from a repository.
 func (p *Pin) Remote() string {

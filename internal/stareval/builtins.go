@@ -57,8 +57,10 @@ func (e *evaluator) builtin(s *scope, f foreign, args arguments) (Value, bool) {
 	case "len":
 		if text, ok := first.(string); ok && isPlain(text) {
 			return len(text), true
-		} else if values, open := items(first); !open {
-			return len(values), true
+		} else if list, ok := first.(*List); ok && !list.Open {
+			return len(list.Items), true
+		} else if d, ok := first.(*dict); ok && !d.open {
+			return len(d.keys), true
 		}
 	}
 	return nil, false
@@ -74,23 +76,24 @@ func (e *evaluator) repoRule(s *scope, label, name string) Value {
 }
 
 func (e *evaluator) tuple(values ...Value) Value {
+	e.spend(4)
 	return &List{Items: values, tuple: true, born: e.clock}
 }
 
 // sequence calls one of the functions that make a list.
 func (e *evaluator) sequence(name string, args arguments) Value {
-	values, open := items(args.at(0))
+	values, open := e.items(args.at(0))
 	if len(args.positional) == 0 {
 		open = false
 	}
 	plain := !slices.ContainsFunc(values, func(v Value) bool { return !isPlain(v) || typeOf(v) != "string" })
-	switch second, secondOpen := items(args.at(1)); {
+	switch second, secondOpen := e.items(args.at(1)); {
 	case name == "range" && len(args.positional) == 1:
 		count, ok := args.at(0).(int)
 		for i := 0; i < count && count <= maxItems; i++ {
 			values = append(values, i)
 		}
-		open = !ok || count > maxItems
+		open = !ok || count > maxItems || !e.spend(len(values))
 	case name == "zip" && len(args.positional) == 2 && !open && !secondOpen:
 		values = values[:min(len(values), len(second))]
 		for i := range values {
@@ -99,6 +102,7 @@ func (e *evaluator) sequence(name string, args arguments) Value {
 	case len(args.positional) > 1 || len(args.named) > 0 || name == "zip" || name == "sorted" && !plain || name == "enumerate" && open:
 		values, open = nil, true
 	case name == "sorted":
+		e.spend(4 * len(values))
 		slices.SortFunc(values, func(a, b Value) int { return cmp.Compare(str(a), str(b)) })
 	case name == "reversed":
 		slices.Reverse(values)
@@ -128,8 +132,8 @@ func (e *evaluator) listMethod(list *List, name string, args arguments) Value {
 // update is dict.update, and the work of dict().
 func (e *evaluator) update(d *dict, args arguments) {
 	for _, source := range args.positional {
-		values, open := items(source)
-		if open || !e.spend(len(values)) {
+		values, open := e.items(source)
+		if open {
 			e.spoil(d)
 		}
 		for _, value := range values {
@@ -153,7 +157,7 @@ func (e *evaluator) dictMethod(d *dict, name string, args arguments) Value {
 	case "get", "pop", "setdefault":
 		return e.lookupMethod(d, name, args.at(0), cmp.Or(args.at(1), args.named["default"]))
 	case "keys", "values", "items":
-		values, open := items(d)
+		values, open := e.items(d)
 		for i, key := range values {
 			switch name {
 			case "values":

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
+	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -27,9 +28,17 @@ func (a arguments) at(i int) Value {
 	return nil
 }
 
+func (a arguments) weight() (steps int) {
+	for _, value := range slices.AppendSeq(slices.Clip(a.positional), maps.Values(a.named)) {
+		steps += 1 + weight(value)
+	}
+	return steps
+}
+
 func (a arguments) names() []string { return slices.Sorted(maps.Keys(a.named)) }
 
 func (e *evaluator) arguments(s *scope, exprs []build.Expr) arguments {
+	e.spend(2)
 	args := arguments{named: map[string]Value{}}
 	for _, expr := range exprs {
 		if named, ok := expr.(*build.AssignExpr); ok {
@@ -42,8 +51,7 @@ func (e *evaluator) arguments(s *scope, exprs []build.Expr) arguments {
 			continue
 		}
 		spread := e.eval(s, star.X)
-		values, open := items(spread)
-		e.spend(len(values))
+		values, open := e.items(spread)
 		if args.open = args.open || open; star.Op == "*" {
 			args.positional = append(args.positional, values...)
 			continue
@@ -111,6 +119,7 @@ func (e *evaluator) call(s *scope, callee Value, args arguments, pos resolver.Po
 }
 
 func (e *evaluator) define(s *scope, syntax build.Function, pos resolver.Position) *function {
+	e.spend(20 + len(syntax.Params))
 	f := &function{Function: syntax, pos: pos, scope: s, defaults: map[string]Value{}}
 	for _, parameter := range syntax.Params {
 		if x, ok := parameter.(*build.AssignExpr); ok {
@@ -125,15 +134,16 @@ func (e *evaluator) callFunction(f *function, args arguments, pos resolver.Posit
 		return Unknown{"a recursive call"} // Bazel refuses it
 	}
 	if len(e.active) >= maxDepth {
-		e.Gaps.Warnf(f.pos, "", "the evaluation nests more than %d calls", maxDepth)
-		return Unknown{"a deep call"}
+		return e.pastLimit("nests more than %d calls", maxDepth)
+	}
+	if !e.spend(10 + 2*len(f.Params) + args.weight()) {
+		return tooLong
 	}
 	e.called[f.pos] = true
-	site := Site{Pos: pos}
+	site := partial.Site{Pos: pos}
 	for _, value := range slices.AppendSeq(slices.Clone(args.positional), maps.Values(args.named)) {
 		site.Args = append(site.Args, Texts(value)...)
 	}
-	e.spend(len(site.Args))
 	mayHaveLeft := e.mayHaveLeft
 	e.active, e.callers = append(e.active, f), append(e.callers, site)
 	defer func() {

@@ -10,29 +10,20 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
-	"github.com/bazelbuild/buildtools/build"
-
-	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// These bound the work for each file or function from which evaluation starts.
 const (
-	maxSteps = 1_000_000
+	// maxDepth bounds the nesting of calls, of loads and of lists that are compared.
 	maxDepth = 64
+	// maxItems is the longest list whose items are known.
 	maxItems = 100_000
 )
-
-// A Site is a call of a macro, with the strings that were passed to it.
-type Site struct {
-	Pos  resolver.Position
-	Args []string
-}
 
 // A Call is a call, with keyword arguments, of something that the project's macros do not define.
 type Call struct {
@@ -47,7 +38,7 @@ type Call struct {
 	Open bool
 	Pos  resolver.Position
 	// Callers are the calls of the macros around it, innermost first.
-	Callers []Site
+	Callers []partial.Site
 	// Entry is the file, or the function in it, from which evaluation started.
 	Entry resolver.Position
 	// Conditional reports that the call may not happen.
@@ -57,35 +48,15 @@ type Call struct {
 // A Result is what [Run] finds.
 type Result struct {
 	Calls []Call
-	// Gaps are warnings, one for each place from which calls may be missing.
-	Gaps resolver.Diagnostics
+	Gaps  []partial.Gap
 	// names are those by which the project calls itself in labels.
 	names []string
 }
 
-// Path returns the file that a label in the root package names, if it is in the project.
-func (r *Result) Path(label string) (string, bool) {
-	pkg, name, ok := r.split(label, ".")
-	return path.Join(pkg, name), ok
-}
-
-func (r *Result) split(label, from string) (pkg, name string, ok bool) {
-	repo, target, absolute := strings.Cut(label, "//")
-	if !absolute {
-		return from, strings.TrimPrefix(label, ":"), !strings.HasPrefix(label, "@")
-	}
-	pkg, name, named := strings.Cut(target, ":")
-	if !named {
-		name = path.Base(pkg)
-	}
-	repo = strings.TrimLeft(repo, "@")
-	return path.Clean(pkg), name, repo == "" || slices.Contains(r.names, repo)
-}
-
 // Run evaluates the entry files, and each macro in them that nothing calls.
-// They may load only the files for which readable is true.
-func Run(ws *workspace.Workspace, entries []string, readable func(file string) bool) *Result {
-	e := &evaluator{ws: ws, readable: readable, modules: map[string]*module{}, called: map[resolver.Position]bool{}}
+// texts holds theirs, and those of the files that they may load.
+func Run(ws *workspace.Workspace, entries []string, texts map[string]string) *Result {
+	e := &evaluator{ws: ws, texts: texts, packages: map[string]string{}, modules: map[string]*module{}, called: map[resolver.Position]bool{}}
 	// The root files come first, since they name the project and call its macros.
 	entries = slices.SortedFunc(slices.Values(entries), func(a, b string) int { return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b)) })
 	for _, file := range entries {
@@ -93,7 +64,7 @@ func Run(ws *workspace.Workspace, entries []string, readable func(file string) b
 		e.load(file)
 	}
 	for _, file := range entries {
-		globals := e.modules[file].globals
+		globals := e.load(file).globals
 		for _, name := range slices.Sorted(maps.Keys(globals)) {
 			if f, ok := globals[name].(*function); ok && f.pos.File == file && !e.called[f.pos] {
 				e.start(f.pos)
@@ -119,15 +90,21 @@ func rank(file string) int {
 
 type evaluator struct {
 	Result
-	ws       *workspace.Workspace
-	readable func(string) bool
+	ws    *workspace.Workspace
+	texts map[string]string
+	// packages maps a folder to that of its package.
+	packages map[string]string
+	budget   partial.Budget
 	modules  map[string]*module
 	called   map[resolver.Position]bool
 
-	entry   resolver.Position
-	steps   int
+	entry resolver.Position
+	// spent reports that the budget has refused a step.
+	spent bool
+	// depth is that of expressions, and loading holds the files being read.
 	depth   int
-	callers []Site
+	loading []string
+	callers []partial.Site
 	active  []*function
 	// clock counts the uncertain paths that have begun, and region is the current one's number, or 0.
 	clock, region int
@@ -135,91 +112,65 @@ type evaluator struct {
 	mayHaveLeft bool
 }
 
-type module struct {
-	file    string
-	globals map[string]Value
-}
-
 func (e *evaluator) start(entry resolver.Position) {
-	e.entry, e.steps, e.mayHaveLeft = entry, 0, false
+	e.budget.Start()
+	e.entry, e.spent, e.mayHaveLeft = entry, e.spent && e.budget.Exhausted(), false
 }
 
 // spend reports whether the evaluation may do so much more work.
 func (e *evaluator) spend(steps int) bool {
-	if e.steps <= maxSteps && e.steps+steps > maxSteps {
-		cause := fmt.Sprintf("the evaluation takes more than %d steps", maxSteps)
-		e.Gaps.Warnf(e.entry, "", "%s", cause)
-		for _, f := range e.active {
-			e.Gaps.Warnf(f.pos, "", "%s", cause)
+	if !e.spent && !e.budget.Spend(steps) {
+		e.spent = true
+		e.giveUp(e.budget.Gap(e.entry))
+	}
+	return !e.spent
+}
+
+// giveUp records that the files and functions being read were not followed to their ends.
+func (e *evaluator) giveUp(gap partial.Gap) {
+	places := []resolver.Position{gap.Pos}
+	for _, file := range e.loading {
+		places = append(places, resolver.Position{File: file})
+	}
+	for _, f := range e.active {
+		places = append(places, f.pos)
+	}
+	if gap.Kind == partial.Refused {
+		places = places[:1]
+	}
+	for _, gap.Pos = range places {
+		if e.budget.Spend(len(e.Gaps)); !slices.ContainsFunc(e.Gaps, func(old partial.Gap) bool { return old.Pos.File == gap.Pos.File && old.Kind == gap.Kind }) {
+			e.Gaps = append(e.Gaps, gap)
 		}
 	}
-	e.steps += steps
-	return e.steps <= maxSteps
 }
 
-// load evaluates a file once. In a cycle it returns what has been defined so far.
-func (e *evaluator) load(file string) *module {
-	if m := e.modules[file]; m != nil {
-		return m
-	}
-	m := &module{file, map[string]Value{}}
-	e.modules[file] = m
-	var faults resolver.Diagnostics
-	if parsed := starlark.Load(e.ws.FS, file, &faults); parsed != nil {
-		e.block(&scope{module: m, vars: m.globals}, parsed.Stmt)
-	}
-	for _, fault := range faults {
-		e.Gaps.Warnf(fault.Pos, "", "%s", fault.Message)
-	}
-	return m
-}
-
-// packageOf returns the folder of the package that holds a file.
-func (e *evaluator) packageOf(file string) string {
-	dir := path.Dir(file)
-	for dir != "." && e.ws.BuildFile(dir) == "" {
-		dir = path.Dir(dir)
-	}
-	return dir
-}
-
-// local returns the project's file that a label in another file names, or "".
-func (e *evaluator) local(label, from string) string {
-	// The folder need not be a package yet.
-	for _, dir := range []string{e.packageOf(from), path.Dir(from)} {
-		if pkg, name, ok := e.split(label, dir); ok && e.readable(path.Join(pkg, name)) {
-			return path.Join(pkg, name)
-		}
-	}
-	return ""
-}
-
-func (e *evaluator) loadStatement(s *scope, load *build.LoadStmt) {
-	file := e.local(load.Module.Value, s.module.file)
-	for i, from := range load.From {
-		var value Value = foreign{name: from.Name, from: load.Module.Value}
-		if file != "" {
-			var defined bool
-			if value, defined = e.load(file).globals[from.Name]; !defined {
-				value = Unknown{from.Name}
-			}
-		}
-		s.vars[load.To[i].Name] = value
-	}
+func (e *evaluator) pastLimit(format string, limit int) Value {
+	e.giveUp(partial.Gap{Pos: e.entry, Kind: partial.Unfinished, Message: "the evaluation " + fmt.Sprintf(format, limit)})
+	return tooLong
 }
 
 // report records a call of something foreign.
 func (e *evaluator) report(callee foreign, args arguments, pos resolver.Position) {
-	if len(args.named) == 0 || !e.spend(50) {
+	if len(args.named) == 0 {
 		return
 	}
+	// The size is mostly that of what becomes of a call that fetches.
+	size := 30 + args.weight() + 2*len(e.callers)
+	if slices.ContainsFunc([]string{"url", "urls", "remote", "version"}, func(name string) bool { return args.named[name] != nil }) {
+		size += 120 + 8*(weight(args.named["url"])+weight(args.named["urls"]))
+	}
+	if !e.spend(size) {
+		return
+	}
+	e.budget.Keep(size)
 	call := Call{
 		Rule: callee.name, From: callee.from, Custom: callee.custom, Attrs: map[string]Value{}, Open: args.open, Pos: pos,
 		Entry: e.entry, Conditional: e.region > 0 || e.mayHaveLeft,
 	}
 	for name, value := range args.named {
 		// A later statement may change a list in place.
-		if list, ok := value.(*List); ok && e.spend(len(list.Items)) {
+		if list, ok := value.(*List); ok {
 			value = &List{Items: slices.Clone(list.Items), Open: list.Open}
 		}
 		if value != nil {
@@ -228,6 +179,7 @@ func (e *evaluator) report(callee foreign, args arguments, pos resolver.Position
 	}
 	for _, caller := range slices.Backward(e.callers) {
 		call.Callers = append(call.Callers, caller)
+		e.spend(len(caller.Args))
 	}
 	if callee.from == "" && (callee.name == "module" && pos.File == "MODULE.bazel" || callee.name == "workspace") {
 		e.names = append(e.names, Text(args.named["name"]), Text(args.named["repo_name"]))

@@ -22,7 +22,7 @@ func shown(project files) (string, *Result) {
 	for name, text := range project {
 		fsys[name] = &fstest.MapFile{Data: []byte(text)}
 	}
-	result := Run(workspace.Open(fsys), slices.Collect(maps.Keys(project)), func(file string) bool { return fsys[file] != nil })
+	result := Run(workspace.Open(fsys), slices.Collect(maps.Keys(project)), project)
 	var out strings.Builder
 	for _, call := range result.Calls {
 		if call.Rule == "show" {
@@ -105,9 +105,10 @@ func TestEvaluationIsBounded(t *testing.T) {
 	got, result := shown(files{"a.bzl": "def f():\n  s, l = 'x', [1]\n  for i in range(99):\n    s, l = s + s.replace('x', s), l + l\n  show(v = s)"})
 	assert.True(t, strings.HasSuffix(got, "?>"))
 	assert.Less(t, len(got), partial.MaxLength)
-	assert.Empty(t, result.Gaps)
+	require.Len(t, result.Gaps, 1)
+	assert.Contains(t, result.Gaps[0].Message, "a list of more than 100000 items")
 
-	_, result = shown(files{"WORKSPACE": "[0 for a in range(9999) for b in range(9999) for c in range(9999)]"})
+	_, result = shown(files{"WORKSPACE": "[0 for a in range(9999) for b in range(9999) for c in range(9999) if c < 0]"})
 	require.Len(t, result.Gaps, 1)
 	assert.Contains(t, result.Gaps[0].Message, "takes more than")
 }

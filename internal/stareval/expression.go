@@ -1,25 +1,34 @@
 package stareval
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
-
-	"github.com/lockstep-build/lockstep/internal/partial"
 )
 
 // maxNesting bounds the depth of expressions, those of callers included.
 const maxNesting = 2000
 
+var tooLong = Unknown{"an evaluation that is too long"}
+
+// eval charges for the length of a text here, once for whatever reads it.
 func (e *evaluator) eval(s *scope, expr build.Expr) Value {
-	e.depth++
-	defer func() { e.depth-- }()
-	if e.depth > maxNesting || !e.spend(1) {
-		return Unknown{"an evaluation that is too long"}
+	if !e.spend(1) {
+		return tooLong
 	}
+	if e.depth >= maxNesting {
+		return e.pastLimit("nests more than %d expressions", maxNesting)
+	}
+	e.depth++
+	value := e.expression(s, expr)
+	if e.depth--; !e.spend(textWeight(value)) {
+		return tooLong
+	}
+	return value
+}
+
+func (e *evaluator) expression(s *scope, expr build.Expr) Value {
 	switch x := expr.(type) {
 	case nil:
 		return nil
@@ -125,7 +134,7 @@ func (e *evaluator) comprehension(outer *scope, x *build.Comprehension) Value {
 				e.uncertainly(rest)
 			}
 		case *build.ForClause:
-			values, open := items(e.eval(s, clause.X))
+			values, open := e.items(e.eval(s, clause.X))
 			for _, value := range values {
 				if e.assign(s, clause.Vars, value); e.spend(1) {
 					rest()
@@ -145,11 +154,12 @@ func (e *evaluator) comprehension(outer *scope, x *build.Comprehension) Value {
 
 // extend adds to a list in place.
 func (e *evaluator) extend(list *List, more Value) {
-	values, open := items(more)
-	if list.born < e.region || len(list.Items)+len(values) > maxItems || !e.spend(len(values)/8) {
+	values, open := e.items(more)
+	if list.born < e.region {
 		values, open = nil, true
 	}
 	list.Items, list.Open = append(list.Items, values...), list.Open || open
+	e.bound(list)
 }
 
 func field(receiver Value, name string) Value {
@@ -211,100 +221,4 @@ func (e *evaluator) slice(container, from, to, step Value) Value {
 		}
 	}
 	return Unknown{labelOf(container)}
-}
-
-func (e *evaluator) binary(s *scope, x *build.BinaryExpr) Value {
-	left := e.eval(s, x.X)
-	if x.Op != "and" && x.Op != "or" {
-		return e.operate(x.Op, left, e.eval(s, x.Y))
-	}
-	switch test(left) {
-	case partial.TruthOf(x.Op == "or"):
-		return left
-	case maybe:
-		e.uncertainly(func() { e.eval(s, x.Y) })
-		return Unknown{labelOf(left)}
-	}
-	return e.eval(s, x.Y)
-}
-
-func (e *evaluator) operate(operator string, a, b Value) Value {
-	switch operator {
-	case "==":
-		return valueOf(e.equal(a, b, 0))
-	case "!=":
-		return valueOf(-e.equal(a, b, 0))
-	case "in":
-		return valueOf(e.contains(b, a))
-	case "not in":
-		return valueOf(-e.contains(b, a))
-	}
-	x, xIsNumber := a.(int)
-	y, yIsNumber := b.(int)
-	switch either := func(kind string) bool { return typeOf(a) == kind || typeOf(b) == kind }; {
-	case xIsNumber && yIsNumber:
-		return arithmetic(operator, x, y)
-	case operator == "%" && typeOf(a) == "string":
-		return e.built(percent(str(a), b))
-	case operator == "+" && either("string"):
-		return e.built(partial.Join([]string{str(a), str(b)}, ""))
-	case operator == "+" && (either("list") || either("tuple")):
-		sum := e.newList(nil, false)
-		sum.tuple = either("tuple")
-		e.extend(sum, a)
-		e.extend(sum, b)
-		return sum
-	case operator == "|" && either("dict"):
-		union := e.newDict()
-		e.update(union, arguments{positional: []Value{a, b}})
-		return union
-	case !isPlain(a):
-		return Unknown{labelOf(a)}
-	}
-	return Unknown{labelOf(b)}
-}
-
-// built charges for new text.
-func (e *evaluator) built(text string) Value {
-	e.spend(len(text) / 64)
-	return partial.Bound(text)
-}
-
-func arithmetic(operator string, x, y int) Value {
-	switch order := cmp.Compare(x, y); {
-	case max(x, -x, y, -y) > 1<<30:
-	case operator == "+":
-		return x + y
-	case operator == "-":
-		return x - y
-	case operator == "*":
-		return x * y
-	case operator == "<" || operator == ">=":
-		return (order < 0) == (operator == "<")
-	case operator == ">" || operator == "<=":
-		return (order > 0) == (operator == ">")
-	}
-	return Unknown{"a number"}
-}
-
-func (e *evaluator) contains(container, item Value) partial.Truth {
-	switch c := container.(type) {
-	case *dict:
-		_, found := c.get(item)
-		return found
-	case *List:
-		found := no
-		if c.Open || !e.spend(len(c.Items)/8) {
-			found = maybe
-		}
-		for _, other := range c.Items {
-			found = max(found, e.equal(other, item, 0))
-		}
-		return found
-	case string:
-		if isPlain(c) && isPlain(item) {
-			return partial.TruthOf(strings.Contains(c, str(item)))
-		}
-	}
-	return maybe
 }

@@ -51,7 +51,7 @@ const (
 func (e *evaluator) block(s *scope, statements []build.Expr) flow {
 	for _, statement := range statements {
 		if !e.spend(1) {
-			s.results = append(s.results, Unknown{"an evaluation that is too long"})
+			s.results = append(s.results, tooLong)
 			return returned
 		}
 		if result := e.statement(s, statement); result != next {
@@ -155,7 +155,7 @@ func (e *evaluator) fork(s *scope, arms ...func() flow) flow {
 	before := maps.Clone(s.vars)
 	var outcomes []map[string]Value
 	for _, arm := range arms {
-		e.spend(len(before) / 4)
+		e.spend(10 + 2*len(before))
 		clear(s.vars)
 		maps.Copy(s.vars, before)
 		e.uncertainly(func() {
@@ -190,7 +190,7 @@ func (e *evaluator) merge(s *scope, outcomes []map[string]Value) {
 }
 
 func (e *evaluator) loop(s *scope, x *build.ForStmt) flow {
-	values, open := items(e.eval(s, x.X))
+	values, open := e.items(e.eval(s, x.X))
 	left, broken := s.left, s.broken
 	defer func() { s.left, s.broken = left, broken }()
 	s.broken = false
@@ -216,7 +216,7 @@ func (e *evaluator) loop(s *scope, x *build.ForStmt) flow {
 		}, func() flow { return next })
 	}
 	for _, item := range values {
-		if s.broken {
+		if s.broken && !e.spent {
 			perhaps(item)
 		} else if result := once(item); result == broke {
 			return next

@@ -9,12 +9,14 @@ import (
 )
 
 func (e *evaluator) stringMethod(text, name string, args arguments) Value {
-	e.spend(len(text) / 64)
+	if !e.spend(len(text)/32 + args.weight()) {
+		return tooLong
+	}
 	switch name {
 	case "format":
-		return e.built(format(text, args))
+		return partial.Bound(format(text, args))
 	case "join":
-		return e.built(partial.Join(Texts(args.at(0)), text))
+		return partial.Join(Texts(args.at(0)), text)
 	}
 	for _, value := range append([]Value{text}, args.positional...) {
 		if !isPlain(value) {
@@ -29,7 +31,7 @@ func (e *evaluator) stringMethod(text, name string, args arguments) Value {
 	switch {
 	case len(args.named) > 0:
 	case name == "replace":
-		return e.built(partial.Replace(text, first, Text(args.at(1)), count))
+		return partial.Replace(text, first, Text(args.at(1)), count)
 	case name == "split" && first != "":
 		return e.strings(split(text, first, count))
 	case name == "rsplit" && first != "":

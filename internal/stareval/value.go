@@ -54,13 +54,23 @@ type foreign struct {
 }
 
 func (e *evaluator) newList(items []Value, open bool) *List {
-	if !e.spend(len(items)/8) || len(items) > maxItems {
-		items, open = nil, true
-	}
-	return &List{Items: items, Open: open, born: e.clock}
+	e.spend(3 + len(items))
+	return e.bound(&List{Items: items, Open: open, born: e.clock})
 }
 
-func (e *evaluator) newDict() *dict { return &dict{values: map[Value]Value{}, born: e.clock} }
+// bound forgets the items of a list that has grown too long.
+func (e *evaluator) bound(list *List) *List {
+	if len(list.Items) > maxItems {
+		e.pastLimit("makes a list of more than %d items", maxItems)
+		e.spoil(list)
+	}
+	return list
+}
+
+func (e *evaluator) newDict() *dict {
+	e.spend(20)
+	return &dict{values: map[Value]Value{}, born: e.clock}
+}
 
 // isPlain reports whether a value is fully known, and Go can compare it.
 func isPlain(v Value) bool {
@@ -95,6 +105,7 @@ func (e *evaluator) put(d *dict, key, value Value) {
 		e.spoil(d)
 		return
 	}
+	e.spend(4)
 	old, found := d.values[key]
 	if !found {
 		d.keys, old = append(d.keys, key), Unknown{Text(key)}
@@ -186,7 +197,7 @@ func (e *evaluator) equal(a, b Value, depth int) partial.Truth {
 	}
 	x, _ := a.(*List)
 	y, _ := b.(*List)
-	if x == nil || y == nil || x.Open || y.Open || depth > maxDepth || !e.spend(len(x.Items)) {
+	if x == nil || y == nil || x.Open || y.Open || depth > maxDepth || !e.spend(weight(x)) {
 		return maybe
 	}
 	result := partial.TruthOf(len(x.Items) == len(y.Items) && x.tuple == y.tuple)
@@ -279,7 +290,10 @@ func labelOf(v Value) string {
 }
 
 // items returns what a loop over a value visits, and whether there may be more.
-func items(v Value) ([]Value, bool) {
+func (e *evaluator) items(v Value) ([]Value, bool) {
+	if e.spent || !e.spend(weight(v)) {
+		return nil, true
+	}
 	switch v := v.(type) {
 	case *List:
 		return slices.Clone(v.Items), v.Open
@@ -287,4 +301,30 @@ func items(v Value) ([]Value, bool) {
 		return slices.Clone(v.keys), v.open
 	}
 	return nil, true
+}
+
+// weight returns the steps that it takes to read a value and its items, but not theirs.
+func weight(v Value) int {
+	var items []Value
+	switch v := v.(type) {
+	case *List:
+		items = v.Items
+	case *dict:
+		items = v.keys
+	}
+	steps := textWeight(v) + len(items)
+	for _, item := range items {
+		steps += textWeight(item)
+	}
+	return steps
+}
+
+func textWeight(v Value) int {
+	switch v := v.(type) {
+	case string:
+		return len(v) / 32
+	case Unknown:
+		return len(v.Label) / 32
+	}
+	return 0
 }

@@ -8,12 +8,19 @@ import (
 // maxDepth bounds the height of a syntax tree, which buildtools walks by recursion.
 const maxDepth = 1000
 
-// tooDeepAt returns the offset at which an expression gets deeper than maxDepth, or -1.
+// maxTokens bounds its size, since each node takes some 200 bytes.
+const maxTokens = 400_000
+
+// measure counts tokens, roughly, up to the offset at which a limit is passed, which is -1 if none is.
 // Each open bracket is a level. So is each link of a chain, such as a + b + c or a.b.c.
-func tooDeepAt(text []byte) int {
+func measure(text []byte) (tokens, offset int) {
 	depth, starts := 0, []int{0} // starts holds the depth just inside each open bracket
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
+		c := text[i]
+		if c > ' ' {
+			tokens++
+		}
+		switch {
 		case c == '#':
 			for i+1 < len(text) && text[i+1] != '\n' {
 				i++
@@ -35,19 +42,21 @@ func tooDeepAt(text []byte) int {
 			depth++
 		case isLetter(c):
 			start := i
-			for i+1 < len(text) && isLetter(text[i+1]) {
+			for i+1 < len(text) && (isLetter(text[i+1]) || '0' <= text[i+1] && text[i+1] <= '9') {
 				i++
 			}
 			switch string(text[start : i+1]) {
 			case "and", "or", "not", "in", "if":
 				depth++
+			case "elif", "else":
+				tokens += 40 // the parser walks the whole chain for each
 			}
 		}
-		if depth > maxDepth {
-			return min(i, len(text))
+		if depth > maxDepth || tokens > maxTokens {
+			return tokens, min(i, len(text))
 		}
 	}
-	return -1
+	return tokens, -1
 }
 
 func isLetter(c byte) bool { return c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' }

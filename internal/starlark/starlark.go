@@ -23,31 +23,42 @@ type File struct {
 	// Text is what the syntax tree's offsets refer to.
 	Text     []byte
 	Encoding charset.Encoding
+	// Tokens is a measure of the tree's size.
+	Tokens int
 }
 
 // Load parses a file. It returns nil if the file is missing, or after a fault.
 func Load(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) *File {
-	fail := func(line int, format string, args ...any) *File {
-		diagnostics.Errorf(resolver.Position{File: name, Line: line}, "", format, args...)
-		return nil
-	}
 	data, err := input.Bytes(fsys, name, input.MaxWritten)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
-		return fail(0, "cannot read the file: %v", err)
+		diagnostics.Errorf(resolver.Position{File: name}, "", "cannot read the file: %v", err)
+		return nil
+	}
+	return Parse(name, data, diagnostics)
+}
+
+// Parse is [Load] for a file that has been read.
+func Parse(name string, data []byte, diagnostics *resolver.Diagnostics) *File {
+	fail := func(line int, format string, args ...any) *File {
+		diagnostics.Errorf(resolver.Position{File: name, Line: line}, "", format, args...)
+		return nil
 	}
 	text, encoding := charset.Decode(data)
 	if bytes.Contains(text, []byte("\r")) && !bytes.Contains(text, []byte("\n")) {
 		// The first comment would swallow the rest of the file.
 		return fail(1, "the lines end in a lone CR; save the file with LF or CRLF")
 	}
-	if offset := tooDeepAt(text); offset >= 0 {
+	tokens, offset := measure(text)
+	if tokens > maxTokens {
+		return fail(input.LineAt(text, offset), "the file has more than the limit of %d tokens; split it", maxTokens)
+	} else if offset >= 0 {
 		return fail(input.LineAt(text, offset), "the expression is nested more than %d deep; split it", maxDepth)
 	}
 	syntax, err := build.Parse(name, text)
 	if err == nil {
-		return &File{syntax, text, encoding}
+		return &File{syntax, text, encoding, tokens}
 	}
 	if line := input.ConflictLine(text); line > 0 {
 		return fail(line, input.Conflict)

@@ -17,7 +17,8 @@ func TestDepth(t *testing.T) {
 		"(": true, "+a": true, "()": true, ".a": true, " if a else a": true, "\\\n+a": true, "\\\r\n+a": true, " not": true,
 		",a+a": false, "\nf(a)": false, `"("`: false, `'\'('`: false, "\"\"\"\"(\n\"\"\"": false, "#(": false, " notion": false,
 	} {
-		assert.Equal(t, tooDeep, tooDeepAt([]byte("a"+strings.Repeat(piece, 2*maxDepth))) >= 0, piece)
+		_, offset := measure([]byte("a" + strings.Repeat(piece, 2*maxDepth)))
+		assert.Equal(t, tooDeep, offset >= 0, piece)
 	}
 }
 
@@ -39,7 +40,7 @@ func TestDirectives(t *testing.T) {
 func FuzzQuote(f *testing.F) {
 	f.Add("a\"\\\n\x00é'''(")
 	f.Fuzz(func(t *testing.T, text string) {
-		_ = tooDeepAt([]byte(text))
+		_, _ = measure([]byte(text))
 		literal := Quote(text)
 		value, _, err := build.Unquote(literal)
 		require.NoError(t, err)

@@ -205,13 +205,3 @@ func isNumberWord(text string) bool {
 	rest := strings.TrimLeft(text, digits)
 	return rest == "" || strings.ContainsRune("-_.", rune(rest[0]))
 }
-
-// Redact returns a URL without the parts that may hold a secret.
-func Redact(address string) string {
-	address, _, _ = strings.Cut(partial.Show(address), "?")
-	scheme, rest, ok := strings.Cut(address, "://")
-	if host, _, _ := strings.Cut(rest, "/"); ok {
-		return scheme + "://" + rest[strings.LastIndex(host, "@")+1:]
-	}
-	return address
-}
