@@ -19,7 +19,7 @@ func CheckOut(ctx context.Context, modules []Module, dir string) error {
 	for _, module := range modules {
 		at := filepath.Join(dir, module.Path)
 		// The root follows no link of an earlier module out of the folder.
-		if err := root.MkdirAll(module.Path, 0o777); err != nil {
+		if err := root.MkdirAll(filepath.Clean(module.Path), 0o777); err != nil {
 			return err
 		}
 		depth := "--depth=1"
