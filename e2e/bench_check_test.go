@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -89,29 +88,35 @@ func BenchmarkGazelle(b *testing.B) {
 func BenchmarkIdleConfigure(b *testing.B) {
 	const head = "cmake_minimum_required(VERSION 3.24...4.3)\nproject(user C)\n"
 	host, manifest := testhost.New(b), object{}
-	var ours, plain strings.Builder
+	lines := map[string]string{}
 	for i := range 40 {
 		key := fmt.Sprint("lib", i)
 		archive := tree{"top/CMakeLists.txt": "add_library(" + key + " INTERFACE)"}.TarGz(b)
 		url := host.Put(b, key+".tar.gz", archive)
 		manifest[key] = object{"url": url, "version": "1", "hash": sha512Of(archive)}
-		fmt.Fprintf(&ours, "lockstep_add(%s)\n", key)
-		fmt.Fprintf(&plain, "FetchContent_Declare(%s URL %s URL_HASH SHA512=%s)\nFetchContent_MakeAvailable(%[1]s)\n", key, url, sha512Of(archive))
+		lines["lockstep"] += fmt.Sprintf("lockstep_add(%s)\n", key)
+		lines["plain"] += fmt.Sprintf("FetchContent_Declare(%s URL %s URL_HASH SHA512=%s)\nFetchContent_MakeAvailable(%[1]s)\n", key, url, sha512Of(archive))
 	}
 	for _, cmake := range cmakes {
-		for name, setting := range map[string]string{"searching": "", "bundled": "set(LOCKSTEP_FORCE_BUNDLED ON)\n"} {
-			b.Run(cmake+"/"+name, func(b *testing.B) {
-				p := newProject(b, tree{"cpmfile.json": toJSON(b, manifest), "CMakeLists.txt": head + setting + "include(third_party/lockstep/deps.cmake)\n" + ours.String()})
+		b.Run(cmake, func(b *testing.B) {
+			configured := func(lists string) contender {
+				p := newProject(b, tree{"cpmfile.json": toJSON(b, manifest), "CMakeLists.txt": head + lists})
 				p.lockstep(b, "generate").ok(b)
-				with := p.running(cmake, "-S", ".", "-B", "build")
-				without := newProject(b, tree{"CMakeLists.txt": head + "include(FetchContent)\n" + plain.String()}).running(with.command...)
-				with.run(b)
-				without.run(b)
-				requests := host.Requests()
-				times := race(b, 9, with, without)
-				require.Equal(b, requests, host.Requests())
-				compare(b, "ms", times[0], times[1])
-			})
-		}
+				c := p.running(cmake, "-S", ".", "-B", "build")
+				c.run(b)
+				return c
+			}
+			ours, plain := "include(third_party/lockstep/deps.cmake)\n"+lines["lockstep"], "include(FetchContent)\n"+lines["plain"]
+			// Plain FetchContent never looks for an installed copy, so each is run with and without that search.
+			contenders := []contender{
+				configured("set(LOCKSTEP_FORCE_BUNDLED ON)\n" + ours), configured(plain),
+				configured(ours), configured("set(FETCHCONTENT_TRY_FIND_PACKAGE_MODE ALWAYS)\n" + plain),
+			}
+			requests := host.Requests()
+			times := race(b, 9, contenders...)
+			require.Equal(b, requests, host.Requests())
+			compare(b, "ms", times[0], times[1])
+			compare(b, "searching-ms", times[2], times[3])
+		})
 	}
 }

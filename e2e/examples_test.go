@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -20,9 +19,6 @@ func example(t *testing.T, name, rootFile string) *project {
 	dir := filepath.Join(checkout, "examples", name)
 	run(t, dir, nil, "lockstep", "check").ok(t)
 
-	mirror := filepath.Join(toolsDir(), "sources")
-	_, err = os.Stat(mirror)
-	need(t, mirror, err)
 	files := testhost.ReadTree(t, dir, "lockstep", "build", "lockstep.lock.json", "MODULE.bazel.lock")
 	for file := range files {
 		if strings.HasPrefix(file, "bazel-") {
@@ -32,7 +28,7 @@ func example(t *testing.T, name, rootFile string) *project {
 	own, _, generated := strings.Cut(files[rootFile], map[string]string{"MODULE.bazel": "\nlockstep_deps =", "WORKSPACE": "\nload(\"//third_party"}[rootFile])
 	require.True(t, generated)
 	files[rootFile] = strings.Replace(own, "../..", checkout, 1)
-	files["BUILD.bazel"] += "\n# gazelle:lockstep_mirror https://github.com=" + testhost.Serve(t, mirror).HTTP + "\n"
+	files["BUILD.bazel"] += "\n# gazelle:lockstep_mirror https://github.com=" + githubMirror(t) + "\n"
 	return newBazelProject(t, files)
 }
 

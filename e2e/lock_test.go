@@ -65,17 +65,11 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	p.lockstep(t, "lock").ok(t)
 	assert.Equal(t, requests, m.host.Requests(), "an unchanged entry is not fetched again")
 
-	for _, mode := range modes {
-		t.Run(mode.name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, mode, keys...)) })
-	}
-	forEachCMake(t, func(t *testing.T, cmake string) {
-		build := tempDir(t)
-		p.configure(t, cmake, build).ok(t)
-		m.assertTrees(t, cmakeTrees(t, build, keys))
+	for _, build := range m.assertBothBuilds(t, p, keys) {
 		report := p.verify(t, "--cmake-build", build).ok(t).stdout
 		assert.Equal(t, 2*len(keys), strings.Count(report, "ok   Bazel: "), "one for each mode")
 		assert.Equal(t, len(keys), strings.Count(report, "ok   CMake: "))
-	})
+	}
 
 	// From here on the servers are off.
 	m.host.Stop()

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"crypto/sha512"
 	"encoding/json"
@@ -22,13 +23,15 @@ type (
 	object = map[string]any
 )
 
-func workspaceDir() string { return filepath.Join(scratch, "workspace") }
+func workspaceDir() string { return filepath.Join(scratch, "workspace-é") }
 func outputBase() string   { return filepath.Join(scratch, "output-base") }
 
 // A project is a user's folder, with a download cache of its own.
 type project struct {
 	dir   string
 	cache string
+	// outputBase is Bazel's, if that is not the shared one.
+	outputBase string
 }
 
 // newProject makes a project for CMake alone.
@@ -52,10 +55,10 @@ func newBazelProject(t testing.TB, files tree) *project {
 	return p
 }
 
-// tempDir returns a new folder inside the scratch git work tree.
+// tempDir returns a new folder inside the scratch git work tree, with spaces and accents in its name.
 func tempDir(t testing.TB) string {
 	t.Helper()
-	dir, err := os.MkdirTemp(scratch, "") //nolint:usetesting // t.TempDir is not in a work tree
+	dir, err := os.MkdirTemp(scratch, "un été ") //nolint:usetesting // t.TempDir is not in a work tree
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, os.RemoveAll(dir)) })
 	return dir
@@ -110,7 +113,7 @@ func (p *project) bazel(t testing.TB, m mode, command string, args ...string) re
 		args = append([]string{fixedPath}, args...)
 	}
 	return run(t, p.dir, nil, "bazel", slices.Concat(
-		m.startup, []string{"--output_base=" + outputBase(), command, "--repository_cache=", "--noshow_progress"}, m.flags, args)...)
+		m.startup, []string{"--output_base=" + cmp.Or(p.outputBase, outputBase()), command, "--repository_cache=", "--noshow_progress"}, m.flags, args)...)
 }
 
 // bazelTrees fetches repositories, which must each have a root BUILD file, and returns their folders.

@@ -1,9 +1,15 @@
 package e2e
 
 import (
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
 func TestBothBuildsGetTheSameTreesWithNoLock(t *testing.T) {
@@ -12,19 +18,42 @@ func TestBothBuildsGetTheSameTreesWithNoLock(t *testing.T) {
 	p.lockstep(t, "generate").ok(t)
 	run(t, p.dir, nil, "buildifier", "-mode=diff", "-lint=warn", "-r", "third_party").ok(t)
 
-	for _, mode := range modes {
-		t.Run(mode.name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, mode, keys...)) })
-	}
-	forEachCMake(t, func(t *testing.T, cmake string) {
-		build := tempDir(t)
-		p.configure(t, cmake, build).ok(t)
-		m.assertTrees(t, cmakeTrees(t, build, keys))
+	builds := m.assertBothBuilds(t, p, keys)
 
-		requests := m.host.Requests()
-		p.configure(t, cmake, build).ok(t)
-		assert.Equal(t, requests, m.host.Requests(), "a second configure downloads nothing")
-		m.assertTrees(t, cmakeTrees(t, build, keys))
-	})
+	requests := m.host.Requests()
+	p.configure(t, "cmake4", builds["cmake4"]).ok(t)
+	assert.Equal(t, requests, m.host.Requests(), "a second configure downloads nothing")
+	m.assertTrees(t, cmakeTrees(t, builds["cmake4"], keys))
+}
+
+// assertBothBuilds fetches with each mode of Bazel and each CMake, and returns the build
+// folders. The second of each works in a checkout that core.autocrlf has converted.
+func (m *matrix) assertBothBuilds(t *testing.T, p *project, keys []string) map[string]string {
+	builds := map[string]string{}
+	for i, cmake := range cmakes {
+		if i > 0 {
+			p.checkOutWithCRLF(t)
+			assert.Contains(t, p.read(t, ".patch/plain/1.patch"), "\r\n")
+			p.lockstep(t, "check").ok(t)
+		}
+		t.Run(modes[i].name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, modes[i], keys...)) })
+		builds[cmake] = tempDir(t)
+		t.Run(cmake, func(t *testing.T) {
+			p.configure(t, cmake, builds[cmake]).ok(t)
+			m.assertTrees(t, cmakeTrees(t, builds[cmake], keys))
+		})
+	}
+	return builds
+}
+
+// checkOutWithCRLF has git write the project's files again, as it does on Windows.
+func (p *project) checkOutWithCRLF(t *testing.T) {
+	repo := testhost.NewRepo(t, t.TempDir())
+	repo.Git("--work-tree", p.dir, "add", "--all")
+	for name := range strings.SplitSeq(strings.TrimSuffix(repo.Git("ls-files", "-z"), "\x00"), "\x00") {
+		require.NoError(t, os.Remove(filepath.Join(p.dir, name)))
+	}
+	repo.Git("--work-tree", p.dir, "-c", "core.autocrlf=true", "checkout-index", "--all")
 }
 
 func cmakeTrees(t *testing.T, build string, keys []string) map[string]string {

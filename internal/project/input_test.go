@@ -156,7 +156,7 @@ func TestLimits(t *testing.T) {
 		"MODULE.bazel:1: error: the expression is nested more than 1000 deep":                    {files: testhost.Tree{"MODULE.bazel": "a" + strings.Repeat(" or a", 1001)}},
 		`"git_tag" nests placeholders more than 16 deep`:                                         {files: testhost.Tree{"versions.json": rapids("1", strings.Repeat("${", 17), 1)}},
 		`"git_tag" expands to more than 64 KiB`:                                                  {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 70), 1)}},
-		`"git_tag" takes the placeholders past the limit of 32 MiB in all`:                       {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 60), 600)}},
+		`"git_tag" takes the placeholders past the limit of 16 MiB in all`:                       {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 60), 600)}},
 	} {
 		root := t.TempDir()
 		testhost.Tree{"versions.json": rapids("1", "v1", 1)}.Write(t, root)

@@ -13,8 +13,9 @@ import (
 const (
 	maxNesting   = 16
 	maxExpansion = 64 << 10
-	// maxTotal is for all the placeholders of all the manifests.
-	maxTotal = 32 << 20
+	// maxTotal is for all the placeholders of all the manifests. Each counts for at least minCost bytes.
+	maxTotal = 16 << 20
+	minCost  = 64
 )
 
 // A scope expands the placeholders of one entry, as CMake evaluates an unquoted argument.
@@ -42,6 +43,7 @@ func (s *scope) word(key string, field entry.Field, required bool) string {
 	text, ok := s.expand(key, field)
 	switch {
 	case !ok:
+		return field.Text // the error is enough, with no warning of an empty field
 	case text == "" && required:
 		s.entry.Errorf(field.Pos, "%q expands to nothing; give its placeholders a value", key)
 	case strings.ContainsFunc(text, unicode.IsSpace):
@@ -75,8 +77,8 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 				return "", "", err
 			}
 			value := s.value(opener, name, pos)
-			if *s.expanded += len(value); *s.expanded > maxTotal {
-				return "", "", fmt.Errorf("takes the placeholders past the limit of %d MiB in all; shorten their values", maxTotal>>20)
+			if *s.expanded += max(len(value), minCost); *s.expanded > maxTotal {
+				return "", "", fmt.Errorf("takes the placeholders past the limit of %d MiB in all; use fewer or shorter ones", maxTotal>>20)
 			}
 			out.WriteString(value)
 		case text[0] == '}' && depth > 0:

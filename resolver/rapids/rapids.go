@@ -52,6 +52,9 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	packages := make([]resolver.Package, 0, len(names))
 	for _, name := range slices.Compact(names) {
 		packages = append(packages, r.read(merge(defaults[name], overrides[name])))
+		if *r.expanded > maxTotal {
+			break // each later entry would only repeat the error
+		}
 	}
 	diagnostics.Sort()
 	return packages, diagnostics

@@ -14,9 +14,14 @@ const maxPatchTotal = 128 << 20
 // Patches reads the patches of a project, each file once.
 type Patches struct {
 	FS     fs.FS
-	files  map[string][]byte
+	files  map[string]patchFile
 	listed map[listing]bool
 	total  int64
+}
+
+type patchFile struct {
+	content      []byte
+	conflictLine int
 }
 
 // A listing is one use of a patch. Reading its entry again, in another dialect, adds none.
@@ -27,12 +32,11 @@ type listing struct {
 
 // NewPatches returns a reader of the patches in a file system.
 func NewPatches(fsys fs.FS) *Patches {
-	return &Patches{FS: fsys, files: map[string][]byte{}, listed: map[listing]bool{}}
+	return &Patches{FS: fsys, files: map[string]patchFile{}, listed: map[listing]bool{}}
 }
 
 // Read returns the content of the patch that an entry lists at an index and a position.
 func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) []byte {
-	content, known := ps.files[file]
 	if use := (listing{file, e.Package, index}); !ps.listed[use] {
 		ps.listed[use] = true
 		if info, err := fs.Stat(ps.FS, file); err == nil && info.Size() <= input.MaxMade {
@@ -43,19 +47,21 @@ func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) 
 		e.Errorf(pos, "with this one, the patches come to more than the limit of %d MiB; fetch a patched source instead", maxPatchTotal>>20)
 		return nil
 	}
+	patch, known := ps.files[file]
 	if !known {
-		var err error
-		if content, err = input.Bytes(ps.FS, file, input.MaxMade); err != nil {
+		content, err := input.Bytes(ps.FS, file, input.MaxMade)
+		if err != nil {
 			e.Errorf(pos, "cannot read the patch %s: %v; add the file, or take it off the list", file, err)
 			return nil
 		}
-		ps.files[file] = content
+		patch = patchFile{content, input.ConflictLine(content)}
+		ps.files[file] = patch
 	}
 
-	if line := input.ConflictLine(content); line > 0 {
-		e.Errorf(resolver.Position{File: file, Line: line}, input.Conflict)
-	} else if charset.Detect(content).IsUTF16() {
+	if patch.conflictLine > 0 {
+		e.Errorf(resolver.Position{File: file, Line: patch.conflictLine}, input.Conflict)
+	} else if charset.Detect(patch.content).IsUTF16() {
 		e.Warnf(resolver.Position{File: file, Line: 1}, "the patch is in UTF-16, which neither patch nor git can read; save it as UTF-8")
 	}
-	return content
+	return patch.content
 }
