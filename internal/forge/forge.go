@@ -29,7 +29,6 @@ var (
 		regexp.MustCompile(`^(https://bitbucket\.org/.+)/get/(.+)` + archiveSuffix + `$`),
 	}
 	archiveName = regexp.MustCompile(`^(.*?)` + archiveSuffix + `$`)
-	commit      = regexp.MustCompile(`^[0-9a-fA-F]{7,40}$`)
 )
 
 // Locate returns where a source comes from, or the zero value if its URL does not say.
@@ -83,5 +82,5 @@ func Stem(address string) string {
 // IsCommit reports whether a ref looks like a commit's id. A few digits alone
 // are taken for a tag, such as a date.
 func IsCommit(ref string) bool {
-	return commit.MatchString(ref) && (len(ref) == 40 || strings.ContainsAny(ref, "abcdefABCDEF"))
+	return 7 <= len(ref) && len(ref) <= 64 && strings.Trim(ref, "0123456789abcdefABCDEF") == "" && (len(ref) >= 40 || strings.ContainsAny(ref, "abcdefABCDEF"))
 }

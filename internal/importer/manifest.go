@@ -19,7 +19,7 @@ type format struct {
 	// algorithm is that of a hash which has to be computed. If fixed is set, the format takes no other.
 	algorithm string
 	fixed     bool
-	entry     func(*importer, *entry, pins.Build) object
+	entry     func(*importer, *entry) object
 	// table is the key under which the entries go, if there is one.
 	table string
 }
@@ -33,8 +33,8 @@ func (f format) takes(hash resolver.Hash) bool {
 	return hash.Hex != "" && (!f.fixed || hash.Algorithm == f.algorithm)
 }
 
-func (im *importer) rapidsEntry(e *entry, build pins.Build) object {
-	p := &e.source
+func (im *importer) rapidsEntry(e *entry) object {
+	p, build := &e.source, e.build
 	fields := object{"version": versionNumber(p), "always_download": true}
 	if p.Source == pins.Archive {
 		fields["url"], fields["url_hash"] = urlOf(p), p.Hash.String()
@@ -67,8 +67,8 @@ func versionNumber(p *pins.Pin) string {
 	return name
 }
 
-func (im *importer) cpmfileEntry(e *entry, build pins.Build) object {
-	p := &e.source
+func (im *importer) cpmfileEntry(e *entry) object {
+	p, build := &e.source, e.build
 	fields := object{"url": urlOf(p), "hash": p.Hash.Hex, "version": cmp.Or(p.Version(), "0.0"), "bundled": true}
 	if build.SourceSubdir != "" {
 		fields["source_subdir"] = build.SourceSubdir

@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/command"
@@ -43,39 +42,6 @@ type Request struct {
 	Names map[string]string
 	// Toolchain is a CMake toolchain file, or "".
 	Toolchain string
-}
-
-// A Survey is a configured build.
-type Survey struct {
-	*fileapi.Model
-	// Platform is "system-cpu".
-	Platform string
-	// DefaultStandard is the C++ compiler's own, such as "17".
-	DefaultStandard string
-	// BuildDir has one folder for each package, named after its repository.
-	BuildDir string
-	// Libraries are in the order in which they are defined.
-	Libraries []*Library
-	// Baseline is a probe that links nothing.
-	Baseline *fileapi.Target
-}
-
-// A Library is a library target of any of the packages.
-type Library struct {
-	Name, Repo string
-	// Type is STATIC, SHARED, OBJECT or INTERFACE.
-	Type string
-	// Own says how the library is built, and Probe how a program that links it is.
-	Own, Probe *fileapi.Target
-}
-
-// Marked returns the library that a define or a link flag marks as in use, or nil.
-func (s *Survey) Marked(word string) *Library {
-	digits, ok := strings.CutPrefix(strings.TrimPrefix(word, "-D"), "LOCKSTEP_USES_")
-	if index, err := strconv.Atoi(digits); ok && err == nil && index >= 0 && index < len(s.Libraries) {
-		return s.Libraries[index]
-	}
-	return nil
 }
 
 // A Wanted error names a package that the configure step asked for, and did not get.
@@ -115,20 +81,10 @@ func (r Request) Run(ctx context.Context) (*Survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	lines := strings.Split(strings.TrimSuffix(string(text), "\n"), "\n")
-	s := &Survey{Model: model, Platform: lines[0], DefaultStandard: lines[1], BuildDir: build, Baseline: model.Targets["lockstep_probe"]}
-	for i, line := range lines[2:] {
-		words := strings.Fields(line)
-		library := &Library{Repo: words[0], Type: strings.TrimSuffix(words[1], "_LIBRARY"), Name: words[2]}
-		if library.Own, library.Probe = model.Targets[library.Name], model.Targets[fmt.Sprint("lockstep_probe_", i)]; library.Own == nil {
-			library.Own = &fileapi.Target{}
-		}
-		s.Libraries = append(s.Libraries, library)
-	}
 	if id := model.Compilers["CXX"].ID; id != "GNU" && !strings.Contains(id, "Clang") && !strings.Contains(id, "LLVM") {
 		return nil, errors.New("only builds for GCC and Clang can be translated; use build_file= for this platform")
 	}
-	return s, nil
+	return parseSurvey(string(text), model, build)
 }
 
 // TopLevelInstalls returns what the last package installs when it is the top

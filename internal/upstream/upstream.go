@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/partial"
 )
 
@@ -193,7 +194,7 @@ func cutVersion(stem string) (name, version string) {
 			continue
 		}
 		rest := strings.TrimPrefix(stem[i:], "v")
-		if rest != "" && (isDigit(rest[0]) && isNumberWord(rest) || ParseRef(rest).Kind == Commit || i > 0 && rest[:1] == partial.Mark) {
+		if rest != "" && (isDigit(rest[0]) && isNumberWord(rest) || forge.IsCommit(rest) || i > 0 && rest[:1] == partial.Mark) {
 			return stem[:max(0, i-1)], stem[i:]
 		}
 	}
