@@ -30,6 +30,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("SHA512", strings.Repeat("cd", 64))
 			env.Setenv("CR", "\r")
 			env.Setenv("LF", "\n")
+			env.Setenv("LATIN1", "\xe9")
 			env.Values[hostKey{}] = &hostSlot{}
 			return nil
 		},

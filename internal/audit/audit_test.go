@@ -29,6 +29,8 @@ var (
 		"a.patch":       "Subject: Fix\n\ndiff --git a/x b/x\nindex 1..2\n--- a/x\n+++ b/x\n@@ -1 +1 @@ f()\n-old\n+new\n-- \n2.40.0\n",
 		"a-plain.patch": "--- x\t2020-01-01\r\n+++ x\t2020-01-02\r\n@@ -1 +1 @@\r\n-old\r\n+new\r\n",
 		"a-moved.patch": "--- a/x\n+++ b/x\n@@ -9 +9 @@\n-old\n+new\n",
+		"empty.patch":   "",
+		"broken.cmake":  "set(V v2",
 		"b.patch":       "--- a/x\n+++ b/x\n@@ -1 +1 @@\n-old\n+newer\n",
 	}
 )
@@ -95,6 +97,10 @@ func TestVerdicts(t *testing.T) {
 		"an unknown version":   {tag("v1", ""), clone("${V}"), Unknown, "cannot evaluate ${V}"},
 		"an unknown namesake":  {tag("v1", ""), clone("v1") + declare("FMT URL ${U}"), Unknown, "cannot evaluate ${U}"},
 		"a broken file":        {tag("v1", ""), clone("v2") + "(", Unknown, "CMakeLists.txt:2 may pin it too"},
+		"a broken include":     {tag("v1", ""), "set(V v1)\ninclude(broken.cmake)\n" + clone("${V}"), Unknown, "cannot evaluate ${V}"},
+		"an empty patch":       {tag("v1", `patches = ["//:empty.patch"]`), clone("v1"), Unknown, "is empty, or no patch"},
+		"a crowd":              {tag("v1", ""), strings.Repeat(clone("v1"), maxPins), Unknown, "more than the limit of 200 pins"},
+		"an unfinished file":   {tag("v1", ""), "function(f)\nf()\nendfunction()\nf()\n" + clone("v2"), Unknown, "not read to its end"},
 		"an unknown module":    {`bazel_dep(name = "b", version = "2")`, clone("v1"), Unknown, "lockstep_module b UPSTREAM"},
 		"binaries and sources": {tag("v1", ""), "AddCIPackage(PACKAGE b REPO fmtlib/fmt VERSION 1)", Unknown, "prebuilt"},
 	} {

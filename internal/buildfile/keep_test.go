@@ -1,6 +1,7 @@
 package buildfile
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/bazelbuild/buildtools/build"
@@ -65,4 +66,25 @@ func TestKeep(t *testing.T) {
 
 	again, _ := merge(merged)
 	assert.Equal(t, string(merged), string(again))
+}
+
+// FuzzFromRecords checks that any text comes back as one string, whatever the old file holds.
+func FuzzFromRecords(f *testing.F) {
+	f.Add("\"é\\ ${x} ]==]\n#", edited)
+	f.Add("x", "cc_library(name = 'b', a.b = [], # keep\r\n)\r\n")
+	f.Fuzz(func(t *testing.T, text, oldText string) {
+		rules := []targets.Rule{{Name: "b"}, {Name: "untouched", Comment: text, Lists: map[string][]string{"copts": {text}}}}
+		old, err := build.ParseBuild("a.BUILD", []byte(oldText))
+		if err != nil || strings.Contains(oldText, "untouched") {
+			old = nil
+		}
+		merged, err := FromRecords("a", "a", []*targets.Record{{Platform: "linux-x86_64", Main: "b", Rules: rules}}, old)
+		if err != nil && old != nil {
+			return // buildtools cannot print all that it parses
+		}
+		require.NoError(t, err)
+		file, err := build.ParseBuild("a.BUILD", merged)
+		require.NoError(t, err)
+		require.Equal(t, []string{text}, file.RuleNamed("untouched").AttrStrings("copts"))
+	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lockstep-build/lockstep/internal/cmakesyntax"
 	"github.com/lockstep-build/lockstep/internal/partial"
 )
 
@@ -149,6 +150,7 @@ func TestEvaluationIsBounded(t *testing.T) {
 	for script, gap := range map[string]string{
 		`function(f) f() endfunction() f() show(1)`:                                                                        "nests more than 64 calls",
 		`function(f) if(A) f() f() endif() endfunction() f() show(1)`:                                                      "",
+		`set(s x) foreach(i RANGE 17) set(s "${s};${s}") endforeach() while(1) set(t ${s}) endwhile() show(1)`:             "takes more than",
 		`while(1) endwhile() show(1)`:                                                                                      "",
 		`set(s x) foreach(i RANGE 99) set(s ${s}${s}) string(REPLACE x "${s}" t "${s}") endforeach() show(1)`:              "",
 		`foreach(i RANGE 9999) foreach(j RANGE 9999) foreach(k RANGE 9999) endforeach() endforeach() endforeach() show(1)`: "takes more than",
@@ -159,6 +161,31 @@ func TestEvaluationIsBounded(t *testing.T) {
 			assert.Contains(t, gaps[0].Message, gap)
 		}
 	}
+}
+
+func TestZippedListsAreNotCutShort(t *testing.T) {
+	got, _ := shown(files{"CMakeLists.txt": "set(a " + strings.Repeat("0 ", maxIterations) + "1)\nforeach(i IN ZIP_LISTS a)\nif(i_0)\nshow(last)\nendif()\nendforeach()"})
+	assert.Equal(t, "<last>", got)
+}
+
+// FuzzCondition checks that what is decided without a variable's value holds for any value.
+func FuzzCondition(f *testing.F) {
+	for _, condition := range []string{"A OR 1", "NOT (A AND 0) AND B", `B STREQUAL "x" OR A MATCHES "^(a|b)+$"`, "1.2 VERSION_LESS B AND DEFINED A", "A IN_LIST B"} {
+		f.Add(condition)
+	}
+	f.Fuzz(func(t *testing.T, condition string) {
+		// An unknown value is taken for one word, and not for a list or an operator.
+		script := "set(B x)\nif(" + condition + ")\nshow(yes)\nelse()\nshow(no)\nendif()"
+		if commands, _ := cmakesyntax.Parse(script); len(commands) != 6 || strings.Contains(condition, "$") && strings.Contains(condition, "{") {
+			return
+		}
+		unknown, _ := shown(files{"CMakeLists.txt": script})
+		for _, value := range []string{"0", "ON", "x", "1.10"} {
+			if known, _ := shown(files{"CMakeLists.txt": "set(A " + value + ")\n" + script}); unknown != "<yes><no>" {
+				require.Equal(t, unknown, known, "A is %s", value)
+			}
+		}
+	})
 }
 
 func FuzzRun(f *testing.F) {

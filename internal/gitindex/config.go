@@ -15,6 +15,9 @@ var (
 // sections returns the submodules that a .gitmodules lists, and the lines that git would refuse.
 func sections(text string) (found []Submodule, faults []int) {
 	lines := strings.Split(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
+	if len(lines) == 1 && strings.Contains(strings.TrimSpace(text), "\r") {
+		return nil, []int{1} // the lines end in a lone CR
+	}
 	byName, current := map[string]int{}, -1
 	for i := 0; i < len(lines); i++ {
 		line := strings.TrimLeft(lines[i], " \t\r")

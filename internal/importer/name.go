@@ -46,7 +46,7 @@ func (im *importer) name(entries []*entry, all []pins.Pin) []*entry {
 }
 
 func isPlainName(name string) bool {
-	return strings.Trim(name, ".") != "" && !strings.ContainsFunc(name, func(r rune) bool {
+	return name != "" && name[0] != '.' && name[0] != '-' && !strings.ContainsFunc(name, func(r rune) bool {
 		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("._+-", r)
 	})
 }

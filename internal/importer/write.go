@@ -58,7 +58,8 @@ func (im *importer) cmakeBuild(e *entry) pins.Build {
 		return pins.Build{}
 	}
 	unfit := func(text string) bool {
-		if partial.Known(text) && !strings.Contains(text, cmakeeval.Root) && !strings.ContainsFunc(text, unicode.IsControl) {
+		// How many of the backslashes before a semicolon are left depends on the tool.
+		if partial.Known(text) && !strings.Contains(text, cmakeeval.Root) && !strings.Contains(text, `\;`) && !strings.ContainsFunc(text, unicode.IsControl) {
 			return false
 		}
 		im.lose(e.cmake, "%q is known only when CMake runs", strings.ReplaceAll(partial.Show(text), cmakeeval.Root, "${CMAKE_SOURCE_DIR}"))

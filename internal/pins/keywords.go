@@ -54,9 +54,16 @@ func (k keywords) has(keyword string) bool { return k.values[keyword] != nil }
 
 func (k keywords) text(keyword string) string { return strings.Join(k.values[keyword], ";") }
 
-// list also cuts the values that were quoted lists.
+// list also cuts the values that were quoted lists. An escaped semicolon stays as it is.
 func (k keywords) list(keyword string) []string {
-	return strings.FieldsFunc(k.text(keyword), func(r rune) bool { return r == ';' })
+	var items []string
+	text, start := k.text(keyword), 0
+	for i := 0; i <= len(text); i++ {
+		if i == len(text) || text[i] == ';' && (i == 0 || text[i-1] != '\\') {
+			items, start = append(items, text[start:i]), i+1
+		}
+	}
+	return slices.DeleteFunc(items, func(item string) bool { return item == "" })
 }
 
 func (k keywords) flag(keyword string) bool {

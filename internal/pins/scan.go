@@ -80,8 +80,13 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 	for i := range s.Pins {
 		s.Pins[i].Effect = unidiff.EffectOf(s.Pins[i].Patches...)
 	}
-	s.warnIfEmpty(CMake, cmake, "CMakeLists.txt")
-	s.warnIfEmpty(Bazel, starlark, "MODULE.bazel", "WORKSPACE", "WORKSPACE.bazel")
+	if len(s.Pins) > 0 && !s.HasManifest {
+		s.warnIfEmpty(cmake, "CMakeLists.txt")
+		// One of these is often empty, to mark the root.
+		if !slices.ContainsFunc(s.Pins, func(p Pin) bool { return p.System == Bazel }) {
+			s.warnIfEmpty(starlark, "MODULE.bazel", "WORKSPACE", "WORKSPACE.bazel")
+		}
+	}
 	return s.Set
 }
 
@@ -121,12 +126,11 @@ func (s *scanner) scanNested(dirs []string) {
 	}
 }
 
-// warnIfEmpty points out a root file that may have lost its text, and with it all of a build's pins.
-func (s *scanner) warnIfEmpty(system System, texts map[string]string, roots ...string) {
+// warnIfEmpty points out a root file that may have lost its text, and with it a build's pins.
+func (s *scanner) warnIfEmpty(texts map[string]string, roots ...string) {
 	for _, file := range roots {
-		if text, found := texts[file]; found && strings.TrimSpace(text) == "" && len(s.Pins) > 0 &&
-			!slices.ContainsFunc(s.Pins, func(p Pin) bool { return p.System == system }) && !s.HasManifest {
-			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "the file is empty, and %s pins nothing to compare; restore the file if it should have text", system.Title())
+		if text, found := texts[file]; found && strings.TrimSpace(text) == "" {
+			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "the file is empty, so it pins nothing to compare; restore it if it should have text")
 		}
 	}
 }

@@ -34,9 +34,12 @@ type Library struct {
 	Own, Probe *fileapi.Target
 }
 
+// Marker starts the define and the link flag that probes.cmake gives each library.
+const Marker = "LOCKSTEP_USES_"
+
 // Marked returns the library that a define or a link flag marks as in use, or nil.
 func (s *Survey) Marked(word string) *Library {
-	digits, ok := strings.CutPrefix(strings.TrimPrefix(word, "-D"), "LOCKSTEP_USES_")
+	digits, ok := strings.CutPrefix(strings.TrimPrefix(word, "-D"), Marker)
 	if index, err := strconv.Atoi(digits); ok && err == nil && index >= 0 && index < len(s.Libraries) {
 		return s.Libraries[index]
 	}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/lockstep-build/lockstep/internal/probe"
 )
 
 // checkRules refuses what Bazel would: a name that no label can have, two rules of one name, a cycle, and a path of this machine.
@@ -25,6 +27,8 @@ func (t *translator) checkRules() {
 			for _, value := range values {
 				if t.tree.leaks(value) {
 					t.faults = append(t.faults, rule.Name+": "+value+" holds an absolute path of this machine")
+				} else if before, _, found := strings.Cut(value, ";"+probe.Marker); found {
+					t.faults = append(t.faults, rule.Name+": "+before+" has a lone square bracket, after which CMake no longer splits its list")
 				}
 			}
 		}

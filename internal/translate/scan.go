@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/command"
 	"github.com/lockstep-build/lockstep/internal/fileapi"
 )
@@ -22,13 +23,20 @@ type directive struct {
 
 var includeLine = regexp.MustCompile(`(?m)^[ \t]*#[ \t]*(?:include|include_next|import)[ \t]*([<"])([^>"\n]+)[>"]`)
 
+func parseDirectives(data []byte) []directive {
+	var found []directive
+	text, _ := charset.Decode(data)
+	for _, match := range includeLine.FindAllSubmatch(text, -1) {
+		found = append(found, directive{string(match[2]), match[1][0] == '"'})
+	}
+	return found
+}
+
 func (t *tree) directivesOf(file string) []directive {
 	found, ok := t.directives[file]
 	if !ok {
 		text, _ := os.ReadFile(file) // the compiler reports what cannot be read
-		for _, match := range includeLine.FindAllSubmatch(text, -1) {
-			found = append(found, directive{string(match[2]), match[1][0] == '"'})
-		}
+		found = parseDirectives(text)
 		t.directives[file] = found
 	}
 	return found
@@ -76,6 +84,11 @@ func (t *tree) reach(files, dirs []string) (reached, folders []string) {
 
 var makeEscapes = strings.NewReplacer("\\\n", "\n", `\ `, " ", `\#`, "#", "$$", "$", " ", "\n")
 
+// prerequisites returns the words of the make rule that a compiler prints.
+func prerequisites(rule string) []string {
+	return strings.FieldsFunc(makeEscapes.Replace(rule), func(r rune) bool { return r == '\n' || r == '\r' })
+}
+
 // preprocess asks the compiler which files some sources include. That covers
 // "#include MACRO", and fails for a header that only the build would make.
 func (t *translator) preprocess(group fileapi.CompileGroup, sources []string) ([]string, error) {
@@ -92,7 +105,7 @@ func (t *translator) preprocess(group fileapi.CompileGroup, sources []string) ([
 	for i, source := range sources {
 		jobs.Go(func() error {
 			rule, err := command.Command{Dir: t.tree.build, Args: append(slices.Clone(args), source)}.Run(t.ctx)
-			for name := range strings.SplitSeq(makeEscapes.Replace(rule), "\n") {
+			for _, name := range prerequisites(rule) {
 				if file := filepath.Clean(name); filepath.IsAbs(file) && file != source {
 					found[i] = append(found[i], file)
 				}

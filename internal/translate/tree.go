@@ -143,6 +143,9 @@ func (t *tree) folders(dir string, files []string) []string {
 	if relative, _ := below(t.source, dir); kept {
 		folders = append(folders, relative)
 	}
+	for i, folder := range folders {
+		folders[i] = strings.ReplaceAll(folder, "$", "$$") // Bazel expands $(…) in "includes"
+	}
 	return folders
 }
 

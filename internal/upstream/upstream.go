@@ -68,7 +68,7 @@ func split(address string) ([]string, url.Values) {
 	host, _, _ = strings.Cut(host[strings.LastIndex(host, "@")+1:], ":")
 	segments := []string{strings.TrimPrefix(strings.ToLower(host), "www.")}
 	for segment := range strings.SplitSeq(rest, "/") {
-		if unescaped, err := url.PathUnescape(segment); err == nil {
+		if unescaped, err := url.PathUnescape(segment); err == nil && !strings.Contains(segment, "%00") { // that would be a hole
 			segment = unescaped
 		}
 		if segment != "" {
