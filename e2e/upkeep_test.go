@@ -56,9 +56,10 @@ func TestExportedFetchContent(t *testing.T) {
 	host := testhost.New(t)
 	commit, archive := host.Release(t, "acme/alder", tree{"a.txt": "old\n"}, "v1")
 	patches := []object{inline("--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-old\n+new\n"), inline("--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-new\n+newer\n")}
+	host.Put(t, `${x}("é")]==].tar.gz`, archive)
 	p := newProject(t, tree{
 		"versions.json": toJSON(t, object{"packages": object{
-			"alder": object{"version": "1", "url": host.HTTP + "/acme/alder/archive/v1.tar.gz", "url_hash": sha256Of(archive), "patches": patches},
+			"alder": object{"version": "1", "url": host.HTTP + `/\${x}\(\"é\"\)]==].tar.gz`, "url_hash": sha256Of(archive), "patches": patches},
 			"birch": object{"version": "1", "git_url": host.Git + "/git/acme/alder.git", "git_tag": commit, "patches": patches},
 		}}),
 		"CMakeLists.txt": "cmake_minimum_required(VERSION 3.24)\nproject(user NONE)\ninclude(pins/all.cmake)\nFetchContent_MakeAvailable(alder birch)\n",

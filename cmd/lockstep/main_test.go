@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
 )
 
 var update = flag.Bool("update", false, "rewrite the files that scripts compare with")
@@ -40,6 +42,7 @@ func TestScripts(t *testing.T) {
 			"expand":  expand,
 			"replace": replace,
 			"outdir":  outdir,
+			"resave":  resave,
 		},
 	})
 }
@@ -77,4 +80,13 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 // outdir NAME sets an environment variable to the folder that the last command printed.
 func outdir(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
+}
+
+// resave utf8|bom|utf16 FILE... saves files as a Windows editor may, with CRLF.
+func resave(ts *testscript.TestScript, _ bool, args []string) {
+	encoding := charset.Detect([]byte(map[string]string{"bom": "\xef\xbb\xbf", "utf16": "\xff\xfe"}[args[0]]))
+	for _, file := range args[1:] {
+		text := strings.ReplaceAll(ts.ReadFile(file), "\n", "\r\n")
+		ts.Check(os.WriteFile(ts.MkAbs(file), encoding.Encode([]byte(text)), 0o644))
+	}
 }

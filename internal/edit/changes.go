@@ -1,6 +1,7 @@
 package edit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -36,6 +37,7 @@ func (s *Session) finish(ctx context.Context) (*plan.Plan, []output.Change) {
 	}
 	files, packages := s.staged(), after.planned(s.touched)
 	if after.Failed() {
+		s.restoreLines(after.Diagnostics)
 		return nil, nil
 	}
 	if after.Lock == nil {
@@ -53,6 +55,20 @@ func (s *Session) finish(ctx context.Context) (*plan.Plan, []output.Change) {
 		}
 	}
 	return planned, changes
+}
+
+// restoreLines gives the faults that were there before their lines on disk, from which an edit that is not written has moved them.
+func (s *Session) restoreLines(diagnostics resolver.Diagnostics) {
+	lines := map[resolver.Diagnostic]int{}
+	for _, d := range s.before.Diagnostics {
+		line := d.Pos.Line
+		d.Pos.Line = 0
+		lines[d] = line
+	}
+	for i, d := range diagnostics {
+		d.Pos.Line = 0
+		diagnostics[i].Pos.Line = cmp.Or(lines[d], diagnostics[i].Pos.Line)
+	}
 }
 
 func (s *Session) lock(ctx context.Context, after view, packages []*plan.Package) {

@@ -9,6 +9,7 @@ func (s *Session) Remove(keys []string) {
 	}
 	for _, key := range keys {
 		if len(s.files.Places(key)) == 0 {
+			s.sound(s.before) // a fault may be why
 			s.unknownKey(key)
 		}
 	}
