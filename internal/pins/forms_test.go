@@ -62,6 +62,11 @@ http_archive(name = "a", url = "<REPO>/archive/v1.zip")
 maybe(http_archive, "a", url = "<REPO>/archive/v2.zip")`},
 			"WORKSPACE:3 acme/alder v1\nWORKSPACE:4 acme/alder v2 ignored",
 		},
+		"maybe with keywords": {
+			files{"WORKSPACE": loadHTTP + `load("@bazel_tools//tools/build_defs/repo:utils.bzl", "maybe")
+maybe(name = "a", repo_rule = http_archive, url = "<REPO>/archive/v1.zip")`},
+			"WORKSPACE:3 acme/alder v1",
+		},
 		"use_repo_rule": {
 			files{"MODULE.bazel": `get = use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")` + "\n" + `get(name = "a", url = "<REPO>/archive/v1.zip")`},
 			"MODULE.bazel:2 acme/alder v1",

@@ -1,6 +1,7 @@
 package stareval
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -101,11 +102,11 @@ func (e *evaluator) call(s *scope, callee Value, args arguments, pos resolver.Po
 	case *function:
 		return e.callFunction(f, args, pos)
 	case foreign:
-		if f.name == "maybe" && len(args.positional) > 0 {
+		if rule := cmp.Or(args.at(0), args.named["repo_rule"]); f.name == "maybe" && rule != nil {
 			if len(args.positional) > 1 {
 				args.named["name"] = args.at(1)
 			}
-			rule := args.at(0)
+			delete(args.named, "repo_rule")
 			args.positional = nil
 			e.uncertainly(func() { e.call(s, rule, args, pos) })
 			return nil
