@@ -39,8 +39,8 @@ func TestAwkwardText(t *testing.T) {
 	p.outputBase = filepath.Join(t.TempDir(), "output-base")
 	t.Cleanup(func() { run(t, p.dir, nil, "bazel", "--output_base="+p.outputBase, "clean", "--expunge") })
 
-	assert.Contains(t, p.lockstep(t, "generate").ok(t).output, "lockstep_spaces_in_path true")
-	p.write(t, tree{"BUILD.bazel": p.read(t, "BUILD.bazel") + "# gazelle:lockstep_spaces_in_path true\n"})
+	assert.Contains(t, p.lockstep(t, "generate").ok(t).output, "lockstep_portable true")
+	p.write(t, tree{"BUILD.bazel": p.read(t, "BUILD.bazel") + "# gazelle:lockstep_portable true\n"})
 	p.lockstep(t, "generate").ok(t)
 	for key, dir := range p.bazelTrees(t, bzlmod, keys...) {
 		assert.Equal(t, after, sources(t, dir), key)
@@ -52,8 +52,12 @@ func TestAwkwardText(t *testing.T) {
 			assert.Equal(t, after, sources(t, dir), key)
 		}
 	})
+
+	// The directive also keeps a locked commit from a stock rule, which would obey this setting.
 	p.lockstep(t, "lock").ok(t)
-	for key, dir := range p.bazelTrees(t, bzlmod, keys...) {
+	p.write(t, tree{"gitconfig": "[core]\nautocrlf = true\n"})
+	converting := mode{flags: []string{"--repo_env=GIT_CONFIG_GLOBAL=" + filepath.Join(p.dir, "gitconfig")}}
+	for key, dir := range p.bazelTrees(t, converting, keys...) {
 		assert.Equal(t, after, sources(t, dir), key)
 	}
 }

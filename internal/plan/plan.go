@@ -19,8 +19,8 @@ type Plan struct {
 	// Out is the folder of the generated files.
 	Out      string
 	Packages []*Package
-	// SpacesInPath reports that the project must also build in a folder whose path a shell would split.
-	SpacesInPath bool
+	// Portable is the setting of that name.
+	Portable bool
 	// Orphans are the keys of lock entries that have no package.
 	Orphans []string
 }
@@ -101,7 +101,7 @@ type planner struct {
 // New plans the resolved packages. The lock may be nil.
 func New(ws *workspace.Workspace, s settings.Settings, lock *lockfile.File, packages []resolver.Package, diagnostics *resolver.Diagnostics) *Plan {
 	pl := planner{ws, s, lock, targets.ReadAll(ws.FS, s.Out, diagnostics), diagnostics}
-	plan := &Plan{Out: s.Out, SpacesInPath: s.SpacesInPath}
+	plan := &Plan{Out: s.Out, Portable: s.Portable}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
 	}

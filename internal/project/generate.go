@@ -86,6 +86,6 @@ func (p *Project) warnOfPath(planned *plan.Plan) {
 	}
 	if pkg := bazel.NeedsPlainPath(planned); pkg != nil {
 		p.Diagnostics.Warnf(pkg.Pos, pkg.Name, "Bazel's stock rule cannot run a patch program in this checkout, whose path a shell would split; "+
-			"add \"# gazelle:lockstep_spaces_in_path true\" to the root BUILD file")
+			"add \"# gazelle:lockstep_portable true\" to the root BUILD file")
 	}
 }

@@ -212,7 +212,7 @@ func TestACheckoutWithASpace(t *testing.T) {
 	assert.Contains(t, messages, `alder: Bazel's stock rule cannot run a patch program in this checkout`)
 	assert.Contains(t, changed[out+"deps.bzl"], "    http_archive(\n        name = \"alder\"")
 
-	files["BUILD.bazel"] += "# gazelle:lockstep_spaces_in_path true\n"
+	files["BUILD.bazel"] += "# gazelle:lockstep_portable true\n"
 	changed, messages = outcome(t, files)
 	assert.NotContains(t, messages, "this checkout")
 	assert.Contains(t, changed[out+"deps.bzl"], "    lockstep_http_archive(\n        name = \"alder\"")

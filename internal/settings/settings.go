@@ -35,8 +35,9 @@ type Settings struct {
 	Out       string
 	Packages  map[string]Package
 	Audit     Audit
-	// SpacesInPath gives up the stock rules that fail in a checkout whose path has a space.
-	SpacesInPath bool
+	// Portable gives up Bazel's stock rules where they depend on the machine: a
+	// patch_tool on the checkout's path, and git_repository on core.autocrlf.
+	Portable bool
 	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
 	RapidsCMake Repository
 }
@@ -67,8 +68,8 @@ var setters = map[string]setter{
 		s.Overrides = appendFile(s.Overrides, value, pos)
 		return nil
 	},
-	"spaces_in_path": func(s *Settings, value string, _ resolver.Position) error {
-		return parseBool(value, &s.SpacesInPath)
+	"portable": func(s *Settings, value string, _ resolver.Position) error {
+		return parseBool(value, &s.Portable)
 	},
 	"var":          (*Settings).setVar,
 	"dialect":      (*Settings).setDialect,

@@ -22,7 +22,7 @@ func stockCanFinish(p *plan.Plan, tree *plan.Tree) bool {
 			return false
 		}
 		// It also hands the patch's path to a shell unquoted.
-		if !builtinPatcher(tree) && (p.SpacesInPath || !plan.IsPlainPath(strings.Replace(patch.Label, ":", "/", 1))) {
+		if !builtinPatcher(tree) && (p.Portable || !plan.IsPlainPath(strings.Replace(patch.Label, ":", "/", 1))) {
 			return false
 		}
 	}

@@ -30,7 +30,7 @@ func prebuiltCall(p *plan.Package) call {
 func treeCall(p *plan.Plan, tree *plan.Tree) call {
 	var c call
 	if tree.Git != nil {
-		c = gitCall(tree, stockCanFinish(p, tree))
+		c = gitCall(tree, !p.Portable && stockCanFinish(p, tree))
 	} else {
 		c = archiveCall(tree, stockCanFinish(p, tree))
 	}
