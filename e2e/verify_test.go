@@ -34,7 +34,7 @@ func TestVerify(t *testing.T) {
 	require.NoError(t, os.RemoveAll(p.cache), "the files are listed with no cache too")
 	assert.Equal(t, "FAIL Bazel: alder: differs from the lock, in "+dir+`
        a.txt: changed
-       b.txt: only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again
+       b.txt: only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, or for Bazel set "# gazelle:lockstep_portable true"
        c.txt: missing
        link: the link has another target
        new.txt: added
