@@ -205,3 +205,9 @@ func FuzzParseHashFile(f *testing.F) {
 		}
 	})
 }
+
+func TestNetrcAsPeopleSaveIt(t *testing.T) {
+	logins := parseNetrc([]byte("\ufeffmachine a\r\nlogin me\r\npassword p\r\n"))
+	assert.Equal(t, "p", logins.Machine("a").Get("password"))
+	assert.Nil(t, parseNetrc([]byte("machine")).Machine("a"))
+}

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 
 	"github.com/jdx/go-netrc"
+
+	"github.com/lockstep-build/lockstep/internal/charset"
 )
 
 // A netrcTransport adds the login that .netrc has for each request's own host.
@@ -21,11 +23,23 @@ func withNetrc(next http.RoundTripper) http.RoundTripper {
 		files = []string{filepath.Join(home, ".netrc"), filepath.Join(home, "_netrc")}
 	}
 	for _, file := range files {
-		if logins, err := netrc.Parse(file); err == nil {
-			return netrcTransport{next, logins}
+		if data, err := os.ReadFile(file); err == nil {
+			return netrcTransport{next, parseNetrc(data)}
 		}
 	}
 	return next
+}
+
+// parseNetrc finds no login in a file that it cannot read. The library panics on one that is cut short.
+func parseNetrc(data []byte) (logins *netrc.Netrc) {
+	defer func() {
+		if recover() != nil || logins == nil {
+			logins = &netrc.Netrc{}
+		}
+	}()
+	text, _ := charset.Decode(data)
+	logins, _ = netrc.ParseString(string(text))
+	return logins
 }
 
 func (t netrcTransport) RoundTrip(request *http.Request) (*http.Response, error) {

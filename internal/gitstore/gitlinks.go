@@ -16,7 +16,12 @@ type gitlink struct{ path, commit, url string }
 // gitlinks returns the submodules that a commit holds itself. It refuses a tree that is past a limit.
 func gitlinks(ctx context.Context, c Commit) ([]gitlink, error) {
 	var tree treeListing
-	err := inCommit(c, "ls-tree", "-r", "-l", "-z", c.ID).Scan(ctx, 0, tree.add)
+	// Sizes take git ten times as long to list, so the names are counted first.
+	var names quota.Tree
+	err := inCommit(c, "ls-tree", "-r", "--name-only", "-z", c.ID).Scan(ctx, 0, func(name string) error { return names.Add(name, 0, false) })
+	if err == nil {
+		err = inCommit(c, "ls-tree", "-r", "-l", "-z", c.ID).Scan(ctx, 0, tree.add)
+	}
 	switch {
 	case command.Failed(err):
 		return nil, fmt.Errorf("the cache's copy of the commit is damaged; delete %s:%s", c.Dir, command.Indent(err))
