@@ -11,6 +11,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 
 	"github.com/lockstep-build/lockstep/internal/buildfile"
+	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/starlark"
 	"github.com/lockstep-build/lockstep/internal/targets"
@@ -117,7 +118,11 @@ func (pl planner) recordedOverlay(tree *Tree, records []*targets.Record) Overlay
 		}
 		return workspace.Label(pl.settings.Out, strings.TrimPrefix(file, pl.settings.Out+"/"))
 	}
-	overlay := Overlay{From: FromCMake, Label: inOut(targets.BuildFile(pl.settings.Out, p.Repo)), Files: map[string]string{}, Targets: []string{p.Repo}}
+	buildFile := targets.BuildFile(pl.settings.Out, p.Repo)
+	if line := input.ConflictLine(input.Optional(pl.ws.FS, buildFile)); line > 0 {
+		pl.diagnostics.Errorf(resolver.Position{File: buildFile, Line: line}, p.Name, input.Conflict)
+	}
+	overlay := Overlay{From: FromCMake, Label: inOut(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
 	for _, record := range records {
 		for _, file := range record.Files {
 			overlay.Files[inOut(path.Join(targets.Dir(pl.settings.Out, p.Repo), record.Platform, file))] = path.Join(targets.InTree, record.Platform, file)

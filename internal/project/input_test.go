@@ -124,7 +124,12 @@ func TestFaultyFiles(t *testing.T) {
 		assert.Empty(t, changed)
 	}
 
-	_, messages := outcome(t, clean.With(testhost.Tree{patch: inUTF16(binary.LittleEndian)(clean[patch])}))
+	_, messages := outcome(t, clean.With(testhost.Tree{
+		out + "targets/alder/linux-x86_64.json": `{"format": 1, "platform": "linux-x86_64"}`, out + "targets/alder/alder.BUILD": conflict,
+	}))
+	assert.Contains(t, messages, "alder.BUILD:1: error: alder: the file has merge-conflict markers")
+
+	_, messages = outcome(t, clean.With(testhost.Tree{patch: inUTF16(binary.LittleEndian)(clean[patch])}))
 	assert.Contains(t, messages, patch+":1: warning: alder: the patch is in UTF-16")
 }
 
