@@ -117,6 +117,7 @@ func BenchmarkIdleConfigure(b *testing.B) {
 			require.Equal(b, requests, host.Requests())
 			compare(b, "ms", times[0], times[1])
 			compare(b, "searching-ms", times[2], times[3])
+			b.ReportMetric(times[2]/times[1], "searching-ms/ratio-to-plain")
 		})
 	}
 }

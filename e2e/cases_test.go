@@ -282,6 +282,8 @@ func (m *matrix) addGitSources() {
 	m.files["patches/crlf.diff"] = strings.ReplaceAll(m.files["patches/edit.diff"], "\n", "\r\n")
 	m.git("git-crlf-patch", repo, commit, patched)["patches"] = patches("crlf.diff")
 	m.git("git-am", repo, commit, patched)["patches"] = patches("edit.patch")
+	m.files["patches/space.patch"] = m.mail(tree{}, tree{"new.txt": "trailing \n"})
+	m.git("git-am-space", repo, commit, first.With(tree{"new.txt": "trailing \n"}))["patches"] = patches("space.patch")
 	m.git("git-mixed", repo, "light", patched.With(tree{"new.txt": "trailing\n"}))["patches"] = patches("edit.patch", "space.diff")
 	merged := second.With(tree{"a.txt": numbered(20, "line 7\n", "seven\n", "line 10\n", "ten\n")})
 	threeWay := m.git("git-three-way", repo, tip, merged)

@@ -26,20 +26,28 @@ func TestBothBuildsGetTheSameTreesWithNoLock(t *testing.T) {
 	m.assertTrees(t, cmakeTrees(t, builds["cmake4"], keys))
 }
 
+// gitSettings would each change what a patch does.
+const gitSettings = "[am]\nkeepcr = true\n[apply]\nwhitespace = fix\nignoreWhitespace = change\n[core]\nwhitespace = -trailing-space\n"
+
 // assertBothBuilds fetches with each mode of Bazel and each CMake, and returns the build
-// folders. The second of each works in a checkout that core.autocrlf has converted.
+// folders. The second of each works in a checkout that core.autocrlf has converted, with odd git settings.
 func (m *matrix) assertBothBuilds(t *testing.T, p *project, keys []string) map[string]string {
 	builds := map[string]string{}
+	settings := filepath.Join(t.TempDir(), "gitconfig")
 	for i, cmake := range cmakes {
+		mode, env := modes[i], []string(nil)
 		if i > 0 {
 			p.checkOutWithCRLF(t)
 			assert.Contains(t, p.read(t, ".patch/plain/1.patch"), "\r\n")
 			p.lockstep(t, "check").ok(t)
+			require.NoError(t, os.WriteFile(settings, []byte(gitSettings), 0o644))
+			env = []string{"GIT_CONFIG_GLOBAL=" + settings}
+			mode.flags = append([]string{"--repo_env=" + env[0]}, mode.flags...)
 		}
-		t.Run(modes[i].name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, modes[i], keys...)) })
+		t.Run(mode.name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, mode, keys...)) })
 		builds[cmake] = tempDir(t)
 		t.Run(cmake, func(t *testing.T) {
-			p.configure(t, cmake, builds[cmake]).ok(t)
+			p.configure(t, cmake, builds[cmake], env...).ok(t)
 			m.assertTrees(t, cmakeTrees(t, builds[cmake], keys))
 		})
 	}

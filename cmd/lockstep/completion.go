@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/lockstep-build/lockstep/internal/shell"
 )
 
 // addCompletions completes what each command's help names: a KEY, a DIR or a FILE.
@@ -46,7 +48,7 @@ func (o *options) completeKeys(cmd *cobra.Command, args []string, prefix string)
 	for _, pkg := range p.Resolve(p.Manifests()) {
 		given := slices.ContainsFunc(args, func(arg string) bool { return arg == pkg.Name || strings.HasPrefix(arg, pkg.Name+"@") })
 		// Not every shell quotes what it is offered.
-		if !given && strings.HasPrefix(pkg.Name, prefix) && plainWord.MatchString(pkg.Name) {
+		if !given && strings.HasPrefix(pkg.Name, prefix) && shell.Word(pkg.Name) == pkg.Name {
 			keys = append(keys, pkg.Name)
 		}
 	}

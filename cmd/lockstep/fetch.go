@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/shell"
 )
 
 func fetchCommand(o *options) *cobra.Command {
@@ -41,7 +42,7 @@ func fetchCommand(o *options) *cobra.Command {
 					return err
 				}
 				f.Display.Printf("To build with no network:\n  bazel --bazelrc=%s ...\n  cmake -C %s ...\nIf you move the folder, run `cmake -P relocate.cmake` in it.",
-					shellQuote(dir+"/bazelrc"), shellQuote(dir+"/init.cmake"))
+					shell.Word(dir+"/bazelrc"), shell.Word(dir+"/init.cmake"))
 				return nil
 			})
 		},

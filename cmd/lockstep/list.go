@@ -15,7 +15,6 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/printable"
 	"github.com/lockstep-build/lockstep/internal/sbom"
 )
 
@@ -101,12 +100,4 @@ func printTrees(w io.Writer, rows []treeJSON) error {
 		printRow(table, row.Name, row.Version, strconv.Itoa(len(row.Patches)), row.Cache, source)
 	}
 	return table.Flush()
-}
-
-// printRow keeps each cell's text in its cell, and shows an empty one as "-".
-func printRow(table *tabwriter.Writer, cells ...string) {
-	for i, cell := range cells {
-		cells[i] = printable.Line(cmp.Or(cell, "-"))
-	}
-	fmt.Fprintln(table, strings.Join(cells, "\t"))
 }

@@ -59,5 +59,31 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(hashCommand(o), fmtCommand(o), patchCommand(o), whichCommand(o), listCommand(o), exportCommand(o))
 	addVersion(root)
 	addCompletions(root, o)
+	refuseStrayWords(root)
 	return root
+}
+
+// refuseStrayWords gives each wrong list of arguments an error that shows the right one.
+// For an unknown shell or topic, cobra would print its help and succeed.
+func refuseStrayWords(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		accepts := command.Args
+		switch command.Name() {
+		case "completion":
+			command.RunE = func(*cobra.Command, []string) error { return errors.New("name a shell: bash, zsh, fish or powershell") }
+		case "help":
+			accepts = func(_ *cobra.Command, topic []string) error {
+				_, _, err := root.Find(topic)
+				return err
+			}
+		}
+		command.Args = func(cmd *cobra.Command, args []string) error {
+			if accepts == nil || accepts(cmd, args) == nil {
+				return nil
+			}
+			return fmt.Errorf("the arguments do not fit `lockstep %s`; see `%s --help`", cmd.Use, cmd.CommandPath())
+		}
+	}
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,6 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/shell"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 )
 
@@ -111,22 +111,13 @@ func (o *options) commandLine(command string) string {
 		words = []string{"bazel run @lockstep//cmd/lockstep --"}
 	}
 	if o.dir != "" {
-		words = append(words, "-C", shellQuote(o.dir))
+		words = append(words, "-C", shell.Word(o.dir))
 	}
 	words = append(words, command)
 	for _, flag := range o.flags {
-		words = append(words, "--"+flag.Name, shellQuote(flag.Value))
+		words = append(words, "--"+flag.Name, shell.Word(flag.Value))
 	}
 	return strings.Join(words, " ")
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:=@%+,-]+$`)
-
-func shellQuote(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
 
 // report prints the project's new diagnostics, and fails if there is an error.

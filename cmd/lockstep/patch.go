@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/shell"
 	"github.com/lockstep-build/lockstep/internal/workcopy"
 )
 
@@ -54,7 +55,7 @@ func (r *patchRun) run(cmd *cobra.Command, p *project.Project, key string) error
 		}
 		switch work = workcopy.For(f.Cache, string(p.Disk), tree); {
 		case !work.Exists() && (r.save || r.discard):
-			return fmt.Errorf("there is no copy of %s; `lockstep patch %s` makes one", key, shellQuote(key))
+			return fmt.Errorf("there is no copy of %s; `lockstep patch %s` makes one", key, shell.Word(key))
 		case r.save:
 			changes = s.SavePatch(cmd.Context(), tree, work, r.description)
 		case !work.Exists() && !r.dryRun:
@@ -68,7 +69,7 @@ func (r *patchRun) run(cmd *cobra.Command, p *project.Project, key string) error
 	switch {
 	case err != nil:
 	case !r.save && !r.discard:
-		cmd.PrintErrf("Edit the files in this folder, and then run:\n  %s %s --save DESCRIPTION\n", r.commandLine("patch"), shellQuote(key))
+		cmd.PrintErrf("Edit the files in this folder, and then run:\n  %s %s --save DESCRIPTION\n", r.commandLine("patch"), shell.Word(key))
 		_, err = fmt.Fprintln(cmd.OutOrStdout(), work.Dir())
 	case !r.dryRun:
 		err = work.Remove()

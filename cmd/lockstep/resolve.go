@@ -2,14 +2,13 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
+	"strconv"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/printable"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -38,13 +37,6 @@ func resolveCommand(o *options) *cobra.Command {
 	return command
 }
 
-func printJSON(w io.Writer, value any) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
-}
-
 func printPackages(w io.Writer, packages []resolver.Package) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "NAME\tVERSION\tPATCHES\tSOURCE")
@@ -56,7 +48,7 @@ func printPackages(w io.Writer, packages []resolver.Package) error {
 		case resolver.Prebuilt:
 			source = fmt.Sprintf("prebuilt for %d platforms", len(p.Source.Platforms))
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", printable.Line(p.Name), printable.Line(cmp.Or(p.Version, "-")), len(p.Patches), printable.Line(source))
+		printRow(table, p.Name, p.Version, strconv.Itoa(len(p.Patches)), source)
 	}
 	return table.Flush()
 }

@@ -2,6 +2,7 @@ package discover
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io/fs"
 	"path"
@@ -37,7 +38,7 @@ func (s Set) Empty() bool { return len(s.CPMFiles)+len(s.Defaults)+len(s.Overrid
 func Manifests(ws *workspace.Workspace, s settings.Settings, barren map[string]bool, diagnostics *resolver.Diagnostics) Set {
 	set := Set{Overrides: existing(ws.FS, s.Overrides, diagnostics)}
 	for _, file := range existing(ws.FS, s.Manifests, diagnostics) {
-		if name := path.Base(file); name == versionsName || name != cpmfileName && hasPackages(ws.FS, file) {
+		if name := path.Base(file); name == versionsName || name != cpmfileName && hasPackages(ws.FS, file, new(resolver.Diagnostics)) {
 			set.Defaults = append(set.Defaults, file)
 		} else {
 			set.CPMFiles = append(set.CPMFiles, file)
@@ -51,7 +52,7 @@ func Manifests(ws *workspace.Workspace, s settings.Settings, barren map[string]b
 	for _, file := range files {
 		if path.Base(file) == cpmfileName {
 			set.CPMFiles = append(set.CPMFiles, file)
-		} else if !slices.Contains(set.Overrides, file) && hasPackages(ws.FS, file) {
+		} else if !slices.Contains(set.Overrides, file) && hasPackages(ws.FS, file, diagnostics) {
 			set.Defaults = append(set.Defaults, file)
 		}
 	}
@@ -83,20 +84,30 @@ func existing(fsys fs.FS, files []settings.File, diagnostics *resolver.Diagnosti
 	return paths
 }
 
-// hasPackages reports whether a file is in rapids-cmake's format. A broken file
-// that may be so counts, in order that its fault is reported.
-func hasPackages(fsys fs.FS, file string) bool {
+// hasPackages reports whether a file is in rapids-cmake's format. A broken file that names
+// "packages" counts, in order that its fault is reported. One that only may have been gets a warning.
+func hasPackages(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) bool {
+	const skipped = "%s, so the file is not taken for a manifest; correct it, or add \"# gazelle:exclude %s\" to the root BUILD file"
 	data, err := input.Bytes(fsys, file, input.MaxWritten)
 	if err != nil {
 		return true
 	}
 	text, _ := charset.Decode(data)
 	root, err := jsonc.Parse(text)
-	if err != nil {
-		return bytes.Contains(text, []byte(`"packages"`)) || len(bytes.TrimSpace(text)) == 0
+	var syntax *jsonc.SyntaxError
+	switch packages := root.Get("packages"); {
+	case errors.As(err, &syntax):
+		if bytes.Contains(text, []byte(`"packages"`)) || len(bytes.TrimSpace(text)) == 0 {
+			return true
+		}
+		diagnostics.Warnf(resolver.Position{File: file, Line: syntax.Line}, "", skipped, syntax.Cause, file)
+	case packages == nil:
+	case packages.Kind == jsonc.Object:
+		return true
+	default:
+		diagnostics.Warnf(resolver.Position{File: file, Line: packages.Line}, "", skipped, `"packages" is `+packages.Kind, file)
 	}
-	packages := root.Get("packages")
-	return packages != nil && packages.Kind == jsonc.Object
+	return false
 }
 
 // directives words the set as directives, with rapids-cmake's own file, or else

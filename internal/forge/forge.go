@@ -84,3 +84,16 @@ func Stem(address string) string {
 func IsCommit(ref string) bool {
 	return 7 <= len(ref) && len(ref) <= 64 && strings.Trim(ref, "0123456789abcdefABCDEF") == "" && (len(ref) >= 40 || strings.ContainsAny(ref, "abcdefABCDEF"))
 }
+
+// IsFullCommit reports whether ref is a whole commit id in lower case.
+func IsFullCommit(ref string) bool {
+	return len(ref) == 40 && strings.Trim(ref, "0123456789abcdef") == ""
+}
+
+// Canonical returns a whole commit id in lower case, and any other ref as it is.
+func Canonical(ref string) string {
+	if lower := strings.ToLower(ref); IsFullCommit(lower) {
+		return lower
+	}
+	return ref
+}

@@ -41,7 +41,7 @@ func Submodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []Submodule {
 		return nil
 	}
 	if encoding.IsUTF16() {
-		diagnostics.Warnf(resolver.Position{File: pos.File, Line: 1}, "", "the file is in UTF-16, which git cannot read; save it as UTF-8")
+		diagnostics.Warnf(resolver.Position{File: pos.File, Line: 1}, "", "%s", input.UTF16("git"))
 	}
 	listed, faults := sections(string(text))
 	if len(faults) > 0 {

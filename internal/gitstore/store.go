@@ -12,7 +12,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/cache"
 	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/progress"
 	"github.com/lockstep-build/lockstep/internal/redact"
 	"github.com/lockstep-build/lockstep/internal/settings"
@@ -53,7 +53,7 @@ type Commit struct {
 }
 
 // IsTagID reports whether the ref is an annotated tag's own id.
-func (c Commit) IsTagID() bool { return plan.IsFullCommit(c.Ref) && c.Ref != c.ID }
+func (c Commit) IsTagID() bool { return forge.IsFullCommit(c.Ref) && c.Ref != c.ID }
 
 // Get returns a commit from the cache, or else from the first remote that has it.
 func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
@@ -66,7 +66,7 @@ func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
 	}
 	for _, id := range known {
 		for _, history := range []bool{r.History, true} {
-			if info, err := os.Stat(s.dir(id, history)); plan.IsFullCommit(id) && err == nil && info.IsDir() {
+			if info, err := os.Stat(s.dir(id, history)); forge.IsFullCommit(id) && err == nil && info.IsDir() {
 				dir := s.dir(id, history)
 				// The id may be that of an annotated tag. A damaged copy shows when it is read.
 				if commit, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--verify", Branch); err == nil {
@@ -132,7 +132,7 @@ func (s *Store) fetch(ctx context.Context, r Request, remote string) (Commit, er
 		return Commit{}, &command.Failure{Output: "it has no such tag, branch or commit"}
 	case err != nil:
 		return Commit{}, err
-	case !plan.IsFullCommit(id):
+	case !forge.IsFullCommit(id):
 		return Commit{}, fmt.Errorf("the commit id %q is not a SHA-1, which Bazel needs", id)
 	}
 	if _, err := command.Git(ctx, dir, "--git-dir=.", "update-ref", Branch, id); err != nil {

@@ -46,6 +46,11 @@ func Optional(fsys fs.FS, name string) []byte {
 	return text
 }
 
+// UTF16 returns the warning for a file that lockstep can read, and the program that it is for cannot.
+func UTF16(program string) string {
+	return "the file is in UTF-16, which " + program + " cannot read; save it as UTF-8"
+}
+
 // Conflict is the message for a line that [ConflictLine] finds.
 const Conflict = "the file has merge-conflict markers; finish the merge"
 

@@ -52,10 +52,32 @@ func FuzzParse(f *testing.F) {
 		value, err := Parse(text)
 		var decoded json.RawMessage
 		assert.Equal(t, err == nil, Decode(text, &decoded) == nil, "Decode takes what Parse takes")
+		if err == nil {
+			_ = Quirks(text)
+		}
 		var want string
 		if json.Unmarshal(text, &want) == nil && utf8.Valid(text) {
 			require.NoError(t, err)
 			assert.Equal(t, want, value.Text)
 		}
 	})
+}
+
+func TestQuirks(t *testing.T) {
+	for text, want := range map[string]string{
+		"{\"a\": [1,\n// 2\n]}":                   "line 2: CMake cannot read a comment",
+		"{\"a\":\n\n[/**/]}":                      "line 3: CMake cannot read a comment",
+		`{"a" /**/ : 1}`:                          "line 1: CMake 3 cannot read a comment",
+		"{\"a\": {}}// x\n/**/\n, 2}":             "line 3: this is after the bracket",
+		`/**/{/**/"a": /**/[/**/1/**/],/**/}/**/`: "",
+		`{"a": ["/**/ ]", "\" /**/ :",]}`:         "",
+	} {
+		_, err := Parse([]byte(text))
+		require.NoError(t, err, text)
+		if quirks := Quirks([]byte(text)); want == "" {
+			assert.Empty(t, quirks, text)
+		} else if assert.Len(t, quirks, 1, text) {
+			assert.ErrorContains(t, &quirks[0], want)
+		}
+	}
 }

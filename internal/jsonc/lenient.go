@@ -17,19 +17,15 @@ import (
 // what follows the root value.
 func tighten(text []byte) ([]byte, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
-		return nil, &SyntaxError{1, "the file is empty; write {} for no entries"}
+		return nil, &SyntaxError{1, `the file is empty; for no entries write {}, or in versions.json {"packages": {}}`}
 	}
 	out := bytes.Clone(text)
 	var seen census
 	for i := 0; i < len(out); i++ {
 		switch out[i] {
 		case '"':
-			for i++; i < len(out) && out[i] != '"'; i++ {
-				if out[i] == '\\' {
-					i++
-				} else if out[i] < ' ' {
-					out[i] = ' '
-				}
+			for end := stringEnd(out, i); i < end; i++ {
+				out[i] = max(out[i], ' ')
 			}
 		case '/':
 			i += max(blankComment(out[i:])-1, 0)
@@ -44,6 +40,18 @@ func tighten(text []byte) ([]byte, error) {
 		}
 	}
 	return out, nil
+}
+
+// stringEnd returns the offset of the quote that closes the string at start, or the text's length.
+func stringEnd(text []byte, start int) int {
+	for i := start + 1; i < len(text); i++ {
+		if text[i] == '\\' {
+			i++
+		} else if text[i] == '"' {
+			return i
+		}
+	}
+	return len(text)
 }
 
 // blankComment blanks the comment at the start of text, and returns its length.

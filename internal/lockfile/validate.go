@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -73,9 +74,7 @@ func (e *Entry) lowerHex() {
 	if algorithm, digits, ok := strings.Cut(e.Source.Hash, "="); ok {
 		e.Source.Hash = strings.ToUpper(algorithm) + "=" + strings.ToLower(digits)
 	}
-	if ref := strings.ToLower(e.Source.Ref); isHex(ref, 40) {
-		e.Source.Ref = ref
-	}
+	e.Source.Ref = forge.Canonical(e.Source.Ref)
 }
 
 func isHex(text string, length int) bool {

@@ -93,7 +93,7 @@ func (s *scanner) decode(file string, system System, data []byte) (string, bool)
 		s.diagnostics.Errorf(resolver.Position{File: file, Line: line}, "", input.Conflict)
 		return "", false
 	case encoding.IsUTF16():
-		s.diagnostics.Warnf(pos, "", "the file is in UTF-16, which %s cannot read; save it as UTF-8", system.Title())
+		s.diagnostics.Warnf(pos, "", "%s", input.UTF16(system.Title()))
 	case encoding.HasMark() && system == Bazel:
 		s.diagnostics.Warnf(pos, "", "the file has a byte-order mark, which Bazel cannot read; save it as plain UTF-8")
 	case strings.Contains(text, "\r") && !strings.Contains(text, "\n"):

@@ -48,7 +48,7 @@ func (s *scanner) addPatch(p *Pin, written, file string, strip int) {
 		p.PatchDoubt = name + " is empty, or no patch"
 	default:
 		if encoding.IsUTF16() {
-			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "the patch is in UTF-16, which neither patch nor git can read; save it as UTF-8")
+			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "%s", input.UTF16("a patch program"))
 		}
 		p.Patches = append(p.Patches, unidiff.Patch{File: file, Content: content, Strip: strip})
 	}

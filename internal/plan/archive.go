@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -79,7 +80,7 @@ func githubTopFolder(url string) string {
 	repo, isTag, ref := match[1], match[2] != "", match[3]
 	mayBeCommit := isHex(strings.ToLower(ref))
 	if strings.HasSuffix(repo, ".git") || strings.HasPrefix(ref, "V") ||
-		!isTag && (mayBeCommit && !IsFullCommit(ref) || ref == "HEAD" || strings.HasPrefix(ref, "refs/")) {
+		!isTag && (mayBeCommit && !forge.IsFullCommit(ref) || ref == "HEAD" || strings.HasPrefix(ref, "refs/")) {
 		return ""
 	}
 	if versionWithV.MatchString(ref) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -25,8 +26,8 @@ type Git struct {
 func (pl planner) git(tree *Tree) *Git {
 	source := tree.Source
 	g := &Git{Remotes: pl.remotes(tree, source.URL), Ref: source.Ref}
-	if lower := strings.ToLower(source.Ref); IsFullCommit(lower) {
-		g.Commit, g.Ref = lower, ""
+	if forge.IsFullCommit(source.Ref) {
+		g.Commit, g.Ref = source.Ref, ""
 	} else {
 		g.SubmoduleConfig = pl.mirrorConfig()
 	}
@@ -54,9 +55,6 @@ func (pl planner) mirrorConfig() []string {
 
 // InsteadOf returns the git setting that replaces a URL prefix.
 func InsteadOf(from, to string) string { return "url." + to + ".insteadOf=" + from }
-
-// IsFullCommit reports whether ref is a whole commit id in lower case.
-func IsFullCommit(ref string) bool { return len(ref) == 40 && isHex(ref) }
 
 // isShortCommit takes a ref of digits alone for a tag, such as a date.
 func isShortCommit(ref string) bool {

@@ -50,7 +50,7 @@ func (p Patch) Digest() string {
 func (t *Tree) Command(method resolver.PatchMethod) []string {
 	if method == resolver.GitApply && t.Source.Type != resolver.Git {
 		// Below some other work tree, such as the user's, git would skip every file and succeed.
-		return strings.Fields("git --git-dir=.lockstep-none -c core.autocrlf=false apply --whitespace=nowarn")
+		return strings.Fields("git --git-dir=.lockstep-none -c core.autocrlf=false apply --whitespace=nowarn --no-ignore-whitespace")
 	}
 	return strings.Fields(commands[method])
 }
@@ -59,8 +59,9 @@ var commands = map[resolver.PatchMethod]string{
 	// --forward and --batch give the answers that patch assumes with no terminal.
 	// --force would instead apply a patch twice if fuzz lets it.
 	resolver.PatchProgram: "patch -p1 --forward --batch --no-backup-if-mismatch",
-	resolver.GitApply:     "git apply --whitespace=fix",
-	resolver.GitAm:        "git -c user.name=lockstep -c user.email=lockstep@invalid am -3 --no-gpg-sign",
+	// git gets its own defaults for each setting of the user's that would change the tree.
+	resolver.GitApply: "git -c core.whitespace= apply --whitespace=fix --no-ignore-whitespace",
+	resolver.GitAm:    "git -c user.name=lockstep -c user.email=lockstep@invalid am -3 --no-gpg-sign --no-keep-cr --whitespace=nowarn --no-ignore-whitespace",
 }
 
 // unsafeInPath matches what a label, a CMake list or a shell word may not hold.
@@ -97,6 +98,10 @@ func (t *Tree) patches() []Patch {
 func (pl planner) placePatches(tree *Tree) {
 	for i := range tree.Patches {
 		patch := &tree.Patches[i]
+		if len(patch.Content) == 0 && patch.File != "" {
+			// The patch program takes an empty file, and so the manifest's own tool does.
+			pl.diagnostics.Warnf(patch.Pos, tree.Package.Name, "the patch %s is empty; restore it, or take it off the list", patch.File)
+		}
 		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) && tree.Method(*patch) != resolver.GitApply {
 			patch.Path, patch.Label = patch.File, pl.ws.LabelOf(patch.File)
 		}

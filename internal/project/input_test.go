@@ -130,7 +130,37 @@ func TestFaultyFiles(t *testing.T) {
 	assert.Contains(t, messages, "alder.BUILD:1: error: alder: the file has merge-conflict markers")
 
 	_, messages = outcome(t, clean.With(testhost.Tree{patch: inUTF16(binary.LittleEndian)(clean[patch])}))
-	assert.Contains(t, messages, patch+":1: warning: alder: the patch is in UTF-16")
+	assert.Contains(t, messages, patch+":1: warning: alder: the file is in UTF-16")
+}
+
+func TestLikelyMistakesGetAWarning(t *testing.T) {
+	clean := testhost.ReadGolden(t, "testdata/locked")
+	const patch = ".patch/alder/fix.patch"
+	for want, files := range map[string]testhost.Tree{
+		"warning: alder: the patch " + patch + " is empty":                        {patch: ""},
+		patch + ":1: warning: alder: the byte-order mark hides the first line":    {patch: "\ufeff" + clean[patch]},
+		"BUILD.bazel:1: warning: Bazel cannot read a byte-order mark":             {"BUILD.bazel": "\ufeff"},
+		`versions.json:2: warning: "packages" is an array, so the file is not`:    {"versions.json": "{\n\"packages\": []}"},
+		"versions.json:1: warning: invalid JSON":                                  {"versions.json": `{"pack`},
+		"cpmfile.json:2: warning: this is after the bracket that closes the file": {"cpmfile.json": "{}\n, \"b\": {}}"},
+		`warning: a: "repo" is put after the host's own URL`:                      {"cpmfile.json": `{"a": {"repo": "https://example.com/a", "tag": "v1", "git_version": "1"}}`},
+	} {
+		changed, messages := outcome(t, clean.With(files))
+		assert.Contains(t, messages, want)
+		assert.NotEmpty(t, changed, want)
+	}
+}
+
+func TestACommitInUpperCase(t *testing.T) {
+	for _, field := range []string{"version", "sha"} {
+		manifest := func(commit string) testhost.Tree {
+			return testhost.Tree{"cpmfile.json": fmt.Sprintf(`{"a": {"repo": "acme/a", "min_version": "1", %q: %q, "hash": %q}}`, field, strings.Repeat(commit, 20), strings.Repeat("a", 128))}
+		}
+		want, messages := outcome(t, manifest("1a"))
+		require.NotEmpty(t, want, messages)
+		got, _ := outcome(t, manifest("1A"))
+		assert.Equal(t, want, got)
+	}
 }
 
 func TestLimits(t *testing.T) {

@@ -69,7 +69,7 @@ func (p *Project) ManifestsOutside(barren map[string]bool) discover.Set {
 func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
 	fsys := p.addDefaults(&manifests)
 	if manifests.Empty() && !p.Failed() {
-		p.Diagnostics.Errorf(resolver.Position{}, "", "found no cpmfile.json, and no versions.json with \"packages\", below %s; write one, or name it with --manifest", p.Disk)
+		p.Diagnostics.Errorf(resolver.Position{}, "", "found no cpmfile.json, and no versions.json with \"packages\", below %s; write one, name it with --manifest, or give -C the project's root", p.Disk)
 	}
 	options := resolver.Options{Ignore: map[string]bool{}, Prefer: map[string]string{}}
 	prebuilt := map[string]bool{}

@@ -10,7 +10,7 @@ import (
 // The largest real sources, such as LLVM's, have 2 GiB in 200,000 files.
 const (
 	MaxBytes   = 32 << 30
-	MaxEntries = 2_000_000
+	MaxEntries = 1_000_000
 	MaxLinks   = 100_000
 	// MaxPath is in bytes, for a path and for a link's target.
 	MaxPath  = 2048
@@ -18,7 +18,7 @@ const (
 
 	// Source code packs to a tenth or so. Any archive may give freeBytes.
 	maxRatio  = 200
-	freeBytes = 1 << 30
+	freeBytes = 2 << 30
 )
 
 // An Excess is the error of a tree that is past a limit.

@@ -13,11 +13,11 @@ func TestTheLastThatFitsAndTheFirstThatDoesNot(t *testing.T) {
 		size   uint64
 		isLink bool
 	}{
-		"more than 2000000 entries": {Tree{}, MaxEntries, 0, false},
+		"more than 1000000 entries": {Tree{}, MaxEntries, 0, false},
 		"more than 100000 links":    {Tree{}, MaxLinks, 1, true},
 		"more than 32 GiB":          {Tree{}, 32, 1 << 30, false},
-		"more than 1 GiB and":       {Tree{Packed: 1}, 1024, 1 << 20, false},
-		"200 times its own size":    {Tree{Packed: 8 << 20}, 200, 8 << 20, false},
+		"more than 2 GiB and":       {Tree{Packed: 1}, 2048, 1 << 20, false},
+		"200 times its own size":    {Tree{Packed: 16 << 20}, 200, 16 << 20, false},
 	} {
 		added := 0
 		for ; test.tree.Add("a", test.size, test.isLink) == nil; added++ {

@@ -180,6 +180,9 @@ func (s *Settings) setOut(dir string, _ resolver.Position) error {
 	if strings.ContainsFunc(dir, func(r rune) bool { return unicode.IsControl(r) || strings.ContainsRune(`:\;`, r) }) {
 		return fmt.Errorf("%q has a character that a Bazel label or a CMake path cannot hold; choose another folder", dir)
 	}
+	if strings.Contains(dir, " #") {
+		return errors.New("a directive takes no comment after it; put that on a line of its own")
+	}
 	s.Out = dir
 	return nil
 }

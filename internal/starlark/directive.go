@@ -26,6 +26,7 @@ func Directives(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) []Di
 	if f == nil {
 		return nil
 	}
+	f.WarnOfEncoding(diagnostics)
 	var directives []Directive
 	for _, stmt := range f.Stmt {
 		for _, comments := range [][]build.Comment{stmt.Comment().Before, stmt.Comment().After} {

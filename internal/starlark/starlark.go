@@ -68,6 +68,13 @@ func Parse(name string, data []byte, diagnostics *resolver.Diagnostics) *File {
 	return fail(parse.Pos.Line, "invalid Starlark: %s", parse.Message)
 }
 
+// WarnOfEncoding warns if Bazel cannot read the file as it is saved.
+func (f *File) WarnOfEncoding(diagnostics *resolver.Diagnostics) {
+	if f.Encoding.HasMark() || f.Encoding.IsUTF16() {
+		diagnostics.Warnf(resolver.Position{File: f.Path, Line: 1}, "", "Bazel cannot read a byte-order mark or UTF-16; save the file as plain UTF-8")
+	}
+}
+
 // Pos returns the position at which an expression starts.
 func (f *File) Pos(expr build.Expr) resolver.Position {
 	start, _ := expr.Span()

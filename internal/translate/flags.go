@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fileapi"
 	"github.com/lockstep-build/lockstep/internal/probe"
+	"github.com/lockstep-build/lockstep/internal/shell"
 )
 
 func words(fragments []fileapi.Fragment) []string {
@@ -59,7 +60,7 @@ var plainWord = regexp.MustCompile(`^[\w.,:=+@%/()<>|&;*$-]+$`)
 // escape keeps a word whole where Bazel expands $(…) and then splits as a shell does.
 func escape(word string) string {
 	if !plainWord.MatchString(word) {
-		word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		word = shell.Quote(word)
 	}
 	return strings.ReplaceAll(word, "$", "$$")
 }

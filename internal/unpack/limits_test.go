@@ -82,19 +82,19 @@ func xzIndex(size uint64) []byte {
 }
 
 func TestLimitsAreMetBeforeAnythingIsWritten(t *testing.T) {
-	const size, ratio, entries, window = "more than 32 GiB", "200 times its own size", "more than 2000000 entries", "dictionary of more than 256 MiB"
+	const size, ratio, entries, window = "more than 32 GiB", "200 times its own size", "more than 1000000 entries", "dictionary of more than 256 MiB"
 	for name, test := range map[string]struct {
 		archive []byte
 		want    string
 	}{
 		"tar size":           {tarHeader(t, tar.Header{Name: "a", Size: 33 << 30}), size},
-		"tar ratio":          {tarHeader(t, tar.Header{Name: "a", Size: 2 << 30}), ratio},
+		"tar ratio":          {tarHeader(t, tar.Header{Name: "a", Size: 3 << 30}), ratio},
 		"long path":          {tarHeader(t, tar.Header{Name: strings.Repeat("a", 2049)}), "more than 2048 bytes"},
 		"deep path":          {tarHeader(t, tar.Header{Name: strings.Repeat("a/", 128) + "a"}), "more than 128 parts"},
 		"long target":        {tarHeader(t, tar.Header{Name: "a", Typeflag: tar.TypeSymlink, Linkname: strings.Repeat("a", 2049)}), "target of more than 2048"},
 		"zip size":           {zipOfSizes(t, 0, 1, math.MaxUint64), size},
-		"zip ratio":          {zipOfSizes(t, 0, 1<<30, 1), ratio},
-		"xz index":           {slices.Concat(xzWithDictionary(t, 0), xzIndex(2<<30), xzWithDictionary(t, 0)), ratio},
+		"zip ratio":          {zipOfSizes(t, 0, 2<<30, 1), ratio},
+		"xz index":           {slices.Concat(xzWithDictionary(t, 0), xzIndex(3<<30), xzWithDictionary(t, 0)), ratio},
 		"xz dictionary":      {xzWithDictionary(t, 33), window},
 		"zstd window":        {[]byte("\x28\xb5\x2f\xfd\x00\x98\x01\x00\x00"), window},
 		"7z size":            {oneFile(stored, huge), size},
@@ -128,14 +128,14 @@ func TestATarThatPacksOddlyWellIsMeasuredFirst(t *testing.T) {
 	zeros := slices.Concat(tarHeader(t, tar.Header{Name: "first", Size: 2 << 20}), make([]byte, 2<<20))
 	encoder, err := zstd.NewWriter(nil)
 	require.NoError(t, err)
-	_, left, err := unpack(t, encoder.EncodeAll(slices.Concat(zeros, tarHeader(t, tar.Header{Name: "second"}), tarHeader(t, tar.Header{Name: "last", Size: 1 << 30})), nil))
+	_, left, err := unpack(t, encoder.EncodeAll(slices.Concat(zeros, tarHeader(t, tar.Header{Name: "second"}), tarHeader(t, tar.Header{Name: "last", Size: 2 << 30})), nil))
 	assert.ErrorContains(t, err, "200 times its own size")
 	assert.Equal(t, []string{"in/first"}, slices.Collect(maps.Keys(left)))
 }
 
 func TestHardLinksCountAsCopies(t *testing.T) {
 	archive := slices.Concat(tarHeader(t, tar.Header{Name: "a", Size: 4 << 20}), make([]byte, 4<<20))
-	for i := range 256 {
+	for i := range 512 {
 		archive = append(archive, tarHeader(t, tar.Header{Name: fmt.Sprint(i), Typeflag: tar.TypeLink, Linkname: "a"})...)
 	}
 	file := filepath.Join(t.TempDir(), "archive")
@@ -149,7 +149,7 @@ func TestZipDirectoryIsCountedWhateverItsEndSays(t *testing.T) {
 	start, end := bytes.Index(one, []byte("PK\x01\x02")), bytes.Index(one, []byte("PK\x05\x06"))
 	archive := slices.Concat(one[:start], bytes.Repeat(one[start:end], quota.MaxEntries+1), one[end:])
 	err := new(extractor).readZip(io.NewSectionReader(bytes.NewReader(archive), 0, int64(len(archive))))
-	assert.ErrorContains(t, err, "more than 2000000 entries")
+	assert.ErrorContains(t, err, "more than 1000000 entries")
 }
 
 func TestLongChainsOfLinks(t *testing.T) {

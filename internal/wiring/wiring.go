@@ -58,9 +58,7 @@ func Update(ws *workspace.Workspace, p *plan.Plan, diagnostics *resolver.Diagnos
 func (w *wirer) open(names ...string) *editor {
 	if name := w.ws.First(".", names...); name != "" {
 		if file := starlark.Load(w.ws.FS, name, w.diagnostics); file != nil {
-			if file.Encoding.HasMark() || file.Encoding.IsUTF16() {
-				w.diagnostics.Warnf(resolver.Position{File: name, Line: 1}, "", "Bazel cannot read a byte-order mark or UTF-16; save the file as plain UTF-8")
-			}
+			file.WarnOfEncoding(w.diagnostics)
 			return &editor{File: file}
 		}
 	}

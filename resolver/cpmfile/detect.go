@@ -26,7 +26,7 @@ func findModule(fsys fs.FS, manifest string, diagnostics *resolver.Diagnostics) 
 			if pos.Line = input.ConflictLine(text); pos.Line > 0 {
 				diagnostics.Errorf(pos, "", input.Conflict)
 			} else if encoding.IsUTF16() {
-				diagnostics.Warnf(pos, "", entry.UTF16Warning)
+				diagnostics.Warnf(pos, "", "%s", input.UTF16("CMake"))
 			}
 			return string(text)
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -26,7 +27,7 @@ func (d dialect) readSource(patches *entry.Patches, e entry.Entry, p *resolver.P
 	}
 
 	r := d.revision(e)
-	p.Version = cmp.Or(r.version, r.tag, r.commit)
+	p.Version = forge.Canonical(cmp.Or(r.version, r.tag, r.commit))
 	p.MinVersion = e.Text(d.minVersionField)
 	p.Source = d.archive(e, r)
 	p.Source.CacheKey = d.cacheKey(e, r)
@@ -104,9 +105,11 @@ func releaseAsset(r revision) string {
 	return when(r.tag != "" && r.artifact != "", "releases/download/"+r.tag+"/"+r.artifact)
 }
 func tagArchive(r revision) string { return when(r.tag != "", "archive/refs/tags/"+r.tag+".tar.gz") }
-func refArchive(r revision) string { return when(r.tag != "", "archive/"+r.tag+".tar.gz") }
+func refArchive(r revision) string {
+	return when(r.tag != "", "archive/"+forge.Canonical(r.tag)+".tar.gz")
+}
 func commitArchive(r revision) string {
-	return when(r.commit != "", "archive/"+r.commit+r.snapshotSuffix)
+	return when(r.commit != "", "archive/"+forge.Canonical(r.commit)+r.snapshotSuffix)
 }
 func masterArchive(r revision) string { return "archive/refs/heads/master" + r.snapshotSuffix }
 
@@ -125,6 +128,9 @@ func (d dialect) archive(e entry.Entry, r revision) resolver.Source {
 	case repo.Text == "":
 		e.Errorf(e.Pos(), `the entry has neither "url" nor "repo"; add one`)
 	default:
+		if strings.Contains(repo.Text, "://") {
+			e.Warnf(repo.Pos, `"repo" is put after the host's own URL; write it as OWNER/NAME, and any other host than GitHub in "git_host"`)
+		}
 		location := ""
 		for _, locate := range d.locators {
 			location = cmp.Or(location, locate(r))

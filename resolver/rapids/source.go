@@ -2,13 +2,11 @@ package rapids
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
-
-var fullCommit = regexp.MustCompile(`^[[:xdigit:]]{40}$`)
 
 // version expands the version, and makes it the value of ${version}.
 func (s *scope) version(m merged) string {
@@ -39,11 +37,8 @@ func (s *scope) source(m merged) resolver.Source {
 		m.Warnf(tag.Pos, `"git_tag" expands to nothing, so "git_url" is downloaded as an archive with no hash; give the tag a value`)
 		return source
 	}
-	if fullCommit.MatchString(ref) {
-		ref = strings.ToLower(ref)
-	}
 	shallow := m.field("git_shallow")
-	source.Type, source.Ref, source.Shallow = resolver.Git, ref, shallow.True() || !shallow.Present
+	source.Type, source.Ref, source.Shallow = resolver.Git, forge.Canonical(ref), shallow.True() || !shallow.Present
 	return source
 }
 

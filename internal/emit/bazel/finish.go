@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/buildfile"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/shell"
 )
 
 // stockCanFinish reports whether a stock rule can patch the tree and give it its BUILD file.
@@ -111,7 +112,7 @@ func (c call) overlay(tree *plan.Tree) {
 func resetRunBits(executables []string) []string {
 	commands := []string{"find . -type f -exec chmod a-x {} +"}
 	for _, name := range executables {
-		commands = append(commands, "chmod a+x './"+strings.ReplaceAll(name, "'", `'\''`)+"'")
+		commands = append(commands, "chmod a+x "+shell.Quote("./"+name))
 	}
 	return commands
 }

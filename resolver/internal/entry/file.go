@@ -12,9 +12,6 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// UTF16Warning is for a file that lockstep reads, and the manifest's own tool does not.
-const UTF16Warning = "the file is in UTF-16, which CMake cannot read; save it as UTF-8"
-
 // Load returns a manifest's root object. After a fault the result does not exist.
 func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 	root := Entry{Diagnostics: diagnostics, file: file}
@@ -25,9 +22,10 @@ func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 	}
 	text, encoding := charset.Decode(data)
 	if encoding.IsUTF16() {
-		root.Warnf(resolver.Position{File: file, Line: 1}, UTF16Warning)
+		root.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("CMake"))
 	}
-	value, err := jsonc.Parse(charset.NormalizeLineEnds(text)) // a string may hold a raw line end
+	text = charset.NormalizeLineEnds(text) // a string may hold a raw line end
+	value, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
 	switch {
 	case errors.As(err, &syntax):
@@ -36,6 +34,9 @@ func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 		root.Errorf(root.posOf(value), "the manifest is %s; write an object", value.Kind)
 	default:
 		root.value = value
+		for _, quirk := range jsonc.Quirks(text) {
+			root.Warnf(resolver.Position{File: file, Line: quirk.Line}, "%s", quirk.Cause)
+		}
 	}
 	return root
 }

@@ -60,8 +60,10 @@ func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) 
 
 	if patch.conflictLine > 0 {
 		e.Errorf(resolver.Position{File: file, Line: patch.conflictLine}, input.Conflict)
-	} else if charset.Detect(patch.content).IsUTF16() {
-		e.Warnf(resolver.Position{File: file, Line: 1}, "the patch is in UTF-16, which neither patch nor git can read; save it as UTF-8")
+	} else if encoding := charset.Detect(patch.content); encoding.IsUTF16() {
+		e.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("a patch program"))
+	} else if encoding.HasMark() {
+		e.Warnf(resolver.Position{File: file, Line: 1}, "the byte-order mark hides the first line from patch and git; save the file as plain UTF-8")
 	}
 	return patch.content
 }
