@@ -33,7 +33,7 @@ func TestAuditOnline(t *testing.T) {
 
 	host.Stop()
 	p.replace(t, "CMakeLists.txt", later, tagged)
-	assert.Contains(t, p.lockstep(t, "audit", "--online").ok(t).stdout, "why: git ls-remote "+repo.URL+" failed")
+	assert.Contains(t, p.lockstep(t, "audit", "--online").ok(t).stdout, "why: cannot list the tags of "+repo.URL)
 }
 
 func TestAnImportedProjectBuildsBothWays(t *testing.T) {

@@ -105,7 +105,10 @@ func TestSystemOrBundled(t *testing.T) {
 			p.lockstep(t, "generate").ok(t)
 			for _, row := range test.rows {
 				for _, cmake := range cmakes {
-					switches := strings.Fields(strings.ReplaceAll(row.switches, "=LOCAL", "="+p.dir+"/local"))
+					switches := strings.Fields(row.switches)
+					for i := range switches {
+						switches[i] = strings.Replace(switches[i], "=LOCAL", "="+p.dir+"/local", 1)
+					}
 					got := p.configure(t, cmake, t.TempDir(), append(switches, "-DCMAKE_PREFIX_PATH="+p.dir+"/prefix")...)
 					if row.want == failure {
 						assert.Contains(t, got.fails(t), "lockstep: "+key, row.switches)
