@@ -15,19 +15,28 @@ func withAndWithoutALock(b *testing.B, benchmark func(b *testing.B, locked bool)
 	b.Run("lock", func(b *testing.B) { benchmark(b, true) })
 }
 
-// readEntries gets each entry once, by its key, and none of its fields.
-const readEntries = `file(READ cpmfile.json text)
+// These get each entry once, and none of its fields. The first lists the keys, as
+// rapids-cmake does. The second is told them, as CPMUtil is.
+const (
+	listEntries = `file(READ cpmfile.json text)
+foreach(i RANGE 999)
+  string(JSON key MEMBER "${text}" ${i})
+  string(JSON entry GET "${text}" ${key})
+endforeach()`
+	getEntries = `file(READ cpmfile.json text)
 foreach(i RANGE 999)
   string(JSON entry GET "${text}" lib${i})
 endforeach()`
+)
 
 // BenchmarkCheck sets check of 1,000 packages beside a CMake script that only reads them.
 func BenchmarkCheck(b *testing.B) {
 	withAndWithoutALock(b, func(b *testing.B, locked bool) {
 		p := manyPackages(b, 1000, locked)
-		p.write(b, tree{"read.cmake": readEntries})
-		times := race(b, 5, p.running("lockstep", "check"), p.running("cmake", "-P", "read.cmake"))
+		p.write(b, tree{"list.cmake": listEntries, "get.cmake": getEntries})
+		times := race(b, 3, p.running("lockstep", "check"), p.running("cmake", "-P", "list.cmake"), p.running("cmake", "-P", "get.cmake"))
 		compare(b, "ms", times[0], times[1])
+		b.ReportMetric(times[0]/times[2], "ms/ratio-to-known-keys")
 	})
 }
 
@@ -97,7 +106,8 @@ func BenchmarkIdleConfigure(b *testing.B) {
 		lines["lockstep"] += fmt.Sprintf("lockstep_add(%s)\n", key)
 		lines["plain"] += fmt.Sprintf("FetchContent_Declare(%s URL %s URL_HASH SHA512=%s)\nFetchContent_MakeAvailable(%[1]s)\n", key, url, sha512Of(archive))
 	}
-	for _, cmake := range cmakes {
+	// CMake 3 runs a sub-build for each package each time, which takes long.
+	for cmake, rounds := range map[string]int{"cmake": 1, "cmake4": 15} {
 		b.Run(cmake, func(b *testing.B) {
 			configured := func(lists string) contender {
 				p := newProject(b, tree{"cpmfile.json": toJSON(b, manifest), "CMakeLists.txt": head + lists})
@@ -113,7 +123,7 @@ func BenchmarkIdleConfigure(b *testing.B) {
 				configured(ours), configured("set(FETCHCONTENT_TRY_FIND_PACKAGE_MODE ALWAYS)\n" + plain),
 			}
 			requests := host.Requests()
-			times := race(b, 9, contenders...)
+			times := race(b, rounds, contenders...)
 			require.Equal(b, requests, host.Requests())
 			compare(b, "ms", times[0], times[1])
 			compare(b, "searching-ms", times[2], times[3])

@@ -19,6 +19,16 @@ import (
 // take turns with. It is a git work tree, since "git apply" behaves differently in one.
 var scratch string
 
+var all = flag.Bool("all", false, "also run the slow variants and the real libraries that CI leaves out")
+
+// inCI returns the first variant of a slow test, or with -all each.
+func inCI[T any](variants []T) []T {
+	if *all {
+		return variants
+	}
+	return variants[:1]
+}
+
 func TestMain(m *testing.M) {
 	flag.Parse()
 	if testing.Short() {

@@ -80,7 +80,13 @@ func TestMixedExample(t *testing.T) {
 
 func TestRapidsExample(t *testing.T) {
 	p := example(t, "rapids", "WORKSPACE")
-	p.gazelle(t, workspace).ok(t)
+	if *all {
+		p.gazelle(t, workspace).ok(t)
+	} else {
+		// This fetches and analyses the extension under WORKSPACE, and spares compiling it again.
+		p.bazel(t, workspace, "build", "--nobuild", "//:gazelle").ok(t)
+		p.lockstep(t, "generate").ok(t)
+	}
 	p.lockstep(t, "check").ok(t)
 
 	p.bazel(t, workspace, "test", "//src:version_test").ok(t)

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"flag"
 	"maps"
 	"os"
 	"path/filepath"
@@ -13,8 +12,6 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
-
-var allLibraries = flag.Bool("all-libraries", false, "link the real libraries that CI leaves out")
 
 // A library is a real one, with a program that succeeds if it works.
 type library struct {
@@ -83,7 +80,7 @@ func TestRealLibraries(t *testing.T) {
 	manifest, files := object{}, tree{".patch/zlib/no-resources.patch": zlibPatch, ".patch/yaml-cpp/cstdint.patch": yamlPatch}
 	build := []string{`load("@rules_cc//cc:defs.bzl", "cc_test")`}
 	for key, l := range libraries {
-		if !l.inCI && !*allLibraries {
+		if !l.inCI && !*all {
 			continue
 		}
 		archive, err := os.ReadFile(filepath.Join(mirror, l.file))

@@ -85,14 +85,14 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	}
 
 	t.Run("offline", func(t *testing.T) {
-		forEachCMake(t, func(t *testing.T, cmake string) {
+		for _, cmake := range inCI(cmakes) {
 			build := tempDir(t)
 			p.configure(t, cmake, build, "-C", moved+"/init.cmake").ok(t)
 			m.assertTrees(t, cmakeTrees(t, build, keys))
-		})
+		}
 		run(t, moved, nil, "cmake", "-P", "relocate.cmake").ok(t)
 		expunge(t)
-		for _, mode := range modes {
+		for _, mode := range inCI(modes) {
 			mode.startup = []string{"--bazelrc=" + moved + "/bazelrc"}
 			m.assertTrees(t, p.bazelTrees(t, mode, keys...))
 		}
@@ -103,15 +103,15 @@ func TestBazelsOwnWaysToShareDownloads(t *testing.T) {
 	m := newMatrix(t)
 	p, _ := m.project(true)
 	archives := []string{"plain", "fuzz", "type-7z", "md5"}
-	all := slices.Concat(archives, []string{"git-tag", "git-mirrors"})
-	p.lockstep(t, append([]string{"lock"}, all...)...).ok(t)
+	keys := slices.Concat(archives, []string{"git-tag", "git-mirrors"})
+	p.lockstep(t, append([]string{"lock"}, keys...)...).ok(t)
 	repositoryCache := mode{flags: []string{"--repository_cache=" + t.TempDir()}}
 	vendored := mode{flags: []string{"--vendor_dir=" + t.TempDir()}}
 
 	expunge(t)
 	p.bazelTrees(t, repositoryCache, archives...)
 	var repos []string
-	for _, key := range all {
+	for _, key := range keys {
 		repos = append(repos, "--repo=@"+key)
 	}
 	p.bazel(t, vendored, "vendor", repos...).ok(t)
@@ -120,7 +120,7 @@ func TestBazelsOwnWaysToShareDownloads(t *testing.T) {
 	expunge(t)
 	m.assertTrees(t, p.bazelTrees(t, repositoryCache, archives...))
 	expunge(t)
-	m.assertTrees(t, p.bazelTrees(t, vendored, all...))
+	m.assertTrees(t, p.bazelTrees(t, vendored, keys...))
 	// The other packages were never fetched, and the servers are off.
-	assert.Equal(t, len(all), strings.Count(p.verify(t, "--offline").ok(t).stdout, "ok   Bazel: "))
+	assert.Equal(t, len(keys), strings.Count(p.verify(t, "--offline").ok(t).stdout, "ok   Bazel: "))
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 
 	"github.com/lockstep-build/lockstep/internal/charset"
@@ -21,22 +22,34 @@ const (
 
 // Bytes returns a regular file's content. Its error gives the cause alone, with no file name.
 func Bytes(fsys fs.FS, name string, limit int64) ([]byte, error) {
-	var data []byte
-	info, err := fs.Stat(fsys, name)
-	switch {
-	case err != nil:
-	case !info.Mode().IsRegular(): // a pipe or a device may never end
-		err = errors.New("it is not a regular file")
-	case info.Size() > limit:
-		err = fmt.Errorf("it is larger than the limit of %d MiB", limit>>20)
-	default:
-		data, err = fs.ReadFile(fsys, name)
-	}
+	data, err := read(fsys, name, limit)
 	var pathError *fs.PathError
 	if errors.As(err, &pathError) {
 		err = pathError.Err
 	}
 	return data, err
+}
+
+func read(fsys fs.FS, name string, limit int64) ([]byte, error) {
+	file, err := fsys.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular(): // a pipe or a device may never end
+		return nil, errors.New("it is not a regular file")
+	case info.Size() > limit:
+		return nil, fmt.Errorf("it is larger than the limit of %d MiB", limit>>20)
+	}
+	data := make([]byte, info.Size())
+	if _, err := io.ReadFull(file, data); err != nil {
+		return nil, err
+	}
+	return data, nil
 }
 
 // Optional returns the text of a file that a project may lack, or nil if it cannot be read.

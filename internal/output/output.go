@@ -4,10 +4,13 @@ package output
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"runtime"
 	"strings"
+	"sync"
 
 	"github.com/aymanbagabas/go-udiff"
 
@@ -33,19 +36,41 @@ type Change struct {
 // Compare returns the changes that give the wanted files. Line ends that
 // core.autocrlf converted are not a change, except in an exact file.
 func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
+	found := make([]*Change, len(wanted))
+	errs := make([]error, runtime.GOMAXPROCS(0))
+	var group sync.WaitGroup
+	for worker := range errs {
+		group.Go(func() {
+			for i := worker; i < len(wanted) && errs[worker] == nil; i += len(errs) {
+				found[i], errs[worker] = compare(fsys, wanted[i])
+			}
+		})
+	}
+	group.Wait()
+	if err := cmp.Or(errs...); err != nil {
+		return nil, err
+	}
 	var changes []Change
-	for _, file := range wanted {
-		content, err := input.Bytes(fsys, file.Path, max(input.MaxMade, 2*int64(len(file.Content))))
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("cannot read %s: %w; move it away", file.Path, err)
-		}
-		old := File{Path: file.Path, Content: content, Absent: err != nil}
-		same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(charset.NormalizeLineEnds(content), file.Content)
-		if !same || old.Absent != file.Absent {
-			changes = append(changes, Change{old, file})
+	for _, change := range found {
+		if change != nil {
+			changes = append(changes, *change)
 		}
 	}
 	return changes, nil
+}
+
+// compare returns nil for a file that is as wanted.
+func compare(fsys fs.FS, file File) (*Change, error) {
+	content, err := input.Bytes(fsys, file.Path, max(input.MaxMade, 2*int64(len(file.Content))))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("cannot read %s: %w; move it away", file.Path, err)
+	}
+	old := File{Path: file.Path, Content: content, Absent: err != nil}
+	same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(charset.NormalizeLineEnds(content), file.Content)
+	if same && old.Absent == file.Absent {
+		return nil, nil
+	}
+	return &Change{old, file}, nil
 }
 
 // Verb returns "create", "update" or "delete".

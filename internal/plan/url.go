@@ -85,6 +85,9 @@ var (
 // SecretIn describes the password or token in a URL, or returns "". Over HTTP a
 // lone user name counts, since that is how tokens are passed.
 func SecretIn(url string) string {
+	if !strings.ContainsAny(url, "@=") {
+		return ""
+	}
 	if match := userInfo.FindStringSubmatch(url); match != nil {
 		scheme, user, host := strings.ToLower(match[1]), match[2], match[3]
 		if strings.Contains(user, ":") {
@@ -111,6 +114,7 @@ func EscapeURL(url string) string {
 		return url
 	}
 	var out strings.Builder
+	out.Grow(len(path))
 	for _, c := range []byte(path) {
 		if c <= ' ' || c >= 0x7f || strings.IndexByte("\"<>[\\]^`{|}", c) >= 0 {
 			fmt.Fprintf(&out, "%%%02X", c)

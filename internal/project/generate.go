@@ -3,6 +3,7 @@ package project
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/lockstep-build/lockstep/internal/emit"
 	"github.com/lockstep-build/lockstep/internal/emit/bazel"
@@ -49,15 +50,19 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 	p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
 	p.Diagnostics = append(p.Diagnostics, planned.TargetFaults()...)
 	planned.WarnUnpinned(&p.Diagnostics)
-	folder := output.OpenFolder(p.Disk, planned.Out)
-	files := slices.Concat(bazel.Files(planned), cmake.Files(planned), emit.Patches(planned))
+	var forBazel []output.File
+	var group sync.WaitGroup
+	group.Go(func() { forBazel = bazel.Files(planned) })
+	folder, wired := output.OpenFolder(p.Disk, planned.Out), wiring.Update(p.Workspace, planned, &p.Diagnostics)
+	files := slices.Concat(cmake.Files(planned), emit.Patches(planned))
+	group.Wait()
+	files = append(files, forBazel...)
 	// A BUILD file of the user's own makes the folder a package just as well.
 	if !slices.ContainsFunc(workspace.BuildFileNames, folder.IsUsers) {
 		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(bazel.BuildFile)})
 	}
 	files = folder.Fill(files, &p.Diagnostics)
 
-	wired := wiring.Update(p.Workspace, planned, &p.Diagnostics)
 	if len(wired.Files) > 0 {
 		p.warnOfPath(planned)
 	}

@@ -83,6 +83,9 @@ func (f *File) Pos(expr build.Expr) resolver.Position {
 
 // Quote returns a string literal whose value is exactly text, spelled as buildifier leaves it.
 func Quote(text string) string {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r == 0x7f || r == '"' || r == '\\' }) {
+		return `"` + text + `"`
+	}
 	var out strings.Builder
 	out.WriteByte('"')
 	for _, c := range []byte(text) {

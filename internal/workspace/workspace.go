@@ -6,6 +6,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/bazelbuild/buildtools/build"
 	"github.com/bmatcuk/doublestar/v4"
@@ -27,6 +28,7 @@ type Workspace struct {
 	// ignored holds paths, and ignoredGlobs patterns.
 	ignored      map[string]bool
 	ignoredGlobs []string
+	places       sync.Map
 }
 
 // Open reads what the root's .bazelignore and REPO.bazel tell Bazel to ignore.
@@ -83,18 +85,37 @@ func (w *Workspace) BuildFile(dir string) string { return w.First(dir, BuildFile
 // LabelOf returns a file's label in the nearest package. It returns "" if the
 // file is in no package, in an ignored folder or in a nested repository.
 func (w *Workspace) LabelOf(file string) string {
-	label := ""
-	for dir := path.Dir(file); ; dir = path.Dir(dir) {
-		if dir != "." && (w.Ignores(dir, true) || w.First(dir, BoundaryFileNames...) != "") {
-			return ""
-		}
-		if label == "" && w.BuildFile(dir) != "" {
-			label = Label(dir, strings.TrimPrefix(file, dir+"/"))
-		}
-		if dir == "." {
-			return label
-		}
+	dir := w.placeOf(path.Dir(file)).pkg
+	if dir == "" {
+		return ""
 	}
+	return Label(dir, strings.TrimPrefix(file, dir+"/"))
+}
+
+// A place is where a folder is for Bazel: in the package at pkg, or if that is "" in none.
+type place struct {
+	pkg string
+	// foreign reports an ignored folder or a nested repository, in which no package counts.
+	foreign bool
+}
+
+// placeOf looks at each folder once, since many patches share theirs.
+func (w *Workspace) placeOf(dir string) place {
+	if known, ok := w.places.Load(dir); ok {
+		return known.(place)
+	}
+	var p place
+	if dir != "." {
+		p = w.placeOf(path.Dir(dir))
+	}
+	switch {
+	case p.foreign || dir != "." && (w.Ignores(dir, true) || w.First(dir, BoundaryFileNames...) != ""):
+		p = place{foreign: true}
+	case w.BuildFile(dir) != "":
+		p.pkg = dir
+	}
+	w.places.Store(dir, p)
+	return p
 }
 
 // Label returns the label of a file below a package's folder.

@@ -3,6 +3,7 @@
 package bazel
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -113,7 +114,8 @@ func Files(p *plan.Plan) []output.File {
 }
 
 func deps(loads map[string]kind, calls []call) []byte {
-	var w strings.Builder
+	var w bytes.Buffer
+	w.Grow(512 * len(calls))
 	w.WriteString(output.Header + "\n\"\"\"The dependencies that the project's manifests pin.\"\"\"\n\n")
 	// Buildifier puts other repositories' files first.
 	for _, prefix := range []string{"@", "//"} {
@@ -139,14 +141,14 @@ func deps(loads map[string]kind, calls []call) []byte {
 			c.print(&w)
 			continue
 		}
-		var inner strings.Builder
+		var inner bytes.Buffer
 		c.print(&inner)
 		w.WriteString("    if not bzlmod:\n")
 		for line := range strings.Lines(inner.String()) {
 			w.WriteString("    " + line)
 		}
 	}
-	return []byte(w.String())
+	return w.Bytes()
 }
 
 const docWithModules = `    """Declares one repository for each package.

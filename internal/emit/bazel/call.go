@@ -1,6 +1,7 @@
 package bazel
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 	"strings"
@@ -25,13 +26,15 @@ const (
 	itemIndent = attrIndent + "    "
 )
 
-func (c call) print(w *strings.Builder) { c.printAs(w, "name = "+starlark.Quote(c.name)) }
+func (c call) print(w *bytes.Buffer) { c.printAs(w, "name = "+starlark.Quote(c.name)) }
 
 // printAs prints the call with the given first argument.
-func (c call) printAs(w *strings.Builder, first string) {
+func (c call) printAs(w *bytes.Buffer, first string) {
 	w.WriteString("    " + string(c.kind) + "(\n" + attrIndent + first + ",\n")
 	for _, name := range slices.Sorted(maps.Keys(c.attrs)) {
-		w.WriteString(attrIndent + name + " = " + c.attrs[name] + ",\n")
+		for _, text := range []string{attrIndent, name, " = ", c.attrs[name], ",\n"} {
+			w.WriteString(text)
+		}
 	}
 	w.WriteString("    )\n")
 }

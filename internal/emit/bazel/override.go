@@ -1,6 +1,7 @@
 package bazel
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/plan"
@@ -31,7 +32,7 @@ func Override(p *plan.Package) string {
 	if tree.Locked.NoModes {
 		c.texts("patch_cmds", resetRunBits(tree.Locked.Executables))
 	}
-	var text strings.Builder
+	var text bytes.Buffer
 	c.printAs(&text, "module_name = "+starlark.Quote(p.Module.Name))
 	return strings.TrimSpace(strings.ReplaceAll(text.String(), "\n    ", "\n"))
 }

@@ -25,6 +25,7 @@ get_filename_component(_lockstep_root "${CMAKE_CURRENT_LIST_DIR}%s" ABSOLUTE)
 // Files returns the CMake files of the output folder.
 func Files(p *plan.Plan) []output.File {
 	var w writer
+	w.Grow(512 * len(p.Packages))
 	fmt.Fprintf(&w, preamble, strings.Repeat("/..", strings.Count(p.Out, "/")+1))
 	for _, pkg := range p.Packages {
 		w.pkg(pkg)
