@@ -41,9 +41,9 @@ func race(b *testing.B, rounds int, contenders ...contender) []float64 {
 	}
 	b.ReportMetric(0, "ns/op")
 	medians := make([]float64, len(times))
-	for i, all := range times {
-		slices.Sort(all)
-		medians[i] = all[len(all)/2]
+	for i, own := range times {
+		slices.Sort(own)
+		medians[i] = own[len(own)/2]
 	}
 	return medians
 }
