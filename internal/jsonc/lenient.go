@@ -45,9 +45,10 @@ func tighten(text []byte) ([]byte, error) {
 // stringEnd returns the offset of the quote that closes the string at start, or the text's length.
 func stringEnd(text []byte, start int) int {
 	for i := start + 1; i < len(text); i++ {
-		if text[i] == '\\' {
+		switch text[i] {
+		case '\\':
 			i++
-		} else if text[i] == '"' {
+		case '"':
 			return i
 		}
 	}
