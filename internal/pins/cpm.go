@@ -11,6 +11,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/upstream"
 )
 
+// maxFilled bounds what placeholders add to a tag or a file's name, which the evaluator's budget does not see.
+const maxFilled = 1024
+
 // cpmHosts are the forges for which CPM.cmake has a keyword and a shorthand.
 var cpmHosts = []struct{ scheme, keyword, host string }{
 	{"gh", "GITHUB_REPOSITORY", "github.com"},
@@ -103,6 +106,14 @@ func cpmUtilKeywords(args []string) (k keywords, repository string) {
 	return k, "https://" + cmp.Or(k.text("GIT_HOST"), "github.com") + "/" + k.text("REPO")
 }
 
+// fill replaces one of CPMUtil's placeholders. What is known of the text stays known.
+func fill(text, placeholder, value string) string {
+	if strings.Count(text, placeholder)*len(value) > maxFilled {
+		return partial.TooLong
+	}
+	return strings.ReplaceAll(text, placeholder, value)
+}
+
 // cpmUtil reads AddPackage. In CPMUtil's later dialects VERSION is the tag or
 // commit; in the earlier ones it is the oldest version to accept.
 func (s *scanner) cpmUtil(p *Pin, call cmakeeval.Call) bool {
@@ -112,8 +123,8 @@ func (s *scanner) cpmUtil(p *Pin, call cmakeeval.Call) bool {
 	if tag == "" && dialect.versionIsRef {
 		tag = version
 	}
-	tag = strings.ReplaceAll(tag, "%VERSION%", version)
-	artifact := strings.NewReplacer("%VERSION%", version, "%TAG%", tag).Replace(k.text("ARTIFACT"))
+	tag = fill(tag, "%VERSION%", version)
+	artifact := fill(fill(k.text("ARTIFACT"), "%VERSION%", version), "%TAG%", tag)
 	url, commit := k.text("URL"), k.text("SHA")
 	ambiguous := s.cpmUtilModule == "" && url == "" && commit != "" && k.has("TAG")
 	switch {

@@ -116,6 +116,12 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+func TestPlaceholdersThatGrowTooLongAreUnknown(t *testing.T) {
+	call := "AddPackage(NAME a REPO acme/alder VERSION " + strings.Repeat("1", 100) + " TAG %s)"
+	assert.NotContains(t, scan(files{"CMakeLists.txt": fmt.Sprintf(call, strings.Repeat("%VERSION%", 10))}), "too long")
+	assert.Contains(t, scan(files{"CMakeLists.txt": fmt.Sprintf(call, strings.Repeat("%VERSION%", 11))}), "too long")
+}
+
 // FuzzScan checks that line ends and encodings change no pin, and that each pin has a line of its file.
 func FuzzScan(f *testing.F) {
 	f.Add(clean["CMakeLists.txt"], clean["WORKSPACE"])

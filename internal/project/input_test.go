@@ -172,6 +172,14 @@ func TestLimits(t *testing.T) {
 		}
 		return `{"packages": {` + strings.Join(entries, ",") + "}}"
 	}
+	cpmfile := func(length, uses, count int) testhost.Tree {
+		var entries []string
+		for i := range count {
+			entries = append(entries, fmt.Sprintf(`"c%d": {"repo": "a/b", "version": %q, "artifact": %q, "hash": %q}`,
+				i, strings.Repeat("1", length), strings.Repeat("%VERSION%", uses), strings.Repeat("a", 128)))
+		}
+		return testhost.Tree{"cpmfile.json": "{" + strings.Join(entries, ",") + "}"}
+	}
 	patched := `{"a": {"url": "https://example.com/a.zip", "hash": "` + strings.Repeat("a", 128) + `", "patches": ["1", "2", "1"]}}`
 	for want, test := range map[string]struct {
 		files testhost.Tree
@@ -189,9 +197,13 @@ func TestLimits(t *testing.T) {
 		"lockstep.lock.json:1: error: the file has more than the limit of 2000000 values":        {files: testhost.Tree{"lockstep.lock.json": list(list("0", 1000), 2000)}},
 		"BUILD:2: error: the expression is nested more than 1000 deep":                           {files: testhost.Tree{"BUILD": "\n" + strings.Repeat("f(", 1001)}},
 		"MODULE.bazel:1: error: the expression is nested more than 1000 deep":                    {files: testhost.Tree{"MODULE.bazel": "a" + strings.Repeat(" or a", 1001)}},
+		`... has more than the limit of 255 bytes`:                                               {files: testhost.Tree{"cpmfile.json": `{"` + strings.Repeat("k", 256) + `": {}}`}},
+		`"ci" expands to more than 64 KiB`:                                                       {files: testhost.Tree{"cpmfile.json": `{"a": {"ci": true, "repo": "a/b", "version": "` + strings.Repeat("1", 32<<10) + `"}}`}},
 		`"git_tag" nests placeholders more than 16 deep`:                                         {files: testhost.Tree{"versions.json": rapids("1", strings.Repeat("${", 17), 1)}},
 		`"git_tag" expands to more than 64 KiB`:                                                  {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 70), 1)}},
 		`"git_tag" takes the placeholders past the limit of 16 MiB in all`:                       {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 60), 600)}},
+		`cpmfile.json:1: error: c0: "artifact" expands to more than 64 KiB`:                      {files: cpmfile(1<<20, 1<<16, 1)},
+		`"artifact" takes the placeholders past the limit of 16 MiB in all`:                      {files: cpmfile(1000, 60, 600)},
 	} {
 		root := t.TempDir()
 		testhost.Tree{"versions.json": rapids("1", "v1", 1)}.Write(t, root)

@@ -37,11 +37,11 @@ var aspects = []struct {
 
 // readAlike reads entries in each candidate dialect, and returns the answer if
 // they all give the same one. A dialect in which they have errors does not fit.
-func readAlike(patches *entry.Patches, candidates []dialect, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
+func readAlike(common *shared, candidates []dialect, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
 	readings := make([]reading, len(candidates))
 	for i, d := range candidates {
 		readings[i].dialect = d.name
-		readings[i].packages = d.read(patches, entries, &readings[i].diagnostics)
+		readings[i].packages = d.read(common, entries, &readings[i].diagnostics)
 	}
 	fewest := slices.MinFunc(readings, func(a, b reading) int { return cmp.Compare(a.errorCount(), b.errorCount()) }).errorCount()
 	readings = slices.DeleteFunc(readings, func(r reading) bool { return r.errorCount() > fewest })

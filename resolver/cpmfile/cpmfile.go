@@ -31,6 +31,12 @@ func Dialects() []string {
 	return names
 }
 
+// shared is what the readings of all the manifests have in common, so that its limits hold for the project.
+type shared struct {
+	patches *entry.Patches
+	filler  filler
+}
+
 // Read implements [resolver.Format].
 func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	var diagnostics resolver.Diagnostics
@@ -40,7 +46,7 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 		return nil, diagnostics
 	}
 
-	patches := entry.NewPatches(fsys)
+	common := &shared{patches: entry.NewPatches(fsys)}
 	var packages []resolver.Package
 	var pooled, undecided []entry.Entry
 	for _, file := range m.Files {
@@ -49,22 +55,25 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 		module := findModule(fsys, file, &diagnostics)
 		switch {
 		case known:
-			packages = append(packages, chosen.fittedTo(module).read(patches, entries, &diagnostics)...)
+			packages = append(packages, chosen.fittedTo(module).read(common, entries, &diagnostics)...)
 		case module != "":
-			packages = append(packages, dialectOfModule(module).fittedTo(module).read(patches, entries, &diagnostics)...)
+			packages = append(packages, dialectOfModule(module).fittedTo(module).read(common, entries, &diagnostics)...)
 		default:
 			undecided = append(undecided, entries...)
 		}
 	}
 	if len(undecided) > 0 {
-		packages = append(packages, readAlike(patches, candidates(pooled), undecided, &diagnostics)...)
+		packages = append(packages, readAlike(common, candidates(pooled), undecided, &diagnostics)...)
+	}
+	if refusal := common.filler.refusal; refusal != nil {
+		return nil, refusal
 	}
 	diagnostics.Sort()
 	return packages, diagnostics
 }
 
 // read returns one package for each entry.
-func (d dialect) read(patches *entry.Patches, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
+func (d dialect) read(common *shared, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
 	packages := make([]resolver.Package, len(entries))
 	for i, e := range entries {
 		e.Diagnostics = diagnostics
@@ -82,9 +91,9 @@ func (d dialect) read(patches *entry.Patches, entries []entry.Entry, diagnostics
 			e.Errorf(name.Pos, `"package" is empty; give the find_package name, or remove the field`)
 		}
 		if isPrebuilt(e) {
-			d.readPrebuilt(e, &p)
+			d.readPrebuilt(&common.filler, e, &p)
 		} else {
-			d.readSource(patches, e, &p)
+			d.readSource(common, e, &p)
 		}
 		p.Lookup.Version = p.MinVersion
 		packages[i] = p

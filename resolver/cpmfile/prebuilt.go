@@ -12,7 +12,7 @@ import (
 )
 
 // readPrebuilt fills in a package from an entry whose "ci" is true.
-func (d dialect) readPrebuilt(e entry.Entry, p *resolver.Package) {
+func (d dialect) readPrebuilt(f *filler, e entry.Entry, p *resolver.Package) {
 	for _, key := range []string{"repo", "version"} {
 		if field := e.Field(key); field.Text == "" {
 			e.Errorf(field.Pos, `%q is missing, and a "ci" entry requires it; add it`, key)
@@ -35,6 +35,9 @@ func (d dialect) readPrebuilt(e entry.Entry, p *resolver.Package) {
 	for _, platform := range d.enabledPlatforms(e) {
 		asset := fmt.Sprintf("/releases/download/%s%s/%s-%s-%[2]s.%[5]s",
 			d.releasePrefix, p.Version, name, platform, cmp.Or(e.Text("extension"), "tar.zst"))
+		if !f.allows(e, "ci", len(hashHost)+len(repo.Text)+len(asset)) {
+			return
+		}
 		os, cpu := machine(platform)
 		p.Source.Platforms = append(p.Source.Platforms, resolver.Platform{
 			Name:     platform,

@@ -14,7 +14,7 @@ import (
 )
 
 // readSource fills in a package from an entry that is not prebuilt.
-func (d dialect) readSource(patches *entry.Patches, e entry.Entry, p *resolver.Package) {
+func (d dialect) readSource(common *shared, e entry.Entry, p *resolver.Package) {
 	for _, key := range d.required {
 		if field := e.Field(key); field.Text == "" {
 			e.Errorf(field.Pos, "%q is missing, and %s requires it; add it", key, d.name)
@@ -26,12 +26,12 @@ func (d dialect) readSource(patches *entry.Patches, e entry.Entry, p *resolver.P
 		}
 	}
 
-	r := d.revision(e)
+	r := d.revision(&common.filler, e)
 	p.Version = forge.Canonical(cmp.Or(r.version, r.tag, r.commit))
 	p.MinVersion = e.Text(d.minVersionField)
 	p.Source = d.archive(e, r)
 	p.Source.CacheKey = d.cacheKey(e, r)
-	p.Patches = readPatches(patches, e)
+	p.Patches = readPatches(common.patches, e)
 	p.SourceSubdir = e.Inside("source_subdir", e.Field("source_subdir"))
 	p.FindArgs = strings.Fields(e.Text("find_args"))
 	for _, option := range e.Fields("options") {
@@ -62,29 +62,24 @@ type revision struct {
 	snapshotSuffix                 string
 }
 
-func (d dialect) revision(e entry.Entry) revision {
+func (d dialect) revision(f *filler, e entry.Entry) revision {
 	r := revision{commit: d.optional(e, "sha"), snapshotSuffix: d.snapshotSuffix}
 	for _, key := range d.versionFields {
 		r.version = cmp.Or(r.version, e.Text(key))
 	}
-	tag, artifact := e.Field(d.tagField), e.Field("artifact")
-	fill := func(placeholder, value string, fields ...*entry.Field) {
-		for _, field := range fields {
-			if value == "" && strings.Contains(field.Text, placeholder) {
-				e.Warnf(field.Pos, "the entry has no value for %s; add one, or remove the placeholder", placeholder)
-			}
-			field.Text = strings.ReplaceAll(field.Text, placeholder, value)
-		}
-	}
+	r.tag, r.artifact = e.Text(d.tagField), e.Text("artifact")
+	fillTag := func(placeholder, value string) { r.tag = f.fill(e, d.tagField, r.tag, placeholder, value) }
+	fillArtifact := func(placeholder, value string) { r.artifact = f.fill(e, "artifact", r.artifact, placeholder, value) }
 	if d.tagField == "version" {
-		fill("%NUMERIC_VERSION%", e.Text("numeric_version"), &tag, &artifact)
-		r.version = tag.Text
-		fill("%VERSION%", r.version, &artifact)
+		fillTag("%NUMERIC_VERSION%", e.Text("numeric_version"))
+		fillArtifact("%NUMERIC_VERSION%", e.Text("numeric_version"))
+		r.version = r.tag
+		fillArtifact("%VERSION%", r.version)
 	} else {
-		fill("%VERSION%", r.version, &tag, &artifact)
-		fill("%TAG%", tag.Text, &artifact)
+		fillTag("%VERSION%", r.version)
+		fillArtifact("%VERSION%", r.version)
+		fillArtifact("%TAG%", r.tag)
 	}
-	r.tag, r.artifact = tag.Text, artifact.Text
 	return r
 }
 

@@ -11,11 +11,9 @@ import (
 )
 
 const (
-	maxNesting   = 16
-	maxExpansion = 64 << 10
-	// maxTotal is for all the placeholders of all the manifests. Each counts for at least minCost bytes.
-	maxTotal = 16 << 20
-	minCost  = 64
+	maxNesting = 16
+	// minCost is the least that a placeholder counts for, since even an empty one may give a warning.
+	minCost = 64
 )
 
 // A scope expands the placeholders of one entry, as CMake evaluates an unquoted argument.
@@ -77,8 +75,8 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 				return "", "", err
 			}
 			value := s.value(opener, name, pos)
-			if *s.expanded += max(len(value), minCost); *s.expanded > maxTotal {
-				return "", "", fmt.Errorf("takes the placeholders past the limit of %d MiB in all; use fewer or shorter ones", maxTotal>>20)
+			if err := s.expansion.Add(max(len(value), minCost)); err != nil {
+				return "", "", err
 			}
 			out.WriteString(value)
 		case text[0] == '}' && depth > 0:
@@ -92,8 +90,8 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 			out.WriteByte(text[0])
 			text = text[1:]
 		}
-		if out.Len() > maxExpansion {
-			return "", "", fmt.Errorf("expands to more than %d KiB; shorten it", maxExpansion>>10)
+		if err := entry.CheckExpanded(out.Len()); err != nil {
+			return "", "", err
 		}
 	}
 	if depth > 0 {

@@ -41,7 +41,7 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	builtIn := files[len(files)-1]
 	r := reader{
 		files:     entry.NewPatches(fsys),
-		expanded:  new(int),
+		expansion: new(entry.Expansion),
 		patchDir:  path.Join(path.Dir(builtIn), "patches"),
 		vars:      releaseVars(fsys, builtIn, m.Vars, &diagnostics),
 		lookupEnv: m.LookupEnv,
@@ -52,7 +52,7 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	packages := make([]resolver.Package, 0, len(names))
 	for _, name := range slices.Compact(names) {
 		packages = append(packages, r.read(merge(defaults[name], overrides[name])))
-		if *r.expanded > maxTotal {
+		if r.expansion.Exhausted() {
 			break // each later entry would only repeat the error
 		}
 	}
@@ -70,14 +70,13 @@ func load(fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Di
 		}
 		root.CheckKeys([]string{"packages"})
 		table := root.Object("packages")
-		packages := table.Packages()
 		switch {
 		case !table.Exists():
 			root.Errorf(root.Pos(), `the manifest has no "packages" object; put the entries in one`)
-		case len(packages) == 0 && areDefaults:
+		case table.IsEmpty() && areDefaults:
 			root.Warnf(table.Pos(), `"packages" is empty, which rapids-cmake accepts only in an override file`)
 		}
-		for _, e := range packages {
+		for _, e := range table.Packages() {
 			name := strings.ToLower(e.Key())
 			if first, taken := entries[name]; !taken {
 				entries[name] = e
@@ -96,8 +95,7 @@ type reader struct {
 	vars      map[string]string
 	lookupEnv func(string) (string, bool)
 	prebuilt  map[string]bool
-	// expanded counts the bytes that placeholders have stood for.
-	expanded *int
+	expansion *entry.Expansion
 }
 
 func (r reader) read(m merged) resolver.Package {

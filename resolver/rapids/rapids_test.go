@@ -145,14 +145,15 @@ func TestMessages(t *testing.T) {
 
 // FuzzPlaceholders checks that escaped text comes out as it is, and that no text expands past the limit.
 func FuzzPlaceholders(f *testing.F) {
+	const limit = 64 << 10
 	f.Add(`a${b${c}}$ENV{d}\#`)
 	f.Fuzz(func(t *testing.T, text string) {
-		s := reader{vars: map[string]string{"b": "${b}"}, expanded: new(int)}.scope(entry.Entry{Diagnostics: new(resolver.Diagnostics)})
+		s := reader{vars: map[string]string{"b": "${b}"}, expansion: new(entry.Expansion)}.scope(entry.Entry{Diagnostics: new(resolver.Diagnostics)})
 		expanded, _ := s.expand("field", entry.Field{Text: text})
-		assert.LessOrEqual(t, len(expanded), maxExpansion)
+		assert.LessOrEqual(t, len(expanded), limit)
 
 		escaped := strings.NewReplacer(`\`, `\\`, "$", `\$`, "#", `\#`).Replace(text)
-		if expanded, ok := s.expand("field", entry.Field{Text: escaped}); len(text) <= maxExpansion {
+		if expanded, ok := s.expand("field", entry.Field{Text: escaped}); len(text) <= limit {
 			assert.True(t, ok)
 			assert.Equal(t, text, expanded)
 		}

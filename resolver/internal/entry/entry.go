@@ -13,6 +13,9 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// maxKey bounds a package's key, which is repeated in each of its messages and patches' paths.
+const maxKey = 255
+
 // An Entry is one JSON object. The zero value has no fields.
 type Entry struct {
 	// Package is the key under which faults are reported.
@@ -36,6 +39,9 @@ func (f Field) True() bool { return cmaketext.IsTrue(f.Text) }
 
 // Exists reports whether the entry came from a file.
 func (e Entry) Exists() bool { return e.value != nil }
+
+// IsEmpty reports whether an entry that exists has no members.
+func (e Entry) IsEmpty() bool { return len(e.value.Items) == 0 }
 
 // Key returns the entry's name in its parent.
 func (e Entry) Key() string { return e.value.Key }
@@ -147,6 +153,8 @@ func (e Entry) Packages() []Entry {
 		switch {
 		case member.Key == "":
 			child.Errorf(child.Pos(), "an entry has an empty key; name it or remove it")
+		case len(member.Key) > maxKey:
+			e.Errorf(child.Pos(), "the key %.40q... has more than the limit of %d bytes; shorten it", member.Key, maxKey)
 		case member.Kind != jsonc.Object:
 			child.Errorf(child.Pos(), "the entry is %s; write an object", member.Kind)
 		default:

@@ -1,0 +1,31 @@
+package entry
+
+import "fmt"
+
+const (
+	maxField     = 64 << 10
+	maxExpansion = 16 << 20
+)
+
+// An Expansion counts the bytes that the placeholders of one format's manifests stand for.
+// Its errors, and those of [CheckExpanded], follow the name of a field.
+type Expansion struct{ total int }
+
+// Add counts more bytes.
+func (x *Expansion) Add(length int) error {
+	if x.total += length; x.Exhausted() {
+		return fmt.Errorf("takes the placeholders past the limit of %d MiB in all; use fewer or shorter ones", maxExpansion>>20)
+	}
+	return nil
+}
+
+// Exhausted reports whether Add has failed.
+func (x *Expansion) Exhausted() bool { return x.total > maxExpansion }
+
+// CheckExpanded refuses the length of a field that has grown too long.
+func CheckExpanded(length int) error {
+	if length > maxField {
+		return fmt.Errorf("expands to more than %d KiB; shorten it", maxField>>10)
+	}
+	return nil
+}
