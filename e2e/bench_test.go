@@ -14,16 +14,17 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// A contender is one side of a benchmark: a command that must succeed in a project.
+// A contender is one side of a benchmark: a command in a project, and the status that it must end with.
 type contender struct {
 	p       *project
 	command []string
+	status  int
 }
 
-func (p *project) running(command ...string) contender { return contender{p, command} }
+func (p *project) running(command ...string) contender { return contender{p: p, command: command} }
 
 func (c contender) run(b *testing.B) result {
-	return run(b, c.p.dir, []string{"XDG_CACHE_HOME=" + c.p.cache}, c.command[0], c.command[1:]...).ok(b)
+	return run(b, c.p.dir, []string{"XDG_CACHE_HOME=" + c.p.cache}, c.command[0], c.command[1:]...).exits(b, c.status)
 }
 
 // race runs the contenders in turn, so that a change in the machine's load
@@ -51,7 +52,8 @@ func race(b *testing.B, rounds int, contenders ...contender) []float64 {
 // peak returns a run's largest resident size in MiB. It takes GNU time, since
 // Linux never gives a child of this process less than this process has.
 func (c contender) peak(b *testing.B) float64 {
-	words := strings.Fields(c.p.running(append([]string{"time", "-f", "%M"}, c.command...)...).run(b).output)
+	c.command = append([]string{"time", "-f", "%M"}, c.command...)
+	words := strings.Fields(c.run(b).output)
 	kib, err := strconv.ParseFloat(words[len(words)-1], 64)
 	require.NoError(b, err)
 	return kib / 1024
