@@ -180,6 +180,13 @@ func TestLimits(t *testing.T) {
 		}
 		return testhost.Tree{"cpmfile.json": "{" + strings.Join(entries, ",") + "}"}
 	}
+	mirrors := func(format string, count int) testhost.Tree {
+		var text strings.Builder
+		for i := range count {
+			fmt.Fprintf(&text, "# gazelle:lockstep_mirror "+format+"\n", i)
+		}
+		return testhost.Tree{"BUILD": text.String()}
+	}
 	patched := `{"a": {"url": "https://example.com/a.zip", "hash": "` + strings.Repeat("a", 128) + `", "patches": ["1", "2", "1"]}}`
 	for want, test := range map[string]struct {
 		files testhost.Tree
@@ -199,10 +206,13 @@ func TestLimits(t *testing.T) {
 		"MODULE.bazel:1: error: the expression is nested more than 1000 deep":                    {files: testhost.Tree{"MODULE.bazel": "a" + strings.Repeat(" or a", 1001)}},
 		`... has more than the limit of 255 bytes`:                                               {files: testhost.Tree{"cpmfile.json": `{"` + strings.Repeat("k", 256) + `": {}}`}},
 		`"ci" expands to more than 64 KiB`:                                                       {files: testhost.Tree{"cpmfile.json": `{"a": {"ci": true, "repo": "a/b", "version": "` + strings.Repeat("1", 32<<10) + `"}}`}},
+		"BUILD:1: error: lockstep_var: the value has more than the limit of 8 KiB":               {files: testhost.Tree{"BUILD": "# gazelle:lockstep_var a=" + strings.Repeat("b", 8<<10)}},
+		"BUILD:21: error: lockstep_mirror: this is past the limit":                               {files: mirrors("a=b%d", 21)},
+		"BUILD:5001: error: lockstep_mirror: this is past the limit":                             {files: mirrors("a%d=b", 5001)},
 		`"git_tag" nests placeholders more than 16 deep`:                                         {files: testhost.Tree{"versions.json": rapids("1", strings.Repeat("${", 17), 1)}},
 		`"git_tag" expands to more than 64 KiB`:                                                  {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 70), 1)}},
 		`"git_tag" takes the placeholders past the limit of 16 MiB in all`:                       {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 60), 600)}},
-		`cpmfile.json:1: error: c0: "artifact" expands to more than 64 KiB`:                      {files: cpmfile(1<<20, 1<<16, 1)},
+		`cpmfile.json:1: error: c0: "artifact" expands to more than 64 KiB`:                      {files: cpmfile(1000, 70, 1)},
 		`"artifact" takes the placeholders past the limit of 16 MiB in all`:                      {files: cpmfile(1000, 60, 600)},
 	} {
 		root := t.TempDir()

@@ -2,11 +2,15 @@ package settings
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// Every URL is compared with all the mirrors, and is written once for each of its own.
+const maxMirrors, maxMirrorsOfPrefix = 5000, 20
 
 // A Mirror replaces the prefix From of a URL with To.
 type Mirror struct {
@@ -23,8 +27,21 @@ func (s *Settings) addMirror(value string, pos resolver.Position) error {
 		// The value is left out, since it may hold a secret.
 		return errors.New("write FROM=TO, with two URL prefixes")
 	}
+	if len(s.Mirrors) == maxMirrors || s.Mirrors.count(from) == maxMirrorsOfPrefix {
+		return fmt.Errorf("this is past the limit of %d mirrors, or %d of one prefix; remove some", maxMirrors, maxMirrorsOfPrefix)
+	}
 	s.Mirrors = append(s.Mirrors, Mirror{from, to, pos})
 	return nil
+}
+
+func (ms Mirrors) count(from string) int {
+	count := 0
+	for _, m := range ms {
+		if m.From == from {
+			count++
+		}
+	}
+	return count
 }
 
 func (ms Mirrors) replacedBy(others Mirrors) Mirrors {

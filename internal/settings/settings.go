@@ -25,6 +25,9 @@ const DefaultOut = "third_party/lockstep"
 // Prefix starts the name of each directive. The rest is the name of its flag.
 const Prefix = "lockstep_"
 
+// maxValue bounds one setting, which may be repeated for every package.
+const maxValue = 8 << 10
+
 // Settings are all that a user can choose outside the manifests.
 type Settings struct {
 	Manifests []File
@@ -132,6 +135,9 @@ func empty() Settings {
 func (s *Settings) set(name, value string, pos resolver.Position) error {
 	if value == "" {
 		return errors.New("the value is missing; give one")
+	}
+	if len(value) > maxValue {
+		return fmt.Errorf("the value has more than the limit of %d KiB; shorten it", maxValue>>10)
 	}
 	return setters[name](s, value, pos)
 }

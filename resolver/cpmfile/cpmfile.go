@@ -76,6 +76,9 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 func (d dialect) read(common *shared, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
 	packages := make([]resolver.Package, len(entries))
 	for i, e := range entries {
+		if common.filler.refusal != nil {
+			break
+		}
 		e.Diagnostics = diagnostics
 		e.CheckKeys(knownFields)
 		p := resolver.Package{

@@ -35,7 +35,8 @@ func (d dialect) readPrebuilt(f *filler, e entry.Entry, p *resolver.Package) {
 	for _, platform := range d.enabledPlatforms(e) {
 		asset := fmt.Sprintf("/releases/download/%s%s/%s-%s-%[2]s.%[5]s",
 			d.releasePrefix, p.Version, name, platform, cmp.Or(e.Text("extension"), "tar.zst"))
-		if !f.allows(e, "ci", len(hashHost)+len(repo.Text)+len(asset)) {
+		url, hashURL := repositoryURL("", repo.Text)+asset, repositoryURL(hashHost, repo.Text)+asset+".sha512sum"
+		if !f.allows(e, "ci", len(url)+len(hashURL)) {
 			return
 		}
 		os, cpu := machine(platform)
@@ -43,8 +44,8 @@ func (d dialect) readPrebuilt(f *filler, e entry.Entry, p *resolver.Package) {
 			Name:     platform,
 			OS:       os,
 			CPU:      cpu,
-			URL:      repositoryURL("", repo.Text) + asset,
-			HashURL:  repositoryURL(hashHost, repo.Text) + asset + ".sha512sum",
+			URL:      url,
+			HashURL:  hashURL,
 			CacheKey: strings.NewReplacer("{platform}", platform, "{version}", p.Version).Replace(d.platformKey),
 		})
 	}

@@ -28,17 +28,17 @@ type selection struct {
 func (r reader) patches(m merged, s *scope, p resolver.Package) selection {
 	var result selection
 	var fixedIn string
-	var listed, beyondBuild bool
+	var fixed, listed, beyondBuild bool
 	for i, e := range m.supplier("patches").Objects("patches") {
 		e.CheckKeys(patchFields)
 		cut := slices.ContainsFunc([]string{"file", "fixed_in", "issue"}, func(key string) bool { return cmaketext.SplitsList(e.Text(key)) })
-		own := e.Has("fixed_in") && !cut
-		if own {
+		if e.Has("fixed_in") && !cut {
 			fixedIn = e.Text("fixed_in")
+			fixed = cmaketext.IsTrue(fixedIn) && !cmaketext.VersionLess(p.Version, fixedIn)
 		}
-		if cmaketext.IsTrue(fixedIn) && !cmaketext.VersionLess(p.Version, fixedIn) {
+		if fixed {
 			if !e.Has("fixed_in") {
-				e.Warnf(e.Pos(), `the patch is skipped, since it inherits "fixed_in": %q from the one before it; give it its own, or ""`, fixedIn)
+				e.Warnf(e.Pos(), `the patch is skipped, since it inherits "fixed_in": %.40q from the one before it; give it its own, or ""`, fixedIn)
 			}
 			continue
 		}

@@ -13,8 +13,11 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// maxKey bounds a package's key, which is repeated in each of its messages and patches' paths.
-const maxKey = 255
+// A key is repeated in each of its package's messages and patches' paths, and a field for each platform or patch.
+const (
+	maxKey   = 255
+	maxField = 64 << 10
+)
 
 // An Entry is one JSON object. The zero value has no fields.
 type Entry struct {
@@ -88,6 +91,9 @@ func (e Entry) scalar(key string, value *jsonc.Value) Field {
 	switch {
 	case value.Kind == jsonc.Array || value.Kind == jsonc.Object:
 		e.Errorf(pos, "%q has %s where a string is needed", key, value.Kind)
+	case len(value.Text) > maxField && key != "content":
+		e.Errorf(pos, "%q has more than the limit of %d KiB; shorten it", key, maxField>>10)
+		return Field{Text: value.Text[:1], Pos: pos, Present: true} // not empty, which would add other errors
 	case !utf8.ValidString(value.Text) && key != "content": // an inline patch may edit a file in any encoding
 		e.Warnf(pos, "%q is not UTF-8, and its bytes are used as they are; save the file as UTF-8", key)
 	case value.Kind == jsonc.Number && value.Text != value.Written:

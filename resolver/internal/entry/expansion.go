@@ -2,10 +2,7 @@ package entry
 
 import "fmt"
 
-const (
-	maxField     = 64 << 10
-	maxExpansion = 16 << 20
-)
+const maxExpansion = 16 << 20
 
 // An Expansion counts the bytes that the placeholders of one format's manifests stand for.
 // Its errors, and those of [CheckExpanded], follow the name of a field.
