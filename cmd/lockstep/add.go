@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/forge"
+	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -32,7 +32,7 @@ func addCommand(o *options) *cobra.Command {
 				added = s.Add(ctx, addition)
 			})
 			if err == nil {
-				cmd.PrintErrf("%s: %s\n", added.Name, cmp.Or(forge.Locate(added.Source).Ref, added.Version))
+				cmd.PrintErrf("%s: %s\n", added.Name, cmp.Or(plan.Locate(added.Source).Ref, added.Version))
 			}
 			return err
 		},

@@ -77,7 +77,7 @@ func (s *Session) Add(ctx context.Context, a Addition) resolver.Package {
 func (a *Addition) fillFromURL() {
 	location := a.Location
 	if a.Archive != "" {
-		location = forge.Locate(resolver.Source{URL: a.Archive})
+		location = forge.Locate(a.Archive)
 	}
 	name, tag := location.Name(), release.Parse(location.Ref)
 	if location.Repository == "" {
@@ -137,7 +137,7 @@ func (s *Session) place(file *manifest.File, a Addition) (v view, err error) {
 		if !found && !v.Failed() {
 			return v, errors.New("a lockstep_package directive ignores this key; remove it, or choose another key with --key")
 		}
-		meant := p.Source.URL == a.Archive || a.Archive == "" && forge.Locate(p.Source).Ref == a.Ref
+		meant := p.Source.URL == a.Archive || a.Archive == "" && plan.Locate(p.Source).Ref == a.Ref
 		if meant && !v.Failed() && s.changedBystander(v) == nil {
 			return v, nil
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/manifest"
+	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/release"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -72,7 +73,7 @@ func (s *Session) Survey(ctx context.Context, wish Wish) []Move {
 
 func (s *Session) survey(ctx context.Context, p resolver.Package, wish Wish) (Move, error) {
 	e, asked := s.entry(p), wish.Versions[p.Name]
-	m := Move{Package: p, old: forge.Locate(p.Source)}
+	m := Move{Package: p, old: plan.Locate(p.Source)}
 	m.From = parseRef(cmp.Or(m.old.Ref, p.Version))
 	m.To = m.From
 	switch {

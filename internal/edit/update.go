@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/manifest"
+	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -45,7 +46,7 @@ func (s *Session) Update(ctx context.Context, moves []Move) {
 
 // verify makes sure that the edited entry means what it was meant to.
 func (m Move) verify(p resolver.Package) error {
-	if now := forge.Locate(p.Source); now.Ref == m.ref || now.Repository == "" && p.Source.URL != m.Package.Source.URL {
+	if now := plan.Locate(p.Source); now.Ref == m.ref || now.Repository == "" && p.Source.URL != m.Package.Source.URL {
 		return nil
 	}
 	return fmt.Errorf("lockstep cannot tell how to make the entry name %s; edit it, and run `lockstep hash --fix`", m.ref)

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/cmaketext"
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -135,6 +134,6 @@ func (e *exporter) cpmfileEntry(tree *plan.Tree) jsonedit.Object {
 	add("source_subdir", p.SourceSubdir, p.SourceSubdir != "")
 	add("url", plan.EscapeURL(tree.Source.URL), true)
 	// CPMUtil names its cache folder after the version, so that must change with the source.
-	add("version", cmp.Or(forge.Locate(tree.Source).Ref, p.Revision()), true)
+	add("version", cmp.Or(plan.Locate(tree.Source).Ref, p.Revision()), true)
 	return entry
 }

@@ -7,8 +7,6 @@ import (
 	"path"
 	"regexp"
 	"strings"
-
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // A Location is a place in a repository's history.
@@ -31,14 +29,8 @@ var (
 	archiveName = regexp.MustCompile(`^(.*?)` + archiveSuffix + `$`)
 )
 
-// Locate returns where a source comes from, or the zero value if its URL does not say.
-func Locate(source resolver.Source) Location {
-	address := source.URL
-	if source.Type == resolver.Git {
-		return Location{address, source.Ref}
-	} else if len(source.Platforms) > 0 {
-		address = source.Platforms[0].URL
-	}
+// Locate returns where a download comes from, or the zero value if its URL does not say.
+func Locate(address string) Location {
 	for _, download := range downloads {
 		if match := download.FindStringSubmatch(address); match != nil {
 			if ref, err := url.PathUnescape(match[2]); err == nil {

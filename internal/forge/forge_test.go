@@ -4,8 +4,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 func TestLocate(t *testing.T) {
@@ -16,7 +14,7 @@ func TestLocate(t *testing.T) {
 		"https://h.test/g/o/r/-/archive/3.4.0/r-3.4.0.tar.bz2": {"https://h.test/g/o/r", "3.4.0"},
 		"https://h.test/archive/r-1.tar.gz":                    {},
 	} {
-		assert.Equal(t, want, Locate(resolver.Source{Type: resolver.Archive, URL: url}), url)
+		assert.Equal(t, want, Locate(url), url)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"regexp"
 
+	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -11,6 +12,17 @@ var (
 	repositoryDownload = regexp.MustCompile(`^(https://[^/]+/[^/]+/[^/]+)/(?:archive|releases/download)/`)
 	commitArchive      = regexp.MustCompile(`/archive/([0-9a-f]{7,40})\.(?:tar\.gz|zip)$`)
 )
+
+// Locate returns the repository and the ref of a source, or the zero value if its URL does not say.
+func Locate(source resolver.Source) forge.Location {
+	if source.Type == resolver.Git {
+		return forge.Location{Repository: source.URL, Ref: source.Ref}
+	}
+	if len(source.Platforms) > 0 {
+		return forge.Locate(source.Platforms[0].URL)
+	}
+	return forge.Locate(source.URL)
+}
 
 // Homepage returns the URL to show for a package: that of its repository if it is known.
 func (p *Package) Homepage() string {

@@ -7,7 +7,6 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -72,7 +71,7 @@ func hashesOf(tree *plan.Tree) []resolver.Hash {
 var purlTypes = map[string]string{"github.com": "github", "bitbucket.org": "bitbucket"}
 
 func packageURL(tree *plan.Tree, it item) string {
-	location := forge.Locate(tree.Source)
+	location := plan.Locate(tree.Source)
 	if host, repo, ok := location.Hosted(); ok && purlTypes[host] != "" {
 		owner, name, _ := strings.Cut(strings.ToLower(repo), "/")
 		purl := "pkg:" + purlTypes[host] + "/" + escape(owner) + "/" + escape(name) + "@" + escape(cmp.Or(it.ref, location.Ref))
