@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/printable"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // A Position is a place in a file. Line counts from 1, and is 0 for the whole file.
@@ -48,10 +48,10 @@ type Diagnostic struct {
 func (d Diagnostic) String() string {
 	lines := strings.Split(d.Message, "\n")
 	for i, line := range lines {
-		lines[i] = printable.Line(strings.ReplaceAll(strings.TrimSuffix(line, "\r"), "\t", "    "))
+		lines[i] = message.Printable(strings.ReplaceAll(strings.TrimSuffix(line, "\r"), "\t", "    "))
 	}
-	parts := []string{printable.Line(d.Pos.String()), string(d.Severity), d.Package, strings.Join(lines, "\n")}
-	if printable.Line(d.Package) != d.Package {
+	parts := []string{message.Printable(d.Pos.String()), string(d.Severity), d.Package, strings.Join(lines, "\n")}
+	if message.Printable(d.Package) != d.Package {
 		parts[2] = strconv.Quote(d.Package)
 	}
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/annotation"
 	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
@@ -72,7 +71,7 @@ func findings(dependencies []audit.Dependency) resolver.Diagnostics {
 	for _, d := range dependencies {
 		severity := resolver.Error
 		if d.Verdict == audit.Unknown {
-			severity = annotation.Notice
+			severity = notice
 		}
 		for _, p := range d.Pins {
 			if d.Verdict != audit.Agree && d.Only == "" && d.Waiver == "" && !p.Shadowed() {

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lockstep-build/lockstep/internal/shell"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
 // addCompletions completes what each command's help names: a KEY, a DIR or a FILE.

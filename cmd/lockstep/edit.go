@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // An editor runs a command that changes the user's own files.
@@ -68,7 +68,7 @@ func (e *editor) write(cmd *cobra.Command, p *project.Project, changes []output.
 	for i := range changes {
 		for _, file := range []*output.File{&changes[i].Old, &changes[i].New} {
 			// A diff of UTF-16 could be neither read nor applied.
-			if text, encoding := charset.Decode(file.Content); encoding.IsUTF16() {
+			if text, encoding := input.Decode(file.Content); encoding.IsUTF16() {
 				file.Content = text
 			}
 		}

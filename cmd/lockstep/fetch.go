@@ -9,7 +9,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/shell"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
 func fetchCommand(o *options) *cobra.Command {

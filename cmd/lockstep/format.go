@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/annotation"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -64,6 +63,6 @@ func annotate(cmd *cobra.Command, p *project.Project, lists ...resolver.Diagnost
 		dir = "."
 	}
 	for _, d := range slices.Concat(lists...) {
-		fmt.Fprintln(cmd.OutOrStdout(), annotation.Format(d, filepath.ToSlash(dir)))
+		fmt.Fprintln(cmd.OutOrStdout(), formatAnnotation(d, filepath.ToSlash(dir)))
 	}
 }

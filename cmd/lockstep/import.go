@@ -9,7 +9,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/importer"
 	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/printable"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -63,7 +63,7 @@ func printList(cmd *cobra.Command, heading string, lines []string) {
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), heading)
 	for _, line := range lines {
-		fmt.Fprintln(cmd.OutOrStdout(), "  "+printable.Line(line))
+		fmt.Fprintln(cmd.OutOrStdout(), "  "+message.Printable(line))
 	}
 	fmt.Fprintln(cmd.OutOrStdout())
 }

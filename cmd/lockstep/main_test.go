@@ -12,7 +12,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 var update = flag.Bool("update", false, "rewrite the files that scripts compare with")
@@ -84,7 +84,7 @@ func outdir(ts *testscript.TestScript, _ bool, args []string) {
 
 // resave utf8|bom|utf16 FILE... saves files as a Windows editor may, with CRLF.
 func resave(ts *testscript.TestScript, _ bool, args []string) {
-	encoding := charset.Detect([]byte(map[string]string{"bom": "\xef\xbb\xbf", "utf16": "\xff\xfe"}[args[0]]))
+	encoding := input.DetectEncoding([]byte(map[string]string{"bom": "\xef\xbb\xbf", "utf16": "\xff\xfe"}[args[0]]))
 	for _, file := range args[1:] {
 		text := strings.ReplaceAll(ts.ReadFile(file), "\n", "\r\n")
 		ts.Check(os.WriteFile(ts.MkAbs(file), encoding.Encode([]byte(text)), 0o644))

@@ -13,7 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/settings"
-	"github.com/lockstep-build/lockstep/internal/shell"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 )
 

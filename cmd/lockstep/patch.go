@@ -7,12 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/shell"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workcopy"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/lockstep-build/lockstep/internal/printable"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 func printJSON(w io.Writer, value any) error {
@@ -21,7 +21,7 @@ func printJSON(w io.Writer, value any) error {
 // printRow keeps each cell's text in its cell, and shows an empty one as "-".
 func printRow(table *tabwriter.Writer, cells ...string) {
 	for i, cell := range cells {
-		cells[i] = printable.Line(cmp.Or(cell, "-"))
+		cells[i] = message.Printable(cmp.Or(cell, "-"))
 	}
 	fmt.Fprintln(table, strings.Join(cells, "\t"))
 }

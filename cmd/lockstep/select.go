@@ -6,7 +6,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/discover"
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -28,7 +28,7 @@ func selectPackages(p *project.Project, planned *plan.Plan, keys []string) []*pl
 	}
 	for _, key := range keys {
 		if !slices.Contains(known, key) {
-			p.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, suggest.Hint(key, known))
+			p.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, message.DidYouMean(key, known))
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(planned.Packages), func(pkg *plan.Package) bool {

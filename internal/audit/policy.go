@@ -4,11 +4,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/settings"
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/upstream"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -23,7 +23,7 @@ func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *re
 		name := upstream.Normalize(w.Upstream)
 		i := slices.IndexFunc(upstreams, func(other string) bool { return strings.EqualFold(other, name) })
 		if i < 0 {
-			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since nothing pins this upstream; remove it%s", suggest.Hint(name, upstreams))
+			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since nothing pins this upstream; remove it%s", message.DidYouMean(name, upstreams))
 			continue
 		}
 		d := &dependencies[i]

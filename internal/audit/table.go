@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/printable"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // WriteTable prints the dependencies that both builds have, worst first, and then those of one build.
@@ -65,14 +65,14 @@ func (t *table) add(d *Dependency, columns ...[]string) {
 		row := make([]string, len(columns))
 		for j, column := range columns {
 			if i < len(column) {
-				row[j] = printable.Line(column[i])
+				row[j] = message.Printable(column[i])
 			}
 		}
 		*t = append(*t, row)
 	}
 	remark := func(prefix, text string) {
 		if text != "" {
-			*t = append(*t, []string{printable.Line(prefix + text)})
+			*t = append(*t, []string{message.Printable(prefix + text)})
 		}
 	}
 	if d.Only == "" {

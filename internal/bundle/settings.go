@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 

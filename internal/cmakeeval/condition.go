@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/cmakesyntax"
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 const (

@@ -5,10 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/cmakesyntax"
-	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // fileSteps is the cost of asking the file system.
@@ -140,7 +139,7 @@ func (e *evaluator) configureFile(args []string) {
 func (e *evaluator) readFile(name string) string {
 	if file, ok := e.locate(name); ok && e.spend(2*fileSteps) {
 		if data, err := input.Bytes(e.FS, file, partial.MaxLength); err == nil && e.spend(len(data)/16) {
-			text, _ := charset.Decode(data)
+			text, _ := input.Decode(data)
 			if input.ConflictLine(text) == 0 {
 				return strings.ReplaceAll(string(text), "\r\n", "\n")
 			}

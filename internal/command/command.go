@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockstep-build/lockstep/internal/redact"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // A Command is run with no shell and no terminal input.
@@ -80,7 +80,7 @@ func (c Command) run(ctx context.Context, stdout io.Writer, printed func() strin
 		return fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
 	case errors.As(err, &exit) && exit.Exited():
 		// The user's git settings may have put a login in a URL, and that of a redirect may be signed.
-		return &Failure{redact.Text(strings.TrimSpace(printed() + stderr.String()))}
+		return &Failure{message.Redact(strings.TrimSpace(printed() + stderr.String()))}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
 		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}

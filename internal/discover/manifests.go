@@ -9,10 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
-	"github.com/lockstep-build/lockstep/internal/jsonc"
 	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -92,7 +91,7 @@ func hasPackages(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) boo
 	if err != nil {
 		return true
 	}
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	root, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
 	switch packages := root.Get("packages"); {

@@ -16,7 +16,7 @@ import (
 	"github.com/hashicorp/go-retryablehttp"
 
 	"github.com/lockstep-build/lockstep/internal/quota"
-	"github.com/lockstep-build/lockstep/internal/redact"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // ErrNotFound reports that the server says that a file does not exist.
@@ -136,7 +136,7 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	switch {
 	case errors.As(err, &withURL):
 		// That of a malformed redirect quotes it.
-		return errors.New(redact.Text(withURL.Err.Error()))
+		return errors.New(message.Redact(withURL.Err.Error()))
 	case err != nil:
 		return err
 	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:

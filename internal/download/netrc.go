@@ -7,7 +7,7 @@ import (
 
 	"github.com/jdx/go-netrc"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // A netrcTransport adds the login that .netrc has for each request's own host.
@@ -37,7 +37,7 @@ func parseNetrc(data []byte) (logins *netrc.Netrc) {
 			logins = &netrc.Netrc{}
 		}
 	}()
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	logins, _ = netrc.ParseString(string(text))
 	return logins
 }

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -39,7 +39,7 @@ var firstHash = regexp.MustCompile(`^\s*([0-9a-fA-F]{128})(\s|$)`)
 
 // parseHashFile returns the file's first word in lower case if that is a SHA-512, or else "".
 func parseHashFile(data []byte) string {
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	if match := firstHash.FindSubmatch(text); match != nil {
 		return strings.ToLower(string(match[1]))
 	}

@@ -8,11 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
-	"github.com/lockstep-build/lockstep/internal/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/release"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -79,14 +78,14 @@ func (a *Addition) fillFromURL() {
 	if a.Archive != "" {
 		location = forge.Locate(a.Archive)
 	}
-	name, tag := location.Name(), release.Parse(location.Ref)
+	name, tag := location.Name(), forge.ParseTag(location.Ref)
 	if location.Repository == "" {
 		name = forge.Stem(a.Archive)
 		// In "lz4" the digit is no version.
-		if tag = release.Parse(name); strings.ContainsAny(tag.Prefix[max(0, len(tag.Prefix)-2):], "-_") {
+		if tag = forge.ParseTag(name); strings.ContainsAny(tag.Prefix[max(0, len(tag.Prefix)-2):], "-_") {
 			name = strings.TrimRight(strings.TrimSuffix(tag.Prefix, "v"), "-_")
 		} else if !strings.Contains(tag.Number, ".") {
-			tag = release.Tag{}
+			tag = forge.Tag{}
 		}
 	}
 	a.Key = cmp.Or(a.Key, name)
@@ -99,7 +98,7 @@ func (a *Addition) fillFromURL() {
 func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 	if a.Ref != "" {
 		if !forge.IsCommit(a.Ref) {
-			a.Version = cmp.Or(a.Version, release.Parse(a.Ref).Version())
+			a.Version = cmp.Or(a.Version, forge.ParseTag(a.Ref).Version())
 		}
 		return nil
 	}
@@ -107,11 +106,11 @@ func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 	if err != nil {
 		return err
 	}
-	var tag release.Tag
+	var tag forge.Tag
 	if a.Version != "" {
-		tag, err = release.Tags(tags).Find(a.Version, release.Tag{})
+		tag, err = forge.Tags(tags).Find(a.Version, forge.Tag{})
 	} else {
-		tag, err = release.Tags(tags).Newest(a.Name())
+		tag, err = forge.Tags(tags).Newest(a.Name())
 	}
 	if err != nil {
 		return fmt.Errorf("in %s, %w; end the argument with @VERSION, #TAG or #COMMIT", a.Repository, err)

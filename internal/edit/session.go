@@ -15,7 +15,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/settings"
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -96,7 +96,7 @@ func (s *Session) unknownKey(key string) {
 		s.project.Diagnostics.Errorf(s.project.Settings.Packages[key].Pos, key, "the package is ignored; remove ignore=true first")
 		return
 	}
-	s.project.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, suggest.Hint(key, s.files.Keys()))
+	s.project.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, message.DidYouMean(key, s.files.Keys()))
 }
 
 // selected returns the packages with the keys, or all if there is no key. After a fault it returns none.

@@ -9,11 +9,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/release"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -33,7 +32,7 @@ type Wish struct {
 type Move struct {
 	Package resolver.Package
 	// From and To are tags or, where there is none, commits or versions. They are equal if the package stays.
-	From, To release.Tag
+	From, To forge.Tag
 	// Skipped says why no release was looked for, or is "".
 	Skipped string
 
@@ -99,11 +98,11 @@ func (s *Session) survey(ctx context.Context, p resolver.Package, wish Wish) (Mo
 }
 
 // parseRef does not take the digits of a commit for a version.
-func parseRef(ref string) release.Tag {
+func parseRef(ref string) forge.Tag {
 	if forge.IsCommit(ref) {
-		return release.Tag{Name: ref}
+		return forge.Tag{Name: ref}
 	}
-	return release.Parse(ref)
+	return forge.ParseTag(ref)
 }
 
 // reasonToStay says why a package is not moved unless a version is asked for, or returns "".
@@ -123,7 +122,7 @@ func reasonToStay(e manifest.Entry, old forge.Location, named bool) string {
 }
 
 // choose sets where the package goes.
-func (m *Move) choose(tags release.Tags, e manifest.Entry, asked string, preReleases bool) (err error) {
+func (m *Move) choose(tags forge.Tags, e manifest.Entry, asked string, preReleases bool) (err error) {
 	old := m.old.Ref
 	isTag := tags[old] != ""
 	isCommit := !isTag && (forge.IsCommit(old) || old == e.Text("sha"))

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -3,9 +3,9 @@
 package emit
 
 import (
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/rules"
 )
 
@@ -17,7 +17,7 @@ func Rules(names ...string) []output.File {
 		if err != nil {
 			panic(err) // the names are constants, and the files are embedded
 		}
-		files[i] = output.File{Path: "rules/" + name, Content: append([]byte(output.Header+"\n"), charset.NormalizeLineEnds(content)...)}
+		files[i] = output.File{Path: "rules/" + name, Content: append([]byte(output.Header+"\n"), input.NormalizeLineEnds(content)...)}
 	}
 	return files
 }

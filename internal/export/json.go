@@ -5,9 +5,9 @@ import (
 	"path"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
-	"github.com/lockstep-build/lockstep/internal/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -8,8 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -35,7 +34,7 @@ func Submodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []Submodule {
 		}
 		return nil
 	}
-	text, encoding := charset.Decode(data)
+	text, encoding := input.Decode(data)
 	if pos.Line = input.ConflictLine(text); pos.Line > 0 {
 		diagnostics.Errorf(pos, "", input.Conflict)
 		return nil

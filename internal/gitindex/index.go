@@ -8,7 +8,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 func readIndex(fsys fs.FS) []byte {

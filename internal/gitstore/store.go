@@ -12,10 +12,10 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/cache"
 	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/progress"
-	"github.com/lockstep-build/lockstep/internal/redact"
 	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // Branch is the one branch of each repository in the cache.
@@ -77,19 +77,19 @@ func (s *Store) Get(ctx context.Context, r Request) (Commit, error) {
 		}
 	}
 	if s.Offline {
-		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, redact.URL(r.Origin), cache.ErrOffline)
+		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, message.RedactURL(r.Origin), cache.ErrOffline)
 	}
 
 	var failures []string
 	for _, remote := range r.Remotes {
-		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, redact.URL(remote))
+		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, message.RedactURL(remote))
 		commit, err := s.fetch(ctx, r, remote)
 		if err == nil {
 			return commit, s.Cache.Note(key, []byte(commit.ID))
 		} else if !command.Failed(err) {
 			return Commit{}, err
 		}
-		failures = append(failures, redact.URL(remote)+":"+command.Indent(err))
+		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
 	}
 	return Commit{}, fmt.Errorf("cannot fetch %s from %s", r.Ref, strings.Join(failures, "\n  nor from "))
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/command"
 	"github.com/lockstep-build/lockstep/internal/quota"
-	"github.com/lockstep-build/lockstep/internal/redact"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 const (
@@ -47,7 +47,7 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 		} else if !command.Failed(err) {
 			return TagList{}, err
 		}
-		failures = append(failures, redact.URL(remote)+":"+command.Indent(err))
+		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
 	}
 	return TagList{}, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
 }
@@ -58,14 +58,14 @@ func lsRemote(ctx context.Context, remote string) (string, error) {
 	var text strings.Builder
 	err := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote).Scan(ctx, '\n', func(line string) error {
 		if text.WriteString(line + "\n"); text.Len() > maxTagList {
-			return quota.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", redact.URL(remote), maxTagList>>20))
+			return quota.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", message.RedactURL(remote), maxTagList>>20))
 		}
 		return nil
 	})
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		err = &command.Failure{Output: "it gives no answer within a minute"}
-	case command.Failed(err) && redact.URL(remote) != remote:
+	case command.Failed(err) && message.RedactURL(remote) != remote:
 		// Git may quote any piece of a URL that it cannot read.
 		err = &command.Failure{Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query"}
 	}

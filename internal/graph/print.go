@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/lockstep-build/lockstep/internal/printable"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 func (e Edge) place() string { return fmt.Sprintf("%s:%d", e.File, e.Line) }
@@ -31,7 +31,7 @@ func (g *Graph) Tree() string {
 			if shown[e.To] && from[e.To] != nil {
 				line += " (*)"
 			}
-			out.WriteString(indent + branch + printable.Line(line) + "\n")
+			out.WriteString(indent + branch + message.Printable(line) + "\n")
 			if !shown[e.To] {
 				visit(e.To, indent+below)
 			}
@@ -46,14 +46,14 @@ func (g *Graph) Tree() string {
 func (g *Graph) Findings() []string {
 	var lines []string
 	for _, cycle := range g.Cycles {
-		lines = append(lines, printable.Line("cycle: "+strings.Join(cycle, " -> ")))
+		lines = append(lines, message.Printable("cycle: "+strings.Join(cycle, " -> ")))
 	}
 	for _, c := range g.Conflicts {
 		var requests []string
 		for _, e := range c.Requests {
 			requests = append(requests, fmt.Sprintf("%s by %s (%s)", cmp.Or(e.Version, "?"), e.From, e.place()))
 		}
-		lines = append(lines, printable.Line("conflict: "+c.Upstream+" is asked for at "+strings.Join(requests, ", and at ")))
+		lines = append(lines, message.Printable("conflict: "+c.Upstream+" is asked for at "+strings.Join(requests, ", and at ")))
 	}
 	return lines
 }
@@ -86,10 +86,10 @@ func (g *Graph) diagram(nodeFormat, edgeFormat string, escape func(string) strin
 	numbers := map[string]int{}
 	for i, node := range g.Nodes {
 		numbers[node.Name] = i
-		lines = append(lines, fmt.Sprintf(nodeFormat, i, escape(printable.Line(strings.TrimSpace(node.Name+" "+node.Version)))))
+		lines = append(lines, fmt.Sprintf(nodeFormat, i, escape(message.Printable(strings.TrimSpace(node.Name+" "+node.Version)))))
 	}
 	for _, e := range g.Edges {
-		lines = append(lines, fmt.Sprintf(edgeFormat, numbers[e.From], numbers[e.To], escape(printable.Line(cmp.Or(e.Version, "?")))))
+		lines = append(lines, fmt.Sprintf(edgeFormat, numbers[e.From], numbers[e.To], escape(message.Printable(cmp.Or(e.Version, "?")))))
 	}
 	return strings.Join(slices.Compact(lines), "")
 }

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
@@ -69,7 +69,7 @@ func (im *importer) addDirectives(directives []string) []output.Change {
 	}
 	name := cmp.Or(im.Workspace.BuildFile("."), "BUILD.bazel")
 	old, err := fs.ReadFile(im.Disk, name) // project.Open has reported any fault but absence
-	text, encoding := charset.Decode(old)
+	text, encoding := input.Decode(old)
 	lineEnd := "\n"
 	if bytes.Contains(text, []byte("\r\n")) {
 		lineEnd = "\r\n"

@@ -5,8 +5,8 @@ import (
 	"path"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/upstream"
 	"github.com/lockstep-build/lockstep/resolver"
 )

@@ -4,7 +4,7 @@
 package lockfile
 
 import (
-	"github.com/lockstep-build/lockstep/internal/jsonc"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

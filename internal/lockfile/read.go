@@ -5,9 +5,8 @@ import (
 	"errors"
 	"io/fs"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
-	"github.com/lockstep-build/lockstep/internal/jsonc"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -26,7 +25,7 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 	if err != nil {
 		return fail(0, "cannot read the lock: %v; %s", err, remedy)
 	}
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	if len(bytes.TrimSpace(text)) == 0 {
 		return fail(1, "the file is empty; %s", remedy)
 	}

@@ -11,11 +11,11 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/discover"
-	"github.com/lockstep-build/lockstep/internal/input"
-	"github.com/lockstep-build/lockstep/internal/jsonc"
-	"github.com/lockstep-build/lockstep/internal/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
+	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -8,8 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -60,7 +59,7 @@ func (f Folder) IsUsers(name string) bool {
 // HasHeader reports whether a file starts as generated ones do.
 func (f Folder) HasHeader(name string) bool {
 	data, _ := input.Bytes(f.fsys, path.Join(f.dir, name), input.MaxMade)
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	return bytes.HasPrefix(text, []byte(strings.TrimSpace(Header)))
 }
 

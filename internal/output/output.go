@@ -14,8 +14,7 @@ import (
 
 	"github.com/aymanbagabas/go-udiff"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // A File is the wanted state of one path.
@@ -66,7 +65,7 @@ func compare(fsys fs.FS, file File) (*Change, error) {
 		return nil, fmt.Errorf("cannot read %s: %w; move it away", file.Path, err)
 	}
 	old := File{Path: file.Path, Content: content, Absent: err != nil}
-	same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(charset.NormalizeLineEnds(content), file.Content)
+	same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(input.NormalizeLineEnds(content), file.Content)
 	if same && old.Absent == file.Absent {
 		return nil, nil
 	}

@@ -10,9 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/output"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -82,7 +81,7 @@ func (s *scanner) unreadable(file string, cause error) {
 // decode returns a file's text with LF line ends, and whether to evaluate it.
 // It warns of what the build itself cannot read.
 func (s *scanner) decode(file string, system System, data []byte) (string, bool) {
-	data, encoding := charset.Decode(data)
+	data, encoding := input.Decode(data)
 	text, pos := strings.ReplaceAll(string(data), "\r\n", "\n"), resolver.Position{File: file, Line: 1}
 	switch line := input.ConflictLine(data); {
 	case strings.HasPrefix(text, strings.TrimSpace(output.Header)):

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -46,7 +46,7 @@ func scanWith(changed files) ([]Pin, string) {
 }
 
 func utf16(text string) string {
-	return string(charset.Detect([]byte("\xff\xfe")).Encode([]byte(text)))
+	return string(input.DetectEncoding([]byte("\xff\xfe")).Encode([]byte(text)))
 }
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {

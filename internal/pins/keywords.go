@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 // keywords holds the values that follow each keyword of a call.

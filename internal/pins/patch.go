@@ -10,10 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/unidiff"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -31,7 +30,7 @@ func (s *scanner) addPatch(p *Pin, written, file string, strip int) {
 	if s.patchBytes <= maxPatchBytes && fs.ValidPath(file) {
 		data, err = input.Bytes(s.ws.FS, file, maxPatchBytes)
 	}
-	content, encoding := charset.Decode(data)
+	content, encoding := input.Decode(data)
 	s.patchBytes += len(data) + 1<<10
 	name := "the patch " + strings.TrimPrefix(written, cmakeeval.Root+"/")
 	switch line := input.ConflictLine(content); {

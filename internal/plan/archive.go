@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

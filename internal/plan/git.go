@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -11,10 +11,10 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 
 	"github.com/lockstep-build/lockstep/internal/buildfile"
-	"github.com/lockstep-build/lockstep/internal/input"
 	"github.com/lockstep-build/lockstep/internal/lockfile"
 	"github.com/lockstep-build/lockstep/internal/starlark"
 	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -41,7 +41,7 @@ func (p Patch) Name() string {
 
 // Digest returns the SHA-256 of the patch, whatever line ends git checked it out with.
 func (p Patch) Digest() string {
-	sum := sha256.Sum256(charset.NormalizeLineEnds(p.Content))
+	sum := sha256.Sum256(input.NormalizeLineEnds(p.Content))
 	return hex.EncodeToString(sum[:])
 }
 
@@ -84,7 +84,7 @@ func (t *Tree) patches() []Patch {
 	patches := make([]Patch, len(t.Package.Patches))
 	for i, resolved := range t.Package.Patches {
 		if resolved.File != "" {
-			resolved.Content = charset.NormalizeLineEnds(resolved.Content)
+			resolved.Content = input.NormalizeLineEnds(resolved.Content)
 		}
 		patches[i] = Patch{Patch: resolved, Command: t.Command(resolved.Method), number: i + 1}
 	}

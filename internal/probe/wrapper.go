@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/emit"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 var (

@@ -15,8 +15,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // outcome generates in a folder with an awkward name, and returns the changed files as plain text, and the messages.
@@ -26,9 +26,9 @@ func outcome(t *testing.T, files testhost.Tree) (map[string]string, string) {
 	p, changes := generate(root)
 	changed := map[string]string{}
 	for _, change := range changes {
-		text, _ := charset.Decode(change.New.Content)
+		text, _ := input.Decode(change.New.Content)
 		if _, isUsers := files[change.New.Path]; isUsers {
-			text = charset.NormalizeLineEnds(text)
+			text = input.NormalizeLineEnds(text)
 		}
 		changed[change.New.Path] = string(text)
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/starlark"
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
@@ -97,7 +97,7 @@ func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
 	}
 	for key, chosen := range unused {
 		if !chosen.Ignore && !p.Failed() {
-			p.Diagnostics.Warnf(chosen.Pos, key, "no manifest has this key, so the directive does nothing%s", suggest.Hint(key, keys))
+			p.Diagnostics.Warnf(chosen.Pos, key, "no manifest has this key, so the directive does nothing%s", message.DidYouMean(key, keys))
 		}
 	}
 	return packages

@@ -13,7 +13,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -97,7 +97,7 @@ func (s *Settings) setPackage(value string, pos resolver.Position) error {
 		set, known := packageSetters[name]
 		if !known {
 			names := slices.Sorted(maps.Keys(packageSetters))
-			return fmt.Errorf("unknown setting %q%s", name, cmp.Or(suggest.Hint(name, names), "; use one of "+strings.Join(names, ", ")))
+			return fmt.Errorf("unknown setting %q%s", name, cmp.Or(message.DidYouMean(name, names), "; use one of "+strings.Join(names, ", ")))
 		}
 		if strings.TrimSpace(value) == "" {
 			return fmt.Errorf("%s has no value; write %[1]s=VALUE", name)

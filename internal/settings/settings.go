@@ -14,7 +14,7 @@ import (
 	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/starlark"
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 )
@@ -104,7 +104,7 @@ func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.D
 		}
 		if _, known := setters[name]; !known {
 			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key,
-				cmp.Or(suggest.Hint(d.Key, Directives()), "; use one of "+strings.Join(Directives(), ", ")))
+				cmp.Or(message.DidYouMean(d.Key, Directives()), "; use one of "+strings.Join(Directives(), ", ")))
 		} else if err := s.set(name, d.Value, d.Pos); err != nil {
 			diagnostics.Errorf(d.Pos, "", "%s: %v", d.Key, err)
 		}

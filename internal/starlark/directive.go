@@ -8,8 +8,7 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -52,7 +51,7 @@ func readDirectiveFile(fsys fs.FS, named Directive, diagnostics *resolver.Diagno
 	if err != nil {
 		diagnostics.Errorf(named.Pos, "", "cannot read the directive_file %s: %v; correct its path", name, err)
 	}
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	if line := input.ConflictLine(text); line > 0 {
 		diagnostics.Errorf(resolver.Position{File: name, Line: line}, "", input.Conflict)
 	}

@@ -12,8 +12,7 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -22,7 +21,7 @@ type File struct {
 	*build.File
 	// Text is what the syntax tree's offsets refer to.
 	Text     []byte
-	Encoding charset.Encoding
+	Encoding input.Encoding
 	// Tokens is a measure of the tree's size.
 	Tokens int
 }
@@ -45,7 +44,7 @@ func Parse(name string, data []byte, diagnostics *resolver.Diagnostics) *File {
 		diagnostics.Errorf(resolver.Position{File: name, Line: line}, "", format, args...)
 		return nil
 	}
-	text, encoding := charset.Decode(data)
+	text, encoding := input.Decode(data)
 	if bytes.Contains(text, []byte("\r")) && !bytes.Contains(text, []byte("\n")) {
 		// The first comment would swallow the rest of the file.
 		return fail(1, "the lines end in a lone CR; save the file with LF or CRLF")

@@ -14,10 +14,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
-	"github.com/lockstep-build/lockstep/internal/jsonc"
 	"github.com/lockstep-build/lockstep/internal/lockfile"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -138,7 +137,7 @@ func read(fsys fs.FS, file, platform string, diagnostics *resolver.Diagnostics) 
 	const remedy = "restore the file, or delete it and run `lockstep targets`"
 	var record Record
 	data, err := input.Bytes(fsys, file, input.MaxMade)
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	fault := jsonc.Decode(text, &record)
 	switch pos := (resolver.Position{File: file}); {
 	case err != nil:

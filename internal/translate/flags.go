@@ -11,7 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fileapi"
 	"github.com/lockstep-build/lockstep/internal/probe"
-	"github.com/lockstep-build/lockstep/internal/shell"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
 func words(fragments []fileapi.Fragment) []string {

@@ -10,9 +10,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
 	"github.com/lockstep-build/lockstep/internal/command"
 	"github.com/lockstep-build/lockstep/internal/fileapi"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // A directive is one #include line.
@@ -25,7 +25,7 @@ var includeLine = regexp.MustCompile(`(?m)^[ \t]*#[ \t]*(?:include|include_next|
 
 func parseDirectives(data []byte) []directive {
 	var found []directive
-	text, _ := charset.Decode(data)
+	text, _ := input.Decode(data)
 	for _, match := range includeLine.FindAllSubmatch(text, -1) {
 		found = append(found, directive{string(match[2]), match[1][0] == '"'})
 	}

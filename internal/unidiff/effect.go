@@ -6,7 +6,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // A Patch is a patch file.
@@ -41,8 +41,8 @@ func EffectOf(patches ...Patch) Effect {
 				add('d', unnamed)
 			}
 		}
-		text, _ := charset.Decode(patch.Content)
-		for k, line := range lines(strings.TrimRight(string(charset.NormalizeLineEnds(text)), "\n")) {
+		text, _ := input.Decode(patch.Content)
+		for k, line := range lines(strings.TrimRight(string(input.NormalizeLineEnds(text)), "\n")) {
 			switch line = strings.TrimSuffix(line, "\n"); {
 			case k == command:
 				nameLast()

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // Kind says what a revision's name is.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
 	"github.com/lockstep-build/lockstep/internal/partial"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // An Origin is what a URL says of its content.

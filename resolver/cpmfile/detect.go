@@ -7,8 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -22,7 +21,7 @@ func findModule(fsys fs.FS, manifest string, diagnostics *resolver.Diagnostics) 
 			if err != nil {
 				continue
 			}
-			text, encoding := charset.Decode(data)
+			text, encoding := input.Decode(data)
 			if pos.Line = input.ConflictLine(text); pos.Line > 0 {
 				diagnostics.Errorf(pos, "", input.Conflict)
 			} else if encoding.IsUTF16() {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -58,7 +58,7 @@ func (d dialect) enabledPlatforms(e entry.Entry) []string {
 		if slices.Contains(d.platforms, disabled.Text) {
 			continue
 		}
-		if hint := suggest.Hint(disabled.Text, d.platforms); hint != "" {
+		if hint := message.DidYouMean(disabled.Text, d.platforms); hint != "" {
 			e.Warnf(disabled.Pos, "%s has no platform %q to disable%s", d.name, disabled.Text, hint)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )

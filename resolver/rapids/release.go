@@ -7,8 +7,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/forge"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/buildfile"
 	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/shell"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
 // stockCanFinish reports whether a stock rule can patch the tree and give it its BUILD file.

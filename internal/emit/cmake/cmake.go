@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/emit"
 	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 const preamble = output.Header + `#

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
-	"github.com/lockstep-build/lockstep/internal/jsonc"
-	"github.com/lockstep-build/lockstep/internal/suggest"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -177,7 +177,7 @@ func (e Entry) CheckKeys(known []string) {
 		if slices.Contains(known, member.Key) {
 			continue
 		}
-		if hint := suggest.Hint(member.Key, known); hint != "" {
+		if hint := message.DidYouMean(member.Key, known); hint != "" {
 			e.Warnf(e.posOf(member), "unknown field %q is ignored%s", member.Key, hint)
 		}
 	}

@@ -6,9 +6,8 @@ import (
 	"iter"
 	"path"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
-	"github.com/lockstep-build/lockstep/internal/jsonc"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -20,11 +19,11 @@ func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 		root.Errorf(root.Pos(), "cannot read the manifest: %v; if it is none, name the project's with --manifest", err)
 		return root
 	}
-	text, encoding := charset.Decode(data)
+	text, encoding := input.Decode(data)
 	if encoding.IsUTF16() {
 		root.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("CMake"))
 	}
-	text = charset.NormalizeLineEnds(text) // a string may hold a raw line end
+	text = input.NormalizeLineEnds(text) // a string may hold a raw line end
 	value, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
 	switch {

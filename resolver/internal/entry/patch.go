@@ -3,8 +3,7 @@ package entry
 import (
 	"io/fs"
 
-	"github.com/lockstep-build/lockstep/internal/charset"
-	"github.com/lockstep-build/lockstep/internal/input"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -60,7 +59,7 @@ func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) 
 
 	if patch.conflictLine > 0 {
 		e.Errorf(resolver.Position{File: file, Line: patch.conflictLine}, input.Conflict)
-	} else if encoding := charset.Detect(patch.content); encoding.IsUTF16() {
+	} else if encoding := input.DetectEncoding(patch.content); encoding.IsUTF16() {
 		e.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("a patch program"))
 	} else if encoding.HasMark() {
 		e.Warnf(resolver.Position{File: file, Line: 1}, "the byte-order mark hides the first line from patch and git; save the file as plain UTF-8")

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

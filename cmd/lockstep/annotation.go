@@ -1,0 +1,48 @@
+// Package annotation words diagnostics as GitHub Actions workflow commands,
+// which show beside the lines of a pull request.
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// notice is the severity below a warning, which only annotations have.
+const notice resolver.Severity = "notice"
+
+// escapeAnnotation keeps text on one line, and from acting on the log.
+func escapeAnnotation(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if r == '%' || r == '\r' || r == '\n' {
+			fmt.Fprintf(&out, "%%%02X", r)
+		} else {
+			out.WriteString(message.Printable(string(r)))
+		}
+	}
+	return out.String()
+}
+
+func escapeProperty(text string) string {
+	return strings.NewReplacer(":", "%3A", ",", "%2C").Replace(escapeAnnotation(text))
+}
+
+// formatAnnotation returns one line. dir is the project's folder in the repository.
+func formatAnnotation(d resolver.Diagnostic, dir string) string {
+	var properties []string
+	if d.Pos.File != "" {
+		properties = append(properties, "file="+escapeProperty(strings.TrimPrefix(dir+"/", "./")+d.Pos.File))
+	}
+	if d.Pos.Line > 0 {
+		properties = append(properties, "line="+strconv.Itoa(d.Pos.Line))
+	}
+	if d.Package != "" {
+		properties = append(properties, "title="+escapeProperty(d.Package))
+	}
+	command := strings.TrimSpace(string(d.Severity) + " " + strings.Join(properties, ","))
+	return "::" + command + "::" + escapeAnnotation(d.Message)
+}

@@ -1,0 +1,82 @@
+// Package release reads versions out of tags, and chooses among a repository's tags.
+package forge
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+)
+
+// A Tag is a name cut at its version: "boost-", "1.88.0", "-beta1" and "".
+type Tag struct {
+	Name string
+	// Number is empty if the name has no digit.
+	Prefix, Number, PreRelease, Suffix string
+}
+
+var (
+	// numbers are tried in order, so that "sdl2-2.30.1" is version 2.30.1.
+	numbers = []*regexp.Regexp{
+		regexp.MustCompile(`\d+(\.\d+)+`), regexp.MustCompile(`\d+(_\d+)+`), regexp.MustCompile(`\b\d+(-\d+)+\b`),
+		regexp.MustCompile(`\b\d+`), regexp.MustCompile(`\d+`),
+	}
+	preRelease = regexp.MustCompile(`(?i)^[-._~]?((alpha|beta|rc|preview|prerelease|pre|dev|nightly|snapshot|canary)([-._]?\d+)*|[ab]\d+\b)`)
+	// A commit after the version is no part of a tag's pattern.
+	commitSuffix = regexp.MustCompile(`^-[0-9a-f]{7,40}$`)
+	digits       = regexp.MustCompile(`\d+`)
+)
+
+// ParseTag cuts a tag's name.
+func ParseTag(name string) Tag {
+	for _, number := range numbers {
+		span := number.FindStringIndex(name)
+		if span == nil {
+			continue
+		}
+		// In "v2-rc-1" the version comes before the word.
+		if first := digits.FindStringIndex(name); first[1] < span[0] && preRelease.MatchString(name[first[1]:]) {
+			span = first
+		}
+		pre := preRelease.FindString(name[span[1]:])
+		return Tag{name, name[:span[0]], name[span[0]:span[1]], pre, name[span[1]+len(pre):]}
+	}
+	return Tag{Name: name}
+}
+
+// Version returns the version with dots between its numbers.
+func (t Tag) Version() string { return dotted(t.Number) + t.PreRelease }
+
+func dotted(text string) string { return strings.Join(digits.FindAllString(text, -1), ".") }
+
+// isDate tells 20240116 and 2024.1 from 2.1, which cannot be compared with them.
+func (t Tag) isDate() bool { return len(digits.FindString(t.Number)) >= 4 }
+
+// SamePattern reports whether two tags are versions of one thing.
+func (t Tag) SamePattern(u Tag) bool {
+	return t.Number != "" && u.Number != "" && t.Prefix == u.Prefix && t.isDate() == u.isDate() &&
+		(t.Suffix == u.Suffix || commitSuffix.MatchString(t.Suffix) && commitSuffix.MatchString(u.Suffix))
+}
+
+// CompareTags orders tags by version, with a pre-release before its release.
+func CompareTags(a, b Tag) int {
+	return cmp.Or(compareNumbers(a.Number, b.Number), cmp.Compare(a.stage(), b.stage()), compareNumbers(a.PreRelease, b.PreRelease))
+}
+
+func (t Tag) stage() int {
+	stages := []string{"a", "b", "p", "r", ""}
+	word := strings.ToLower(strings.TrimLeft(t.PreRelease, "-._~"))
+	return slices.Index(stages, word[:min(1, len(word))])
+}
+
+func compareNumbers(a, b string) int {
+	switch a, b = dotted(a), dotted(b); {
+	case cmaketext.VersionLess(a, b):
+		return -1
+	case cmaketext.VersionLess(b, a):
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,20 @@
+// Package printable keeps a project's text from acting on a terminal or a CI log.
+package message
+
+import (
+	"strconv"
+	"strings"
+)
+
+// Printable returns text with each character that is not printable as its escape.
+func Printable(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if strconv.IsPrint(r) {
+			out.WriteRune(r)
+		} else {
+			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return out.String()
+}

@@ -1,0 +1,23 @@
+// Package redact keeps the passwords and tokens of URLs out of messages.
+package message
+
+import "regexp"
+
+// A login ends at the last "@" before the path. A password with a bare "/", "?"
+// or "#" shows by a start that is no port, and ends at the last "@" of all.
+var (
+	loginInURL  = regexp.MustCompile(`(?s)://([^/?#@:\[]*:(\d*[^\d/?#@][^/?#@]*)?[/?#].*|[^/?#]*)@`)
+	loginInText = regexp.MustCompile(`://([^\s/?#@:\[]*:(\d*[^\s\d/?#@][^\s/?#@]*)?[/?#]\S*|[^\s/]*)@`)
+	queryInURL  = regexp.MustCompile(`(?s)\?.*`)
+	queryInText = regexp.MustCompile(`((?:://|["']/)[^\s?]*)\?\S*[^\s'":,.)]`)
+)
+
+// RedactURL returns a URL without its login and its query.
+func RedactURL(url string) string {
+	return queryInURL.ReplaceAllString(loginInURL.ReplaceAllString(url, "://"), "")
+}
+
+// Redact returns a message of another program or library without the logins and queries of its URLs.
+func Redact(text string) string {
+	return queryInText.ReplaceAllString(loginInText.ReplaceAllString(text, "://"), "$1")
+}
