@@ -11,7 +11,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/rule"
 
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 func (l *lockstepLang) RegisterFlags(_ *flag.FlagSet, cmd string, _ *config.Config) {

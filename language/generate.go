@@ -10,11 +10,10 @@ import (
 
 	"github.com/bazelbuild/bazel-gazelle/language"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
-	"github.com/lockstep-build/lockstep/internal/output"
-	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 // GenerateRules makes no rules. It only notes what the run covers.
@@ -37,7 +36,7 @@ func (l *lockstepLang) GenerateRules(args language.GenerateArgs) language.Genera
 func (l *lockstepLang) isBarren(args language.GenerateArgs) bool {
 	// BUILD files of other names may exclude what the command line would find.
 	return slices.Equal(args.Config.ValidBuildFileNames, workspace.BuildFileNames) &&
-		!slices.ContainsFunc(args.RegularFiles, discover.IsManifestName) &&
+		!slices.ContainsFunc(args.RegularFiles, workspace.IsManifestName) &&
 		!slices.ContainsFunc(args.Subdirs, func(name string) bool { return !l.barren[path.Join(args.Rel, name)] })
 }
 
@@ -45,7 +44,7 @@ func (l *lockstepLang) concerns(args language.GenerateArgs) bool {
 	s := l.project.Settings
 	holds := func(file settings.File) bool { return path.Dir(file.Path) == args.Rel }
 	return args.Rel == s.Out || slices.Contains(args.Subdirs, path.Base(s.Out)) && path.Dir(s.Out) == args.Rel ||
-		slices.ContainsFunc(args.RegularFiles, discover.IsManifestName) ||
+		slices.ContainsFunc(args.RegularFiles, workspace.IsManifestName) ||
 		slices.ContainsFunc(s.Manifests, holds) || slices.ContainsFunc(s.Overrides, holds)
 }
 

@@ -12,8 +12,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/cache"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 )
 

@@ -9,11 +9,11 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workcopy"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // A patchRun is one of the three steps of making a patch.

@@ -3,15 +3,15 @@ package main
 import (
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
-	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // currentPackages is selectPackages for a command that needs the lock, if there is one, to be current.
-func currentPackages(p *project.Project, manifests discover.Set, keys []string) []*plan.Package {
+func currentPackages(p *project.Project, manifests workspace.Manifests, keys []string) []*plan.Package {
 	planned := p.Plan(p.Resolve(manifests))
 	p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
 	return selectPackages(p, planned, keys)

@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/retarget"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 func targetsCommand(o *options) *cobra.Command {

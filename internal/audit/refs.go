@@ -10,8 +10,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/gitstore"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 // Refs asks each upstream, at most once, which commits its tags name.

@@ -3,9 +3,9 @@ package audit
 import (
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // A Result is the audit of a project.

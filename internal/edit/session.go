@@ -8,14 +8,14 @@ package edit
 import (
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/manifest"
-	"github.com/lockstep-build/lockstep/internal/output"
-	"github.com/lockstep-build/lockstep/internal/plan"
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -26,7 +26,7 @@ type Session struct {
 	flags   []settings.Flag
 	fetcher *fetch.Fetcher
 
-	manifests discover.Set
+	manifests workspace.Manifests
 	files     manifest.Files
 	// patches are new files.
 	patches []output.File

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/manifest"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )

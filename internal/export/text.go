@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // FetchContent, which all formats but cpmfile end in, writes its arguments into

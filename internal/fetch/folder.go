@@ -12,7 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/command"
 	"github.com/lockstep-build/lockstep/internal/gitstore"
 	"github.com/lockstep-build/lockstep/internal/patcher"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/unpack"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/lockstep-build/lockstep/internal/download"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

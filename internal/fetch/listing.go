@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/lockstep-build/lockstep/internal/digest"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // Remember keeps a tree's listing in the cache, under its digest.

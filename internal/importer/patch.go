@@ -5,10 +5,10 @@ import (
 	"path"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/unidiff"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // rapidsPatch returns a patch's "file". The patch stays where it is if

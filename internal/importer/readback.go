@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
 	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/settings"
-	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -31,9 +31,9 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 		trial.Diagnostics[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
 	}
 	trial.Settings.Dialect = im.Settings.Dialect
-	manifests := discover.Set{Defaults: []string{im.File}}
+	manifests := workspace.Manifests{Defaults: []string{im.File}}
 	if im.format.holdsOptions {
-		manifests = discover.Set{CPMFiles: []string{im.File}}
+		manifests = workspace.Manifests{CPMFiles: []string{im.File}}
 	}
 	packages := trial.Resolve(manifests)
 	trial.PlanWithoutLock(packages)

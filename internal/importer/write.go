@@ -8,9 +8,9 @@ import (
 	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/lockstep-build/lockstep/internal/digest"
-	"github.com/lockstep-build/lockstep/internal/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 )
 
 func of(names, subdir string, prebuilt bool) lockfile.Layout {

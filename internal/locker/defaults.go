@@ -10,8 +10,8 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/gitstore"
-	"github.com/lockstep-build/lockstep/internal/lockfile"
-	"github.com/lockstep-build/lockstep/internal/settings"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 // Defaults pins the rapids-cmake that the settings name, or drops it if they name none.

@@ -10,12 +10,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -69,7 +69,7 @@ func (f *File) keys() []string {
 type Files []*File
 
 // Open parses the manifests, and reports those that it cannot.
-func Open(p *project.Project, set discover.Set) Files {
+func Open(p *project.Project, set workspace.Manifests) Files {
 	defaults := set.Defaults
 	if p.Settings.RapidsCMake.URL != "" && p.Lock != nil && p.Lock.RapidsCMake != nil {
 		defaults = append(slices.Clone(defaults), project.LockedDefaults)

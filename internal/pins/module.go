@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // withoutGenerated drops the modules that lockstep has pinned to the manifest's source.

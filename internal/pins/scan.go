@@ -7,13 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
 	"github.com/lockstep-build/lockstep/internal/gitindex"
 	"github.com/lockstep-build/lockstep/internal/partial"
-	"github.com/lockstep-build/lockstep/internal/settings"
 	"github.com/lockstep-build/lockstep/internal/unidiff"
 	"github.com/lockstep-build/lockstep/internal/upstream"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -51,7 +50,7 @@ type scanner struct {
 func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
 	s := scanner{ws: ws, settings: chosen, registry: upstream.NewRegistry(chosen.Audit.Modules), diagnostics: diagnostics}
 	submodules := gitindex.Submodules(ws.FS, diagnostics)
-	files, nested := discover.Survey(ws, func(name string) bool { return isCMake(name) || isStarlark(name) || discover.IsManifestName(name) }, diagnostics)
+	files, nested := workspace.FindFiles(ws, func(name string) bool { return isCMake(name) || isStarlark(name) || workspace.IsManifestName(name) }, diagnostics)
 	isSubmodule := map[string]bool{}
 	for _, m := range submodules {
 		isSubmodule[m.Path] = true
@@ -63,7 +62,7 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 		return isSubmodule[name]
 	}
 	files = slices.DeleteFunc(files, func(file string) bool {
-		isManifest := discover.IsManifestName(path.Base(file))
+		isManifest := workspace.IsManifestName(path.Base(file))
 		s.HasManifest = s.HasManifest || isManifest
 		return isManifest || inSubmodule(file)
 	})

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/emit"
+	"github.com/lockstep-build/lockstep/internal/project/emit"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 

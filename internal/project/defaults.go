@@ -4,8 +4,8 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
-	"github.com/lockstep-build/lockstep/internal/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // mountPoint is where rapids-cmake's files, which the lock holds, seem to be.
@@ -27,7 +27,7 @@ func (m mounted) Open(name string) (fs.File, error) {
 
 // addDefaults adds the rapids-cmake that the settings name to the manifests,
 // and returns the file system from which to read them all.
-func (p *Project) addDefaults(manifests *discover.Set) fs.FS {
+func (p *Project) addDefaults(manifests *workspace.Manifests) fs.FS {
 	named := p.Settings.RapidsCMake
 	if named.URL == "" || p.Failed() {
 		return p.Workspace.FS

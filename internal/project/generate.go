@@ -5,15 +5,13 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/lockstep-build/lockstep/internal/emit"
-	"github.com/lockstep-build/lockstep/internal/emit/bazel"
-	"github.com/lockstep-build/lockstep/internal/emit/cmake"
-	"github.com/lockstep-build/lockstep/internal/lockfile"
-	"github.com/lockstep-build/lockstep/internal/output"
-	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/targets"
-	"github.com/lockstep-build/lockstep/internal/wiring"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/emit"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/project/wiring"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -52,14 +50,14 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 	planned.WarnUnpinned(&p.Diagnostics)
 	var forBazel []output.File
 	var group sync.WaitGroup
-	group.Go(func() { forBazel = bazel.Files(planned) })
+	group.Go(func() { forBazel = emit.BazelFiles(planned) })
 	folder, wired := output.OpenFolder(p.Disk, planned.Out), wiring.Update(p.Workspace, planned, &p.Diagnostics)
-	files := slices.Concat(cmake.Files(planned), emit.Patches(planned))
+	files := slices.Concat(emit.CMakeFiles(planned), emit.Patches(planned))
 	group.Wait()
 	files = append(files, forBazel...)
 	// A BUILD file of the user's own makes the folder a package just as well.
 	if !slices.ContainsFunc(workspace.BuildFileNames, folder.IsUsers) {
-		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(bazel.BuildFile)})
+		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(emit.OutBuildFile)})
 	}
 	files = folder.Fill(files, &p.Diagnostics)
 
@@ -68,8 +66,8 @@ func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Chan
 	}
 	files = slices.Concat(more, files, wired.Files, p.leftovers(planned))
 	for _, dir := range wired.OldFolders {
-		if len(targets.ReadAll(p.Disk, dir, &p.Diagnostics)) > 0 {
-			p.Diagnostics.Errorf(resolver.Position{File: dir}, "", "the output folder has changed; move its %s folder to %s first", targets.Folder, planned.Out)
+		if len(buildfile.ReadRecords(p.Disk, dir, &p.Diagnostics)) > 0 {
+			p.Diagnostics.Errorf(resolver.Position{File: dir}, "", "the output folder has changed; move its %s folder to %s first", buildfile.RecordsFolder, planned.Out)
 		}
 		files = append(files, output.OpenFolder(p.Disk, dir).Fill(nil, &p.Diagnostics)...)
 	}
@@ -89,7 +87,7 @@ func (p *Project) warnOfPath(planned *plan.Plan) {
 	if !strings.ContainsAny(string(p.Disk), " \t\n'\"`$&;()<>|") {
 		return
 	}
-	if pkg := bazel.NeedsPlainPath(planned); pkg != nil {
+	if pkg := emit.NeedsPlainPath(planned); pkg != nil {
 		p.Diagnostics.Warnf(pkg.Pos, pkg.Name, "Bazel's stock rule cannot run a patch program in this checkout, whose path a shell would split; "+
 			"add \"# gazelle:lockstep_portable true\" to the root BUILD file")
 	}

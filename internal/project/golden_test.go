@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden workspaces' want folders")

@@ -8,13 +8,12 @@ import (
 	"os"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/discover"
-	"github.com/lockstep-build/lockstep/internal/lockfile"
-	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/settings"
-	"github.com/lockstep-build/lockstep/internal/starlark"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 	"github.com/lockstep-build/lockstep/resolver/rapids"
@@ -55,18 +54,18 @@ func Open(root string, flags []settings.Flag) *Project {
 func (p *Project) Failed() bool { return p.Diagnostics.HasErrors() }
 
 // Manifests finds the project's manifests.
-func (p *Project) Manifests() discover.Set { return p.ManifestsOutside(nil) }
+func (p *Project) Manifests() workspace.Manifests { return p.ManifestsOutside(nil) }
 
 // ManifestsOutside is Manifests for a caller that knows of folders with none below them.
-func (p *Project) ManifestsOutside(barren map[string]bool) discover.Set {
+func (p *Project) ManifestsOutside(barren map[string]bool) workspace.Manifests {
 	if p.Failed() {
-		return discover.Set{}
+		return workspace.Manifests{}
 	}
-	return discover.Manifests(p.Workspace, p.Settings, barren, &p.Diagnostics)
+	return workspace.FindManifests(p.Workspace, p.Settings, barren, &p.Diagnostics)
 }
 
 // Resolve returns the packages of the manifests, with the per-package settings applied.
-func (p *Project) Resolve(manifests discover.Set) []resolver.Package {
+func (p *Project) Resolve(manifests workspace.Manifests) []resolver.Package {
 	fsys := p.addDefaults(&manifests)
 	if manifests.Empty() && !p.Failed() {
 		p.Diagnostics.Errorf(resolver.Position{}, "", "found no cpmfile.json, and no versions.json with \"packages\", below %s; write one, name it with --manifest, or give -C the project's root", p.Disk)

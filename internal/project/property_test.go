@@ -19,8 +19,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lockstep-build/lockstep/internal/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/output"
 	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 const out = "third_party/lockstep/"

@@ -6,16 +6,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/output"
-	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/starlark"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // leftovers returns, for deletion, what "lockstep targets" made for packages that are gone.
 func (p *Project) leftovers(planned *plan.Plan) []output.File {
-	records := targets.ReadAll(p.Disk, planned.Out, &p.Diagnostics)
+	records := buildfile.ReadRecords(p.Disk, planned.Out, &p.Diagnostics)
 	for _, pkg := range planned.Packages {
 		delete(records, pkg.Repo)
 	}
@@ -27,17 +27,17 @@ func (p *Project) leftovers(planned *plan.Plan) []output.File {
 	}
 	var files []output.File
 	for _, repo := range slices.Sorted(maps.Keys(records)) {
-		buildFile := targets.BuildFile(planned.Out, repo)
+		buildFile := buildfile.MergedFile(planned.Out, repo)
 		if file := starlark.Load(p.Disk, buildFile, new(resolver.Diagnostics)); file != nil && slices.ContainsFunc(file.Stmt, starlark.HoldsKeep) {
 			p.Diagnostics.Warnf(resolver.Position{File: buildFile}, "", "no package has the repository %q, but this file has edits that are kept; delete its folder when you no longer need them", repo)
 			continue
 		}
-		names := []string{path.Base(buildFile), targets.AttributesFile}
+		names := []string{path.Base(buildFile), buildfile.AttributesFile}
 		for _, record := range records[repo] {
 			names = append(names, record.Paths()...)
 		}
 		for _, name := range names {
-			files = append(files, output.File{Path: path.Join(targets.Dir(planned.Out, repo), name), Absent: true})
+			files = append(files, output.File{Path: path.Join(buildfile.RecordDir(planned.Out, repo), name), Absent: true})
 		}
 	}
 	return files

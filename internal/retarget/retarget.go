@@ -14,14 +14,13 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
-	"github.com/lockstep-build/lockstep/internal/buildfile"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/output"
-	"github.com/lockstep-build/lockstep/internal/plan"
-	"github.com/lockstep-build/lockstep/internal/starlark"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/translate"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -82,8 +81,8 @@ func (m *Maker) make(pkg *plan.Package) ([]output.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	record := &targets.Record{
-		Format: targets.Format, Platform: b.survey.Platform, Inputs: pkg.TargetInputs(),
+	record := &buildfile.Record{
+		Format: buildfile.RecordFormat, Platform: b.survey.Platform, Inputs: pkg.TargetInputs(),
 		Tree: b.before.Sum(), Main: b.main, Needs: map[string]string{},
 	}
 	out, err := translate.Translate(m.ctx, translate.Input{
@@ -102,7 +101,7 @@ func (m *Maker) make(pkg *plan.Package) ([]output.File, error) {
 }
 
 // label returns the label of another package's library, and queues that package if Bazel could not link it.
-func (m *Maker) label(record *targets.Record, repo, library string) (string, error) {
+func (m *Maker) label(record *buildfile.Record, repo, library string) (string, error) {
 	other := m.Plan.Packages[slices.IndexFunc(m.Plan.Packages, func(p *plan.Package) bool { return p.Repo == repo })]
 	record.Needs[other.Name] = repo
 	known, err := m.targetsOf(other, record.Platform)
@@ -125,7 +124,7 @@ func (m *Maker) targetsOf(pkg *plan.Package, platform string) ([]string, error) 
 	if tree == nil || tree.Overlay.From == plan.FromBuildFile || tree.Overlay.From == plan.FromLayout && !slices.Contains(m.queue, pkg) {
 		return pkg.Targets, nil
 	}
-	current := slices.ContainsFunc(pkg.Records, func(r *targets.Record) bool { return r.Platform == platform && m.Plan.RecordChange(pkg, r) == "" })
+	current := slices.ContainsFunc(pkg.Records, func(r *buildfile.Record) bool { return r.Platform == platform && m.Plan.RecordChange(pkg, r) == "" })
 	if current || slices.Contains(m.queue, pkg) {
 		return nil, nil
 	}
@@ -156,13 +155,13 @@ func (m *Maker) twin(of *plan.Package, library string) string {
 }
 
 // merge returns the state of a package's folder with a new record among those that are still current.
-func (m *Maker) merge(pkg *plan.Package, record *targets.Record, made map[string][]byte) ([]output.File, error) {
-	dir := targets.Dir(m.Plan.Out, pkg.Repo)
+func (m *Maker) merge(pkg *plan.Package, record *buildfile.Record, made map[string][]byte) ([]output.File, error) {
+	dir := buildfile.RecordDir(m.Plan.Out, pkg.Repo)
 	files := map[string]output.File{}
 	put := func(name string, content []byte, absent bool) {
 		files[name] = output.File{Path: path.Join(dir, name), Content: content, Absent: absent}
 	}
-	records := []*targets.Record{record}
+	records := []*buildfile.Record{record}
 	for _, old := range pkg.Records {
 		if old.Platform != record.Platform && m.Plan.RecordChange(pkg, old) == "" && old.Tree == record.Tree {
 			records = append(records, old)
@@ -175,16 +174,16 @@ func (m *Maker) merge(pkg *plan.Package, record *targets.Record, made map[string
 			put(name, nil, true)
 		}
 	}
-	slices.SortFunc(records, func(a, b *targets.Record) int { return strings.Compare(a.Platform, b.Platform) })
+	slices.SortFunc(records, func(a, b *buildfile.Record) int { return strings.Compare(a.Platform, b.Platform) })
 
-	buildFile := targets.BuildFile(m.Plan.Out, pkg.Repo)
+	buildFile := buildfile.MergedFile(m.Plan.Out, pkg.Repo)
 	var edited *build.File
 	if file := starlark.Load(m.Workspace.FS, buildFile, m.Diagnostics); file != nil {
 		edited = file.File
 	}
 	text, err := buildfile.FromRecords(pkg.Name, pkg.Repo, records, edited)
 	put(path.Base(buildFile), text, false)
-	put(targets.AttributesFile, []byte("* -text\n"), false)
+	put(buildfile.AttributesFile, []byte("* -text\n"), false)
 	put(record.Paths()[0], record.Bytes(), false)
 	for name, content := range made {
 		put(path.Join(record.Platform, name), content, false)

@@ -3,7 +3,7 @@ package sbom
 import (
 	"encoding/base64"
 
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // cycloneDXAlgorithms lacks the two of 224 bits, which the format has no name for.

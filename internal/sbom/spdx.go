@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/digest"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // SPDX describes a project and its packages. The format requires a date.

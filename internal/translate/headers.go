@@ -13,12 +13,12 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fileapi"
 	"github.com/lockstep-build/lockstep/internal/layout"
 	"github.com/lockstep-build/lockstep/internal/probe"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
 // publicHeaders gives a rule the headers in its own include folders, with what
 // they include, and returns those files.
-func (t *translator) publicHeaders(library *probe.Library, rule *targets.Rule, own, all []string) []string {
+func (t *translator) publicHeaders(library *probe.Library, rule *buildfile.Rule, own, all []string) []string {
 	t.exposed[library] = map[string]string{}
 	var headers []string
 	for _, dir := range slices.DeleteFunc(slices.Clone(all), func(dir string) bool { return !t.tree.owns(dir) }) {
@@ -127,7 +127,7 @@ func (t *translator) headersBesideSources(libraries []*probe.Library) map[string
 }
 
 // prefixRules returns one rule for each way in which headers move to their spellings.
-func (t *translator) prefixRules(headers map[string]string) []targets.Rule {
+func (t *translator) prefixRules(headers map[string]string) []buildfile.Rule {
 	type move struct{ strip, add string }
 	moves := map[move][]string{}
 	for _, spelling := range slices.Sorted(maps.Keys(headers)) {
@@ -144,9 +144,9 @@ func (t *translator) prefixRules(headers map[string]string) []targets.Rule {
 		}
 		moves[m] = append(moves[m], from)
 	}
-	var rules []targets.Rule
+	var rules []buildfile.Rule
 	for i, m := range slices.SortedFunc(maps.Keys(moves), func(a, b move) int { return cmp.Or(cmp.Compare(a.strip, b.strip), cmp.Compare(a.add, b.add)) }) {
-		rule := targets.Rule{Name: "installed_headers", StripIncludePrefix: path.Clean("/" + m.strip), Lists: map[string][]string{"hdrs": moves[m]}}
+		rule := buildfile.Rule{Name: "installed_headers", StripIncludePrefix: path.Clean("/" + m.strip), Lists: map[string][]string{"hdrs": moves[m]}}
 		if m.add != "." {
 			rule.IncludePrefix = m.add
 		}

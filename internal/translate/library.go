@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/probe"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
 // library returns the public rule of a library, and its parts.
-func (t *translator) library(library *probe.Library) []targets.Rule {
+func (t *translator) library(library *probe.Library) []buildfile.Rule {
 	t.checkGenerators(library)
 	u := t.usage(library)
 	var inherited usage
@@ -24,7 +24,7 @@ func (t *translator) library(library *probe.Library) []targets.Rule {
 		}
 	}
 
-	rule := targets.Rule{Name: library.Name, Public: true, Lists: map[string][]string{}, Comment: t.burden(library, u)}
+	rule := buildfile.Rule{Name: library.Name, Public: true, Lists: map[string][]string{}, Comment: t.burden(library, u)}
 	headers := t.publicHeaders(library, &rule, without(u.includes, inherited.includes), u.includes)
 	rule.Lists["defines"] = escapeAll(without(u.defines, inherited.defines))
 	linkopts, twins := t.linkopts(library, without(u.linkFlags, inherited.linkFlags))
@@ -47,12 +47,12 @@ func (t *translator) library(library *probe.Library) []targets.Rule {
 		t.compileIn(&rule, library, parts[0], u, headers)
 		rule.AlwaysLink = whole
 		rule.Lists["implementation_deps"] = without(slices.Concat(rule.Lists["implementation_deps"], linkOnly), rule.Lists["deps"])
-		return []targets.Rule{tidy(rule)}
+		return []buildfile.Rule{tidy(rule)}
 	}
-	var rules []targets.Rule
+	var rules []buildfile.Rule
 	rule.Lists["implementation_deps"] = linkOnly
 	for i, part := range parts {
-		own := targets.Rule{Name: library.Name + ".sources", AlwaysLink: whole, Lists: map[string][]string{}}
+		own := buildfile.Rule{Name: library.Name + ".sources", AlwaysLink: whole, Lists: map[string][]string{}}
 		if len(parts) > 1 {
 			own.Name += fmt.Sprint(".", i+1)
 		}
@@ -63,11 +63,11 @@ func (t *translator) library(library *probe.Library) []targets.Rule {
 		rule.Lists["implementation_deps"] = append(without(rule.Lists["implementation_deps"], linkOnly), ":"+own.Name)
 		rules = append(rules, tidy(own))
 	}
-	return append([]targets.Rule{tidy(rule)}, rules...)
+	return append([]buildfile.Rule{tidy(rule)}, rules...)
 }
 
 // tidy drops empty lists and repeats, and sorts the lists whose order does not matter.
-func tidy(rule targets.Rule) targets.Rule {
+func tidy(rule buildfile.Rule) buildfile.Rule {
 	maps.DeleteFunc(rule.Lists, func(_ string, values []string) bool { return len(values) == 0 })
 	for name, values := range rule.Lists {
 		if name != "copts" {

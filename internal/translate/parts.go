@@ -11,7 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fileapi"
 	"github.com/lockstep-build/lockstep/internal/layout"
 	"github.com/lockstep-build/lockstep/internal/probe"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
 // A part is the sources of a library that Bazel can compile with one set of flags.
@@ -102,7 +102,7 @@ func (p part) fitsInto(u usage) bool {
 }
 
 // compileIn adds a part to a rule that already has an interface and its headers.
-func (t *translator) compileIn(rule *targets.Rule, library *probe.Library, p part, u usage, headers []string) {
+func (t *translator) compileIn(rule *buildfile.Rule, library *probe.Library, p part, u usage, headers []string) {
 	add := func(name string, values ...string) { rule.Lists[name] = append(rule.Lists[name], values...) }
 	for _, source := range p.sources {
 		add("srcs", t.tree.use(source))

@@ -11,14 +11,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-build/lockstep/internal/fileapi"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
 const awkward = `é "a" 'b' ${x} $(y) ]==] #;`
 
 func TestNamesThatBazelCannotTake(t *testing.T) {
 	tr := translator{tree: &tree{scratch: "/scratch"}}
-	tr.Rules = []targets.Rule{{Name: "a", Lists: map[string][]string{"srcs": {"é b.c", "c:d.c", "@e.c"}, "defines": {"'A=];LOCKSTEP_USES_0'"}}}}
+	tr.Rules = []buildfile.Rule{{Name: "a", Lists: map[string][]string{"srcs": {"é b.c", "c:d.c", "@e.c"}, "defines": {"'A=];LOCKSTEP_USES_0'"}}}}
 	tr.checkRules()
 	require.Len(t, tr.faults, 3)
 	assert.Equal(t, []string{`a: no Bazel label can name "c:d.c"`, `a: no Bazel label can name "@e.c"`}, tr.faults[:2])

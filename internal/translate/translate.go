@@ -15,7 +15,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/probe"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
 // An Input is a configured package.
@@ -36,7 +36,7 @@ type Input struct {
 
 // An Output is a package's rules, with the files that they need.
 type Output struct {
-	Rules []targets.Rule
+	Rules []buildfile.Rule
 	// Files holds what the configure step made, by its path below the platform's folder.
 	Files    map[string][]byte
 	Headers  map[string]string

@@ -11,7 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/layout"
-	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
 // A tree maps the files of a configured package to those of its Bazel repository.
@@ -36,7 +36,7 @@ func newTree(in Input) (*tree, error) {
 	packages := in.Request.Packages
 	t := &tree{
 		source: packages[len(packages)-1].Dir, build: in.Survey.BuildDir, scratch: in.Request.Scratch,
-		madeDir: path.Join(targets.InTree, in.Survey.Platform),
+		madeDir: path.Join(buildfile.InTreeFolder, in.Survey.Platform),
 		others:  map[string]string{}, made: map[string][]byte{}, directives: map[string][]directive{},
 	}
 	for _, p := range packages[:len(packages)-1] {
@@ -180,7 +180,7 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	}
 	excluded = slices.DeleteFunc(inside(t.lost), func(name string) bool { return !whole && !layout.IsHeader(name) })
 	if prefix == "" {
-		excluded = append(excluded, targets.InTree+"/**")
+		excluded = append(excluded, buildfile.InTreeFolder+"/**")
 	}
 	return files, unique(globs), excluded
 }

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // A BazelWorkspace is a project's root, and how to reach Bazel's files for it.

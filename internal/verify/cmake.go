@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // CMakeCopies returns what the last configure of a build folder used, whether

@@ -13,7 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/command"
 	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/plan"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // A Copy is a folder with the tree, and beside it a git repository that holds

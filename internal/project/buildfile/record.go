@@ -1,0 +1,155 @@
+// Package targets reads the records that "lockstep targets" keeps in the output
+// folder, one for each package and platform.
+//
+// A package's folder, targets/<repository>, holds:
+//
+//	<repository>.BUILD   all the records, merged, with the user's kept edits
+//	<platform>.json      a record
+//	<platform>/          the files that the configure step made there
+package buildfile
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// RecordsFolder is the part of the output folder that holds all records.
+const RecordsFolder = "targets"
+
+// RecordFormat is the number of the records' format.
+const RecordFormat = 1
+
+// AttributesFile keeps git from converting the line ends in a repository's folder.
+const AttributesFile = ".gitattributes"
+
+// InTreeFolder is the folder of a fetched tree that gets the files that were made.
+const InTreeFolder = ".lockstep"
+
+// A Record is what a package's CMake build came to on one platform.
+type Record struct {
+	Format int `json:"format"`
+	// Platform is "system-cpu".
+	Platform string `json:"platform"`
+	Inputs   Inputs `json:"inputs"`
+	// Tree is the digest of the tree that was configured.
+	Tree string `json:"tree"`
+	// Needs maps the key of each package that the rules refer to, to its repository.
+	Needs map[string]string `json:"needs,omitempty"`
+
+	// Main names the rule that the repository's own name stands for.
+	Main  string `json:"main"`
+	Rules []Rule `json:"rules"`
+	// Files are the paths of the files that were made, below the platform's folder.
+	Files []string `json:"files,omitempty"`
+	// Headers maps each way to spell a public header to the rule that has it.
+	Headers map[string]string `json:"headers,omitempty"`
+}
+
+// Inputs are what the manifest and the settings contribute to a record.
+type Inputs struct {
+	Source       lockfile.Source `json:"source"`
+	Patches      []string        `json:"patches,omitempty"`
+	Options      []string        `json:"options,omitempty"`
+	SourceSubdir string          `json:"source_subdir,omitempty"`
+	MainTarget   string          `json:"main_target,omitempty"`
+	SkipTargets  []string        `json:"skip_targets,omitempty"`
+}
+
+// Change names the input that differs, or returns "".
+func (in Inputs) Change(now Inputs) string {
+	switch {
+	case in.Source != now.Source:
+		return "another version"
+	case !slices.Equal(in.Patches, now.Patches):
+		return "other patches"
+	case !slices.Equal(in.Options, now.Options) || in.SourceSubdir != now.SourceSubdir:
+		return "other options"
+	case in.MainTarget != now.MainTarget || !slices.Equal(in.SkipTargets, now.SkipTargets):
+		return "other settings"
+	}
+	return ""
+}
+
+// A Rule is one cc_library.
+type Rule struct {
+	Name string `json:"name"`
+	// Public is false for the parts that a public rule is made of.
+	Public     bool `json:"public,omitempty"`
+	AlwaysLink bool `json:"alwayslink,omitempty"`
+	// Lists holds the attributes that are lists of strings.
+	Lists map[string][]string `json:"lists,omitempty"`
+	// Globs, less Excluded, add to hdrs.
+	Globs    []string `json:"globs,omitempty"`
+	Excluded []string `json:"excluded,omitempty"`
+	// StripIncludePrefix and IncludePrefix put headers at their installed paths.
+	StripIncludePrefix string `json:"strip_include_prefix,omitempty"`
+	IncludePrefix      string `json:"include_prefix,omitempty"`
+	// Comment says what users of the rule must know.
+	Comment string `json:"comment,omitempty"`
+}
+
+// RecordDir returns the path of a repository's folder.
+func RecordDir(out, repo string) string { return path.Join(out, RecordsFolder, repo) }
+
+// MergedFile returns the path of a repository's BUILD file.
+func MergedFile(out, repo string) string { return path.Join(RecordDir(out, repo), repo+".BUILD") }
+
+// Paths returns those of the record and of its files, below its repository's folder.
+func (r *Record) Paths() []string {
+	paths := []string{r.Platform + ".json"}
+	for _, file := range r.Files {
+		paths = append(paths, path.Join(r.Platform, file))
+	}
+	return paths
+}
+
+// Bytes returns the record's text.
+func (r *Record) Bytes() []byte { return jsonc.Encode(r) }
+
+// ReadRecords returns the records of an output folder by repository, each list sorted by platform.
+func ReadRecords(fsys fs.FS, out string, diagnostics *resolver.Diagnostics) map[string][]*Record {
+	all := map[string][]*Record{}
+	repos, _ := fs.ReadDir(fsys, path.Join(out, RecordsFolder)) // most projects have none
+	for _, repo := range repos {
+		dir := RecordDir(out, repo.Name())
+		entries, _ := fs.ReadDir(fsys, dir)
+		for _, entry := range entries {
+			platform, ok := strings.CutSuffix(entry.Name(), ".json")
+			if !ok || !strings.Contains(platform, "-") {
+				continue
+			}
+			if record := readRecord(fsys, path.Join(dir, entry.Name()), platform, diagnostics); record != nil {
+				all[repo.Name()] = append(all[repo.Name()], record)
+			}
+		}
+	}
+	return all
+}
+
+func readRecord(fsys fs.FS, file, platform string, diagnostics *resolver.Diagnostics) *Record {
+	const remedy = "restore the file, or delete it and run `lockstep targets`"
+	var record Record
+	data, err := input.Bytes(fsys, file, input.MaxMade)
+	text, _ := input.Decode(data)
+	fault := jsonc.Decode(text, &record)
+	switch pos := (resolver.Position{File: file}); {
+	case err != nil:
+		diagnostics.Errorf(pos, "", "cannot read the record: %v; %s", err, remedy)
+	case record.Format > RecordFormat:
+		diagnostics.Errorf(pos, "", "this version of lockstep reads only format %d; upgrade it", RecordFormat)
+	case fault != nil:
+		diagnostics.Errorf(resolver.Position{File: file, Line: fault.Line}, "", "%s; %s", fault.Cause, remedy)
+	case record.Platform != platform || slices.ContainsFunc(record.Files, func(name string) bool { return !fs.ValidPath(name) }):
+		diagnostics.Errorf(pos, "", "the record is damaged; %s", remedy)
+	default:
+		return &record
+	}
+	return nil
+}

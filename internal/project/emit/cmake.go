@@ -1,0 +1,110 @@
+// Package cmake prints a plan as deps.cmake. That file only declares records;
+// the code that acts on them is copied from the rules folder.
+package emit
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+)
+
+const cmakePreamble = output.Header + `#
+# include() this file after project(), and then call lockstep_add(<key>).
+
+include("${CMAKE_CURRENT_LIST_DIR}/rules/lockstep.cmake")
+get_filename_component(_lockstep_root "${CMAKE_CURRENT_LIST_DIR}%s" ABSOLUTE)
+`
+
+// CMakeFiles returns the CMake files of the output folder.
+func CMakeFiles(p *plan.Plan) []output.File {
+	var w cmakeWriter
+	w.Grow(512 * len(p.Packages))
+	fmt.Fprintf(&w, cmakePreamble, strings.Repeat("/..", strings.Count(p.Out, "/")+1))
+	for _, pkg := range p.Packages {
+		w.pkg(pkg)
+	}
+	files := Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake",
+		"lockstep.cmake", "override.cmake", "records.cmake", "tree.cmake", "viewer.cmake")
+	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
+}
+
+type cmakeWriter struct{ bytes.Buffer }
+
+func (w *cmakeWriter) record(id string, fields func()) {
+	w.WriteString("\n_lockstep_declare(" + cmaketext.Quote(id) + "\n")
+	fields()
+	w.WriteString(")\n")
+}
+
+// field writes one line for each value that is not empty.
+func (w *cmakeWriter) field(name string, values ...string) {
+	for _, value := range values {
+		if value != "" {
+			w.WriteString("  " + name + " " + cmaketext.Quote(value) + "\n")
+		}
+	}
+}
+
+func (w *cmakeWriter) flag(name string, on bool) {
+	if on {
+		w.WriteString("  " + name + " ON\n")
+	}
+}
+
+func (w *cmakeWriter) pkg(p *plan.Package) {
+	w.record(p.Name, func() {
+		w.field("NAME", p.CMakeName)
+		w.field("VERSION", p.Revision())
+		w.field("HOMEPAGE", p.Homepage())
+		w.field("FOLDER", p.Repo)
+		w.field("TOOL", string(p.Lookup.Tool))
+		w.field("DOWNLOAD", string(p.Lookup.Download))
+		w.flag("LOCAL_FIRST", p.Lookup.LocalFirst)
+		w.flag("SYSTEM_FALLBACK", p.Source.SystemFallback || p.Source.Type == "")
+		w.field("FIND_VERSION", p.FindVersion)
+		w.field("FIND_ARG", p.FindArgs...)
+		w.field("OPTION", p.Options...)
+		w.field("SOURCE_SUBDIR", p.SourceSubdir)
+		w.field("INCLUDE", p.Source.Include)
+		w.flag("EXCLUDE_FROM_ALL", p.ExcludeFromAll)
+		for _, tree := range p.Trees {
+			if tree.Platform == nil {
+				w.tree(tree)
+			} else {
+				w.field("PLATFORM", tree.Machine())
+			}
+		}
+	})
+	for _, tree := range p.Trees {
+		if tree.Platform != nil {
+			w.record(p.Name+" on "+tree.Machine(), func() { w.tree(tree) })
+		}
+	}
+}
+
+func (w *cmakeWriter) tree(tree *plan.Tree) {
+	w.field("TREE", tree.Repo)
+	if git := tree.Git; git != nil {
+		w.field("REMOTE", git.Remotes...)
+		w.field("REF", cmp.Or(git.Commit, git.Ref))
+		w.flag("HISTORY", git.History || !tree.Source.Shallow)
+		w.field("SUBMODULE_CONFIG", git.SubmoduleConfig...)
+	} else {
+		w.field("URL", tree.Archive.URLs...)
+		if !slices.Equal(tree.Archive.URLs, []string{tree.Source.URL}) {
+			w.field("ORIGIN", tree.Source.URL)
+		}
+		w.field("HASH", tree.Archive.Hash.String())
+		w.field("HASH_URL", tree.Archive.HashURLs...)
+	}
+	for _, patch := range tree.Patches {
+		w.field("PATCH", patch.Path)
+		w.field("PATCH_WITH", strings.Join(patch.Command, " "))
+	}
+}

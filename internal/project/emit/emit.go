@@ -1,0 +1,36 @@
+// Package emit gathers the files that both emitters share. Its sub-packages
+// print a plan for Bazel and for CMake.
+package emit
+
+import (
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/rules"
+)
+
+// Rules returns copies of the named files of the rules folder.
+func Rules(names ...string) []output.File {
+	files := make([]output.File, len(names))
+	for i, name := range names {
+		content, err := rules.Files.ReadFile(name)
+		if err != nil {
+			panic(err) // the names are constants, and the files are embedded
+		}
+		files[i] = output.File{Path: "rules/" + name, Content: append([]byte(output.Header+"\n"), input.NormalizeLineEnds(content)...)}
+	}
+	return files
+}
+
+// Patches returns the patches that the builds cannot read in place, as files.
+func Patches(p *plan.Plan) []output.File {
+	var files []output.File
+	for _, tree := range p.Trees() {
+		for _, patch := range tree.Patches {
+			if patch.Copy != "" {
+				files = append(files, output.File{Path: patch.Copy, Content: patch.Content, Exact: true})
+			}
+		}
+	}
+	return files
+}

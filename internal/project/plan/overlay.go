@@ -1,0 +1,198 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/bazelbuild/bazel-gazelle/label"
+
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// TargetsFrom says where a tree's Bazel targets come from.
+type TargetsFrom int
+
+// The origins of targets. A tree takes the first that applies.
+const (
+	// FromUpstream leaves the tree as it is. It applies last if there is no lock.
+	FromUpstream TargetsFrom = iota
+	FromBuildFile
+	FromCMake
+	// FromLayout is for a tree with only headers, or with prebuilt libraries.
+	FromLayout
+	FromNothing
+)
+
+// An Overlay is what a tree's repository gets in place of the tree's own BUILD files.
+type Overlay struct {
+	From TargetsFrom
+	// Label is the BUILD file, unless From is FromUpstream.
+	Label string
+	// Path and Content are set if that is a file to generate in the output folder.
+	Path, Content string
+	// Files maps the labels of more files to their paths in the tree.
+	Files map[string]string
+	// Targets are the public ones, where they are known.
+	Targets []string
+}
+
+// planOverlays decides where the targets of a package's trees come from.
+func (pl planner) planOverlays(p *Package) {
+	chosen := pl.settings.Packages[p.Name]
+	var given *Overlay
+	if chosen.BuildFile != "" {
+		given = pl.givenOverlay(p)
+	}
+	for _, tree := range p.Trees {
+		switch records := pl.records[p.Repo]; {
+		case given != nil:
+			tree.Overlay = *given
+		case len(records) > 0 && tree.Platform == nil:
+			tree.Overlay = pl.recordedOverlay(tree, records)
+		case tree.Locked != nil && !tree.Locked.HasBuildFile && chosen.Module == "":
+			tree.Overlay = pl.layoutOverlay(tree)
+		}
+		p.Targets = append(p.Targets, tree.Overlay.Targets...)
+	}
+	slices.Sort(p.Targets)
+	if p.Targets = slices.Compact(p.Targets); len(p.Targets) == 0 {
+		p.Targets = []string{p.Repo}
+	}
+	if chosen.Module != "" {
+		pl.planModule(p)
+	}
+}
+
+func (pl planner) givenOverlay(p *Package) *Overlay {
+	chosen := pl.settings.Packages[p.Name]
+	overlay := &Overlay{From: FromBuildFile, Label: chosen.BuildFile}
+	l, err := label.Parse(overlay.Label)
+	if err != nil || !strings.HasPrefix(overlay.Label, "//") {
+		return overlay
+	}
+	dir := cmp.Or(l.Pkg, ".")
+	file := pl.ws.First(dir, l.Name)
+	switch {
+	case file == "":
+		pl.diagnostics.Warnf(chosen.Pos, p.Name, "build_file names %s, which does not exist; write that file", path.Join(dir, l.Name))
+		return overlay
+	case dir != pl.settings.Out && pl.ws.BuildFile(dir) == "":
+		pl.diagnostics.Warnf(chosen.Pos, p.Name, "build_file is in %s, which is not a Bazel package; add an empty BUILD.bazel there", dir)
+	}
+	// A broken BUILD file is for Bazel to report.
+	overlay.Targets = starlark.Load(pl.ws.FS, file, new(resolver.Diagnostics)).RuleNames()
+	return overlay
+}
+
+func (pl planner) layoutOverlay(tree *Tree) Overlay {
+	name, layout := tree.Package.Repo, tree.Locked.Layout
+	overlay := Overlay{From: FromNothing, Path: "overlays/" + tree.Repo + ".BUILD", Content: buildfile.AllFiles(name), Targets: []string{name}}
+	overlay.Label = workspace.Label(pl.settings.Out, overlay.Path)
+	if layout.IncludeDir != "" || len(layout.Libraries) > 0 {
+		system := ""
+		if tree.Platform != nil {
+			system = tree.Platform.OS
+		}
+		overlay.From = FromLayout
+		overlay.Content, overlay.Targets = buildfile.FromLayout(name, system, layout)
+	}
+	return overlay
+}
+
+func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overlay {
+	p := tree.Package
+	p.Records = records
+	inOut := func(file string) string {
+		if pl.ws.First(".", file) == "" {
+			p.StaleTargets = file + " is missing"
+		}
+		return workspace.Label(pl.settings.Out, strings.TrimPrefix(file, pl.settings.Out+"/"))
+	}
+	buildFile := buildfile.MergedFile(pl.settings.Out, p.Repo)
+	if line := input.ConflictLine(input.Optional(pl.ws.FS, buildFile)); line > 0 {
+		pl.diagnostics.Errorf(resolver.Position{File: buildFile, Line: line}, p.Name, input.Conflict)
+	}
+	overlay := Overlay{From: FromCMake, Label: inOut(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
+	for _, record := range records {
+		for _, file := range record.Files {
+			overlay.Files[inOut(path.Join(buildfile.RecordDir(pl.settings.Out, p.Repo), record.Platform, file))] = path.Join(buildfile.InTreeFolder, record.Platform, file)
+		}
+		for _, rule := range record.Rules {
+			if rule.Public {
+				overlay.Targets = append(overlay.Targets, rule.Name)
+			}
+		}
+	}
+	return overlay
+}
+
+// SourceTree returns the tree that is not prebuilt, or nil.
+func (p *Package) SourceTree() *Tree {
+	if i := slices.IndexFunc(p.Trees, func(tree *Tree) bool { return tree.Platform == nil }); i >= 0 {
+		return p.Trees[i]
+	}
+	return nil
+}
+
+// TargetInputs returns what a record of the package's CMake build depends on.
+func (p *Package) TargetInputs() buildfile.Inputs {
+	inputs := buildfile.Inputs{
+		Source: lockfile.SourceOf(p.SourceTree().Source), Options: p.Options, SourceSubdir: p.SourceSubdir,
+		MainTarget: p.Settings.MainTarget, SkipTargets: p.Settings.SkipTargets,
+	}
+	for _, patch := range p.Patches {
+		inputs.Patches = append(inputs.Patches, Patch{Patch: patch}.Digest())
+	}
+	return inputs
+}
+
+// RecordChange says why a record no longer fits a package, or returns "".
+func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
+	change := record.Inputs.Change(pkg.TargetInputs())
+	if locked := pkg.SourceTree().Locked; change == "" && locked != nil && locked.Tree != record.Tree {
+		change = "another version"
+	}
+	for _, key := range slices.Sorted(maps.Keys(record.Needs)) {
+		if change == "" && !slices.ContainsFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == record.Needs[key] }) {
+			change = "a manifest that had " + key + " as @" + record.Needs[key]
+		}
+	}
+	return change
+}
+
+// TargetFaults returns a warning for each package whose translated targets are stale.
+func (p *Plan) TargetFaults() resolver.Diagnostics {
+	var faults resolver.Diagnostics
+	for _, pkg := range p.Packages {
+		cause := pkg.StaleTargets
+		for _, record := range pkg.Records {
+			if change := p.RecordChange(pkg, record); change != "" {
+				cause = fmt.Sprintf("those for %s were made from %s", record.Platform, change)
+			}
+		}
+		if cause != "" {
+			faults.Warnf(pkg.Pos, pkg.Name, "the Bazel targets are stale, since %s; run `lockstep targets %s`", cause, pkg.Name)
+		}
+	}
+	return faults
+}
+
+// Hints returns one line for each package that Bazel cannot link yet.
+func (p *Plan) Hints() []string {
+	var hints []string
+	for _, pkg := range p.Packages {
+		if tree := pkg.SourceTree(); tree != nil && tree.Overlay.From == FromNothing {
+			hints = append(hints, fmt.Sprintf("hint: %s: @%s is only a filegroup; for libraries run `lockstep targets %[1]s`", pkg.Name, pkg.Repo))
+		}
+	}
+	return hints
+}

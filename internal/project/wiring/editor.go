@@ -1,0 +1,75 @@
+package wiring
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/bazelbuild/buildtools/build"
+
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
+)
+
+// An editor collects replacements of spans of a file's text.
+type editor struct {
+	*starlark.File
+	edits []edit
+	// blocks are added at the end, each after an empty line.
+	blocks []string
+}
+
+type edit struct {
+	start, end int
+	text       string
+}
+
+func (e *editor) replace(expr build.Expr, text string) {
+	start, end := expr.Span()
+	e.edits = append(e.edits, edit{start.Byte, end.Byte, text})
+}
+
+// remove deletes a statement, with the comment line above it and an empty line before that.
+func (e *editor) remove(stmt build.Expr, comment string) {
+	start, end := stmt.Span()
+	before := e.Text[:start.Byte]
+	if cut, ok := bytes.CutSuffix(bytes.TrimRight(before, "\r\n"), []byte(comment)); ok {
+		before = cut
+	}
+	e.edits = append(e.edits, edit{len(bytes.TrimRight(before, "\r\n")), end.Byte, ""})
+}
+
+// insertAfter adds a line after the one on which a statement ends.
+func (e *editor) insertAfter(stmt build.Expr, line string) {
+	_, end := stmt.Span()
+	at := len(e.Text)
+	if i := bytes.IndexAny(e.Text[end.Byte:], "\r\n"); i >= 0 {
+		at = end.Byte + i
+	}
+	e.edits = append(e.edits, edit{at, at, "\n" + line})
+}
+
+// result returns the edited file, with its own line ends and encoding.
+func (e *editor) result() output.File {
+	newline := "\n"
+	if bytes.Contains(e.Text, []byte("\r\n")) {
+		newline = "\r\n"
+	}
+	slices.SortStableFunc(e.edits, func(a, b edit) int { return cmp.Compare(a.start, b.start) })
+	var text []byte
+	done := 0
+	for _, edit := range e.edits {
+		text = append(text, e.Text[done:edit.start]...)
+		done = edit.end
+		text = append(text, strings.ReplaceAll(edit.text, "\n", newline)...)
+	}
+	text = append(text, e.Text[done:]...)
+	for _, block := range e.blocks {
+		for len(text) > 0 && !bytes.HasSuffix(text, []byte(newline+newline)) {
+			text = append(text, newline...)
+		}
+		text = append(text, strings.ReplaceAll(block+"\n", "\n", newline)...)
+	}
+	return output.File{Path: e.Path, Content: e.Encoding.Encode(text)}
+}

@@ -1,0 +1,159 @@
+package wiring
+
+import (
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/bazelbuild/bazel-gazelle/label"
+	"github.com/bazelbuild/buildtools/build"
+
+	"github.com/lockstep-build/lockstep/internal/project/emit"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
+)
+
+// proxyName is the variable that lockstep gives its extension.
+const proxyName = "lockstep_deps"
+
+// A usage is the use_extension statement for lockstep's extension.
+type usage struct {
+	file  *editor
+	stmt  build.Expr
+	proxy string
+	// imports are its use_repo calls.
+	imports []*build.CallExpr
+}
+
+func (w *wirer) updateModule(root *editor) {
+	files := w.withIncludes(root)
+	u := w.findUsage(files)
+	for _, e := range files {
+		w.checkModuleNames(e, u)
+	}
+	for _, module := range emit.Needs(w.plan) {
+		requireModule(files, module.Name, module.Version)
+	}
+	w.updatePins(files)
+
+	if u.file != nil {
+		w.updateImports(u)
+	} else {
+		proxy := freeName(root, proxyName)
+		file := starlark.Quote(workspace.Label(w.plan.Out, emit.ExtensionsFile))
+		block := fmt.Sprintf("%s = use_extension(%s, %q)", proxy, file, emit.Extension)
+		if len(w.imported) > 0 {
+			block += "\n" + formatImports(newImports(proxy), slices.Collect(maps.Keys(w.imported)))
+		}
+		root.blocks = append(root.blocks, block)
+	}
+	for _, e := range files {
+		w.result.Files = append(w.result.Files, e.result())
+	}
+}
+
+// withIncludes returns MODULE.bazel and the files that it includes.
+func (w *wirer) withIncludes(root *editor) []*editor {
+	files := []*editor{root}
+	for i := 0; i < len(files); i++ {
+		for _, rule := range files[i].Rules("include") {
+			target := argument(rule.Call, 0, "label")
+			if target == nil {
+				continue
+			}
+			l, err := label.Parse(target.Value)
+			name := path.Join(l.Pkg, l.Name)
+			if err != nil || slices.ContainsFunc(files, func(e *editor) bool { return e.Path == name }) {
+				continue
+			}
+			if e := w.open(name); e != nil {
+				files = append(files, e)
+			}
+		}
+	}
+	return files
+}
+
+func (w *wirer) findUsage(files []*editor) usage {
+	for _, e := range files {
+		for _, stmt := range e.Stmt {
+			assignment, assigned := stmt.(*build.AssignExpr)
+			call := callTo(stmt, "use_extension")
+			if !assigned || call == nil {
+				continue
+			}
+			u := usage{file: e, stmt: stmt, proxy: identName(assignment.LHS)}
+			target := argument(call, 0, "extension_bzl_file")
+			if target == nil || !w.claim(e, stmt, target, emit.ExtensionsFile, u.proxy == proxyName) {
+				continue
+			}
+			for _, rule := range e.Rules("use_repo") {
+				if len(rule.Call.List) > 0 && identName(rule.Call.List[0]) == u.proxy {
+					u.imports = append(u.imports, rule.Call)
+				}
+			}
+			return u
+		}
+	}
+	return usage{}
+}
+
+// checkModuleNames checks each repository name that a file brings into scope.
+func (w *wirer) checkModuleNames(e *editor, u usage) {
+	for _, rule := range e.Rules("") {
+		switch kind := rule.Kind(); {
+		case slices.Contains(u.imports, rule.Call) || strings.Contains(kind, "."): // ours, or an extension's tag
+		case kind == "use_repo":
+			for _, arg := range rule.Call.List {
+				if local, repo := importOf(arg); !u.renames(local) && repo != "" {
+					w.checkName(e, arg, local)
+				}
+			}
+		default:
+			name := rule.ExplicitName()
+			if rule.Attr("repo_name") != nil {
+				name = rule.AttrString("repo_name") // None gives no name at all
+			}
+			if pkg := w.repos[name]; pkg != nil && pkg.Module != nil && kind == "bazel_dep" && rule.ExplicitName() == pkg.Module.Name {
+				continue
+			}
+			if !u.renames(name) && !isPin(rule.Call) {
+				w.checkName(e, rule.Call, name)
+			}
+		}
+	}
+}
+
+// renames reports whether the user imports a repository under another name.
+func (u usage) renames(name string) bool {
+	return slices.ContainsFunc(u.imports, func(call *build.CallExpr) bool {
+		return slices.ContainsFunc(call.List, func(arg build.Expr) bool {
+			local, repo := importOf(arg)
+			return repo == name && local != name
+		})
+	})
+}
+
+// requireModule adds a bazel_dep unless there is one. It is never removed,
+// since the user's own files may have come to rely on it.
+func requireModule(files []*editor, name, version string) {
+	for _, e := range files {
+		if slices.ContainsFunc(e.Rules("bazel_dep"), func(r *build.Rule) bool { return r.ExplicitName() == name }) {
+			return
+		}
+	}
+	files[0].blocks = append(files[0].blocks, fmt.Sprintf("bazel_dep(name = %q, version = %q)", name, version))
+}
+
+// freeName returns a variable name that the file does not assign.
+func freeName(e *editor, name string) string {
+	for slices.ContainsFunc(e.Stmt, func(stmt build.Expr) bool {
+		assignment, ok := stmt.(*build.AssignExpr)
+		return ok && identName(assignment.LHS) == name
+	}) {
+		name += "_"
+	}
+	return name
+}

@@ -1,0 +1,100 @@
+package wiring
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/bazelbuild/buildtools/build"
+
+	"github.com/lockstep-build/lockstep/internal/project/emit"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
+)
+
+func isPin(stmt build.Expr) bool {
+	return slices.ContainsFunc(stmt.Comment().Before, func(c build.Comment) bool { return strings.TrimSpace(c.Token) == output.PinMark })
+}
+
+// A pin is the state of one module's two statements.
+type pin struct {
+	pkg                 *plan.Package
+	hasDep, hasOverride bool
+}
+
+// updatePins keeps a bazel_dep and an override for each package with module=, and removes those of others.
+func (w *wirer) updatePins(files []*editor) {
+	pins := map[string]*pin{}
+	for _, pkg := range w.plan.Packages {
+		if pkg.Module == nil {
+			continue
+		}
+		if other := pins[pkg.Module.Name]; other != nil {
+			w.diagnostics.Errorf(pkg.Settings.Pos, pkg.Name, "%s pins the module %q too; remove one module=", other.pkg.Name, pkg.Module.Name)
+		}
+		pins[pkg.Module.Name] = &pin{pkg: pkg}
+		// While its entry is stale the old lines stay, and check fails.
+		if pkg.Module.Fault != "" && pkg.Stale == "" {
+			w.diagnostics.Errorf(pkg.Settings.Pos, pkg.Name, "the module cannot be pinned: %s", pkg.Module.Fault)
+		}
+	}
+	for _, e := range files {
+		for _, rule := range e.Rules("") {
+			if rule.Kind() == "bazel_dep" {
+				w.updateDep(e, rule, pins[rule.ExplicitName()])
+			} else if strings.HasSuffix(rule.Kind(), "_override") {
+				w.updateOverride(e, rule, pins[rule.AttrString("module_name")])
+			}
+		}
+	}
+	for _, pkg := range w.plan.Packages {
+		if pkg.Module == nil || pkg.Module.Fault != "" {
+			continue
+		}
+		if !pins[pkg.Module.Name].hasDep {
+			files[0].blocks = append(files[0].blocks, output.PinMark+"\n"+depFor(pkg))
+		}
+		if !pins[pkg.Module.Name].hasOverride {
+			files[0].blocks = append(files[0].blocks, output.PinMark+"\n"+emit.Override(pkg))
+		}
+	}
+}
+
+func depFor(pkg *plan.Package) string {
+	rename := ""
+	if pkg.Repo != pkg.Module.Name {
+		rename = fmt.Sprintf(", repo_name = %q", pkg.Repo)
+	}
+	return fmt.Sprintf("bazel_dep(name = %s, version = %q%s)", starlark.Quote(pkg.Module.Name), pkg.Module.Version, rename)
+}
+
+// updateDep leaves a bazel_dep of the user's own as it is.
+func (w *wirer) updateDep(e *editor, rule *build.Rule, p *pin) {
+	if p != nil {
+		p.hasDep = true
+	}
+	w.updatePin(e, rule, p, depFor)
+}
+
+func (w *wirer) updateOverride(e *editor, rule *build.Rule, p *pin) {
+	if p != nil {
+		p.hasOverride = true
+		if !isPin(rule.Call) {
+			w.diagnostics.Errorf(e.Pos(rule.Call), p.pkg.Name, "this overrides the module that module= is to pin; remove one")
+		} else if starlark.IsKept(rule.Call) {
+			w.diagnostics.Warnf(e.Pos(rule.Call), p.pkg.Name, "this override is kept, so Bazel does not follow the manifest; remove its \"# keep\"")
+		}
+	}
+	w.updatePin(e, rule, p, emit.Override)
+}
+
+func (w *wirer) updatePin(e *editor, rule *build.Rule, p *pin, text func(*plan.Package) string) {
+	switch {
+	case !isPin(rule.Call) || starlark.IsKept(rule.Call):
+	case p == nil:
+		e.remove(rule.Call, output.PinMark)
+	case p.pkg.Module.Fault == "":
+		e.replace(rule.Call, text(p.pkg))
+	}
+}
