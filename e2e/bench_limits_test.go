@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/quota"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
@@ -48,7 +48,7 @@ func BenchmarkRefusals(b *testing.B) {
 		{"tokens", "check", "limit of 400000 tokens", manifest(1, plain).With(tree{"MODULE.bazel": strings.Repeat("x = 1\n", 200_000)})},
 		{"steps", "audit", "whole project takes more than", endless.With(tree{"MODULE.bazel": ""})},
 		{"unpacked size", "lock", "200 times its own size", download(3, 1<<30)},
-		{"archive entries", "lock", "more than 1000000 entries", download(quota.MaxEntries+1, 0)},
+		{"archive entries", "lock", "more than 1000000 entries", download(srctree.MaxEntries+1, 0)},
 	} {
 		b.Run(test.name, func(b *testing.B) {
 			refusal := contender{newProject(b, test.files), []string{"lockstep", test.command}, 2}

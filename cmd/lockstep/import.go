@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/download"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/importer"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/text/message"
@@ -38,7 +38,7 @@ func importCommand(o *options) *cobra.Command {
 		var result importer.Result
 		err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
 			chosen.Hash = func(name, url string, known resolver.Hash, algorithm string) (resolver.Hash, error) {
-				return f.Files.Hash(cmd.Context(), download.Request{Name: name, Origin: url, URLs: p.Settings.Mirrors.Apply(url), Hash: known}, algorithm)
+				return f.Files.Hash(cmd.Context(), store.FileRequest{Name: name, Origin: url, URLs: p.Settings.Mirrors.Apply(url), Hash: known}, algorithm)
 			}
 			result = importer.Run(p, chosen)
 			return cmd.Context().Err()

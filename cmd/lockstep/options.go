@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/cache"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
@@ -70,7 +70,7 @@ func (o *options) withFetcher(cmd *cobra.Command, p *project.Project, work func(
 	if err := report(cmd, p); err != nil {
 		return err
 	}
-	c, err := cache.Open()
+	c, err := store.OpenCache()
 	if err != nil {
 		return err
 	}

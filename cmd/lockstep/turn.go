@@ -9,8 +9,8 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/cache"
-	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
 // takeTurn waits until no other run is locking the project, which would lose one run's entries.
@@ -19,11 +19,11 @@ func takeTurn(cmd *cobra.Command, o *options) (release func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := cache.Open()
+	c, err := store.OpenCache()
 	if err != nil {
 		return nil, err
 	}
-	file := c.Path("turns", digest.Of([]byte(root)))
+	file := c.Path("turns", srctree.SHA256([]byte(root)))
 	if err := os.MkdirAll(filepath.Dir(file), 0o777); err != nil {
 		return nil, err
 	}

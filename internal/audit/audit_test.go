@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/gitstore"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/testhost"
@@ -141,14 +141,14 @@ func TestOnline(t *testing.T) {
 	} {
 		requests := 0
 		refs := NewRefs(t.Context(), nil)
-		refs.list = func(...string) (gitstore.TagList, error) { requests++; return gitstore.ParseTags(listing), nil }
+		refs.list = func(...string) (store.TagList, error) { requests++; return store.ParseTags(listing), nil }
 		assert.Equal(t, test.want, compare(test.bazel, test.cmake, refs)[0].Verdict, "%v", test)
 		assert.Equal(t, test.requests, requests, "%v", test)
 	}
 
 	refs := NewRefs(t.Context(), nil)
-	refs.list = func(remotes ...string) (gitstore.TagList, error) {
-		return gitstore.TagList{}, errors.New("no " + strings.Join(remotes, "\n  nor "))
+	refs.list = func(remotes ...string) (store.TagList, error) {
+		return store.TagList{}, errors.New("no " + strings.Join(remotes, "\n  nor "))
 	}
 	got := compare(module("1"), declare("b URL https://github.com/FmtLib/fmt/archive/<1>.zip"), refs)[0]
 	assert.Equal(t, Unknown, got.Verdict)

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/gitstore"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/partial"
 	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/upstream"
@@ -16,19 +16,19 @@ import (
 
 // Refs asks each upstream, at most once, which commits its tags name.
 type Refs struct {
-	list     func(remotes ...string) (gitstore.TagList, error)
+	list     func(remotes ...string) (store.TagList, error)
 	mirrors  settings.Mirrors
 	listings map[string]listing
 }
 
 type listing struct {
-	gitstore.TagList
+	store.TagList
 	err error
 }
 
 // NewRefs returns Refs that run git ls-remote.
 func NewRefs(ctx context.Context, mirrors settings.Mirrors) *Refs {
-	list := func(remotes ...string) (gitstore.TagList, error) { return gitstore.ListTags(ctx, remotes...) }
+	list := func(remotes ...string) (store.TagList, error) { return store.ListTags(ctx, remotes...) }
 	return &Refs{list, mirrors, map[string]listing{}}
 }
 

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/lockstep-build/lockstep/internal/download"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
 func (b bundle) addArchives(fetched []fetch.Fetched) error {
@@ -64,7 +64,7 @@ func isPortable(name string) bool {
 
 // isFree reports whether a path can hold a file. URLs may differ in their query
 // alone, and one may be a folder of another.
-func (b bundle) isFree(name string, file download.File) bool {
+func (b bundle) isFree(name string, file store.File) bool {
 	if sum, taken := b.archives[name]; taken {
 		return sum == file.SHA256
 	}
@@ -73,7 +73,7 @@ func (b bundle) isFree(name string, file download.File) bool {
 }
 
 // addArchive copies, and does not link, so that a change to the bundle cannot reach the cache.
-func (b bundle) addArchive(name string, file download.File) error {
+func (b bundle) addArchive(name string, file store.File) error {
 	if b.archives[name] != "" {
 		return nil
 	}

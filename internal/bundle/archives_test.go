@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/download"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -21,7 +21,7 @@ func FuzzArchiveNames(f *testing.F) {
 	for _, rest := range []string{"a b/é.zip", "a/..", "%2e%2e/%2e%2e/x", "a%0Acommon%20--x/b.zip", "%00", "..%5C..%5Cx", here + "/a", strings.Repeat("a", 300)} {
 		f.Add("https://h.test/" + rest)
 	}
-	file := download.File{Path: filepath.Join(f.TempDir(), "file"), SHA256: "00"}
+	file := store.File{Path: filepath.Join(f.TempDir(), "file"), SHA256: "00"}
 	require.NoError(f, os.WriteFile(file.Path, []byte("content"), 0o644))
 	f.Fuzz(func(t *testing.T, url string) {
 		dir := t.TempDir()

@@ -10,19 +10,19 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/gitstore"
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
 func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) error {
-	var modules []gitstore.Module
+	var modules []store.Module
 	for _, f := range fetched {
 		modules = append(modules, f.Cached.Modules...)
 	}
 	// Whole histories go first, since a shallow commit would cut one that came later.
-	slices.SortStableFunc(modules, func(a, b gitstore.Module) int { return cmp.Compare(isShallow(a), isShallow(b)) })
+	slices.SortStableFunc(modules, func(a, b store.Module) int { return cmp.Compare(isShallow(a), isShallow(b)) })
 	b.nameRepositories(modules)
 
 	for _, module := range modules {
@@ -31,7 +31,7 @@ func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) er
 		fetchFromCache := []string{"--git-dir=" + dir, "-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir}
 		steps := [][]string{
 			{"init", "--quiet", "--bare", "--template=", dir},
-			slices.Concat(fetchFromCache, []string{gitstore.Branch + ":" + branch}),
+			slices.Concat(fetchFromCache, []string{store.Branch + ":" + branch}),
 			{"--git-dir=" + dir, "symbolic-ref", "HEAD", branch},
 		}
 		if module.IsTagID() {
@@ -54,7 +54,7 @@ func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) er
 	return nil
 }
 
-func isShallow(module gitstore.Module) int {
+func isShallow(module store.Module) int {
 	if _, err := os.Stat(filepath.Join(module.Dir, "shallow")); err == nil {
 		return 1
 	}
@@ -65,10 +65,10 @@ var oddInName = regexp.MustCompile(`[^\w.-]`)
 
 // nameRepositories gives each URL its repository. Modules that share any URL,
 // as through one mirror, must share a repository.
-func (b bundle) nameRepositories(modules []gitstore.Module) {
+func (b bundle) nameRepositories(modules []store.Module) {
 	for _, module := range modules {
 		base := oddInName.ReplaceAllString(strings.TrimSuffix(path.Base(module.Origin), ".git"), "_")
-		name := "git/" + base + "-" + digest.Of([]byte(module.Origin))[:8] + ".git"
+		name := "git/" + base + "-" + srctree.SHA256([]byte(module.Origin))[:8] + ".git"
 		for _, url := range append([]string{module.Origin}, module.Remotes...) {
 			for other, old := range b.remotes {
 				if old == b.remotes[url] && other != url {

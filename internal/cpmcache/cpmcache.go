@@ -15,8 +15,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -86,7 +86,7 @@ func stampOf(source fetch.Source) string {
 
 // holds reports whether a folder that CPMUtil made has the tree with a digest.
 func holds(dir, sum string) bool {
-	listing, err := digest.Read(dir)
+	listing, err := srctree.List(dir)
 	if err != nil {
 		return false
 	}
@@ -94,7 +94,7 @@ func holds(dir, sum string) bool {
 	if delete(listing, Marker); listing.Sum() == sum {
 		return true
 	}
-	maps.DeleteFunc(listing, func(name string, _ digest.Item) bool { return IsLitter(name) })
+	maps.DeleteFunc(listing, func(name string, _ srctree.Item) bool { return IsLitter(name) })
 	return listing.Sum() == sum
 }
 

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/export"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
@@ -70,15 +70,15 @@ func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work workcopy
 		return err
 	}
 	defer folder.Remove()
-	got, err := digest.Read(folder.Dir)
+	got, err := srctree.List(folder.Dir)
 	if err != nil {
 		return err
 	}
-	want, err := digest.Read(work.Dir())
+	want, err := srctree.List(work.Dir())
 	if err != nil {
 		return err
 	}
-	for _, listing := range []digest.Listing{want, got} {
+	for _, listing := range []srctree.Listing{want, got} {
 		for name := range listing {
 			if got[name] != want[name] {
 				return fmt.Errorf("the patch would not give %s as it is in %s. If the package has changed since that copy was made, "+

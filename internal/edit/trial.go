@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/patcher"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -25,7 +24,7 @@ func (s *Session) tryPatches(ctx context.Context, packages []*plan.Package, diag
 		var applied []plan.Patch
 		for i := 0; err == nil && i < len(tree.Patches); i++ {
 			patch := tree.Patches[i]
-			failure := patcher.Apply(ctx, folder.Dir, patch.Command, patch.Content)
+			failure := fetch.ApplyPatch(ctx, folder.Dir, patch.Command, patch.Content)
 			if failure == nil {
 				applied = append(applied, patch)
 				continue
@@ -35,7 +34,7 @@ func (s *Session) tryPatches(ctx context.Context, packages []*plan.Package, diag
 			folder, err = source.Patched(ctx, s.fetcher.Cache.Temp(), applied)
 			switch {
 			case hasError(known, patch.Pos):
-			case err == nil && patcher.IsApplied(ctx, folder.Dir, patch.Method, patch.Content):
+			case err == nil && fetch.IsApplied(ctx, folder.Dir, patch.Method, patch.Content):
 				diagnostics.Errorf(patch.Pos, tree.String(), "the patch %s does not apply, since the source has its changes; take it off the list", patch.Name())
 			default:
 				diagnostics.Errorf(patch.Pos, tree.String(), "%v", &fetch.PatchError{Patch: patch, Err: failure})

@@ -10,10 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/lockstep-build/lockstep/internal/cache"
-	"github.com/lockstep-build/lockstep/internal/download"
-	"github.com/lockstep-build/lockstep/internal/gitstore"
-	"github.com/lockstep-build/lockstep/internal/progress"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -24,20 +21,20 @@ const jobs = 16
 
 // A Fetcher is safe for concurrent use.
 type Fetcher struct {
-	Cache   cache.Cache
-	Display *progress.Display
-	Files   *download.Store
-	Git     *gitstore.Store
+	Cache   store.Cache
+	Display *store.Display
+	Files   *store.Files
+	Git     *store.Git
 }
 
 // New returns a fetcher that shows its progress on out until it is closed.
-func New(c cache.Cache, mirrors settings.Mirrors, offline bool, out io.Writer) *Fetcher {
-	display := progress.New(out)
+func New(c store.Cache, mirrors settings.Mirrors, offline bool, out io.Writer) *Fetcher {
+	display := store.NewDisplay(out)
 	return &Fetcher{
 		Cache:   c,
 		Display: display,
-		Files:   &download.Store{Cache: c, Client: download.NewClient(download.DefaultPatience), Display: display, Offline: offline},
-		Git:     &gitstore.Store{Cache: c, Display: display, Mirrors: mirrors, Offline: offline},
+		Files:   &store.Files{Cache: c, Client: store.NewClient(store.DefaultPatience), Display: display, Offline: offline},
+		Git:     &store.Git{Cache: c, Display: display, Mirrors: mirrors, Offline: offline},
 	}
 }
 
@@ -76,10 +73,10 @@ func Each(ctx context.Context, trees []*plan.Tree, diagnostics *resolver.Diagnos
 // A Source is a tree's archive or commits, in the cache.
 type Source struct {
 	// File is set for an archive. Published is the hash that its HashURLs gave, if any.
-	File      download.File
+	File      store.File
 	Published resolver.Hash
 	// Modules are set for git. The first is the main one.
-	Modules []gitstore.Module
+	Modules []store.Module
 }
 
 // Source gets what a tree is made from. If a prebuilt archive does not exist,
@@ -96,19 +93,19 @@ func (f *Fetcher) ConfirmedSource(ctx context.Context, tree *plan.Tree) (Source,
 
 func (f *Fetcher) source(ctx context.Context, tree *plan.Tree, confirm bool) (source Source, err error) {
 	if g := tree.Git; g != nil {
-		source.Modules, err = f.Git.Modules(ctx, gitstore.Request{
+		source.Modules, err = f.Git.Modules(ctx, store.GitRequest{
 			Name: tree.String(), Origin: tree.Source.URL, Remotes: g.Remotes, Ref: cmp.Or(g.Commit, g.Ref), History: g.History, Confirm: confirm,
 		})
 		return source, err
 	}
 	a := tree.Archive
 	if a.Hash.Hex == "" && len(a.HashURLs) > 0 {
-		source.Published, err = f.Files.PublishedHash(ctx, download.Request{Name: tree.String(), Origin: tree.Source.HashURL, URLs: a.HashURLs})
-		if err != nil && !errors.Is(err, download.ErrNotFound) {
+		source.Published, err = f.Files.PublishedHash(ctx, store.FileRequest{Name: tree.String(), Origin: tree.Source.HashURL, URLs: a.HashURLs})
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return source, err
 		}
 	}
-	source.File, err = f.Files.Get(ctx, download.Request{
+	source.File, err = f.Files.Get(ctx, store.FileRequest{
 		Name: tree.String(), Origin: tree.Source.URL, URLs: a.URLs, Hash: cmp.Or(a.Hash, source.Published), Confirm: confirm,
 	})
 	return source, err
@@ -126,7 +123,7 @@ func (f *Fetcher) All(ctx context.Context, trees []*plan.Tree, diagnostics *reso
 	all := make([]Fetched, len(trees))
 	Each(ctx, trees, diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
 		source, err := f.Source(ctx, tree)
-		if errors.Is(err, download.ErrNotFound) && tree.Platform != nil && tree.Locked == nil {
+		if errors.Is(err, store.ErrNotFound) && tree.Platform != nil && tree.Locked == nil {
 			diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist; `lockstep lock` records that", tree.Source.URL)
 			return nil
 		} else if err == nil {

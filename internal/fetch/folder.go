@@ -9,11 +9,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/gitstore"
-	"github.com/lockstep-build/lockstep/internal/patcher"
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/fetch/unpack"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/unpack"
 )
 
 // A Folder holds a tree until it is removed.
@@ -45,7 +44,7 @@ func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
 	}
 	folder := Folder{Dir: filepath.Join(scratch, "tree"), scratch: scratch}
 	if err = os.Mkdir(folder.Dir, 0o777); err == nil && s.Modules != nil {
-		err = gitstore.CheckOut(ctx, s.Modules, folder.Dir)
+		err = store.CheckOut(ctx, s.Modules, folder.Dir)
 	} else if err == nil {
 		folder.Unpacked, err = unpack.Archive(ctx, s.File.Path, folder.Dir)
 		folder.Dir = filepath.Join(folder.Dir, folder.Unpacked.TopFolder)
@@ -60,7 +59,7 @@ func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
 func (s Source) Patched(ctx context.Context, parent string, patches []plan.Patch) (Folder, error) {
 	folder, err := s.Unpatched(ctx, parent)
 	for i := 0; err == nil && i < len(patches); i++ {
-		if err = patcher.Apply(ctx, folder.Dir, patches[i].Command, patches[i].Content); err != nil {
+		if err = ApplyPatch(ctx, folder.Dir, patches[i].Command, patches[i].Content); err != nil {
 			folder.Remove()
 			err = &PatchError{patches[i], err}
 		}

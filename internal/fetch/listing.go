@@ -4,19 +4,19 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // Remember keeps a tree's listing in the cache, under its digest.
-func (f *Fetcher) Remember(listing digest.Listing) error {
+func (f *Fetcher) Remember(listing srctree.Listing) error {
 	return f.Cache.Note("tree "+listing.Sum(), listing.Bytes())
 }
 
 // Listing returns the files behind a locked tree's digest. It makes the tree
 // again if the cache does not have them.
-func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (digest.Listing, error) {
-	if listing := digest.Parse(f.Cache.Recall("tree " + tree.Locked.Tree)); listing.Sum() == tree.Locked.Tree {
+func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (srctree.Listing, error) {
+	if listing := srctree.ParseListing(f.Cache.Recall("tree " + tree.Locked.Tree)); listing.Sum() == tree.Locked.Tree {
 		return listing, nil
 	}
 	folder, err := f.Tree(ctx, tree)
@@ -32,8 +32,8 @@ func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (digest.Listing,
 }
 
 // Check lists the folder, and fails unless it holds the tree that the lock has.
-func (f Folder) Check(tree *plan.Tree) (digest.Listing, error) {
-	listing, err := digest.Read(f.Dir)
+func (f Folder) Check(tree *plan.Tree) (srctree.Listing, error) {
+	listing, err := srctree.List(f.Dir)
 	if err == nil && tree.Locked != nil && listing.Sum() != tree.Locked.Tree {
 		err = fmt.Errorf("the source and patches do not give the lock's tree here; run `lockstep lock --upgrade %s`, and review the change", tree.Package.Name)
 	}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/gitstore"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
@@ -31,11 +31,11 @@ func (l Locker) Defaults(ctx context.Context, s settings.Settings) {
 }
 
 func (l Locker) readDefaults(ctx context.Context, wanted lockfile.Source, mirrors settings.Mirrors) (*lockfile.Defaults, error) {
-	commit, err := l.Fetcher.Git.Get(ctx, gitstore.Request{Name: "rapids-cmake", Origin: wanted.URL, Remotes: mirrors.Apply(wanted.URL), Ref: wanted.Ref})
+	commit, err := l.Fetcher.Git.Get(ctx, store.GitRequest{Name: "rapids-cmake", Origin: wanted.URL, Remotes: mirrors.Apply(wanted.URL), Ref: wanted.Ref})
 	if err != nil {
 		return nil, err
 	}
-	folder, err := fetch.Source{Modules: []gitstore.Module{{Commit: commit}}}.Unpatched(ctx, l.Fetcher.Cache.Temp())
+	folder, err := fetch.Source{Modules: []store.Module{{Commit: commit}}}.Unpatched(ctx, l.Fetcher.Cache.Temp())
 	if err != nil {
 		return nil, err
 	}

@@ -9,10 +9,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
-	"github.com/lockstep-build/lockstep/internal/download"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/layout"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -71,7 +70,7 @@ func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry,
 	}
 
 	source, err := get(ctx, tree)
-	if errors.Is(err, download.ErrNotFound) && tree.Platform != nil {
+	if errors.Is(err, store.ErrNotFound) && tree.Platform != nil {
 		diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist, so the platform is recorded as absent; `lockstep lock --upgrade` looks again", tree.Source.URL)
 		entry.Absent = true
 		return entry, nil
@@ -89,12 +88,12 @@ func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry,
 	if err := t.run(entry); err != nil {
 		return nil, err
 	}
-	listing, err := digest.Read(t.folder.Dir)
+	listing, err := srctree.List(t.folder.Dir)
 	if err != nil {
 		return nil, err
 	}
 	entry.Tree = listing.Sum()
-	entry.Layout = layout.Of(os.DirFS(t.folder.Dir), listing, tree.Package.SourceSubdir, tree.Platform != nil)
+	entry.Layout = srctree.LayoutOf(os.DirFS(t.folder.Dir), listing, tree.Package.SourceSubdir, tree.Platform != nil)
 	if tree.Git != nil {
 		recordGit(entry, source)
 		entry.History = entry.HistoryOffered && t.needsHistory(entry.Tree)

@@ -6,10 +6,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/patcher"
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -41,7 +40,7 @@ func (t *trial) run(entry *lockfile.Entry) error {
 	}
 	builtin := true
 	for i, patch := range t.tree.Patches {
-		prediction, count := patcher.Predict(t.folder.Dir, patch.Content), len(t.accepted)
+		prediction, count := fetch.Predict(t.folder.Dir, patch.Content), len(t.accepted)
 		// The prediction names files in this folder, which a failure replaces.
 		dir := t.folder.Dir
 		outcome, err := t.decide(patch)
@@ -67,7 +66,7 @@ func (t *trial) reset() (err error) {
 // try applies a patch with one method. It returns the program's failure apart from other errors.
 func (t *trial) try(patch plan.Patch, method resolver.PatchMethod) (failure, err error) {
 	patch.Command = t.tree.Command(method)
-	switch err := patcher.Apply(t.ctx, t.folder.Dir, patch.Command, patch.Content); {
+	switch err := fetch.ApplyPatch(t.ctx, t.folder.Dir, patch.Command, patch.Content); {
 	case err == nil:
 		t.accepted = append(t.accepted, patch)
 		return nil, nil
@@ -92,7 +91,7 @@ func (t *trial) decide(patch plan.Patch) (string, error) {
 	if failure == nil || err != nil {
 		return string(patch.Method), err
 	}
-	if patcher.IsApplied(t.ctx, t.folder.Dir, patch.Method, patch.Content) {
+	if fetch.IsApplied(t.ctx, t.folder.Dir, patch.Method, patch.Content) {
 		if t.tree.Package.Lookup.Tool != resolver.RapidsCMake {
 			return "", &fetch.PatchError{Patch: patch, Err: errApplied}
 		}
@@ -106,7 +105,7 @@ func (t *trial) decide(patch plan.Patch) (string, error) {
 	}
 	// "git apply" takes binary patches, and "patch" takes fuzz.
 	for _, other := range []resolver.PatchMethod{resolver.GitApply, resolver.PatchProgram} {
-		if other == patch.Method || other == resolver.GitApply && patcher.LacksContext(patch.Content) {
+		if other == patch.Method || other == resolver.GitApply && fetch.LacksContext(patch.Content) {
 			continue
 		}
 		if otherFailure, err := t.try(patch, other); err != nil {
@@ -130,6 +129,6 @@ func (t *trial) needsHistory(want string) bool {
 		return true
 	}
 	defer folder.Remove()
-	listing, err := digest.Read(folder.Dir)
+	listing, err := srctree.List(folder.Dir)
 	return err != nil || listing.Sum() != want
 }

@@ -8,8 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
-	"github.com/lockstep-build/lockstep/internal/layout"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/probe"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/translate"
@@ -19,7 +18,7 @@ import (
 type configured struct {
 	request probe.Request
 	survey  *probe.Survey
-	before  digest.Listing
+	before  srctree.Listing
 	// needs are the packages that were added before it, in order.
 	needs []*plan.Package
 	main  string
@@ -85,7 +84,7 @@ func (m *Maker) run(b *configured, pkg *plan.Package, offers map[*plan.Package][
 			entry.Main, entry.Includes = other.main, relocate(other.includes, other.request.Scratch, scratch)
 		}
 		if _, err := os.Stat(filepath.Join(entry.CMakeDir, "CMakeLists.txt")); err != nil {
-			headers := layout.Headers(b.before, p.SourceSubdir).IncludeDir
+			headers := srctree.Headers(b.before, p.SourceSubdir).IncludeDir
 			if headers == "" {
 				return fmt.Errorf("the tree has no %s; set source_subdir, or write a BUILD file for build_file=", filepath.Join(p.SourceSubdir, "CMakeLists.txt"))
 			}
@@ -106,7 +105,7 @@ func relocate(paths []string, from, to string) []string {
 	return moved
 }
 
-func (m *Maker) copyTree(pkg *plan.Package, dir string) (digest.Listing, error) {
+func (m *Maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error) {
 	tree := pkg.SourceTree()
 	if tree == nil {
 		return nil, errors.New("it has no source to configure; write a BUILD file for build_file=")

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
@@ -23,7 +23,7 @@ func SPDX(project string, packages []*plan.Package, created time.Time) any {
 		list, relations = append(list, spdxPackage(id, it)), append(relations, relation(root, "DEPENDS_ON", id))
 	}
 	date := created.UTC().Format(time.RFC3339)
-	sum := digest.Of(fmt.Append(nil, date, list))
+	sum := srctree.SHA256(fmt.Append(nil, date, list))
 	return object{
 		"spdxVersion": "SPDX-2.3", "dataLicense": "CC0-1.0", "SPDXID": document, "name": project,
 		"documentNamespace": "https://spdx.org/spdxdocs/" + escape(project) + "-" + sum[:32],

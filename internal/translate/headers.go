@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/fileapi"
-	"github.com/lockstep-build/lockstep/internal/layout"
 	"github.com/lockstep-build/lockstep/internal/probe"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
@@ -63,7 +63,7 @@ func (t *translator) installedHeaders(installs []fileapi.Install) map[string]str
 		}
 		// The File API does not show a folder's patterns, so take only what looks like a header.
 		_ = filepath.WalkDir(install.From, func(file string, _ fs.DirEntry, _ error) error {
-			if relative, _ := below(install.From, file); isFile(file) && (relative == "." || layout.IsHeader(file)) {
+			if relative, _ := below(install.From, file); isFile(file) && (relative == "." || srctree.IsHeader(file)) {
 				headers[path.Join(spelling, relative)] = file
 			}
 			return nil
@@ -170,7 +170,7 @@ func (t *translator) index(libraries []*probe.Library, installed map[string]stri
 			stems[stem], stems[filepath.Base(stem)] = 4, 2
 		}
 		for spelling, file := range t.exposed[library] {
-			if len(installed) > 0 && installed[spelling] == "" || !layout.IsHeader(spelling) && path.Ext(spelling) != "" {
+			if len(installed) > 0 && installed[spelling] == "" || !srctree.IsHeader(spelling) && path.Ext(spelling) != "" {
 				continue
 			}
 			// Several libraries may share an include folder. The one with a source of that name is likeliest.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/fileapi"
-	"github.com/lockstep-build/lockstep/internal/layout"
 	"github.com/lockstep-build/lockstep/internal/probe"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
@@ -125,7 +125,7 @@ func (t *translator) compileIn(rule *buildfile.Rule, library *probe.Library, p p
 	add("local_defines", escapeAll(without(p.defines, u.defines, inherited))...)
 	for _, f := range p.options {
 		switch {
-		case (f.name == "-include" || f.name == "-imacros") && t.tree.owns(f.value) && layout.IsHeader(f.value):
+		case (f.name == "-include" || f.name == "-imacros") && t.tree.owns(f.value) && srctree.IsHeader(f.value):
 			add("srcs", t.tree.use(filepath.Clean(f.value)))
 			add("copts", f.name+" $(location "+t.tree.use(filepath.Clean(f.value))+")")
 		case absolutePath.MatchString(f.name) || filepath.IsAbs(f.value):

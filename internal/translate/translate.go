@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/probe"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
@@ -23,7 +23,7 @@ type Input struct {
 	Request probe.Request
 	Survey  *probe.Survey
 	// Before lists the tree as Bazel will have it, before the configure step.
-	Before digest.Listing
+	Before srctree.Listing
 	// Main is the library that the repository's name stands for.
 	Main string
 	// Skip holds the targets to leave out.

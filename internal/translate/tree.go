@@ -9,8 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
-	"github.com/lockstep-build/lockstep/internal/layout"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 )
 
@@ -42,7 +41,7 @@ func newTree(in Input) (*tree, error) {
 	for _, p := range packages[:len(packages)-1] {
 		t.others[p.Dir], t.others[filepath.Join(t.build, p.Repo)] = p.Repo, p.Repo
 	}
-	after, err := digest.Read(t.source)
+	after, err := srctree.List(t.source)
 	if err != nil {
 		return nil, err
 	}
@@ -152,7 +151,7 @@ func (t *tree) folders(dir string, files []string) []string {
 // headersIn returns the headers below an include folder, and globs for those that are kept.
 func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	for _, file := range t.fresh {
-		if _, ok := below(dir, file); ok && layout.IsHeader(file) {
+		if _, ok := below(dir, file); ok && srctree.IsHeader(file) {
 			files = append(files, file)
 		}
 	}
@@ -166,19 +165,19 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	}
 	kept := inside(t.kept)
 	// A folder with nothing to compile is all headers, whatever their names.
-	whole := prefix != "" && !slices.ContainsFunc(kept, layout.IsSource)
+	whole := prefix != "" && !slices.ContainsFunc(kept, srctree.IsSource)
 	for _, name := range kept {
 		switch {
 		case whole:
 			globs = append(globs, prefix+"**")
-		case layout.IsHeader(name):
+		case srctree.IsHeader(name):
 			globs = append(globs, prefix+"**/*"+path.Ext(name))
 		default:
 			continue
 		}
 		files = append(files, filepath.Join(t.source, name))
 	}
-	excluded = slices.DeleteFunc(inside(t.lost), func(name string) bool { return !whole && !layout.IsHeader(name) })
+	excluded = slices.DeleteFunc(inside(t.lost), func(name string) bool { return !whole && !srctree.IsHeader(name) })
 	if prefix == "" {
 		excluded = append(excluded, buildfile.InTreeFolder+"/**")
 	}

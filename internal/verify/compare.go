@@ -13,7 +13,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/lockstep-build/lockstep/internal/cpmcache"
-	"github.com/lockstep-build/lockstep/internal/digest"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
 type comparison struct {
@@ -21,7 +21,7 @@ type comparison struct {
 	waived      int
 }
 
-func compare(want, got digest.Listing, c Copy, waived []string) comparison {
+func compare(want, got srctree.Listing, c Copy, waived []string) comparison {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(got))
 	slices.Sort(names)
 	var result comparison
@@ -41,7 +41,7 @@ func compare(want, got digest.Listing, c Copy, waived []string) comparison {
 const added = "added"
 
 // difference says how a file is not the wanted one, or returns "".
-func difference(want, got digest.Item, file string) string {
+func difference(want, got srctree.Item, file string) string {
 	switch {
 	case want == got:
 		return ""
@@ -49,21 +49,21 @@ func difference(want, got digest.Item, file string) string {
 		return added
 	case got.Kind == "":
 		return "missing"
-	case want.Kind == digest.Link && got.Kind == digest.Link:
+	case want.Kind == srctree.Link && got.Kind == srctree.Link:
 		return "the link has another target"
-	case want.Kind == digest.Link:
+	case want.Kind == srctree.Link:
 		return "a file in place of a link"
-	case got.Kind == digest.Link:
+	case got.Kind == srctree.Link:
 		return "a link in place of a file"
 	case want.SHA256 != got.SHA256:
 		content, _ := os.ReadFile(file) // it was read a moment ago
-		if digest.Of(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
+		if srctree.SHA256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
 			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, or for Bazel set \"# gazelle:lockstep_portable true\""
 		}
 		return "changed"
 	case runtime.GOOS == "windows": // it has no run bits
 		return ""
-	case got.Kind == digest.Executable:
+	case got.Kind == srctree.Executable:
 		return "the run bit is set"
 	}
 	return "the run bit is missing"

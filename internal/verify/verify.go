@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -57,7 +57,7 @@ type Verifier struct {
 
 // Judge returns one verdict for each copy.
 func (v Verifier) Judge(ctx context.Context, copies []Copy, diagnostics *resolver.Diagnostics) []Verdict {
-	verdicts, listings := make([]Verdict, len(copies)), make([]digest.Listing, len(copies))
+	verdicts, listings := make([]Verdict, len(copies)), make([]srctree.Listing, len(copies))
 	var folders []int
 	var trees []*plan.Tree
 	for i, c := range copies {
@@ -69,7 +69,7 @@ func (v Verifier) Judge(ctx context.Context, copies []Copy, diagnostics *resolve
 	// The sound copies go first, since each supplies the listing for its faulty twin.
 	fetch.Each(ctx, trees, diagnostics, func(n int, _ *plan.Tree, _ *resolver.Diagnostics) (err error) {
 		i := folders[n]
-		if listings[i], err = digest.Read(copies[i].Dir); err != nil {
+		if listings[i], err = srctree.List(copies[i].Dir); err != nil {
 			return fmt.Errorf("cannot read %s's tree: %w; build again", copies[i].Build, err)
 		}
 		return v.matchDigest(&verdicts[i], listings[i])
@@ -107,7 +107,7 @@ func (v Verifier) withoutReading(c Copy) Verdict {
 	return verdict
 }
 
-func (v Verifier) matchDigest(verdict *Verdict, listing digest.Listing) error {
+func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
 	sum := listing.Sum()
 	for _, tree := range verdict.Trees {
 		if tree.Locked.Tree == sum {
@@ -119,7 +119,7 @@ func (v Verifier) matchDigest(verdict *Verdict, listing digest.Listing) error {
 }
 
 // explain compares a copy file by file with the nearest of its trees.
-func (v Verifier) explain(ctx context.Context, verdict *Verdict, got digest.Listing) {
+func (v Verifier) explain(ctx context.Context, verdict *Verdict, got srctree.Listing) {
 	var nearest *comparison
 	for _, tree := range verdict.Trees {
 		want, err := v.Fetcher.Listing(ctx, tree)

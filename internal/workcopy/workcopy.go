@@ -9,10 +9,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/lockstep-build/lockstep/internal/cache"
-	"github.com/lockstep-build/lockstep/internal/command"
-	"github.com/lockstep-build/lockstep/internal/digest"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
@@ -21,8 +21,8 @@ import (
 type Copy string
 
 // For returns the copy of a tree for the project at root. It need not exist.
-func For(c cache.Cache, root string, tree *plan.Tree) Copy {
-	return Copy(c.Path("edits", tree.Repo+"-"+digest.Of([]byte(root))[:12]))
+func For(c store.Cache, root string, tree *plan.Tree) Copy {
+	return Copy(c.Path("edits", tree.Repo+"-"+srctree.SHA256([]byte(root))[:12]))
 }
 
 // Dir returns the folder to edit.

@@ -1,0 +1,141 @@
+// Package digest sums up a source tree: its paths, contents, run bits and link targets.
+//
+// It leaves out what the builds add or remove themselves: BUILD files, the
+// files that mark a Bazel repository's root, anything named .git, and anything
+// whose name starts with .lockstep. Empty folders do not count.
+package srctree
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/workspace"
+)
+
+// Kind is what a path is.
+type Kind string
+
+// The kinds.
+const (
+	Plain      Kind = "file"
+	Executable Kind = "exec"
+	Link       Kind = "link"
+)
+
+// An Item is one file or link. A link's content is its CleanTarget.
+type Item struct {
+	Kind   Kind
+	SHA256 string
+}
+
+// A Listing maps the paths of a tree to its items.
+type Listing map[string]Item
+
+// List lists a folder.
+func List(dir string) (Listing, error) {
+	dir, err := filepath.EvalSymlinks(dir)
+	if err != nil {
+		return nil, err
+	}
+	listing, buffer := Listing{}, make([]byte, 128<<10)
+	return listing, filepath.WalkDir(dir, func(file string, entry fs.DirEntry, err error) error {
+		if err != nil || file == dir {
+			return err
+		}
+		name := filepath.ToSlash(file[len(dir)+1:])
+		switch skipped := isLeftOut(name, entry.IsDir()); {
+		case skipped && entry.IsDir():
+			return fs.SkipDir
+		case !skipped && !entry.IsDir():
+			listing[name], err = readItem(file, entry, buffer)
+		}
+		return err
+	})
+}
+
+func isLeftOut(name string, isDir bool) bool {
+	base := path.Base(name)
+	return base == ".git" || strings.HasPrefix(base, ".lockstep") ||
+		!isDir && (slices.Contains(workspace.BuildFileNames, base) || slices.Contains(workspace.BoundaryFileNames, name))
+}
+
+func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {
+	if entry.Type() == fs.ModeSymlink {
+		target, err := os.Readlink(file)
+		return Item{Link, SHA256([]byte(CleanTarget(filepath.ToSlash(target))))}, err
+	}
+	info, err := entry.Info()
+	if err != nil {
+		return Item{}, err
+	} else if !info.Mode().IsRegular() {
+		return Item{}, fmt.Errorf("%s is neither a file, a folder nor a link", file)
+	}
+	content, err := os.Open(file)
+	if err != nil {
+		return Item{}, err
+	}
+	defer content.Close()
+	sum := sha256.New()
+	_, err = io.CopyBuffer(sum, struct{ io.Reader }{content}, buffer)
+	item := Item{Plain, hex.EncodeToString(sum.Sum(nil))}
+	if info.Mode()&0o100 != 0 {
+		item.Kind = Executable
+	}
+	return item, err
+}
+
+// CleanTarget drops the "." parts and spare slashes of a link's target, as Bazel
+// does. Each ".." stays, since the name before it may be a link.
+func CleanTarget(target string) string {
+	parts := slices.DeleteFunc(strings.Split(target, "/"), func(part string) bool { return part == "" || part == "." })
+	if path.IsAbs(target) {
+		return "/" + strings.Join(parts, "/")
+	}
+	return cmp.Or(strings.Join(parts, "/"), ".")
+}
+
+// SHA256 returns the SHA-256 of content, in hex.
+func SHA256(content []byte) string { return fmt.Sprintf("%x", sha256.Sum256(content)) }
+
+// Sum returns the tree's digest: the SHA-256 of its Bytes.
+func (l Listing) Sum() string { return SHA256(l.Bytes()) }
+
+// Bytes returns one line for each path in byte order: the kind, the SHA-256,
+// and the path in Go's ASCII quoting. Lock files depend on this form.
+func (l Listing) Bytes() []byte {
+	var text bytes.Buffer
+	for _, name := range slices.Sorted(maps.Keys(l)) {
+		fmt.Fprintf(&text, "%s %s %+q\n", l[name].Kind, l[name].SHA256, name)
+	}
+	return text.Bytes()
+}
+
+// ParseListing is the inverse of Bytes. It skips damaged lines, which Sum then shows.
+func ParseListing(text []byte) Listing {
+	listing := Listing{}
+	for line := range strings.Lines(string(text)) {
+		if fields := strings.SplitN(strings.TrimSpace(line), " ", 3); len(fields) == 3 {
+			if name, err := strconv.Unquote(fields[2]); err == nil {
+				listing[name] = Item{Kind(fields[0]), fields[1]}
+			}
+		}
+	}
+	return listing
+}
+
+// Executables returns the sorted paths of the files that have a run bit.
+func (l Listing) Executables() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(l)), func(name string) bool { return l[name].Kind != Executable })
+}

@@ -1,0 +1,97 @@
+// Package cache lays out lockstep's folder in the user's cache.
+//
+// Everything in it is named after its content, is made aside, and arrives by a
+// rename. So runs may share it with no lock, and it may be deleted at any time.
+package store
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// ErrOffline reports that something is not in the cache, and may not be downloaded.
+var ErrOffline = errors.New("it is not in the cache, and --offline is set; run `lockstep fetch` with the network first")
+
+// A Cache is the path of the folder.
+type Cache string
+
+// OpenCache returns the user's cache, below XDG_CACHE_HOME if that is set.
+func OpenCache() (Cache, error) {
+	base := os.Getenv("XDG_CACHE_HOME")
+	if !filepath.IsAbs(base) {
+		var err error
+		if base, err = os.UserCacheDir(); err != nil {
+			return "", fmt.Errorf("there is no cache folder: %w; set XDG_CACHE_HOME to an absolute path", err)
+		}
+	}
+	return CacheAt(filepath.Join(base, "lockstep", "v1"))
+}
+
+// CacheAt returns the cache in a folder, which it creates.
+func CacheAt(dir string) (Cache, error) {
+	c := Cache(dir)
+	if err := os.MkdirAll(c.Temp(), 0o777); err != nil {
+		return "", fmt.Errorf("cannot create the cache: %w; set XDG_CACHE_HOME to a folder that can be written", err)
+	}
+	// A run that was killed leaves its scratch folders behind.
+	entries, _ := os.ReadDir(c.Temp())
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > 24*time.Hour {
+			_ = os.RemoveAll(filepath.Join(c.Temp(), entry.Name()))
+		}
+	}
+	return c, nil
+}
+
+// Path returns the path of something in the cache.
+func (c Cache) Path(parts ...string) string {
+	return filepath.Join(append([]string{string(c)}, parts...)...)
+}
+
+// Temp returns the folder for scratch folders.
+func (c Cache) Temp() string { return c.Path("tmp") }
+
+// Scratch makes an empty folder from which things can be renamed into the
+// cache. The caller removes it.
+func (c Cache) Scratch() (string, error) { return os.MkdirTemp(c.Temp(), "") }
+
+// Keep moves a finished file or folder to its place. A folder that another run
+// has put there first is as good.
+func (c Cache) Keep(from, to string) error {
+	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+		return err
+	}
+	err := os.Rename(from, to)
+	if info, statErr := os.Stat(to); statErr == nil && info.IsDir() {
+		return nil
+	}
+	return err
+}
+
+// Note stores a small value under a key of any form.
+func (c Cache) Note(key string, value []byte) error {
+	dir, err := c.Scratch()
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	file := filepath.Join(dir, "note")
+	if err := os.WriteFile(file, value, 0o666); err != nil {
+		return err
+	}
+	return c.Keep(file, c.notePath(key))
+}
+
+// Recall returns what Note stored, or nil.
+func (c Cache) Recall(key string) []byte {
+	value, _ := os.ReadFile(c.notePath(key))
+	return value
+}
+
+func (c Cache) notePath(key string) string {
+	return c.Path("notes", fmt.Sprintf("%x", sha256.Sum256([]byte(key))))
+}

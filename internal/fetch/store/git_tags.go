@@ -1,0 +1,101 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/text/message"
+)
+
+const (
+	tagListTimeout = time.Minute
+	// maxTagList is in bytes, and holds about 400,000 lines.
+	maxTagList = 32 << 20
+)
+
+// A TagList is what a repository says about its tags.
+type TagList struct {
+	// Commits maps the name of each tag to its commit.
+	Commits map[string]string
+	// Peeled maps an annotated tag's own id to its commit.
+	Peeled map[string]string
+}
+
+// Tags returns the commit of each tag, from the first of a repository's mirrors that answers.
+func (s *Git) Tags(ctx context.Context, origin string) (map[string]string, error) {
+	if s.Offline {
+		return nil, errors.New("tags cannot be listed with --offline")
+	}
+	list, err := ListTags(ctx, s.Mirrors.Apply(origin)...)
+	return list.Commits, err
+}
+
+// ListTags asks each remote in turn until one answers. The remotes may be any text,
+// and the error holds none of their passwords or tokens.
+func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
+	var failures []string
+	for _, remote := range remotes {
+		text, err := lsRemote(ctx, remote)
+		if err == nil {
+			return ParseTags(text), nil
+		} else if !command.Failed(err) {
+			return TagList{}, err
+		}
+		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
+	}
+	return TagList{}, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
+}
+
+func lsRemote(ctx context.Context, remote string) (string, error) {
+	ctx, cancel := context.WithTimeout(ctx, tagListTimeout)
+	defer cancel()
+	var text strings.Builder
+	err := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote).Scan(ctx, '\n', func(line string) error {
+		if text.WriteString(line + "\n"); text.Len() > maxTagList {
+			return srctree.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", message.RedactURL(remote), maxTagList>>20))
+		}
+		return nil
+	})
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		err = &command.Failure{Output: "it gives no answer within a minute"}
+	case command.Failed(err) && message.RedactURL(remote) != remote:
+		// Git may quote any piece of a URL that it cannot read.
+		err = &command.Failure{Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query"}
+	}
+	return text.String(), err
+}
+
+// ParseTags reads the output of "git ls-remote --tags". It leaves out a name
+// that git would not give a tag, since a server may send any.
+func ParseTags(text string) TagList {
+	list := TagList{map[string]string{}, map[string]string{}}
+	for line := range strings.Lines(text) {
+		id, ref, _ := strings.Cut(strings.TrimRight(line, "\r\n"), "\trefs/tags/")
+		// An annotated tag's commit is on a second line.
+		name, annotated := strings.CutSuffix(ref, "^{}")
+		if !isObjectID(id) || !isTagName(name) {
+			continue
+		}
+		if own := list.Commits[name]; annotated && own != "" {
+			list.Peeled[own] = id
+		}
+		list.Commits[name] = id
+	}
+	return list
+}
+
+func isObjectID(id string) bool {
+	return (len(id) == 40 || len(id) == 64) && strings.Trim(id, "0123456789abcdef") == ""
+}
+
+func isTagName(name string) bool {
+	return name != "" && name[0] != '-' && !strings.Contains(name, "..") &&
+		!strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r == 0x7f || strings.ContainsRune(`~^:?*[\`, r) })
+}

@@ -1,0 +1,168 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/go-retryablehttp"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/text/message"
+)
+
+// ErrNotFound reports that the server says that a file does not exist.
+var ErrNotFound = errors.New("there is no such file")
+
+// Patience says how long a client waits.
+type Patience struct {
+	Retries int
+	// FirstWait doubles with each retry, unless the server asks for a time.
+	FirstWait, LongestWait time.Duration
+	// Stall is the longest silence on a connection.
+	Stall time.Duration
+}
+
+// DefaultPatience gives up on a dead server in about four seconds.
+var DefaultPatience = Patience{Retries: 4, FirstWait: 250 * time.Millisecond, LongestWait: 2 * time.Minute, Stall: time.Minute}
+
+// A Client reads URLs.
+type Client struct{ http *retryablehttp.Client }
+
+// NewClient returns a client that honours the proxy variables and .netrc.
+func NewClient(patience Patience) *Client {
+	transport := &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		ForceAttemptHTTP2:   true,
+		MaxIdleConnsPerHost: 16,
+		// Go would otherwise unzip an archive that is served with Content-Encoding.
+		DisableCompression: true,
+		DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
+			connection, err := (&net.Dialer{Timeout: patience.Stall}).DialContext(ctx, network, address)
+			if err != nil {
+				return nil, err
+			}
+			return watchedConn{connection, patience.Stall}, nil
+		},
+	}
+	return &Client{&retryablehttp.Client{
+		HTTPClient:   &http.Client{Transport: withNetrc(transport), CheckRedirect: checkRedirect},
+		RetryMax:     patience.Retries,
+		RetryWaitMin: patience.FirstWait,
+		RetryWaitMax: patience.LongestWait,
+		CheckRetry:   shouldRetry,
+		ErrorHandler: retryablehttp.PassthroughErrorHandler,
+		Backoff: func(first, longest time.Duration, attempt int, response *http.Response) time.Duration {
+			return min(longest, retryablehttp.DefaultBackoff(first, longest, attempt, response))
+		},
+	}}
+}
+
+// A watchedConn fails a read that gets nothing for too long. A limit on the
+// whole request would instead cut a large download that is making progress.
+type watchedConn struct {
+	net.Conn
+	stall time.Duration
+}
+
+func (c watchedConn) Read(buffer []byte) (int, error) {
+	if err := c.SetReadDeadline(time.Now().Add(c.stall)); err != nil {
+		return 0, err
+	}
+	return c.Conn.Read(buffer)
+}
+
+var errRedirects = errors.New("there are more than 20 redirects")
+
+func checkRedirect(request *http.Request, via []*http.Request) error {
+	// The last URL may be signed, and is not the next host's business.
+	request.Header.Del("Referer")
+	if len(via) > 20 {
+		return errRedirects
+	}
+	return nil
+}
+
+func shouldRetry(ctx context.Context, response *http.Response, err error) (bool, error) {
+	var local *os.PathError
+	var name *net.DNSError
+	var excess srctree.Excess
+	if errors.As(err, &local) || errors.As(err, &excess) || errors.Is(err, errRedirects) || errors.As(err, &name) && name.IsNotFound {
+		return false, nil
+	}
+	if err == nil && response.StatusCode == http.StatusRequestTimeout {
+		return true, nil
+	}
+	return retryablehttp.DefaultRetryPolicy(ctx, response, err)
+}
+
+// Get gives a URL's content to read, again from the start after each failure
+// that may pass. Its errors hold no URL, since that of a redirect may be signed.
+func (c *Client) Get(ctx context.Context, location string, read func(body io.Reader, size int64) error) error {
+	parsed, err := url.Parse(location)
+	if err != nil {
+		return errors.Unwrap(err)
+	}
+	if parsed.Scheme == "file" {
+		return getFile(filepath.FromSlash(parsed.Path), read)
+	}
+	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodGet, location, nil)
+	if err != nil {
+		return err
+	}
+	request.Header.Set("User-Agent", "lockstep")
+	request.SetResponseHandler(func(response *http.Response) error {
+		if response.StatusCode != http.StatusOK {
+			return nil
+		}
+		return read(response.Body, response.ContentLength)
+	})
+	response, err := c.http.Do(request)
+	var withURL *url.Error
+	status := ""
+	if response != nil {
+		defer response.Body.Close()
+		// The server's own words for the code may be any text.
+		status = strings.TrimSpace(fmt.Sprint(response.StatusCode, " ", http.StatusText(response.StatusCode)))
+	}
+	switch {
+	case errors.As(err, &withURL):
+		// That of a malformed redirect quotes it.
+		return errors.New(message.Redact(withURL.Err.Error()))
+	case err != nil:
+		return err
+	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:
+		return fmt.Errorf("%w (%s)", ErrNotFound, status)
+	case response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden:
+		return fmt.Errorf("the server answered %s; put a login for it in .netrc", status)
+	case response.StatusCode != http.StatusOK:
+		return fmt.Errorf("the server answered %s", status)
+	}
+	return nil
+}
+
+func getFile(name string, read func(io.Reader, int64) error) error {
+	info, err := os.Stat(name)
+	switch {
+	case errors.Is(err, os.ErrNotExist):
+		return ErrNotFound
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("it is not a plain file")
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return read(file, info.Size())
+}

@@ -1,0 +1,211 @@
+package store
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+const content = "the content"
+
+var contentHash = resolver.Hash{Algorithm: "SHA256", Hex: fmt.Sprintf("%x", sha256.Sum256([]byte(content)))}
+
+var hasty = Patience{Retries: 4, FirstWait: time.Millisecond, LongestWait: time.Millisecond, Stall: time.Minute}
+
+func newStore(t *testing.T, patience Patience) *Files {
+	c, err := CacheAt(t.TempDir())
+	require.NoError(t, err)
+	return &Files{Cache: c, Client: NewClient(patience), Display: NewDisplay(io.Discard)}
+}
+
+// serve answers each request with the next handler, and after them with the last.
+func serve(t *testing.T, handlers ...http.HandlerFunc) (url string, requests *atomic.Int64) {
+	requests = new(atomic.Int64)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		handlers[min(int(requests.Add(1)), len(handlers))-1](w, r)
+	}))
+	t.Cleanup(server.Close)
+	return server.URL, requests
+}
+
+func answer(code int, text string, header ...string) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		for i := 0; i < len(header); i += 2 {
+			w.Header().Set(header[i], header[i+1])
+		}
+		w.WriteHeader(code)
+		fmt.Fprint(w, text)
+	}
+}
+
+var (
+	whole = answer(http.StatusOK, content)
+	cut   = answer(http.StatusOK, content[:3], "Content-Length", "99")
+)
+
+func stall(w http.ResponseWriter, r *http.Request) {
+	cut(w, r)
+	w.(http.Flusher).Flush()
+	<-r.Context().Done()
+}
+
+func get(ctx context.Context, s *Files, urls ...string) (File, error) {
+	return s.Get(ctx, FileRequest{Origin: urls[0], URLs: urls, Hash: contentHash})
+}
+
+func TestPassingFaultsAreRetried(t *testing.T) {
+	patience := hasty
+	patience.Stall = 300 * time.Millisecond
+	url, _ := serve(t, answer(http.StatusBadGateway, ""), cut, stall, answer(http.StatusOK, content, "Content-Encoding", "gzip"))
+	file, err := get(t.Context(), newStore(t, patience), url)
+	require.NoError(t, err)
+	assert.Equal(t, contentHash.Hex, file.SHA256)
+}
+
+func TestRetryAfterIsHonoured(t *testing.T) {
+	client := NewClient(DefaultPatience).http
+	wait := func(seconds string) time.Duration {
+		response := &http.Response{StatusCode: http.StatusTooManyRequests, Header: http.Header{"Retry-After": {seconds}}}
+		return client.Backoff(client.RetryWaitMin, client.RetryWaitMax, 0, response)
+	}
+	assert.Equal(t, 7*time.Second, wait("7"))
+	assert.Equal(t, DefaultPatience.LongestWait, wait("86400"))
+}
+
+func TestMirrorsAreTriedInOrder(t *testing.T) {
+	missing, asked := serve(t, answer(http.StatusNotFound, ""))
+	wrong, _ := serve(t, answer(http.StatusOK, "other"))
+	right, _ := serve(t, whole)
+	_, err := get(t.Context(), newStore(t, hasty), missing, wrong, right)
+	assert.NoError(t, err)
+	assert.EqualValues(t, 1, asked.Load(), "a missing file is not asked for again")
+
+	_, err = get(t.Context(), newStore(t, hasty), missing, missing)
+	assert.ErrorIs(t, err, ErrNotFound)
+	broken, _ := serve(t, answer(http.StatusInternalServerError, ""))
+	_, err = get(t.Context(), newStore(t, hasty), broken, missing)
+	assert.ErrorContains(t, err, "500")
+	assert.NotErrorIs(t, err, ErrNotFound, "one server did not say")
+}
+
+func TestNothingHalfWrittenStays(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	interrupt := func(w http.ResponseWriter, r *http.Request) {
+		cancel()
+		stall(w, r)
+	}
+	for _, handler := range []http.HandlerFunc{cut, answer(http.StatusOK, "other"), interrupt} {
+		s := newStore(t, hasty)
+		url, _ := serve(t, handler)
+		_, err := get(ctx, s, url)
+		assert.Error(t, err)
+		assert.Empty(t, testhost.ReadTree(t, string(s.Cache)))
+	}
+}
+
+func TestADamagedCacheIsMended(t *testing.T) {
+	s := newStore(t, hasty)
+	url, requests := serve(t, whole)
+	for i, want := range []int{1, 1, 2} {
+		file, err := get(t.Context(), s, url)
+		require.NoError(t, err)
+		assert.EqualValues(t, want, requests.Load())
+		if i == 1 {
+			require.NoError(t, os.WriteFile(file.Path, []byte("damaged"), 0o644))
+		}
+	}
+}
+
+func TestALoginGoesOnlyToItsHost(t *testing.T) {
+	t.Setenv("NETRC", filepath.Join(t.TempDir(), "netrc"))
+	require.NoError(t, os.WriteFile(os.Getenv("NETRC"), []byte("machine 127.0.0.1 login me password hunter2\ndefault login any password hunter2\n"), 0o600))
+	other, _ := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		assert.Empty(t, r.Header.Get("Authorization"))
+		assert.Empty(t, r.Referer())
+		whole(w, r)
+	})
+	for _, target := range []string{other, strings.Replace(other, "127.0.0.1", "localhost", 1)} {
+		url, _ := serve(t, func(w http.ResponseWriter, r *http.Request) {
+			_, password, _ := r.BasicAuth()
+			assert.Equal(t, "hunter2", password)
+			http.Redirect(w, r, target, http.StatusFound)
+		})
+		_, err := get(t.Context(), newStore(t, hasty), url)
+		assert.NoError(t, err)
+	}
+
+	// The URL of a redirect may be signed.
+	hangsUp, _ := serve(t, func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
+	url, _ := serve(t, answer(http.StatusFound, "", "Location", hangsUp+"?sig=hunter2"))
+	_, err := get(t.Context(), newStore(t, hasty), url)
+	require.Error(t, err)
+	assert.NotContains(t, err.Error(), "hunter2")
+}
+
+func TestAFileThatIsTooLargeIsNotAskedForAgain(t *testing.T) {
+	endless := func(w http.ResponseWriter, _ *http.Request) {
+		for err := error(nil); err == nil; {
+			_, err = w.Write(make([]byte, 64<<10))
+		}
+	}
+	url, requests := serve(t, answer(http.StatusOK, "", "Content-Length", fmt.Sprint(maxDownload+1)), endless)
+	store, request := newStore(t, hasty), FileRequest{URLs: []string{url}}
+	_, err := store.Get(t.Context(), request)
+	assert.ErrorContains(t, err, "the file has more than 16384 MiB")
+	_, err = store.PublishedHash(t.Context(), request)
+	assert.ErrorContains(t, err, "the file has more than 1 MiB")
+	assert.EqualValues(t, 2, requests.Load())
+
+	_, err = store.Get(t.Context(), FileRequest{URLs: []string{"file://" + t.TempDir()}})
+	assert.ErrorContains(t, err, "it is not a plain file")
+}
+
+func TestARedirectsTokenIsInNoMessage(t *testing.T) {
+	for _, location := range []string{"/next?sig=hunter2", "/%zz?sig=hunter2", "http://me:hunter2@[bad/", "odd://me:hunter2@127.0.0.1/"} {
+		url, _ := serve(t, answer(http.StatusFound, "", "Location", location))
+		_, err := newStore(t, Patience{Stall: time.Minute}).Get(t.Context(), FileRequest{URLs: []string{url}})
+		require.Error(t, err)
+		assert.NotContains(t, err.Error(), "hunter2")
+	}
+}
+
+func FuzzParseHashFile(f *testing.F) {
+	hex := strings.Repeat("aB", 64)
+	for _, text := range []string{hex, " " + hex + "  a.zip\n", hex + "0", hex[1:]} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.ContainsFunc(text, func(r rune) bool { return r == 0 || r == '\v' || r > '~' }) {
+			t.Skip()
+		}
+		want := ""
+		if words := strings.Fields(strings.ToLower(text)); len(words) > 0 && len(words[0]) == 128 && strings.Trim(words[0], "0123456789abcdef") == "" {
+			want = words[0]
+		}
+		crlf := strings.ReplaceAll(text, "\n", "\r\n")
+		for _, saved := range []string{text, "\ufeff" + crlf, "\xff\xfe" + strings.Join(strings.Split(crlf, ""), "\x00") + "\x00"} {
+			assert.Equal(t, want, parseHashFile([]byte(saved)))
+		}
+	})
+}
+
+func TestNetrcAsPeopleSaveIt(t *testing.T) {
+	logins := parseNetrc([]byte("\ufeffmachine a\r\nlogin me\r\npassword p\r\n"))
+	assert.Equal(t, "p", logins.Machine("a").Get("password"))
+	assert.Nil(t, parseNetrc([]byte("machine")).Machine("a"))
+}

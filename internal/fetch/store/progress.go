@@ -1,0 +1,55 @@
+// Package progress shows downloads: as bars on a terminal, and as plain lines elsewhere.
+package store
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/cwriter"
+	"github.com/vbauerster/mpb/v8/decor"
+)
+
+// A Display is safe for concurrent use.
+type Display struct {
+	mutex sync.Mutex
+	out   io.Writer
+	bars  *mpb.Progress // nil away from a terminal
+}
+
+// NewDisplay starts a display. Nothing else may write to out until Close.
+func NewDisplay(out io.Writer) *Display {
+	if !cwriter.New(out).IsTerminal() || os.Getenv("TERM") == "dumb" {
+		return &Display{out: out}
+	}
+	bars := mpb.New(mpb.WithOutput(out), mpb.WithWidth(30))
+	return &Display{out: bars, bars: bars}
+}
+
+// Close clears the bars.
+func (d *Display) Close() {
+	if d.bars != nil {
+		d.bars.Wait()
+	}
+}
+
+// Printf shows one line.
+func (d *Display) Printf(format string, args ...any) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	fmt.Fprintf(d.out, format+"\n", args...)
+}
+
+// Track returns a reader that shows how much of body has been read, and a
+// function that ends the showing. A size that is not known is negative.
+func (d *Display) Track(name string, size int64, body io.Reader) (io.Reader, func()) {
+	if d.bars == nil {
+		return body, func() {}
+	}
+	bar := d.bars.AddBar(size, mpb.BarRemoveOnComplete(),
+		mpb.PrependDecorators(decor.Name(name, decor.WCSyncSpaceR)),
+		mpb.AppendDecorators(decor.Current(decor.SizeB1024(0), "% .1f")))
+	return bar.ProxyReader(body), func() { bar.Abort(true) }
+}

@@ -1,0 +1,73 @@
+package unpack
+
+import (
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz/lzma"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+)
+
+// maxWindow is the most that a decoder keeps of its output. "xz -9" needs 64 MiB, and "zstd --ultra" 128.
+const maxWindow = 256 << 20
+
+var (
+	errWindow        = srctree.Excess(fmt.Sprintf("it is packed with a dictionary of more than %d MiB", maxWindow>>20))
+	errUnknownFormat = errors.New("it is not a zip, a 7z, or a tar that is plain or packed with gzip, xz, bzip2 or zstd; check the URL")
+)
+
+// formats are told apart by their first bytes, as CMake tells them. Plain tar has none.
+var formats = []struct {
+	name, magic string
+	read        func(x *extractor, file *io.SectionReader) error
+}{
+	{"zip", "PK", (*extractor).readZip},
+	{"7z", "7z\xbc\xaf\x27\x1c", (*extractor).read7z},
+	{"tar.gz", "\x1f\x8b", tarIn(func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) })},
+	{"tar.xz", "\xfd7zXZ\x00", (*extractor).readXZ},
+	{"tar.bz2", "BZh", tarIn(func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil })},
+	{"tar.zst", "\x28\xb5\x2f\xfd", tarIn(func(r io.Reader) (io.Reader, error) {
+		// With one decoder there are no goroutines to close.
+		return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxWindow))
+	})},
+	{"tar", "", tarIn(func(r io.Reader) (io.Reader, error) { return r, nil })},
+}
+
+func (x *extractor) read(file *os.File) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	x.quota.Packed = info.Size()
+	start := make([]byte, 512)
+	_, _ = file.ReadAt(start, 0) // a short file matches fewer formats
+	// A plain tar starts with a file's name, which may look like any magic.
+	plainTar := bytes.HasPrefix(start[257:], []byte("ustar"))
+	for _, format := range formats {
+		if format.magic == "" || !plainTar && bytes.HasPrefix(start, []byte(format.magic)) {
+			x.result.Type = format.name
+			return format.read(x, io.NewSectionReader(file, 0, info.Size()))
+		}
+	}
+	return errUnknownFormat
+}
+
+// asExcess returns the limit that an error is about, or nil.
+func asExcess(err error) error {
+	var excess srctree.Excess
+	var dictionary *lzma.ErrDictSize
+	switch {
+	case errors.As(err, &excess):
+		return excess
+	case errors.As(err, &dictionary), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return errWindow
+	}
+	return nil
+}
