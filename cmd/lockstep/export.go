@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/export"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/lock/export"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"

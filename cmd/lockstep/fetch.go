@@ -5,9 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/bundle"
-	"github.com/lockstep-build/lockstep/internal/cpmcache"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/lock/offline"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
@@ -27,18 +26,18 @@ func fetchCommand(o *options) *cobra.Command {
 			}
 			trees := plan.TreesOf(currentPackages(p, p.Manifests(), keys))
 			if to != "" {
-				bundle.Check(trees, &p.Diagnostics)
+				offline.CheckBundle(trees, &p.Diagnostics)
 			}
 			return o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
 				fetched := f.All(cmd.Context(), trees, &p.Diagnostics)
 				if cpmCache != "" && !p.Failed() {
-					cpmcache.Fill(cmd.Context(), absolute(p, cpmCache), fetched, &p.Diagnostics)
+					offline.FillCPMUtilCache(cmd.Context(), absolute(p, cpmCache), fetched, &p.Diagnostics)
 				}
 				if to == "" || p.Failed() {
 					return nil
 				}
 				dir := absolute(p, to)
-				if err := bundle.Write(cmd.Context(), dir, p.Disk, fetched); err != nil {
+				if err := offline.WriteBundle(cmd.Context(), dir, p.Disk, fetched); err != nil {
 					return err
 				}
 				f.Display.Printf("To build with no network:\n  bazel --bazelrc=%s ...\n  cmake -C %s ...\nIf you move the folder, run `cmake -P relocate.cmake` in it.",

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/cpmcache"
+	"github.com/lockstep-build/lockstep/internal/lock/export"
+	"github.com/lockstep-build/lockstep/internal/lock/offline"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/sbom"
 )
 
 func listCommand(o *options) *cobra.Command {
@@ -44,7 +44,7 @@ func printInventory(w io.Writer, format, project string, packages []*plan.Packag
 	case "json":
 		return printJSON(w, map[string]any{"packages": treesJSON(packages)})
 	case "cyclonedx":
-		return printJSON(w, sbom.CycloneDX(project, packages))
+		return printJSON(w, export.CycloneDX(project, packages))
 	case "spdx":
 		created := time.Now()
 		if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
@@ -54,7 +54,7 @@ func printInventory(w io.Writer, format, project string, packages []*plan.Packag
 			}
 			created = time.Unix(seconds, 0)
 		}
-		return printJSON(w, sbom.SPDX(project, packages, created))
+		return printJSON(w, export.SPDX(project, packages, created))
 	}
 	return printTrees(w, treesJSON(packages))
 }
@@ -74,7 +74,7 @@ func treesJSON(packages []*plan.Package) []treeJSON {
 		row := treeJSON{
 			Name: tree.Package.Name, Platform: tree.PlatformName(), Version: tree.Package.Revision(), Patches: []string{},
 			Source: sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
-			Cache:  filepath.ToSlash(cpmcache.Dir(".cache/cpm", tree)),
+			Cache:  filepath.ToSlash(offline.CPMUtilCacheDir(".cache/cpm", tree)),
 		}
 		if tree.Git != nil {
 			row.Source.Ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/locker"
+	"github.com/lockstep-build/lockstep/internal/lock"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -54,7 +54,7 @@ func updateLock(cmd *cobra.Command, p *project.Project, f *fetch.Fetcher, keys [
 	if p.Lock == nil {
 		p.Lock = lockfile.New()
 	}
-	l := locker.Locker{Fetcher: f, Lock: p.Lock, Upgrade: upgrade && len(keys) == 0, Diagnostics: &p.Diagnostics}
+	l := lock.Locker{Fetcher: f, Lock: p.Lock, Upgrade: upgrade && len(keys) == 0, Diagnostics: &p.Diagnostics}
 	manifests := p.Manifests()
 	if !p.Failed() {
 		l.Defaults(cmd.Context(), p.Settings)

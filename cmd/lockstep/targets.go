@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/retarget"
+	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
@@ -25,7 +25,7 @@ func targetsCommand(o *options) *cobra.Command {
 				return err
 			}
 			packages := p.Resolve(p.Manifests())
-			maker := retarget.Maker{Workspace: p.Workspace, Plan: p.Plan(packages), Diagnostics: &p.Diagnostics}
+			maker := targets.Maker{Workspace: p.Workspace, Plan: p.Plan(packages), Diagnostics: &p.Diagnostics}
 			if toolchain != "" {
 				maker.Toolchain = absolute(p, toolchain)
 			}

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/lock/verify"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/verify"
 )
 
 // maxDetails is how many files are listed for one tree.

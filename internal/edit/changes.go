@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/locker"
+	"github.com/lockstep-build/lockstep/internal/lock"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -76,7 +76,7 @@ func (s *Session) lock(ctx context.Context, after view, packages []*plan.Package
 		after.Diagnostics.Errorf(resolver.Position{}, "", "the lock records run bits and links, which Windows does not keep; edit a locked project on Linux, macOS or WSL")
 		return
 	}
-	locker.Locker{Fetcher: s.fetcher, Lock: after.Lock, Diagnostics: &after.Diagnostics}.Packages(ctx, packages)
+	lock.Locker{Fetcher: s.fetcher, Lock: after.Lock, Diagnostics: &after.Diagnostics}.Packages(ctx, packages)
 	if after.Failed() {
 		// The locker stops at a package's first broken patch.
 		broken := slices.DeleteFunc(slices.Clone(packages), func(p *plan.Package) bool {

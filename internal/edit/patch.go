@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/export"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/lock/export"
 	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"

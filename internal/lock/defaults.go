@@ -1,0 +1,65 @@
+package lock
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+)
+
+// Defaults pins the rapids-cmake that the settings name, or drops it if they name none.
+func (l Locker) Defaults(ctx context.Context, s settings.Settings) {
+	wanted := lockfile.Source{URL: s.RapidsCMake.URL, Ref: s.RapidsCMake.Ref}
+	if wanted.URL == "" {
+		l.Lock.RapidsCMake = nil
+		return
+	}
+	if old := l.Lock.RapidsCMake; old != nil && old.Source == wanted && !l.Upgrade {
+		return
+	}
+	var err error
+	if l.Lock.RapidsCMake, err = l.readDefaults(ctx, wanted, s.Mirrors); err != nil {
+		l.Diagnostics.Errorf(s.RapidsCMake.Pos, "", "%v", err)
+	}
+}
+
+func (l Locker) readDefaults(ctx context.Context, wanted lockfile.Source, mirrors settings.Mirrors) (*lockfile.Defaults, error) {
+	commit, err := l.Fetcher.Git.Get(ctx, store.GitRequest{Name: "rapids-cmake", Origin: wanted.URL, Remotes: mirrors.Apply(wanted.URL), Ref: wanted.Ref})
+	if err != nil {
+		return nil, err
+	}
+	folder, err := fetch.Source{Modules: []store.Module{{Commit: commit}}}.Unpatched(ctx, l.Fetcher.Cache.Temp())
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Remove()
+
+	defaults := &lockfile.Defaults{Source: wanted, Commit: commit.ID, Files: map[string]lockfile.Text{}}
+	files := os.DirFS(folder.Dir)
+	err = fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.Type().IsRegular() || !isNeeded(name) {
+			return err
+		}
+		content, err := fs.ReadFile(files, name)
+		defaults.Files[name] = lockfile.TextOf(content)
+		return err
+	})
+	if _, found := defaults.Files[lockfile.DefaultsManifest]; err == nil && !found {
+		err = fmt.Errorf("%s has no %s; name a copy of rapids-cmake", wanted.URL, lockfile.DefaultsManifest)
+	}
+	return defaults, err
+}
+
+// isNeeded takes every patch, since an override may select one that the defaults do not.
+func isNeeded(name string) bool {
+	isPatch := path.Ext(name) == ".diff" || path.Ext(name) == ".patch"
+	return name == "VERSION" || name == "RAPIDS_BRANCH" || name == lockfile.DefaultsManifest ||
+		isPatch && strings.HasPrefix(name, path.Dir(lockfile.DefaultsManifest)+"/")
+}

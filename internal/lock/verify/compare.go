@@ -1,0 +1,87 @@
+package verify
+
+import (
+	"bytes"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/lock/offline"
+)
+
+type comparison struct {
+	differences []string
+	waived      int
+}
+
+func compare(want, got srctree.Listing, c Copy, waived []string) comparison {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(got))
+	slices.Sort(names)
+	var result comparison
+	for _, name := range slices.Compact(names) {
+		how := difference(want[name], got[name], filepath.Join(c.Dir, name))
+		switch {
+		case how == "" || how == added && c.Foreign && offline.IsCPMUtilLitter(name):
+		case isWaived(name, waived):
+			result.waived++
+		default:
+			result.differences = append(result.differences, printable(name)+": "+how)
+		}
+	}
+	return result
+}
+
+const added = "added"
+
+// difference says how a file is not the wanted one, or returns "".
+func difference(want, got srctree.Item, file string) string {
+	switch {
+	case want == got:
+		return ""
+	case want.Kind == "":
+		return added
+	case got.Kind == "":
+		return "missing"
+	case want.Kind == srctree.Link && got.Kind == srctree.Link:
+		return "the link has another target"
+	case want.Kind == srctree.Link:
+		return "a file in place of a link"
+	case got.Kind == srctree.Link:
+		return "a link in place of a file"
+	case want.SHA256 != got.SHA256:
+		content, _ := os.ReadFile(file) // it was read a moment ago
+		if srctree.SHA256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
+			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, or for Bazel set \"# gazelle:lockstep_portable true\""
+		}
+		return "changed"
+	case runtime.GOOS == "windows": // it has no run bits
+		return ""
+	case got.Kind == srctree.Executable:
+		return "the run bit is set"
+	}
+	return "the run bit is missing"
+}
+
+// isWaived reports whether a pattern matches the file or a folder above it.
+func isWaived(name string, patterns []string) bool {
+	for ; name != "."; name = path.Dir(name) {
+		if slices.ContainsFunc(patterns, func(pattern string) bool { return doublestar.MatchUnvalidated(path.Clean(pattern), name) }) {
+			return true
+		}
+	}
+	return false
+}
+
+func printable(name string) string {
+	if quoted := strconv.Quote(name); quoted[1:len(quoted)-1] != name {
+		return quoted
+	}
+	return name
+}

@@ -1,0 +1,22 @@
+package targets
+
+import "slices"
+
+// unique drops repeats, and keeps the order.
+func unique[T comparable](items []T) []T {
+	seen := map[T]bool{}
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool {
+		repeated := seen[item]
+		seen[item] = true
+		return repeated
+	})
+}
+
+// without returns the items that are in none of the other lists.
+func without[T comparable](items []T, others ...[]T) []T {
+	dropped := map[T]bool{}
+	for _, item := range slices.Concat(others...) {
+		dropped[item] = true
+	}
+	return slices.DeleteFunc(unique(items), func(item T) bool { return dropped[item] })
+}
