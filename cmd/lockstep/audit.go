@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
-	"github.com/lockstep-build/lockstep/internal/partial"
-	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/resolver"
 )

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/manifest"
+	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
@@ -22,7 +22,7 @@ func fmtCommand(o *options) *cobra.Command {
 				if manifests.Empty() && !p.Failed() {
 					p.Resolve(manifests) // which says where it has looked
 				}
-				changes, err := output.Compare(p.Disk, manifest.Open(p, manifests).Formatted())
+				changes, err := output.Compare(p.Disk, edit.OpenManifests(p, manifests).Formatted())
 				if err != nil {
 					return err
 				} else if len(changes) == 0 {

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/audit/graph"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/graph"
 )
 
 func graphCommand(o *options) *cobra.Command {

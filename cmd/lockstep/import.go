@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/audit/importer"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
-	"github.com/lockstep-build/lockstep/internal/importer"
-	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/edit/setup"
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/setup"
 	"github.com/lockstep-build/lockstep/internal/version"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"

@@ -12,7 +12,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
-	"github.com/lockstep-build/lockstep/internal/workcopy"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
@@ -45,7 +44,7 @@ func patchCommand(o *options) *cobra.Command {
 }
 
 func (r *patchRun) run(cmd *cobra.Command, p *project.Project, key string) error {
-	var work workcopy.Copy
+	var work edit.WorkCopy
 	var changes []output.Change
 	err := r.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
 		s := edit.Open(p, r.flags, f)
@@ -53,7 +52,7 @@ func (r *patchRun) run(cmd *cobra.Command, p *project.Project, key string) error
 		if tree == nil {
 			return nil
 		}
-		switch work = workcopy.For(f.Cache, string(p.Disk), tree); {
+		switch work = edit.WorkCopyFor(f.Cache, string(p.Disk), tree); {
 		case !work.Exists() && (r.save || r.discard):
 			return fmt.Errorf("there is no copy of %s; `lockstep patch %s` makes one", key, shell.Word(key))
 		case r.save:

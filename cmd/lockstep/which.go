@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/manifest"
 )
 
 func whichCommand(o *options) *cobra.Command {
@@ -29,7 +28,7 @@ func whichCommand(o *options) *cobra.Command {
 			for _, place := range entry.Places {
 				fmt.Fprintln(table, place.Pos())
 			}
-			if slices.ContainsFunc(entry.Places[1:], func(p manifest.Place) bool { return p.File.Role == manifest.Defaults }) {
+			if slices.ContainsFunc(entry.Places[1:], func(p edit.Place) bool { return p.File.Role == edit.Defaults }) {
 				for _, field := range entry.Fields() {
 					supplier := entry.Supplier(field)
 					fmt.Fprintf(table, "  %s\t%s\t%s\n", field, supplier.File.Role, supplier.Pos(field))

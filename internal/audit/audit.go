@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/upstream"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 )
 
 // A Verdict is the outcome for one dependency.

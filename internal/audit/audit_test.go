@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
-	"github.com/lockstep-build/lockstep/internal/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/workspace"

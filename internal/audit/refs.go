@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
-	"github.com/lockstep-build/lockstep/internal/partial"
-	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/upstream"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/pins"
-	"github.com/lockstep-build/lockstep/internal/upstream"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 )
 
 // relate compares two pins' revisions and patches. Unless both are the same, it says why.

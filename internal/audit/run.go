@@ -3,7 +3,7 @@ package audit
 import (
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/lockstep-build/lockstep/internal/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 

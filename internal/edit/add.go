@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
@@ -54,7 +53,7 @@ func (s *Session) Add(ctx context.Context, a Addition) resolver.Package {
 	}
 	if a.Version == "" {
 		a.Version = "0.0"
-		if a.Archive != "" || file.Role != manifest.CPMFile {
+		if a.Archive != "" || file.Role != CPMFile {
 			s.project.Diagnostics.Warnf(p.Pos, p.Name, "the source does not tell its version, so the entry says 0.0; to give one, end the argument with @VERSION")
 		}
 	}
@@ -120,9 +119,9 @@ func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 }
 
 // place writes the first form of the entry that the project's dialect reads as it is meant.
-func (s *Session) place(file *manifest.File, a Addition) (v view, err error) {
+func (s *Session) place(file *Manifest, a Addition) (v view, err error) {
 	forms := []jsonedit.Object{a.rapidsForm()}
-	if file.Role == manifest.CPMFile {
+	if file.Role == CPMFile {
 		if forms = a.cpmfileForms(); len(forms) == 0 {
 			return v, errors.New("a cpmfile.json holds only archives; give the repository's https:// URL, or that of an archive")
 		}

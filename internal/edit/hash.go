@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -71,8 +70,8 @@ func (s *Session) Fix(checked []Checked) {
 	}
 }
 
-func setHash(e manifest.Entry, hash resolver.Hash) error {
-	if e.Places[0].File.Role == manifest.CPMFile {
+func setHash(e Entry, hash resolver.Hash) error {
+	if e.Places[0].File.Role == CPMFile {
 		return e.Set("hash", hash.Hex)
 	}
 	// An override that moves the URL must hold the hash, or the defaults would be wrong without it.

@@ -12,10 +12,8 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/lock/export"
-	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
-	"github.com/lockstep-build/lockstep/internal/workcopy"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -43,7 +41,7 @@ func sourceTree(planned *plan.Plan, key string) *plan.Tree {
 }
 
 // SavePatch makes the edits in a copy of a tree the package's next patch, and returns all that must be written.
-func (s *Session) SavePatch(ctx context.Context, tree *plan.Tree, work workcopy.Copy, description string) []output.Change {
+func (s *Session) SavePatch(ctx context.Context, tree *plan.Tree, work WorkCopy, description string) []output.Change {
 	p := tree.Package.Package
 	diff, err := work.Diff(ctx)
 	if !s.check(p, err) {
@@ -64,7 +62,7 @@ func (s *Session) SavePatch(ctx context.Context, tree *plan.Tree, work workcopy.
 }
 
 // reproduces makes sure that the builds will get just what the user has edited.
-func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work workcopy.Copy) error {
+func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work WorkCopy) error {
 	folder, err := s.fetcher.Tree(ctx, tree)
 	if err != nil {
 		return err
@@ -122,7 +120,7 @@ func (s *Session) listPatch(p resolver.Package, description string) (string, err
 }
 
 // inheritPatches copies the list of a read-only default to an override, whose list will replace it.
-func inheritPatches(place, supplier manifest.Place) error {
+func inheritPatches(place, supplier Place) error {
 	list := supplier.Get("patches")
 	if list == nil || place.File == supplier.File {
 		return nil

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/message"
@@ -27,7 +26,7 @@ type Session struct {
 	fetcher *fetch.Fetcher
 
 	manifests workspace.Manifests
-	files     manifest.Files
+	files     Manifests
 	// patches are new files.
 	patches []output.File
 	before  view
@@ -45,7 +44,7 @@ type view struct {
 // fetcher may be nil for work that needs no network.
 func Open(p *project.Project, flags []settings.Flag, f *fetch.Fetcher) *Session {
 	s := &Session{project: p, flags: flags, fetcher: f, manifests: p.Manifests()}
-	s.files = manifest.Open(p, s.manifests)
+	s.files = OpenManifests(p, s.manifests)
 	s.before = s.view()
 	return s
 }
@@ -120,14 +119,14 @@ func (s *Session) selected(v view, keys []string) []resolver.Package {
 	return packages
 }
 
-func (s *Session) entry(p resolver.Package) manifest.Entry {
+func (s *Session) entry(p resolver.Package) Entry {
 	return s.files.Entry(p.Name, p.Lookup.Tool, s.project.Settings.Packages[p.Name].Manifest)
 }
 
 // Entry returns the text that makes a package. After a fault it has no place.
-func (s *Session) Entry(key string) manifest.Entry {
+func (s *Session) Entry(key string) Entry {
 	if packages := s.selected(s.before, []string{key}); len(packages) > 0 {
 		return s.entry(packages[0])
 	}
-	return manifest.Entry{}
+	return Entry{}
 }

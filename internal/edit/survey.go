@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
@@ -106,7 +105,7 @@ func parseRef(ref string) forge.Tag {
 }
 
 // reasonToStay says why a package is not moved unless a version is asked for, or returns "".
-func reasonToStay(e manifest.Entry, old forge.Location, named bool) string {
+func reasonToStay(e Entry, old forge.Location, named bool) string {
 	values := strings.ReplaceAll(e.Text("version")+e.Text("git_tag"), versionPlaceholder, "")
 	switch {
 	case cmaketext.IsTrue(e.Text("skip_updates")):
@@ -115,14 +114,14 @@ func reasonToStay(e manifest.Entry, old forge.Location, named bool) string {
 		return "its manifest is not the project's own"
 	case old.Repository == "":
 		return "its URL does not name a repository and a tag"
-	case e.Places[0].File.Role != manifest.CPMFile && strings.Contains(values, "$"):
+	case e.Places[0].File.Role != CPMFile && strings.Contains(values, "$"):
 		return "its version comes from a variable"
 	}
 	return ""
 }
 
 // choose sets where the package goes.
-func (m *Move) choose(tags forge.Tags, e manifest.Entry, asked string, preReleases bool) (err error) {
+func (m *Move) choose(tags forge.Tags, e Entry, asked string, preReleases bool) (err error) {
 	old := m.old.Ref
 	isTag := tags[old] != ""
 	isCommit := !isTag && (forge.IsCommit(old) || old == e.Text("sha"))

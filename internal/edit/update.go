@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -104,7 +103,7 @@ func (m Move) substituteURL(url string) string {
 	return fixed + m.substitute(strings.Replace(rest, "/archive/refs/heads/", "/archive/", 1))
 }
 
-func (m Move) rewriteRapids(e manifest.Entry) error {
+func (m Move) rewriteRapids(e Entry) error {
 	version := m.version()
 	var err error
 	if version != m.Package.Version {
@@ -124,7 +123,7 @@ func (m Move) rewriteRapids(e manifest.Entry) error {
 	return cmp.Or(err, e.Set("git_tag", m.ref))
 }
 
-func (m Move) rewriteCPMFile(e manifest.Entry) error {
+func (m Move) rewriteCPMFile(e Entry) error {
 	if m.Package.Source.Type == resolver.Prebuilt {
 		return e.Set("version", m.version())
 	}
@@ -144,7 +143,7 @@ func (m Move) rewriteCPMFile(e manifest.Entry) error {
 // A field is to have a text or, if that is empty, to go. A later one replaces an earlier.
 type field struct{ name, text string }
 
-func (m Move) cpmfileFields(e manifest.Entry) []field {
+func (m Move) cpmfileFields(e Entry) []field {
 	version := "version"
 	if e.Text("git_version") != "" {
 		version = "git_version"

@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/lockstep-build/lockstep/internal/cmakeeval"
+	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
 	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )

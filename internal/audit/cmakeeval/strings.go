@@ -1,0 +1,64 @@
+package cmakeeval
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit/partial"
+)
+
+func (e *evaluator) stringCommand(args []string) {
+	from := func(i int) string { return partial.Join(args[min(i, len(args)):], "") }
+	// transform sets a variable to a function of known text.
+	transform := func(out, text string, f func(string) string) {
+		if partial.Known(text) && e.spend(len(text)/16) {
+			e.set(out, f(text))
+		} else {
+			e.set(out, partial.Hole(partial.Label(text)))
+		}
+	}
+	switch first, second := at(args, 1), at(args, 2); at(args, 0) {
+	case "APPEND":
+		e.set(first, e.extensible(first)+from(2))
+	case "PREPEND":
+		e.set(first, from(2)+e.extensible(first))
+	case "CONCAT":
+		e.set(first, from(2))
+	case "JOIN":
+		e.set(second, partial.Join(args[min(3, len(args)):], first))
+	case "REPLACE":
+		if first == "" {
+			e.set(at(args, 3), from(4))
+		} else if e.spend(len(from(4)) / 8) {
+			e.set(at(args, 3), partial.Replace(from(4), first, second, -1))
+		}
+	case "TOLOWER":
+		transform(second, first, strings.ToLower)
+	case "TOUPPER":
+		transform(second, first, strings.ToUpper)
+	case "STRIP":
+		transform(second, first, strings.TrimSpace)
+	case "LENGTH":
+		transform(second, first, func(text string) string { return strconv.Itoa(len(text)) })
+	case "SUBSTRING":
+		transform(at(args, 4), first, func(text string) string { return substring(text, second, at(args, 3)) })
+	case "JSON":
+		e.jsonCommand(args[1:])
+	case "REGEX":
+		e.regexCommand(args[1:])
+	default:
+		e.forgetNamed(args[min(1, len(args)):])
+	}
+}
+
+func substring(text, begin, length string) string {
+	start, errStart := strconv.Atoi(begin)
+	count, errCount := strconv.Atoi(length)
+	if errStart != nil || errCount != nil || start < 0 || start > len(text) {
+		return partial.Hole("a SUBSTRING")
+	}
+	if text = text[start:]; count >= 0 && count < len(text) {
+		return text[:count]
+	}
+	return text
+}

@@ -1,0 +1,237 @@
+// Package cmakesyntax parses the CMake language, as cmake-language(7) defines it.
+package cmakeeval
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Command is one invocation, such as set(A 1).
+type Command struct {
+	// Name is in lower case, since CMake ignores the case of commands.
+	Name string
+	Args []Argument
+	Line int
+}
+
+// Quoting is the way in which an argument is written.
+type Quoting int
+
+// The kinds of argument. A nested parenthesis is an unquoted argument of its own.
+const (
+	Unquoted Quoting = iota
+	Quoted
+	Bracketed
+)
+
+// An Argument is the text between its delimiters, with escapes and variable
+// references still in it.
+type Argument struct {
+	Quoting Quoting
+	Text    string
+}
+
+// An SyntaxError is a fault in the syntax.
+type SyntaxError struct {
+	Line  int
+	Cause string
+}
+
+func (e *SyntaxError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
+
+// These bound the memory for one file.
+const (
+	maxCommands  = 100_000
+	maxArguments = 500_000
+)
+
+// Parse returns a file's commands, or an [*Error]. In a template for
+// configure_file, a line may also be a lone @VARIABLE@, which is passed over.
+func Parse(text string) ([]Command, error) {
+	p := parser{rest: strings.ReplaceAll(text, "\r\n", "\n"), line: 1}
+	if at := strings.IndexByte(p.rest, 0); at >= 0 {
+		p.take(at)
+		return nil, &SyntaxError{p.line, "a NUL character"}
+	}
+	var commands []Command
+	for {
+		if err := p.skipSpace(); err != nil {
+			return nil, err
+		}
+		if p.rest == "" {
+			return commands, nil
+		}
+		if n := identifierLength(p.rest[1:]); p.rest[0] == '@' && strings.HasPrefix(p.rest[1+n:], "@") {
+			p.take(n + 2)
+			continue
+		}
+		if len(commands) == maxCommands {
+			return nil, &SyntaxError{p.line, fmt.Sprintf("the file has more than the limit of %d commands", maxCommands)}
+		}
+		command, err := p.command()
+		if err != nil {
+			return nil, err
+		}
+		commands = append(commands, command)
+	}
+}
+
+type parser struct {
+	rest            string
+	line, arguments int
+}
+
+func (p *parser) take(n int) string {
+	taken := p.rest[:n]
+	p.rest, p.line = p.rest[n:], p.line+strings.Count(taken, "\n")
+	return taken
+}
+
+// skipSpace passes over white space and comments.
+func (p *parser) skipSpace() error {
+	for p.rest != "" {
+		switch p.rest[0] {
+		case '\n':
+			p.line++
+			fallthrough
+		case ' ', '\t', '\r':
+			p.rest = p.rest[1:]
+		case '#':
+			p.rest = p.rest[1:]
+			if bracketLength(p.rest) > 0 {
+				if _, err := p.bracket(); err != nil {
+					return err
+				}
+			} else if end := strings.IndexByte(p.rest, '\n'); end >= 0 {
+				p.rest = p.rest[end:]
+			} else {
+				p.rest = ""
+			}
+		default:
+			return nil
+		}
+	}
+	return nil
+}
+
+func identifierLength(text string) int {
+	for i := range len(text) {
+		if c := text[i]; c != '_' && (c|0x20 < 'a' || c|0x20 > 'z') && (i == 0 || c < '0' || c > '9') {
+			return i
+		}
+	}
+	return len(text)
+}
+
+func (p *parser) command() (Command, error) {
+	command := Command{Line: p.line}
+	name := p.take(identifierLength(p.rest))
+	if name == "" {
+		return command, &SyntaxError{p.line, fmt.Sprintf("%q cannot start a command", p.rest[:1])}
+	}
+	if p.rest = strings.TrimLeft(p.rest, " \t"); !strings.HasPrefix(p.rest, "(") {
+		return command, &SyntaxError{p.line, fmt.Sprintf(`"(" must follow %.40q`, name)}
+	}
+	p.take(1)
+	command.Name = strings.ToLower(name)
+	for depth := 1; ; {
+		if err := p.skipSpace(); err != nil {
+			return command, err
+		}
+		if p.rest == "" {
+			return command, &SyntaxError{command.Line, fmt.Sprintf(`%.40s( has no closing ")"`, name)}
+		}
+		switch p.rest[0] {
+		case '(':
+			depth++
+		case ')':
+			if depth--; depth == 0 {
+				p.take(1)
+				return command, nil
+			}
+		}
+		if p.arguments++; p.arguments > maxArguments {
+			return command, &SyntaxError{p.line, fmt.Sprintf("the file has more than the limit of %d arguments", maxArguments)}
+		}
+		argument, err := p.argument()
+		if err != nil {
+			return command, err
+		}
+		command.Args = append(command.Args, argument)
+	}
+}
+
+func (p *parser) argument() (Argument, error) {
+	switch {
+	case p.rest[0] == '(' || p.rest[0] == ')':
+		return Argument{Unquoted, p.take(1)}, nil
+	case bracketLength(p.rest) > 0:
+		text, err := p.bracket()
+		return Argument{Bracketed, text}, err
+	case p.rest[0] != '"':
+		return Argument{Unquoted, p.take(unquotedLength(p.rest))}, nil
+	}
+	n := quotedLength(p.rest, "")
+	if n == 0 {
+		return Argument{}, &SyntaxError{p.line, "a quote is not closed"}
+	}
+	return Argument{Quoted, p.take(n)[1 : n-1]}, nil
+}
+
+// quotedLength measures the quoted text at the start, or returns 0 if it is not
+// closed before one of the forbidden characters.
+func quotedLength(text, forbidden string) int {
+	for i := 1; i < len(text) && strings.IndexByte(forbidden, text[i]) < 0; i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case '"':
+			return i + 1
+		}
+	}
+	return 0
+}
+
+// unquotedLength also takes in the legacy forms -DA="b c" and $(MAKE).
+func unquotedLength(text string) int {
+	for i := 0; i < len(text); i++ {
+		switch text[i] {
+		case ' ', '\t', '\r', '\n', '(', ')', '#':
+			return i
+		case '\\':
+			i++
+		case '"':
+			n := quotedLength(text[i:], "\n()#")
+			if n == 0 {
+				return i
+			}
+			i += n - 1
+		case '$':
+			if name, ok := strings.CutPrefix(text[i:], "$("); ok {
+				if n := identifierLength(name); strings.HasPrefix(name[n:], ")") {
+					i += n + 2
+				}
+			}
+		}
+	}
+	return len(text)
+}
+
+// bracketLength measures an opening such as [==[, or returns 0.
+func bracketLength(text string) int {
+	inner, ok := strings.CutPrefix(text, "[")
+	if rest := strings.TrimLeft(inner, "="); ok && strings.HasPrefix(rest, "[") {
+		return len(text) - len(rest) + 1
+	}
+	return 0
+}
+
+func (p *parser) bracket() (string, error) {
+	n := bracketLength(p.rest)
+	closing := "]" + p.rest[1:n-1] + "]"
+	length := strings.Index(p.rest[n:], closing)
+	if length < 0 {
+		return "", &SyntaxError{p.line, fmt.Sprintf("a bracket has no closing %.40s", closing)}
+	}
+	return strings.TrimPrefix(p.take(n + length + n)[n:n+length], "\n"), nil
+}

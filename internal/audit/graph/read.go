@@ -1,0 +1,59 @@
+package graph
+
+import (
+	"context"
+	"path"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/audit"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Read fetches and patches each package's tree, as the builds do, and reads the pins in it.
+func Read(ctx context.Context, p *project.Project, planned *plan.Plan, fetcher *fetch.Fetcher) []Package {
+	// A prebuilt archive declares nothing.
+	trees := slices.DeleteFunc(planned.Trees(), func(tree *plan.Tree) bool { return tree.Platform != nil })
+	found := make([][]pins.Pin, len(trees))
+	fetch.Each(ctx, trees, &p.Diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
+		folder, err := fetcher.Tree(ctx, tree)
+		if err == nil {
+			defer folder.Remove()
+			found[i] = readTree(folder.Dir, tree.Package.Name, p.Settings.Audit, diagnostics)
+		}
+		return err
+	})
+	asks := map[string][]pins.Pin{}
+	for i, tree := range trees {
+		asks[tree.Package.Name] = found[i]
+	}
+	var packages []Package
+	for _, pkg := range planned.Packages {
+		for _, pin := range pins.OfPackages([]resolver.Package{pkg.Package}, p.Settings, pins.CMake) {
+			if pin.Revision.Kind == 0 && pkg.Version != "" {
+				pin.Revision = upstream.Revision{Kind: upstream.Release, Name: pkg.Version}
+			}
+			packages = append(packages, Package{pin, pkg.CMakeName, pkg.Repo, asks[pkg.Name]})
+		}
+	}
+	return packages
+}
+
+// readTree only warns of the faults in a tree, which the user cannot mend.
+func readTree(dir, key string, chosen settings.Audit, diagnostics *resolver.Diagnostics) []pins.Pin {
+	p := project.Open(dir, nil)
+	p.Settings.Audit = chosen
+	set, _ := audit.Read(p)
+	for _, d := range p.Diagnostics {
+		if d.Severity == resolver.Error || slices.ContainsFunc(set.Gaps, func(gap pins.Gap) bool { return gap.Pos == d.Pos }) {
+			diagnostics.Warnf(resolver.Position{File: path.Join("@"+key, d.Pos.File), Line: d.Pos.Line}, key, "a file of the package is not understood, so its pins may be missing from the graph")
+		}
+	}
+	// Bazel's own rule sets would bury the libraries.
+	return slices.DeleteFunc(set.Pins, func(pin pins.Pin) bool { return pin.IsRuleSet() })
+}

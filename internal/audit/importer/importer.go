@@ -1,0 +1,104 @@
+// Package importer turns hand-written pins into a manifest, with the patches,
+// BUILD files and directives that make each dependency behave as it did.
+package importer
+
+import (
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// Options are the user's choices.
+type Options struct {
+	// File is the manifest to write, whose base name gives its format.
+	File string
+	// Prefer is the build whose pin is taken where the two do not agree, or "".
+	Prefer pins.System
+	Refs   *audit.Refs
+	// Hash downloads an archive, checks it against the hash that is known, and
+	// returns its hash by another algorithm.
+	Hash func(name, url string, known resolver.Hash, algorithm string) (resolver.Hash, error)
+}
+
+// A Result is an import that is yet to be written.
+type Result struct {
+	Changes []output.Change
+	// Steps say what to do with each declaration that the manifest replaces.
+	Steps []string
+	// Losses say what was not carried over.
+	Losses []string
+}
+
+type importer struct {
+	*project.Project
+	Options
+	Result
+	format format
+	files  []output.File
+}
+
+// Run plans an import, and adds to the project's diagnostics. After an error the result is empty.
+func Run(p *project.Project, options Options) Result {
+	im := importer{Project: p, Options: options}
+	if im.checkTarget(); p.Failed() {
+		return Result{}
+	}
+	set, _ := audit.Read(p)
+	if p.Failed() {
+		return Result{}
+	}
+	var entries []*entry
+	for _, d := range audit.Compare(set, options.Refs) {
+		entries = append(entries, im.choose(&d)...)
+	}
+	entries = im.name(entries, set.Pins)
+	if len(entries) == 0 && !p.Failed() {
+		p.Diagnostics.Errorf(resolver.Position{}, "", "%s", strings.Join(append([]string{"found no pin to import; `lockstep audit` lists what there is"}, im.Losses...), "\n  "))
+	}
+	// Nothing is downloaded for an import that cannot succeed.
+	for _, e := range entries {
+		if !p.Failed() {
+			im.completeHash(e)
+		}
+	}
+	if p.Failed() {
+		return Result{}
+	}
+	im.write(entries)
+	if p.Failed() {
+		return Result{}
+	}
+	slices.Sort(im.Losses)
+	im.Losses = slices.Compact(im.Losses)
+	return im.Result
+}
+
+func (im *importer) checkTarget() {
+	var known bool
+	pos := resolver.Position{File: im.File}
+	if im.format, known = formats[path.Base(im.File)]; !known || !fs.ValidPath(im.File) {
+		im.Diagnostics.Errorf(pos, "", "import writes a versions.json or a cpmfile.json below the project's root; name one of those")
+		return
+	}
+	existing := im.Manifests()
+	switch _, err := fs.Stat(im.Disk, im.File); {
+	case err == nil:
+		im.Diagnostics.Errorf(pos, "", "the file exists, and import never overwrites one; move it away, or name another")
+	case !im.format.holdsOptions && len(existing.Defaults)+len(existing.Overrides) > 0:
+		im.Diagnostics.Errorf(pos, "", "the project has %s already, and a second such file would be ambiguous; add the pins to that one, or import to a cpmfile.json",
+			slices.Concat(existing.Defaults, existing.Overrides)[0])
+	}
+}
+
+// lose records something that the manifest will not hold.
+func (im *importer) lose(p *pins.Pin, format string, args ...any) {
+	im.Losses = append(im.Losses, fmt.Sprintf("%s: %s: %s", p.Pos, nameOf(p), fmt.Sprintf(format, args...)))
+}

@@ -1,0 +1,179 @@
+package pins
+
+import (
+	"cmp"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A Set is what a tree declares by hand.
+type Set struct {
+	Pins []Pin
+	Gaps []Gap
+	// HasManifest reports that the tree has a file with a manifest's name.
+	HasManifest bool
+}
+
+// A Gap is a file that may hold pins, and was not read to its end.
+type Gap struct {
+	Pos resolver.Position
+	// Text is the file's, in lower case.
+	Text string
+	// Unfinished reports that some of the file's pins may have been read, and not what overrides them.
+	Unfinished bool
+}
+
+type scanner struct {
+	Set
+	ws          *workspace.Workspace
+	settings    settings.Settings
+	registry    upstream.Registry
+	diagnostics *resolver.Diagnostics
+	// cpmUtilModule is the text of the project's CPMUtil.cmake, if it has one.
+	cpmUtilModule string
+	// patchBytes counts what has been read of patches.
+	patchBytes int
+}
+
+// Scan reads a tree's hand-written pins. It leaves out what [discover.Survey]
+// does, the files of submodules, and those that lockstep generated.
+func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
+	s := scanner{ws: ws, settings: chosen, registry: upstream.NewRegistry(chosen.Audit.Modules), diagnostics: diagnostics}
+	submodules := gitSubmodules(ws.FS, diagnostics)
+	files, nested := workspace.FindFiles(ws, func(name string) bool { return isCMake(name) || isStarlark(name) || workspace.IsManifestName(name) }, diagnostics)
+	isSubmodule := map[string]bool{}
+	for _, m := range submodules {
+		isSubmodule[m.Path] = true
+	}
+	inSubmodule := func(name string) bool {
+		for len(submodules) > 0 && name != "." && !isSubmodule[name] {
+			name = path.Dir(name)
+		}
+		return isSubmodule[name]
+	}
+	files = slices.DeleteFunc(files, func(file string) bool {
+		isManifest := workspace.IsManifestName(path.Base(file))
+		s.HasManifest = s.HasManifest || isManifest
+		return isManifest || inSubmodule(file)
+	})
+	cmake, starlark := s.readAll(files)
+	s.scanBazel(starlark)
+	if len(s.Pins) == 0 && ws.First(".", workspace.BoundaryFileNames...) == "" {
+		s.scanNested(slices.DeleteFunc(nested, inSubmodule))
+	}
+	s.scanCMake(cmake)
+	for _, m := range submodules {
+		s.Pins = append(s.Pins, s.submodule(m))
+	}
+	s.Pins = distinct(s.Pins)
+	for i := range s.Pins {
+		s.Pins[i].Effect = EffectOf(s.Pins[i].Patches...)
+	}
+	if len(s.Pins) > 0 && !s.HasManifest {
+		s.warnIfEmpty(cmake, "CMakeLists.txt")
+		// One of these is often empty, to mark the root.
+		if !slices.ContainsFunc(s.Pins, func(p Pin) bool { return p.System == Bazel }) {
+			s.warnIfEmpty(starlark, "MODULE.bazel", "WORKSPACE", "WORKSPACE.bazel")
+		}
+	}
+	return s.Set
+}
+
+// scanNested reads the Bazel build of a project that keeps it in a sub-folder,
+// such as src. One that is deeper, or has a rival, may be a vendored library's.
+func (s *scanner) scanNested(dirs []string) {
+	dirs = slices.DeleteFunc(dirs, func(dir string) bool { return strings.Contains(dir, "/") })
+	if len(dirs) != 1 {
+		return
+	}
+	fsys, err := fs.Sub(s.ws.FS, dirs[0])
+	if err != nil {
+		return
+	}
+	var diagnostics resolver.Diagnostics
+	set := Scan(workspace.Open(fsys), s.settings, &diagnostics)
+	move := func(file *string) {
+		if *file != "" {
+			*file = path.Join(dirs[0], *file)
+		}
+	}
+	for _, p := range set.Pins {
+		move(&p.Pos.File)
+		move(&p.ShadowedBy.File)
+		for i := range p.Patches {
+			move(&p.Patches[i].File)
+		}
+		s.Pins = append(s.Pins, p)
+	}
+	for _, gap := range set.Gaps {
+		move(&gap.Pos.File)
+		s.Gaps = append(s.Gaps, gap)
+	}
+	for _, d := range diagnostics {
+		move(&d.Pos.File)
+		*s.diagnostics = append(*s.diagnostics, d)
+	}
+}
+
+// warnIfEmpty points out a root file that may have lost its text, and with it a build's pins.
+func (s *scanner) warnIfEmpty(texts map[string]string, roots ...string) {
+	for _, file := range roots {
+		if text, found := texts[file]; found && strings.TrimSpace(text) == "" {
+			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "the file is empty, so it pins nothing to compare; restore it if it should have text")
+		}
+	}
+}
+
+// addGaps warns of the files that were not read to their ends.
+func (s *scanner) addGaps(gaps []partial.Gap, texts map[string]string) {
+	slices.SortFunc(gaps, func(a, b partial.Gap) int {
+		return cmp.Or(cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(b.Kind, a.Kind), cmp.Compare(b.Pos.Line, a.Pos.Line), cmp.Compare(a.Message, b.Message))
+	})
+	for _, gap := range slices.CompactFunc(gaps, func(a, b partial.Gap) bool { return a.Pos.File == b.Pos.File }) {
+		if gap.Kind == partial.Refused {
+			s.diagnostics.Errorf(gap.Pos, "", "%s; %s", gap.Message, excludeRemedy)
+			continue
+		}
+		s.diagnostics.Warnf(gap.Pos, "", "%s, so pins in this file may be missed; correct it, or leave it out with \"# gazelle:exclude %s\"", gap.Message, gap.Pos.File)
+		s.Gaps = append(s.Gaps, Gap{gap.Pos, searchable(texts[gap.Pos.File]), gap.Kind == partial.Unfinished})
+	}
+}
+
+// searchable returns a text in lower case. Without its NULs, the words of a file in UTF-32 are found too.
+func searchable(text string) string { return strings.ToLower(strings.ReplaceAll(text, "\x00", "")) }
+
+func containsAny(text string, words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(text, word) })
+}
+
+func (s *scanner) submodule(m gitSubmodule) Pin {
+	p := Pin{System: CMake, Form: "submodule", Name: path.Base(m.Path), Pos: resolver.Position{File: ".gitmodules", Line: m.Line}}
+	s.setClone(&p, m.URL, upstream.ParseRef(m.Commit), m.Commit)
+	p.Source = Submodule
+	if strings.HasPrefix(m.URL, ".") {
+		p.Project, p.Doubt = "", "its URL is relative to the checkout's remote"
+	} else if m.Commit == "" {
+		p.Doubt = "git's index, which holds a submodule's commit, is missing or lacks it"
+	}
+	return p
+}
+
+// distinct sorts the pins, and keeps one of those that a file read twice gives.
+func distinct(all []Pin) []Pin {
+	same := func(a, b Pin) int {
+		return cmp.Or(cmp.Compare(a.System, b.System), cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(a.Pos.Line, b.Pos.Line),
+			cmp.Compare(a.Name, b.Name), slices.Compare(a.URLs, b.URLs), cmp.Compare(a.Revision.Name, b.Revision.Name),
+			cmp.Compare(a.Hash.Hex, b.Hash.Hex), cmp.Compare(a.PatchDoubt, b.PatchDoubt),
+			slices.CompareFunc(a.Patches, b.Patches, func(x, y Diff) int { return cmp.Compare(x.File, y.File) }))
+	}
+	slices.SortStableFunc(all, func(a, b Pin) int { return cmp.Or(same(a, b), cmp.Compare(a.ShadowedBy.File, b.ShadowedBy.File)) })
+	return slices.CompactFunc(all, func(a, b Pin) bool { return same(a, b) == 0 })
+}

@@ -1,0 +1,162 @@
+package stareval
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit/partial"
+)
+
+func (e *evaluator) stringMethod(text, name string, args arguments) Value {
+	if !e.spend(len(text)/32 + args.weight()) {
+		return tooLong
+	}
+	switch name {
+	case "format":
+		return partial.Bound(format(text, args))
+	case "join":
+		return partial.Join(Texts(args.at(0)), text)
+	}
+	for _, value := range append([]Value{text}, args.positional...) {
+		if !isPlain(value) {
+			return Unknown{labelOf(value)}
+		}
+	}
+	first := Text(args.at(0))
+	count, limited := args.at(len(args.positional) - min(1, len(args.positional))).(int)
+	if !limited {
+		count = -1
+	}
+	switch {
+	case len(args.named) > 0:
+	case name == "replace":
+		return partial.Replace(text, first, Text(args.at(1)), count)
+	case name == "split" && first != "":
+		return e.strings(split(text, first, count))
+	case name == "rsplit" && first != "":
+		parts := strings.Split(text, first)
+		if kept := len(parts) - count; count >= 0 && kept > 1 {
+			parts = slices.Concat([]string{strings.Join(parts[:kept], first)}, parts[kept:])
+		}
+		return e.strings(parts)
+	case name == "partition":
+		if before, after, found := strings.Cut(text, first); found {
+			return e.tuple(before, first, after)
+		}
+		return e.tuple(text, "", "")
+	case name == "rpartition":
+		if i := strings.LastIndex(text, first); i >= 0 {
+			return e.tuple(text[:i], first, text[i+len(first):])
+		}
+		return e.tuple("", "", text)
+	case len(args.positional) <= 1:
+		return simpleMethod(text, name, first)
+	}
+	return Unknown{name + "()"}
+}
+
+func split(text, separator string, count int) []string {
+	if count < 0 {
+		return strings.Split(text, separator)
+	}
+	return strings.SplitN(text, separator, count+1)
+}
+
+func (e *evaluator) strings(texts []string) Value {
+	values := make([]Value, len(texts))
+	for i, text := range texts {
+		values[i] = text
+	}
+	return e.newList(values, false)
+}
+
+// simpleMethod calls a method that takes one string or none.
+func simpleMethod(text, name, argument string) Value {
+	cutset := argument
+	if cutset == "" {
+		cutset = " \t\r\n"
+	}
+	switch name {
+	case "lower":
+		return strings.ToLower(text)
+	case "upper":
+		return strings.ToUpper(text)
+	case "strip":
+		return strings.Trim(text, cutset)
+	case "lstrip":
+		return strings.TrimLeft(text, cutset)
+	case "rstrip":
+		return strings.TrimRight(text, cutset)
+	case "removeprefix":
+		return strings.TrimPrefix(text, argument)
+	case "removesuffix":
+		return strings.TrimSuffix(text, argument)
+	case "startswith":
+		return strings.HasPrefix(text, argument)
+	case "endswith":
+		return strings.HasSuffix(text, argument)
+	case "find", "index":
+		return strings.Index(text, argument)
+	case "rfind", "rindex":
+		return strings.LastIndex(text, argument)
+	case "count":
+		return strings.Count(text, argument)
+	}
+	return Unknown{name + "()"}
+}
+
+// format is str.format.
+func format(template string, args arguments) string {
+	var out strings.Builder
+	for automatic := 0; template != "" && out.Len() <= partial.MaxLength; {
+		if strings.HasPrefix(template, "{{") || strings.HasPrefix(template, "}}") {
+			template = template[1:]
+		} else if template[0] == '{' {
+			var name string
+			name, template, _ = strings.Cut(template[1:], "}")
+			if name = strings.TrimSuffix(name, "!s"); name == "" {
+				name, automatic = strconv.Itoa(automatic), automatic+1
+			}
+			value, found := args.named[name]
+			if i, err := strconv.Atoi(name); err == nil && 0 <= i && i < len(args.positional) {
+				value = args.at(i)
+			} else if !found {
+				value = Unknown{"{" + name + "}"}
+			}
+			out.WriteString(str(value))
+			continue
+		}
+		out.WriteByte(template[0])
+		template = template[1:]
+	}
+	return out.String()
+}
+
+// percent is the % operator.
+func percent(template string, operand Value) string {
+	values := []Value{operand}
+	if list, ok := operand.(*List); ok && list.tuple && !list.Open {
+		values = list.Items
+	}
+	var out strings.Builder
+	for out.Len() <= partial.MaxLength {
+		before, rest, _ := strings.Cut(template, "%")
+		if out.WriteString(before); rest == "" {
+			break
+		}
+		template = rest[1:]
+		switch {
+		case rest[0] == '%':
+			out.WriteByte('%')
+		case rest[0] != 's' && rest[0] != 'd':
+			return out.String() + partial.Hole("%"+rest[:1])
+		case len(values) == 0:
+			out.WriteString(partial.Hole(labelOf(operand)))
+		default:
+			out.WriteString(str(values[0]))
+			values = values[1:]
+		}
+	}
+	return out.String()
+}

@@ -1,0 +1,120 @@
+package upstream
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lockstep-build/lockstep/internal/audit/partial"
+)
+
+const commit = "0123456789abcdef0123456789abcdef01234567"
+
+func TestOfArchive(t *testing.T) {
+	for url, want := range map[string]string{
+		"https://github.com/Acme/Alder/archive/refs/tags/v1.2.tar.gz":               "github.com/acme/alder v1.2",
+		"https://www.github.com/acme/alder/archive/" + commit + ".zip":              "github.com/acme/alder " + commit,
+		"https://github.com/acme/alder/archive/v1.2/alder-1.2.tar.gz":               "github.com/acme/alder v1.2",
+		"https://github.com/acme/alder/archive/refs/tags/cpp/v1.2.tar.gz":           "github.com/acme/alder cpp/v1.2",
+		"https://github.com/acme/archive/archive/alder-1.2.tar.gz":                  "github.com/acme/archive alder-1.2",
+		"https://github.com/acme/alder/releases/download/v1.2%2B1/a.tar.xz":         "github.com/acme/alder v1.2+1",
+		"https://github.com/acme/alder/tarball/v1.2":                                "github.com/acme/alder v1.2",
+		"https://codeload.github.com/acme/alder/tar.gz/refs/tags/v1.2":              "github.com/acme/alder v1.2",
+		"https://api.github.com/repos/acme/alder/zipball/v1.2":                      "github.com/acme/alder v1.2",
+		"https://cache.example/x/github.com/acme/alder/archive/v1.2.zip":            "github.com/acme/alder v1.2",
+		"https://gitlab.example/a/b/alder/-/archive/1.2/alder-1.2.tar.bz2":          "gitlab.example/a/b/alder 1.2",
+		"https://bitbucket.org/acme/alder/get/v1.2.zip":                             "bitbucket.org/acme/alder v1.2",
+		"https://me:secret@gitea.example:3000/acme/alder/archive/v1.2.tar.gz":       "gitea.example/acme/alder v1.2",
+		"http://git.example/alder/archive/v1.2.tar.gz":                              "git.example/alder v1.2",
+		"https://acme.googlesource.com/alder/+archive/" + commit + ".tar.gz":        "acme.googlesource.com/alder " + commit,
+		"https://example.org/pub/alder/1.2/alder2-1.2.3-src.tgz":                    "example.org/pub/alder/alder2 1.2.3",
+		"https://example.org/a/b/archive/alder-1.2.tgz":                             "example.org/a/b/archive/alder 1.2",
+		"https://mirror.bazel.build/www.example.org/alder/v1.2.tar.gz":              "example.org/alder v1.2",
+		"https://example.org/files/alder-1.2.tar.gz/download":                       "example.org/files/alder 1.2",
+		"https://example.org/alder.zip":                                             "example.org/alder ",
+		"https://zlib.net/fossils/zlib-1.3.tar.gz":                                  "github.com/madler/zlib 1.3",
+		"https://github.com/google/protobuf/archive/v3.0.0.zip":                     "github.com/protocolbuffers/protobuf v3.0.0",
+		"https://github.com/acme/alder/archive/v" + partial.Hole("${V}") + ".zip":   "github.com/acme/alder ",
+		"https://example.org/alder-1.2" + partial.Hole("${SUFFIX}") + ".zip":        "example.org/alder ",
+		"https://github.com/acme/" + partial.Hole("${NAME}") + "/archive/v1.tar.gz": " v1",
+	} {
+		origin := OfArchive(url)
+		assert.Equal(t, want, origin.Project+" "+origin.Revision.Name, url)
+	}
+}
+
+func TestOfRemote(t *testing.T) {
+	for _, remote := range []string{
+		"https://github.com/acme/alder", "https://github.com/Acme/Alder.git/", "git@github.com:acme/alder.git",
+		"ssh://git@github.com:22/acme/alder.git", "git://github.com/acme/alder",
+	} {
+		assert.Equal(t, "github.com/acme/alder", OfRemote(remote).Project, remote)
+	}
+}
+
+func TestCompare(t *testing.T) {
+	release := func(name string) Revision { return Revision{Release, name} }
+	ref := ParseRef
+	for want, pairs := range map[Relation][][2]Revision{
+		Same: {
+			{ref("v1.2"), ref("refs/tags/v1.2")},
+			{ref(commit), ref(strings.ToUpper(commit[:8]))},
+			{ref(commit), ref("0123456")},
+			{release("1.2.3"), ref("v1.2.3")},
+			{release("1.2.3"), ref("release-1.2.3")},
+			{release("1.2.3"), ref("alder2-1_2_3")},
+			{release("2.1.12"), ref("release-2.1.12-stable")},
+			{release("1.0-rc1"), ref("v1.0-rc.1")},
+			{release("2024-01-02"), ref("2024-01-02")},
+		},
+		Different: {
+			{ref("v1.2"), ref("v1.20")},
+			{ref("v1.10"), ref("v1.1")},
+			{ref("v1.2.3"), ref("v2.3")},
+			{ref("v1.2.3"), ref("v1.2")},
+			{ref("v1.0-rc1"), release("1.0")},
+			{ref("v1.0-rc1"), ref("v1.0-rc2")},
+			{ref("alder2_1_1_1v"), release("1.1.1.w")},
+			{ref(commit), ref("abcdef1")},
+			{ref("20240116.1"), release("20240116.2")},
+		},
+		Undecided: {
+			{ref(commit), ref("v1.2")},
+			{ref(commit), release("1.2")},
+			{ref("main"), ref("main")},
+			{ref("v1.2.x"), ref("v1.2.x")},
+			{ref("v1.x"), ref("v1.x")},
+			{ref("release/1.2"), release("1.2")},
+			{ref("main"), ref("v1.2")},
+			{ref("v1.2"), ref("1.2")},
+			{ref("v1.2"), release("1.2.0")},
+			{ref("2024-10-28"), release("20241028.0")},
+			{ref("v920"), release("9.2.0")},
+			{ref("java-1.2"), release("1.2")},
+			{ref("java-1.3"), release("1.2")},
+			{ref("2024.1"), release("1.2")},
+			{ref("v1.2"), {}},
+		},
+	} {
+		for _, pair := range pairs {
+			forward, _ := Compare("example.org/alder2", pair[0], pair[1])
+			backward, _ := Compare("example.org/alder2", pair[1], pair[0])
+			assert.Equal(t, [2]Relation{want, want}, [2]Relation{forward, backward}, "%v", pair)
+		}
+	}
+	relation, _ := Compare("github.com/protocolbuffers/protobuf", ref("v3.21.12"), release("21.12"))
+	assert.Equal(t, Undecided, relation)
+}
+
+func TestRegistry(t *testing.T) {
+	r := NewRegistry(map[string]string{"alder": "https://GitHub.com/acme/alder.git"})
+	assert.Equal(t, Origin{"github.com/nlohmann/json", true, Revision{Release, "3.11.3"}, ""}, r.Origin("nlohmann_json", "3.11.3.bcr.1"))
+	assert.Equal(t, Origin{"github.com/acme/alder", true, Revision{Commit, "9f2744d"}, ""}, r.Origin("alder", "0.0.0-20250822-9f2744d"))
+	assert.Equal(t, Snapshot, r.Origin("alder", "0.0.0-20250822").Revision.Kind)
+	assert.Equal(t, Snapshot, r.Origin("rapidjson", "1.1.0").Revision.Kind)
+	assert.Empty(t, r.Origin("birch", "1").Project)
+	for name, m := range r {
+		assert.Equal(t, Normalize(m.project), m.project, name)
+	}
+}

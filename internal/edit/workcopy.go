@@ -1,0 +1,110 @@
+// Package workcopy keeps an editable copy of a package's tree, and tells what has been edited in it.
+package edit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+)
+
+// A WorkCopy is a folder with the tree, and beside it a git repository that holds
+// the tree as it was. It is outside the project, where neither build sees it.
+type WorkCopy string
+
+// WorkCopyFor returns the copy of a tree for the project at root. It need not exist.
+func WorkCopyFor(c store.Cache, root string, tree *plan.Tree) WorkCopy {
+	return WorkCopy(c.Path("edits", tree.Repo+"-"+srctree.SHA256([]byte(root))[:12]))
+}
+
+// Dir returns the folder to edit.
+func (c WorkCopy) Dir() string { return filepath.Join(string(c), "tree") }
+
+// Exists reports whether the copy has been made.
+func (c WorkCopy) Exists() bool {
+	_, err := os.Stat(c.Dir())
+	return err == nil
+}
+
+// Remove deletes the copy with its edits.
+func (c WorkCopy) Remove() error { return os.RemoveAll(string(c)) }
+
+// rawBytes overrides the tree's own .gitattributes, by which git would convert files.
+const rawBytes = "* -text -filter -ident !working-tree-encoding !eol !diff\n"
+
+// Make fills the copy with a tree as both builds have it.
+func (c WorkCopy) Make(ctx context.Context, f *fetch.Fetcher, tree *plan.Tree) error {
+	folder, err := f.Tree(ctx, tree)
+	if err != nil {
+		return err
+	}
+	defer folder.Remove()
+	if _, err := folder.Check(tree); err != nil {
+		return err
+	}
+	scratch, err := f.Cache.Scratch()
+	if err != nil {
+		return err
+	}
+	aside := WorkCopy(scratch)
+	defer func() { _ = aside.Remove() }()
+	if err := folder.MoveTo(aside.Dir()); err != nil {
+		return err
+	}
+	if err := aside.record(ctx); err != nil {
+		return err
+	}
+	if err := c.Remove(); err != nil {
+		return err
+	}
+	return f.Cache.Keep(scratch, string(c))
+}
+
+func (c WorkCopy) record(ctx context.Context) error {
+	// Git would not look inside a submodule's checkout.
+	err := filepath.WalkDir(c.Dir(), func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.Name() != ".git" {
+			return err
+		}
+		if err = os.RemoveAll(name); err == nil && entry.IsDir() {
+			return fs.SkipDir
+		}
+		return err
+	})
+	info := filepath.Join(string(c), "git", "info")
+	if err := errors.Join(err, os.MkdirAll(info, 0o777), os.WriteFile(filepath.Join(info, "attributes"), []byte(rawBytes), 0o666)); err != nil {
+		return err
+	}
+	_, err = c.git(ctx, []string{"init", "--quiet", "--template="}, addAll,
+		[]string{"-c", "user.name=lockstep", "-c", "user.email=lockstep@invalid", "-c", "gc.auto=0", "commit", "--quiet", "--allow-empty", "--message=Start"})
+	return err
+}
+
+var addAll = []string{"add", "--all", "--force"}
+
+// Diff returns the edits as a patch for "patch -p1" and "git apply".
+func (c WorkCopy) Diff(ctx context.Context) (string, error) {
+	diff, err := c.git(ctx, addAll, []string{"diff", "--cached", "--binary", "--no-renames", "HEAD", "--"})
+	if err == nil && diff == "" {
+		err = fmt.Errorf("nothing has been edited in %s", c.Dir())
+	}
+	return diff + "\n", err
+}
+
+// git runs commands on the copy, and returns the output of the last.
+func (c WorkCopy) git(ctx context.Context, commands ...[]string) (out string, err error) {
+	for _, args := range commands {
+		if out, err = command.Git(ctx, c.Dir(), append([]string{"--git-dir=../git", "--work-tree=."}, args...)...); err != nil {
+			return "", fmt.Errorf("git fails in %s: %w", c.Dir(), err)
+		}
+	}
+	return out, nil
+}
