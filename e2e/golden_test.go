@@ -11,7 +11,7 @@ import (
 )
 
 func TestGoldenWorkspacesLoad(t *testing.T) {
-	dirs, err := filepath.Glob("../internal/project/testdata/*")
+	dirs, err := filepath.Glob("../testdata/golden/*")
 	require.NoError(t, err)
 	require.NotEmpty(t, dirs)
 	for _, dir := range dirs {

@@ -55,7 +55,7 @@ func accepts(fsys fs.FS, name string) bool {
 
 func TestSchemasAcceptTheFixturesThatLockstepDoes(t *testing.T) {
 	t.Parallel()
-	folders := map[string]fs.FS{"examples": os.DirFS("../examples"), "golden": os.DirFS("../internal/project/testdata")}
+	folders := map[string]fs.FS{"examples": os.DirFS("../examples"), "golden": os.DirFS("../testdata/golden")}
 	scripts, err := filepath.Glob("../cmd/lockstep/testdata/script/*.txtar")
 	require.NoError(t, err)
 	hashes := strings.NewReplacer("@SHA256@", strings.Repeat("ab", 32), "@SHA512@", strings.Repeat("cd", 64))

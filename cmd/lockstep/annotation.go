@@ -1,5 +1,3 @@
-// Package annotation words diagnostics as GitHub Actions workflow commands,
-// which show beside the lines of a pull request.
 package main
 
 import (
@@ -10,6 +8,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// This file words diagnostics as GitHub Actions workflow commands, which show
+// beside the lines of a pull request.
 
 // notice is the severity below a warning, which only annotations have.
 const notice resolver.Severity = "notice"

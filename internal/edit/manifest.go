@@ -1,5 +1,3 @@
-// Package manifest finds the text behind a package, which for rapids-cmake may
-// be spread over two files, and edits it in memory.
 package edit
 
 import (
@@ -18,6 +16,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// This file finds the text behind a package, and edits it in memory. For
+// rapids-cmake that text may be spread over two files.
 
 // Role says what a manifest's entries are.
 type Role string

@@ -1,4 +1,3 @@
-// Package workcopy keeps an editable copy of a package's tree, and tells what has been edited in it.
 package edit
 
 import (

@@ -1,4 +1,5 @@
-// Package fetch makes a planned tree on disk, through the download cache.
+// Package fetch makes a planned tree on disk: it gets the source through the
+// download cache, unpacks it, and applies its patches.
 package fetch
 
 import (
@@ -80,7 +81,7 @@ type Source struct {
 }
 
 // Source gets what a tree is made from. If a prebuilt archive does not exist,
-// the error is download.ErrNotFound.
+// the error is store.ErrNotFound.
 func (f *Fetcher) Source(ctx context.Context, tree *plan.Tree) (Source, error) {
 	return f.source(ctx, tree, false)
 }

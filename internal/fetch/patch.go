@@ -1,5 +1,3 @@
-// Package patcher runs patch programs on a tree, and tells whether Bazel's
-// built-in patcher would have done the same.
 package fetch
 
 import (

@@ -1,4 +1,4 @@
-// Package locker makes the lock file. It downloads each tree, patches it as the
+// Package lock makes the lock file. It downloads each tree, patches it as the
 // manifest's own tool does, and records what both builds need to get the same.
 package lock
 

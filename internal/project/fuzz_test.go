@@ -27,7 +27,7 @@ func FuzzGenerate(f *testing.F) {
 	}
 	var places []place
 	for _, name := range []string{"cpmfile", "locked", "prebuilt", "rapids"} {
-		files := testhost.ReadGolden(f, "testdata/"+name)
+		files := testhost.ReadGolden(f, goldenDir+name)
 		for _, file := range slices.Sorted(maps.Keys(files)) {
 			f.Add(uint8(len(places)), files[file])
 			places = append(places, place{files, file})

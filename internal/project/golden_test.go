@@ -17,6 +17,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
+const goldenDir = "../../testdata/golden/"
+
 var update = flag.Bool("update", false, "rewrite the golden workspaces' want folders")
 
 func generate(dir string) (*Project, []output.Change) {
@@ -34,10 +36,10 @@ func assertFormatted(t assert.TestingT, file output.File) {
 	}
 }
 
-// Each folder of testdata is a workspace. Its want folder holds the messages and the
+// Each folder of testdata/golden is a workspace. Its want folder holds the messages and the
 // generated files, less the plain copies of the rules. The e2e tests load each one for real.
 func TestGolden(t *testing.T) {
-	dirs, err := filepath.Glob("testdata/*")
+	dirs, err := filepath.Glob(goldenDir + "*")
 	require.NoError(t, err)
 	require.NotEmpty(t, dirs)
 	for _, dir := range dirs {

@@ -63,7 +63,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"HEX":      {isJSON, func(text string) string { return digest.ReplaceAllStringFunc(text, strings.ToUpper) }, ""},
 	}
 	for _, workspace := range []string{"cpmfile", "locked", "rapids"} {
-		clean := testhost.ReadGolden(t, "testdata/"+workspace)
+		clean := testhost.ReadGolden(t, goldenDir+workspace)
 		want, _ := outcome(t, clean)
 		require.NotEmpty(t, want)
 		for name, form := range forms {
@@ -86,7 +86,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 const conflict = "<<<<<<< HEAD\n=======\n>>>>>>> other\n"
 
 func TestFaultyFiles(t *testing.T) {
-	clean := testhost.ReadGolden(t, "testdata/locked")
+	clean := testhost.ReadGolden(t, goldenDir+"locked")
 	const lock, patch = "lockstep.lock.json", ".patch/alder/fix.patch"
 	// edited spoils the first match in the lock, and returns the text and the line of that.
 	edited := func(old, replacement string) (string, int) {
@@ -134,7 +134,7 @@ func TestFaultyFiles(t *testing.T) {
 }
 
 func TestLikelyMistakesGetAWarning(t *testing.T) {
-	clean := testhost.ReadGolden(t, "testdata/locked")
+	clean := testhost.ReadGolden(t, goldenDir+"locked")
 	const patch = ".patch/alder/fix.patch"
 	for want, files := range map[string]testhost.Tree{
 		"warning: alder: the patch " + patch + " is empty":                        {patch: ""},
@@ -264,7 +264,7 @@ func TestNoNameLeavesItsFolder(t *testing.T) {
 }
 
 func TestACheckoutWithASpace(t *testing.T) {
-	files := testhost.ReadGolden(t, "testdata/cpmfile")
+	files := testhost.ReadGolden(t, goldenDir+"cpmfile")
 	changed, messages := outcome(t, files)
 	assert.Contains(t, messages, `alder: Bazel's stock rule cannot run a patch program in this checkout`)
 	assert.Contains(t, changed[out+"deps.bzl"], "    http_archive(\n        name = \"alder\"")

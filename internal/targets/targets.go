@@ -1,5 +1,10 @@
-// Package retarget does the work of "lockstep targets": it configures packages,
-// translates their libraries, and merges the result with the other platforms' records.
+// Package targets does the work of "lockstep targets". It configures packages,
+// translates their CMake libraries into cc_library rules, and merges the result
+// with the records of other platforms.
+//
+// A library becomes one rule where Bazel can say the same. Where it has private
+// include folders, sources with different flags, or defines that are only for
+// its users, the public rule holds the interface, and private parts compile the sources.
 package targets
 
 import (

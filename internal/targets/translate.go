@@ -1,8 +1,3 @@
-// Package translate turns the libraries of a package's own CMake build into cc_library rules.
-//
-// A library becomes one rule where Bazel can say the same. Where it has private
-// include folders, sources with different flags, or defines that are only for
-// its users, the public rule holds the interface, and private parts compile the sources.
 package targets
 
 import (

@@ -1,4 +1,3 @@
-// Package discover finds a project's own files, and among them its manifests.
 package workspace
 
 import (

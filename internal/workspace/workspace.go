@@ -1,4 +1,5 @@
-// Package workspace answers questions about a project's folders as Bazel sees them.
+// Package workspace answers questions about a project's folders as Bazel sees
+// them, and finds the project's own files, such as its manifests.
 package workspace
 
 import (

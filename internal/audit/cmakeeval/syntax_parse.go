@@ -1,10 +1,11 @@
-// Package cmakesyntax parses the CMake language, as cmake-language(7) defines it.
 package cmakeeval
 
 import (
 	"fmt"
 	"strings"
 )
+
+// This file parses the CMake language, as cmake-language(7) defines it.
 
 // A Command is one invocation, such as set(A 1).
 type Command struct {

@@ -1,5 +1,3 @@
-// Package unidiff reads patches as loosely as the patch program does. go-gitdiff
-// refuses many hand-edited ones, and drops the folders that -p counts.
 package pins
 
 import (
@@ -7,6 +5,9 @@ import (
 	"strconv"
 	"strings"
 )
+
+// This file reads patches as loosely as the patch program does. go-gitdiff
+// refuses many hand-edited ones, and drops the folders that -p counts.
 
 // A kind is the part that a line has in a patch.
 type kind int

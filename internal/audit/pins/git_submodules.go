@@ -1,5 +1,3 @@
-// Package gitindex reads a checkout's submodules without running git, which
-// would obey the checkout's own configuration.
 package pins
 
 import (
@@ -11,6 +9,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// A checkout's submodules are read without running git, which would obey the
+// checkout's own configuration.
 
 // maxSize is that of a .gitmodules with some 8,000 sections.
 const maxSize = 1 << 20

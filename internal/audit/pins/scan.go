@@ -43,7 +43,7 @@ type scanner struct {
 	patchBytes int
 }
 
-// Scan reads a tree's hand-written pins. It leaves out what [discover.Survey]
+// Scan reads a tree's hand-written pins. It leaves out what [workspace.FindFiles]
 // does, the files of submodules, and those that lockstep generated.
 func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
 	s := scanner{ws: ws, settings: chosen, registry: upstream.NewRegistry(chosen.Audit.Modules), diagnostics: diagnostics}

@@ -1,8 +1,10 @@
-// Package digest sums up a source tree: its paths, contents, run bits and link targets.
+// Package srctree describes a fetched source tree: its digest, the layout of its
+// headers and libraries, and the limits on its size.
 //
-// It leaves out what the builds add or remove themselves: BUILD files, the
-// files that mark a Bazel repository's root, anything named .git, and anything
-// whose name starts with .lockstep. Empty folders do not count.
+// The digest covers paths, contents, run bits and link targets. It leaves out
+// what the builds add or remove themselves: BUILD files, the files that mark a
+// Bazel repository's root, anything named .git, and anything whose name starts
+// with .lockstep. Empty folders do not count.
 package srctree
 
 import (

@@ -1,5 +1,3 @@
-// Package layout looks at a fetched tree for the facts from which it gets Bazel
-// targets with no BUILD file of the user's.
 package srctree
 
 import (
@@ -16,6 +14,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
+
+// This file finds the facts from which a tree gets Bazel targets with no BUILD
+// file of the user's.
 
 // LayoutOf returns the layout of a tree whose CMakeLists.txt, if it has one, is in subdir.
 func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfile.Layout {

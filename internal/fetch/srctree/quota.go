@@ -1,11 +1,12 @@
-// Package quota limits the size of a source tree, from an archive or from git.
-// Callers count what a header or a listing declares, before they write it.
 package srctree
 
 import (
 	"fmt"
 	"strings"
 )
+
+// This file limits the size of a tree, from an archive or from git. Callers
+// count what a header or a listing declares, before they write it.
 
 // The largest real sources, such as LLVM's, have 2 GiB in 200,000 files.
 const (

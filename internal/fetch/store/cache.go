@@ -1,7 +1,12 @@
-// Package cache lays out lockstep's folder in the user's cache.
+// Package store downloads files and git commits into lockstep's folder in the
+// user's cache.
 //
-// Everything in it is named after its content, is made aside, and arrives by a
-// rename. So runs may share it with no lock, and it may be deleted at any time.
+// [Files] gets files over HTTP and checks their hashes. [Git] fetches commits,
+// each into a bare repository of its own, which never changes once it is there.
+// Both show their progress on a [Display].
+//
+// Everything in the cache is named after its content, is made aside, and arrives
+// by a rename. So runs may share it with no lock, and it may be deleted at any time.
 package store
 
 import (

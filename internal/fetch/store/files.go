@@ -1,4 +1,3 @@
-// Package download gets files over HTTP, checks their hashes, and keeps them in the cache.
 package store
 
 import (
@@ -46,7 +45,7 @@ type FileRequest struct {
 type File struct{ Path, SHA256 string }
 
 // Get returns a file from the cache, or else from the first URL that has the right bytes.
-// Its error is ErrNotFound only if every URL says so, and cache.ErrOffline if none was asked.
+// Its error is ErrNotFound only if every URL says so, and ErrOffline if none was asked.
 func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 	key := "download " + r.Hash.String()
 	if r.Hash.Hex == "" {

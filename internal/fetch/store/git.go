@@ -1,6 +1,3 @@
-// Package gitstore fetches commits into the cache, and checks them out with their submodules.
-//
-// Each commit is a bare repository of its own, which never changes once it is there.
 package store
 
 import (

@@ -1,4 +1,3 @@
-// Package progress shows downloads: as bars on a terminal, and as plain lines elsewhere.
 package store
 
 import (

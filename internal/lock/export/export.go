@@ -1,8 +1,11 @@
-// Package export prints a plan in the formats of other tools, so that a build
-// which stays on one of them fetches what Bazel does.
+// Package export prints a plan in other formats.
 //
-// What would change a tree is an error. Whatever else a format cannot hold is
-// left out with a warning.
+// [Write] gives the manifest of another tool, so that a build which stays on
+// that tool fetches what Bazel does. What would change a tree is an error.
+// Whatever else a format cannot hold is left out with a warning.
+//
+// [CycloneDX] and [SPDX] give a software bill of materials, in CycloneDX 1.6 or
+// SPDX 2.3, as a value for encoding/json.
 package export
 
 import (

@@ -1,5 +1,3 @@
-// Package sbom lists the trees of a plan as a software bill of materials, in
-// CycloneDX 1.6 or SPDX 2.3. Each function returns a value for encoding/json.
 package export
 
 import (

@@ -1,7 +1,11 @@
-// Package bundle writes one folder with which both builds need no network.
+// Package offline puts fetched trees where builds find them with no network.
 //
-// Its archives/ folder is laid out by host and path, so that it can be served
-// as a mirror. Its git/ folder has one bare repository for each URL.
+// [WriteBundle] writes one folder for both builds. Its archives/ folder is laid
+// out by host and path, so that it can be served as a mirror. Its git/ folder
+// has one bare repository for each URL.
+//
+// [FillCPMUtilCache] fills the source cache of CPMUtil, for projects whose CMake
+// build stays on that module.
 package offline
 
 import (

@@ -1,5 +1,3 @@
-// Package cpmcache fills the source cache of CPMUtil, for projects whose CMake
-// build stays on that module.
 package offline
 
 import (

@@ -1,11 +1,3 @@
-// Package targets reads the records that "lockstep targets" keeps in the output
-// folder, one for each package and platform.
-//
-// A package's folder, targets/<repository>, holds:
-//
-//	<repository>.BUILD   all the records, merged, with the user's kept edits
-//	<platform>.json      a record
-//	<platform>/          the files that the configure step made there
 package buildfile
 
 import (

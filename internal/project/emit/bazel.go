@@ -1,5 +1,3 @@
-// Package bazel prints a plan as Starlark. It uses Bazel's stock rules wherever
-// they give the planned tree, and a rule from the rules folder elsewhere.
 package emit
 
 import (

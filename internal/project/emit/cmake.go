@@ -1,5 +1,3 @@
-// Package cmake prints a plan as deps.cmake. That file only declares records;
-// the code that acts on them is copied from the rules folder.
 package emit
 
 import (

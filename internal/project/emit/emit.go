@@ -1,5 +1,8 @@
-// Package emit gathers the files that both emitters share. Its sub-packages
-// print a plan for Bazel and for CMake.
+// Package emit prints a plan as the files of the output folder. It decides
+// nothing: every choice is a field of the plan.
+//
+// For Bazel it prints Starlark, and for CMake deps.cmake. That file only
+// declares records; the code that acts on them is copied from the rules folder.
 package emit
 
 import (

@@ -12,7 +12,7 @@ import (
 
 func TestSchemaHasEveryField(t *testing.T) {
 	inSchema := func(path string) []string {
-		return testhost.SchemaNames(t, "../../schemas/lockstep.lock.schema.json", strings.Fields(path)...)
+		return testhost.SchemaNames(t, "../../../schemas/lockstep.lock.schema.json", strings.Fields(path)...)
 	}
 	for path, value := range map[string]any{
 		"":                        File{},

@@ -1,4 +1,3 @@
-// Package fileapi reads what CMake's File API says of a configured build.
 package probe
 
 import (
@@ -9,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 )
+
+// This file reads what CMake's File API says of a configured build.
 
 // A Model is one configuration of a build. Its paths are absolute.
 type Model struct {

@@ -1,5 +1,6 @@
-// Package forge knows how code hosts name a repository's downloads: GitHub,
-// Gitea and Forgejo, GitLab and Bitbucket.
+// Package forge reads the URLs, refs and tags of code hosts: GitHub, Gitea and
+// Forgejo, GitLab and Bitbucket. It knows how each names a repository's
+// downloads, and chooses a release among a repository's tags.
 package forge
 
 import (

@@ -1,4 +1,3 @@
-// Package release reads versions out of tags, and chooses among a repository's tags.
 package forge
 
 import (

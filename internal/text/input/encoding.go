@@ -1,5 +1,3 @@
-// Package charset reads text files as editors save them: in UTF-8 with or
-// without a byte-order mark, or in UTF-16.
 package input
 
 import (

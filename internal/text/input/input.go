@@ -1,5 +1,6 @@
-// Package input reads the files of a user's project, within limits that keep a
-// wrong file from taking all of the machine's time or memory.
+// Package input reads the files of a user's project as editors save them: in
+// UTF-8 with or without a byte-order mark, or in UTF-16. Its limits keep a wrong
+// file from taking all of the machine's time or memory.
 package input
 
 import (

@@ -1,4 +1,6 @@
-// Package printable keeps a project's text from acting on a terminal or a CI log.
+// Package message prepares text for the user's eyes. It escapes what would act
+// on a terminal or a CI log, takes passwords and tokens out of URLs, and finds
+// the word that a misspelt one was meant to be.
 package message
 
 import (

@@ -1,4 +1,3 @@
-// Package redact keeps the passwords and tokens of URLs out of messages.
 package message
 
 import "regexp"
