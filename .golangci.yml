@@ -7,6 +7,7 @@ linters:
     - copyloopvar
     - errorlint
     - gocritic
+    - lll
     - misspell
     - nilerr
     - revive
@@ -18,6 +19,8 @@ linters:
     govet:
       disable:
         - inline # It would move the extension to Gazelle's v2 API, which is a pre-release.
+    lll:
+      line-length: 120
     revive:
       rules:
         - name: context-as-argument
