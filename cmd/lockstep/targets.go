@@ -25,15 +25,15 @@ func targetsCommand(o *options) *cobra.Command {
 				return err
 			}
 			packages := p.Resolve(p.Manifests())
-			maker := targets.Maker{Workspace: p.Workspace, Plan: p.Plan(packages), Diagnostics: &p.Diagnostics}
+			opts := targets.Options{Workspace: p.Workspace, Plan: p.Plan(packages), Diagnostics: &p.Diagnostics}
 			if toolchain != "" {
-				maker.Toolchain = absolute(p, toolchain)
+				opts.Toolchain = absolute(p, toolchain)
 			}
-			selected := selectPackages(p, maker.Plan, keys)
+			selected := selectPackages(p, opts.Plan, keys)
 			var files []output.File
 			err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) (err error) {
-				maker.Fetcher = f
-				files, err = maker.Make(cmd.Context(), selected)
+				opts.Fetcher = f
+				files, err = targets.Make(cmd.Context(), opts, selected)
 				return err
 			})
 			if err != nil {

@@ -26,7 +26,7 @@ type configured struct {
 }
 
 // configure adds packages until the configure step asks for no other of the manifest's.
-func (m *Maker) configure(pkg *plan.Package, trail []*plan.Package) (*configured, error) {
+func (m *maker) configure(pkg *plan.Package, trail []*plan.Package) (*configured, error) {
 	if b := m.builds[pkg]; b != nil {
 		return b, nil
 	}
@@ -64,7 +64,7 @@ func (m *Maker) configure(pkg *plan.Package, trail []*plan.Package) (*configured
 }
 
 // run configures fresh copies of the trees, since a configure step may change them.
-func (m *Maker) run(b *configured, pkg *plan.Package, offers map[*plan.Package][]string) error {
+func (m *maker) run(b *configured, pkg *plan.Package, offers map[*plan.Package][]string) error {
 	scratch, err := os.MkdirTemp(m.scratch, "")
 	if err != nil {
 		return err
@@ -104,7 +104,7 @@ func relocate(paths []string, from, to string) []string {
 	return moved
 }
 
-func (m *Maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error) {
+func (m *maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error) {
 	tree := pkg.SourceTree()
 	if tree == nil {
 		return nil, errors.New("it has no source to configure; write a BUILD file for build_file=")
@@ -133,7 +133,7 @@ func (m *Maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error)
 }
 
 // summarise picks the main library, and finds the folders from which it is compiled and used.
-func (m *Maker) summarise(b *configured, pkg *plan.Package) error {
+func (m *maker) summarise(b *configured, pkg *plan.Package) error {
 	libraries := Libraries(b.survey, pkg.Repo, pkg.Settings.SkipTargets)
 	var names []string
 	for _, library := range libraries {

@@ -28,16 +28,21 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// A Maker makes the targets of one project's packages.
-type Maker struct {
+// Options are what Make needs from its caller. All but Toolchain must be set.
+type Options struct {
 	Fetcher   *fetch.Fetcher
 	Workspace *workspace.Workspace
 	Plan      *plan.Plan
-	// Toolchain is a CMake toolchain file, or "".
+	// Toolchain is the absolute path of a CMake toolchain file, or "" to configure for this machine.
 	Toolchain   string
 	Diagnostics *resolver.Diagnostics
+}
 
-	ctx     context.Context
+// A maker is the state of one call of Make.
+type maker struct {
+	Options
+	ctx context.Context
+	// scratch holds every folder of this run. Its path has no symbolic link, so CMake reports it unchanged.
 	scratch string
 	// named maps each lower-cased key and CMake name to its package.
 	named   map[string]*plan.Package
@@ -47,18 +52,30 @@ type Maker struct {
 	queue []*plan.Package
 }
 
-// Make returns the files that record the packages' targets on this platform.
-func (m *Maker) Make(ctx context.Context, packages []*plan.Package) ([]output.File, error) {
-	scratch, err := m.Fetcher.Cache.Scratch()
+// Make returns the files that record the targets of the packages for one platform, and of the packages
+// that they link if Bazel could not link those yet. It runs their CMake code, and writes nothing to the workspace.
+//
+// A package that cannot be translated is reported to opts.Diagnostics, which the caller must check.
+// The error is only for a run that could not start or was cancelled.
+func Make(ctx context.Context, opts Options, packages []*plan.Package) ([]output.File, error) {
+	scratch, err := opts.Fetcher.Cache.Scratch()
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(scratch)
-	if m.scratch, err = filepath.EvalSymlinks(scratch); err != nil {
+	realScratch, err := filepath.EvalSymlinks(scratch)
+	if err != nil {
 		return nil, err
 	}
-	m.ctx, m.queue = ctx, slices.Clone(packages)
-	m.named, m.sources, m.builds = map[string]*plan.Package{}, map[*plan.Package]fetch.Source{}, map[*plan.Package]*configured{}
+	m := &maker{
+		Options: opts,
+		ctx:     ctx,
+		scratch: realScratch,
+		named:   map[string]*plan.Package{},
+		sources: map[*plan.Package]fetch.Source{},
+		builds:  map[*plan.Package]*configured{},
+		queue:   slices.Clone(packages),
+	}
 	for _, pkg := range slices.Backward(m.Plan.Packages) {
 		m.named[strings.ToLower(pkg.CMakeName)] = pkg
 	}
@@ -77,7 +94,7 @@ func (m *Maker) Make(ctx context.Context, packages []*plan.Package) ([]output.Fi
 	return files, ctx.Err()
 }
 
-func (m *Maker) make(pkg *plan.Package) ([]output.File, error) {
+func (m *maker) make(pkg *plan.Package) ([]output.File, error) {
 	if pkg.Settings.BuildFile != "" || pkg.Settings.Module != "" {
 		return nil, fmt.Errorf("the package has build_file= or module=, so these targets would not be used; remove that from %s", pkg.Settings.Pos)
 	}
@@ -105,7 +122,7 @@ func (m *Maker) make(pkg *plan.Package) ([]output.File, error) {
 }
 
 // label returns the label of another package's library, and queues that package if Bazel could not link it.
-func (m *Maker) label(record *buildfile.Record, repo, library string) (string, error) {
+func (m *maker) label(record *buildfile.Record, repo, library string) (string, error) {
 	other := m.Plan.Packages[slices.IndexFunc(m.Plan.Packages, func(p *plan.Package) bool { return p.Repo == repo })]
 	record.Needs[other.Name] = repo
 	known, err := m.targetsOf(other, record.Platform)
@@ -123,7 +140,7 @@ func (m *Maker) label(record *buildfile.Record, repo, library string) (string, e
 }
 
 // targetsOf returns the targets that a package has, or nil if they are translated from its CMake build.
-func (m *Maker) targetsOf(pkg *plan.Package, platform string) ([]string, error) {
+func (m *maker) targetsOf(pkg *plan.Package, platform string) ([]string, error) {
 	tree := pkg.SourceTree()
 	if tree == nil || tree.Overlay.From == plan.FromBuildFile || tree.Overlay.From == plan.FromLayout && !slices.Contains(m.queue, pkg) {
 		return pkg.Targets, nil
@@ -149,7 +166,7 @@ func (m *Maker) targetsOf(pkg *plan.Package, platform string) ([]string, error) 
 }
 
 // twin returns the repository of the package that a system library, such as "z", is a copy of.
-func (m *Maker) twin(of *plan.Package, library string) string {
+func (m *maker) twin(of *plan.Package, library string) string {
 	for _, pkg := range m.Plan.Packages {
 		if pkg != of && slices.ContainsFunc([]string{pkg.Name, pkg.CMakeName}, func(name string) bool { return Stem(name) == Stem(library) }) {
 			return pkg.Repo
@@ -159,7 +176,7 @@ func (m *Maker) twin(of *plan.Package, library string) string {
 }
 
 // merge returns the state of a package's folder with a new record among those that are still current.
-func (m *Maker) merge(pkg *plan.Package, record *buildfile.Record, made map[string][]byte) ([]output.File, error) {
+func (m *maker) merge(pkg *plan.Package, record *buildfile.Record, made map[string][]byte) ([]output.File, error) {
 	dir := buildfile.RecordDir(m.Plan.Out, pkg.Repo)
 	files := map[string]output.File{}
 	put := func(name string, content []byte, absent bool) {
