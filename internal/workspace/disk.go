@@ -14,7 +14,8 @@ type Disk string
 
 // Path returns the operating system's path for a name.
 func (d Disk) Path(name string) string {
-	if name = filepath.FromSlash(name); filepath.IsAbs(name) {
+	name = filepath.FromSlash(name)
+	if filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(string(d), name)
@@ -28,7 +29,7 @@ func (d Disk) Name(file string) string {
 	return filepath.ToSlash(filepath.Clean(file))
 }
 
-// Open implements [fs.FS]. With O_NONBLOCK a pipe cannot hang it, and Go spares four system calls.
+// Open implements [fs.FS]. O_NONBLOCK keeps a named pipe from hanging the call, and saves Go four system calls.
 func (d Disk) Open(name string) (fs.File, error) {
 	return os.OpenFile(d.Path(name), os.O_RDONLY|syscall.O_NONBLOCK, 0)
 }

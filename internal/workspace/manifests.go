@@ -23,54 +23,66 @@ const (
 // IsManifestName reports whether the search looks at files with this base name.
 func IsManifestName(name string) bool { return name == cpmfileName || name == versionsName }
 
-// A Manifests holds a project's manifests by their roles.
+// Manifests holds the paths of a project's manifests, by their roles.
 type Manifests struct {
-	CPMFiles, Defaults, Overrides []string
+	// CPMFiles are in CPMUtil's format.
+	CPMFiles []string
+	// Defaults are in rapids-cmake's format, as are the Overrides, which apply to them in order.
+	Defaults, Overrides []string
 }
 
 // Empty reports whether there is no manifest at all.
-func (s Manifests) Empty() bool { return len(s.CPMFiles)+len(s.Defaults)+len(s.Overrides) == 0 }
+func (m Manifests) Empty() bool { return len(m.CPMFiles)+len(m.Defaults)+len(m.Overrides) == 0 }
 
 // FindManifests returns the manifests that the settings name, or else those in the workspace.
-// The search spares itself the barren folders, which are known to have none below them.
-func FindManifests(ws *Workspace, s settings.Settings, barren map[string]bool, diagnostics *resolver.Diagnostics) Manifests {
-	set := Manifests{Overrides: existing(ws.FS, s.Overrides, diagnostics)}
-	for _, file := range existing(ws.FS, s.Manifests, diagnostics) {
-		if name := path.Base(file); name == versionsName || name != cpmfileName && hasPackages(ws.FS, file, new(resolver.Diagnostics)) {
-			set.Defaults = append(set.Defaults, file)
+// The search does not enter skipDirs, which the caller knows to have no manifest below them.
+// If the roles of the versions.json files are unclear, it reports an error and returns none of them.
+func FindManifests(
+	ws *Workspace, s settings.Settings, skipDirs map[string]bool, diagnostics *resolver.Diagnostics,
+) Manifests {
+	found := Manifests{Overrides: existingPaths(ws.FS, s.Overrides, diagnostics)}
+	for _, file := range existingPaths(ws.FS, s.Manifests, diagnostics) {
+		// Under any name but the two usual ones, the content tells the format.
+		name := path.Base(file)
+		isRenamedDefaults := !IsManifestName(name) && isRapidsManifest(ws.FS, file, new(resolver.Diagnostics))
+		if name == versionsName || isRenamedDefaults {
+			found.Defaults = append(found.Defaults, file)
 		} else {
-			set.CPMFiles = append(set.CPMFiles, file)
+			found.CPMFiles = append(found.CPMFiles, file)
 		}
 	}
 	if len(s.Manifests) > 0 {
-		return set
+		return found
 	}
 
-	files, _ := (&walker{ws: ws, wanted: IsManifestName, barren: barren}).run(diagnostics)
+	search := walker{ws: ws, wanted: IsManifestName, skipDirs: skipDirs}
+	files, _ := search.run(diagnostics)
 	for _, file := range files {
 		if path.Base(file) == cpmfileName {
-			set.CPMFiles = append(set.CPMFiles, file)
-		} else if !slices.Contains(set.Overrides, file) && hasPackages(ws.FS, file, diagnostics) {
-			set.Defaults = append(set.Defaults, file)
+			found.CPMFiles = append(found.CPMFiles, file)
+		} else if !slices.Contains(found.Overrides, file) && isRapidsManifest(ws.FS, file, diagnostics) {
+			found.Defaults = append(found.Defaults, file)
 		}
 	}
-	if s.RapidsCMake.URL != "" && len(set.Defaults) > 0 {
-		diagnostics.Errorf(resolver.Position{File: set.Defaults[0]}, "",
+	switch {
+	case s.RapidsCMake.URL != "" && len(found.Defaults) > 0:
+		diagnostics.Errorf(resolver.Position{File: found.Defaults[0]}, "",
 			"the defaults come from rapids-cmake, so this may be an override or more defaults. "+
 				"Say which in the root BUILD file; for example:\n  # gazelle:lockstep_override %s",
-			strings.Join(set.Defaults, "\n  # gazelle:lockstep_override "))
-		set.Defaults, set.Overrides = nil, nil
-	} else if len(set.Defaults) > 1 {
-		diagnostics.Errorf(resolver.Position{File: set.Defaults[0]}, "",
+			strings.Join(found.Defaults, "\n  # gazelle:lockstep_override "))
+	case len(found.Defaults) > 1:
+		diagnostics.Errorf(resolver.Position{File: found.Defaults[0]}, "",
 			"there are %d versions.json files, and each may be defaults, an override or neither. "+
 				"Say which in the root BUILD file, with the overrides in their order; for example:%s",
-			len(set.Defaults), set.directives())
-		set.Defaults, set.Overrides = nil, nil
+			len(found.Defaults), found.exampleDirectives())
+	default:
+		return found
 	}
-	return set
+	return Manifests{CPMFiles: found.CPMFiles}
 }
 
-func existing(fsys fs.FS, files []settings.File, diagnostics *resolver.Diagnostics) []string {
+// existingPaths returns the paths of the files that exist, and reports an error for each of the others.
+func existingPaths(fsys fs.FS, files []settings.File, diagnostics *resolver.Diagnostics) []string {
 	var paths []string
 	for _, file := range files {
 		if _, err := fs.Stat(fsys, file.Path); err != nil {
@@ -82,10 +94,12 @@ func existing(fsys fs.FS, files []settings.File, diagnostics *resolver.Diagnosti
 	return paths
 }
 
-// hasPackages reports whether a file is in rapids-cmake's format. A broken file that names
-// "packages" counts, in order that its fault is reported. One that only may have been gets a warning.
-func hasPackages(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) bool {
-	const skipped = "%s, so the file is not taken for a manifest; correct it, or add \"# gazelle:exclude %s\" to the root BUILD file"
+// isRapidsManifest reports whether a file is in rapids-cmake's format, which has a "packages" object.
+// A file that is unreadable, empty, or broken but mentions "packages" counts too, so that the resolver
+// reports its fault. Any other broken file gets a warning, since it may have been meant as a manifest.
+func isRapidsManifest(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) bool {
+	const skipped = "%s, so the file is not taken for a manifest; " +
+		`correct it, or add "# gazelle:exclude %s" to the root BUILD file`
 	data, err := input.Bytes(fsys, file, input.MaxWritten)
 	if err != nil {
 		return true
@@ -93,32 +107,36 @@ func hasPackages(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) boo
 	text, _ := input.Decode(data)
 	root, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
-	switch packages := root.Get("packages"); {
-	case errors.As(err, &syntax):
+	if errors.As(err, &syntax) {
 		if bytes.Contains(text, []byte(`"packages"`)) || len(bytes.TrimSpace(text)) == 0 {
 			return true
 		}
 		diagnostics.Warnf(resolver.Position{File: file, Line: syntax.Line}, "", skipped, syntax.Cause, file)
-	case packages == nil:
-	case packages.Kind == jsonc.Object:
-		return true
-	default:
-		diagnostics.Warnf(resolver.Position{File: file, Line: packages.Line}, "", skipped, `"packages" is `+packages.Kind, file)
+		return false
 	}
+	packages := root.Get("packages")
+	if packages == nil {
+		return false
+	}
+	if packages.Kind == jsonc.Object {
+		return true
+	}
+	pos := resolver.Position{File: file, Line: packages.Line}
+	diagnostics.Warnf(pos, "", skipped, `"packages" is `+packages.Kind, file)
 	return false
 }
 
-// directives words the set as directives, with rapids-cmake's own file, or else
-// the first, as the defaults.
-func (s Manifests) directives() string {
-	builtIn := max(0, slices.IndexFunc(s.Defaults, func(file string) bool {
+// exampleDirectives returns directives that would give each manifest a role. They take
+// rapids-cmake's own file, or else the first, as the defaults, and the others as overrides.
+func (m Manifests) exampleDirectives() string {
+	chosen := max(0, slices.IndexFunc(m.Defaults, func(file string) bool {
 		return strings.HasSuffix(file, "rapids-cmake/cpm/"+versionsName)
 	}))
 	var text strings.Builder
-	for _, file := range slices.Concat(s.CPMFiles, s.Defaults[builtIn:builtIn+1]) {
+	for _, file := range slices.Concat(m.CPMFiles, m.Defaults[chosen:chosen+1]) {
 		fmt.Fprintf(&text, "\n  # gazelle:lockstep_manifest %s", file)
 	}
-	for _, file := range slices.Concat(s.Overrides, s.Defaults[:builtIn], s.Defaults[builtIn+1:]) {
+	for _, file := range slices.Concat(m.Overrides, m.Defaults[:chosen], m.Defaults[chosen+1:]) {
 		fmt.Fprintf(&text, "\n  # gazelle:lockstep_override %s", file)
 	}
 	return text.String()

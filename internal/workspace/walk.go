@@ -11,46 +11,56 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// foreignFolders hold version control data, caches or fetched sources.
-var foreignFolders = []string{".git", ".hg", ".svn", ".jj", ".cache", "_deps", "node_modules"}
+// skippedFolders hold version control data, caches or fetched sources, and so none of the project's own files.
+var skippedFolders = []string{".git", ".hg", ".svn", ".jj", ".cache", "_deps", "node_modules"}
 
-// foreignMarks are files that mark a build tree, a cache or a fetched source tree.
-var foreignMarks = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm_patch_key", ".lockstep-stamp"}
+// skipMarkers are files that show their folder to be a build tree, a cache or a fetched source tree.
+var skipMarkers = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm_patch_key", ".lockstep-stamp"}
 
 // FindFiles returns the sorted paths of the project's files whose base names are
 // wanted. It skips what git, Bazel or a gazelle:exclude directive ignores, build
-// trees, caches, links to folders, and nested Bazel workspaces, which it returns too.
-func FindFiles(ws *Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (files, nested []string) {
-	return (&walker{ws: ws, wanted: wanted}).run(diagnostics)
+// trees, caches, links to folders, and nested Bazel workspaces, whose folders it
+// returns too. It calls wanted from several goroutines at once.
+func FindFiles(ws *Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (
+	files, nested []string,
+) {
+	search := walker{ws: ws, wanted: wanted}
+	return search.run(diagnostics)
 }
 
-func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string) {
-	w.slots = make(chan struct{}, 2*runtime.GOMAXPROCS(0))
-	w.excludes = newExcludes(w.ws)
-	w.rootExcludes = w.excludes.of(".")
-	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"))
-	w.group.Wait()
-
-	*diagnostics = append(*diagnostics, w.diagnostics...)
-	slices.Sort(w.found)
-	return w.found, slices.DeleteFunc(w.nested, w.excludes.hide)
-}
-
+// A walker is one search of the workspace. The caller sets the first three fields, and then calls run once.
 type walker struct {
-	ws           *Workspace
-	wanted       func(string) bool
-	barren       map[string]bool
+	ws       *Workspace
+	wanted   func(baseName string) bool
+	skipDirs map[string]bool
+
 	excludes     excludes
 	rootExcludes globs
-	slots        chan struct{}
-	group        sync.WaitGroup
+	// slots holds one value for each goroutine that is walking a folder.
+	slots chan struct{}
+	group sync.WaitGroup
 
+	// mutex guards the results below it.
 	mutex       sync.Mutex
 	found       []string
 	nested      []string
 	diagnostics resolver.Diagnostics
 }
 
+// run returns what [FindFiles] does.
+func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string) {
+	w.slots = make(chan struct{}, 2*runtime.GOMAXPROCS(0))
+	w.excludes.ws = w.ws
+	w.rootExcludes = w.excludes.patternsIn(".")
+	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"))
+	w.group.Wait()
+
+	*diagnostics = append(*diagnostics, w.diagnostics...)
+	slices.Sort(w.found)
+	return w.found, slices.DeleteFunc(w.nested, w.excludes.match)
+}
+
+// walk searches a folder, given the gitignore rules of the folders above it.
 func (w *walker) walk(dir string, ignores gitignore) {
 	entries, err := fs.ReadDir(w.ws.FS, dir)
 	if err != nil {
@@ -59,12 +69,13 @@ func (w *walker) walk(dir string, ignores gitignore) {
 		w.diagnostics.Warnf(resolver.Position{File: dir}, "", "the folder is not searched: %v", err)
 		return
 	}
+	// The folder's files decide whether it is searched at all, and by which rules.
 	for _, entry := range entries {
 		switch name := entry.Name(); {
 		case entry.IsDir():
 		case name == ".gitignore":
 			ignores = slices.Concat(ignores, readGitignore(w.ws.FS, dir, path.Join(dir, name)))
-		case dir != "." && slices.Contains(foreignMarks, name):
+		case dir != "." && slices.Contains(skipMarkers, name):
 			return
 		case dir != "." && slices.Contains(BoundaryFileNames, name):
 			w.mutex.Lock()
@@ -79,14 +90,15 @@ func (w *walker) walk(dir string, ignores gitignore) {
 		}
 		name := path.Join(dir, entry.Name())
 		switch {
-		case w.barren[name] || w.ws.Ignores(name, entry.IsDir()) || w.rootExcludes.match(name) || ignores.match(name, entry.IsDir()):
-		// Reading only the BUILD files above what is found spares a read in every folder.
-		case !entry.IsDir() && w.excludes.hide(name):
+		case w.skipDirs[name], w.ws.ignores(name, entry.IsDir()):
+		case w.rootExcludes.match(name), ignores.match(name, entry.IsDir()):
+		case !entry.IsDir() && w.excludes.match(name):
+			// Excludes below the root are looked up only for a wanted file, which saves reading every BUILD file.
 		case !entry.IsDir():
 			w.mutex.Lock()
 			w.found = append(w.found, name)
 			w.mutex.Unlock()
-		case !slices.Contains(foreignFolders, entry.Name()) && !strings.HasPrefix(entry.Name(), ".lockstep"):
+		case !slices.Contains(skippedFolders, entry.Name()) && !strings.HasPrefix(entry.Name(), ".lockstep"):
 			w.descend(name, ignores)
 		}
 	}

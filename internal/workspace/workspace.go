@@ -10,34 +10,37 @@ import (
 	"sync"
 
 	"github.com/bazelbuild/buildtools/build"
-	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// BuildFileNames are in Bazel's order of preference.
+// BuildFileNames are the names of a BUILD file, in Bazel's order of preference.
 var BuildFileNames = []string{"BUILD.bazel", "BUILD"}
 
 // BoundaryFileNames mark the root of a Bazel repository.
 var BoundaryFileNames = []string{"MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel"}
 
 // A Workspace is a project's root folder. It need not hold any Bazel file.
+// It is safe for concurrent use, and LabelOf remembers the packages that it has seen.
 type Workspace struct {
 	FS fs.FS
-	// ignored holds paths, and ignoredGlobs patterns.
-	ignored      map[string]bool
-	ignoredGlobs []string
-	places       sync.Map
+	// ignoredPaths are from .bazelignore.
+	ignoredPaths map[string]bool
+	// ignoredGlobs are from ignore_directories in REPO.bazel, and apply only to folders.
+	ignoredGlobs globs
+	// locations maps a folder to what locate found for it.
+	locations sync.Map
 }
 
 // Open reads what the root's .bazelignore and REPO.bazel tell Bazel to ignore.
 func Open(fsys fs.FS) *Workspace {
-	w := &Workspace{FS: fsys, ignored: map[string]bool{}}
+	w := &Workspace{FS: fsys, ignoredPaths: map[string]bool{}}
 	for line := range strings.Lines(string(input.Optional(fsys, ".bazelignore"))) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			w.ignored[path.Clean(line)] = true
+		line = strings.TrimSpace(line)
+		if line != "" && line[0] != '#' {
+			w.ignoredPaths[path.Clean(line)] = true
 		}
 	}
 	// A broken file is for Bazel to report.
@@ -51,9 +54,12 @@ func Open(fsys fs.FS) *Workspace {
 	return w
 }
 
-// Ignores reports whether Bazel is told to ignore the path itself.
-func (w *Workspace) Ignores(name string, isDir bool) bool {
-	return w.ignored[name] || isDir && slices.ContainsFunc(w.ignoredGlobs, func(glob string) bool { return doublestar.MatchUnvalidated(glob, name) })
+// ignores reports whether Bazel is told to ignore the path itself.
+func (w *Workspace) ignores(name string, isDir bool) bool {
+	if w.ignoredPaths[name] {
+		return true
+	}
+	return isDir && w.ignoredGlobs.match(name)
 }
 
 // First returns the path of the first of the named files that dir has, or "".
@@ -67,15 +73,16 @@ func (w *Workspace) First(dir string, names ...string) string {
 	return ""
 }
 
-// hasOtherCase reports a name that exists only where names ignore case, as BUILD does
-// beside a script named "build". Counting it would give each system other generated files.
+// hasOtherCase reports whether a file was found only because the file system ignores case, as BUILD is
+// beside a script named "build". If it counted, the generated files would differ from system to system.
 func (w *Workspace) hasOtherCase(file string) bool {
-	dir, name := path.Dir(file), path.Base(file)
+	dir := path.Dir(file)
+	name := path.Base(file)
 	lower := strings.ToLower(name)
 	if _, err := fs.Stat(w.FS, path.Join(dir, lower)); err != nil || lower == name {
 		return false
 	}
-	entries, _ := fs.ReadDir(w.FS, dir) // if it cannot be listed, the name stands
+	entries, _ := fs.ReadDir(w.FS, dir) // if the folder cannot be listed, the name is taken to be right
 	entries = slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return !strings.EqualFold(entry.Name(), name) })
 	return len(entries) == 1 && entries[0].Name() != name
 }
@@ -86,37 +93,38 @@ func (w *Workspace) BuildFile(dir string) string { return w.First(dir, BuildFile
 // LabelOf returns a file's label in the nearest package. It returns "" if the
 // file is in no package, in an ignored folder or in a nested repository.
 func (w *Workspace) LabelOf(file string) string {
-	dir := w.placeOf(path.Dir(file)).pkg
+	dir := w.locate(path.Dir(file)).packageDir
 	if dir == "" {
 		return ""
 	}
 	return Label(dir, strings.TrimPrefix(file, dir+"/"))
 }
 
-// A place is where a folder is for Bazel: in the package at pkg, or if that is "" in none.
-type place struct {
-	pkg string
-	// foreign reports an ignored folder or a nested repository, in which no package counts.
-	foreign bool
+// A location is where a folder is for Bazel.
+type location struct {
+	// packageDir is the folder of the nearest package, or "" if there is none.
+	packageDir string
+	// outside is set in and below an ignored folder or a nested repository, where no package counts.
+	outside bool
 }
 
-// placeOf looks at each folder once, since many patches share theirs.
-func (w *Workspace) placeOf(dir string) place {
-	if known, ok := w.places.Load(dir); ok {
-		return known.(place)
+// locate returns a folder's location. It looks at each folder only once, since many patches share a folder.
+func (w *Workspace) locate(dir string) location {
+	if known, ok := w.locations.Load(dir); ok {
+		return known.(location)
 	}
-	var p place
+	var found location
 	if dir != "." {
-		p = w.placeOf(path.Dir(dir))
+		found = w.locate(path.Dir(dir))
+		if found.outside || w.ignores(dir, true) || w.First(dir, BoundaryFileNames...) != "" {
+			found = location{outside: true}
+		}
 	}
-	switch {
-	case p.foreign || dir != "." && (w.Ignores(dir, true) || w.First(dir, BoundaryFileNames...) != ""):
-		p = place{foreign: true}
-	case w.BuildFile(dir) != "":
-		p.pkg = dir
+	if !found.outside && w.BuildFile(dir) != "" {
+		found.packageDir = dir
 	}
-	w.places.Store(dir, p)
-	return p
+	w.locations.Store(dir, found)
+	return found
 }
 
 // Label returns the label of a file below a package's folder.

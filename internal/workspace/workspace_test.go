@@ -9,10 +9,10 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-// anyCase opens files as macOS and Windows do.
-type anyCase struct{ files fstest.MapFS }
+// caseInsensitiveFS opens files as macOS and Windows do.
+type caseInsensitiveFS struct{ files fstest.MapFS }
 
-func (a anyCase) Open(name string) (fs.File, error) {
+func (a caseInsensitiveFS) Open(name string) (fs.File, error) {
 	for spelt := range a.files {
 		if strings.EqualFold(spelt, name) {
 			name = spelt
@@ -22,11 +22,20 @@ func (a anyCase) Open(name string) (fs.File, error) {
 }
 
 func TestLabelsAreTheSameWhereNamesIgnoreCase(t *testing.T) {
-	files := fstest.MapFS{"BUILD": {}, "tools/build": {}, "tools/workspace": {}, "lib/BUILD": {}, "both/BUILD": {}, "both/build/x": {}}
-	for _, fsys := range []fs.FS{files, anyCase{files}} {
-		ws := Open(fsys)
-		assert.Equal(t, "//:tools/a.patch", ws.LabelOf("tools/a.patch"))
-		assert.Equal(t, "//lib:a.patch", ws.LabelOf("lib/a.patch"))
-		assert.Equal(t, "//both:a.patch", ws.LabelOf("both/a.patch"))
+	files := fstest.MapFS{
+		"BUILD":           {},
+		"tools/build":     {},
+		"tools/workspace": {},
+		"lib/BUILD":       {},
+		"both/BUILD":      {},
+		"both/build/x":    {},
+	}
+	for name, fsys := range map[string]fs.FS{"case matters": files, "case is ignored": caseInsensitiveFS{files}} {
+		t.Run(name, func(t *testing.T) {
+			ws := Open(fsys)
+			assert.Equal(t, "//:tools/a.patch", ws.LabelOf("tools/a.patch"))
+			assert.Equal(t, "//lib:a.patch", ws.LabelOf("lib/a.patch"))
+			assert.Equal(t, "//both:a.patch", ws.LabelOf("both/a.patch"))
+		})
 	}
 }

@@ -22,22 +22,29 @@ const PinMark = "# Pinned by lockstep."
 // as git attributes, so that a checkout does not change a patch's line ends.
 const listName = ".gitattributes"
 
+// listHeader starts that file, which lists itself first.
+const listHeader = Header +
+	"# These are the files that it owns here. Git must not convert their line ends.\n" +
+	"/" + listName + " -text\n"
+
 // A Folder holds generated files, perhaps among the user's own.
 type Folder struct {
-	fsys   fs.FS
-	dir    string
+	fsys fs.FS
+	dir  string
+	// listed holds the paths in the folder's list of generated files, relative to dir.
 	listed map[string]bool
 }
 
 // OpenFolder reads the list of what lockstep last generated in dir.
 func OpenFolder(fsys fs.FS, dir string) Folder {
-	f := Folder{fsys, dir, map[string]bool{}}
+	f := Folder{fsys: fsys, dir: dir, listed: map[string]bool{}}
 	if !f.HasHeader(listName) {
 		return f
 	}
 	for line := range strings.Lines(string(input.Optional(fsys, path.Join(dir, listName)))) {
 		name, ok := strings.CutSuffix(strings.TrimSpace(line), " -text")
-		if name = strings.TrimPrefix(name, "/"); ok && fs.ValidPath(name) && !strings.Contains(name, `\`) {
+		name = strings.TrimPrefix(name, "/")
+		if ok && fs.ValidPath(name) && !strings.Contains(name, `\`) {
 			f.listed[name] = true
 		}
 	}
@@ -49,7 +56,8 @@ func (f Folder) InUse() bool { return len(f.listed) > 0 || f.HasHeader("deps.bzl
 
 // IsUsers reports whether the folder has a file of that name which lockstep did not write.
 func (f Folder) IsUsers(name string) bool {
-	if f.listed[name] || name == listName && f.InUse() {
+	isOwnList := name == listName && f.InUse()
+	if f.listed[name] || isOwnList {
 		return false
 	}
 	info, err := fs.Stat(f.fsys, path.Join(f.dir, name))
@@ -63,14 +71,17 @@ func (f Folder) HasHeader(name string) bool {
 	return bytes.HasPrefix(text, []byte(strings.TrimSpace(Header)))
 }
 
-// Fill returns the wanted state of a folder that is to hold just these
-// generated files. Their paths are relative to it, and the results' to the root.
+// Fill returns the wanted state of a folder that is to hold just these generated files: the files,
+// their list, and the deletion of each that is no longer generated. It writes nothing, and reports
+// an error for each file of the user's that would be changed.
+//
+// The paths of the given files are relative to the folder, and those of the results to the project's root.
 func (f Folder) Fill(files []File, diagnostics *resolver.Diagnostics) []File {
 	list := File{Path: listName, Absent: len(files) == 0}
 	files = slices.SortedFunc(slices.Values(files), byPath)
 	kept := map[string]bool{listName: true}
 	if !list.Absent {
-		list.Content = []byte(Header + "# These are the files that it owns here. Git must not convert their line ends.\n/" + listName + " -text\n")
+		list.Content = []byte(listHeader)
 	}
 	for _, file := range files {
 		list.Content = append(list.Content, "/"+file.Path+" -text\n"...)
@@ -90,7 +101,8 @@ func (f Folder) Fill(files []File, diagnostics *resolver.Diagnostics) []File {
 		}
 		if content, _ := input.Bytes(f.fsys, files[i].Path, input.MaxMade); !bytes.Equal(content, file.Content) {
 			diagnostics.Errorf(resolver.Position{File: files[i].Path}, "",
-				"lockstep did not generate this file, and will not replace it; move it away, or choose another folder with --out")
+				"lockstep did not generate this file, and will not replace it; "+
+					"move it away, or choose another folder with --out")
 		}
 	}
 	slices.SortFunc(files, byPath)

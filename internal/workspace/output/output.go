@@ -19,11 +19,12 @@ import (
 
 // A File is the wanted state of one path.
 type File struct {
+	// Path is from the project's root, with forward slashes.
 	Path    string
 	Content []byte
 	// Absent means that the file is to be deleted.
 	Absent bool
-	// Exact means that other line ends would change what the file does.
+	// Exact means that the line ends matter, as in a patch, so that Compare does not excuse converted ones.
 	Exact bool
 }
 
@@ -38,6 +39,7 @@ func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
 	found := make([]*Change, len(wanted))
 	errs := make([]error, runtime.GOMAXPROCS(0))
 	var group sync.WaitGroup
+	// With n workers, each takes every nth file, and stops at its first error.
 	for worker := range errs {
 		group.Go(func() {
 			for i := worker; i < len(wanted) && errs[worker] == nil; i += len(errs) {
@@ -58,14 +60,18 @@ func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
 	return changes, nil
 }
 
-// compare returns nil for a file that is as wanted.
+// compare returns the change that one file needs, or nil if it is as wanted.
 func compare(fsys fs.FS, file File) (*Change, error) {
+	// The limit leaves room for every line end to have been converted to CRLF.
 	content, err := input.Bytes(fsys, file.Path, max(input.MaxMade, 2*int64(len(file.Content))))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("cannot read %s: %w; move it away", file.Path, err)
 	}
 	old := File{Path: file.Path, Content: content, Absent: err != nil}
-	same := bytes.Equal(content, file.Content) || !file.Exact && bytes.Equal(input.NormalizeLineEnds(content), file.Content)
+	same := bytes.Equal(content, file.Content)
+	if !same && !file.Exact {
+		same = bytes.Equal(input.NormalizeLineEnds(content), file.Content)
+	}
 	if same && old.Absent == file.Absent {
 		return nil, nil
 	}
@@ -83,12 +89,12 @@ func (c Change) Verb() string {
 	return "update"
 }
 
-// Diff returns the changes as one unified diff, for "patch -p0" as Gazelle's is.
+// Diff returns the changes as one unified diff. Like Gazelle's, it applies with "patch -p0".
 func Diff(changes []Change) string {
 	var text strings.Builder
 	for _, c := range changes {
 		diff := udiff.Unified(c.Old.diffName(), c.New.diffName(), string(c.Old.Content), string(c.New.Content))
-		if diff == "" { // an empty file comes or goes
+		if diff == "" { // an empty file is created or deleted
 			diff = "--- " + c.Old.diffName() + "\n+++ " + c.New.diffName() + "\n"
 		}
 		text.WriteString(diff)
@@ -96,6 +102,7 @@ func Diff(changes []Change) string {
 	return text.String()
 }
 
+// diffName returns the file's name in the header of a diff.
 func (f File) diffName() string {
 	if f.Absent {
 		return "/dev/null"

@@ -10,7 +10,8 @@ import (
 )
 
 // Write makes the changes below root: all of them or, after an error, none.
-// It stages every file first, so that a full disk is met before any is replaced.
+// It stages every file first, so that a full disk stops it before any is replaced.
+// It keeps a file's mode, writes through a link, and removes the folders that it leaves empty.
 func Write(root string, changes []Change) error {
 	staged := make([]stagedFile, 0, len(changes))
 	defer func() {
@@ -20,7 +21,8 @@ func Write(root string, changes []Change) error {
 	}()
 	for _, c := range changes {
 		file, err := stage(root, c.New)
-		if staged = append(staged, file); err != nil {
+		staged = append(staged, file) // even a failed one may have left something to discard
+		if err != nil {
 			return fmt.Errorf("cannot write %s, so nothing was changed: %w", c.New.Path, err)
 		}
 	}
@@ -33,6 +35,7 @@ func Write(root string, changes []Change) error {
 	return nil
 }
 
+// undo restores the old state of changes that were made, last first.
 func undo(root string, done []Change) error {
 	var errs []error
 	for _, c := range slices.Backward(done) {
@@ -46,9 +49,14 @@ func undo(root string, done []Change) error {
 	return errors.Join(errs...)
 }
 
-// A stagedFile has its new content beside it. It has none if it is to be deleted.
-type stagedFile struct{ target, temporary string }
+// A stagedFile is a change that one rename or one removal will complete.
+type stagedFile struct {
+	target string
+	// temporary is a file beside target with the new content, or "" if target is to be deleted.
+	temporary string
+}
 
+// stage writes a file's content beside its place. The caller must discard the result, even after an error.
 func stage(root string, file File) (stagedFile, error) {
 	staged := stagedFile{target: filepath.Join(root, filepath.FromSlash(file.Path))}
 	if file.Absent {
@@ -71,6 +79,7 @@ func stage(root string, file File) (stagedFile, error) {
 	return staged, nil
 }
 
+// commit replaces or deletes the target.
 func (s stagedFile) commit() error {
 	if s.temporary == "" {
 		return os.Remove(s.target)

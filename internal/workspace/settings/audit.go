@@ -16,6 +16,7 @@ type Audit struct {
 
 // A Waiver accepts that the builds differ on one upstream.
 type Waiver struct {
+	// Upstream is spelled as audit prints it.
 	Upstream string
 	// Versions, if there are any, are the only ones that the pins may have.
 	Versions []string
@@ -23,6 +24,7 @@ type Waiver struct {
 	Pos      resolver.Position
 }
 
+// setModule reads "MODULE UPSTREAM".
 func (s *Settings) setModule(value string, _ resolver.Position) error {
 	words := strings.Fields(value)
 	if len(words) != 2 {
@@ -35,15 +37,19 @@ func (s *Settings) setModule(value string, _ resolver.Position) error {
 	return nil
 }
 
+// addWaiver reads "UPSTREAM [versions=A,B] REASON".
 func (s *Settings) addWaiver(value string, pos resolver.Position) error {
 	words := strings.Fields(value)
-	w := Waiver{Upstream: words[0], Pos: pos}
-	if words = words[1:]; len(words) > 0 && strings.HasPrefix(words[0], "versions=") {
-		w.Versions, words = strings.Split(strings.TrimPrefix(words[0], "versions="), ","), words[1:]
+	waiver := Waiver{Upstream: words[0], Pos: pos}
+	words = words[1:]
+	if len(words) > 0 && strings.HasPrefix(words[0], "versions=") {
+		waiver.Versions = strings.Split(strings.TrimPrefix(words[0], "versions="), ",")
+		words = words[1:]
 	}
-	if w.Reason = strings.Join(words, " "); w.Reason == "" {
+	if len(words) == 0 {
 		return errors.New("the reason is missing; write the upstream as audit prints it, and then why the builds may differ")
 	}
-	s.Audit.Waivers = append(s.Audit.Waivers, w)
+	waiver.Reason = strings.Join(words, " ")
+	s.Audit.Waivers = append(s.Audit.Waivers, waiver)
 	return nil
 }

@@ -10,7 +10,12 @@ import (
 )
 
 // Every URL is compared with all the mirrors, and is written once for each of its own.
-const maxMirrors, maxMirrorsOfPrefix = 5000, 20
+const (
+	// maxMirrors bounds the work, since every URL is compared with all the mirrors.
+	maxMirrors = 5000
+	// maxMirrorsOfPrefix bounds the generated files, which have a URL once for each mirror of its prefix.
+	maxMirrorsOfPrefix = 20
+)
 
 // A Mirror replaces the prefix From of a URL with To.
 type Mirror struct {
@@ -28,12 +33,14 @@ func (s *Settings) addMirror(value string, pos resolver.Position) error {
 		return errors.New("write FROM=TO, with two URL prefixes")
 	}
 	if len(s.Mirrors) == maxMirrors || s.Mirrors.count(from) == maxMirrorsOfPrefix {
-		return fmt.Errorf("this is past the limit of %d mirrors, or %d of one prefix; remove some", maxMirrors, maxMirrorsOfPrefix)
+		return fmt.Errorf("this is past the limit of %d mirrors, or %d of one prefix; remove some",
+			maxMirrors, maxMirrorsOfPrefix)
 	}
-	s.Mirrors = append(s.Mirrors, Mirror{from, to, pos})
+	s.Mirrors = append(s.Mirrors, Mirror{From: from, To: to, Pos: pos})
 	return nil
 }
 
+// count returns the number of mirrors of one prefix.
 func (ms Mirrors) count(from string) int {
 	count := 0
 	for _, m := range ms {
@@ -44,24 +51,25 @@ func (ms Mirrors) count(from string) int {
 	return count
 }
 
+// replacedBy returns the mirrors whose prefixes others does not have, and then others. It reuses the memory of ms.
 func (ms Mirrors) replacedBy(others Mirrors) Mirrors {
-	kept := slices.DeleteFunc(ms, func(m Mirror) bool {
-		return slices.ContainsFunc(others, func(other Mirror) bool { return other.From == m.From })
-	})
+	kept := slices.DeleteFunc(ms, func(m Mirror) bool { return others.count(m.From) > 0 })
 	return append(kept, others...)
 }
 
-// Apply returns the URLs to try in place of url. Of the prefixes that match,
-// only the longest counts.
+// Apply returns the URLs to try in place of url, or just url if it has no mirror.
+// Of the prefixes that match, only the longest counts.
 func (ms Mirrors) Apply(url string) []string {
-	longest, urls := "", []string{url}
+	longest := ""
+	urls := []string{url}
 	for _, m := range ms {
 		rest, matches := strings.CutPrefix(url, m.From)
 		if !matches || len(m.From) < len(longest) {
 			continue
 		}
 		if m.From != longest {
-			longest, urls = m.From, nil
+			longest = m.From
+			urls = nil
 		}
 		if !slices.Contains(urls, m.To+rest) {
 			urls = append(urls, m.To+rest)

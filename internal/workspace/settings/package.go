@@ -1,7 +1,6 @@
 package settings
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -13,7 +12,6 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -25,9 +23,10 @@ type Package struct {
 	Name string
 	// BuildFile is an absolute label.
 	BuildFile string
-	// Options follow the manifest's own.
+	// Options are CMake options, which follow the manifest's own.
 	Options []string
-	Ignore  bool
+	// Ignore leaves the package out, along with any fault in its manifest entry.
+	Ignore bool
 	// Manifest supplies the key when several manifests have it.
 	Manifest string
 	// Prebuilt selects a rapids entry's proprietary_binary archives.
@@ -44,6 +43,7 @@ type Package struct {
 	AllowSystem bool
 }
 
+// packageSetters has a function for each name that a lockstep_package directive can set.
 var packageSetters = map[string]func(p *Package, value string) error{
 	"build_file":   (*Package).setBuildFile,
 	"ignore":       func(p *Package, value string) error { return parseBool(value, &p.Ignore) },
@@ -82,6 +82,7 @@ var packageSetters = map[string]func(p *Package, value string) error{
 	},
 }
 
+// setPackage reads "KEY name=value...", and adds to what earlier directives set for the key.
 func (s *Settings) setPackage(value string, pos resolver.Position) error {
 	words, err := splitWords(value)
 	if err != nil {
@@ -96,8 +97,7 @@ func (s *Settings) setPackage(value string, pos resolver.Position) error {
 		name, value, _ := strings.Cut(word, "=")
 		set, known := packageSetters[name]
 		if !known {
-			names := slices.Sorted(maps.Keys(packageSetters))
-			return fmt.Errorf("unknown setting %q%s", name, cmp.Or(message.DidYouMean(name, names), "; use one of "+strings.Join(names, ", ")))
+			return fmt.Errorf("unknown setting %q%s", name, suggest(name, slices.Sorted(maps.Keys(packageSetters))))
 		}
 		if strings.TrimSpace(value) == "" {
 			return fmt.Errorf("%s has no value; write %[1]s=VALUE", name)
@@ -110,14 +110,17 @@ func (s *Settings) setPackage(value string, pos resolver.Position) error {
 	return nil
 }
 
+// setBuildFile takes a label. A relative one is in the root package, as the directive is.
 func (p *Package) setBuildFile(value string) error {
-	l, err := label.Parse(value)
-	if err != nil || l.Relative && !strings.HasPrefix(value, ":") && path.Dir(value) != "." {
+	parsed, err := label.Parse(value)
+	// A path such as "third_party/a.BUILD" parses as a relative label, but does not say which package it is in.
+	isPath := parsed.Relative && !strings.HasPrefix(value, ":") && path.Dir(value) != "."
+	if err != nil || isPath {
 		return fmt.Errorf("%q is not a label; write it like //third_party:name.BUILD", value)
 	}
 	p.BuildFile = value
-	if l.Relative {
-		p.BuildFile = "//:" + l.Name
+	if parsed.Relative {
+		p.BuildFile = "//:" + parsed.Name
 	}
 	return nil
 }
@@ -136,16 +139,19 @@ func splitWords(text string) ([]string, error) {
 	var word []byte
 	quoted := false
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
+		c := text[i]
+		isSpace := c == ' ' || c == '\t'
+		switch {
 		case c == '"':
 			quoted = !quoted
-		case quoted && c == '\\' && i+1 < len(text) && (text[i+1] == '"' || text[i+1] == '\\'):
+		case quoted && startsWithEscape(text[i:]):
 			i++
 			word = append(word, text[i])
-		case quoted || c != ' ' && c != '\t':
+		case quoted || !isSpace:
 			word = append(word, c)
 		case len(word) > 0:
-			words, word = append(words, string(word)), nil
+			words = append(words, string(word))
+			word = nil
 		}
 	}
 	if quoted {
@@ -155,4 +161,8 @@ func splitWords(text string) ([]string, error) {
 		words = append(words, string(word))
 	}
 	return words, nil
+}
+
+func startsWithEscape(text string) bool {
+	return strings.HasPrefix(text, `\"`) || strings.HasPrefix(text, `\\`)
 }

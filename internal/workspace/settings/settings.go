@@ -19,25 +19,31 @@ import (
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 )
 
-// DefaultOut is the folder for generated files.
+// DefaultOut is the folder for generated files, unless a setting names another.
 const DefaultOut = "third_party/lockstep"
 
 // Prefix starts the name of each directive. The rest is the name of its flag.
 const Prefix = "lockstep_"
 
-// maxValue bounds one setting, which may be repeated for every package.
-const maxValue = 8 << 10
+// maxValueBytes bounds the value of one setting, since the output may repeat it for every package.
+const maxValueBytes = 8 << 10
 
 // Settings are all that a user can choose outside the manifests.
 type Settings struct {
+	// Manifests, if there are any, take the place of a search of the workspace.
 	Manifests []File
+	// Overrides are rapids-cmake's override files, in the order in which they apply.
 	Overrides []File
-	Vars      map[string]string
-	Dialect   string
-	Mirrors   Mirrors
-	Out       string
-	Packages  map[string]Package
-	Audit     Audit
+	// Vars are the values of the CMake variables that manifests refer to.
+	Vars map[string]string
+	// Dialect is one of [cpmfile.Dialects], or "" if the user has not chosen.
+	Dialect string
+	Mirrors Mirrors
+	// Out is the folder for generated files. It is a clean path below the root, and never empty.
+	Out string
+	// Packages are keyed as in the manifests.
+	Packages map[string]Package
+	Audit    Audit
 	// Portable gives up Bazel's stock rules where they depend on the machine: a
 	// patch_tool on the checkout's path, and git_repository on core.autocrlf.
 	Portable bool
@@ -57,11 +63,13 @@ type File struct {
 	Pos  resolver.Position
 }
 
-// A Flag is one setting from the command line.
+// A Flag is one setting from the command line. Its name is that of a directive without [Prefix].
 type Flag struct{ Name, Value string }
 
+// A setter checks one value, which is not empty, and stores it.
 type setter func(s *Settings, value string, pos resolver.Position) error
 
+// setters has a setter for each directive, by its name without [Prefix].
 var setters = map[string]setter{
 	"manifest": func(s *Settings, value string, pos resolver.Position) error {
 		s.Manifests = appendFile(s.Manifests, value, pos)
@@ -96,54 +104,61 @@ func Directives() []string {
 // Load reads the directives and the flags. A flag replaces the directives of
 // its name; for a variable or a mirror, only those with the same left side.
 func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.Diagnostics) Settings {
-	s, given := empty(), empty()
+	s := newSettings()
 	for _, d := range directives {
 		name, ours := strings.CutPrefix(d.Key, Prefix)
 		if !ours {
 			continue
 		}
 		if _, known := setters[name]; !known {
-			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key,
-				cmp.Or(message.DidYouMean(d.Key, Directives()), "; use one of "+strings.Join(Directives(), ", ")))
+			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key, suggest(d.Key, Directives()))
 		} else if err := s.set(name, d.Value, d.Pos); err != nil {
 			diagnostics.Errorf(d.Pos, "", "%s: %v", d.Key, err)
 		}
 	}
+	fromFlags := newSettings()
 	for _, flag := range flags {
-		if err := given.set(flag.Name, flag.Value, resolver.Position{}); err != nil {
+		if err := fromFlags.set(flag.Name, flag.Value, resolver.Position{}); err != nil {
 			diagnostics.Errorf(resolver.Position{}, "", "--%s: %v", flag.Name, err)
 		}
 	}
 
-	if given.Manifests != nil {
-		s.Manifests = given.Manifests
+	if fromFlags.Manifests != nil {
+		s.Manifests = fromFlags.Manifests
 	}
-	if given.Overrides != nil {
-		s.Overrides = given.Overrides
+	if fromFlags.Overrides != nil {
+		s.Overrides = fromFlags.Overrides
 	}
-	maps.Copy(s.Vars, given.Vars)
-	s.Dialect = cmp.Or(given.Dialect, s.Dialect)
-	s.Mirrors = s.Mirrors.replacedBy(given.Mirrors)
-	s.Out = cmp.Or(given.Out, s.Out, DefaultOut)
+	maps.Copy(s.Vars, fromFlags.Vars)
+	s.Dialect = cmp.Or(fromFlags.Dialect, s.Dialect)
+	s.Mirrors = s.Mirrors.replacedBy(fromFlags.Mirrors)
+	s.Out = cmp.Or(fromFlags.Out, s.Out, DefaultOut)
 	return s
 }
 
-func empty() Settings {
+// suggest ends the message about an unknown name with the likely one, or else with all that are known.
+func suggest(name string, known []string) string {
+	return cmp.Or(message.DidYouMean(name, known), "; use one of "+strings.Join(known, ", "))
+}
+
+func newSettings() Settings {
 	return Settings{Vars: map[string]string{}, Packages: map[string]Package{}}
 }
 
+// set applies one directive or flag, whose name must be in setters.
 func (s *Settings) set(name, value string, pos resolver.Position) error {
 	if value == "" {
 		return errors.New("the value is missing; give one")
 	}
-	if len(value) > maxValue {
-		return fmt.Errorf("the value has more than the limit of %d KiB; shorten it", maxValue>>10)
+	if len(value) > maxValueBytes {
+		return fmt.Errorf("the value has more than the limit of %d KiB; shorten it", maxValueBytes>>10)
 	}
 	return setters[name](s, value, pos)
 }
 
 func cleanPath(name string) string { return path.Clean(filepath.ToSlash(name)) }
 
+// appendFile adds a file to a list, unless the list has it already.
 func appendFile(files []File, name string, pos resolver.Position) []File {
 	name = cleanPath(name)
 	if slices.ContainsFunc(files, func(f File) bool { return f.Path == name }) {
@@ -174,7 +189,7 @@ func (s *Settings) setRapidsCMake(value string, pos resolver.Position) error {
 	if len(words) != 2 {
 		return errors.New("write the git URL of rapids-cmake, and then a tag, branch or commit")
 	}
-	s.RapidsCMake = Repository{words[0], words[1], pos}
+	s.RapidsCMake = Repository{URL: words[0], Ref: words[1], Pos: pos}
 	return nil
 }
 

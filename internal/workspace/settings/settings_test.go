@@ -20,7 +20,8 @@ func TestAFlagBeatsADirective(t *testing.T) {
 		directives = append(directives, starlark.Directive{Key: Prefix + pair[0], Value: pair[1]})
 	}
 	var diagnostics resolver.Diagnostics
-	s := Load(directives, []Flag{{"manifest", "b.json"}, {"var", "a=x=y"}, {"out", "y/"}, {"mirror", "https://a=https://new"}}, &diagnostics)
+	flags := []Flag{{"manifest", "b.json"}, {"var", "a=x=y"}, {"out", "y/"}, {"mirror", "https://a=https://new"}}
+	s := Load(directives, flags, &diagnostics)
 	require.Empty(t, diagnostics)
 	assert.Equal(t, []File{{Path: "b.json"}}, s.Manifests)
 	assert.Equal(t, []File{{Path: "o.json"}}, s.Overrides)

@@ -3,10 +3,9 @@ package starlark
 import (
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 	"unicode"
-
-	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -18,8 +17,8 @@ type Directive struct {
 	Pos        resolver.Position
 }
 
-// Directives returns those that Gazelle would see in a BUILD file: comments on
-// their own lines at the top level, and the lines of each directive_file.
+// Directives returns the directives that Gazelle would see in a BUILD file: comments on their own
+// lines at the top level, and the lines of each directive_file. A missing or broken file has none.
 func Directives(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) []Directive {
 	f := Load(fsys, name, diagnostics)
 	if f == nil {
@@ -28,28 +27,28 @@ func Directives(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) []Di
 	f.WarnOfEncoding(diagnostics)
 	var directives []Directive
 	for _, stmt := range f.Stmt {
-		for _, comments := range [][]build.Comment{stmt.Comment().Before, stmt.Comment().After} {
-			for _, comment := range comments {
-				text, marked := cutMark(comment.Token)
-				switch d := parseDirective(text, resolver.Position{File: name, Line: comment.Start.Line}); {
-				case !marked || d.Key == "":
-				case d.Key == "directive_file":
-					directives = append(directives, readDirectiveFile(fsys, d, diagnostics)...)
-				default:
-					directives = append(directives, d)
-				}
+		for _, comment := range slices.Concat(stmt.Comment().Before, stmt.Comment().After) {
+			text, isDirective := cutGazellePrefix(comment.Token)
+			directive := parseDirective(text, resolver.Position{File: name, Line: comment.Start.Line})
+			switch {
+			case !isDirective || directive.Key == "":
+			case directive.Key == "directive_file":
+				directives = append(directives, readDirectiveFile(fsys, directive, diagnostics)...)
+			default:
+				directives = append(directives, directive)
 			}
 		}
 	}
 	return directives
 }
 
-// readDirectiveFile reads one directive a line. The "# gazelle:" before it is optional.
-func readDirectiveFile(fsys fs.FS, named Directive, diagnostics *resolver.Diagnostics) []Directive {
-	name := path.Join(path.Dir(named.Pos.File), named.Value)
+// readDirectiveFile reads the file that a directive_file directive names. Each line
+// holds one directive, and the "# gazelle:" before it is optional.
+func readDirectiveFile(fsys fs.FS, include Directive, diagnostics *resolver.Diagnostics) []Directive {
+	name := path.Join(path.Dir(include.Pos.File), include.Value)
 	data, err := input.Bytes(fsys, name, input.MaxWritten)
 	if err != nil {
-		diagnostics.Errorf(named.Pos, "", "cannot read the directive_file %s: %v; correct its path", name, err)
+		diagnostics.Errorf(include.Pos, "", "cannot read the directive_file %s: %v; correct its path", name, err)
 	}
 	text, _ := input.Decode(data)
 	if line := input.ConflictLine(text); line > 0 {
@@ -57,22 +56,27 @@ func readDirectiveFile(fsys fs.FS, named Directive, diagnostics *resolver.Diagno
 	}
 	var directives []Directive
 	for i, line := range strings.Split(string(text), "\n") {
-		if rest, marked := cutMark(line); marked {
+		if rest, isDirective := cutGazellePrefix(line); isDirective {
 			line = rest
 		}
-		if d := parseDirective(line, resolver.Position{File: name, Line: i + 1}); d.Key != "" && d.Key[0] != '#' {
-			directives = append(directives, d)
+		directive := parseDirective(line, resolver.Position{File: name, Line: i + 1})
+		if directive.Key != "" && directive.Key[0] != '#' {
+			directives = append(directives, directive)
 		}
 	}
 	return directives
 }
 
-// cutMark returns what follows a comment's "# gazelle:", and whether it has that.
-func cutMark(comment string) (string, bool) {
-	return strings.CutPrefix(strings.TrimSpace(strings.TrimPrefix(comment, "#")), "gazelle:")
+// cutGazellePrefix returns what follows a comment's "# gazelle:", and whether it has that.
+func cutGazellePrefix(comment string) (string, bool) {
+	return strings.CutPrefix(commentText(comment), "gazelle:")
 }
 
+// commentText returns a comment without its "#" and the white space around the rest.
+func commentText(comment string) string { return strings.TrimSpace(strings.TrimPrefix(comment, "#")) }
+
+// parseDirective splits "key value" at the first white space. If the text starts with that, the key is empty.
 func parseDirective(text string, pos resolver.Position) Directive {
 	end := strings.IndexFunc(text+" ", unicode.IsSpace)
-	return Directive{text[:end], strings.TrimSpace(text[end:]), pos}
+	return Directive{Key: text[:end], Value: strings.TrimSpace(text[end:]), Pos: pos}
 }

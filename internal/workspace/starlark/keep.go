@@ -14,7 +14,7 @@ func IsKept(expr build.Expr) bool {
 		comments = append(comments, assignment.RHS.Comment().Suffix...)
 	}
 	return slices.ContainsFunc(comments, func(c build.Comment) bool {
-		text := strings.TrimSpace(strings.TrimPrefix(c.Token, "#"))
+		text := commentText(c.Token)
 		return text == "keep" || strings.HasPrefix(text, "keep:")
 	})
 }

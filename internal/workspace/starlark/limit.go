@@ -2,54 +2,68 @@ package starlark
 
 import (
 	"bytes"
-	"strings"
 )
 
 // maxDepth bounds the height of a syntax tree, which buildtools walks by recursion.
 const maxDepth = 1000
 
-// maxTokens bounds its size, since each node takes some 200 bytes.
+// maxTokens bounds the size of a syntax tree, each node of which takes some 200 bytes.
 const maxTokens = 400_000
 
-// measure counts tokens, roughly, up to the offset at which a limit is passed, which is -1 if none is.
-// Each open bracket is a level. So is each link of a chain, such as a + b + c or a.b.c.
+// elseCost is what an elif or else counts for, in tokens. The parser walks the whole chain for each one.
+const elseCost = 40
+
+// measure estimates a file's syntax tree without parsing it. It stops where the text passes maxDepth or
+// maxTokens, and returns the tokens so far and that offset. The offset is -1 if the text passes neither.
+//
+// Each open bracket is a level of depth. So is each link of a chain, such as a + b + c or a.b.c.
 func measure(text []byte) (tokens, offset int) {
-	depth, starts := 0, []int{0} // starts holds the depth just inside each open bracket
+	depth := 0
+	bracketDepths := []int{0} // the depth at the top level, and then just inside each open bracket
 	for i := 0; i < len(text); i++ {
 		c := text[i]
 		if c > ' ' {
 			tokens++
 		}
-		switch {
-		case c == '#':
+		openBrackets := len(bracketDepths) - 1
+		switch c {
+		case '#':
 			for i+1 < len(text) && text[i+1] != '\n' {
 				i++
 			}
-		case c == '"' || c == '\'':
+		case '"', '\'':
 			i += stringLength(text[i:]) - 1
-		case c == '\\':
-			if i++; bytes.HasPrefix(text[i:], []byte("\r\n")) {
+		case '\\':
+			// A continued line does not end the statement.
+			i++
+			if bytes.HasPrefix(text[i:], []byte("\r\n")) {
 				i++
 			}
-		case c == '(' || c == '[' || c == '{':
+		case '(', '[', '{':
 			depth++
-			starts = append(starts, depth)
-		case (c == ')' || c == ']' || c == '}') && len(starts) > 1:
-			depth, starts = starts[len(starts)-1], starts[:len(starts)-1]
-		case c == ',' || c == '\n' && len(starts) == 1:
-			depth = starts[len(starts)-1]
-		case strings.IndexByte("+-*/%&|^~<>=.:", c) >= 0:
+			bracketDepths = append(bracketDepths, depth)
+		case ')', ']', '}':
+			if openBrackets > 0 {
+				depth = bracketDepths[openBrackets]
+				bracketDepths = bracketDepths[:openBrackets]
+			}
+		case ',', '\n':
+			// The end of an item or of a statement ends a chain.
+			if c == ',' || openBrackets == 0 {
+				depth = bracketDepths[openBrackets]
+			}
+		case '+', '-', '*', '/', '%', '&', '|', '^', '~', '<', '>', '=', '.', ':':
 			depth++
-		case isLetter(c):
+		default:
 			start := i
-			for i+1 < len(text) && (isLetter(text[i+1]) || '0' <= text[i+1] && text[i+1] <= '9') {
+			for isLetter(c) && i+1 < len(text) && isLetterOrDigit(text[i+1]) {
 				i++
 			}
 			switch string(text[start : i+1]) {
 			case "and", "or", "not", "in", "if":
 				depth++
 			case "elif", "else":
-				tokens += 40 // the parser walks the whole chain for each
+				tokens += elseCost
 			}
 		}
 		if depth > maxDepth || tokens > maxTokens {
@@ -59,9 +73,19 @@ func measure(text []byte) (tokens, offset int) {
 	return tokens, -1
 }
 
-func isLetter(c byte) bool { return c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' }
+// isLetter reports whether c can start a name.
+func isLetter(c byte) bool {
+	lower := c | 0x20
+	inAlphabet := 'a' <= lower && lower <= 'z'
+	return inAlphabet || c == '_'
+}
 
-// stringLength returns the length of the string literal that text starts with.
+func isLetterOrDigit(c byte) bool {
+	isDigit := '0' <= c && c <= '9'
+	return isDigit || isLetter(c)
+}
+
+// stringLength returns the length of the string literal that text starts with. One that is not closed runs to the end.
 func stringLength(text []byte) int {
 	quote := text[:1]
 	if bytes.HasPrefix(text, bytes.Repeat(quote, 3)) {

@@ -5,10 +5,8 @@ package starlark
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io/fs"
 	"slices"
-	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
 
@@ -19,19 +17,22 @@ import (
 // A File is a parsed Starlark file.
 type File struct {
 	*build.File
-	// Text is what the syntax tree's offsets refer to.
-	Text     []byte
+	// Text is the file as UTF-8, which is what the syntax tree's offsets refer to.
+	Text []byte
+	// Encoding is how the file was saved.
 	Encoding input.Encoding
-	// Tokens is a measure of the tree's size.
+	// Tokens is a rough count, by which a caller can bound the size of the trees that it holds.
 	Tokens int
 }
 
-// Load parses a file. It returns nil if the file is missing, or after a fault.
+// Load reads and parses a file. It returns nil if the file is missing, which is
+// no error, or once it has reported why the file cannot be read or parsed.
 func Load(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) *File {
 	data, err := input.Bytes(fsys, name, input.MaxWritten)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		diagnostics.Errorf(resolver.Position{File: name}, "", "cannot read the file: %v", err)
 		return nil
 	}
@@ -52,25 +53,28 @@ func Parse(name string, data []byte, diagnostics *resolver.Diagnostics) *File {
 	tokens, offset := measure(text)
 	if tokens > maxTokens {
 		return fail(input.LineAt(text, offset), "the file has more than the limit of %d tokens; split it", maxTokens)
-	} else if offset >= 0 {
+	}
+	if offset >= 0 {
 		return fail(input.LineAt(text, offset), "the expression is nested more than %d deep; split it", maxDepth)
 	}
 	syntax, err := build.Parse(name, text)
 	if err == nil {
-		return &File{syntax, text, encoding, tokens}
+		return &File{File: syntax, Text: text, Encoding: encoding, Tokens: tokens}
 	}
 	if line := input.ConflictLine(text); line > 0 {
 		return fail(line, input.Conflict)
 	}
-	parse := build.ParseError{Message: err.Error()}
-	errors.As(err, &parse)
-	return fail(parse.Pos.Line, "invalid Starlark: %s", parse.Message)
+	// An error of another type keeps its whole text, and has no line.
+	parseErr := build.ParseError{Message: err.Error()}
+	errors.As(err, &parseErr)
+	return fail(parseErr.Pos.Line, "invalid Starlark: %s", parseErr.Message)
 }
 
 // WarnOfEncoding warns if Bazel cannot read the file as it is saved.
 func (f *File) WarnOfEncoding(diagnostics *resolver.Diagnostics) {
 	if f.Encoding.HasMark() || f.Encoding.IsUTF16() {
-		diagnostics.Warnf(resolver.Position{File: f.Path, Line: 1}, "", "Bazel cannot read a byte-order mark or UTF-16; save the file as plain UTF-8")
+		diagnostics.Warnf(resolver.Position{File: f.Path, Line: 1}, "",
+			"Bazel cannot read a byte-order mark or UTF-16; save the file as plain UTF-8")
 	}
 }
 
@@ -78,26 +82,6 @@ func (f *File) WarnOfEncoding(diagnostics *resolver.Diagnostics) {
 func (f *File) Pos(expr build.Expr) resolver.Position {
 	start, _ := expr.Span()
 	return resolver.Position{File: f.Path, Line: start.Line}
-}
-
-// Quote returns a string literal whose value is exactly text, spelled as buildifier leaves it.
-func Quote(text string) string {
-	if !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r == 0x7f || r == '"' || r == '\\' }) {
-		return `"` + text + `"`
-	}
-	var out strings.Builder
-	out.WriteByte('"')
-	for _, c := range []byte(text) {
-		if i := strings.IndexByte("\"\\\n\r\t", c); i >= 0 {
-			out.WriteString(`\` + `"\nrt`[i:i+1])
-		} else if c < ' ' || c == 0x7f {
-			fmt.Fprintf(&out, `\%03o`, c)
-		} else {
-			out.WriteByte(c)
-		}
-	}
-	out.WriteByte('"')
-	return out.String()
 }
 
 // RuleNames returns the sorted names of a BUILD file's targets. A nil file has none.

@@ -13,18 +13,41 @@ import (
 )
 
 func TestDepth(t *testing.T) {
-	for piece, tooDeep := range map[string]bool{
-		"(": true, "+a": true, "()": true, ".a": true, " if a else a": true, "\\\n+a": true, "\\\r\n+a": true, " not": true,
-		",a+a": false, "\nf(a)": false, `"("`: false, `'\'('`: false, "\"\"\"\"(\n\"\"\"": false, "#(": false, " notion": false,
+	for _, c := range []struct {
+		name, repeated string
+		tooDeep        bool
+	}{
+		{"open brackets", "(", true},
+		{"a sum", "+a", true},
+		{"chained calls", "()", true},
+		{"attributes", ".a", true},
+		{"conditionals", " if a else a", true},
+		{"continued lines", "\\\n+a", true},
+		{"continued lines with CRLF", "\\\r\n+a", true},
+		{"negations", " not", true},
+		{"items of a list", ",a+a", false},
+		{"statements", "\nf(a)", false},
+		{"a bracket in a string", `"("`, false},
+		{"a bracket after an escaped quote", `'\'('`, false},
+		{"a bracket in a long string", `""""(` + "\n" + `"""`, false},
+		{"a bracket in a comment", "#(", false},
+		{"a name that starts like a keyword", " notion", false},
 	} {
-		_, offset := measure([]byte("a" + strings.Repeat(piece, 2*maxDepth)))
-		assert.Equal(t, tooDeep, offset >= 0, piece)
+		t.Run(c.name, func(t *testing.T) {
+			_, offset := measure([]byte("a" + strings.Repeat(c.repeated, 2*maxDepth)))
+			assert.Equal(t, c.tooDeep, offset >= 0)
+		})
 	}
 }
 
 func TestDirectives(t *testing.T) {
+	const buildFile = "#gazelle:one  x y " + `
+f()  # gazelle:no
+# gazelle: no
+# gazelle:directive_file more.cfg
+`
 	fsys := fstest.MapFS{
-		"a/BUILD":    {Data: []byte("#gazelle:one  x y \nf()  # gazelle:no\n# gazelle: no\n# gazelle:directive_file more.cfg\n")},
+		"a/BUILD":    {Data: []byte(buildFile)},
 		"a/more.cfg": {Data: []byte("\ufefftwo\r\n# a comment\r\n# gazelle:three z\r\n")},
 	}
 	var diagnostics resolver.Diagnostics
@@ -36,7 +59,7 @@ func TestDirectives(t *testing.T) {
 	assert.Empty(t, diagnostics)
 }
 
-// FuzzQuote holds Quote, and the scan for depth, against buildtools' own reader.
+// FuzzQuote checks Quote, and the scan for depth, against buildtools' own reader.
 func FuzzQuote(f *testing.F) {
 	f.Add("a\"\\\n\x00é'''(")
 	f.Fuzz(func(t *testing.T, text string) {

@@ -1,0 +1,70 @@
+package workspace
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/lockstep-build/lockstep/internal/text/input"
+)
+
+// A gitignore holds the rules in force in one folder, outermost first.
+type gitignore []ignoreRule
+
+// An ignoreRule is one line of a .gitignore file.
+type ignoreRule struct {
+	// prefix is the folder of the rule's file with a final slash, or "" for the root.
+	prefix string
+	glob   string
+	// anchored means that glob is for the path below prefix. Otherwise it is for the base name, at any depth.
+	anchored bool
+	// negated means that the line starts with "!", so that what it matches is not ignored.
+	negated bool
+	// folderOnly means that the line ends with "/".
+	folderOnly bool
+}
+
+// braceEscaper escapes braces, which are plain characters to git but mark alternatives to doublestar.
+var braceEscaper = strings.NewReplacer("{", `\{`, "}", `\}`)
+
+// readGitignore returns the rules that a file sets for dir. A missing file has none.
+func readGitignore(fsys fs.FS, dir, file string) gitignore {
+	var rules gitignore
+	for line := range strings.Lines(string(input.Optional(fsys, file))) {
+		line = strings.TrimRight(line, " \r\n")
+		if line == "" || line[0] == '#' {
+			continue
+		}
+		if strings.HasSuffix(line, `\`) {
+			line += " " // the backslash escaped a space that was just trimmed
+		}
+		rule := ignoreRule{prefix: strings.TrimPrefix(dir+"/", "./")}
+		line, rule.negated = strings.CutPrefix(line, "!")
+		line, rule.folderOnly = strings.CutSuffix(line, "/")
+		rule.anchored = strings.Contains(line, "/")
+		if strings.HasSuffix(line, "/**") {
+			line += "/*" // git does not match the folder itself
+		}
+		rule.glob = braceEscaper.Replace(strings.TrimPrefix(line, "/"))
+		rules = append(rules, rule)
+	}
+	return rules
+}
+
+// match reports whether git ignores a path. The last rule that matches it decides.
+func (g gitignore) match(name string, isDir bool) bool {
+	for _, rule := range slices.Backward(g) {
+		subject := path.Base(name)
+		if rule.anchored {
+			subject = strings.TrimPrefix(name, rule.prefix)
+		}
+		applies := isDir || !rule.folderOnly
+		if applies && doublestar.MatchUnvalidated(rule.glob, subject) {
+			return !rule.negated
+		}
+	}
+	return false
+}

@@ -1,0 +1,31 @@
+package starlark
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Quote returns a string literal whose value is exactly text, spelled as buildifier leaves it.
+func Quote(text string) string {
+	if !strings.ContainsFunc(text, needsEscape) {
+		return `"` + text + `"`
+	}
+	// Each of these characters is written as a backslash and the character at the same index below.
+	const (
+		special = "\"\\\n\r\t"
+		escapes = `"\nrt`
+	)
+	var out strings.Builder
+	for _, c := range []byte(text) {
+		if i := strings.IndexByte(special, c); i >= 0 {
+			out.WriteString(`\` + escapes[i:i+1])
+		} else if needsEscape(rune(c)) {
+			fmt.Fprintf(&out, `\%03o`, c)
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return `"` + out.String() + `"`
+}
+
+func needsEscape(r rune) bool { return r < ' ' || r == 0x7f || r == '"' || r == '\\' }
