@@ -42,8 +42,8 @@ type Dependency struct {
 // Fails reports whether the dependency differs without a waiver.
 func (d *Dependency) Fails() bool { return d.Verdict == Differ && d.Waiver == "" }
 
-// Of returns the pins that a build uses.
-func (d *Dependency) Of(system pins.System) []pins.Pin {
+// PinsOf returns the pins that a build uses.
+func (d *Dependency) PinsOf(system pins.System) []pins.Pin {
 	return slices.DeleteFunc(slices.Clone(d.Pins), func(p pins.Pin) bool { return p.System != system || p.Shadowed() })
 }
 
@@ -71,13 +71,13 @@ func (d *Dependency) doubt(gaps []pins.Gap) {
 // maxPins bounds the pins of one upstream, each of which is compared with each other.
 const maxPins = 200
 
-// Crowded reports whether the dependency has too many pins to compare.
-func (d *Dependency) Crowded() bool { return len(d.Pins) > maxPins }
+// HasTooManyPins reports whether the dependency has too many pins to compare.
+func (d *Dependency) HasTooManyPins() bool { return len(d.Pins) > maxPins }
 
 func (d *Dependency) judge(refs *Refs) {
-	bazel, cmake := d.Of(pins.Bazel), d.Of(pins.CMake)
+	bazel, cmake := d.PinsOf(pins.Bazel), d.PinsOf(pins.CMake)
 	for _, p := range d.Pins {
-		if p.Shadowed() && !d.Crowded() {
+		if p.Shadowed() && !d.HasTooManyPins() {
 			d.note("%s is ignored, since %s declares the name first", p.Pos, p.ShadowedBy)
 		}
 	}
@@ -97,7 +97,7 @@ func (d *Dependency) judge(refs *Refs) {
 		return
 	}
 
-	if d.Crowded() {
+	if d.HasTooManyPins() {
 		d.Verdict, d.Reason = Unknown, fmt.Sprintf("it has more than the limit of %d pins", maxPins)
 		return
 	}

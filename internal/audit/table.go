@@ -50,7 +50,7 @@ func (d *Dependency) label() string {
 
 func cells(d *Dependency, system pins.System) []string {
 	var found []string
-	for _, p := range d.Of(system) {
+	for _, p := range d.PinsOf(system) {
 		found = append(found, fmt.Sprintf("%s (%s)", p.ShortVersion(), p.Pos))
 	}
 	return found

@@ -117,7 +117,7 @@ func (g *Graph) add(d *audit.Dependency, byKey map[string]*Package) {
 		case entries != nil:
 			entry, relation := answer(d, &p, entries)
 			// A library's examples often fetch the library itself.
-			if e.To = entry.Pin.Name; e.To == e.From && p.Stray {
+			if e.To = entry.Pin.Name; e.To == e.From && p.Unreachable {
 				continue
 			}
 			e.Overridden = entry.replaces(&p)
@@ -158,7 +158,7 @@ func (entry *Package) replaces(p *pins.Pin) bool {
 	case p.Manifest:
 		return p.Name == entry.Pin.Name
 	}
-	return p.Yields && strings.EqualFold(p.Name, entry.CMakeName)
+	return p.FirstWins && strings.EqualFold(p.Name, entry.CMakeName)
 }
 
 func note(p *pins.Pin, entry *Package, relation upstream.Relation) string {
@@ -167,7 +167,7 @@ func note(p *pins.Pin, entry *Package, relation upstream.Relation) string {
 		return ""
 	case entry.replaces(p):
 		return "the manifest's " + entry.Pin.ShortVersion() + " wins"
-	case p.System == pins.CMake && !p.Yields && !p.Manifest:
+	case p.System == pins.CMake && !p.FirstWins && !p.Manifest:
 		return "the manifest's " + entry.Pin.ShortVersion() + " cannot replace its " + p.Form
 	}
 	return "the manifest's " + entry.Pin.ShortVersion() + " does not replace it, since it has the name " + partial.Show(p.Name)

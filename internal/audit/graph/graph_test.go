@@ -12,8 +12,17 @@ import (
 
 func ask(name, project, tag string) pins.Pin {
 	return pins.Pin{
-		System: pins.CMake, Form: "FetchContent_Declare", Name: name, Yields: true, Pos: resolver.Position{File: "CMakeLists.txt", Line: 1},
-		Origin: upstream.Origin{Project: "example.org/" + project, Revision: upstream.Revision{Kind: upstream.Tag, Name: tag}},
+		Declaration: pins.Declaration{
+			System:    pins.CMake,
+			Form:      "FetchContent_Declare",
+			Name:      name,
+			FirstWins: true,
+			Pos:       resolver.Position{File: "CMakeLists.txt", Line: 1},
+		},
+		Findings: pins.Findings{Origin: upstream.Origin{
+			Project:  "example.org/" + project,
+			Revision: upstream.Revision{Kind: upstream.Tag, Name: tag},
+		}},
 	}
 }
 
@@ -25,7 +34,7 @@ func entry(key, project, tag string, asks ...pins.Pin) Package {
 
 func TestTreeCyclesAndConflicts(t *testing.T) {
 	example := ask("alder", "alder", "v0")
-	example.Stray = true
+	example.Unreachable = true
 	g := New([]Package{
 		entry("alder", "alder", "v1", ask("Birch", "birch", "v1"), ask("elm", "elm", "v1"), example),
 		entry("birch", "birch", "v2", ask("other", "alder", "v3"), ask("elm", "elm", "v2")),

@@ -29,7 +29,7 @@ func nameOf(p *pins.Pin) string { return partial.Show(cmp.Or(p.Name, p.Module)) 
 
 // choose returns the entries for one dependency: one, or one for each of several versions side by side.
 func (im *importer) choose(d *audit.Dependency) []*entry {
-	live := slices.Concat(d.Of(pins.Bazel), d.Of(pins.CMake))
+	live := slices.Concat(d.PinsOf(pins.Bazel), d.PinsOf(pins.CMake))
 	slices.SortStableFunc(live, importance)
 	ignored := func(p pins.Pin) bool {
 		return im.Settings.Packages[p.Name].Ignore || im.Settings.Packages[p.Module].Ignore
@@ -39,7 +39,7 @@ func (im *importer) choose(d *audit.Dependency) []*entry {
 		return nil
 	case d.Only == pins.Bazel && slices.ContainsFunc(live, func(p pins.Pin) bool { return p.Module != "" || p.IsRuleSet() }):
 		return nil // these belong in Bazel's own files
-	case d.Crowded():
+	case d.HasTooManyPins():
 		im.refuse(&live[0], "its upstream has too many pins to compare")
 		return nil
 	case d.Verdict == audit.Agree || d.Only != "":

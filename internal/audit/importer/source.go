@@ -39,7 +39,7 @@ func obstacle(p *pins.Pin) string {
 		return "it is prebuilt for each platform"
 	case !partial.Known(urlOf(p)):
 		return "lockstep cannot evaluate " + partial.Label(urlOf(p))
-	case slices.ContainsFunc(p.Patches, func(patch pins.Diff) bool { return patch.Strip < 0 }):
+	case slices.ContainsFunc(p.Patches, func(patch pins.Patch) bool { return patch.Strip < 0 }):
 		return "it runs patch without -p"
 	}
 	return ""

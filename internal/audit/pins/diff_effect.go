@@ -9,8 +9,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-// A Diff is a patch file.
-type Diff struct {
+// A Patch is a patch file.
+type Patch struct {
 	File    string
 	Content []byte
 	// Strip is the number of leading folders to drop from its paths.
@@ -25,8 +25,8 @@ type Effect struct {
 	Edits uint64
 }
 
-// EffectOf returns the effect of patches that are applied in order.
-func EffectOf(patches ...Diff) Effect {
+// effectOf returns the effect of patches that are applied in order.
+func effectOf(patches ...Patch) Effect {
 	var effect Effect
 	var exact []byte
 	add := func(mark byte, text string) { exact = append(append(append(exact, mark), text...), '\n') }

@@ -16,11 +16,11 @@ const (
 )
 
 func effect(texts ...string) Effect {
-	var patches []Diff
+	var patches []Patch
 	for _, text := range texts {
-		patches = append(patches, Diff{Content: []byte(text), Strip: 1})
+		patches = append(patches, Patch{Content: []byte(text), Strip: 1})
 	}
-	return EffectOf(patches...)
+	return effectOf(patches...)
 }
 
 func TestEffect(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"maps"
+	"path"
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
@@ -22,6 +23,13 @@ type gitSubmodule struct {
 	Line      int
 	// Commit is what the index records, or "" if there is no readable index.
 	Commit string
+}
+
+func (m gitSubmodule) declaration() Declaration {
+	pos := resolver.Position{File: ".gitmodules", Line: m.Line}
+	d := Declaration{System: CMake, Form: "submodule", Name: path.Base(m.Path), Pos: pos}
+	d.setRepository(Submodule, m.URL, parseRef(m.Commit))
+	return d
 }
 
 // gitSubmodules returns those of the checkout at the root of fsys. A section that

@@ -4,33 +4,37 @@ import (
 	"cmp"
 	"path"
 
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// OfPackages returns the pins that a manifest's packages make in the given builds.
+// OfPackages returns the pins that a manifest's packages make: one for each of the given builds.
+// A package that fetches nothing makes none.
 func OfPackages(packages []resolver.Package, chosen settings.Settings, systems ...System) []Pin {
 	s := scanner{settings: chosen}
 	var all []Pin
 	for _, pkg := range packages {
-		p := Pin{Form: path.Base(pkg.Pos.File), Name: pkg.Name, Pos: pkg.Pos, Manifest: true, Hash: pkg.Source.Hash}
-		switch source := pkg.Source; {
+		source := pkg.Source
+		d := Declaration{Form: path.Base(pkg.Pos.File), Name: pkg.Name, Pos: pkg.Pos, Manifest: true, Hash: source.Hash}
+		switch {
 		case source.Type == resolver.Git:
-			s.setClone(&p, source.URL, upstream.ParseRef(source.Ref), source.Ref)
+			d.setRepository(Clone, source.URL, parseRef(source.Ref))
 		case source.Type == resolver.Archive:
-			s.setArchive(&p, []string{source.URL})
+			d.setArchive(source.URL)
 		case len(source.Platforms) > 0:
-			s.setArchive(&p, []string{source.Platforms[0].URL})
-			p.Source, p.Files = Prebuilt, nil
+			d.setArchive(source.Platforms[0].URL)
+			d.Source = Prebuilt
 		default:
 			continue
 		}
 		for _, patch := range pkg.Patches {
-			p.Patches = append(p.Patches, Diff{File: cmp.Or(patch.File, "an inline patch"), Content: patch.Content, Strip: 1})
+			file := cmp.Or(patch.File, "an inline patch")
+			d.Patches = append(d.Patches, Patch{File: file, Content: patch.Content, Strip: 1})
 		}
-		p.Effect = EffectOf(p.Patches...)
-		for _, p.System = range systems {
+		p := s.identify(d)
+		p.Effect = effectOf(p.Patches...)
+		for _, system := range systems {
+			p.System = system
 			all = append(all, p)
 		}
 	}

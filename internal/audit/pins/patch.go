@@ -20,9 +20,9 @@ import (
 const maxPatchBytes = 16 << 20
 
 // addPatch reads the file that a declaration spells as written.
-func (s *scanner) addPatch(p *Pin, written, file string, strip int) {
+func (s *scanner) addPatch(d *Declaration, written, file string, strip int) {
 	if !partial.Known(written) {
-		p.PatchDoubt = cannotEvaluate(written)
+		d.PatchDoubt = cannotEvaluate(written)
 		return
 	}
 	data, err := []byte(nil), fs.ErrInvalid
@@ -34,21 +34,21 @@ func (s *scanner) addPatch(p *Pin, written, file string, strip int) {
 	name := "the patch " + strings.TrimPrefix(written, cmakeeval.Root+"/")
 	switch line := input.ConflictLine(content); {
 	case s.patchBytes > maxPatchBytes:
-		p.PatchDoubt = fmt.Sprintf("the project's patches come to more than the limit of %d MiB", maxPatchBytes>>20)
+		d.PatchDoubt = fmt.Sprintf("the project's patches come to more than the limit of %d MiB", maxPatchBytes>>20)
 	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrInvalid):
-		p.PatchDoubt = name + " is not a file of this project"
+		d.PatchDoubt = name + " is not a file of this project"
 	case err != nil:
-		p.PatchDoubt = fmt.Sprintf("%s cannot be read, since %v", name, err)
+		d.PatchDoubt = fmt.Sprintf("%s cannot be read, since %v", name, err)
 	case line > 0:
 		s.diagnostics.Errorf(resolver.Position{File: file, Line: line}, "", input.Conflict)
-	case EffectOf(Diff{Content: content}) == Effect{}:
+	case effectOf(Patch{Content: content}) == Effect{}:
 		// Bazel's own patcher passes over such a file, and git refuses it.
-		p.PatchDoubt = name + " is empty, or no patch"
+		d.PatchDoubt = name + " is empty, or no patch"
 	default:
 		if encoding.IsUTF16() {
 			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "%s", input.UTF16("a patch program"))
 		}
-		p.Patches = append(p.Patches, Diff{File: file, Content: content, Strip: strip})
+		d.Patches = append(d.Patches, Patch{File: file, Content: content, Strip: strip})
 	}
 }
 
@@ -66,9 +66,9 @@ func harmlessPatchFlag(flag string) bool {
 	}, flag)
 }
 
-// patchCommand reads the patches that a PATCH_COMMAND applies. Any step that
+// readPatchCommand reads the patches that a PATCH_COMMAND applies. Any step that
 // is not known to apply a patch, or to change nothing, is a doubt.
-func (s *scanner) patchCommand(p *Pin, words []string) {
+func (s *scanner) readPatchCommand(d *Declaration, words []string) {
 	if len(words) == 3 && (programOf(words[0]) == "sh" || programOf(words[0]) == "bash") && words[1] == "-c" && !strings.ContainsAny(words[2], `"';`) {
 		words = strings.Fields(words[2])
 	}
@@ -78,8 +78,8 @@ func (s *scanner) patchCommand(p *Pin, words []string) {
 			step = append(step, word)
 			continue
 		}
-		if step = slices.DeleteFunc(step, func(word string) bool { return word == "" }); len(step) > 0 && !s.patchStep(p, step) {
-			p.PatchDoubt = cmp.Or(p.PatchDoubt, "its PATCH_COMMAND runs "+programOf(step[0])+", which may change the tree")
+		if step = slices.DeleteFunc(step, func(word string) bool { return word == "" }); len(step) > 0 && !s.readPatchStep(d, step) {
+			d.PatchDoubt = cmp.Or(d.PatchDoubt, "its PATCH_COMMAND runs "+programOf(step[0])+", which may change the tree")
 		}
 		step = nil
 	}
@@ -94,14 +94,14 @@ func programOf(word string) string {
 	return name
 }
 
-func (s *scanner) patchStep(p *Pin, step []string) bool {
+func (s *scanner) readPatchStep(d *Declaration, step []string) bool {
 	program, args := programOf(step[0]), step[1:]
 	strip, command := -1, strings.Join(args, " ")
 	switch {
 	case program == "true" || program == "echo" && !strings.Contains(command, ">") || program == "cmake" && command == "-E true":
 		return true
 	case program == "git" && slices.Contains([]string{"reset --hard", "reset --hard HEAD", "checkout .", "checkout -- .", "restore ."}, command):
-		return len(p.Patches) == 0
+		return len(d.Patches) == 0
 	case program == "git" && len(args) > 1 && (args[0] == "apply" || args[0] == "am"):
 		strip, args = 1, args[1:]
 	case program != "patch":
@@ -129,7 +129,7 @@ func (s *scanner) patchStep(p *Pin, step []string) bool {
 	}
 	for _, written := range files {
 		file, _ := cmakeeval.FromRoot(written)
-		s.addPatch(p, written, file, strip)
+		s.addPatch(d, written, file, strip)
 	}
 	return len(files) > 0
 }

@@ -71,11 +71,11 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 	}
 	s.scanCMake(cmake)
 	for _, m := range submodules {
-		s.Pins = append(s.Pins, s.submodule(m))
+		s.Pins = append(s.Pins, s.identify(m.declaration()))
 	}
 	s.Pins = distinct(s.Pins)
 	for i := range s.Pins {
-		s.Pins[i].Effect = EffectOf(s.Pins[i].Patches...)
+		s.Pins[i].Effect = effectOf(s.Pins[i].Patches...)
 	}
 	if len(s.Pins) > 0 && !s.HasManifest {
 		s.warnIfEmpty(cmake, "CMakeLists.txt")
@@ -154,25 +154,13 @@ func containsAny(text string, words ...string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(text, word) })
 }
 
-func (s *scanner) submodule(m gitSubmodule) Pin {
-	p := Pin{System: CMake, Form: "submodule", Name: path.Base(m.Path), Pos: resolver.Position{File: ".gitmodules", Line: m.Line}}
-	s.setClone(&p, m.URL, upstream.ParseRef(m.Commit), m.Commit)
-	p.Source = Submodule
-	if strings.HasPrefix(m.URL, ".") {
-		p.Project, p.Doubt = "", "its URL is relative to the checkout's remote"
-	} else if m.Commit == "" {
-		p.Doubt = "git's index, which holds a submodule's commit, is missing or lacks it"
-	}
-	return p
-}
-
 // distinct sorts the pins, and keeps one of those that a file read twice gives.
 func distinct(all []Pin) []Pin {
 	same := func(a, b Pin) int {
 		return cmp.Or(cmp.Compare(a.System, b.System), cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(a.Pos.Line, b.Pos.Line),
 			cmp.Compare(a.Name, b.Name), slices.Compare(a.URLs, b.URLs), cmp.Compare(a.Revision.Name, b.Revision.Name),
 			cmp.Compare(a.Hash.Hex, b.Hash.Hex), cmp.Compare(a.PatchDoubt, b.PatchDoubt),
-			slices.CompareFunc(a.Patches, b.Patches, func(x, y Diff) int { return cmp.Compare(x.File, y.File) }))
+			slices.CompareFunc(a.Patches, b.Patches, func(x, y Patch) int { return cmp.Compare(x.File, y.File) }))
 	}
 	slices.SortStableFunc(all, func(a, b Pin) int { return cmp.Or(same(a, b), cmp.Compare(a.ShadowedBy.File, b.ShadowedBy.File)) })
 	return slices.CompactFunc(all, func(a, b Pin) bool { return same(a, b) == 0 })

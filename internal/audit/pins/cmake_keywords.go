@@ -10,8 +10,8 @@ import (
 // keywords holds the values that follow each keyword of a call.
 type keywords struct {
 	values map[string][]string
-	// stray are the arguments that no keyword takes.
-	stray []string
+	// unparsed are the arguments that no keyword takes.
+	unparsed []string
 }
 
 // These are the keywords of ExternalProject, FetchContent and the CPM tools that take one value, or a list.
@@ -42,7 +42,7 @@ func parseKeywords(args []string, moreSingles ...string) keywords {
 				k.values[arg] = []string{}
 			}
 		case current == "" || single && len(k.values[current]) > 0:
-			k.stray = append(k.stray, arg)
+			k.unparsed = append(k.unparsed, arg)
 		default:
 			k.values[current] = append(k.values[current], arg)
 		}
@@ -51,6 +51,9 @@ func parseKeywords(args []string, moreSingles ...string) keywords {
 }
 
 func (k keywords) has(keyword string) bool { return k.values[keyword] != nil }
+
+// set gives a keyword one value, in place of any that it had.
+func (k keywords) set(keyword, value string) { k.values[keyword] = []string{value} }
 
 func (k keywords) text(keyword string) string { return strings.Join(k.values[keyword], ";") }
 
