@@ -15,14 +15,15 @@ import (
 // Decode is json.Unmarshal for the text that [Parse] takes, and much faster than that.
 // After a value of the wrong type it still fills the other fields.
 func Decode(text []byte, into any) *SyntaxError {
-	strict, err := tighten(text)
+	strict, err := toStrict(text)
 	if err == nil {
 		err = json.Unmarshal(strict, into)
 	}
 	if errors.As(err, new(*json.SyntaxError)) { // perhaps only a trailing comma
 		var standard []byte
-		if standard, err = hujson.Standardize(bytes.Clone(strict)); err != nil {
-			err = explain(text, strict, err)
+		standard, err = hujson.Standardize(bytes.Clone(strict))
+		if err != nil {
+			err = syntaxErrorOf(text, strict, err)
 		} else {
 			err = json.Unmarshal(standard, into)
 		}
@@ -38,10 +39,12 @@ func Decode(text []byte, into any) *SyntaxError {
 		return &SyntaxError{1, "the file cannot be a JSON " + wrongType.Value}
 	}
 	field := wrongType.Field[strings.LastIndex(wrongType.Field, ".")+1:]
-	return &SyntaxError{input.LineAt(text, int(wrongType.Offset)), fmt.Sprintf("%q cannot be a JSON %s", field, wrongType.Value)}
+	line := input.LineAt(text, int(wrongType.Offset))
+	return &SyntaxError{line, fmt.Sprintf("%q cannot be a JSON %s", field, wrongType.Value)}
 }
 
-// Encode returns the text of a file that lockstep stores: sorted, and with one fact a line, so that it merges well.
+// Encode returns the text of a file that lockstep stores. Map keys are sorted and each value has
+// its own line, so that the file merges well. It panics on a value that encoding/json refuses.
 func Encode(value any) []byte {
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)

@@ -6,9 +6,6 @@ package jsonc
 import (
 	"bytes"
 	"fmt"
-	"math"
-	"strconv"
-	"strings"
 
 	"github.com/tailscale/hujson"
 )
@@ -16,7 +13,7 @@ import (
 // Kind is a JSON type, worded for messages.
 type Kind string
 
-// The kinds.
+// There is one kind for each of JSON's types.
 const (
 	Null   Kind = "null"
 	Bool   Kind = "a boolean"
@@ -45,7 +42,7 @@ type Value struct {
 	Items []Value
 }
 
-// Get returns the last member with the given key, or nil.
+// Get returns the last member with the given key, or nil. The value may be nil, or no object.
 func (v *Value) Get(key string) *Value {
 	if v == nil || v.Kind != Object {
 		return nil
@@ -58,6 +55,14 @@ func (v *Value) Get(key string) *Value {
 	return nil
 }
 
+// LineOr returns the value's line, or the given one for a nil value.
+func (v *Value) LineOr(line int) int {
+	if v == nil {
+		return line
+	}
+	return v.Line
+}
+
 // A SyntaxError says where and why text is not JSON.
 type SyntaxError struct {
 	Line  int
@@ -68,25 +73,28 @@ func (e *SyntaxError) Error() string { return fmt.Sprintf("line %d: %s", e.Line,
 
 // Parse reads UTF-8 text. Its error is a *SyntaxError.
 func Parse(text []byte) (*Value, error) {
-	strict, err := tighten(text)
+	strict, err := toStrict(text)
 	if err != nil {
 		return nil, err
 	}
 	root, err := hujson.Parse(strict)
 	if err != nil {
-		return nil, explain(text, strict, err)
+		return nil, syntaxErrorOf(text, strict, err)
 	}
 	c := converter{text: text, line: 1}
 	value := c.convert(&root)
 	return &value, nil
 }
 
-// A converter visits values in file order, and counts lines as it goes.
+// A converter turns hujson's values into ours. It visits them in file order, and counts lines as it goes.
 type converter struct {
-	text         []byte
+	// text is the original, whose offsets are the same as those of the strict text.
+	text []byte
+	// offset is the last that was visited, and line is its line.
 	offset, line int
 }
 
+// lineAt returns the line of an offset, which must not be before the last one.
 func (c *converter) lineAt(offset int) int {
 	c.line += bytes.Count(c.text[c.offset:offset], []byte("\n"))
 	c.offset = offset
@@ -94,62 +102,49 @@ func (c *converter) lineAt(offset int) int {
 }
 
 func (c *converter) convert(node *hujson.Value) Value {
-	value := Value{Line: c.lineAt(node.StartOffset), Head: node.StartOffset, Start: node.StartOffset, End: node.EndOffset}
+	value := Value{
+		Line:  c.lineAt(node.StartOffset),
+		Head:  node.StartOffset,
+		Start: node.StartOffset,
+		End:   node.EndOffset,
+	}
 	written := c.text[node.StartOffset:node.EndOffset]
 	switch node := node.Value.(type) {
 	case *hujson.Object:
-		value.Kind, value.Items = Object, make([]Value, len(node.Members))
+		value.Kind = Object
+		value.Items = make([]Value, len(node.Members))
 		for i := range node.Members {
 			key := c.convert(&node.Members[i].Name)
-			value.Items[i] = c.convert(&node.Members[i].Value)
-			value.Items[i].Key, value.Items[i].Line, value.Items[i].Head = key.Text, key.Line, key.Start
+			member := c.convert(&node.Members[i].Value)
+			member.Key = key.Text
+			member.Line = key.Line
+			member.Head = key.Start
+			value.Items[i] = member
 		}
 	case *hujson.Array:
-		value.Kind, value.Items = Array, make([]Value, len(node.Elements))
+		value.Kind = Array
+		value.Items = make([]Value, len(node.Elements))
 		for i := range node.Elements {
 			value.Items[i] = c.convert(&node.Elements[i])
 		}
 	case hujson.Literal:
 		switch node.Kind() {
 		case '"':
-			value.Kind, value.Text = String, unquote(written)
+			value.Kind = String
+			value.Text = unquote(written)
 		case 't':
-			value.Kind, value.Text = Bool, "ON"
+			value.Kind = Bool
+			value.Text = "ON"
 		case 'f':
-			value.Kind, value.Text = Bool, "OFF"
+			value.Kind = Bool
+			value.Text = "OFF"
 		case 'n':
 			value.Kind = Null
 		default:
-			value.Kind, value.Written = Number, string(written)
+			value.Kind = Number
+			value.Written = string(written)
 			value.Text = numberText(value.Written)
 		}
 	}
 	return value
-}
-
-// numberText prints a number as CMake does, which turns 1.10 into 1.1000000000000001.
-func numberText(written string) string {
-	if n, err := strconv.ParseInt(written, 10, 64); err == nil {
-		return strconv.FormatInt(n, 10)
-	}
-	if _, err := strconv.ParseUint(written, 10, 64); err == nil {
-		return written
-	}
-	f, _ := strconv.ParseFloat(written, 64)
-	if math.IsInf(f, 0) {
-		return written
-	}
-	text := fmt.Sprintf("%.17g", f)
-	if !strings.ContainsAny(text, ".e") {
-		text += ".0"
-	}
-	return text
-}
-
-// LineOr returns the value's line, or the given one for a nil value.
-func (v *Value) LineOr(line int) int {
-	if v == nil {
-		return line
-	}
-	return v.Line
 }

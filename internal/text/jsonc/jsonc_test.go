@@ -11,39 +11,71 @@ import (
 )
 
 func TestScalarsReadAsInCMake(t *testing.T) {
-	for written, want := range map[string]string{
-		`true`: "ON", `false`: "OFF", `null`: "", `8`: "8", `1.5`: "1.5", `1.0`: "1.0", `1.10`: "1.1000000000000001",
-		`"a\/b\u00e9\ud83d\ude00\t"`: "a/bé😀\t", "\"raw\nline\"": "raw\nline", "\"caf\xe9\\n\"": "caf\xe9\n", `"// /* text"`: "// /* text",
+	for name, test := range map[string]struct{ written, want string }{
+		"true":                      {`true`, "ON"},
+		"false":                     {`false`, "OFF"},
+		"null":                      {`null`, ""},
+		"an integer":                {`8`, "8"},
+		"an exact fraction":         {`1.5`, "1.5"},
+		"a zero fraction":           {`1.0`, "1.0"},
+		"an inexact fraction":       {`1.10`, "1.1000000000000001"},
+		"escapes":                   {`"a\/b\u00e9\ud83d\ude00\t"`, "a/bé😀\t"},
+		"a raw line end":            {"\"raw\nline\"", "raw\nline"},
+		"Latin-1":                   {"\"caf\xe9\\n\"", "caf\xe9\n"},
+		"comment marks in a string": {`"// /* text"`, "// /* text"},
 	} {
-		root, err := Parse([]byte(`{"k": ` + written + `,} trailing text`))
-		require.NoError(t, err, written)
-		assert.Equal(t, want, root.Get("k").Text, written)
+		t.Run(name, func(t *testing.T) {
+			root, err := Parse([]byte(`{"k": ` + test.written + `,} trailing text`))
+			require.NoError(t, err)
+			assert.Equal(t, test.want, root.Get("k").Text)
+		})
 	}
 }
 
 func TestLines(t *testing.T) {
-	root, err := Parse([]byte("// caf\xe9\r\n{/* \"\n */\"a\": \"x\ny\",\n\"a\":\n [\n1]}"))
+	root, err := Parse([]byte("// caf\xe9\r\n" + `{/* "
+ */"a": "x
+y",
+"a":
+ [
+1]}`))
 	require.NoError(t, err)
-	assert.Equal(t, []int{2, 3, 5, 7}, []int{root.Line, root.Items[0].Line, root.Get("a").Line, root.Get("a").Items[0].Line})
+	assert.Equal(t, 2, root.Line)
+	assert.Equal(t, 3, root.Items[0].Line)
+	assert.Equal(t, 5, root.Get("a").Line)
+	assert.Equal(t, 7, root.Get("a").Items[0].Line)
 }
 
 func TestSyntaxErrors(t *testing.T) {
-	for text, want := range map[string]string{
-		" \n":                            "line 1: the file is empty",
-		"{\n# comment\n}":                "line 2: invalid JSON",
-		"{'a': 1}":                       "line 1: invalid JSON",
-		"{\"a\": \"x\ny\",\n,}":          "line 3: invalid JSON",
-		"{/* open":                       "line 1: invalid JSON",
-		`{"a": "secret\q"}`:              "a string has a bad escape or no closing quote",
-		"{}\n=======\n{}\n>>>>>>> other": "line 4: the file has merge-conflict markers",
-		strings.Repeat("[", 1<<20):       "nested more than 100 deep",
+	for name, test := range map[string]struct{ text, want string }{
+		"only white space":    {" \n", "line 1: the file is empty"},
+		"single quotes":       {"{'a': 1}", "line 1: invalid JSON"},
+		"an unclosed comment": {"{/* open", "line 1: invalid JSON"},
+		"a bad escape":        {`{"a": "secret\q"}`, "a string has a bad escape or no closing quote"},
+		"deep nesting":        {strings.Repeat("[", 1<<20), "nested more than 100 deep"},
+		"a comment with a hash sign": {
+			text: `{
+# comment
+}`,
+			want: "line 2: invalid JSON",
+		},
+		"a fault after a raw line end": {
+			text: `{"a": "x
+y",
+,}`,
+			want: "line 3: invalid JSON",
+		},
+		// Tools would take these markers for real if they started lines of this file.
+		"a merge conflict": {"{}\n=======\n{}\n>>>>>>> other", "line 4: the file has merge-conflict markers"},
 	} {
-		_, err := Parse([]byte(text))
-		assert.ErrorContains(t, err, want)
+		t.Run(name, func(t *testing.T) {
+			_, err := Parse([]byte(test.text))
+			assert.ErrorContains(t, err, test.want)
+		})
 	}
 }
 
-// FuzzParse holds the parser against encoding/json on standard input.
+// FuzzParse compares the parser with encoding/json on text that is standard JSON.
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{`{"a": [1, "\ud83d\u0041"]}`, `"\\\""`, "{/**/}//", `"\ud83d`} {
 		f.Add([]byte(seed))
@@ -64,20 +96,39 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestQuirks(t *testing.T) {
-	for text, want := range map[string]string{
-		"{\"a\": [1,\n// 2\n]}":                   "line 2: CMake cannot read a comment",
-		"{\"a\":\n\n[/**/]}":                      "line 3: CMake cannot read a comment",
-		`{"a" /**/ : 1}`:                          "line 1: CMake 3 cannot read a comment",
-		"{\"a\": {}}// x\n/**/\n, 2}":             "line 3: this is after the bracket",
-		`/**/{/**/"a": /**/[/**/1/**/],/**/}/**/`: "",
-		`{"a": ["/**/ ]", "\" /**/ :",]}`:         "",
+	for name, test := range map[string]struct{ text, want string }{
+		"a comment after a trailing comma": {
+			text: `{"a": [1,
+// 2
+]}`,
+			want: "line 2: CMake cannot read a comment",
+		},
+		"a comment in an empty array": {
+			text: `{"a":
+
+[/**/]}`,
+			want: "line 3: CMake cannot read a comment",
+		},
+		"text after the root": {
+			text: `{"a": {}}// x
+/**/
+, 2}`,
+			want: "line 3: this is after the bracket",
+		},
+		"a comment before a colon":  {text: `{"a" /**/ : 1}`, want: "line 1: CMake 3 cannot read a comment"},
+		"comments that CMake reads": {text: `/**/{/**/"a": /**/[/**/1/**/],/**/}/**/`},
+		"comment marks in strings":  {text: `{"a": ["/**/ ]", "\" /**/ :",]}`},
 	} {
-		_, err := Parse([]byte(text))
-		require.NoError(t, err, text)
-		if quirks := Quirks([]byte(text)); want == "" {
-			assert.Empty(t, quirks, text)
-		} else if assert.Len(t, quirks, 1, text) {
-			assert.ErrorContains(t, &quirks[0], want)
-		}
+		t.Run(name, func(t *testing.T) {
+			_, err := Parse([]byte(test.text))
+			require.NoError(t, err)
+			quirks := Quirks([]byte(test.text))
+			if test.want == "" {
+				assert.Empty(t, quirks)
+				return
+			}
+			require.Len(t, quirks, 1)
+			assert.ErrorContains(t, &quirks[0], test.want)
+		})
 	}
 }

@@ -5,26 +5,27 @@ import "fmt"
 // The parser recurses, and takes some hundred bytes for each value. So these
 // limits are checked before it runs.
 const (
-	maxDepth  = 100
-	maxItems  = 50_000
-	maxValues = 2_000_000
+	maxDepth  = 100       // arrays and objects inside one another
+	maxItems  = 50_000    // in one array or object
+	maxValues = 2_000_000 // in the whole text
 )
 
-// A census counts a text's values from its punctuation.
-type census struct {
+// A valueCounter counts a text's values from its punctuation.
+type valueCounter struct {
 	// commas has a count for each array or object that is open.
 	commas []int
 	values int
 }
 
-// count takes an opening bracket or a comma, and names the limit that it passes, or returns "".
-func (c *census) count(punctuation byte) string {
+// count takes an opening bracket or a comma. It returns the message for a limit that is now passed, or "".
+func (c *valueCounter) count(punctuation byte) string {
 	if punctuation != ',' {
 		c.commas = append(c.commas, 0)
 	} else if len(c.commas) > 0 {
 		c.commas[len(c.commas)-1]++
 	}
-	switch c.values++; {
+	c.values++
+	switch {
 	case len(c.commas) > maxDepth:
 		return fmt.Sprintf("values are nested more than %d deep; flatten them", maxDepth)
 	case len(c.commas) > 0 && c.commas[len(c.commas)-1] >= maxItems:
@@ -36,7 +37,7 @@ func (c *census) count(punctuation byte) string {
 }
 
 // close takes a closing bracket, and reports whether it ends the root value.
-func (c *census) close() bool {
+func (c *valueCounter) close() bool {
 	if len(c.commas) == 0 {
 		return false
 	}

@@ -15,8 +15,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 )
 
-// A saved is a manifest with a random layout, in pieces.
-type saved struct {
+// A randomManifest is a manifest with a random layout, in pieces.
+type randomManifest struct {
 	encoding   input.Encoding
 	newline    string
 	head, tail string
@@ -24,17 +24,25 @@ type saved struct {
 	keys, entries, gaps []string
 }
 
-func drawManifest(t *rapid.T) saved {
+func drawManifest(t *rapid.T) randomManifest {
 	pick := func(texts ...string) string { return rapid.SampledFrom(texts).Draw(t, "text") }
-	m := saved{encoding: input.DetectEncoding([]byte(pick("", "\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"))), newline: pick("\n", "\r\n")}
-	gap := func() string {
-		return strings.ReplaceAll(pick("", " ", "\n  ", "\n\t", "\n\n    ", " /* é, } */ ", " // \"x\",\n", "\n// {\n  "), "\n", m.newline)
+	m := randomManifest{
+		encoding: input.DetectEncoding([]byte(pick("", "\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"))),
+		newline:  pick("\n", "\r\n"),
 	}
-	m.head, m.tail = gap()+`{"packages":`+gap()+"{", "}"+gap()+"}"+gap()
+	gap := func() string {
+		text := pick("", " ", "\n  ", "\n\t", "\n\n    ", " /* é, } */ ", " // \"x\",\n", "\n// {\n  ")
+		return strings.ReplaceAll(text, "\n", m.newline)
+	}
+	m.head = gap() + `{"packages":` + gap() + "{"
+	m.tail = "}" + gap() + "}" + gap()
 	m.keys = rapid.SliceOfNDistinct(rapid.SampledFrom([]string{"a", "c", "e", "g", "ü"}), 1, 5, rapid.ID).Draw(t, "keys")
 	m.gaps = []string{gap()}
 	for i, key := range m.keys {
-		m.entries = append(m.entries, `"`+key+`"`+gap()+":"+gap()+"{"+gap()+`"version":`+gap()+`"old `+key+`"`+gap()+`,"hash":"AB"`+pick("", ",")+gap()+"}")
+		entry := `"` + key + `"` + gap() + ":" + gap() + "{" + gap()
+		entry += `"version":` + gap() + `"old ` + key + `"` + gap()
+		entry += `,"hash":"AB"` + pick("", ",") + gap() + "}"
+		m.entries = append(m.entries, entry)
 		comma := ","
 		if i == len(m.keys)-1 {
 			comma = pick("", ",")
@@ -45,7 +53,7 @@ func drawManifest(t *rapid.T) saved {
 }
 
 // text joins the pieces from one gap to another.
-func (m saved) text(from, to int) string {
+func (m randomManifest) text(from, to int) string {
 	text := m.gaps[from]
 	for i := from; i < to; i++ {
 		text += m.entries[i] + m.gaps[i+1]
@@ -53,8 +61,8 @@ func (m saved) text(from, to int) string {
 	return text
 }
 
-// edited returns the text after an edit, which must be in the file's own form.
-func (m saved) edited(t *rapid.T, edit func(*Document) error) string {
+// edited returns the text after an edit, and checks that the encoding and the line ends stay.
+func (m randomManifest) edited(t *rapid.T, edit func(*Document) error) string {
 	d := parse(t, string(m.encoding.Encode([]byte(m.head+m.text(0, len(m.keys))+m.tail))))
 	hasLines := bytes.Contains(d.text, []byte("\n"))
 	require.NoError(t, edit(d))
@@ -66,11 +74,11 @@ func (m saved) edited(t *rapid.T, edit func(*Document) error) string {
 	return string(text)
 }
 
-// squeezed drops all that an edit may change next to its entry.
-var squeezed = strings.NewReplacer(" ", "", "\t", "", "\r", "", "\n", "", ",", "").Replace
+// withoutLayout drops the white space and commas, which an edit may change next to its entry.
+var withoutLayout = strings.NewReplacer(" ", "", "\t", "", "\r", "", "\n", "", ",", "").Replace
 
 // between returns what a text has in place of the gaps from one to another, and fails unless all else is as it was.
-func (m saved) between(t *rapid.T, text string, from, to int) string {
+func (m randomManifest) between(t *rapid.T, text string, from, to int) string {
 	rest, starts := strings.CutPrefix(text, m.head+strings.TrimSuffix(m.text(0, from), m.gaps[from]))
 	rest, ends := strings.CutSuffix(rest, strings.TrimPrefix(m.text(to, len(m.keys)), m.gaps[to])+m.tail)
 	require.True(t, starts && ends, text)
@@ -88,12 +96,12 @@ func TestAnEditChangesOnlyItsEntry(t *testing.T) {
 		assert.Equal(t, strings.Replace(m.text(i, i+1), "old "+m.keys[i], "new", 1), m.between(t, updated, i, i+1))
 
 		removed := m.edited(t, func(d *Document) error { return d.Delete(entry) })
-		assert.Equal(t, squeezed(m.gaps[i]+m.gaps[i+1]), squeezed(m.between(t, removed, i, i+1)))
+		assert.Equal(t, withoutLayout(m.gaps[i]+m.gaps[i+1]), withoutLayout(m.between(t, removed, i, i+1)))
 
 		added := m.edited(t, func(d *Document) error { return d.Set([]string{"packages", "d", "version"}, "new") })
 		at := slices.IndexFunc(parse(t, added).Get("packages").Items, func(v jsonc.Value) bool { return v.Key == "d" })
-		before, after, found := strings.Cut(squeezed(m.between(t, added, at, at)), `"d":{"version":"new"}`)
+		before, after, found := strings.Cut(withoutLayout(m.between(t, added, at, at)), `"d":{"version":"new"}`)
 		assert.True(t, found)
-		assert.Equal(t, squeezed(m.gaps[at]), before+after)
+		assert.Equal(t, withoutLayout(m.gaps[at]), before+after)
 	})
 }

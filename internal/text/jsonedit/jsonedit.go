@@ -16,16 +16,18 @@ import (
 
 // A Document is a parsed file. An edit makes the values that Get returned before it stale.
 type Document struct {
+	// text is the file after decoding, and encoding is the form in which it is written back.
 	text     []byte
 	encoding input.Encoding
-	root     *jsonc.Value
+	// root is always the syntax tree of text.
+	root *jsonc.Value
 }
 
 // Parse reads a file's bytes. Its error is a *jsonc.SyntaxError.
 func Parse(data []byte) (*Document, error) {
 	text, encoding := input.Decode(data)
 	root, err := jsonc.Parse(text)
-	return &Document{text, encoding, root}, err
+	return &Document{text: text, encoding: encoding, root: root}, err
 }
 
 // Bytes returns the file in its own encoding.
@@ -43,15 +45,17 @@ func (d *Document) Get(path ...string) *jsonc.Value {
 // Set gives a member a value, and makes the objects that lead to it. A new
 // member goes in its sorted place if the others are sorted, and else last.
 func (d *Document) Set(path []string, value any) error {
-	above, key := path[:len(path)-1], path[len(path)-1]
-	parent := d.Get(above...)
+	parentPath := path[:len(path)-1]
+	key := path[len(path)-1]
+	parent := d.Get(parentPath...)
 	if parent == nil {
-		return d.Set(above, Object{{key, value}})
-	} else if parent.Kind != jsonc.Object {
+		return d.Set(parentPath, Object{{key, value}})
+	}
+	if parent.Kind != jsonc.Object {
 		return fmt.Errorf("line %d has %s where an object is needed", parent.Line, parent.Kind)
 	}
 	if old := parent.Get(key); old != nil {
-		return d.apply(splice{old.Start, old.End, d.layoutIn(parent).render(value)})
+		return d.apply(splice{start: old.Start, end: old.End, text: d.layoutIn(parent).render(value)})
 	}
 	index := len(parent.Items)
 	if slices.IsSortedFunc(parent.Items, byKey) {
@@ -62,7 +66,7 @@ func (d *Document) Set(path []string, value any) error {
 
 func byKey(a, b jsonc.Value) int { return cmp.Compare(a.Key, b.Key) }
 
-// Append adds an item to an array, which replaces whatever else the path leads to.
+// Append adds an item to the array that a path leads to. If there is no array, a new one replaces whatever is there.
 func (d *Document) Append(path []string, value any) error {
 	array := d.Get(path...)
 	if array == nil || array.Kind != jsonc.Array {
@@ -71,34 +75,39 @@ func (d *Document) Append(path []string, value any) error {
 	return d.insert(array, len(array.Items), "", value)
 }
 
+// insert adds an item at an index of an object or array. For an object, head is the key with its colon.
 func (d *Document) insert(parent *jsonc.Value, index int, head string, value any) error {
 	l := d.layoutIn(parent)
 	item := head + l.render(value)
-	at, comma := parent.Start+1, len(parent.Items) > 0
+	at := parent.Start + 1
+	endsInComma := len(parent.Items) > 0
 	var edits []splice
 	if index > 0 {
 		at = parent.Items[index-1].End
-		if found := d.commaAfter(at); found >= 0 {
-			at = found + 1
+		if comma := d.commaAfter(at); comma >= 0 {
+			at = comma + 1
 		} else {
-			edits, comma = append(edits, splice{at, at, ","}), false
+			// The new item is the last, and the file has no trailing comma here.
+			edits = append(edits, splice{start: at, end: at, text: ","})
+			endsInComma = false
 		}
 	}
-	if comma {
+	if endsInComma {
 		item += ","
 	}
 	switch {
 	case l.newline != "":
-		at, item = d.pastRemarks(at), l.newline+l.indent+item
+		at = d.skipSameLineComments(at)
+		item = l.newline + l.indent + item
 		if len(parent.Items) == 0 && !bytes.Contains(d.text[at:parent.End], []byte("\n")) {
-			item += l.newline + d.indentAt(parent.Head)
+			item += l.newline + d.indentAt(parent.Head) // the closing bracket gets its own line
 		}
 	case index > 0:
 		item = " " + item
-	case comma:
+	case endsInComma:
 		item += " "
 	}
-	return d.apply(append(edits, splice{at, at, item})...)
+	return d.apply(append(edits, splice{start: at, end: at, text: item})...)
 }
 
 // Delete removes each member that a path leads to. The comments around it stay.
@@ -113,41 +122,49 @@ func (d *Document) Delete(path []string) error {
 	return nil
 }
 
+// removal returns the splices that remove an item, with one comma and the white space that set it apart.
 func (d *Document) removal(parent *jsonc.Value, index int) []splice {
-	item := parent.Items[index]
-	start, end := item.Head, item.End
+	start := parent.Items[index].Head
+	end := parent.Items[index].End
 	var before, after []splice
-	switch comma := d.commaAfter(end); {
+	comma := d.commaAfter(end)
+	switch {
 	case comma >= 0 && isBlank(d.text[end:comma]):
 		end = comma + 1
-	case comma >= 0:
-		after = []splice{{comma, comma + 1, ""}}
-	case index > 0:
+	case comma >= 0: // a comment lies between the item and its comma
+		after = []splice{{start: comma, end: comma + 1}}
+	case index > 0: // the item is the last, so the comma before it goes
 		comma = d.commaAfter(parent.Items[index-1].End)
-		before = []splice{{comma, comma + 1, ""}}
+		before = []splice{{start: comma, end: comma + 1}}
 	}
+
+	// left and right take in the spaces and tabs on each side.
 	left := len(bytes.TrimRight(d.text[:start], " \t"))
 	right := len(d.text) - len(bytes.TrimLeft(d.text[end:], " \t"))
+	endsLine := d.text[right] == '\n' || bytes.HasPrefix(d.text[right:], []byte("\r\n"))
 	switch {
-	case isBlank(d.text[parent.Start+1:start]) && isBlank(d.text[end:parent.End-1]):
-		start, end = parent.Start+1, parent.End-1
-	case d.startsLine(start) && (d.text[right] == '\n' || bytes.HasPrefix(d.text[right:], []byte("\r\n"))):
-		start, end = left, right+bytes.IndexByte(d.text[right:], '\n')+1
+	case isBlank(d.text[parent.Start+1:start]) && isBlank(d.text[end:parent.End-1]): // only the brackets stay
+		start = parent.Start + 1
+		end = parent.End - 1
+	case d.startsLine(start) && endsLine: // the item's lines go whole
+		start = left
+		end = right + bytes.IndexByte(d.text[right:], '\n') + 1
 	case d.startsLine(start) || index == 0:
 		end = right
 	default:
 		start = left
 	}
-	return slices.Concat(before, []splice{{start, end, ""}}, after)
+	return slices.Concat(before, []splice{{start: start, end: end}}, after)
 }
 
-// A splice replaces a span of the text.
+// A splice replaces the bytes from start up to end with a text.
 type splice struct {
 	start, end int
 	text       string
 }
 
-// apply makes splices that are in the order of the text.
+// apply makes splices, which must be in the order of the text, and parses the result.
+// If that is not JSON, the document stays as it was.
 func (d *Document) apply(splices ...splice) error {
 	text := d.text
 	for _, s := range slices.Backward(splices) {
@@ -157,11 +174,13 @@ func (d *Document) apply(splices ...splice) error {
 	if err != nil {
 		return fmt.Errorf("its layout does not allow the edit: %w", err)
 	}
-	d.text, d.root = text, root
+	d.text = text
+	d.root = root
 	return nil
 }
 
-// layoutIn returns how the items of an object or array are laid out.
+// layoutIn returns how the items of an object or array are laid out. It follows the last
+// item, or the root object if there is none.
 func (d *Document) layoutIn(parent *jsonc.Value) layout {
 	l := layout{newline: "\n", step: "    "}
 	if bytes.Contains(d.text, []byte("\r\n")) {

@@ -22,19 +22,57 @@ func parse(t require.TestingT, text string) *Document {
 }
 
 func TestSetAndDeleteAreInverse(t *testing.T) {
-	for before, after := range map[string]string{
-		"{}\n":                               "{\n    \"b\": {\n        \"x\": true\n    }\n}\n",
-		`{"a": 1, "c": 2}`:                   `{"a": 1, "b": {"x": true}, "c": 2}`,
-		`{"c": 2}`:                           `{"b": {"x": true}, "c": 2}`,
-		"{\n  \"z\": 1,\n  \"a\": 2,\n}":     "{\n  \"z\": 1,\n  \"a\": 2,\n  \"b\": {\n    \"x\": true\n  },\n}",
-		"{ // top\n // c\n \"c\": 1\n}":      "{ // top\n \"b\": {\n  \"x\": true\n },\n // c\n \"c\": 1\n}",
-		"\ufeff{\r\n\t\"a\": 1 // a,\r\n} x": "\ufeff{\r\n\t\"a\": 1, // a,\r\n\t\"b\": {\r\n\t\t\"x\": true\r\n\t}\r\n} x",
+	for name, test := range map[string]struct{ before, after string }{
+		"an empty object": {
+			before: "{}\n",
+			after: `{
+    "b": {
+        "x": true
+    }
+}
+`,
+		},
+		"between sorted keys":  {`{"a": 1, "c": 2}`, `{"a": 1, "b": {"x": true}, "c": 2}`},
+		"before the first key": {`{"c": 2}`, `{"b": {"x": true}, "c": 2}`},
+		"unsorted keys and a trailing comma": {
+			before: `{
+  "z": 1,
+  "a": 2,
+}`,
+			after: `{
+  "z": 1,
+  "a": 2,
+  "b": {
+    "x": true
+  },
+}`,
+		},
+		"comments stay with their neighbours": {
+			before: `{ // top
+ // c
+ "c": 1
+}`,
+			after: `{ // top
+ "b": {
+  "x": true
+ },
+ // c
+ "c": 1
+}`,
+		},
+		// A raw string cannot hold a byte-order mark or a carriage return.
+		"a byte-order mark, CRLF and tabs": {
+			before: "\ufeff{\r\n\t\"a\": 1 // a,\r\n} x",
+			after:  "\ufeff{\r\n\t\"a\": 1, // a,\r\n\t\"b\": {\r\n\t\t\"x\": true\r\n\t}\r\n} x",
+		},
 	} {
-		d := parse(t, before)
-		require.NoError(t, d.Set([]string{"b", "x"}, true))
-		assert.Equal(t, after, string(d.Bytes()))
-		require.NoError(t, d.Delete([]string{"b"}))
-		assert.Equal(t, before, string(d.Bytes()))
+		t.Run(name, func(t *testing.T) {
+			d := parse(t, test.before)
+			require.NoError(t, d.Set([]string{"b", "x"}, true))
+			assert.Equal(t, test.after, string(d.Bytes()))
+			require.NoError(t, d.Delete([]string{"b"}))
+			assert.Equal(t, test.before, string(d.Bytes()))
+		})
 	}
 }
 
@@ -101,19 +139,29 @@ func TestNoCommentIsLost(t *testing.T) {
 }
 
 func TestFormatKeepsTheFilesForm(t *testing.T) {
-	for _, mark := range []string{"", "\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"} {
-		encoding := input.DetectEncoding([]byte(mark))
-		d := parse(t, string(encoding.Encode([]byte("/* a\r\n b */ {\"é\":1}\r\n"))))
-		assert.Equal(t, encoding.Encode([]byte("/* a\r\n b */\r\n{\r\n  \"é\": 1\r\n}\r\n")), d.Format(Style{Indent: "  "}))
+	for name, mark := range map[string]string{
+		"UTF-8":             "",
+		"UTF-8 with a mark": "\xef\xbb\xbf",
+		"UTF-16LE":          "\xff\xfe",
+		"UTF-16BE":          "\xfe\xff",
+	} {
+		t.Run(name, func(t *testing.T) {
+			encoding := input.DetectEncoding([]byte(mark))
+			d := parse(t, string(encoding.Encode([]byte("/* a\r\n b */ {\"é\":1}\r\n"))))
+			want := encoding.Encode([]byte("/* a\r\n b */\r\n{\r\n  \"é\": 1\r\n}\r\n"))
+			assert.Equal(t, want, d.Format(Style{Indent: "  "}))
+		})
 	}
 }
 
 // meaning is a value as CMake reads it, in which the last of a repeated key counts.
 func meaning(value *jsonc.Value) any {
-	object, array := map[string]any{}, []any{}
+	object := map[string]any{}
+	array := []any{}
 	for i := range value.Items {
 		item := meaning(&value.Items[i])
-		object[value.Items[i].Key], array = item, append(array, item)
+		object[value.Items[i].Key] = item
+		array = append(array, item)
 	}
 	switch value.Kind {
 	case jsonc.Object:
@@ -125,8 +173,13 @@ func meaning(value *jsonc.Value) any {
 }
 
 var fuzzSeeds = []string{
-	"{}", "// a\n{\"b\": [1.10, {}, [],], /* c */ \"a\" // d\n : {\"x\": \"\\u00e9\"}, \"a\": null} // e",
-	"\ufeff{\r\n\t\"a\": 1,\r\n\t\"c\": [\r\n\t]\r\n}\r\n", "{\n \"a\": 1,\r \"b\": 2 // c\r // d\n}", "\xff\xfe{\x00}\x00",
+	"{}",
+	`// a
+{"b": [1.10, {}, [],], /* c */ "a" // d
+ : {"x": "\u00e9"}, "a": null} // e`,
+	"\ufeff{\r\n\t\"a\": 1,\r\n\t\"c\": [\r\n\t]\r\n}\r\n",
+	"{\n \"a\": 1,\r \"b\": 2 // c\r // d\n}",
+	"\xff\xfe{\x00}\x00",
 }
 
 func FuzzFormat(f *testing.F) {
@@ -152,20 +205,21 @@ func FuzzEdit(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text, key, value string) {
 		d, err := Parse([]byte(text))
-		if err != nil || d.root.Kind != jsonc.Object || d.encoding.IsUTF16() && !utf8.ValidString(key+" "+value) {
+		cannotEncode := d.encoding.IsUTF16() && !utf8.ValidString(key+" "+value)
+		if err != nil || d.root.Kind != jsonc.Object || cannotEncode {
 			t.Skip()
 		}
 		want := meaning(d.root).(map[string]any)
-		holds := func(err error) {
+		checkEdit := func(err error) {
 			require.NoError(t, err)
 			require.Equal(t, want, meaning(parse(t, string(d.Bytes())).root))
 		}
 		list, _ := want[key].([]any)
 		want[key] = append(list, "a string "+value)
-		holds(d.Append([]string{key}, value))
+		checkEdit(d.Append([]string{key}, value))
 		want[key] = "a string " + value
-		holds(d.Set([]string{key}, value))
+		checkEdit(d.Set([]string{key}, value))
 		delete(want, key)
-		holds(d.Delete([]string{key}))
+		checkEdit(d.Delete([]string{key}))
 	})
 }

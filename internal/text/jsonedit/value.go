@@ -19,22 +19,27 @@ type Member struct {
 }
 
 // With returns a copy of the object with one more member.
-func (o Object) With(key string, value any) Object { return append(slices.Clip(o), Member{key, value}) }
+func (o Object) With(key string, value any) Object {
+	return append(slices.Clip(o), Member{key, value})
+}
 
 // A literal is written as it is.
 type literal string
 
 // Copy returns a value of the document, less its comments, for writing to another.
 func (d *Document) Copy(value *jsonc.Value) any {
-	object, array := Object{}, []any{}
-	for i := range value.Items {
-		item := d.Copy(&value.Items[i])
-		object, array = append(object, Member{value.Items[i].Key, item}), append(array, item)
-	}
 	switch value.Kind {
 	case jsonc.Object:
+		object := Object{}
+		for _, member := range value.Items {
+			object = append(object, Member{member.Key, d.Copy(&member)})
+		}
 		return object
 	case jsonc.Array:
+		array := []any{}
+		for _, item := range value.Items {
+			array = append(array, d.Copy(&item))
+		}
 		return array
 	case jsonc.String:
 		return value.Text
@@ -48,12 +53,19 @@ func Marshal(value any, indent string) []byte {
 	return []byte(layout{newline: "\n", step: indent}.render(value) + "\n")
 }
 
-// A layout places a value that starts on a line with the given indent. The zero
-// layout keeps it on that line.
-type layout struct{ newline, indent, step string }
+// A layout says how to write a value over several lines. The zero layout keeps it on one.
+type layout struct {
+	newline string
+	// indent is that of the line on which the value starts.
+	indent string
+	// step is added to the indent for each level of nesting.
+	step string
+}
 
+// render returns a value as JSON. [Object] lists the types that it takes.
 func (l layout) render(value any) string {
-	inner := layout{l.newline, l.indent + l.step, l.step}
+	inner := l
+	inner.indent += l.step
 	var items []string
 	brackets := "[]"
 	switch value := value.(type) {
@@ -78,7 +90,7 @@ func (l layout) render(value any) string {
 	return brackets[:1] + next + strings.Join(items, ","+next) + l.newline + l.indent + brackets[1:]
 }
 
-// quote escapes just what jq does.
+// quote returns a JSON string in which just those characters are escaped that jq escapes.
 func quote(text string) string {
 	out := []byte{'"'}
 	for _, c := range []byte(text) {

@@ -1,24 +1,16 @@
 package jsonedit
 
-import "bytes"
+import (
+	"bytes"
 
-// These read what lies between the values of the syntax tree, which is only
-// white space, comments, commas and colons.
+	"github.com/lockstep-build/lockstep/internal/text/jsonc"
+)
+
+// This file reads the gaps between the values of the syntax tree, which hold
+// only white space, comments, commas and colons.
 
 // commentAt returns the length of the comment that starts at an offset, or 0.
-func (d *Document) commentAt(at int) int {
-	rest := d.text[at:]
-	if bytes.HasPrefix(rest, []byte("//")) {
-		if length := bytes.IndexAny(rest, "\r\n"); length >= 0 {
-			return length
-		}
-		return len(rest)
-	}
-	if body, ok := bytes.CutPrefix(rest, []byte("/*")); ok {
-		return bytes.Index(body, []byte("*/")) + len("/**/")
-	}
-	return 0
-}
+func (d *Document) commentAt(at int) int { return jsonc.CommentLength(d.text[at:]) }
 
 // commaAfter returns the offset of the comma that follows a value's end, or -1.
 func (d *Document) commaAfter(at int) int {
@@ -31,8 +23,8 @@ func (d *Document) commaAfter(at int) int {
 	return at
 }
 
-// pastRemarks returns the end of the comments that follow an offset on its line.
-func (d *Document) pastRemarks(at int) int {
+// skipSameLineComments returns the end of the comments that follow an offset on its line, or else the offset.
+func (d *Document) skipSameLineComments(at int) int {
 	for {
 		next := len(d.text) - len(bytes.TrimLeft(d.text[at:], " \t"))
 		length := d.commentAt(next)
@@ -43,9 +35,9 @@ func (d *Document) pastRemarks(at int) int {
 	}
 }
 
-// comments returns those between two offsets: the ones on the first line, and the rest.
-func (d *Document) comments(start, end int) (remarks, rest []string) {
-	into := &remarks
+// comments returns the comments between two offsets: those on the line of start, and the rest.
+func (d *Document) comments(start, end int) (sameLine, rest []string) {
+	into := &sameLine
 	for at := start; at < end; at++ {
 		if length := d.commentAt(at); length > 0 {
 			*into = append(*into, string(withLF(d.text[at:at+length])))
@@ -54,7 +46,7 @@ func (d *Document) comments(start, end int) (remarks, rest []string) {
 			into = &rest
 		}
 	}
-	return remarks, rest
+	return sameLine, rest
 }
 
 // indentAt returns the white space that starts an offset's line.
@@ -63,6 +55,7 @@ func (d *Document) indentAt(at int) string {
 	return string(line[:len(line)-len(bytes.TrimLeft(line, " \t"))])
 }
 
+// startsLine reports whether only indentation lies between a line end and an offset.
 func (d *Document) startsLine(at int) bool {
 	return bytes.HasSuffix(bytes.TrimRight(d.text[:at], " \t"), []byte("\n"))
 }
