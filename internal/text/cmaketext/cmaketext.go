@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// HashDigits gives the length of each digest that CMake can check.
+// HashDigits gives the number of hex digits for each algorithm that CMake can check, by CMake's name for it.
 var HashDigits = map[string]int{
 	"MD5": 32, "SHA1": 40, "SHA224": 56, "SHA256": 64, "SHA384": 96, "SHA512": 128,
 	"SHA3_224": 56, "SHA3_256": 64, "SHA3_384": 96, "SHA3_512": 128,
@@ -21,13 +21,14 @@ func IsTrue(text string) bool {
 	return text != "NOTFOUND" && !strings.HasSuffix(text, "-NOTFOUND")
 }
 
-// VersionLess is CMake's VERSION_LESS. A side that reaches anything other than
-// digits and dots stays there and reads as 0.
+// VersionLess is CMake's VERSION_LESS. From its first character that is neither a digit
+// nor a dot, all of a version's remaining numbers read as 0: "1.0rc1.5" equals "1.0".
 func VersionLess(a, b string) bool {
 	for startsWithDigit(a) || startsWithDigit(b) {
 		var x, y string
 		x, a = cutNumber(a)
 		y, b = cutNumber(b)
+		// The numbers are compared as text, since they may be too large for an int.
 		if order := cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y)); order != 0 {
 			return order < 0
 		}
@@ -37,7 +38,7 @@ func VersionLess(a, b string) bool {
 
 func startsWithDigit(s string) bool { return s != "" && '0' <= s[0] && s[0] <= '9' }
 
-// cutNumber splits off leading digits, less their leading zeros, and one dot.
+// cutNumber returns the digits at the start of s, less their leading zeros, and what follows them and one dot.
 func cutNumber(s string) (number, rest string) {
 	rest = strings.TrimLeft(s, "0123456789")
 	return strings.TrimLeft(s[:len(s)-len(rest)], "0"), strings.TrimPrefix(rest, ".")

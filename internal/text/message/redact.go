@@ -2,8 +2,10 @@ package message
 
 import "regexp"
 
-// A login ends at the last "@" before the path. A password with a bare "/", "?"
-// or "#" shows by a start that is no port, and ends at the last "@" of all.
+// The patterns named InURL take one whole URL. Those named InText find URLs among other words.
+//
+// A login ends at the last "@" before the path. A password may also have a bare "/", "?" or "#".
+// That shows when what follows the ":" is no port number, and the login then ends at the last "@" of all.
 var (
 	loginInURL  = regexp.MustCompile(`(?s)://([^/?#@:\[]*:(\d*[^\d/?#@][^/?#@]*)?[/?#].*|[^/?#]*)@`)
 	loginInText = regexp.MustCompile(`://([^\s/?#@:\[]*:(\d*[^\s\d/?#@][^\s/?#@]*)?[/?#]\S*|[^\s/]*)@`)

@@ -5,43 +5,43 @@ import "strings"
 // maxSuggestLength bounds the work, which grows with the square of a word's length.
 const maxSuggestLength = 200
 
-// Closest returns the candidate that word is a likely misspelling of, or "".
-func Closest(word string, candidates []string) string {
+// DidYouMean returns `; did you mean "x"?` for the candidate that word is most
+// likely a misspelling of, or "" if none is close. Of equally close ones, the first wins.
+func DidYouMean(word string, candidates []string) string {
 	if len(word) > maxSuggestLength {
 		return ""
 	}
-	word = fold(word)
-	best, limit := "", 2
+	word = foldSpelling(word)
+	maxEdits := 2
 	if len(word) <= 5 {
-		limit = 1
+		maxEdits = 1
 	}
+	closest := ""
 	for _, candidate := range candidates {
-		folded := fold(candidate)
-		if max(len(word)-len(folded), len(folded)-len(word)) > limit {
+		folded := foldSpelling(candidate)
+		if max(len(word)-len(folded), len(folded)-len(word)) > maxEdits {
 			continue
 		}
-		if d := distance(word, folded); d <= limit {
-			best, limit = candidate, d-1
+		if edits := editDistance(word, folded); edits <= maxEdits {
+			closest = candidate
+			maxEdits = edits - 1 // a later candidate must be closer
 		}
 	}
-	return best
-}
-
-// DidYouMean returns `; did you mean "x"?` for the closest candidate, or "".
-func DidYouMean(word string, candidates []string) string {
-	if closest := Closest(word, candidates); closest != "" {
-		return `; did you mean "` + closest + `"?`
+	if closest == "" {
+		return ""
 	}
-	return ""
+	return `; did you mean "` + closest + `"?`
 }
 
-func fold(word string) string {
+// foldSpelling removes the differences that count as no edit: case, and "-" for "_".
+func foldSpelling(word string) string {
 	return strings.ReplaceAll(strings.ToLower(word), "-", "_")
 }
 
-// distance counts the insertions, deletions, replacements and swaps of
+// editDistance counts the insertions, deletions, replacements and swaps of
 // neighbours that turn a into b.
-func distance(a, b string) int {
+func editDistance(a, b string) int {
+	// rows[i][j] is the distance from a[:i] to b[:j].
 	rows := make([][]int, len(a)+1)
 	for i := range rows {
 		rows[i] = make([]int, len(b)+1)

@@ -6,9 +6,10 @@ import (
 	"strings"
 )
 
+// plain matches a word in which no character means anything to a shell.
 var plain = regexp.MustCompile(`^[\w./:=@%+,-]+$`)
 
-// Quote returns a word in single quotes.
+// Quote returns a word in single quotes, so that a shell reads it as exactly that word.
 func Quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
 // Word returns a word with quotes only if it needs them.
