@@ -29,8 +29,10 @@ type Severity string
 
 // The severities.
 const (
+	// Warning marks a likely mistake, after which the work goes on.
 	Warning Severity = "warning"
-	Error   Severity = "error"
+	// Error marks a fault that leaves the result incomplete.
+	Error Severity = "error"
 )
 
 // A Diagnostic is one fault in the input.
@@ -50,10 +52,11 @@ func (d Diagnostic) String() string {
 	for i, line := range lines {
 		lines[i] = message.Printable(strings.ReplaceAll(strings.TrimSuffix(line, "\r"), "\t", "    "))
 	}
-	parts := []string{message.Printable(d.Pos.String()), string(d.Severity), d.Package, strings.Join(lines, "\n")}
-	if message.Printable(d.Package) != d.Package {
-		parts[2] = strconv.Quote(d.Package)
+	pkg := d.Package
+	if message.Printable(pkg) != pkg {
+		pkg = strconv.Quote(pkg)
 	}
+	parts := []string{message.Printable(d.Pos.String()), string(d.Severity), pkg, strings.Join(lines, "\n")}
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")
 }
 
@@ -62,12 +65,12 @@ type Diagnostics []Diagnostic
 
 // Errorf adds an error.
 func (ds *Diagnostics) Errorf(pos Position, pkg, format string, args ...any) {
-	*ds = append(*ds, Diagnostic{Error, pos, pkg, fmt.Sprintf(format, args...)})
+	*ds = append(*ds, Diagnostic{Severity: Error, Pos: pos, Package: pkg, Message: fmt.Sprintf(format, args...)})
 }
 
 // Warnf adds a warning.
 func (ds *Diagnostics) Warnf(pos Position, pkg, format string, args ...any) {
-	*ds = append(*ds, Diagnostic{Warning, pos, pkg, fmt.Sprintf(format, args...)})
+	*ds = append(*ds, Diagnostic{Severity: Warning, Pos: pos, Package: pkg, Message: fmt.Sprintf(format, args...)})
 }
 
 // HasErrors reports whether any diagnostic is an error.
@@ -78,8 +81,12 @@ func (ds Diagnostics) HasErrors() bool {
 // Sort orders the diagnostics by file and line, and drops repeats.
 func (ds *Diagnostics) Sort() {
 	slices.SortFunc(*ds, func(a, b Diagnostic) int {
-		return cmp.Or(cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(a.Pos.Line, b.Pos.Line),
-			cmp.Compare(a.Package, b.Package), cmp.Compare(a.Message, b.Message))
+		return cmp.Or(
+			cmp.Compare(a.Pos.File, b.Pos.File),
+			cmp.Compare(a.Pos.Line, b.Pos.Line),
+			cmp.Compare(a.Package, b.Package),
+			cmp.Compare(a.Message, b.Message),
+		)
 	})
 	*ds = slices.Compact(*ds)
 }

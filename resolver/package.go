@@ -28,9 +28,11 @@ type Package struct {
 	// Options are CMake variables for the package: "NAME VALUE", or "NAME" for ON.
 	Options []string
 	// FindArgs are extra words for find_package.
-	FindArgs       []string
+	FindArgs []string
+	// ExcludeFromAll keeps the package's targets out of CMake's default build.
 	ExcludeFromAll bool
-	Lookup         Lookup
+	// Lookup says when an installed copy is used in place of Source.
+	Lookup Lookup
 
 	// Environment lists the environment variables that went into the values above.
 	Environment []EnvironmentUse
@@ -48,7 +50,9 @@ type Tool string
 
 // The tools.
 const (
-	CPMUtil     Tool = "cpmutil"
+	// CPMUtil is the tool of an entry in a cpmfile.json.
+	CPMUtil Tool = "cpmutil"
+	// RapidsCMake is the tool of an entry in a versions.json or an override file.
 	RapidsCMake Tool = "rapids-cmake"
 )
 
@@ -89,9 +93,12 @@ type PatchMethod string
 
 // The patch methods.
 const (
+	// PatchProgram applies all of CPMUtil's patches, and those of rapids-cmake to an archive.
 	PatchProgram PatchMethod = "patch"
-	GitApply     PatchMethod = "git-apply"
-	GitAm        PatchMethod = "git-am"
+	// GitApply applies a .diff of rapids-cmake to a git source.
+	GitApply PatchMethod = "git-apply"
+	// GitAm applies a .patch of rapids-cmake to a git source.
+	GitAm PatchMethod = "git-am"
 )
 
 // A Patch is one change to a package's source tree.
@@ -107,9 +114,14 @@ type Patch struct {
 
 // sameAs reports whether two entries mean the same, wherever they stand.
 func (p Package) sameAs(q Package) bool {
-	return p.CMakeName == q.CMakeName && p.Version == q.Version && p.MinVersion == q.MinVersion &&
-		p.SourceSubdir == q.SourceSubdir && p.ExcludeFromAll == q.ExcludeFromAll && p.Lookup == q.Lookup &&
-		slices.Equal(p.Options, q.Options) && slices.Equal(p.FindArgs, q.FindArgs) &&
+	return p.CMakeName == q.CMakeName &&
+		p.Version == q.Version &&
+		p.MinVersion == q.MinVersion &&
+		p.SourceSubdir == q.SourceSubdir &&
+		p.ExcludeFromAll == q.ExcludeFromAll &&
+		p.Lookup == q.Lookup &&
+		slices.Equal(p.Options, q.Options) &&
+		slices.Equal(p.FindArgs, q.FindArgs) &&
 		p.Source.sameAs(q.Source) &&
 		slices.EqualFunc(p.Patches, q.Patches, func(a, b Patch) bool {
 			return a.Method == b.Method && a.Required == b.Required && bytes.Equal(a.Content, b.Content)

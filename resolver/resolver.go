@@ -18,8 +18,8 @@
 package resolver
 
 import (
-	"cmp"
 	"io/fs"
+	"maps"
 	"slices"
 )
 
@@ -40,33 +40,31 @@ type Options struct {
 // Resolve reads all the manifests and returns their packages, sorted by name.
 // If the diagnostics hold an error, the packages are incomplete.
 func Resolve(fsys fs.FS, options Options, formats ...Format) ([]Package, Diagnostics) {
-	var all []Package
+	entries := map[string][]Package{} // by key, in the order in which they were read
 	var diagnostics Diagnostics
 	for _, format := range formats {
 		packages, found := format.Read(fsys)
-		all = append(all, packages...)
+		for _, p := range packages {
+			if !options.Ignore[p.Name] {
+				entries[p.Name] = append(entries[p.Name], p)
+			}
+		}
 		diagnostics = append(diagnostics, found...)
 	}
-	all = slices.DeleteFunc(all, func(p Package) bool { return options.Ignore[p.Name] })
 	diagnostics = slices.DeleteFunc(diagnostics, func(d Diagnostic) bool {
 		return d.Package != "" && options.Ignore[d.Package]
 	})
-	slices.SortStableFunc(all, func(a, b Package) int { return cmp.Compare(a.Name, b.Name) })
 
-	packages := make([]Package, 0, len(all))
-	for len(all) > 0 {
-		count := 1
-		for count < len(all) && all[count].Name == all[0].Name {
-			count++
-		}
-		packages = append(packages, choose(all[:count], options.Prefer[all[0].Name], &diagnostics))
-		all = all[count:]
+	packages := make([]Package, 0, len(entries))
+	for _, key := range slices.Sorted(maps.Keys(entries)) {
+		packages = append(packages, choose(entries[key], options.Prefer[key], &diagnostics))
 	}
 	diagnostics.Sort()
 	return packages, diagnostics
 }
 
-// choose picks among the entries that several manifests have for one key.
+// choose picks among the entries that several manifests have for one key. It
+// takes that of the preferred manifest. If none is preferred, they must all mean the same.
 func choose(entries []Package, preferred string, diagnostics *Diagnostics) Package {
 	first := entries[0]
 	if preferred != "" {
@@ -74,7 +72,8 @@ func choose(entries []Package, preferred string, diagnostics *Diagnostics) Packa
 		if index >= 0 {
 			return entries[index]
 		}
-		diagnostics.Errorf(first.Pos, first.Name, "manifest=%s does not supply this key; name a manifest that does", preferred)
+		diagnostics.Errorf(first.Pos, first.Name,
+			"manifest=%s does not supply this key; name a manifest that does", preferred)
 		return first
 	}
 	for _, other := range entries[1:] {

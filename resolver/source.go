@@ -7,8 +7,11 @@ type SourceType string
 
 // The source types. A Source whose type is empty has nothing to fetch.
 const (
-	Archive  SourceType = "archive"
-	Git      SourceType = "git"
+	// Archive is one file to download and unpack.
+	Archive SourceType = "archive"
+	// Git is a ref of a git repository.
+	Git SourceType = "git"
+	// Prebuilt is an archive of binaries for each platform.
 	Prebuilt SourceType = "prebuilt"
 )
 
@@ -29,7 +32,8 @@ type Source struct {
 	CacheKey string
 
 	// Ref is a git tag, branch or commit. The manifest does not say which.
-	Ref     string
+	Ref string
+	// Shallow reports that the clone needs no history.
 	Shallow bool
 
 	// Platforms holds the archives of a prebuilt package, sorted by name.
@@ -73,11 +77,20 @@ func (h Hash) String() string {
 	return h.Algorithm + "=" + h.Hex
 }
 
+// sameAs reports whether two sources fetch the same, wherever they stand.
 func (s Source) sameAs(t Source) bool {
-	if (s.Fallback == nil) != (t.Fallback == nil) || s.Fallback != nil && !s.Fallback.sameAs(*t.Fallback) {
-		return false
+	sameFallback := s.Fallback == t.Fallback
+	if s.Fallback != nil && t.Fallback != nil {
+		sameFallback = s.Fallback.sameAs(*t.Fallback)
 	}
-	return s.Type == t.Type && s.URL == t.URL && s.Hash == t.Hash && s.HashURL == t.HashURL &&
-		s.Ref == t.Ref && s.Shallow == t.Shallow && slices.Equal(s.Platforms, t.Platforms) &&
-		s.Include == t.Include && s.SystemFallback == t.SystemFallback
+	return sameFallback &&
+		s.Type == t.Type &&
+		s.URL == t.URL &&
+		s.Hash == t.Hash &&
+		s.HashURL == t.HashURL &&
+		s.Ref == t.Ref &&
+		s.Shallow == t.Shallow &&
+		slices.Equal(s.Platforms, t.Platforms) &&
+		s.Include == t.Include &&
+		s.SystemFallback == t.SystemFallback
 }

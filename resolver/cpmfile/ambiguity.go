@@ -3,6 +3,7 @@ package cpmfile
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -17,8 +18,8 @@ type reading struct {
 	diagnostics resolver.Diagnostics
 }
 
-// aspects are the parts of a package on which dialects can disagree.
-var aspects = []struct {
+// properties are the parts of a package on which dialects can disagree.
+var properties = []struct {
 	name string
 	of   func(resolver.Package) string
 }{
@@ -35,26 +36,32 @@ var aspects = []struct {
 	{"CMake file to include", func(p resolver.Package) string { return p.Source.Include }},
 }
 
-// readAlike reads entries in each candidate dialect, and returns the answer if
-// they all give the same one. A dialect in which they have errors does not fit.
-func readAlike(common *shared, candidates []dialect, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
+// readWithCandidates reads entries in each candidate dialect, and keeps the readings that
+// have the fewest errors. It returns the newest of those, and reports an error if they differ.
+func (s *readState) readWithCandidates(
+	candidates []dialect, entries []entry.Entry, diagnostics *resolver.Diagnostics,
+) []resolver.Package {
 	readings := make([]reading, len(candidates))
+	fewest := math.MaxInt
 	for i, d := range candidates {
-		readings[i].dialect = d.name
-		readings[i].packages = d.read(common, entries, &readings[i].diagnostics)
+		r := &readings[i]
+		r.dialect = d.name
+		r.packages = d.read(s, entries, &r.diagnostics)
+		fewest = min(fewest, r.errorCount())
 	}
-	fewest := slices.MinFunc(readings, func(a, b reading) int { return cmp.Compare(a.errorCount(), b.errorCount()) }).errorCount()
 	readings = slices.DeleteFunc(readings, func(r reading) bool { return r.errorCount() > fewest })
 
 	newest := readings[len(readings)-1]
 	*diagnostics = append(*diagnostics, newest.diagnostics...)
-	if pos, differences := compare(readings); differences != "" {
+	if pos, differences := describeDifferences(readings); differences != "" {
 		var names []string
 		for _, r := range readings {
 			names = append(names, r.dialect)
 		}
-		diagnostics.Errorf(pos, "", "no CPMUtil.cmake was found, and these dialects fit but give different answers: %s\n%s"+
-			"Pass --dialect with the one that the project's CPMUtil.cmake has, or add \"# gazelle:lockstep_dialect NAME\" to the root BUILD file.",
+		diagnostics.Errorf(pos, "",
+			"no CPMUtil.cmake was found, and these dialects fit but give different answers: %s\n%s"+
+				"Pass --dialect with the one that the project's CPMUtil.cmake has, "+
+				`or add "# gazelle:lockstep_dialect NAME" to the root BUILD file.`,
 			strings.Join(names, ", "), differences)
 	}
 	return newest.packages
@@ -70,18 +77,20 @@ func (r reading) errorCount() int {
 	return count
 }
 
-// compare describes, for each aspect, the first package on which the readings differ.
-func compare(readings []reading) (first resolver.Position, differences string) {
+// describeDifferences lists, for each property, the first package on which the readings differ.
+// It also returns the position of the first package in that list. The text is "" if they agree.
+func describeDifferences(readings []reading) (first resolver.Position, differences string) {
 	var text strings.Builder
-	for _, aspect := range aspects {
+	for _, property := range properties {
 		for i, p := range readings[0].packages {
-			if !slices.ContainsFunc(readings, func(r reading) bool { return aspect.of(r.packages[i]) != aspect.of(p) }) {
+			differs := func(r reading) bool { return property.of(r.packages[i]) != property.of(p) }
+			if !slices.ContainsFunc(readings, differs) {
 				continue
 			}
 			first = cmp.Or(first, p.Pos)
-			fmt.Fprintf(&text, "  the %s of %s (%s):\n", aspect.name, p.Name, p.Pos)
+			fmt.Fprintf(&text, "  the %s of %s (%s):\n", property.name, p.Name, p.Pos)
 			for _, r := range readings {
-				fmt.Fprintf(&text, "    %s: %s\n", r.dialect, cmp.Or(aspect.of(r.packages[i]), "none"))
+				fmt.Fprintf(&text, "    %s: %s\n", r.dialect, cmp.Or(property.of(r.packages[i]), "none"))
 			}
 			break
 		}

@@ -17,6 +17,7 @@ import (
 
 // Manifests are the cpmfile.json files of one project. It is a [resolver.Format].
 type Manifests struct {
+	// Files are the manifests' paths in the file system that is read.
 	Files []string
 	// Dialect is one of [Dialects], or empty to detect it.
 	Dialect string
@@ -31,10 +32,11 @@ func Dialects() []string {
 	return names
 }
 
-// shared is what the readings of all the manifests have in common, so that its limits hold for the project.
-type shared struct {
-	patches *entry.Patches
-	filler  filler
+// A readState is shared by every manifest and every dialect that is tried, so
+// that the limits on patches and placeholders hold for the whole project.
+type readState struct {
+	patches  *entry.Patches
+	expander expander
 }
 
 // Read implements [resolver.Format].
@@ -42,41 +44,44 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	var diagnostics resolver.Diagnostics
 	chosen, known := dialectNamed(m.Dialect)
 	if m.Dialect != "" && !known {
-		diagnostics.Errorf(resolver.Position{}, "", "unknown dialect %q; use one of %s", m.Dialect, strings.Join(Dialects(), ", "))
+		diagnostics.Errorf(resolver.Position{}, "",
+			"unknown dialect %q; use one of %s", m.Dialect, strings.Join(Dialects(), ", "))
 		return nil, diagnostics
 	}
 
-	common := &shared{patches: entry.NewPatches(fsys)}
+	state := &readState{patches: entry.NewPatches(fsys)}
 	var packages []resolver.Package
-	var pooled, undecided []entry.Entry
+	// The entries of all the manifests are evidence for the dialect of those that have no CPMUtil.cmake.
+	var all, undecided []entry.Entry
 	for _, file := range m.Files {
 		entries := entry.Load(fsys, file, &diagnostics).Packages()
-		pooled = append(pooled, entries...)
+		all = append(all, entries...)
 		module := findModule(fsys, file, &diagnostics)
 		switch {
 		case known:
-			packages = append(packages, chosen.fittedTo(module).read(common, entries, &diagnostics)...)
+			packages = append(packages, chosen.fittedTo(module).read(state, entries, &diagnostics)...)
 		case module != "":
-			packages = append(packages, dialectOfModule(module).fittedTo(module).read(common, entries, &diagnostics)...)
+			packages = append(packages, dialectOfModule(module).fittedTo(module).read(state, entries, &diagnostics)...)
 		default:
 			undecided = append(undecided, entries...)
 		}
 	}
 	if len(undecided) > 0 {
-		packages = append(packages, readAlike(common, candidates(pooled), undecided, &diagnostics)...)
+		packages = append(packages, state.readWithCandidates(candidateDialects(all), undecided, &diagnostics)...)
 	}
-	if refusal := common.filler.refusal; refusal != nil {
-		return nil, refusal
+	if state.expander.limitError != nil {
+		return nil, state.expander.limitError
 	}
 	diagnostics.Sort()
 	return packages, diagnostics
 }
 
-// read returns one package for each entry.
-func (d dialect) read(common *shared, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
+// read returns one package for each entry, in the entries' order. Once the
+// placeholders have passed a limit, the remaining packages are left empty.
+func (d dialect) read(state *readState, entries []entry.Entry, diagnostics *resolver.Diagnostics) []resolver.Package {
 	packages := make([]resolver.Package, len(entries))
 	for i, e := range entries {
-		if common.filler.refusal != nil {
+		if state.expander.limitError != nil {
 			break
 		}
 		e.Diagnostics = diagnostics
@@ -94,9 +99,9 @@ func (d dialect) read(common *shared, entries []entry.Entry, diagnostics *resolv
 			e.Errorf(name.Pos, `"package" is empty; give the find_package name, or remove the field`)
 		}
 		if isPrebuilt(e) {
-			d.readPrebuilt(&common.filler, e, &p)
+			d.readPrebuilt(&state.expander, e, &p)
 		} else {
-			d.readSource(common, e, &p)
+			d.readSource(state, e, &p)
 		}
 		p.Lookup.Version = p.MinVersion
 		packages[i] = p

@@ -22,7 +22,8 @@ func findModule(fsys fs.FS, manifest string, diagnostics *resolver.Diagnostics) 
 				continue
 			}
 			text, encoding := input.Decode(data)
-			if pos.Line = input.ConflictLine(text); pos.Line > 0 {
+			pos.Line = input.ConflictLine(text)
+			if pos.Line > 0 {
 				diagnostics.Errorf(pos, "", input.Conflict)
 			} else if encoding.IsUTF16() {
 				diagnostics.Warnf(pos, "", "%s", input.UTF16("CMake"))
@@ -35,23 +36,21 @@ func findModule(fsys fs.FS, manifest string, diagnostics *resolver.Diagnostics) 
 
 // dialectOfModule tells the dialect from text that each generation added or removed.
 func dialectOfModule(module string) dialect {
+	has := func(text string) bool { return strings.Contains(module, text) }
 	name := "cpmfile-2025-08"
-	for _, sign := range []struct {
-		text    string
-		present bool
-		dialect string
-	}{
-		{"PKGNAME", true, "cpmfile-2026-09"},
-		{"sha sha", false, "cpmfile-2026-07"},
-		{"git_version", false, "cpmfile-2026-06"},
-		{"android-aarch64", true, "cpmfile-2025-12"},
-		{"_SHA}.tar.gz", true, "cpmfile-2025-11"},
-		{"linux-amd64", true, "cpmfile-2025-10"},
-	} {
-		if strings.Contains(module, sign.text) == sign.present {
-			name = sign.dialect
-			break
-		}
+	switch {
+	case has("PKGNAME"):
+		name = "cpmfile-2026-09"
+	case !has("sha sha"):
+		name = "cpmfile-2026-07"
+	case !has("git_version"):
+		name = "cpmfile-2026-06"
+	case has("android-aarch64"):
+		name = "cpmfile-2025-12"
+	case has("_SHA}.tar.gz"):
+		name = "cpmfile-2025-11"
+	case has("linux-amd64"):
+		name = "cpmfile-2025-10"
 	}
 	d, _ := dialectNamed(name)
 	return d
@@ -60,20 +59,28 @@ func dialectOfModule(module string) dialect {
 // wholeTag matches the version of a prebuilt entry that is already a release's whole tag.
 var wholeTag = regexp.MustCompile(`^v\d|-\d{10}-`)
 
-// evidence is what a project's entries show of their dialect.
+// evidence is what a project's entries show of their dialect. A field is true if any entry shows it.
 type evidence struct {
-	shaOrTag, gitVersion, oldFields, minVersion, repoAndVersion bool
-	firstPlatforms, wholeTag                                    bool
+	// These come from source entries.
+	shaOrTag       bool // "sha" or "tag"
+	gitVersion     bool // "git_version"
+	oldFields      bool // a field that only the dialects of 2025 read
+	minVersion     bool // "min_version"
+	repoAndVersion bool // "repo" and "version", with no "url"
+
+	// These come from prebuilt entries.
+	oldestPrebuilt bool // a field or a platform that only the oldest dialect has
+	wholeTag       bool // a "version" that matches wholeTag
 }
 
-func gather(entries []entry.Entry) evidence {
+func gatherEvidence(entries []entry.Entry) evidence {
 	var seen evidence
 	for _, e := range entries {
-		e.Diagnostics = new(resolver.Diagnostics) // reading the entry reports its faults
+		e.Diagnostics = new(resolver.Diagnostics) // faults are reported later, when a dialect reads the entry
 		has := func(key string) bool { return e.Text(key) != "" }
 		if isPrebuilt(e) {
 			seen.wholeTag = seen.wholeTag || wholeTag.MatchString(e.Text("version"))
-			seen.firstPlatforms = seen.firstPlatforms || has("cmake_filename") ||
+			seen.oldestPrebuilt = seen.oldestPrebuilt || has("cmake_filename") ||
 				slices.ContainsFunc(e.Fields("disabled_platforms"), func(f entry.Field) bool {
 					return f.Text == "linux" || f.Text == "solaris" || f.Text == "freebsd"
 				})
@@ -83,28 +90,32 @@ func gather(entries []entry.Entry) evidence {
 		seen.gitVersion = seen.gitVersion || has("git_version")
 		seen.oldFields = seen.oldFields || has("git_version") || has("key") || has("hash_suffix")
 		seen.minVersion = seen.minVersion || has("min_version")
-		seen.repoAndVersion = seen.repoAndVersion || has("repo") && has("version") && !has("url")
+		if has("repo") && has("version") && !has("url") {
+			seen.repoAndVersion = true
+		}
 	}
 	return seen
 }
 
-// candidates returns the dialects that fit a project that has no CPMUtil.cmake.
-func candidates(entries []entry.Entry) []dialect {
+// candidateDialects returns the dialects that fit a project that has no CPMUtil.cmake, oldest first.
+// There is always at least one.
+func candidateDialects(entries []entry.Entry) []dialect {
 	between := func(first, last string) []dialect {
 		return slices.DeleteFunc(dialects(), func(d dialect) bool {
 			return d.name < "cpmfile-"+first || d.name > "cpmfile-"+last
 		})
 	}
-	seen := gather(entries)
-	unified := seen.repoAndVersion && !seen.shaOrTag && !seen.gitVersion
+	seen := gatherEvidence(entries)
+	// From 2026-07, "version" alone says what to download.
+	versionOnly := seen.repoAndVersion && !seen.shaOrTag && !seen.gitVersion
 	switch {
-	case unified && seen.wholeTag:
+	case versionOnly && seen.wholeTag:
 		return between("2026-09", "2026-09")
-	case unified:
+	case versionOnly:
 		return between("2026-07", "2026-07")
-	case seen.firstPlatforms:
+	case seen.oldestPrebuilt:
 		return between("2025-08", "2025-08")
-	case seen.oldFields: // before min_version, which lingers unread in old manifests
+	case seen.oldFields: // tested before minVersion, since old manifests may have an unread "min_version"
 		return between("2025-08", "2025-12")
 	case seen.minVersion && seen.shaOrTag:
 		return between("2026-06", "2026-06")
@@ -112,7 +123,7 @@ func candidates(entries []entry.Entry) []dialect {
 		return between("2025-08", "2026-06")
 	}
 	// Nothing points to a dialect, and most of them take a "url" with no "version".
-	fresh := between("2026-07", "2026-07")
-	fresh[0].required = []string{"hash"}
-	return fresh
+	fallback := between("2026-07", "2026-07")
+	fallback[0].required = []string{"hash"}
+	return fallback
 }

@@ -8,30 +8,32 @@ import (
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
-// A filler replaces placeholders, in every dialect that is tried.
-type filler struct {
+// An expander replaces placeholders such as %VERSION%, within the limits on their size.
+// One serves every dialect that is tried.
+type expander struct {
 	expansion entry.Expansion
-	// refusal is the first limit that was passed. It is kept apart from a reading's
-	// errors, since it does not show that the dialect is the wrong one.
-	refusal resolver.Diagnostics
+	// limitError reports the first limit that was passed, or is nil. It is kept apart from
+	// a reading's errors, since it does not show that the dialect is the wrong one.
+	limitError resolver.Diagnostics
 }
 
-// allows reports whether an entry's field may expand to a length.
-func (f *filler) allows(e entry.Entry, key string, length int) bool {
-	if f.refusal != nil {
+// allows counts the length to which an entry's field expands, and reports whether the limits still hold.
+func (x *expander) allows(e entry.Entry, key string, length int) bool {
+	if x.limitError != nil {
 		return false
 	}
-	err := cmp.Or(entry.CheckExpanded(length), f.expansion.Add(length))
+	err := cmp.Or(entry.CheckExpanded(length), x.expansion.Add(length))
 	if err != nil {
-		f.refusal.Errorf(e.Field(key).Pos, e.Package, "%q %v", key, err)
+		x.limitError.Errorf(e.Field(key).Pos, e.Package, "%q %v", key, err)
 	}
 	return err == nil
 }
 
-// fill returns text, which is from an entry's field, with a value in place of a placeholder.
-func (f *filler) fill(e entry.Entry, key, text, placeholder, value string) string {
+// replace returns text, which is from an entry's field, with a value in place of a
+// placeholder. Past a limit it returns the text unchanged.
+func (x *expander) replace(e entry.Entry, key, text, placeholder, value string) string {
 	count := strings.Count(text, placeholder)
-	if count == 0 || !f.allows(e, key, len(text)+count*(len(value)-len(placeholder))) {
+	if count == 0 || !x.allows(e, key, len(text)+count*(len(value)-len(placeholder))) {
 		return text
 	}
 	if value == "" {

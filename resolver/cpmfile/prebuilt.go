@@ -12,7 +12,7 @@ import (
 )
 
 // readPrebuilt fills in a package from an entry whose "ci" is true.
-func (d dialect) readPrebuilt(f *filler, e entry.Entry, p *resolver.Package) {
+func (d dialect) readPrebuilt(x *expander, e entry.Entry, p *resolver.Package) {
 	for _, key := range []string{"repo", "version"} {
 		if field := e.Field(key); field.Text == "" {
 			e.Errorf(field.Pos, `%q is missing, and a "ci" entry requires it; add it`, key)
@@ -21,25 +21,28 @@ func (d dialect) readPrebuilt(f *filler, e entry.Entry, p *resolver.Package) {
 	if len(e.Fields("patches")) > 0 {
 		e.Warnf(e.Pos(), `a "ci" entry is never patched; remove "patches"`)
 	}
-	repo, name := e.Field("repo"), cmp.Or(e.Text("name"), e.Key())
-	p.Version, p.MinVersion = e.Text("version"), e.Text("min_version")
+	repo := e.Field("repo")
+	name := cmp.Or(e.Text("name"), e.Key())
+	p.Version = e.Text("version")
+	p.MinVersion = e.Text("min_version")
 	p.Lookup.Download = d.download
 	p.Source = resolver.Source{Type: resolver.Prebuilt, Pos: repo.Pos, SystemFallback: d.systemFallback}
 	if d.includesCMake {
 		file := e.Field("cmake_filename")
 		file.Text = cmp.Or(file.Text, name) + ".cmake"
-		p.Source.Include = e.Inside("cmake_filename", file)
+		p.Source.Include = e.PathInside("cmake_filename", file)
 	}
 
-	hashHost := when(d.hashFromGitHost, e.Text("git_host"))
+	hashHost := textIf(d.hashFromGitHost, e.Text("git_host"))
 	for _, platform := range d.enabledPlatforms(e) {
 		asset := fmt.Sprintf("/releases/download/%s%s/%s-%s-%[2]s.%[5]s",
 			d.releasePrefix, p.Version, name, platform, cmp.Or(e.Text("extension"), "tar.zst"))
-		url, hashURL := repositoryURL("", repo.Text)+asset, repositoryURL(hashHost, repo.Text)+asset+".sha512sum"
-		if !f.allows(e, "ci", len(url)+len(hashURL)) {
+		url := repositoryURL("", repo.Text) + asset
+		hashURL := repositoryURL(hashHost, repo.Text) + asset + ".sha512sum"
+		if !x.allows(e, "ci", len(url)+len(hashURL)) {
 			return
 		}
-		os, cpu := machine(platform)
+		os, cpu := splitPlatform(platform)
 		p.Source.Platforms = append(p.Source.Platforms, resolver.Platform{
 			Name:     platform,
 			OS:       os,
@@ -51,6 +54,8 @@ func (d dialect) readPrebuilt(f *filler, e entry.Entry, p *resolver.Package) {
 	}
 }
 
+// enabledPlatforms returns the dialect's platforms that an entry does not disable, sorted.
+// It warns of a disabled platform that looks misspelt.
 func (d dialect) enabledPlatforms(e entry.Entry) []string {
 	enabled := slices.Sorted(slices.Values(d.platforms))
 	for _, disabled := range e.Fields("disabled_platforms") {
@@ -65,8 +70,8 @@ func (d dialect) enabledPlatforms(e entry.Entry) []string {
 	return enabled
 }
 
-// machine returns the system and processor that a platform's name stands for.
-func machine(platform string) (os, cpu string) {
+// splitPlatform returns the system and processor that a platform's name stands for.
+func splitPlatform(platform string) (os, cpu string) {
 	os, cpu, _ = strings.Cut(platform, "-")
 	switch {
 	case cpu == "amd64" || platform == "linux":

@@ -9,5 +9,6 @@ import (
 )
 
 func TestSchemaHasEveryField(t *testing.T) {
-	assert.ElementsMatch(t, knownFields, testhost.SchemaNames(t, "../../schemas/cpmfile.schema.json", "definitions", "package", "properties"))
+	names := testhost.SchemaNames(t, "../../schemas/cpmfile.schema.json", "definitions", "package", "properties")
+	assert.ElementsMatch(t, knownFields, names)
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // readSource fills in a package from an entry that is not prebuilt.
-func (d dialect) readSource(common *shared, e entry.Entry, p *resolver.Package) {
+func (d dialect) readSource(state *readState, e entry.Entry, p *resolver.Package) {
 	for _, key := range d.required {
 		if field := e.Field(key); field.Text == "" {
 			e.Errorf(field.Pos, "%q is missing, and %s requires it; add it", key, d.name)
@@ -26,13 +26,13 @@ func (d dialect) readSource(common *shared, e entry.Entry, p *resolver.Package) 
 		}
 	}
 
-	r := d.revision(&common.filler, e)
-	p.Version = forge.Canonical(cmp.Or(r.version, r.tag, r.commit))
+	rev := d.revision(&state.expander, e)
+	p.Version = forge.Canonical(cmp.Or(rev.version, rev.tag, rev.commit))
 	p.MinVersion = e.Text(d.minVersionField)
-	p.Source = d.archive(e, r)
-	p.Source.CacheKey = d.cacheKey(e, r)
-	p.Patches = readPatches(common.patches, e)
-	p.SourceSubdir = e.Inside("source_subdir", e.Field("source_subdir"))
+	p.Source = d.archive(e, rev)
+	p.Source.CacheKey = d.cacheKey(e, rev)
+	p.Patches = readPatches(state.patches, e)
+	p.SourceSubdir = e.PathInside("source_subdir", e.Field("source_subdir"))
 	p.FindArgs = strings.Fields(e.Text("find_args"))
 	for _, option := range e.Fields("options") {
 		if cmaketext.SplitsList(option.Text) {
@@ -48,8 +48,8 @@ func (d dialect) readSource(common *shared, e entry.Entry, p *resolver.Package) 
 	}
 }
 
-// optional returns the text of one of versionedFields, if the dialect reads it.
-func (d dialect) optional(e entry.Entry, key string) string {
+// versionedText returns the text of one of versionedFields, or "" if the dialect does not read it.
+func (d dialect) versionedText(e entry.Entry, key string) string {
 	if !slices.Contains(d.fields, key) {
 		return ""
 	}
@@ -59,81 +59,72 @@ func (d dialect) optional(e entry.Entry, key string) string {
 // A revision holds the fields that pick a download, with placeholders filled in.
 type revision struct {
 	version, tag, commit, artifact string
-	snapshotSuffix                 string
+	// snapshotSuffix is the dialect's.
+	snapshotSuffix string
 }
 
-func (d dialect) revision(f *filler, e entry.Entry) revision {
-	r := revision{commit: d.optional(e, "sha"), snapshotSuffix: d.snapshotSuffix}
+// revision reads those fields of an entry, and replaces the placeholders that the dialect knows in each.
+func (d dialect) revision(x *expander, e entry.Entry) revision {
+	rev := revision{commit: d.versionedText(e, "sha"), snapshotSuffix: d.snapshotSuffix}
 	for _, key := range d.versionFields {
-		r.version = cmp.Or(r.version, e.Text(key))
+		rev.version = cmp.Or(rev.version, e.Text(key))
 	}
-	r.tag, r.artifact = e.Text(d.tagField), e.Text("artifact")
-	fillTag := func(placeholder, value string) { r.tag = f.fill(e, d.tagField, r.tag, placeholder, value) }
-	fillArtifact := func(placeholder, value string) { r.artifact = f.fill(e, "artifact", r.artifact, placeholder, value) }
+	rev.tag = e.Text(d.tagField)
+	rev.artifact = e.Text("artifact")
+	replaceInTag := func(placeholder, value string) {
+		rev.tag = x.replace(e, d.tagField, rev.tag, placeholder, value)
+	}
+	replaceInArtifact := func(placeholder, value string) {
+		rev.artifact = x.replace(e, "artifact", rev.artifact, placeholder, value)
+	}
 	if d.tagField == "version" {
-		fillTag("%NUMERIC_VERSION%", e.Text("numeric_version"))
-		fillArtifact("%NUMERIC_VERSION%", e.Text("numeric_version"))
-		r.version = r.tag
-		fillArtifact("%VERSION%", r.version)
+		replaceInTag("%NUMERIC_VERSION%", e.Text("numeric_version"))
+		replaceInArtifact("%NUMERIC_VERSION%", e.Text("numeric_version"))
+		rev.version = rev.tag
+		replaceInArtifact("%VERSION%", rev.version)
 	} else {
-		fillTag("%VERSION%", r.version)
-		fillArtifact("%VERSION%", r.version)
-		fillArtifact("%TAG%", r.tag)
+		replaceInTag("%VERSION%", rev.version)
+		replaceInArtifact("%VERSION%", rev.version)
+		replaceInArtifact("%TAG%", rev.tag)
 	}
-	return r
+	return rev
 }
 
-func (d dialect) cacheKey(e entry.Entry, r revision) string {
-	finished := map[string]string{"sha": r.commit[:min(4, len(r.commit))], "tag": r.tag}
+// cacheKey returns the name of the entry's folder in CPMUtil's cache, or "".
+func (d dialect) cacheKey(e entry.Entry, rev revision) string {
+	// These two fields are not used as they are written.
+	derived := map[string]string{"sha": rev.commit[:min(4, len(rev.commit))], "tag": rev.tag}
 	for _, key := range d.cacheKeys {
-		if text := cmp.Or(finished[key], e.Text(key)); text != "" {
+		if text := cmp.Or(derived[key], e.Text(key)); text != "" {
 			return text
 		}
 	}
 	return ""
 }
 
-// A locator returns a download's path below its repository, or "" if it does not apply.
-type locator func(revision) string
-
-func releaseAsset(r revision) string {
-	return when(r.tag != "" && r.artifact != "", "releases/download/"+r.tag+"/"+r.artifact)
-}
-func tagArchive(r revision) string { return when(r.tag != "", "archive/refs/tags/"+r.tag+".tar.gz") }
-func refArchive(r revision) string {
-	return when(r.tag != "", "archive/"+forge.Canonical(r.tag)+".tar.gz")
-}
-func commitArchive(r revision) string {
-	return when(r.commit != "", "archive/"+forge.Canonical(r.commit)+r.snapshotSuffix)
-}
-func masterArchive(r revision) string { return "archive/refs/heads/master" + r.snapshotSuffix }
-
-func when(applies bool, location string) string {
-	if applies {
-		return location
-	}
-	return ""
-}
-
-func (d dialect) archive(e entry.Entry, r revision) resolver.Source {
-	url, repo := e.Field("url"), e.Field("repo")
+// archive returns an entry's URL and hash. With no "url", the URL is built from "repo" and the revision.
+func (d dialect) archive(e entry.Entry, rev revision) resolver.Source {
+	url := e.Field("url")
+	repo := e.Field("repo")
 	source := resolver.Source{Type: resolver.Archive, URL: url.Text, Pos: url.Pos}
 	switch {
-	case url.Text != "":
+	case url.Text != "": // it is used as it is
 	case repo.Text == "":
 		e.Errorf(e.Pos(), `the entry has neither "url" nor "repo"; add one`)
 	default:
 		if strings.Contains(repo.Text, "://") {
-			e.Warnf(repo.Pos, `"repo" is put after the host's own URL; write it as OWNER/NAME, and any other host than GitHub in "git_host"`)
+			e.Warnf(repo.Pos, `"repo" is put after the host's own URL; `+
+				`write it as OWNER/NAME, and any other host than GitHub in "git_host"`)
 		}
 		location := ""
-		for _, locate := range d.locators {
-			location = cmp.Or(location, locate(r))
+		for _, pathOf := range d.downloadPaths {
+			location = cmp.Or(location, pathOf(rev))
 		}
 		if location == "" && !slices.Contains(d.required, d.tagField) {
 			e.Errorf(repo.Pos, `"repo" does not say what to download; add %q`, d.tagField)
 		}
-		source.URL, source.Pos = repositoryURL(e.Text("git_host"), repo.Text)+"/"+location, repo.Pos
+		source.URL = repositoryURL(e.Text("git_host"), repo.Text) + "/" + location
+		source.Pos = repo.Pos
 	}
 	for _, placeholder := range []string{"%VERSION%", "%TAG%", "%NUMERIC_VERSION%"} {
 		if strings.Contains(source.URL, placeholder) {
@@ -143,14 +134,10 @@ func (d dialect) archive(e entry.Entry, r revision) resolver.Source {
 
 	if hash := e.Field("hash"); hash.Text != "" {
 		source.Hash = e.Hash("SHA512", hash.Text, hash.Pos)
-	} else if suffix := d.optional(e, "hash_suffix"); suffix != "" {
+	} else if suffix := d.versionedText(e, "hash_suffix"); suffix != "" {
 		source.HashURL = source.URL + "." + suffix
 	}
 	return source
-}
-
-func repositoryURL(host, repo string) string {
-	return "https://" + cmp.Or(host, "github.com") + "/" + repo
 }
 
 // readPatches finds each patch in .patch/<key>/ of the nearest folder, from the

@@ -1,30 +1,39 @@
 package rapids
 
 import (
+	"slices"
+
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
-// merged is a default entry under its override. Either may be missing.
-type merged struct {
+// A mergedEntry is a package's default entry together with its override. One of the two may be missing.
+type mergedEntry struct {
 	// Entry is the override if there is one. It reports the package's faults.
 	entry.Entry
 	base, override entry.Entry
 }
 
-func merge(base, override entry.Entry) merged {
+// An entry gives its source by one of these pairs of fields.
+var (
+	gitFields     = []string{"git_url", "git_tag"}
+	archiveFields = []string{"url", "url_hash"}
+)
+
+// merge pairs an entry with its override. The package's name is spelled as in the default entry.
+func merge(base, override entry.Entry) mergedEntry {
 	if !override.Exists() {
-		return merged{Entry: base, base: base}
+		return mergedEntry{Entry: base, base: base}
 	}
 	if base.Exists() && base.Package != override.Package {
 		override.Package = base.Package
 		override.Warnf(override.Pos(), "the override spells the name %q; spell it as %s does", override.Key(), base.Pos())
 	}
-	return merged{Entry: override, base: base, override: override}
+	return mergedEntry{Entry: override, base: base, override: override}
 }
 
-// supplier returns the entry from which a field comes.
-func (m merged) supplier(key string) entry.Entry {
+// entryWith returns the entry from which a field comes: the override, unless only the default has the field.
+func (m mergedEntry) entryWith(key string) entry.Entry {
 	if m.base.Has(key) && !m.override.Has(key) {
 		return m.base
 	}
@@ -33,20 +42,23 @@ func (m merged) supplier(key string) entry.Entry {
 
 // field returns a merged field. An override that has a key of one mode, git or
 // archive, drops the keys of the other, even its own.
-func (m merged) field(key string) entry.Field {
-	isGit, isArchive := key == "git_url" || key == "git_tag", key == "url" || key == "url_hash"
-	if isGit && m.override.Has("url", "url_hash") || isArchive && m.override.Has("git_url", "git_tag") {
+func (m mergedEntry) field(key string) entry.Field {
+	droppedByArchive := slices.Contains(gitFields, key) && m.override.Has(archiveFields...)
+	droppedByGit := slices.Contains(archiveFields, key) && m.override.Has(gitFields...)
+	if droppedByArchive || droppedByGit {
 		return entry.Field{Pos: m.Pos()}
 	}
-	return m.supplier(key).Field(key)
+	return m.entryWith(key).Field(key)
 }
 
+// packageFields are those that rapids-cmake reads in an entry.
 var packageFields = []string{
 	"always_download", "exclude_from_all", "git_shallow", "git_tag", "git_url", "patches", "proprietary_binary",
 	"proprietary_binary_cuda_version_mapping", "source_subdir", "url", "url_hash", "version",
 }
 
-func (m merged) checkKeys() {
+// checkKeys warns of repeated and misspelt keys in both entries.
+func (m mergedEntry) checkKeys() {
 	for _, e := range []entry.Entry{m.base, m.override} {
 		e.CheckKeys(packageFields)
 		if e.Has("src_dir") {
@@ -55,8 +67,8 @@ func (m merged) checkKeys() {
 	}
 }
 
-// validate reports whether the merged entry has a version and exactly one source.
-func (m merged) validate() bool {
+// validate reports whether the merged entry has a version and exactly one source, and adds an error for each fault.
+func (m mergedEntry) validate() bool {
 	valid := true
 	fail := func(pos resolver.Position, format string, args ...any) {
 		m.Errorf(pos, format, args...)
@@ -68,8 +80,9 @@ func (m merged) validate() bool {
 		fail(version.Pos, `"version" is %q, which CMake takes for missing; write another, such as "0.0"`, version.Text)
 	}
 	modes := 0
-	for _, pair := range [][2]string{{"git_url", "git_tag"}, {"url", "url_hash"}} {
-		first, second := m.field(pair[0]), m.field(pair[1])
+	for _, pair := range [][]string{gitFields, archiveFields} {
+		first := m.field(pair[0])
+		second := m.field(pair[1])
 		switch {
 		case first.True() && !second.True():
 			fail(first.Pos, "the entry has %q but no %q; add it", pair[0], pair[1])
@@ -80,8 +93,9 @@ func (m merged) validate() bool {
 		}
 		modes++
 	}
+	overrideHasBoth := m.override.Has(gitFields...) && m.override.Has(archiveFields...)
 	switch {
-	case modes == 2 || m.override.Has("git_url", "git_tag") && m.override.Has("url", "url_hash"):
+	case modes == 2 || overrideHasBoth:
 		fail(m.Pos(), `the entry mixes "git_url" and "git_tag" with "url" and "url_hash"; keep one pair`)
 	case modes == 0 && !m.Has("proprietary_binary"):
 		fail(m.Pos(), `the entry has no source; add "git_url" and "git_tag", or "url" and "url_hash"`)
@@ -89,10 +103,12 @@ func (m merged) validate() bool {
 	return valid
 }
 
-func (m merged) download(patched bool) resolver.Download {
+// download returns when rapids-cmake skips the search for an installed copy.
+// The argument says whether the package has patches that rule such a copy out.
+func (m mergedEntry) download(patchesForceDownload bool) resolver.Download {
 	always := m.field("always_download")
 	switch {
-	case patched:
+	case patchesForceDownload:
 		return resolver.DownloadRequired
 	case always.True():
 		return resolver.DownloadPreferred

@@ -10,59 +10,59 @@ import (
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
+// patchFields are those that rapids-cmake reads in an item of "patches".
 var patchFields = []string{"build", "file", "fixed_in", "inline_patch", "issue", "required"}
 
-// methods gives the program for each kind of source and suffix of patch.
-var methods = map[resolver.SourceType]map[string]resolver.PatchMethod{
+// patchMethods gives the program for each kind of source and suffix of patch.
+var patchMethods = map[resolver.SourceType]map[string]resolver.PatchMethod{
 	resolver.Git:     {".diff": resolver.GitApply, ".patch": resolver.GitAm},
 	resolver.Archive: {".diff": resolver.PatchProgram, ".patch": resolver.PatchProgram},
 }
 
-// A selection is the outcome of an entry's list of patches.
-type selection struct {
-	applied []resolver.Patch
-	// changeBehaviour is false if the patches only affect building.
-	changeBehaviour bool
-}
-
-func (r reader) patches(m merged, s *scope, p resolver.Package) selection {
-	var result selection
+// selectPatches returns the patches that rapids-cmake applies to a package, and warns of those that it
+// skips by a likely mistake. changeBehaviour is false if there are none, or they only affect building.
+func (s *scope) selectPatches(m mergedEntry, p resolver.Package) (applied []resolver.Patch, changeBehaviour bool) {
+	// As in rapids-cmake, an item with no "fixed_in" inherits that of the one before it.
 	var fixedIn string
-	var fixed, listed, beyondBuild bool
-	for i, e := range m.supplier("patches").Objects("patches") {
+	var alreadyFixed bool
+
+	var anySelected, anyBeyondBuild bool
+	for i, e := range m.entryWith("patches").Objects("patches") {
 		e.CheckKeys(patchFields)
-		cut := slices.ContainsFunc([]string{"file", "fixed_in", "issue"}, func(key string) bool { return cmaketext.SplitsList(e.Text(key)) })
-		if e.Has("fixed_in") && !cut {
+		hasSemicolon := slices.ContainsFunc([]string{"file", "fixed_in", "issue"}, func(key string) bool {
+			return cmaketext.SplitsList(e.Text(key))
+		})
+		if e.Has("fixed_in") && !hasSemicolon {
 			fixedIn = e.Text("fixed_in")
-			fixed = cmaketext.IsTrue(fixedIn) && !cmaketext.VersionLess(p.Version, fixedIn)
+			alreadyFixed = cmaketext.IsTrue(fixedIn) && !cmaketext.VersionLess(p.Version, fixedIn)
 		}
-		if fixed {
+		if alreadyFixed {
 			if !e.Has("fixed_in") {
-				e.Warnf(e.Pos(), `the patch is skipped, since it inherits "fixed_in": %.40q from the one before it; give it its own, or ""`, fixedIn)
+				e.Warnf(e.Pos(), `the patch is skipped, since it inherits "fixed_in": %.40q from the one before it; `+
+					`give it its own, or ""`, fixedIn)
 			}
 			continue
 		}
-		beyondBuild = beyondBuild || cut || !e.Field("build").True()
+		anyBeyondBuild = anyBeyondBuild || hasSemicolon || !e.Field("build").True()
 		switch {
-		case cut:
+		case hasSemicolon:
 			e.Warnf(e.Pos(), `the patch is skipped, since rapids-cmake drops an entry that has a ";"; remove the semicolon`)
 		case !e.Field("file").True() && !e.Object("inline_patch").Exists():
 			e.Warnf(e.Pos(), `the patch is skipped, since it has neither "file" nor "inline_patch"; add one`)
 		case !e.Field("issue").True():
 			e.Warnf(e.Pos(), `the patch is skipped, since it has no "issue"; add one that says what it is for`)
 		default:
-			listed = true
-			if patch, ok := r.patch(e, i, s, methods[p.Source.Type]); ok {
-				result.applied = append(result.applied, patch)
+			anySelected = true
+			if patch, ok := s.readPatch(e, i, p.Source.Type); ok {
+				applied = append(applied, patch)
 			}
 		}
 	}
-	result.changeBehaviour = listed && beyondBuild
-	return result
+	return applied, anySelected && anyBeyondBuild
 }
 
-// patch reads a selected patch, and reports whether rapids-cmake would run it.
-func (r reader) patch(e entry.Entry, index int, s *scope, methods map[string]resolver.PatchMethod) (resolver.Patch, bool) {
+// readPatch reads the selected patch at an index of the list, and reports whether rapids-cmake would run it.
+func (s *scope) readPatch(e entry.Entry, index int, sourceType resolver.SourceType) (resolver.Patch, bool) {
 	patch := resolver.Patch{Required: e.Field("required").True(), Pos: e.Pos()}
 	var suffix string
 	var ok bool
@@ -71,24 +71,29 @@ func (r reader) patch(e entry.Entry, index int, s *scope, methods map[string]res
 		patch.Content, ok = inlineContent(inline)
 	} else {
 		patch.Pos = e.Field("file").Pos
-		patch.File, ok = r.patchFile(e, s)
+		patch.File, ok = s.patchFile(e)
 		suffix = path.Ext(patch.File)
 	}
+	methods := patchMethods[sourceType]
 	if !ok || methods == nil {
 		return patch, false
 	}
-	if patch.Method, ok = methods[suffix]; !ok {
-		e.Warnf(patch.Pos, "the patch is skipped, since rapids-cmake applies only .diff and .patch, not %q; rename it", suffix)
+	patch.Method, ok = methods[suffix]
+	if !ok {
+		e.Warnf(patch.Pos,
+			"the patch is skipped, since rapids-cmake applies only .diff and .patch, not %q; rename it", suffix)
 	} else if patch.File != "" {
-		patch.Content = r.files.Read(e, patch.File, index, patch.Pos)
+		patch.Content = s.patches.Read(e, patch.File, index, patch.Pos)
 	}
 	return patch, ok
 }
 
+// inlineContent joins the lines of an "inline_patch", and reports whether it has the fields that it needs.
 func inlineContent(inline entry.Entry) ([]byte, bool) {
 	inline.CheckKeys([]string{"content", "type"})
 	if inline.Text("type") == "" || !inline.Has("content") {
-		inline.Errorf(inline.Pos(), `"inline_patch" needs both "type" ("diff" or "patch") and "content"; add what is missing`)
+		inline.Errorf(inline.Pos(),
+			`"inline_patch" needs both "type" ("diff" or "patch") and "content"; add what is missing`)
 		return nil, false
 	}
 	var content []byte
@@ -96,14 +101,15 @@ func inlineContent(inline entry.Entry) ([]byte, bool) {
 		content = append(append(content, line.Text...), '\n')
 	}
 	if cmaketext.SplitsList("[" + string(content) + "]") {
-		inline.Warnf(inline.Pos(), `rapids-cmake drops this patch, whose ";" follows an unmatched "]", while lockstep applies it; move it to a file`)
+		inline.Warnf(inline.Pos(), `rapids-cmake drops this patch, whose ";" follows an unmatched "]", `+
+			`while lockstep applies it; move it to a file`)
 	}
 	return content, true
 }
 
-// patchFile returns the path of a patch's "file".
-func (r reader) patchFile(e entry.Entry, s *scope) (string, bool) {
-	// rapids-cmake's paths are absolute. This mark stands for the root in them.
+// patchFile returns the path of a patch's "file", and reports whether it is valid.
+func (s *scope) patchFile(e entry.Entry) (string, bool) {
+	// In rapids-cmake, ${current_json_dir} is absolute. Here this mark stands for the project's root in it.
 	const root = "\x00"
 	field := e.Field("file")
 	s.locals["current_json_dir"] = root + path.Dir(e.Pos().File)
@@ -115,13 +121,16 @@ func (r reader) patchFile(e entry.Entry, s *scope) (string, bool) {
 	if entry.IsAbs(name) {
 		return path.Clean(name), ok
 	}
-	dir := r.patchDir
+	dir := s.patchDir
 	file := path.Join(dir, name)
 	if rooted, found := strings.CutPrefix(name, root); found {
-		dir, file = path.Dir(e.Pos().File), path.Clean(rooted)
+		dir = path.Dir(e.Pos().File)
+		file = path.Clean(rooted)
 	}
-	// Both may be outside the project, beside a checkout of rapids-cmake.
-	if below, inside := strings.CutPrefix(file, dir+"/"); entry.Escapes(file) && (!inside || entry.Escapes(below)) {
+	// The folder itself may be outside the project, in a checkout of rapids-cmake.
+	below, hasPrefix := strings.CutPrefix(file, dir+"/")
+	insideDir := hasPrefix && !entry.Escapes(below)
+	if entry.Escapes(file) && !insideDir {
 		e.Errorf(field.Pos, "the patch %q is outside both %s and the project; move it into either", field.Text, dir)
 		return "", false
 	}

@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	// maxNesting bounds the depth of placeholders in the names of placeholders.
 	maxNesting = 16
 	// minCost is the least that a placeholder counts for, since even an empty one may give a warning.
 	minCost = 64
@@ -19,15 +20,19 @@ const (
 // A scope expands the placeholders of one entry, as CMake evaluates an unquoted argument.
 type scope struct {
 	reader
-	entry       entry.Entry
-	locals      map[string]string
+	// entry receives the faults.
+	entry entry.Entry
+	// locals are the variables that rapids-cmake sets for this entry. They hide the project's.
+	locals map[string]string
+	// environment lists each $ENV{…} that has been expanded.
 	environment []resolver.EnvironmentUse
 }
 
-func (r reader) scope(e entry.Entry) *scope {
+func (r reader) newScope(e entry.Entry) *scope {
 	return &scope{reader: r, entry: e, locals: map[string]string{}}
 }
 
+// lookup returns a CMake variable's value, and reports whether it is set.
 func (s *scope) lookup(name string) (string, bool) {
 	if value, ok := s.locals[name]; ok {
 		return value, true
@@ -36,8 +41,8 @@ func (s *scope) lookup(name string) (string, bool) {
 	return value, ok
 }
 
-// word expands a field that must come out as one word.
-func (s *scope) word(key string, field entry.Field, required bool) string {
+// expandWord expands a field that must come out as one word. If it is required, the word must not be empty.
+func (s *scope) expandWord(key string, field entry.Field, required bool) string {
 	text, ok := s.expand(key, field)
 	switch {
 	case !ok:
@@ -71,7 +76,8 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 		switch {
 		case opener != "":
 			var name string
-			if name, text, err = s.scan(text[len(opener):], pos, depth+1); err != nil {
+			name, text, err = s.scan(text[len(opener):], pos, depth+1)
+			if err != nil {
 				return "", "", err
 			}
 			value := s.value(opener, name, pos)
@@ -100,6 +106,7 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 	return out.String(), "", nil
 }
 
+// openerOf returns the start of a placeholder, up to its brace, if text begins with one, and otherwise "".
 func openerOf(text string) string {
 	for _, opener := range [...]string{"${", "$ENV{", "$CACHE{"} {
 		if strings.HasPrefix(text, opener) {
@@ -109,11 +116,13 @@ func openerOf(text string) string {
 	return ""
 }
 
+// value returns what a placeholder stands for, and warns if it is not set. It records each use of the environment.
 func (s *scope) value(opener, name string, pos resolver.Position) string {
 	if opener != "$ENV{" {
 		value, ok := s.lookup(name)
 		if !ok {
-			s.entry.Warnf(pos, "%s%s} is not set, and expands to nothing; pass --var %[2]s=VALUE, or add \"# gazelle:lockstep_var %[2]s=VALUE\" to the root BUILD file", opener, name)
+			s.entry.Warnf(pos, "%s%s} is not set, and expands to nothing; pass --var %[2]s=VALUE, "+
+				`or add "# gazelle:lockstep_var %[2]s=VALUE" to the root BUILD file`, opener, name)
 		}
 		return value
 	}

@@ -35,12 +35,12 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 		return nil, nil
 	}
 	var diagnostics resolver.Diagnostics
-	defaults := load(fsys, m.Defaults, true, &diagnostics)
-	overrides := load(fsys, m.Overrides, false, &diagnostics)
+	defaults := loadEntries(fsys, m.Defaults, true, &diagnostics)
+	overrides := loadEntries(fsys, m.Overrides, false, &diagnostics)
 
-	builtIn := files[len(files)-1]
+	builtIn := files[len(files)-1] // rapids-cmake's own manifest
 	r := reader{
-		files:     entry.NewPatches(fsys),
+		patches:   entry.NewPatches(fsys),
 		expansion: new(entry.Expansion),
 		patchDir:  path.Join(path.Dir(builtIn), "patches"),
 		vars:      releaseVars(fsys, builtIn, m.Vars, &diagnostics),
@@ -60,8 +60,10 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	return packages, diagnostics
 }
 
-// load returns the first entry for each lower-cased name.
-func load(fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Diagnostics) map[string]entry.Entry {
+// loadEntries returns the first entry for each lower-cased name.
+func loadEntries(
+	fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Diagnostics,
+) map[string]entry.Entry {
 	entries := map[string]entry.Entry{}
 	for _, file := range files {
 		root := entry.Load(fsys, file, diagnostics)
@@ -81,7 +83,8 @@ func load(fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Di
 			if first, taken := entries[name]; !taken {
 				entries[name] = e
 			} else if first.Pos().File == file {
-				e.Warnf(e.Pos(), "the entry is ignored, since names ignore case and %q on line %d wins; remove one", first.Key(), first.Pos().Line)
+				e.Warnf(e.Pos(), "the entry is ignored, since names ignore case and %q on line %d wins; remove one",
+					first.Key(), first.Pos().Line)
 			}
 		}
 	}
@@ -90,37 +93,42 @@ func load(fsys fs.FS, files []string, areDefaults bool, diagnostics *resolver.Di
 
 // A reader holds what all the entries of a project share.
 type reader struct {
-	files     *entry.Patches
-	patchDir  string
-	vars      map[string]string
+	patches   *entry.Patches
+	expansion *entry.Expansion
+	// patchDir is the folder in which a patch with a relative path is found.
+	patchDir string
+	// vars are Manifests.Vars, with the variables of rapids-cmake's release added.
+	vars map[string]string
+	// These two are as in Manifests.
 	lookupEnv func(string) (string, bool)
 	prebuilt  map[string]bool
-	expansion *entry.Expansion
 }
 
-func (r reader) read(m merged) resolver.Package {
+// read returns an entry's package, which has no version or source if the entry is invalid.
+func (r reader) read(m mergedEntry) resolver.Package {
 	m.checkKeys()
 	p := resolver.Package{
 		Name:           m.Package,
 		Pos:            m.Pos(),
 		CMakeName:      m.Package,
-		SourceSubdir:   m.Inside("source_subdir", m.field("source_subdir")),
+		SourceSubdir:   m.PathInside("source_subdir", m.field("source_subdir")),
 		ExcludeFromAll: m.field("exclude_from_all").True(),
 	}
 	if !m.validate() {
 		return p
 	}
-	s := r.scope(m.Entry)
-	p.Version, p.Source = s.version(m), s.source(m)
-	patches := r.patches(m, s, p)
-	p.Patches = patches.applied
+	s := r.newScope(m.Entry)
+	p.Version = s.version(m)
+	p.Source = s.source(m)
+	patches, changeBehaviour := s.selectPatches(m, p)
+	p.Patches = patches
 	p.Lookup = resolver.Lookup{
 		Tool:       resolver.RapidsCMake,
-		Download:   m.download(patches.changeBehaviour && r.patchesForceDownload()),
+		Download:   m.download(changeBehaviour && r.patchesForceDownload()),
 		Version:    p.Version,
 		LocalFirst: true,
 	}
-	r.checkLeftovers(m, p)
+	r.checkChangedURL(m, p)
 	if r.prebuilt[p.Name] {
 		p.Source = s.binaries(m, p.Source)
 	}
@@ -129,23 +137,27 @@ func (r reader) read(m merged) resolver.Package {
 	return p
 }
 
-// checkLeftovers warns when an override moves a package to another URL, and the
+// checkChangedURL warns when an override moves a package to another URL, and the
 // hash or the patches that were made for the old one stay.
-func (r reader) checkLeftovers(m merged, p resolver.Package) {
+func (r reader) checkChangedURL(m mergedEntry, p resolver.Package) {
 	if !m.base.Exists() || !m.override.Exists() {
 		return
 	}
 	base := m.base
 	base.Diagnostics = new(resolver.Diagnostics) // these values are not in use
-	old, s := merge(base, entry.Entry{}), r.scope(base)
-	s.version(old)
+	old := merge(base, entry.Entry{})
+	s := r.newScope(base)
+	s.version(old) // sets ${version} for the URL
 	if s.source(old).URL == p.Source.URL {
 		return
 	}
 	if p.Source.Hash.Hex != "" && !m.override.Has("url_hash") {
-		m.Warnf(m.Pos(), `the override changes the URL but keeps the hash at %s; add "url_hash" to the override`, m.field("url_hash").Pos)
+		m.Warnf(m.Pos(), `the override changes the URL but keeps the hash at %s; add "url_hash" to the override`,
+			m.field("url_hash").Pos)
 	}
 	if len(p.Patches) > 0 && !m.override.Has("patches") {
-		m.Warnf(m.Pos(), `the override changes the URL but keeps the patches at %s; list them in the override, or add "patches": []`, p.Patches[0].Pos)
+		m.Warnf(m.Pos(),
+			`the override changes the URL but keeps the patches at %s; list them in the override, or add "patches": []`,
+			p.Patches[0].Pos)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
+// These are the variables in which rapids-cmake keeps its own release and branch.
 const (
 	versionVar = "rapids-cmake-version"
 	branchVar  = "rapids-cmake-checkout-tag"
@@ -21,27 +22,32 @@ const (
 // releaseFiles are the files at rapids-cmake's root that define placeholders.
 var releaseFiles = []struct {
 	name, variable string
-	value          *regexp.Regexp
+	// pattern's first group is the variable's value.
+	pattern *regexp.Regexp
 }{
-	{"VERSION", versionVar, regexp.MustCompile(`^(\d\d\.\d\d)\.\d\d`)},
-	{"RAPIDS_BRANCH", branchVar, regexp.MustCompile(`^(\S+)`)},
+	{name: "VERSION", variable: versionVar, pattern: regexp.MustCompile(`^(\d\d\.\d\d)\.\d\d`)},
+	{name: "RAPIDS_BRANCH", variable: branchVar, pattern: regexp.MustCompile(`^(\S+)`)},
 }
 
-// releaseVars adds to the given values those of the release files nearest to a manifest.
-func releaseVars(fsys fs.FS, manifest string, given map[string]string, diagnostics *resolver.Diagnostics) map[string]string {
+// releaseVars returns the given variables together with those of the release files nearest
+// to a manifest. A given value wins, with a warning where rapids-cmake would take the file's.
+func releaseVars(
+	fsys fs.FS, manifest string, given map[string]string, diagnostics *resolver.Diagnostics,
+) map[string]string {
 	vars := map[string]string{}
 	_, branchGiven := given[branchVar]
 	for _, release := range releaseFiles {
 		for dir := range entry.Ancestors(manifest) {
 			file := path.Join(dir, release.name)
-			match := release.value.FindStringSubmatch(strings.TrimSpace(string(input.Optional(fsys, file))))
+			match := release.pattern.FindStringSubmatch(strings.TrimSpace(string(input.Optional(fsys, file))))
 			if match == nil {
 				continue
 			}
 			vars[release.variable] = match[1]
 			if value, ok := given[release.variable]; ok && value != match[1] && !branchGiven {
 				diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "",
-					"%s is set to %s, but rapids-cmake takes %s from this file unless %s is set too", release.variable, value, match[1], branchVar)
+					"%s is set to %s, but rapids-cmake takes %s from this file unless %s is set too",
+					release.variable, value, match[1], branchVar)
 			}
 			break
 		}

@@ -10,6 +10,9 @@ import (
 
 func TestSchemaHasEveryField(t *testing.T) {
 	for definition, fields := range map[string][]string{"package": packageFields, "patch": patchFields} {
-		assert.ElementsMatch(t, fields, testhost.SchemaNames(t, "../../schemas/versions-override.schema.json", "definitions", definition, "properties"))
+		t.Run(definition, func(t *testing.T) {
+			const schema = "../../schemas/versions-override.schema.json"
+			assert.ElementsMatch(t, fields, testhost.SchemaNames(t, schema, "definitions", definition, "properties"))
+		})
 	}
 }

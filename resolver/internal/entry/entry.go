@@ -13,7 +13,8 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// A key is repeated in each of its package's messages and patches' paths, and a field for each platform or patch.
+// These bound the bytes of a key and of a field, since both are copied many times: a key
+// into each message and patch path of its package, and a field for each platform or patch.
 const (
 	maxKey   = 255
 	maxField = 64 << 10
@@ -22,10 +23,12 @@ const (
 // An Entry is one JSON object. The zero value has no fields.
 type Entry struct {
 	// Package is the key under which faults are reported.
-	Package     string
+	Package string
+	// Diagnostics receives a field's faults each time that the field is read.
 	Diagnostics *resolver.Diagnostics
 
-	file  string
+	file string
+	// value is nil if the entry does not exist.
 	value *jsonc.Value
 }
 
@@ -33,7 +36,8 @@ type Entry struct {
 type Field struct {
 	Text string
 	// Pos is the entry's own position if the field is absent.
-	Pos     resolver.Position
+	Pos resolver.Position
+	// Present is true if the entry has the key, even with null or "".
 	Present bool
 }
 
@@ -74,7 +78,7 @@ func (e Entry) Has(keys ...string) bool {
 	return slices.ContainsFunc(keys, func(key string) bool { return e.value.Get(key) != nil })
 }
 
-// Field returns a scalar field.
+// Field returns a scalar field, and reports any fault in its value.
 func (e Entry) Field(key string) Field {
 	value := e.value.Get(key)
 	if value == nil {
@@ -86,15 +90,19 @@ func (e Entry) Field(key string) Field {
 // Text returns a scalar field's text, or "".
 func (e Entry) Text(key string) string { return e.Field(key).Text }
 
+// scalar returns a value as a field, and reports what CMake would refuse or misread in it.
 func (e Entry) scalar(key string, value *jsonc.Value) Field {
 	pos := e.posOf(value)
+	// An inline patch may be long, and may edit a file in any encoding.
+	isInlinePatch := key == "content"
 	switch {
 	case value.Kind == jsonc.Array || value.Kind == jsonc.Object:
 		e.Errorf(pos, "%q has %s where a string is needed", key, value.Kind)
-	case len(value.Text) > maxField && key != "content":
+	case len(value.Text) > maxField && !isInlinePatch:
 		e.Errorf(pos, "%q has more than the limit of %d KiB; shorten it", key, maxField>>10)
-		return Field{Text: value.Text[:1], Pos: pos, Present: true} // not empty, which would add other errors
-	case !utf8.ValidString(value.Text) && key != "content": // an inline patch may edit a file in any encoding
+		// An empty text would cause more errors, so one byte stays.
+		return Field{Text: value.Text[:1], Pos: pos, Present: true}
+	case !utf8.ValidString(value.Text) && !isInlinePatch:
 		e.Warnf(pos, "%q is not UTF-8, and its bytes are used as they are; save the file as UTF-8", key)
 	case value.Kind == jsonc.Number && value.Text != value.Written:
 		e.Warnf(pos, "CMake reads the number %s in %q as %s; put it in quotes", value.Written, key, value.Text)
@@ -105,7 +113,11 @@ func (e Entry) scalar(key string, value *jsonc.Value) Field {
 // Fields returns the items of an array of scalars. Null and "" count as no array.
 func (e Entry) Fields(key string) []Field {
 	value := e.value.Get(key)
-	if value == nil || value.Kind == jsonc.Null || value.Kind == jsonc.String && value.Text == "" || !e.expect(key, value, jsonc.Array) {
+	if value == nil || value.Kind == jsonc.Null {
+		return nil
+	}
+	isEmptyString := value.Kind == jsonc.String && value.Text == ""
+	if isEmptyString || !e.expect(key, value, jsonc.Array) {
 		return nil
 	}
 	fields := make([]Field, len(value.Items))
@@ -118,13 +130,17 @@ func (e Entry) Fields(key string) []Field {
 // Objects returns the items of an array of objects. CMake takes {} for an empty array.
 func (e Entry) Objects(key string) []Entry {
 	value := e.value.Get(key)
-	if value == nil || value.Kind == jsonc.Object && len(value.Items) == 0 || !e.expect(key, value, jsonc.Array) {
+	if value == nil {
+		return nil
+	}
+	isEmptyObject := value.Kind == jsonc.Object && len(value.Items) == 0
+	if isEmptyObject || !e.expect(key, value, jsonc.Array) {
 		return nil
 	}
 	var entries []Entry
 	for i := range value.Items {
 		if item := &value.Items[i]; e.expect(key, item, jsonc.Object) {
-			entries = append(entries, e.at(item))
+			entries = append(entries, e.withValue(item))
 		}
 	}
 	return entries
@@ -135,9 +151,9 @@ func (e Entry) Objects(key string) []Entry {
 func (e Entry) Object(key string) Entry {
 	value := e.value.Get(key)
 	if value == nil || value.Kind == jsonc.Null || !e.expect(key, value, jsonc.Object) {
-		return e.at(nil)
+		return e.withValue(nil)
 	}
-	return e.at(value)
+	return e.withValue(value)
 }
 
 // Keys returns the entry's distinct keys in byte order.
@@ -154,7 +170,7 @@ func (e Entry) Keys() []string {
 func (e Entry) Packages() []Entry {
 	var entries []Entry
 	for _, member := range e.members() {
-		child := e.at(member)
+		child := e.withValue(member)
 		child.Package = member.Key
 		switch {
 		case member.Key == "":
@@ -183,7 +199,7 @@ func (e Entry) CheckKeys(known []string) {
 	}
 }
 
-// members returns the last member of each key, in byte order.
+// members returns the last member of each key, in byte order, and warns of repeated keys.
 func (e Entry) members() []*jsonc.Value {
 	if e.value == nil {
 		return nil
@@ -196,7 +212,8 @@ func (e Entry) members() []*jsonc.Value {
 	kept := all[:0]
 	for i, member := range all {
 		if i+1 < len(all) && all[i+1].Key == member.Key {
-			e.Warnf(e.posOf(all[i+1]), "the key %q is repeated, and this one replaces the one on line %d; remove one", member.Key, member.Line)
+			e.Warnf(e.posOf(all[i+1]),
+				"the key %q is repeated, and this one replaces the one on line %d; remove one", member.Key, member.Line)
 			continue
 		}
 		kept = append(kept, member)
@@ -204,11 +221,13 @@ func (e Entry) members() []*jsonc.Value {
 	return kept
 }
 
-func (e Entry) at(value *jsonc.Value) Entry {
+// withValue returns the entry for another value of the same file and package.
+func (e Entry) withValue(value *jsonc.Value) Entry {
 	e.value = value
 	return e
 }
 
+// expect reports whether a field's value is of a kind, and adds an error if it is not.
 func (e Entry) expect(key string, value *jsonc.Value, kind jsonc.Kind) bool {
 	if value.Kind != kind {
 		e.Errorf(e.posOf(value), "%q has %s where %s is needed", key, value.Kind, kind)

@@ -3,8 +3,6 @@ package entry
 import (
 	"errors"
 	"io/fs"
-	"iter"
-	"path"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
@@ -38,16 +36,4 @@ func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 		}
 	}
 	return root
-}
-
-// Ancestors yields a file's folder and each of its parents, nearest first. It
-// stops at the root, or for a file outside the root at the top of its path.
-func Ancestors(file string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for dir := path.Dir(file); yield(dir); dir = path.Dir(dir) {
-			if dir == path.Dir(dir) || path.Base(dir) == ".." {
-				return
-			}
-		}
-	}
 }

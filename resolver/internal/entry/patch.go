@@ -12,38 +12,45 @@ const maxPatchTotal = 128 << 20
 
 // Patches reads the patches of a project, each file once.
 type Patches struct {
-	FS     fs.FS
-	files  map[string]patchFile
-	listed map[listing]bool
-	total  int64
+	FS fs.FS
+	// files holds each patch that has been read, by its path.
+	files map[string]patchFile
+	// counted holds the uses whose sizes are in total. A file counts once for each use.
+	counted map[patchUse]bool
+	total   int64
 }
 
 type patchFile struct {
-	content      []byte
+	content []byte
+	// conflictLine is the line of a merge-conflict marker, or 0.
 	conflictLine int
 }
 
-// A listing is one use of a patch. Reading its entry again, in another dialect, adds none.
-type listing struct {
+// A patchUse is one item in a package's list of patches. It is the same when the
+// entry is read again in another dialect.
+type patchUse struct {
 	file, key string
 	index     int
 }
 
 // NewPatches returns a reader of the patches in a file system.
 func NewPatches(fsys fs.FS) *Patches {
-	return &Patches{FS: fsys, files: map[string]patchFile{}, listed: map[listing]bool{}}
+	return &Patches{FS: fsys, files: map[string]patchFile{}, counted: map[patchUse]bool{}}
 }
 
 // Read returns the content of the patch that an entry lists at an index and a position.
+// Faults go to the entry. The result is nil if the file is unreadable or the patches are too large.
 func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) []byte {
-	if use := (listing{file, e.Package, index}); !ps.listed[use] {
-		ps.listed[use] = true
+	use := patchUse{file: file, key: e.Package, index: index}
+	if !ps.counted[use] {
+		ps.counted[use] = true
 		if info, err := fs.Stat(ps.FS, file); err == nil && info.Size() <= input.MaxMade {
 			ps.total += info.Size()
 		}
 	}
 	if ps.total > maxPatchTotal {
-		e.Errorf(pos, "with this one, the patches come to more than the limit of %d MiB; fetch a patched source instead", maxPatchTotal>>20)
+		e.Errorf(pos, "with this one, the patches come to more than the limit of %d MiB; fetch a patched source instead",
+			maxPatchTotal>>20)
 		return nil
 	}
 	patch, known := ps.files[file]
@@ -62,7 +69,8 @@ func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) 
 	} else if encoding := input.DetectEncoding(patch.content); encoding.IsUTF16() {
 		e.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("a patch program"))
 	} else if encoding.HasMark() {
-		e.Warnf(resolver.Position{File: file, Line: 1}, "the byte-order mark hides the first line from patch and git; save the file as plain UTF-8")
+		e.Warnf(resolver.Position{File: file, Line: 1},
+			"the byte-order mark hides the first line from patch and git; save the file as plain UTF-8")
 	}
 	return patch.content
 }
