@@ -2,6 +2,7 @@
 package version
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -33,13 +34,17 @@ func Current() Build {
 	return describe(stamp, info, file)
 }
 
+// describe works out a Build from the stamp, Go's build information, which may be nil,
+// and the path under which this file was compiled.
 func describe(stamp string, info *debug.BuildInfo, thisFile string) Build {
 	b := Build{Version: stamp}
 	if info != nil && stamp == "" && semver.IsValid(info.Main.Version) {
 		b.Version = info.Main.Version
 	}
-	// Bazel and -trimpath leave a relative path. Only a downloaded module has a sum.
-	if filepath.IsAbs(thisFile) && (info == nil || info.Main.Sum == "") {
+	// Only a downloaded module has a sum.
+	downloaded := info != nil && info.Main.Sum != ""
+	// Bazel and -trimpath leave a relative path.
+	if filepath.IsAbs(thisFile) && !downloaded {
 		root := filepath.Join(thisFile, "..", "..", "..")
 		if _, err := os.Stat(filepath.Join(root, "MODULE.bazel")); err == nil {
 			b.Checkout = root
@@ -50,13 +55,10 @@ func describe(stamp string, info *debug.BuildInfo, thisFile string) Build {
 
 // String returns the version, or "devel" if the build recorded none.
 func (b Build) String() string {
-	if b.Version == "" {
-		return "devel"
-	}
-	return b.Version
+	return cmp.Or(b.Version, "devel")
 }
 
-// Release returns the Bazel module's version, or "" if this is no unchanged release.
+// Release returns the Bazel module's version. It is "" unless the build is of a release, with no changes.
 func (b Build) Release() string {
 	if module.IsPseudoVersion(b.Version) || semver.Build(b.Version) != "" {
 		return ""

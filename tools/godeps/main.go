@@ -13,6 +13,7 @@ import (
 	"golang.org/x/mod/modfile"
 )
 
+// head is the start of deps.bzl, and repository follows it once for each module.
 const head = `"""lockstep's Go dependencies, for WORKSPACE builds. tools/tidy writes this file."""
 
 load("@bazel_gazelle//:deps.bzl", "go_repository")
@@ -32,12 +33,12 @@ const repository = `    maybe(
 `
 
 func main() {
-	file, err := modfile.Parse("go.mod", read("go.mod"), nil)
+	file, err := modfile.Parse("go.mod", mustRead("go.mod"), nil)
 	if err != nil {
 		log.Fatal(err)
 	}
-	sums := map[string]string{}
-	for line := range strings.Lines(string(read("go.sum"))) {
+	sums := map[string]string{} // by path@version
+	for line := range strings.Lines(string(mustRead("go.sum"))) {
 		if fields := strings.Fields(line); len(fields) == 3 {
 			sums[fields[0]+"@"+fields[1]] = fields[2]
 		}
@@ -45,13 +46,16 @@ func main() {
 	fmt.Print(head)
 	for _, require := range file.Require {
 		// The bazel_gazelle repository holds both of Gazelle's modules.
-		if module := require.Mod; !strings.Contains(module.Path, "/bazel-gazelle") {
-			fmt.Printf(repository, label.ImportPathToBazelRepoName(module.Path), module.Path, sums[module.String()], module.Version)
+		module := require.Mod
+		if !strings.Contains(module.Path, "/bazel-gazelle") {
+			name := label.ImportPathToBazelRepoName(module.Path)
+			fmt.Printf(repository, name, module.Path, sums[module.String()], module.Version)
 		}
 	}
 }
 
-func read(name string) []byte {
+// mustRead returns a file's content, or ends the program.
+func mustRead(name string) []byte {
 	content, err := os.ReadFile(name)
 	if err != nil {
 		log.Fatal(err)

@@ -20,6 +20,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/version"
 )
 
+// snippet is what a project puts in its MODULE.bazel to use the release.
 const snippet = `bazel_dep(name = "lockstep", version = %q, dev_dependency = True)
 archive_override(
     module_name = "lockstep",
@@ -42,20 +43,24 @@ func main() {
 	}
 }
 
+// release writes the archive of a version, such as 1.2.3, to a folder, and prints the snippet for it.
 func release(number, dir string) error {
-	tag, top := "v"+number, "lockstep-"+number
+	tag := "v" + number
+	top := "lockstep-" + number
 	if err := module.Check(strings.TrimPrefix(version.Repository, "https://"), tag); err != nil {
 		return fmt.Errorf("`go install` would refuse the version: %w", err)
-	} else if tag != module.CanonicalVersion(tag) || (version.Build{Version: tag}).Release() == "" {
+	}
+	if tag != module.CanonicalVersion(tag) || (version.Build{Version: tag}).Release() == "" {
 		return fmt.Errorf("%s is not a release's version; write it like 1.2.3 or 1.2.3-rc.1", number)
 	}
 	source, err := committedSource(tag)
 	if err != nil {
 		return err
 	}
+	const moduleCall = "module(\n    name = \"lockstep\",\n"
 	archive, err := pack(source, top, []stamp{
-		{"MODULE.bazel", "module(\n    name = \"lockstep\",\n", fmt.Sprintf("module(\n    name = \"lockstep\",\n    version = %q,\n", number)},
-		{"internal/version/version.go", `const stamp = ""`, fmt.Sprintf("const stamp = %q", tag)},
+		{file: "MODULE.bazel", old: moduleCall, new: moduleCall + fmt.Sprintf("    version = %q,\n", number)},
+		{file: "internal/version/version.go", old: `const stamp = ""`, new: fmt.Sprintf("const stamp = %q", tag)},
 	})
 	if err != nil {
 		return err
@@ -74,21 +79,30 @@ func release(number, dir string) error {
 	return err
 }
 
-// committedSource returns HEAD as a tar file, if that is what the maintainer sees and what the tag names.
+// committedSource returns HEAD as a tar file. It fails if a tracked file has
+// changes that are not committed, or if the tag exists and names another commit.
 func committedSource(tag string) ([]byte, error) {
-	if changed, err := git("status", "--porcelain", "--untracked-files=no"); err != nil {
+	changed, err := git("status", "--porcelain", "--untracked-files=no")
+	if err != nil {
 		return nil, err
-	} else if len(changed) > 0 {
+	}
+	if len(changed) > 0 {
 		return nil, fmt.Errorf("these changes would be left out; commit them first:\n%s", changed)
 	}
-	if other, err := git("tag", "--list", tag); err != nil {
+	anywhere, err := git("tag", "--list", tag)
+	if err != nil {
 		return nil, err
-	} else if here, _ := git("tag", "--list", tag, "--points-at", "HEAD"); len(other) > len(here) {
+	}
+	atHead, _ := git("tag", "--list", tag, "--points-at", "HEAD")
+	if len(anywhere) > len(atHead) {
 		return nil, fmt.Errorf("the tag %s names another commit; check it out, or choose another version", tag)
 	}
-	return git("-c", "core.autocrlf=false", "-c", "core.eol=lf", "-c", "core.attributesFile=", "archive", "--format=tar", "HEAD")
+	// The user's git settings must not change the files' bytes.
+	return git("-c", "core.autocrlf=false", "-c", "core.eol=lf", "-c", "core.attributesFile=",
+		"archive", "--format=tar", "HEAD")
 }
 
+// git runs git in the current folder, and returns its output.
 func git(args ...string) ([]byte, error) {
 	command := exec.Command("git", args...)
 	command.Stderr = os.Stderr

@@ -13,19 +13,22 @@ import (
 	"github.com/klauspost/compress/gzip"
 )
 
-// A stamp replaces text that one file must have.
+// A stamp puts the version into a file, by replacing the first old text with the new.
 type stamp struct{ file, old, new string }
 
-// pack moves the files of a tar below a top folder, without their times and owners.
+// pack returns a tar's files as a .tar.gz, below a top folder and without their times and owners.
+// It applies each stamp once, and fails if one finds no text to replace. It overwrites the slice of stamps.
 func pack(source []byte, top string, stamps []stamp) ([]byte, error) {
 	var packed bytes.Buffer
 	zipped := gzip.NewWriter(&packed)
-	reader, writer := tar.NewReader(bytes.NewReader(source)), tar.NewWriter(zipped)
+	reader := tar.NewReader(bytes.NewReader(source))
+	writer := tar.NewWriter(zipped)
 	for {
 		entry, err := reader.Next()
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		if entry.Typeflag == tar.TypeXGlobalHeader {
@@ -35,13 +38,18 @@ func pack(source []byte, top string, stamps []stamp) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if i := slices.IndexFunc(stamps, func(s stamp) bool { return s.file == entry.Name && bytes.Contains(content, []byte(s.old)) }); i >= 0 {
+		applies := func(s stamp) bool { return s.file == entry.Name && bytes.Contains(content, []byte(s.old)) }
+		if i := slices.IndexFunc(stamps, applies); i >= 0 {
 			content = bytes.Replace(content, []byte(stamps[i].old), []byte(stamps[i].new), 1)
 			stamps = slices.Delete(stamps, i, i+1)
 		}
 		header := &tar.Header{
-			Typeflag: entry.Typeflag, Name: top + "/" + entry.Name, Linkname: entry.Linkname,
-			Size: int64(len(content)), Mode: 0o644, ModTime: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC),
+			Typeflag: entry.Typeflag,
+			Name:     top + "/" + entry.Name,
+			Linkname: entry.Linkname,
+			Size:     int64(len(content)),
+			Mode:     0o644,
+			ModTime:  time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC),
 		}
 		if entry.Mode&0o100 != 0 {
 			header.Mode = 0o755
@@ -54,7 +62,8 @@ func pack(source []byte, top string, stamps []stamp) ([]byte, error) {
 		}
 	}
 	if len(stamps) > 0 {
-		return nil, fmt.Errorf("found no %s with %q to put the version in; run this at the checkout's root", stamps[0].file, stamps[0].old)
+		return nil, fmt.Errorf("found no %s with %q to put the version in; run this at the checkout's root",
+			stamps[0].file, stamps[0].old)
 	}
 	err := errors.Join(writer.Close(), zipped.Close())
 	return packed.Bytes(), err

@@ -21,7 +21,8 @@ var checkout = testhost.Tree{
 func TestTheSameFilesGiveTheSameStampedArchive(t *testing.T) {
 	var archives [2][]byte
 	for i := range archives {
-		repo, out := testhost.NewRepo(t, t.TempDir()), t.TempDir()
+		repo := testhost.NewRepo(t, t.TempDir())
+		out := t.TempDir()
 		repo.Commit(checkout)
 		if i == 1 {
 			repo.Git("commit", "--allow-empty", "--message=Later")
@@ -43,11 +44,19 @@ func TestTheSameFilesGiveTheSameStampedArchive(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	repo, out := testhost.NewRepo(t, t.TempDir()), filepath.Join(t.TempDir(), "dist")
+	repo := testhost.NewRepo(t, t.TempDir())
+	out := filepath.Join(t.TempDir(), "dist")
 	repo.Commit(checkout)
 	t.Chdir(repo.Dir)
-	for _, number := range []string{"", "1.2", "1.2.3+x", "../1.2.3", "2.0.0", "0.0.0-20260101000000-0123456789ab"} {
-		assert.ErrorContains(t, release(number, out), "version", number)
+	for name, number := range map[string]string{
+		"empty":                 "",
+		"two parts":             "1.2",
+		"build metadata":        "1.2.3+x",
+		"a path":                "../1.2.3",
+		"another major version": "2.0.0",
+		"a pseudo-version":      "0.0.0-20260101000000-0123456789ab",
+	} {
+		t.Run(name, func(t *testing.T) { assert.ErrorContains(t, release(number, out), "version") })
 	}
 	repo.Git("tag", "v1.0.0")
 	repo.Commit(checkout.With(testhost.Tree{"internal/version/version.go": ""}))
