@@ -48,7 +48,7 @@ func FuzzGenerate(f *testing.F) {
 		for _, change := range changes {
 			var faults resolver.Diagnostics
 			if name := change.New.Path; strings.HasSuffix(name, "deps.cmake") {
-				_, err := cmakeeval.Parse(string(change.New.Content))
+				_, err := cmakeeval.ParseCommands(string(change.New.Content))
 				assert.NoError(t, err)
 			} else if strings.HasSuffix(name, ".bzl") || strings.HasSuffix(name, ".bazel") || strings.HasSuffix(name, ".BUILD") {
 				starlark.Load(workspace.Disk(root), name, &faults)

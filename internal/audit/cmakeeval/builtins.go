@@ -8,7 +8,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 )
 
-// builtinNamed returns the model of a command, or nil.
+// builtinNamed returns the method that models one of CMake's commands, or nil if there is none.
+// Each method takes the command's expanded arguments.
 func builtinNamed(name string) func(*evaluator, []string) {
 	switch name {
 	case "set":
@@ -16,11 +17,11 @@ func builtinNamed(name string) func(*evaluator, []string) {
 	case "unset":
 		return (*evaluator).unsetCommand
 	case "option", "cmake_dependent_option":
-		return (*evaluator).option
+		return (*evaluator).optionCommand
 	case "project":
-		return (*evaluator).project
+		return (*evaluator).projectCommand
 	case "include", "cpmusepackagelock":
-		return (*evaluator).include
+		return (*evaluator).includeCommand
 	case "add_subdirectory":
 		return (*evaluator).addSubdirectory
 	case "configure_file":
@@ -36,90 +37,113 @@ func builtinNamed(name string) func(*evaluator, []string) {
 	case "string":
 		return (*evaluator).stringCommand
 	case "math":
-		return (*evaluator).math
+		return (*evaluator).mathCommand
 	}
 	return nil
+}
+
+// nonSettingPrefixes start the names of the commands for which setsNothing holds.
+var nonSettingPrefixes = []string{
+	"add_", "target_", "set_", "fetchcontent_", "externalproject_", "include_", "link_",
+	"find_package", "install", "export", "mark_as_advanced", "cmake_policy", "cmake_minimum_required",
 }
 
 // setsNothing reports whether a command leaves alone the variables that its
 // arguments happen to name. Any other command may set them.
 func setsNothing(name string) bool {
-	return slices.ContainsFunc([]string{
-		"add_", "target_", "set_", "fetchcontent_", "externalproject_", "include_", "link_",
-		"find_package", "install", "export", "mark_as_advanced", "cmake_policy", "cmake_minimum_required",
-	}, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+	return slices.ContainsFunc(nonSettingPrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }
 
+// setCommand is set(), for the current scope, the parent scope or the cache.
 func (e *evaluator) setCommand(args []string) {
 	if len(args) == 0 {
 		return
 	}
-	name, values := args[0], args[1:]
-	valueOf := func(values []string) value {
-		if len(values) == 0 {
-			return value{presence: unset}
-		}
-		return value{presence: present, text: joinList(values)}
+	name := args[0]
+	values := args[1:]
+	last := argAt(values, len(values)-1)
+	if last == "PARENT_SCOPE" {
+		e.assignParent(name, listValue(values[:len(values)-1]))
+		return
 	}
-	cache := slices.Index(values, "CACHE")
-	switch {
-	case at(values, len(values)-1) == "PARENT_SCOPE":
-		e.assignParent(name, valueOf(values[:len(values)-1]))
-	case cache < 0:
-		e.assign(e.top(), name, valueOf(values))
-	case at(values, len(values)-1) == "FORCE" || at(values, cache+1) == "INTERNAL":
-		e.assign(0, name, value{presence: present, text: joinList(values[:cache])})
-	case e.scopes[0][name].presence != present:
-		e.assign(0, name, value{presence: present, text: joinList(values[:cache]), tunable: true})
-	case e.scopes[0][name].only != nil && e.scopes[0][name].text != joinList(values[:cache]):
-		e.assign(0, name, value{presence: present, text: holeFor(name)})
+	cacheAt := slices.Index(values, "CACHE")
+	if cacheAt < 0 {
+		e.assign(e.top(), name, listValue(values))
+		return
 	}
+	given := textValue(joinList(values[:cacheAt]))
+	switch old := e.cached(name); {
+	case last == "FORCE" || argAt(values, cacheAt+1) == "INTERNAL":
+		e.assign(cacheScope, name, given)
+	case old.presence != present:
+		given.isDefault = true
+		e.assign(cacheScope, name, given)
+	case old.requires != nil && old.text != given.text:
+		// The old entry exists only on some paths, so either text may be the one in the cache.
+		e.assign(cacheScope, name, unknownValue(name))
+	}
+}
+
+// listValue returns what set() stores for the items. With none, it unsets the variable.
+func listValue(items []string) value {
+	if len(items) == 0 {
+		return value{presence: unset}
+	}
+	return textValue(joinList(items))
 }
 
 func (e *evaluator) unsetCommand(args []string) {
-	switch at(args, 1) {
+	switch argAt(args, 1) {
 	case "CACHE":
-		e.assign(0, args[0], value{presence: unset})
+		e.assign(cacheScope, args[0], value{presence: unset})
 	case "PARENT_SCOPE":
 		e.assignParent(args[0], value{presence: unset})
 	default:
-		e.unset(at(args, 0))
+		e.unset(argAt(args, 0))
 	}
 }
 
-func (e *evaluator) option(args []string) {
-	if name := at(args, 0); e.scopes[0][name].presence != present {
-		e.assign(0, name, value{presence: present, text: holeFor(name)})
+// optionCommand is option() and cmake_dependent_option(). The value is unknown, since the user chooses it.
+func (e *evaluator) optionCommand(args []string) {
+	if name := argAt(args, 0); e.cached(name).presence != present {
+		e.assign(cacheScope, name, unknownValue(name))
 	}
 }
 
-func (e *evaluator) project(args []string) {
-	name, dir := at(args, 0), e.text("CMAKE_CURRENT_SOURCE_DIR")
+// projectCommand sets the variables for a project's name, folder and version.
+func (e *evaluator) projectCommand(args []string) {
+	name := argAt(args, 0)
+	dir := e.text("CMAKE_CURRENT_SOURCE_DIR")
+	version := argAt(argsAfter("VERSION", args), 0)
 	e.set("PROJECT_NAME", name)
 	e.set("PROJECT_SOURCE_DIR", dir)
 	if partial.Known(name) {
-		e.assign(0, name+"_SOURCE_DIR", value{presence: present, text: dir})
-		e.set(name+"_VERSION", at(after("VERSION", args), 0))
+		e.assign(cacheScope, name+"_SOURCE_DIR", textValue(dir))
+		e.set(name+"_VERSION", version)
 	}
-	e.set("PROJECT_VERSION", at(after("VERSION", args), 0))
+	e.set("PROJECT_VERSION", version)
 }
 
-// extensible returns a variable that is about to be added to. One that no file has set is empty.
-func (e *evaluator) extensible(name string) string {
+// textToExtend returns the text of a variable that is about to be added to. One that no file has set is empty.
+func (e *evaluator) textToExtend(name string) string {
 	if _, constant := e.constants[name]; e.get(name).presence == external && !constant {
 		return ""
 	}
 	return e.text(name)
 }
 
+// listCommand is list(). An operation that it does not model makes the variables that it names unknown.
 func (e *evaluator) listCommand(args []string) {
 	if len(args) < 2 {
 		return
 	}
-	operation, name, rest := args[0], args[1], args[2:]
-	if old := e.extensible(name); operation == "APPEND" || operation == "PREPEND" {
+	operation := args[0]
+	name := args[1]
+	rest := args[2:]
+	old := e.textToExtend(name)
+	if operation == "APPEND" || operation == "PREPEND" {
 		switch {
-		case old == "":
+		case old == "": // The new items are the whole list.
 		case operation == "APPEND":
 			rest = slices.Concat([]string{old}, rest)
 		default:
@@ -129,8 +153,9 @@ func (e *evaluator) listCommand(args []string) {
 		return
 	}
 	text := e.text(name)
-	items, out := e.splitList(text, true), at(rest, len(rest)-1)
-	index, err := strconv.Atoi(at(rest, 0))
+	items := e.splitList(text, true)
+	out := argAt(rest, len(rest)-1)
+	index, err := strconv.Atoi(argAt(rest, 0))
 	if index < 0 {
 		index += len(items)
 	}
@@ -138,17 +163,17 @@ func (e *evaluator) listCommand(args []string) {
 	case known && operation == "LENGTH":
 		e.set(out, strconv.Itoa(len(items)))
 	case known && operation == "GET" && len(rest) == 2 && err == nil:
-		e.set(out, at(items, index))
+		e.set(out, argAt(items, index))
 	case known && operation == "FIND":
-		e.set(out, strconv.Itoa(slices.Index(items, at(rest, 0))))
+		e.set(out, strconv.Itoa(slices.Index(items, argAt(rest, 0))))
 	case known && operation == "JOIN":
-		e.set(out, partial.Join(items, at(rest, 0)))
+		e.set(out, partial.Join(items, argAt(rest, 0)))
 	case known && operation == "POP_FRONT":
 		for i, variable := range rest {
-			e.set(variable, at(items, i))
+			e.set(variable, argAt(items, i))
 		}
 		e.set(name, joinList(items[min(len(items), max(1, len(rest))):]))
-	case operation == "INSERT" && at(rest, 0) == "0":
+	case operation == "INSERT" && argAt(rest, 0) == "0":
 		e.listCommand(slices.Concat([]string{"PREPEND", name}, rest[1:]))
 	case slices.Contains([]string{"LENGTH", "GET", "FIND", "JOIN", "SUBLIST"}, operation):
 		e.forget(out)
@@ -157,15 +182,17 @@ func (e *evaluator) listCommand(args []string) {
 	}
 }
 
-// math knows the sums and differences with which loops count.
-func (e *evaluator) math(args []string) {
-	if words := strings.Fields(at(args, 2)); len(args) == 3 && len(words) == 3 && (words[1] == "+" || words[1] == "-") {
+// mathCommand is math(EXPR), for the sums and differences with which loops count. Any other result is unknown.
+func (e *evaluator) mathCommand(args []string) {
+	words := strings.Fields(argAt(args, 2))
+	isSum := argAt(words, 1) == "+" || argAt(words, 1) == "-"
+	if len(args) == 3 && len(words) == 3 && isSum {
 		a, errA := strconv.Atoi(words[0])
-		b, errB := strconv.Atoi(words[1] + words[2])
+		b, errB := strconv.Atoi(words[1] + words[2]) // The operator becomes the sign.
 		if errA == nil && errB == nil {
 			e.set(args[1], strconv.Itoa(a+b))
 			return
 		}
 	}
-	e.forget(at(args, 1))
+	e.forget(argAt(args, 1))
 }

@@ -17,103 +17,122 @@ const (
 	yes   = partial.Yes
 )
 
+// A word is one argument of a condition, after expansion.
 type word struct {
-	text   string
+	text string
+	// quoted reports that it was in quotes or brackets, and so is neither a keyword nor a variable's name.
 	quoted bool
 }
 
-// A test reads the words of one condition.
-type test struct {
+// unaryOperators are the keywords that can start a term.
+var unaryOperators = []string{
+	"NOT", "(", "DEFINED", "EXISTS", "IS_DIRECTORY", "IS_ABSOLUTE", "IS_SYMLINK", "COMMAND", "POLICY", "TARGET", "TEST",
+}
+
+// A conditionParser evaluates one condition as it reads it.
+type conditionParser struct {
 	*evaluator
+	// words are those that have not been read yet.
 	words []word
 }
 
-func (e *evaluator) condition(args []Argument) partial.Truth {
-	e.testing = true
-	defer func() { e.testing = false }()
-	t := test{evaluator: e}
+// evalCondition evaluates the arguments of if(), elseif() or while(). A condition that it cannot parse is undecided.
+func (e *evaluator) evalCondition(args []Argument) partial.Truth {
+	e.inCondition = true
+	defer func() { e.inCondition = false }()
+	p := conditionParser{evaluator: e}
 	for _, arg := range args {
-		for _, text := range e.argument(arg) {
-			t.words = append(t.words, word{text, arg.Quoting != Unquoted})
+		for _, text := range e.expandArgument(arg) {
+			p.words = append(p.words, word{text, arg.Quoting != Unquoted})
 		}
 	}
-	if len(t.words) == 0 {
+	if len(p.words) == 0 {
 		return no
 	}
-	if result := t.chain(0); len(t.words) == 0 {
+	if result := p.chain(0); len(p.words) == 0 {
 		return result
 	}
 	return maybe
 }
 
-func (t *test) take() (w word) {
-	if len(t.words) > 0 {
-		w, t.words = t.words[0], t.words[1:]
+// take consumes the next word. At the end it returns an empty one.
+func (p *conditionParser) take() word {
+	if len(p.words) == 0 {
+		return word{}
 	}
-	return w
+	first := p.words[0]
+	p.words = p.words[1:]
+	return first
 }
 
-// accept takes the next word if it is one of the keywords.
-func (t *test) accept(keywords ...string) string {
-	if len(t.words) > 0 && !t.words[0].quoted && slices.Contains(keywords, t.words[0].text) {
-		return t.take().text
+// nextIs reports whether the next word is one of the keywords.
+func (p *conditionParser) nextIs(keywords ...string) bool {
+	return len(p.words) > 0 && !p.words[0].quoted && slices.Contains(keywords, p.words[0].text)
+}
+
+// accept consumes and returns the next word if it is one of the keywords. Otherwise it returns "".
+func (p *conditionParser) accept(keywords ...string) string {
+	if p.nextIs(keywords...) {
+		return p.take().text
 	}
 	return ""
 }
 
-// chain reads AND and OR, which CMake gives the same precedence.
-func (t *test) chain(depth int) partial.Truth {
-	result := t.term(depth)
+// chain reads terms joined by AND and OR, to which CMake gives the same precedence.
+func (p *conditionParser) chain(depth int) partial.Truth {
+	result := p.term(depth)
 	for {
-		switch t.accept("AND", "OR") {
+		switch p.accept("AND", "OR") {
 		case "AND":
-			result = min(result, t.term(depth))
+			result = min(result, p.term(depth))
 		case "OR":
-			result = max(result, t.term(depth))
+			result = max(result, p.term(depth))
 		default:
 			return result
 		}
 	}
 }
 
-func (t *test) term(depth int) partial.Truth {
-	if depth > maxDepth || len(t.words) == 0 {
+// term reads a unary test, a condition in parentheses, a comparison or a lone word.
+func (p *conditionParser) term(depth int) partial.Truth {
+	if depth > maxDepth || len(p.words) == 0 {
 		return maybe
 	}
-	switch t.accept("NOT", "(", "DEFINED", "EXISTS", "IS_DIRECTORY", "IS_ABSOLUTE", "IS_SYMLINK", "COMMAND", "POLICY", "TARGET", "TEST") {
-	case "":
+	switch p.accept(unaryOperators...) {
+	case "": // A comparison or a lone word, which is read below.
 	case "NOT":
-		return -t.term(depth + 1)
+		return -p.term(depth + 1)
 	case "(":
-		defer t.accept(")")
-		return t.chain(depth + 1)
+		defer p.accept(")")
+		return p.chain(depth + 1)
 	case "DEFINED":
-		found := t.get(t.take().text)
+		found := p.get(p.take().text)
 		if found.presence == external || partial.Blank(found.text) == partial.Mark {
 			return maybe
 		}
 		return partial.TruthOf(found.presence == present)
 	case "EXISTS":
 		// A missing file may yet be generated or checked out.
-		if name, ok := FromRoot(t.take().text); ok && t.spend(fileSteps) {
-			if _, err := fs.Stat(t.FS, name); err == nil {
+		if name, ok := FromRoot(p.take().text); ok && p.spend(fileSteps) {
+			if _, err := fs.Stat(p.FS, name); err == nil {
 				return yes
 			}
 		}
 		return maybe
 	default:
-		t.take()
+		p.take()
 		return maybe
 	}
-	left := t.take()
-	if len(t.words) < 2 || !t.words[0].quoted && slices.Contains([]string{"AND", "OR", ")"}, t.words[0].text) {
-		return t.holds(left)
+	left := p.take()
+	if len(p.words) < 2 || p.nextIs("AND", "OR", ")") {
+		return p.truthOf(left)
 	}
-	operator := t.take().text
-	return t.compare(t.operand(left), operator, t.take())
+	operator := p.take().text
+	return p.compare(p.operand(left), operator, p.take())
 }
 
-func (t *test) holds(w word) partial.Truth {
+// truthOf evaluates a lone word, which is a constant or the name of a variable.
+func (p *conditionParser) truthOf(w word) partial.Truth {
 	if !partial.Known(w.text) {
 		return maybe
 	}
@@ -123,7 +142,7 @@ func (t *test) holds(w word) partial.Truth {
 	if slices.Contains([]string{"ON", "YES", "TRUE", "Y"}, strings.ToUpper(w.text)) {
 		return yes
 	}
-	found := t.get(w.text)
+	found := p.get(w.text)
 	switch {
 	case w.quoted || !cmaketext.IsTrue(w.text):
 		return no
@@ -134,43 +153,55 @@ func (t *test) holds(w word) partial.Truth {
 }
 
 // operand returns the value of the variable that an unquoted word names, or else the word.
-func (t *test) operand(w word) string {
+func (p *conditionParser) operand(w word) string {
 	if w.quoted {
 		return w.text
 	}
-	switch found := t.get(w.text); {
+	switch found := p.get(w.text); {
 	case found.presence == present:
 		return found.text
-	case found.presence == external && w.text != "" && (w.text[0] == '_' || 'a' <= w.text[0]|0x20 && w.text[0]|0x20 <= 'z'):
+	case found.presence == external && w.text != "" && startsIdentifier(w.text[0]):
+		// The word may name a variable that the user or CMake sets.
 		return holeFor(w.text)
 	}
 	return w.text
 }
 
-func (t *test) compare(left, operator string, w word) partial.Truth {
-	right := t.operand(w)
+// compare evaluates a binary test. MATCHES and IN_LIST take the right word as it is, and not as an operand.
+func (p *conditionParser) compare(left, operator string, w word) partial.Truth {
+	right := p.operand(w)
 	switch operator {
 	case "MATCHES":
-		return t.match(w.text, left)
+		return p.match(w.text, left)
 	case "IN_LIST":
-		if right = t.text(w.text); partial.Known(left, right) {
-			return partial.TruthOf(slices.Contains(t.splitList(right, true), left))
+		right = p.text(w.text)
+		if partial.Known(left, right) {
+			return partial.TruthOf(slices.Contains(p.splitList(right, true), left))
 		}
 	}
 	if !partial.Known(left, right) {
 		return maybe
 	}
 	var order int
-	if relation, ok := strings.CutPrefix(operator, "STR"); ok {
-		operator, order = relation, cmp.Compare(left, right)
-	} else if relation, ok := strings.CutPrefix(operator, "VERSION_"); ok {
-		operator, order = relation, cmp.Compare(partial.TruthOf(cmaketext.VersionLess(right, left)), partial.TruthOf(cmaketext.VersionLess(left, right)))
-	} else {
+	switch {
+	case strings.HasPrefix(operator, "STR"):
+		operator = operator[len("STR"):]
+		order = cmp.Compare(left, right)
+	case strings.HasPrefix(operator, "VERSION_"):
+		operator = operator[len("VERSION_"):]
+		if cmaketext.VersionLess(left, right) {
+			order--
+		}
+		if cmaketext.VersionLess(right, left) {
+			order++
+		}
+	default:
 		a, errA := strconv.ParseFloat(left, 64)
 		b, errB := strconv.ParseFloat(right, 64)
-		if order = cmp.Compare(a, b); errA != nil || errB != nil {
+		if errA != nil || errB != nil {
 			return maybe
 		}
+		order = cmp.Compare(a, b)
 	}
 	switch operator {
 	case "EQUAL":

@@ -6,7 +6,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 )
 
-// text returns a variable's value.
+// text returns what ${name} expands to: a hole, if the variable's value is not known.
 func (e *evaluator) text(name string) string {
 	if !partial.Known(name) {
 		return holeFor(name)
@@ -20,16 +20,17 @@ func (e *evaluator) text(name string) string {
 	return holeFor(name)
 }
 
-// arguments expands a command's arguments, and cuts the unquoted ones into list items.
-func (e *evaluator) arguments(args []Argument) []string {
+// expandArguments expands a command's arguments, and cuts the unquoted ones into list items.
+func (e *evaluator) expandArguments(args []Argument) []string {
 	values := make([]string, 0, len(args))
 	for _, arg := range args {
-		values = append(values, e.argument(arg)...)
+		values = append(values, e.expandArgument(arg)...)
 	}
 	return values
 }
 
-func (e *evaluator) argument(arg Argument) []string {
+// expandArgument returns the values that one argument becomes, or none if the budget is used up.
+func (e *evaluator) expandArgument(arg Argument) []string {
 	if !e.spend(0) {
 		return nil
 	}
@@ -50,7 +51,8 @@ func (e *evaluator) argument(arg Argument) []string {
 	return e.splitList(text, false)
 }
 
-// expand evaluates text to its end or, inside a reference, to the closing brace.
+// expand replaces the references and escapes in text. depth is the number of references around it;
+// inside one, expand stops at the closing brace and returns what follows as rest.
 func (e *evaluator) expand(text string, depth int) (expanded, rest string) {
 	if depth == 0 && !strings.ContainsAny(text, `$\@`) {
 		return text, ""
@@ -60,7 +62,7 @@ func (e *evaluator) expand(text string, depth int) (expanded, rest string) {
 		if depth > maxDepth || out.Len() > partial.MaxLength {
 			return partial.TooLong, ""
 		}
-		if opener := openerOf(text); opener != "" {
+		if opener := referenceOpener(text); opener != "" {
 			var name string
 			name, text = e.expand(text[len(opener):], depth+1)
 			out.WriteString(e.reference(opener, name))
@@ -83,7 +85,8 @@ func (e *evaluator) expand(text string, depth int) (expanded, rest string) {
 	return out.String(), ""
 }
 
-func openerOf(text string) string {
+// referenceOpener returns the opening of the variable reference with which text starts, or "". text is not empty.
+func referenceOpener(text string) string {
 	for _, opener := range [...]string{"${", "$ENV{", "$CACHE{"} {
 		if text[0] == '$' && strings.HasPrefix(text, opener) {
 			return opener
@@ -92,11 +95,12 @@ func openerOf(text string) string {
 	return ""
 }
 
+// reference returns what a reference expands to, given its opening and the name in it.
 func (e *evaluator) reference(opener, name string) string {
 	if argument, ok := e.macroArgs[name]; ok && opener == "${" {
 		return argument
 	}
-	if cached := e.scopes[0][name]; opener == "$CACHE{" && cached.presence == present && cached.only == nil {
+	if cached := e.cached(name); opener == "$CACHE{" && cached.presence == present && cached.requires == nil {
 		return cached.text
 	}
 	if opener == "${" {
@@ -105,6 +109,7 @@ func (e *evaluator) reference(opener, name string) string {
 	return partial.Hole(opener + name + "}")
 }
 
+// unescape returns what a backslash followed by c stands for. An escaped semicolon stays so, for splitList.
 func unescape(c byte) string {
 	switch c {
 	case 'n':
@@ -127,10 +132,11 @@ func (e *evaluator) splitList(text string, keepEmpty bool) []string {
 		return nil
 	}
 	var items []string
-	start, depth := 0, 0
+	start := 0 // where the current item begins
+	depth := 0 // the number of open square brackets
 	for i := 0; i <= len(text); i++ {
 		switch {
-		case i == len(text) || text[i] == ';' && depth == 0:
+		case i == len(text), text[i] == ';' && depth == 0:
 			if i > start || keepEmpty {
 				items = append(items, strings.ReplaceAll(text[start:i], `\;`, ";"))
 			}
@@ -146,6 +152,7 @@ func (e *evaluator) splitList(text string, keepEmpty bool) []string {
 	return items
 }
 
+// joinList returns items as one CMake list.
 func joinList(items []string) string { return partial.Join(items, ";") }
 
 // placeholder returns the name in the @NAME@ with which text starts, in a template for configure_file.
@@ -153,11 +160,13 @@ func (e *evaluator) placeholder(text string) string {
 	if text[0] != '@' || !e.inTemplate() {
 		return ""
 	}
-	rest := strings.TrimLeft(text[1:], "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.+-")
+	const nameCharacters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.+-"
+	rest := strings.TrimLeft(text[1:], nameCharacters)
 	if !strings.HasPrefix(rest, "@") {
 		return ""
 	}
 	return text[1 : len(text)-len(rest)]
 }
 
+// inTemplate reports whether the current file is a template for configure_file.
 func (e *evaluator) inTemplate() bool { return e.templates[e.file] || strings.HasSuffix(e.file, ".in") }

@@ -12,46 +12,64 @@ import (
 // fileSteps is the cost of asking the file system.
 const fileSteps = 40
 
-// read evaluates a file in the current scope.
-func (e *evaluator) read(file string, tree []Statement) {
-	if slices.Contains(e.open, file) || !e.spend(10) {
+// evalFile evaluates a file in the current scope, unless it is already being evaluated.
+func (e *evaluator) evalFile(file string, tree []statement) {
+	if slices.Contains(e.openFiles, file) || !e.spend(10) {
 		return
 	}
-	if len(e.open) >= maxDepth {
-		e.tooDeep(0, "files")
+	if len(e.openFiles) >= maxDepth {
+		e.recordTooDeep(0, "files")
 		return
 	}
-	if fault, broken := e.faults[file]; broken && (len(e.open) > 0 || file == "CMakeLists.txt") {
-		e.readBroken(file, fault)
+	buildReadsIt := len(e.openFiles) > 0 || file == "CMakeLists.txt"
+	if gap, invalid := e.syntaxErrors[file]; invalid && buildReadsIt {
+		e.skipInvalidFile(file, gap)
 	}
-	e.reached[file], e.included[file] = true, true
-	outer, macroArgs := e.file, e.macroArgs
-	e.file, e.macroArgs, e.open = file, nil, append(e.open, file)
-	defer func() { e.file, e.macroArgs, e.open = outer, macroArgs, e.open[:len(e.open)-1] }()
+	e.reached[file] = true
+	e.included[file] = true
+	defer e.enterFile(file)()
+	e.macroArgs = nil
+	e.openFiles = append(e.openFiles, file)
+	defer func() { e.openFiles = e.openFiles[:len(e.openFiles)-1] }()
 
-	for name, text := range map[string]string{"CMAKE_CURRENT_LIST_FILE": file, "CMAKE_CURRENT_LIST_DIR": path.Dir(file)} {
+	listVariables := map[string]string{"CMAKE_CURRENT_LIST_FILE": file, "CMAKE_CURRENT_LIST_DIR": path.Dir(file)}
+	for name, text := range listVariables {
 		if old := e.get(name); old.presence == present {
 			defer e.assign(e.top(), name, old)
 		}
 		e.set(name, path.Join(Root, text))
 	}
-	e.catching(returned, func() flow { return e.body(tree) })
+	e.catchExits(returned, func() flow { return e.evalBody(tree) })
 }
 
-// readBroken forgets each variable that a file with a syntax error names, and so may have set.
-func (e *evaluator) readBroken(file string, fault partial.Gap) {
+// enterFile makes a file the current one. The function that it returns
+// restores the previous file and its macro arguments.
+func (e *evaluator) enterFile(file string) (restore func()) {
+	outerFile := e.file
+	outerArgs := e.macroArgs
+	e.file = file
+	return func() {
+		e.file = outerFile
+		e.macroArgs = outerArgs
+	}
+}
+
+// skipInvalidFile stands in for evaluating a file with a syntax error. It forgets each variable that the file
+// names, and so may have set, and records that the build reads the file.
+func (e *evaluator) skipInvalidFile(file string, gap partial.Gap) {
 	if text := e.Files[file]; e.spend(len(text)) {
 		e.forgetNamed(strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`()"`, r) }))
 	}
-	// A template is often no CMake until it is filled in.
+	// A template is often not valid CMake until it is filled in.
 	if !e.templates[file] {
-		fault.Kind = partial.Broken
-		e.faults[file] = fault
+		gap.Kind = partial.SyntaxError
+		e.syntaxErrors[file] = gap
 	}
 }
 
-// guard is include_guard. A file that only may have been read is read again.
-func (e *evaluator) guard() flow {
+// includeGuard is include_guard(). It keeps its state in a variable, so a file that only may have been read
+// is read again.
+func (e *evaluator) includeGuard() flow {
 	name := "guard of " + e.file
 	if e.get(name).text == "passed" {
 		return e.leave(returned)
@@ -60,7 +78,8 @@ func (e *evaluator) guard() flow {
 	return next
 }
 
-// locate returns the project's name for a path, which may be relative to the current source folder.
+// locate returns a path from the project's root, and reports whether it is known to be in the project.
+// name may be relative to the current source folder.
 func (e *evaluator) locate(name string) (string, bool) {
 	if !path.IsAbs(name) {
 		name = e.text("CMAKE_CURRENT_SOURCE_DIR") + "/" + name
@@ -68,68 +87,73 @@ func (e *evaluator) locate(name string) (string, bool) {
 	return FromRoot(name)
 }
 
-// listed is locate for a CMake file that is one of the project's own.
-func (e *evaluator) listed(name string) (string, bool) {
+// locateCMakeFile is like locate, but reports true only for one of the project's Files.
+func (e *evaluator) locateCMakeFile(name string) (string, bool) {
 	e.spend(2 + len(name)/32)
 	file, ok := e.locate(name)
 	_, listed := e.Files[file]
 	return file, ok && listed
 }
 
-func (e *evaluator) include(args []string) {
-	candidates := []string{at(args, 0)}
+// includeCommand is include(), of a path or of a module in CMAKE_MODULE_PATH.
+func (e *evaluator) includeCommand(args []string) {
+	name := argAt(args, 0)
+	candidates := []string{name}
 	for _, dir := range e.splitList(e.text("CMAKE_MODULE_PATH"), false) {
-		candidates = append(candidates, dir+"/"+at(args, 0)+".cmake")
+		candidates = append(candidates, dir+"/"+name+".cmake")
 	}
 	for _, candidate := range candidates {
-		if file, ok := e.listed(candidate); ok {
-			e.read(file, e.trees[file])
+		if file, ok := e.locateCMakeFile(candidate); ok {
+			e.evalFile(file, e.trees[file])
 			return
 		}
 	}
-	e.includeNamesakes(at(args, 0))
-	// A file of variables may have any name.
-	if file, ok := e.locate(at(args, 0)); ok && !strings.HasSuffix(file, ".cmake") {
-		if text := e.readFile(at(args, 0)); partial.Known(text) {
-			e.read(file, e.parse(file, text))
+	e.includeBySuffix(name)
+	// A file that sets variables may have any name, and then is not among Files.
+	if file, ok := e.locate(name); ok && !strings.HasSuffix(file, ".cmake") {
+		if text := e.readFile(name); partial.Known(text) {
+			e.evalFile(file, e.parse(file, text))
 		}
 	}
 }
 
-// includeNamesakes follows, as what may happen, each file that a path with an unknown folder may name.
-func (e *evaluator) includeNamesakes(name string) {
+// includeBySuffix handles an include whose folder is not known. It follows, on an uncertain path,
+// each file not yet reached whose path ends in the known part of the name.
+func (e *evaluator) includeBySuffix(name string) {
 	blank := partial.Blank(name)
 	suffix := blank[strings.LastIndex(blank, partial.Mark)+1:]
 	if suffix == name {
 		suffix = "/" + name + ".cmake"
 	}
-	for _, file := range e.byName[path.Base(suffix)] {
+	for _, file := range e.filesByBase[path.Base(suffix)] {
 		if e.spend(1) && strings.HasSuffix("/"+file, suffix) && !e.reached[file] {
 			e.fork("include:"+file, func() flow {
-				e.read(file, e.trees[file])
+				e.evalFile(file, e.trees[file])
 				return next
-			}, func() flow { return next })
+			}, emptyArm)
 		}
 	}
 }
 
+// addSubdirectory evaluates a folder's CMakeLists.txt in a new scope.
 func (e *evaluator) addSubdirectory(args []string) {
-	if file, ok := e.listed(at(args, 0) + "/CMakeLists.txt"); ok {
-		defer e.push()()
+	if file, ok := e.locateCMakeFile(argAt(args, 0) + "/CMakeLists.txt"); ok {
+		defer e.pushScope()()
 		e.set("CMAKE_CURRENT_SOURCE_DIR", path.Join(Root, path.Dir(file)))
-		e.read(file, e.trees[file])
+		e.evalFile(file, e.trees[file])
 	}
 }
 
-// configureFile follows a template as the project of its own that it usually becomes.
+// configureFile evaluates a template and then discards its changes to variables,
+// changesSince a template of CMake code usually becomes a project of its own.
 func (e *evaluator) configureFile(args []string) {
-	file, ok := e.listed(at(args, 0))
+	file, ok := e.locateCMakeFile(argAt(args, 0))
 	if !ok {
 		return
 	}
 	e.templates[file] = true
 	e.fork("template", func() flow {
-		e.read(file, e.trees[file])
+		e.evalFile(file, e.trees[file])
 		return stopped
 	})
 }
@@ -147,38 +171,49 @@ func (e *evaluator) readFile(name string) string {
 	return partial.Hole("the text of " + path.Base(name))
 }
 
+// fileCommand is file(), for READ and STRINGS. Any other operation makes the variables that it may set unknown.
 func (e *evaluator) fileCommand(args []string) {
-	switch operation := at(args, 0); {
+	hasOnlyRegex := len(args) == 5 && args[3] == "REGEX"
+	hasKnownOptions := len(args) == 3 || hasOnlyRegex
+	switch operation := argAt(args, 0); {
 	case operation == "READ" && len(args) == 3:
 		e.set(args[2], e.readFile(args[1]))
-	case operation == "STRINGS" && (len(args) == 3 || len(args) == 5 && args[3] == "REGEX"):
-		text, pattern := e.readFile(args[1]), e.pattern(at(args, 4))
-		if !partial.Known(text) || pattern == nil || !e.spend(matchSteps(at(args, 4), text)) {
+	case operation == "STRINGS" && hasKnownOptions:
+		text := e.readFile(args[1])
+		expression := argAt(args, 4)
+		pattern := e.pattern(expression)
+		if !partial.Known(text) || pattern == nil || !e.spend(matchSteps(expression, text)) {
 			e.forget(args[2])
 			return
 		}
 		lines := strings.Split(strings.ReplaceAll(text, ";", `\;`), "\n")
-		e.set(args[2], joinList(slices.DeleteFunc(lines, func(line string) bool { return line == "" || !pattern.MatchString(line) })))
+		lines = slices.DeleteFunc(lines, func(line string) bool { return line == "" || !pattern.MatchString(line) })
+		e.set(args[2], joinList(lines))
 	case operation == "GLOB" || operation == "GLOB_RECURSE":
-		e.forget(at(args, 1))
+		e.forget(argAt(args, 1))
 	default:
 		e.forgetNamed(args)
 	}
 }
 
+// filenameComponent is get_filename_component(), for a path's folder, its name and its absolute form.
 func (e *evaluator) filenameComponent(args []string) {
-	name := at(args, 1)
+	out := argAt(args, 0)
+	name := argAt(args, 1)
+	mode := argAt(args, 2)
+	wantsFolder := mode == "DIRECTORY" || mode == "PATH"
+	wantsAbsolute := mode == "ABSOLUTE" || mode == "REALPATH"
 	file, inProject := e.locate(name)
-	switch mode := at(args, 2); {
+	switch {
 	case len(args) != 3 || !partial.Known(name):
-		e.forget(at(args, 0))
-	case (mode == "DIRECTORY" || mode == "PATH") && strings.Contains(name, "/"):
-		e.set(args[0], name[:strings.LastIndex(name, "/")])
+		e.forget(out)
+	case wantsFolder && strings.Contains(name, "/"):
+		e.set(out, name[:strings.LastIndex(name, "/")])
 	case mode == "NAME":
-		e.set(args[0], path.Base(name))
-	case (mode == "ABSOLUTE" || mode == "REALPATH") && inProject:
-		e.set(args[0], path.Join(Root, file))
+		e.set(out, path.Base(name))
+	case wantsAbsolute && inProject:
+		e.set(out, path.Join(Root, file))
 	default:
-		e.forget(args[0])
+		e.forget(out)
 	}
 }

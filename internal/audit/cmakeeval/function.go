@@ -4,7 +4,6 @@ import (
 	"path"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -12,53 +11,57 @@ import (
 
 // A function is the definition of a function or a macro.
 type function struct {
-	*Statement
+	*statement
 	file string
 }
 
-func (f *function) name() string           { return strings.ToLower(f.Args[0].Text) }
 func (f *function) pos() resolver.Position { return resolver.Position{File: f.file, Line: f.Line} }
 
 // A frame is a call in progress.
 type frame struct {
 	partial.Site
 	function *function
-	assumed  int
+	// assumptionCount is the number of assumptions when the call began.
+	assumptionCount int
 }
 
-// index adds a file's definitions to the library.
-func (e *evaluator) index(file string, statements []Statement) {
+// indexDefinitions adds a file's functions and macros to e.definitions, but not those defined inside another.
+func (e *evaluator) indexDefinitions(file string, statements []statement) {
 	for i := range statements {
 		for s := &statements[i]; s != nil; s = s.Else {
-			if f := (&function{s, file}); (s.Name == "function" || s.Name == "macro") && len(s.Args) > 0 {
-				e.library[f.name()] = append(e.library[f.name()], f)
+			if s.isDefinition() && len(s.Args) > 0 {
+				name := s.definedName()
+				e.definitions[name] = append(e.definitions[name], &function{s, file})
 			} else {
-				e.index(file, s.Body)
+				e.indexDefinitions(file, s.Body)
 			}
 		}
 	}
 }
 
-func (e *evaluator) define(s *Statement) {
+// define is function() and macro().
+func (e *evaluator) define(s *statement) {
 	if len(s.Args) > 0 {
 		f := &function{s, e.file}
-		e.functions[f.name()] = f
+		e.functions[f.definedName()] = f
 		e.defined = append(e.defined, f)
 	}
 }
 
-func (e *evaluator) lookup(name string) *function {
-	if f := e.functions[name]; f != nil || len(e.library[name]) != 1 {
+// lookupFunction returns the definition that a command's name refers to, or nil.
+// If this entry has not defined the name, it takes the project's definition, provided that there is just one.
+func (e *evaluator) lookupFunction(name string) *function {
+	if f := e.functions[name]; f != nil || len(e.definitions[name]) != 1 {
 		return f
 	}
-	return e.library[name][0]
+	return e.definitions[name][0]
 }
 
-// tryUncalled follows, with unknown arguments, each function that nothing has called.
-func (e *evaluator) tryUncalled() {
+// callUncalledFunctions follows, with unknown arguments, each function that nothing has called.
+func (e *evaluator) callUncalledFunctions() {
 	e.uncalled = true
 	for _, f := range slices.Backward(e.defined) {
-		if e.spent || e.called[f.pos()] || e.Wanted(f.name(), f.file) {
+		if e.outOfBudget || e.called[f.pos()] || e.Wanted(f.definedName(), f.file) {
 			continue
 		}
 		site := partial.Site{Pos: f.pos()}
@@ -67,43 +70,49 @@ func (e *evaluator) tryUncalled() {
 		}
 		site.Args = append(site.Args, holeFor("ARGN"))
 		e.fork("uncalled", func() flow {
-			e.catching(returned, func() flow { return e.call(f, site) })
+			e.catchExits(returned, func() flow { return e.call(f, site) })
 			return stopped
 		})
 	}
 }
 
+// call follows a call of a function or a macro. If it cannot, it forgets the variables that the arguments name.
 func (e *evaluator) call(f *function, site partial.Site) flow {
 	// Recursion that no known condition ends would go on for ever.
-	endless := slices.ContainsFunc(e.callers, func(c frame) bool { return c.function == f && c.assumed < len(e.assumed) })
+	endless := slices.ContainsFunc(e.callers, func(c frame) bool {
+		return c.function == f && c.assumptionCount < len(e.assumptions)
+	})
 	if endless || len(e.callers) >= maxDepth {
 		if !endless {
-			e.tooDeep(site.Pos.Line, "calls")
+			e.recordTooDeep(site.Pos.Line, "calls")
 		}
 		e.forgetNamed(site.Args)
 		return next
 	}
 	e.called[f.pos()] = true
-	file, macroArgs := e.file, e.macroArgs
-	e.file, e.callers = f.file, append(e.callers, frame{site, f, len(e.assumed)})
-	defer func() { e.file, e.macroArgs, e.callers = file, macroArgs, e.callers[:len(e.callers)-1] }()
+	defer e.enterFile(f.file)()
+	e.callers = append(e.callers, frame{Site: site, function: f, assumptionCount: len(e.assumptions)})
+	defer func() { e.callers = e.callers[:len(e.callers)-1] }()
 
 	if !e.spend(10 + 3*(len(site.Args)+len(f.Args))) {
 		return stopped
 	}
-	if e.macroArgs = f.bind(site.Args); f.Name == "macro" {
-		return e.body(f.Body)
+	bound := f.bind(site.Args)
+	if f.Name == "macro" {
+		e.macroArgs = bound
+		return e.evalBody(f.Body)
 	}
-	defer e.push()()
-	for name, text := range e.macroArgs {
+	defer e.pushScope()()
+	for name, text := range bound {
 		e.set(name, text)
 	}
 	e.macroArgs = nil
 	e.set("CMAKE_CURRENT_FUNCTION_LIST_DIR", path.Join(Root, path.Dir(f.file)))
-	e.catching(returned, func() flow { return e.body(f.Body) })
+	e.catchExits(returned, func() flow { return e.evalBody(f.Body) })
 	return next
 }
 
+// bind returns the values of the parameters in a call, and of ARGC, ARGV, ARGN and ARGV0 onwards.
 func (f *function) bind(args []string) map[string]string {
 	parameters := f.Args[1:]
 	bound := map[string]string{
@@ -115,7 +124,7 @@ func (f *function) bind(args []string) map[string]string {
 		bound["ARGV"+strconv.Itoa(i)] = arg
 	}
 	for i, parameter := range parameters {
-		bound[parameter.Text] = at(args, i)
+		bound[parameter.Text] = argAt(args, i)
 	}
 	if !partial.Known(args...) {
 		bound["ARGC"] = holeFor("ARGC")
@@ -126,7 +135,7 @@ func (f *function) bind(args []string) map[string]string {
 // parseArguments is cmake_parse_arguments, in both its forms.
 func (e *evaluator) parseArguments(args []string) {
 	switch {
-	case at(args, 0) == "PARSE_ARGV" && len(args) == 6 && len(e.callers) > 0:
+	case argAt(args, 0) == "PARSE_ARGV" && len(args) == 6 && len(e.callers) > 0:
 		given := e.callers[len(e.callers)-1].Args
 		skipped, _ := strconv.Atoi(args[1])
 		args = slices.Concat(args[2:], given[min(max(skipped, 0), len(given)):])
@@ -135,34 +144,41 @@ func (e *evaluator) parseArguments(args []string) {
 	default:
 		return
 	}
+	// Both forms are now the prefix, three lists of keywords, and the arguments to parse.
 	prefix := args[0] + "_"
-	flags, singles, lists := e.splitList(args[1], false), e.splitList(args[2], false), e.splitList(args[3], false)
+	flags := e.splitList(args[1], false)
+	singles := e.splitList(args[2], false)
+	lists := e.splitList(args[3], false)
 	if !e.spend(len(args) * (16 + len(flags) + len(singles) + len(lists)) / 16) {
 		return
 	}
 	const unparsed = "UNPARSED_ARGUMENTS"
-	values, current := map[string][]string{}, unparsed
+	values := map[string][]string{}
+	current := unparsed // the keyword that takes the next value
 	for _, arg := range args[4:] {
 		switch {
 		case slices.Contains(flags, arg):
-			values[arg], current = []string{"TRUE"}, unparsed
+			values[arg] = []string{"TRUE"}
+			current = unparsed
 		case slices.Contains(singles, arg):
-			values[arg], current = nil, arg
+			values[arg] = nil
+			current = arg
 		case slices.Contains(lists, arg):
 			current = arg
 		default:
-			if values[current] = append(values[current], arg); slices.Contains(singles, current) {
+			values[current] = append(values[current], arg)
+			if slices.Contains(singles, current) {
 				current = unparsed
 			}
 		}
 	}
 	// An unknown argument in a keyword's place may hold any keyword.
-	open := !partial.Known(values[unparsed]...)
+	mayHaveMore := !partial.Known(values[unparsed]...)
 	for _, keyword := range slices.Concat(flags, singles, lists, []string{unparsed, "KEYWORDS_MISSING_VALUES"}) {
 		switch {
 		case len(values[keyword]) > 0:
 			e.set(prefix+keyword, joinList(values[keyword]))
-		case open:
+		case mayHaveMore:
 			e.forget(prefix + keyword)
 		case slices.Contains(flags, keyword):
 			e.set(prefix+keyword, "FALSE")

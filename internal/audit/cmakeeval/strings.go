@@ -7,8 +7,10 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 )
 
+// stringCommand is string(). An operation that it does not model makes the variables that it names unknown.
 func (e *evaluator) stringCommand(args []string) {
-	from := func(i int) string { return partial.Join(args[min(i, len(args)):], "") }
+	// joinFrom concatenates the arguments from an index onwards.
+	joinFrom := func(i int) string { return partial.Join(args[min(i, len(args)):], "") }
 	// transform sets a variable to a function of known text.
 	transform := func(out, text string, f func(string) string) {
 		if partial.Known(text) && e.spend(len(text)/16) {
@@ -17,20 +19,22 @@ func (e *evaluator) stringCommand(args []string) {
 			e.set(out, partial.Hole(partial.Label(text)))
 		}
 	}
-	switch first, second := at(args, 1), at(args, 2); at(args, 0) {
+	first := argAt(args, 1)
+	second := argAt(args, 2)
+	switch argAt(args, 0) {
 	case "APPEND":
-		e.set(first, e.extensible(first)+from(2))
+		e.set(first, e.textToExtend(first)+joinFrom(2))
 	case "PREPEND":
-		e.set(first, from(2)+e.extensible(first))
+		e.set(first, joinFrom(2)+e.textToExtend(first))
 	case "CONCAT":
-		e.set(first, from(2))
+		e.set(first, joinFrom(2))
 	case "JOIN":
 		e.set(second, partial.Join(args[min(3, len(args)):], first))
 	case "REPLACE":
 		if first == "" {
-			e.set(at(args, 3), from(4))
-		} else if e.spend(len(from(4)) / 8) {
-			e.set(at(args, 3), partial.Replace(from(4), first, second, -1))
+			e.set(argAt(args, 3), joinFrom(4))
+		} else if e.spend(len(joinFrom(4)) / 8) {
+			e.set(argAt(args, 3), partial.Replace(joinFrom(4), first, second, -1))
 		}
 	case "TOLOWER":
 		transform(second, first, strings.ToLower)
@@ -41,7 +45,7 @@ func (e *evaluator) stringCommand(args []string) {
 	case "LENGTH":
 		transform(second, first, func(text string) string { return strconv.Itoa(len(text)) })
 	case "SUBSTRING":
-		transform(at(args, 4), first, func(text string) string { return substring(text, second, at(args, 3)) })
+		transform(argAt(args, 4), first, func(text string) string { return substring(text, second, argAt(args, 3)) })
 	case "JSON":
 		e.jsonCommand(args[1:])
 	case "REGEX":
@@ -51,13 +55,15 @@ func (e *evaluator) stringCommand(args []string) {
 	}
 }
 
+// substring is string(SUBSTRING). A negative length takes the rest of the text.
 func substring(text, begin, length string) string {
 	start, errStart := strconv.Atoi(begin)
 	count, errCount := strconv.Atoi(length)
 	if errStart != nil || errCount != nil || start < 0 || start > len(text) {
 		return partial.Hole("a SUBSTRING")
 	}
-	if text = text[start:]; count >= 0 && count < len(text) {
+	text = text[start:]
+	if count >= 0 && count < len(text) {
 		return text[:count]
 	}
 	return text

@@ -18,10 +18,13 @@ type Command struct {
 // Quoting is the way in which an argument is written.
 type Quoting int
 
-// The kinds of argument. A nested parenthesis is an unquoted argument of its own.
+// The kinds of argument.
 const (
+	// Unquoted is a bare word. A nested parenthesis is an unquoted argument of its own.
 	Unquoted Quoting = iota
+	// Quoted is an argument in double quotes.
 	Quoted
+	// Bracketed is an argument such as [[text]] or [=[text]=], in which nothing is expanded.
 	Bracketed
 )
 
@@ -32,7 +35,7 @@ type Argument struct {
 	Text    string
 }
 
-// An SyntaxError is a fault in the syntax.
+// A SyntaxError says where and why a file is not valid CMake, or is past one of the parser's limits.
 type SyntaxError struct {
 	Line  int
 	Cause string
@@ -40,15 +43,19 @@ type SyntaxError struct {
 
 func (e *SyntaxError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
 
+func syntaxErrorf(line int, format string, args ...any) error {
+	return &SyntaxError{Line: line, Cause: fmt.Sprintf(format, args...)}
+}
+
 // These bound the memory for one file.
 const (
 	maxCommands  = 100_000
 	maxArguments = 500_000
 )
 
-// Parse returns a file's commands, or an [*Error]. In a template for
-// configure_file, a line may also be a lone @VARIABLE@, which is passed over.
-func Parse(text string) ([]Command, error) {
+// ParseCommands returns a file's commands in order, or a [*SyntaxError]. It does not check that blocks are closed.
+// It passes over a lone @VARIABLE@ between commands, as a template for configure_file may have.
+func ParseCommands(text string) ([]Command, error) {
 	p := parser{rest: strings.ReplaceAll(text, "\r\n", "\n"), line: 1}
 	if at := strings.IndexByte(p.rest, 0); at >= 0 {
 		p.take(at)
@@ -67,9 +74,9 @@ func Parse(text string) ([]Command, error) {
 			continue
 		}
 		if len(commands) == maxCommands {
-			return nil, &SyntaxError{p.line, fmt.Sprintf("the file has more than the limit of %d commands", maxCommands)}
+			return nil, syntaxErrorf(p.line, "the file has more than the limit of %d commands", maxCommands)
 		}
-		command, err := p.command()
+		command, err := p.parseCommand()
 		if err != nil {
 			return nil, err
 		}
@@ -77,14 +84,20 @@ func Parse(text string) ([]Command, error) {
 	}
 }
 
+// A parser reads one file's commands.
 type parser struct {
-	rest            string
-	line, arguments int
+	// rest is the text that has not been read, and line is the line on which it starts.
+	rest string
+	line int
+	// argumentCount is the number of arguments read so far, in all commands.
+	argumentCount int
 }
 
+// take consumes and returns the next n bytes.
 func (p *parser) take(n int) string {
 	taken := p.rest[:n]
-	p.rest, p.line = p.rest[n:], p.line+strings.Count(taken, "\n")
+	p.rest = p.rest[n:]
+	p.line += strings.Count(taken, "\n")
 	return taken
 }
 
@@ -115,23 +128,35 @@ func (p *parser) skipSpace() error {
 	return nil
 }
 
+// startsIdentifier reports whether c is an ASCII letter or an underscore.
+func startsIdentifier(c byte) bool {
+	lower := c | 0x20
+	isLetter := 'a' <= lower && lower <= 'z'
+	return isLetter || c == '_'
+}
+
+// identifierLength measures the identifier with which text starts, or returns 0.
 func identifierLength(text string) int {
 	for i := range len(text) {
-		if c := text[i]; c != '_' && (c|0x20 < 'a' || c|0x20 > 'z') && (i == 0 || c < '0' || c > '9') {
+		c := text[i]
+		isLaterDigit := i > 0 && '0' <= c && c <= '9'
+		if !startsIdentifier(c) && !isLaterDigit {
 			return i
 		}
 	}
 	return len(text)
 }
 
-func (p *parser) command() (Command, error) {
+// parseCommand reads a command's name and its arguments, through the closing parenthesis.
+func (p *parser) parseCommand() (Command, error) {
 	command := Command{Line: p.line}
 	name := p.take(identifierLength(p.rest))
 	if name == "" {
-		return command, &SyntaxError{p.line, fmt.Sprintf("%q cannot start a command", p.rest[:1])}
+		return command, syntaxErrorf(p.line, "%q cannot start a command", p.rest[:1])
 	}
-	if p.rest = strings.TrimLeft(p.rest, " \t"); !strings.HasPrefix(p.rest, "(") {
-		return command, &SyntaxError{p.line, fmt.Sprintf(`"(" must follow %.40q`, name)}
+	p.rest = strings.TrimLeft(p.rest, " \t")
+	if !strings.HasPrefix(p.rest, "(") {
+		return command, syntaxErrorf(p.line, `"(" must follow %.40q`, name)
 	}
 	p.take(1)
 	command.Name = strings.ToLower(name)
@@ -140,21 +165,23 @@ func (p *parser) command() (Command, error) {
 			return command, err
 		}
 		if p.rest == "" {
-			return command, &SyntaxError{command.Line, fmt.Sprintf(`%.40s( has no closing ")"`, name)}
+			return command, syntaxErrorf(command.Line, `%.40s( has no closing ")"`, name)
 		}
 		switch p.rest[0] {
 		case '(':
 			depth++
 		case ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				p.take(1)
 				return command, nil
 			}
 		}
-		if p.arguments++; p.arguments > maxArguments {
-			return command, &SyntaxError{p.line, fmt.Sprintf("the file has more than the limit of %d arguments", maxArguments)}
+		p.argumentCount++
+		if p.argumentCount > maxArguments {
+			return command, syntaxErrorf(p.line, "the file has more than the limit of %d arguments", maxArguments)
 		}
-		argument, err := p.argument()
+		argument, err := p.parseArgument()
 		if err != nil {
 			return command, err
 		}
@@ -162,7 +189,8 @@ func (p *parser) command() (Command, error) {
 	}
 }
 
-func (p *parser) argument() (Argument, error) {
+// parseArgument reads one argument. p.rest is not empty, and starts with neither white space nor a comment.
+func (p *parser) parseArgument() (Argument, error) {
 	switch {
 	case p.rest[0] == '(' || p.rest[0] == ')':
 		return Argument{Unquoted, p.take(1)}, nil
@@ -193,7 +221,7 @@ func quotedLength(text, forbidden string) int {
 	return 0
 }
 
-// unquotedLength also takes in the legacy forms -DA="b c" and $(MAKE).
+// unquotedLength measures the unquoted argument at the start, which may hold the legacy forms -DA="b c" and $(MAKE).
 func unquotedLength(text string) int {
 	for i := 0; i < len(text); i++ {
 		switch text[i] {
@@ -227,12 +255,13 @@ func bracketLength(text string) int {
 	return 0
 }
 
+// bracket reads a bracket argument or comment. It returns the text inside, less a leading newline.
 func (p *parser) bracket() (string, error) {
 	n := bracketLength(p.rest)
 	closing := "]" + p.rest[1:n-1] + "]"
 	length := strings.Index(p.rest[n:], closing)
 	if length < 0 {
-		return "", &SyntaxError{p.line, fmt.Sprintf("a bracket has no closing %.40s", closing)}
+		return "", syntaxErrorf(p.line, "a bracket has no closing %.40s", closing)
 	}
 	return strings.TrimPrefix(p.take(n + length + n)[n:n+length], "\n"), nil
 }

@@ -10,45 +10,152 @@ import (
 )
 
 func TestArguments(t *testing.T) {
-	for text, want := range map[string][]Argument{
-		`f(a "b c" [[d]])`:              {{Unquoted, "a"}, {Quoted, "b c"}, {Bracketed, "d"}},
-		"f([==[\n]] ]=] \"#]==])":       {{Bracketed, `]] ]=] "#`}},
-		"f(a #[[ ) ]] b # )\n c)":       {{Unquoted, "a"}, {Unquoted, "b"}, {Unquoted, "c"}},
-		"f(a#b\n)":                      {{Unquoted, "a"}},
-		`f("a\"#)" b\ c\))`:             {{Quoted, `a\"#)`}, {Unquoted, `b\ c\)`}},
-		`f(-DA="b c" $(MAKE) x[[y [=z)`: {{Unquoted, `-DA="b c"`}, {Unquoted, "$(MAKE)"}, {Unquoted, "x[[y"}, {Unquoted, "[=z"}},
-		"f(NOT(a))":                     {{Unquoted, "NOT"}, {Unquoted, "("}, {Unquoted, "a"}, {Unquoted, ")"}},
-		"@INIT@\r\nF\t(\"a\r\nb\")":     {{Quoted, "a\nb"}},
-	} {
-		commands, err := Parse(text)
-		require.NoError(t, err, text)
-		require.Len(t, commands, 1, text)
-		assert.Equal(t, "f", commands[0].Name)
-		assert.Equal(t, want, commands[0].Args, text)
+	tests := []struct {
+		name, text string
+		want       []Argument
+	}{
+		{
+			name: "three kinds of quoting",
+			text: `f(a "b c" [[d]])`,
+			want: []Argument{{Unquoted, "a"}, {Quoted, "b c"}, {Bracketed, "d"}},
+		},
+		{
+			name: "brackets with a level",
+			text: `f([==[
+]] ]=] "#]==])`,
+			want: []Argument{{Bracketed, `]] ]=] "#`}},
+		},
+		{
+			name: "comments between arguments",
+			text: `f(a #[[ ) ]] b # )
+ c)`,
+			want: []Argument{{Unquoted, "a"}, {Unquoted, "b"}, {Unquoted, "c"}},
+		},
+		{
+			name: "comment right after a word",
+			text: `f(a#b
+)`,
+			want: []Argument{{Unquoted, "a"}},
+		},
+		{
+			name: "escapes",
+			text: `f("a\"#)" b\ c\))`,
+			want: []Argument{{Quoted, `a\"#)`}, {Unquoted, `b\ c\)`}},
+		},
+		{
+			name: "legacy unquoted forms",
+			text: `f(-DA="b c" $(MAKE) x[[y [=z)`,
+			want: []Argument{{Unquoted, `-DA="b c"`}, {Unquoted, "$(MAKE)"}, {Unquoted, "x[[y"}, {Unquoted, "[=z"}},
+		},
+		{
+			name: "nested parentheses",
+			text: "f(NOT(a))",
+			want: []Argument{{Unquoted, "NOT"}, {Unquoted, "("}, {Unquoted, "a"}, {Unquoted, ")"}},
+		},
+		{
+			name: "template with CRLF",
+			text: "@INIT@\r\nF\t(\"a\r\nb\")",
+			want: []Argument{{Quoted, "a\nb"}},
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			commands, err := ParseCommands(test.text)
+			require.NoError(t, err)
+			require.Len(t, commands, 1)
+			assert.Equal(t, "f", commands[0].Name)
+			assert.Equal(t, test.want, commands[0].Args)
+		})
 	}
 }
 
 func TestErrors(t *testing.T) {
-	for text, want := range map[string]string{
-		"\nf(a\n":                         `line 2: f( has no closing ")"`,
-		"f(\n\"a)":                        "line 2: a quote is not closed",
-		"f([=[a]])":                       "line 1: a bracket has no closing ]=]",
-		"#[[ a":                           "line 1: a bracket has no closing ]]",
-		"f\n()":                           `line 1: "(" must follow "f"`,
-		"f())":                            `line 1: ")" cannot start a command`,
-		"\nf(\x00)":                       "line 2: a NUL character",
-		"if(a)\nforeach(b)\nendif()":      "line 2: foreach() has no endforeach()",
-		"if(a)\nelse()\nelse()\nendif()":  "line 2: else() has no endif()",
-		"f()\nendmacro()":                 "line 2: endmacro() is outside its block",
-		strings.Repeat("if(a)\n", 10_000): "line 501: blocks are nested more than 500 deep",
-	} {
-		_, err := ParseTree(text)
-		assert.EqualError(t, err, want)
+	tests := []struct{ name, text, want string }{
+		{
+			name: "unclosed command",
+			text: `
+f(a
+`,
+			want: `line 2: f( has no closing ")"`,
+		},
+		{
+			name: "unclosed quote",
+			text: `f(
+"a)`,
+			want: "line 2: a quote is not closed",
+		},
+		{
+			name: "unclosed bracket",
+			text: "f([=[a]])",
+			want: "line 1: a bracket has no closing ]=]",
+		},
+		{
+			name: "unclosed bracket comment",
+			text: "#[[ a",
+			want: "line 1: a bracket has no closing ]]",
+		},
+		{
+			name: "newline after the name",
+			text: `f
+()`,
+			want: `line 1: "(" must follow "f"`,
+		},
+		{
+			name: "extra parenthesis",
+			text: "f())",
+			want: `line 1: ")" cannot start a command`,
+		},
+		{
+			name: "NUL",
+			text: "\nf(\x00)",
+			want: "line 2: a NUL character",
+		},
+		{
+			name: "mismatched end",
+			text: `if(a)
+foreach(b)
+endif()`,
+			want: "line 2: foreach() has no endforeach()",
+		},
+		{
+			name: "second else",
+			text: `if(a)
+else()
+else()
+endif()`,
+			want: "line 2: else() has no endif()",
+		},
+		{
+			name: "end with no block",
+			text: `f()
+endmacro()`,
+			want: "line 2: endmacro() is outside its block",
+		},
+		{
+			name: "deep nesting",
+			text: strings.Repeat("if(a)\n", 10_000),
+			want: "line 501: blocks are nested more than 500 deep",
+		},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			_, err := parseTree(test.text)
+			assert.EqualError(t, err, test.want)
+		})
 	}
 }
 
 func TestTree(t *testing.T) {
-	tree, err := ParseTree("IF(a)\n x()\nElseIf(b)\n foreach(i)\n  y()\n endforeach()\nelse()\n z()\nendif()\nw()")
+	tree, err := parseTree(`IF(a)
+ x()
+ElseIf(b)
+ foreach(i)
+  y()
+ endforeach()
+else()
+ z()
+endif()
+w()`)
 	require.NoError(t, err)
 	require.Len(t, tree, 2)
 	assert.Equal(t, "x", tree[0].Body[0].Name)
@@ -62,6 +169,7 @@ type writer struct {
 	strings.Builder
 }
 
+// some joins up to most pieces, each chosen at random.
 func (w *writer) some(most int, pieces ...string) string {
 	text := ""
 	for range w.IntN(most + 1) {
@@ -85,7 +193,8 @@ func (w *writer) argument() Argument {
 		w.WriteString(`"` + text + `"`)
 		return Argument{Quoted, text}
 	}
-	level, text := "=="+w.some(2, "="), w.some(6, "a", "\n", `"`, `\`, ")", "#", "]] ", "]=] ", "[[")
+	level := "==" + w.some(2, "=")
+	text := w.some(6, "a", "\n", `"`, `\`, ")", "#", "]] ", "]=] ", "[[")
 	w.WriteString("[" + level + "[\n" + text + "]" + level + "]")
 	return Argument{Bracketed, text}
 }
@@ -110,7 +219,7 @@ func TestLayoutNeverChangesTheCommands(t *testing.T) {
 	for seed := range uint64(2000) {
 		w := writer{Rand: rand.New(rand.NewPCG(seed, 0))}
 		want := w.file()
-		got, err := Parse(w.String())
+		got, err := ParseCommands(w.String())
 		require.NoError(t, err, "seed %d:\n%s", seed, w.String())
 		require.Equal(t, want, got, "seed %d:\n%s", seed, w.String())
 	}
@@ -119,16 +228,17 @@ func TestLayoutNeverChangesTheCommands(t *testing.T) {
 func TestATruncatedFileNeverGivesOtherCommands(t *testing.T) {
 	for seed := range uint64(200) {
 		w := writer{Rand: rand.New(rand.NewPCG(seed, 1))}
-		want, text := w.file(), w.String()
+		want := w.file()
+		text := w.String()
 		for end := range len(text) {
-			if got, err := Parse(text[:end]); err == nil && got != nil {
+			if got, err := ParseCommands(text[:end]); err == nil && got != nil {
 				require.Equal(t, want[:len(got)], got, "seed %d:\n%s", seed, text[:end])
 			}
 		}
 	}
 }
 
-// FuzzParse checks that a fault has a line in the file, and that what parses
+// FuzzParse checks that a syntax error has a line in the file, and that what parses
 // parses alike when it is printed again.
 func FuzzParse(f *testing.F) {
 	for seed := range uint64(20) {
@@ -138,20 +248,24 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Add("if((a) OR b\"c d\")\nelse()\nendif()\n@A@")
 	f.Fuzz(func(t *testing.T, text string) {
-		if _, err := ParseTree(text); err != nil {
-			var fault *SyntaxError
-			require.ErrorAs(t, err, &fault)
-			require.True(t, 1 <= fault.Line && fault.Line <= 1+strings.Count(text, "\n"))
+		if _, err := parseTree(text); err != nil {
+			var syntaxErr *SyntaxError
+			require.ErrorAs(t, err, &syntaxErr)
+			require.True(t, 1 <= syntaxErr.Line && syntaxErr.Line <= 1+strings.Count(text, "\n"))
 			return
 		}
-		commands, _ := Parse(strings.ReplaceAll(text, "\r", " "))
+		commands, _ := ParseCommands(strings.ReplaceAll(text, "\r", " "))
 		for _, command := range commands {
-			printed, level := command.Name+"(", strings.Repeat("=", len(text))
+			printed := command.Name + "("
+			level := strings.Repeat("=", len(text))
 			for _, arg := range command.Args {
-				delimiters := map[Quoting][2]string{Quoted: {`"`, `"`}, Bracketed: {"[" + level + "[\n", "]" + level + "]"}}[arg.Quoting]
+				delimiters := map[Quoting][2]string{
+					Quoted:    {`"`, `"`},
+					Bracketed: {"[" + level + "[\n", "]" + level + "]"},
+				}[arg.Quoting]
 				printed += delimiters[0] + arg.Text + delimiters[1] + "\n"
 			}
-			again, err := Parse(printed + ")")
+			again, err := ParseCommands(printed + ")")
 			require.NoError(t, err)
 			require.Equal(t, command.Args, again[0].Args)
 		}

@@ -1,72 +1,86 @@
 package cmakeeval
 
-import "fmt"
+import "strings"
 
-// A Statement is a command with the commands that it governs.
-type Statement struct {
+// A statement is a command with the commands that it governs.
+type statement struct {
 	Command
 	// Body belongs to if, elseif, else, foreach, while, function, macro and block.
-	Body []Statement
+	Body []statement
 	// Else is the elseif or else that follows an if or an elseif.
-	Else *Statement
+	Else *statement
 }
 
-// maxNesting keeps the recursion of this package and its callers bounded.
+// isDefinition reports whether s is a function() or a macro().
+func (s *statement) isDefinition() bool { return s.Name == "function" || s.Name == "macro" }
+
+// definedName returns the name that a function() or a macro() defines, in lower case. s must have an argument.
+func (s *statement) definedName() string { return strings.ToLower(s.Args[0].Text) }
+
+// maxNesting bounds the depth of blocks, and so the recursion of whatever walks a tree.
 const maxNesting = 500
 
-// ParseTree is [Parse] with each block's commands nested in it.
-func ParseTree(text string) ([]Statement, error) {
-	commands, err := Parse(text)
+// parseTree is [ParseCommands] with each block's commands nested in it.
+func parseTree(text string) ([]statement, error) {
+	commands, err := ParseCommands(text)
 	if err != nil {
 		return nil, err
 	}
-	n := nester{commands}
-	body, err := n.body(0)
-	if err == nil && len(n.rest) > 0 {
-		return nil, &SyntaxError{n.rest[0].Line, n.rest[0].Name + "() is outside its block"}
+	b := treeBuilder{commands}
+	body, err := b.statements(0)
+	if err == nil && len(b.rest) > 0 {
+		return nil, &SyntaxError{b.rest[0].Line, b.rest[0].Name + "() is outside its block"}
 	}
 	return body, err
 }
 
-type nester struct{ rest []Command }
+// A treeBuilder nests a flat list of commands into blocks.
+type treeBuilder struct {
+	// rest holds the commands that have not been placed yet.
+	rest []Command
+}
 
-// body reads up to the command that ends or divides the current block.
-func (n *nester) body(depth int) ([]Statement, error) {
-	var body []Statement
-	for len(n.rest) > 0 {
-		statement := Statement{Command: n.rest[0]}
-		switch statement.Name {
+// statements reads up to the command that ends or divides the current block.
+func (b *treeBuilder) statements(depth int) ([]statement, error) {
+	var body []statement
+	for len(b.rest) > 0 {
+		s := statement{Command: b.rest[0]}
+		switch s.Name {
 		case "elseif", "else", "endif", "endforeach", "endwhile", "endfunction", "endmacro", "endblock":
 			return body, nil
 		case "if", "foreach", "while", "function", "macro", "block":
-			if err := n.block(&statement, "end"+statement.Name, depth+1); err != nil {
+			if err := b.fillBlock(&s, "end"+s.Name, depth+1); err != nil {
 				return nil, err
 			}
 		default:
-			n.rest = n.rest[1:]
+			b.rest = b.rest[1:]
 		}
-		body = append(body, statement)
+		body = append(body, s)
 	}
 	return body, nil
 }
 
-func (n *nester) block(s *Statement, end string, depth int) (err error) {
+// fillBlock reads the block that s opens, through the command named end, and sets s.Body and s.Else.
+func (b *treeBuilder) fillBlock(s *statement, end string, depth int) (err error) {
 	if depth > maxNesting {
-		return &SyntaxError{s.Line, fmt.Sprintf("blocks are nested more than %d deep", maxNesting)}
+		return syntaxErrorf(s.Line, "blocks are nested more than %d deep", maxNesting)
 	}
-	n.rest = n.rest[1:]
-	if s.Body, err = n.body(depth); err != nil {
+	b.rest = b.rest[1:]
+	s.Body, err = b.statements(depth)
+	if err != nil {
 		return err
 	}
-	if len(n.rest) > 0 {
-		switch next := n.rest[0]; {
-		case next.Name == end:
-			n.rest = n.rest[1:]
+	if len(b.rest) > 0 {
+		following := b.rest[0]
+		isElse := following.Name == "elseif" || following.Name == "else"
+		switch {
+		case following.Name == end:
+			b.rest = b.rest[1:]
 			return nil
-		case end == "endif" && s.Name != "else" && (next.Name == "elseif" || next.Name == "else"):
-			s.Else = &Statement{Command: next}
-			return n.block(s.Else, end, depth+1)
+		case end == "endif" && s.Name != "else" && isElse:
+			s.Else = &statement{Command: following}
+			return b.fillBlock(s.Else, end, depth+1)
 		}
 	}
-	return &SyntaxError{s.Line, fmt.Sprintf("%s() has no %s()", s.Name, end)}
+	return syntaxErrorf(s.Line, "%s() has no %s()", s.Name, end)
 }

@@ -1,7 +1,10 @@
 // Package partial handles text of which only parts are known, such as a URL
 // with a variable that has no value until a build runs. Each unknown part is a
 // hole inside an ordinary string, so it survives joining and passing around.
-// The package also has what else the evaluators of CMake and Starlark share.
+//
+// The package also holds the rest of what the CMake and Starlark evaluators share:
+// conditions that may be undecided ([Truth]), limits on work ([Budget]), and the
+// record of where evaluation fell short ([Gap]).
 package partial
 
 import (
@@ -12,23 +15,25 @@ import (
 // Mark starts a hole. No build file holds this character.
 const Mark = "\x00"
 
-const end = "\x01"
+// endMark ends a hole. The hole's label is between the two marks.
+const endMark = "\x01"
 
 // MaxLength bounds the text that an evaluator builds.
 const MaxLength = 1 << 20
 
 // TooLong is the hole for a text that is past [MaxLength].
-const TooLong = Mark + "a text that is too long" + end
+const TooLong = Mark + "a text that is too long" + endMark
 
-// A hole's label must not look like a separator of lists or paths.
-var plain = strings.NewReplacer(Mark, "", end, "", ";", ",", "/", "|", "[", "(", "]", ")", `\`, "")
+// labelCleaner rewrites a label so that no part of it looks like a mark, or a separator of lists or paths.
+var labelCleaner = strings.NewReplacer(Mark, "", endMark, "", ";", ",", "/", "|", "[", "(", "]", ")", `\`, "")
 
 // Hole returns unknown text, labelled with the source text that stands for it.
+// The label is cut to 60 characters, and its separators are replaced.
 func Hole(label string) string {
 	if short := fmt.Sprintf("%.60s", label); len(short) < len(label) {
 		label = short + "..."
 	}
-	return Mark + plain.Replace(label) + end
+	return Mark + labelCleaner.Replace(label) + endMark
 }
 
 // Known reports whether none of the texts has a hole.
@@ -41,32 +46,32 @@ func Known(texts ...string) bool {
 	return true
 }
 
-// Show returns text with each hole as its label.
+// Show returns text for a message, with each hole replaced by its label.
 func Show(text string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(text, Mark, ""), end, "")
+	return strings.ReplaceAll(strings.ReplaceAll(text, Mark, ""), endMark, "")
 }
 
 // Label returns the label of the first hole, or "".
 func Label(text string) string {
 	_, rest, _ := strings.Cut(text, Mark)
-	label, _, _ := strings.Cut(rest, end)
+	label, _, _ := strings.Cut(rest, endMark)
 	return label
 }
 
-// Blank returns text with each hole as a bare [Mark].
+// Blank returns text with each hole replaced by a bare [Mark], so that labels do not affect a search or a comparison.
 func Blank(text string) string {
 	if Known(text) {
 		return text
 	}
 	parts := strings.Split(text, Mark)
 	for i := 1; i < len(parts); i++ {
-		_, parts[i], _ = strings.Cut(parts[i], end)
+		_, parts[i], _ = strings.Cut(parts[i], endMark)
 	}
 	return strings.Join(parts, Mark)
 }
 
-// Either returns what is known of a text that is a or b: the whole folders or
-// list items with which both start. So two releases keep their repository.
+// Either returns what is known of a text that is a or b: the whole folders or list items with which both start,
+// then a hole with the label. So the URLs of two releases still name their repository.
 func Either(a, b, label string) string {
 	if a == b {
 		return a
@@ -101,7 +106,8 @@ func Replace(text, old, replacement string, count int) string {
 func Join(items []string, separator string) string {
 	length := 0
 	for _, item := range items {
-		if length += len(item) + len(separator); length > MaxLength {
+		length += len(item) + len(separator)
+		if length > MaxLength {
 			return TooLong
 		}
 	}

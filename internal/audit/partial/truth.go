@@ -4,10 +4,13 @@ package partial
 // "or" is max, and "not" is negation.
 type Truth int
 
-// The truths.
+// The outcomes of a condition.
 const (
+	// No is a condition that fails in every build.
 	No Truth = iota - 1
+	// Maybe is a condition that only a real build can decide.
 	Maybe
+	// Yes is a condition that holds in every build.
 	Yes
 )
 

@@ -61,7 +61,10 @@ func (s *scanner) scanCMake(texts map[string]string) {
 	// Many templates and test files are not valid CMake, and have nothing to do with dependencies.
 	gaps = slices.DeleteFunc(gaps, func(gap partial.Gap) bool {
 		file := gap.Pos.File
-		return gap.Kind == partial.Stray && !namesCommand(file) && !strings.Contains(searchable(texts[file]), "://")
+		if gap.Kind != partial.UnusedSyntaxError {
+			return false
+		}
+		return !namesCommand(file) && !strings.Contains(searchable(texts[file]), "://")
 	})
 	s.addGaps(gaps, texts)
 

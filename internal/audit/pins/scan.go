@@ -138,12 +138,12 @@ func (s *scanner) addGaps(gaps []partial.Gap, texts map[string]string) {
 		return cmp.Or(cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(b.Kind, a.Kind), cmp.Compare(b.Pos.Line, a.Pos.Line), cmp.Compare(a.Message, b.Message))
 	})
 	for _, gap := range slices.CompactFunc(gaps, func(a, b partial.Gap) bool { return a.Pos.File == b.Pos.File }) {
-		if gap.Kind == partial.Refused {
+		if gap.Kind == partial.ProjectLimit {
 			s.diagnostics.Errorf(gap.Pos, "", "%s; %s", gap.Message, excludeRemedy)
 			continue
 		}
 		s.diagnostics.Warnf(gap.Pos, "", "%s, so pins in this file may be missed; correct it, or leave it out with \"# gazelle:exclude %s\"", gap.Message, gap.Pos.File)
-		s.Gaps = append(s.Gaps, Gap{gap.Pos, searchable(texts[gap.Pos.File]), gap.Kind == partial.Unfinished})
+		s.Gaps = append(s.Gaps, Gap{gap.Pos, searchable(texts[gap.Pos.File]), gap.Kind == partial.FileLimit})
 	}
 }
 

@@ -12,13 +12,14 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// arguments holds the evaluated arguments of a call.
 type arguments struct {
 	positional []Value
 	named      map[string]Value
 	// open reports that there may be more, in an unknown *args or **kwargs.
 	open bool
-	// defaults reports that a parameter's default holds all the same.
-	defaults bool
+	// useDefaults reports that a parameter that is not given takes its default, even though open is set.
+	useDefaults bool
 }
 
 // at returns a positional argument, or None.
@@ -29,16 +30,16 @@ func (a arguments) at(i int) Value {
 	return nil
 }
 
-func (a arguments) weight() (steps int) {
+// cost returns the steps that it takes to read the arguments.
+func (a arguments) cost() (steps int) {
 	for _, value := range slices.AppendSeq(slices.Clip(a.positional), maps.Values(a.named)) {
-		steps += 1 + weight(value)
+		steps += 1 + cost(value)
 	}
 	return steps
 }
 
-func (a arguments) names() []string { return slices.Sorted(maps.Keys(a.named)) }
-
-func (e *evaluator) arguments(s *scope, exprs []build.Expr) arguments {
+// evalArguments evaluates a call's arguments, and spreads out *args and **kwargs.
+func (e *evaluator) evalArguments(s *scope, exprs []build.Expr) arguments {
 	e.spend(2)
 	args := arguments{named: map[string]Value{}}
 	for _, expr := range exprs {
@@ -52,8 +53,9 @@ func (e *evaluator) arguments(s *scope, exprs []build.Expr) arguments {
 			continue
 		}
 		spread := e.eval(s, star.X)
-		values, open := e.items(spread)
-		if args.open = args.open || open; star.Op == "*" {
+		values, open := e.elements(spread)
+		args.open = args.open || open
+		if star.Op == "*" {
 			args.positional = append(args.positional, values...)
 			continue
 		}
@@ -64,6 +66,7 @@ func (e *evaluator) arguments(s *scope, exprs []build.Expr) arguments {
 	return args
 }
 
+// parameterName returns the name in a parameter or a keyword argument, or "" if it has none.
 func parameterName(expr build.Expr) string {
 	switch x := expr.(type) {
 	case *build.Ident:
@@ -78,47 +81,52 @@ func parameterName(expr build.Expr) string {
 	return ""
 }
 
-func (e *evaluator) callExpression(s *scope, x *build.CallExpr) Value {
+// evalCall evaluates a call of a function or a method.
+func (e *evaluator) evalCall(s *scope, x *build.CallExpr) Value {
 	dot, ok := x.X.(*build.DotExpr)
 	if !ok {
-		return e.call(s, e.eval(s, x.X), e.arguments(s, x.List), s.pos(x))
+		return e.call(s, e.eval(s, x.X), e.evalArguments(s, x.List), s.pos(x))
 	}
-	receiver, args := e.eval(s, dot.X), e.arguments(s, x.List)
+	receiver := e.eval(s, dot.X)
+	args := e.evalArguments(s, x.List)
 	switch r := receiver.(type) {
 	case string:
 		return e.stringMethod(r, dot.Name, args)
-	case *List:
+	case *listValue:
 		return e.listMethod(r, dot.Name, args)
-	case *dict:
-		if !r.fields {
+	case *dictValue:
+		if !r.isStruct {
 			return e.dictMethod(r, dot.Name, args)
 		}
 	}
 	return e.call(s, field(receiver, dot.Name), args, s.pos(x))
 }
 
+// call follows one of the project's functions, computes a built-in, or else reports the call.
 func (e *evaluator) call(s *scope, callee Value, args arguments, pos resolver.Position) Value {
 	switch f := callee.(type) {
 	case *function:
 		return e.callFunction(f, args, pos)
-	case foreign:
+	case externalSymbol:
+		// maybe(rule, name, ...) calls the rule unless the repository already exists.
 		if rule := cmp.Or(args.at(0), args.named["repo_rule"]); f.name == "maybe" && rule != nil {
 			if len(args.positional) > 1 {
 				args.named["name"] = args.at(1)
 			}
 			delete(args.named, "repo_rule")
 			args.positional = nil
-			e.uncertainly(func() { e.call(s, rule, args, pos) })
+			e.onUncertainPath(func() { e.call(s, rule, args, pos) })
 			return nil
 		}
-		if value, ok := e.builtin(s, f, args); ok {
+		if value, ok := e.callBuiltin(s, f, args); ok {
 			return value
 		}
 		e.report(f, args, pos)
 	}
-	return Unknown{labelOf(callee) + "()"}
+	return unknown{labelOf(callee) + "()"}
 }
 
+// define makes a function, and evaluates its parameters' defaults.
 func (e *evaluator) define(s *scope, syntax build.Function, pos resolver.Position) *function {
 	e.spend(20 + len(syntax.Params))
 	f := &function{Function: syntax, pos: pos, scope: s, defaults: map[string]Value{}}
@@ -130,14 +138,15 @@ func (e *evaluator) define(s *scope, syntax build.Function, pos resolver.Positio
 	return f
 }
 
+// callFunction follows a call of one of the project's functions, and returns what its possible results have in common.
 func (e *evaluator) callFunction(f *function, args arguments, pos resolver.Position) Value {
-	if slices.Contains(e.active, f) {
-		return Unknown{"a recursive call"} // Bazel refuses it
+	if slices.Contains(e.callStack, f) {
+		return unknown{"a recursive call"} // Bazel refuses it
 	}
-	if len(e.active) >= maxDepth {
-		return e.pastLimit("nests more than %d calls", maxDepth)
+	if len(e.callStack) >= maxDepth {
+		return e.recordLimit("nests more than %d calls", maxDepth)
 	}
-	if !e.spend(10 + 2*len(f.Params) + args.weight()) {
+	if !e.spend(10 + 2*len(f.Params) + args.cost()) {
 		return tooLong
 	}
 	e.called[f.pos] = true
@@ -145,16 +154,19 @@ func (e *evaluator) callFunction(f *function, args arguments, pos resolver.Posit
 	for _, value := range slices.AppendSeq(slices.Clone(args.positional), maps.Values(args.named)) {
 		site.Args = append(site.Args, Texts(value)...)
 	}
-	mayHaveLeft := e.mayHaveLeft
-	e.active, e.callers = append(e.active, f), append(e.callers, site)
+	outerMayHaveLeft := e.mayHaveLeft
+	e.callStack = append(e.callStack, f)
+	e.callers = append(e.callers, site)
 	defer func() {
-		e.active, e.callers, e.mayHaveLeft = e.active[:len(e.active)-1], e.callers[:len(e.callers)-1], mayHaveLeft
+		e.callStack = e.callStack[:len(e.callStack)-1]
+		e.callers = e.callers[:len(e.callers)-1]
+		e.mayHaveLeft = outerMayHaveLeft
 	}()
 
 	s := f.scope.child()
 	e.bind(s, f, args)
-	if e.block(s, f.Body) != returned || len(s.results) == 0 {
-		s.results = append(s.results, nil)
+	if e.evalBlock(s, f.Body) != returned || len(s.results) == 0 {
+		s.results = append(s.results, nil) // A function that runs to its end returns None.
 	}
 	result := s.results[0]
 	for _, other := range s.results[1:] {
@@ -163,8 +175,10 @@ func (e *evaluator) callFunction(f *function, args arguments, pos resolver.Posit
 	return result
 }
 
+// bind gives each of a function's parameters its value in the scope of a call.
 func (e *evaluator) bind(s *scope, f *function, args arguments) {
 	args.named = maps.Clone(args.named)
+	defaultsApply := !args.open || args.useDefaults
 	for _, parameter := range f.Params {
 		name := parameterName(parameter)
 		star, _ := parameter.(*build.UnaryExpr)
@@ -172,20 +186,23 @@ func (e *evaluator) bind(s *scope, f *function, args arguments) {
 		fallback, hasDefault := f.defaults[name]
 		switch {
 		case star != nil && star.Op == "*":
-			s.vars[name], args.positional = e.newList(args.positional, args.open), nil
+			s.vars[name] = e.newList(args.positional, args.open)
+			args.positional = nil
 		case star != nil:
-			rest := e.newDict()
-			e.update(rest, arguments{named: args.named})
-			s.vars[name], rest.open = rest, args.open
+			kwargs := e.newDict()
+			e.update(kwargs, arguments{named: args.named})
+			kwargs.open = args.open
+			s.vars[name] = kwargs
 		case len(args.positional) > 0:
-			s.vars[name], args.positional = args.positional[0], args.positional[1:]
+			s.vars[name] = args.positional[0]
+			args.positional = args.positional[1:]
 		case isNamed:
 			s.vars[name] = given
 			delete(args.named, name)
-		case hasDefault && (!args.open || args.defaults):
+		case hasDefault && defaultsApply:
 			s.vars[name] = fallback
 		default:
-			s.vars[name] = Unknown{name}
+			s.vars[name] = unknown{name}
 		}
 	}
 }

@@ -2,7 +2,7 @@
 // functions in a project's Starlark files, with their arguments, without Bazel.
 //
 // It follows constants, load(), macros, loops and the methods of strings, lists
-// and dicts. Whatever comes from outside the project is [Unknown]. A condition
+// and dicts. Whatever comes from outside the project is unknown. A condition
 // on such a value is followed both ways, and what then has two values is unknown too.
 package stareval
 
@@ -33,7 +33,8 @@ type Call struct {
 	From string
 	// Custom reports that the callee is one of the project's own repository rules.
 	Custom bool
-	Attrs  map[string]Value
+	// Attrs holds the keyword arguments, less those that are None. Read them with [Text], [Texts] and [IsEmpty].
+	Attrs map[string]Value
 	// Open reports that there may be more attributes, in an unknown **kwargs.
 	Open bool
 	Pos  resolver.Position
@@ -47,38 +48,48 @@ type Call struct {
 
 // A Result is what [Run] finds.
 type Result struct {
+	// Calls are in the order in which they were found.
 	Calls []Call
-	Gaps  []partial.Gap
-	// names are those by which the project calls itself in labels.
-	names []string
+	// Gaps are the places from which some calls may have been missed.
+	Gaps []partial.Gap
+	// repoNames are the names by which the project refers to itself in labels.
+	repoNames []string
 }
 
 // Run evaluates the entry files, and each macro in them that nothing calls.
-// texts holds theirs, and those of the files that they may load.
+// texts holds, by path, the text of each entry file and of each file that they may load.
 func Run(ws *workspace.Workspace, entries []string, texts map[string]string) *Result {
-	e := &evaluator{ws: ws, texts: texts, packages: map[string]string{}, modules: map[string]*module{}, called: map[resolver.Position]bool{}}
-	// The root files come first, since they name the project and call its macros.
-	entries = slices.SortedFunc(slices.Values(entries), func(a, b string) int { return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b)) })
+	e := &evaluator{
+		ws:       ws,
+		texts:    texts,
+		packages: map[string]string{},
+		modules:  map[string]*module{},
+		called:   map[resolver.Position]bool{},
+	}
+	entries = slices.SortedFunc(slices.Values(entries), func(a, b string) int {
+		return cmp.Or(cmp.Compare(entryRank(a), entryRank(b)), cmp.Compare(a, b))
+	})
 	for _, file := range entries {
-		e.start(resolver.Position{File: file})
+		e.startEntry(resolver.Position{File: file})
 		e.load(file)
 	}
 	for _, file := range entries {
 		globals := e.load(file).globals
 		for _, name := range slices.Sorted(maps.Keys(globals)) {
 			if f, ok := globals[name].(*function); ok && f.pos.File == file && !e.called[f.pos] {
-				e.start(f.pos)
-				e.callFunction(f, arguments{open: true, defaults: true}, f.pos)
-				e.called[f.pos] = false
+				e.startEntry(f.pos)
+				e.callFunction(f, arguments{open: true, useDefaults: true}, f.pos)
+				e.called[f.pos] = false // Only a call in the project's code counts.
 			}
 		}
 	}
-	// A macro that a later one calls counts only with that one's arguments.
+	// If a later macro calls an earlier one, keep only the calls made with the real arguments.
 	e.Calls = slices.DeleteFunc(e.Calls, func(c Call) bool { return e.called[c.Entry] })
 	return &e.Result
 }
 
-func rank(file string) int {
+// entryRank orders the entry files. The root files come first, since they name the project and call its macros.
+func entryRank(file string) int {
 	switch {
 	case file == "MODULE.bazel":
 		return 0
@@ -88,6 +99,7 @@ func rank(file string) int {
 	return 1
 }
 
+// An evaluator holds the state of one call of [Run].
 type evaluator struct {
 	Result
 	ws    *workspace.Workspace
@@ -95,83 +107,105 @@ type evaluator struct {
 	// packages maps a folder to that of its package.
 	packages map[string]string
 	budget   partial.Budget
-	modules  map[string]*module
-	called   map[resolver.Position]bool
+	// modules holds each file whose evaluation has begun.
+	modules map[string]*module
+	// called holds the position of each function that the project's code has called.
+	called map[resolver.Position]bool
 
+	// entry is the file, or the function in it, from which the current evaluation started.
 	entry resolver.Position
-	// spent reports that the budget has refused a step.
-	spent bool
-	// depth is that of expressions, and loading holds the files being read.
-	depth   int
-	loading []string
+	// outOfBudget reports that the budget has refused a step, and that the gap is recorded.
+	outOfBudget bool
+	// depth is the number of expressions in progress.
+	depth int
+	// loading and callStack are the files and the functions in progress, outermost first.
+	loading   []string
+	callStack []*function
+	// callers holds the call of each function in callStack.
 	callers []partial.Site
-	active  []*function
-	// clock counts the uncertain paths that have begun, and region is the current one's number, or 0.
-	clock, region int
+	// An uncertain path is code that may not run, such as an arm of an undecided if. They are numbered from 1
+	// as they begin. pathCount is the latest number, and currentPath is that of the innermost one in progress, or 0.
+	// So a list or a dict whose createdAt is less than currentPath was made outside the current path.
+	pathCount, currentPath int
 	// mayHaveLeft reports that a return, break or continue may have skipped the current statement.
 	mayHaveLeft bool
 }
 
-func (e *evaluator) start(entry resolver.Position) {
+// startEntry begins the evaluation of a file or a function, which has its own steps unless the project has none left.
+func (e *evaluator) startEntry(entry resolver.Position) {
 	e.budget.Start()
-	e.entry, e.spent, e.mayHaveLeft = entry, e.spent && e.budget.Exhausted(), false
+	e.entry = entry
+	e.outOfBudget = e.outOfBudget && e.budget.Exhausted()
+	e.mayHaveLeft = false
 }
 
-// spend reports whether the evaluation may do so much more work.
+// spend charges steps to the budget, and reports whether it allows them. It records a gap at the first refusal.
 func (e *evaluator) spend(steps int) bool {
-	if !e.spent && !e.budget.Spend(steps) {
-		e.spent = true
-		e.giveUp(e.budget.Gap(e.entry))
+	if !e.outOfBudget && !e.budget.Spend(steps) {
+		e.outOfBudget = true
+		e.recordGap(e.budget.Gap(e.entry))
 	}
-	return !e.spent
+	return !e.outOfBudget
 }
 
-// giveUp records that the files and functions being read were not followed to their ends.
-func (e *evaluator) giveUp(gap partial.Gap) {
+// recordGap records a limit that was passed. Unless the limit is the whole project's, the files and functions
+// in progress get a gap too, since they are not followed to their ends. A file gets only one gap of each kind.
+func (e *evaluator) recordGap(gap partial.Gap) {
 	places := []resolver.Position{gap.Pos}
 	for _, file := range e.loading {
 		places = append(places, resolver.Position{File: file})
 	}
-	for _, f := range e.active {
+	for _, f := range e.callStack {
 		places = append(places, f.pos)
 	}
-	if gap.Kind == partial.Refused {
+	if gap.Kind == partial.ProjectLimit {
 		places = places[:1]
 	}
-	for _, gap.Pos = range places {
-		if e.budget.Spend(len(e.Gaps)); !slices.ContainsFunc(e.Gaps, func(old partial.Gap) bool { return old.Pos.File == gap.Pos.File && old.Kind == gap.Kind }) {
+	for _, pos := range places {
+		e.budget.Spend(len(e.Gaps))
+		isDuplicate := func(old partial.Gap) bool { return old.Pos.File == pos.File && old.Kind == gap.Kind }
+		if !slices.ContainsFunc(e.Gaps, isDuplicate) {
+			gap.Pos = pos
 			e.Gaps = append(e.Gaps, gap)
 		}
 	}
 }
 
-func (e *evaluator) pastLimit(format string, limit int) Value {
-	e.giveUp(partial.Gap{Pos: e.entry, Kind: partial.Unfinished, Message: "the evaluation " + fmt.Sprintf(format, limit)})
+// recordLimit records that the entry went past a limit on nesting or length, and returns a value to use instead.
+// format says what the evaluation does, with a %d for the limit.
+func (e *evaluator) recordLimit(format string, limit int) Value {
+	e.recordGap(partial.Gap{Pos: e.entry, Kind: partial.FileLimit, Message: fmt.Sprintf("the evaluation "+format, limit)})
 	return tooLong
 }
 
-// report records a call of something foreign.
-func (e *evaluator) report(callee foreign, args arguments, pos resolver.Position) {
+// report adds a call of an external symbol to the result, if it has keyword arguments and the budget allows.
+func (e *evaluator) report(callee externalSymbol, args arguments, pos resolver.Position) {
 	if len(args.named) == 0 {
 		return
 	}
-	// The size is mostly that of what becomes of a call that fetches.
-	size := 30 + args.weight() + 2*len(e.callers)
-	if slices.ContainsFunc([]string{"url", "urls", "remote", "version"}, func(name string) bool { return args.named[name] != nil }) {
-		size += 120 + 8*(weight(args.named["url"])+weight(args.named["urls"]))
+	// Most of the size stands for what the caller of Run will build from a call that fetches.
+	size := 30 + args.cost() + 2*len(e.callers)
+	if cmp.Or(args.named["url"], args.named["urls"], args.named["remote"], args.named["version"]) != nil {
+		size += 120 + 8*(cost(args.named["url"])+cost(args.named["urls"]))
 	}
 	if !e.spend(size) {
 		return
 	}
 	e.budget.Keep(size)
 	call := Call{
-		Rule: callee.name, From: callee.from, Custom: callee.custom, Attrs: map[string]Value{}, Open: args.open, Pos: pos,
-		Entry: e.entry, Conditional: e.region > 0 || e.mayHaveLeft,
+		Rule:        callee.name,
+		From:        callee.from,
+		Custom:      callee.custom,
+		Attrs:       map[string]Value{},
+		Open:        args.open,
+		Pos:         pos,
+		Entry:       e.entry,
+		Conditional: e.currentPath > 0 || e.mayHaveLeft,
 	}
 	for name, value := range args.named {
 		// A later statement may change a list in place.
-		if list, ok := value.(*List); ok {
-			value = &List{Items: slices.Clone(list.Items), Open: list.Open}
+		if list, ok := value.(*listValue); ok {
+			value = &listValue{items: slices.Clone(list.items), open: list.open}
 		}
 		if value != nil {
 			call.Attrs[name] = value
@@ -181,8 +215,10 @@ func (e *evaluator) report(callee foreign, args arguments, pos resolver.Position
 		call.Callers = append(call.Callers, caller)
 		e.spend(len(caller.Args))
 	}
-	if callee.from == "" && (callee.name == "module" && pos.File == "MODULE.bazel" || callee.name == "workspace") {
-		e.names = append(e.names, Text(args.named["name"]), Text(args.named["repo_name"]))
+	isRootModule := callee.name == "module" && pos.File == "MODULE.bazel"
+	namesProject := isRootModule || callee.name == "workspace"
+	if callee.from == "" && namesProject {
+		e.repoNames = append(e.repoNames, Text(args.named["name"]), Text(args.named["repo_name"]))
 	}
 	e.Calls = append(e.Calls, call)
 }

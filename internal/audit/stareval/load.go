@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// A module is a Starlark file, with the globals that it has defined so far.
 type module struct {
 	file    string
 	globals map[string]Value
@@ -27,19 +28,19 @@ func (e *evaluator) load(file string) *module {
 	e.loading = append(e.loading, file)
 	defer func() { e.loading = e.loading[:len(e.loading)-1] }()
 	if len(e.loading) > maxDepth {
-		e.pastLimit("nests more than %d files", maxDepth)
+		e.recordLimit("nests more than %d files", maxDepth)
 		return m
 	}
 	if !e.spend(len(e.texts[file]) / 16) {
 		return m
 	}
-	var faults resolver.Diagnostics
-	if parsed := starlark.Parse(file, []byte(e.texts[file]), &faults); parsed != nil {
+	var problems resolver.Diagnostics
+	if parsed := starlark.Parse(file, []byte(e.texts[file]), &problems); parsed != nil {
 		e.budget.Keep(4 * parsed.Tokens)
-		e.block(&scope{module: m, vars: m.globals}, parsed.Stmt)
+		e.evalBlock(&scope{module: m, vars: m.globals}, parsed.Stmt)
 	}
-	for _, fault := range faults {
-		e.Gaps = append(e.Gaps, partial.Gap{Pos: fault.Pos, Kind: partial.Broken, Message: fault.Message})
+	for _, problem := range problems {
+		e.Gaps = append(e.Gaps, partial.Gap{Pos: problem.Pos, Kind: partial.SyntaxError, Message: problem.Message})
 		e.budget.Spend(len(e.texts[file]) / 4)
 	}
 	return m
@@ -49,18 +50,20 @@ func (e *evaluator) load(file string) *module {
 func (e *evaluator) packageOf(file string) string {
 	dir := path.Dir(file)
 	if _, known := e.packages[dir]; !known {
-		if e.packages[dir] = dir; dir != "." && e.ws.BuildFile(dir) == "" {
+		e.packages[dir] = dir
+		if dir != "." && e.ws.BuildFile(dir) == "" {
 			e.packages[dir] = e.packageOf(dir)
 		}
 	}
 	return e.packages[dir]
 }
 
-// local returns the project's file that a label in another file names, or "".
-func (e *evaluator) local(label, from string) string {
+// localFile returns the path of the file that a label names, as read in the file from.
+// It returns "" unless that is one of the project's files whose text was given.
+func (e *evaluator) localFile(label, from string) string {
 	// The folder need not be a package yet.
 	for _, dir := range []string{e.packageOf(from), path.Dir(from)} {
-		pkg, name, ok := e.split(label, dir)
+		pkg, name, ok := e.splitLabel(label, dir)
 		if _, readable := e.texts[path.Join(pkg, name)]; ok && readable {
 			return path.Join(pkg, name)
 		}
@@ -68,27 +71,31 @@ func (e *evaluator) local(label, from string) string {
 	return ""
 }
 
-func (e *evaluator) loadStatement(s *scope, load *build.LoadStmt) {
-	file := e.local(load.Module.Value, s.module.file)
+// evalLoad binds the names that a load() imports. Those from outside the project become external symbols.
+func (e *evaluator) evalLoad(s *scope, load *build.LoadStmt) {
+	file := e.localFile(load.Module.Value, s.module.file)
 	for i, from := range load.From {
-		var value Value = foreign{name: from.Name, from: load.Module.Value}
+		var value Value = externalSymbol{name: from.Name, from: load.Module.Value}
 		if file != "" {
 			var defined bool
-			if value, defined = e.load(file).globals[from.Name]; !defined {
-				value = Unknown{from.Name}
+			value, defined = e.load(file).globals[from.Name]
+			if !defined {
+				value = unknown{from.Name}
 			}
 		}
 		s.vars[load.To[i].Name] = value
 	}
 }
 
-// Path returns the file that a label in the root package names, if it is in the project.
+// Path returns the path of the file that a label names, as read in the root package.
+// It reports whether the label is in the project, and does not check that the file exists.
 func (r *Result) Path(label string) (string, bool) {
-	pkg, name, ok := r.split(label, ".")
+	pkg, name, ok := r.splitLabel(label, ".")
 	return path.Join(pkg, name), ok
 }
 
-func (r *Result) split(label, from string) (pkg, name string, ok bool) {
+// splitLabel returns a label's package and name, as read in the package from, and whether it is in the project.
+func (r *Result) splitLabel(label, from string) (pkg, name string, ok bool) {
 	repo, target, absolute := strings.Cut(label, "//")
 	if !absolute {
 		return from, strings.TrimPrefix(label, ":"), !strings.HasPrefix(label, "@")
@@ -98,5 +105,5 @@ func (r *Result) split(label, from string) (pkg, name string, ok bool) {
 		name = path.Base(pkg)
 	}
 	repo = strings.TrimLeft(repo, "@")
-	return path.Clean(pkg), name, repo == "" || slices.Contains(r.names, repo)
+	return path.Clean(pkg), name, repo == "" || slices.Contains(r.repoNames, repo)
 }

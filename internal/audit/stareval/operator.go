@@ -1,7 +1,6 @@
 package stareval
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
@@ -9,93 +8,104 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 )
 
-func (e *evaluator) binary(s *scope, x *build.BinaryExpr) Value {
+// evalBinary evaluates a binary expression, with the short circuit of "and" and "or".
+func (e *evaluator) evalBinary(s *scope, x *build.BinaryExpr) Value {
 	left := e.eval(s, x.X)
 	if x.Op != "and" && x.Op != "or" {
 		return e.operate(x.Op, left, e.eval(s, x.Y))
 	}
-	switch test(left) {
-	case partial.TruthOf(x.Op == "or"):
+	switch truthOf(left) {
+	case partial.TruthOf(x.Op == "or"): // True decides an "or", and false an "and".
 		return left
 	case maybe:
-		e.uncertainly(func() { e.eval(s, x.Y) })
-		return Unknown{labelOf(left)}
+		e.onUncertainPath(func() { e.eval(s, x.Y) })
+		return unknown{labelOf(left)}
 	}
 	return e.eval(s, x.Y)
 }
 
+// operate applies a binary operator other than "and" and "or".
 func (e *evaluator) operate(operator string, a, b Value) Value {
 	switch operator {
 	case "==":
-		return valueOf(e.equal(a, b, 0))
+		return boolValue(e.equal(a, b, 0))
 	case "!=":
-		return valueOf(-e.equal(a, b, 0))
+		return boolValue(-e.equal(a, b, 0))
 	case "in":
-		return valueOf(e.contains(b, a))
+		return boolValue(e.contains(b, a))
 	case "not in":
-		return valueOf(-e.contains(b, a))
+		return boolValue(-e.contains(b, a))
 	}
 	x, xIsNumber := a.(int)
 	y, yIsNumber := b.(int)
-	switch either := func(kind string) bool { return typeOf(a) == kind || typeOf(b) == kind }; {
+	eitherIs := func(kind string) bool { return typeOf(a) == kind || typeOf(b) == kind }
+	hasSequence := eitherIs("list") || eitherIs("tuple")
+	switch {
 	case xIsNumber && yIsNumber:
 		return arithmetic(operator, x, y)
 	case operator == "%" && typeOf(a) == "string":
-		return partial.Bound(percent(str(a), b))
-	case operator == "+" && either("string"):
+		return partial.Bound(formatPercent(str(a), b))
+	case operator == "+" && eitherIs("string"):
 		return partial.Join([]string{str(a), str(b)}, "")
-	case operator == "+" && (either("list") || either("tuple")):
+	case operator == "+" && hasSequence:
 		sum := e.newList(nil, false)
-		sum.tuple = either("tuple")
+		sum.tuple = eitherIs("tuple")
 		e.extend(sum, a)
 		e.extend(sum, b)
 		return sum
-	case operator == "|" && either("dict"):
+	case operator == "|" && eitherIs("dict"):
 		union := e.newDict()
 		e.update(union, arguments{positional: []Value{a, b}})
 		return union
-	case !isPlain(a):
-		return Unknown{labelOf(a)}
+	case !isKnownScalar(a):
+		return unknown{labelOf(a)}
 	}
-	return Unknown{labelOf(b)}
+	return unknown{labelOf(b)}
 }
 
+// arithmetic applies an operator to two numbers. The result is unknown if they are large enough to risk an overflow.
 func arithmetic(operator string, x, y int) Value {
-	switch order := cmp.Compare(x, y); {
-	case max(x, -x, y, -y) > 1<<30:
-	case operator == "+":
-		return x + y
-	case operator == "-":
-		return x - y
-	case operator == "*":
-		return x * y
-	case operator == "<" || operator == ">=":
-		return (order < 0) == (operator == "<")
-	case operator == ">" || operator == "<=":
-		return (order > 0) == (operator == ">")
+	if max(x, -x, y, -y) <= 1<<30 {
+		switch operator {
+		case "+":
+			return x + y
+		case "-":
+			return x - y
+		case "*":
+			return x * y
+		case "<":
+			return x < y
+		case "<=":
+			return x <= y
+		case ">":
+			return x > y
+		case ">=":
+			return x >= y
+		}
 	}
-	return Unknown{"a number"}
+	return unknown{"a number"}
 }
 
+// contains is "item in container".
 func (e *evaluator) contains(container, item Value) partial.Truth {
 	switch c := container.(type) {
-	case *dict:
+	case *dictValue:
 		_, found := c.get(item)
 		return found
-	case *List:
+	case *listValue:
 		found := no
-		if !e.spend(weight(c) + len(c.Items)*textWeight(item)) {
+		if !e.spend(cost(c) + len(c.items)*textCost(item)) {
 			return maybe
 		}
-		if c.Open {
+		if c.open {
 			found = maybe
 		}
-		for _, other := range c.Items {
+		for _, other := range c.items {
 			found = max(found, e.equal(other, item, 0))
 		}
 		return found
 	case string:
-		if isPlain(c) && isPlain(item) {
+		if isKnownScalar(c) && isKnownScalar(item) {
 			return partial.TruthOf(strings.Contains(c, str(item)))
 		}
 	}

@@ -16,14 +16,16 @@ type scope struct {
 	vars   map[string]Value
 	// results holds the value of each return that may be reached.
 	results []Value
-	// left holds the variables at each break or continue that may be reached.
-	left []map[string]Value
-	// broken reports that one of those is a break.
-	broken bool
+	// loopExits holds the variables at each break or continue that may be reached in the current iteration.
+	loopExits []map[string]Value
+	// mayHaveBroken reports that a break may have ended the current loop.
+	mayHaveBroken bool
 }
 
+// child returns an empty scope inside this one.
 func (s *scope) child() *scope { return &scope{module: s.module, outer: s, vars: map[string]Value{}} }
 
+// lookup finds a variable in this scope or one around it.
 func (s *scope) lookup(name string) (Value, bool) {
 	for ; s != nil; s = s.outer {
 		if value, ok := s.vars[name]; ok {
@@ -33,6 +35,7 @@ func (s *scope) lookup(name string) (Value, bool) {
 	return nil, false
 }
 
+// pos returns the position at which an expression in this scope's file starts.
 func (s *scope) pos(expr build.Expr) resolver.Position {
 	start, _ := expr.Span()
 	return resolver.Position{File: s.module.file, Line: start.Line}
@@ -42,44 +45,51 @@ func (s *scope) pos(expr build.Expr) resolver.Position {
 type flow int
 
 const (
+	// next goes on to the following statement.
 	next flow = iota
+	// continued follows a continue.
 	continued
+	// broke follows a break.
 	broke
+	// returned follows a return. It also ends a path that has failed, has run out
+	// of budget, or has saved its variables in the scope's loopExits.
 	returned
 )
 
-func (e *evaluator) block(s *scope, statements []build.Expr) flow {
+// evalBlock evaluates statements in order, until one of them sends control elsewhere.
+func (e *evaluator) evalBlock(s *scope, statements []build.Expr) flow {
 	for _, statement := range statements {
 		if !e.spend(1) {
 			s.results = append(s.results, tooLong)
 			return returned
 		}
-		if result := e.statement(s, statement); result != next {
+		if result := e.evalStatement(s, statement); result != next {
 			return result
 		}
 	}
 	return next
 }
 
-func (e *evaluator) statement(s *scope, statement build.Expr) flow {
+func (e *evaluator) evalStatement(s *scope, statement build.Expr) flow {
 	switch x := statement.(type) {
 	case *build.LoadStmt:
-		e.loadStatement(s, x)
+		e.evalLoad(s, x)
 	case *build.DefStmt:
 		s.vars[x.Name] = e.define(s, x.Function, s.pos(x))
 	case *build.AssignExpr:
-		e.assignment(s, x)
+		e.evalAssignment(s, x)
 	case *build.IfStmt:
-		return e.branch(s, test(e.eval(s, x.Cond)), x.True, x.False)
+		return e.evalIf(s, truthOf(e.eval(s, x.Cond)), x.True, x.False)
 	case *build.ForStmt:
-		return e.loop(s, x)
+		return e.evalFor(s, x)
 	case *build.ReturnStmt:
 		s.results = append(s.results, e.eval(s, x.Result))
 		return returned
 	case *build.BranchStmt:
 		return map[string]flow{"break": broke, "continue": continued}[x.Token]
 	case *build.CallExpr:
-		if callee, ok := x.X.(*build.Ident); ok && callee.Name == "fail" && e.region > 0 {
+		// fail() ends only an uncertain path, so that the rest of the file is still searched.
+		if callee, ok := x.X.(*build.Ident); ok && callee.Name == "fail" && e.currentPath > 0 {
 			return returned
 		}
 		e.eval(s, x)
@@ -89,11 +99,12 @@ func (e *evaluator) statement(s *scope, statement build.Expr) flow {
 	return next
 }
 
-func (e *evaluator) assignment(s *scope, x *build.AssignExpr) {
+// evalAssignment evaluates "=", or an augmented assignment such as "+=".
+func (e *evaluator) evalAssignment(s *scope, x *build.AssignExpr) {
 	value := e.eval(s, x.RHS)
 	if x.Op != "=" {
 		old := e.eval(s, x.LHS)
-		if list, ok := old.(*List); ok && x.Op == "+=" {
+		if list, ok := old.(*listValue); ok && x.Op == "+=" {
 			e.extend(list, value)
 			return
 		}
@@ -102,12 +113,14 @@ func (e *evaluator) assignment(s *scope, x *build.AssignExpr) {
 	e.assign(s, x.LHS, value)
 }
 
+// assign stores a value in a name or an element, or unpacks it into several.
+// An unknown value takes the variable's name as its label.
 func (e *evaluator) assign(s *scope, target build.Expr, value Value) {
 	var targets []build.Expr
 	switch x := target.(type) {
 	case *build.Ident:
-		if _, unknown := value.(Unknown); unknown {
-			value = Unknown{x.Name}
+		if _, isUnknown := value.(unknown); isUnknown {
+			value = unknown{x.Name}
 		}
 		s.vars[x.Name] = value
 	case *build.TypedIdent:
@@ -116,10 +129,10 @@ func (e *evaluator) assign(s *scope, target build.Expr, value Value) {
 		e.assign(s, x.X, value)
 	case *build.IndexExpr:
 		container := e.eval(s, x.X)
-		if d, ok := container.(*dict); ok {
+		if d, ok := container.(*dictValue); ok {
 			e.put(d, e.eval(s, x.Y), value)
 		} else {
-			e.spoil(container)
+			e.forgetContents(container)
 		}
 	case *build.TupleExpr:
 		targets = x.List
@@ -131,23 +144,24 @@ func (e *evaluator) assign(s *scope, target build.Expr, value Value) {
 	}
 }
 
-// uncertainly follows a path that may not be taken.
-func (e *evaluator) uncertainly(path func()) {
-	outer := e.region
-	e.clock++
-	e.region = e.clock
+// onUncertainPath evaluates code that may not run.
+func (e *evaluator) onUncertainPath(path func()) {
+	outer := e.currentPath
+	e.pathCount++
+	e.currentPath = e.pathCount
 	path()
-	e.region = outer
+	e.currentPath = outer
 }
 
-func (e *evaluator) branch(s *scope, holds partial.Truth, then, otherwise []build.Expr) flow {
+// evalIf follows the arm that a condition chooses, or both if it is undecided.
+func (e *evaluator) evalIf(s *scope, holds partial.Truth, then, otherwise []build.Expr) flow {
 	switch holds {
 	case yes:
-		return e.block(s, then)
+		return e.evalBlock(s, then)
 	case no:
-		return e.block(s, otherwise)
+		return e.evalBlock(s, otherwise)
 	}
-	return e.fork(s, func() flow { return e.block(s, then) }, func() flow { return e.block(s, otherwise) })
+	return e.fork(s, func() flow { return e.evalBlock(s, then) }, func() flow { return e.evalBlock(s, otherwise) })
 }
 
 // fork follows each arm from the same variables, and merges what they leave.
@@ -158,15 +172,16 @@ func (e *evaluator) fork(s *scope, arms ...func() flow) flow {
 		e.spend(10 + 2*len(before))
 		clear(s.vars)
 		maps.Copy(s.vars, before)
-		e.uncertainly(func() {
+		e.onUncertainPath(func() {
 			switch result := arm(); result {
 			case next:
 				outcomes = append(outcomes, maps.Clone(s.vars))
 				return
 			case broke, continued:
-				s.left, s.broken = append(s.left, maps.Clone(s.vars)), s.broken || result == broke
+				s.loopExits = append(s.loopExits, maps.Clone(s.vars))
+				s.mayHaveBroken = s.mayHaveBroken || result == broke
 			}
-			e.mayHaveLeft = e.mayHaveLeft || len(s.results)+len(s.left) > 0
+			e.mayHaveLeft = e.mayHaveLeft || len(s.results)+len(s.loopExits) > 0
 		})
 	}
 	if len(outcomes) == 0 {
@@ -176,7 +191,8 @@ func (e *evaluator) fork(s *scope, arms ...func() flow) flow {
 	return next
 }
 
-// merge keeps a variable that only some outcomes have, since using it on the others is an error.
+// merge sets a scope's variables to what is known after any one of the outcomes.
+// It keeps a variable that only some outcomes have, since using it after the others is an error.
 func (e *evaluator) merge(s *scope, outcomes []map[string]Value) {
 	clear(s.vars)
 	for _, outcome := range outcomes {
@@ -189,43 +205,57 @@ func (e *evaluator) merge(s *scope, outcomes []map[string]Value) {
 	}
 }
 
-func (e *evaluator) loop(s *scope, x *build.ForStmt) flow {
-	values, open := e.items(e.eval(s, x.X))
-	left, broken := s.left, s.broken
-	defer func() { s.left, s.broken = left, broken }()
-	s.broken = false
-	once := func(item Value) flow {
-		s.left = nil
-		e.assign(s, x.Vars, item)
-		result := e.block(s, x.Body)
-		if len(s.left) > 0 {
-			if result != returned {
-				s.left = append(s.left, maps.Clone(s.vars))
-			}
-			e.merge(s, s.left)
-			s.broken, result = s.broken || result == broke, next
-		}
-		return result
-	}
-	perhaps := func(item Value) {
-		e.fork(s, func() flow {
-			if result := once(item); result == returned {
-				return returned
-			}
-			return next
-		}, func() flow { return next })
-	}
+// evalFor follows a for loop over each known item, and once more if there may be others.
+func (e *evaluator) evalFor(s *scope, x *build.ForStmt) flow {
+	values, open := e.elements(e.eval(s, x.X))
+	outerExits := s.loopExits
+	outerMayHaveBroken := s.mayHaveBroken
+	defer func() {
+		s.loopExits = outerExits
+		s.mayHaveBroken = outerMayHaveBroken
+	}()
+	s.mayHaveBroken = false
 	for _, item := range values {
-		if s.broken && !e.spent {
-			perhaps(item)
-		} else if result := once(item); result == broke {
+		if s.mayHaveBroken && !e.outOfBudget {
+			e.iterateUncertainly(s, x, item)
+			continue
+		}
+		switch e.iterate(s, x, item) {
+		case broke:
 			return next
-		} else if result == returned {
+		case returned:
 			return returned
 		}
 	}
 	if open {
-		perhaps(Unknown{})
+		e.iterateUncertainly(s, x, unknown{})
 	}
 	return next
+}
+
+// iterate evaluates a loop's body for one item, and merges the variables of all the ways out of the body.
+func (e *evaluator) iterate(s *scope, x *build.ForStmt, item Value) flow {
+	s.loopExits = nil
+	e.assign(s, x.Vars, item)
+	result := e.evalBlock(s, x.Body)
+	if len(s.loopExits) == 0 {
+		return result
+	}
+	if result != returned {
+		s.loopExits = append(s.loopExits, maps.Clone(s.vars))
+	}
+	e.merge(s, s.loopExits)
+	s.mayHaveBroken = s.mayHaveBroken || result == broke
+	return next
+}
+
+// iterateUncertainly follows an iteration that may not happen.
+func (e *evaluator) iterateUncertainly(s *scope, x *build.ForStmt, item Value) {
+	happens := func() flow {
+		if e.iterate(s, x, item) == returned {
+			return returned
+		}
+		return next
+	}
+	e.fork(s, happens, func() flow { return next })
 }

@@ -8,8 +8,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 )
 
+// stringMethod calls a string's method. Only format and join give a result for text that has holes.
 func (e *evaluator) stringMethod(text, name string, args arguments) Value {
-	if !e.spend(len(text)/32 + args.weight()) {
+	if !e.spend(len(text)/32 + args.cost()) {
 		return tooLong
 	}
 	switch name {
@@ -19,43 +20,45 @@ func (e *evaluator) stringMethod(text, name string, args arguments) Value {
 		return partial.Join(Texts(args.at(0)), text)
 	}
 	for _, value := range append([]Value{text}, args.positional...) {
-		if !isPlain(value) {
-			return Unknown{labelOf(value)}
+		if !isKnownScalar(value) {
+			return unknown{labelOf(value)}
 		}
 	}
 	first := Text(args.at(0))
-	count, limited := args.at(len(args.positional) - min(1, len(args.positional))).(int)
+	// The last argument of replace, split and rsplit may limit how often they apply.
+	count, limited := args.at(max(0, len(args.positional)-1)).(int)
 	if !limited {
 		count = -1
 	}
 	switch {
-	case len(args.named) > 0:
+	case len(args.named) > 0: // Keyword arguments are not modelled.
 	case name == "replace":
 		return partial.Replace(text, first, Text(args.at(1)), count)
 	case name == "split" && first != "":
-		return e.strings(split(text, first, count))
+		return e.stringList(split(text, first, count))
 	case name == "rsplit" && first != "":
 		parts := strings.Split(text, first)
 		if kept := len(parts) - count; count >= 0 && kept > 1 {
 			parts = slices.Concat([]string{strings.Join(parts[:kept], first)}, parts[kept:])
 		}
-		return e.strings(parts)
+		return e.stringList(parts)
 	case name == "partition":
 		if before, after, found := strings.Cut(text, first); found {
-			return e.tuple(before, first, after)
+			return e.newTuple(before, first, after)
 		}
-		return e.tuple(text, "", "")
+		return e.newTuple(text, "", "")
 	case name == "rpartition":
 		if i := strings.LastIndex(text, first); i >= 0 {
-			return e.tuple(text[:i], first, text[i+len(first):])
+			return e.newTuple(text[:i], first, text[i+len(first):])
 		}
-		return e.tuple("", "", text)
+		return e.newTuple("", "", text)
 	case len(args.positional) <= 1:
 		return simpleMethod(text, name, first)
 	}
-	return Unknown{name + "()"}
+	return unknown{name + "()"}
 }
 
+// split is str.split, which cuts at most count times unless that is negative.
 func split(text, separator string, count int) []string {
 	if count < 0 {
 		return strings.Split(text, separator)
@@ -63,7 +66,8 @@ func split(text, separator string, count int) []string {
 	return strings.SplitN(text, separator, count+1)
 }
 
-func (e *evaluator) strings(texts []string) Value {
+// stringList returns texts as a list.
+func (e *evaluator) stringList(texts []string) Value {
 	values := make([]Value, len(texts))
 	for i, text := range texts {
 		values[i] = text
@@ -103,26 +107,29 @@ func simpleMethod(text, name, argument string) Value {
 	case "count":
 		return strings.Count(text, argument)
 	}
-	return Unknown{name + "()"}
+	return unknown{name + "()"}
 }
 
 // format is str.format.
 func format(template string, args arguments) string {
 	var out strings.Builder
-	for automatic := 0; template != "" && out.Len() <= partial.MaxLength; {
+	nextIndex := 0 // the argument that the next {} takes
+	for template != "" && out.Len() <= partial.MaxLength {
 		if strings.HasPrefix(template, "{{") || strings.HasPrefix(template, "}}") {
 			template = template[1:]
 		} else if template[0] == '{' {
 			var name string
 			name, template, _ = strings.Cut(template[1:], "}")
-			if name = strings.TrimSuffix(name, "!s"); name == "" {
-				name, automatic = strconv.Itoa(automatic), automatic+1
+			name = strings.TrimSuffix(name, "!s")
+			if name == "" {
+				name = strconv.Itoa(nextIndex)
+				nextIndex++
 			}
 			value, found := args.named[name]
 			if i, err := strconv.Atoi(name); err == nil && 0 <= i && i < len(args.positional) {
 				value = args.at(i)
 			} else if !found {
-				value = Unknown{"{" + name + "}"}
+				value = unknown{"{" + name + "}"}
 			}
 			out.WriteString(str(value))
 			continue
@@ -133,16 +140,17 @@ func format(template string, args arguments) string {
 	return out.String()
 }
 
-// percent is the % operator.
-func percent(template string, operand Value) string {
+// formatPercent is the % operator on a string, for %s and %d. From any other conversion on, the result is a hole.
+func formatPercent(template string, operand Value) string {
 	values := []Value{operand}
-	if list, ok := operand.(*List); ok && list.tuple && !list.Open {
-		values = list.Items
+	if list, ok := operand.(*listValue); ok && list.tuple && !list.open {
+		values = list.items
 	}
 	var out strings.Builder
 	for out.Len() <= partial.MaxLength {
 		before, rest, _ := strings.Cut(template, "%")
-		if out.WriteString(before); rest == "" {
+		out.WriteString(before)
+		if rest == "" {
 			break
 		}
 		template = rest[1:]

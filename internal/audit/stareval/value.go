@@ -11,69 +11,61 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// A Value is nil (None), a bool, an int, a string that may have holes (see
-// package partial), a [*List], an [Unknown], or one of this package's own types.
+// A Value is what is known of a Starlark value: nil (None), a bool, an int, a string that
+// may have holes (see package partial), or one of this package's unexported types.
 type Value any
 
-// Unknown is a value that only Bazel could tell.
-type Unknown struct {
-	// Label is the source text that it came from.
-	Label string
+// An unknown is a value that only Bazel could tell.
+type unknown struct {
+	// label is the source text that it came from.
+	label string
 }
 
-// A List is a list or a tuple.
-type List struct {
-	Items []Value
-	// Open reports that there may be other items, at any index.
-	Open  bool
+// A listValue is a list or a tuple.
+type listValue struct {
+	items []Value
+	// open reports that there may be other items, at any index.
+	open  bool
 	tuple bool
-	// born is the clock when the list was made.
-	born int
+	// createdAt is the evaluator's pathCount when the list was made.
+	createdAt int
 }
 
-// A dict is also a struct, if its keys are fields.
-type dict struct {
+// A dictValue is a dict or a struct.
+type dictValue struct {
+	// keys holds the keys of values, in the order of insertion. Each is a known scalar.
 	keys   []Value
 	values map[Value]Value
 	// open reports that there may be other keys.
-	open, fields bool
-	born         int
+	open bool
+	// isStruct reports that the keys are a struct's fields.
+	isStruct bool
+	// createdAt is the evaluator's pathCount when the dict was made.
+	createdAt int
 }
 
+// A function is a def or a lambda in the project.
 type function struct {
 	build.Function
-	pos      resolver.Position
-	scope    *scope
+	pos resolver.Position
+	// scope is the one in which it was defined.
+	scope *scope
+	// defaults holds the parameters' default values, as they were at the definition.
 	defaults map[string]Value
 }
 
-// A foreign is a built-in, a repository rule, or a name from another repository.
-type foreign struct {
-	name, from string
-	custom     bool
+// An externalSymbol is a name whose code is not followed:
+// a built-in, a repository rule, or a name from another repository.
+type externalSymbol struct {
+	name string
+	// from is the label that it was loaded from, or "".
+	from string
+	// custom reports that it is one of the project's own repository rules.
+	custom bool
 }
 
-func (e *evaluator) newList(items []Value, open bool) *List {
-	e.spend(3 + len(items))
-	return e.bound(&List{Items: items, Open: open, born: e.clock})
-}
-
-// bound forgets the items of a list that has grown too long.
-func (e *evaluator) bound(list *List) *List {
-	if len(list.Items) > maxItems {
-		e.pastLimit("makes a list of more than %d items", maxItems)
-		e.spoil(list)
-	}
-	return list
-}
-
-func (e *evaluator) newDict() *dict {
-	e.spend(20)
-	return &dict{values: map[Value]Value{}, born: e.clock}
-}
-
-// isPlain reports whether a value is fully known, and Go can compare it.
-func isPlain(v Value) bool {
+// isKnownScalar reports whether a value is None, a bool, an int or a string with no hole, so that Go can compare it.
+func isKnownScalar(v Value) bool {
 	switch v := v.(type) {
 	case nil, bool, int:
 		return true
@@ -81,53 +73,6 @@ func isPlain(v Value) bool {
 		return partial.Known(v)
 	}
 	return false
-}
-
-func (d *dict) get(key Value) (Value, partial.Truth) {
-	if !isPlain(key) {
-		return Unknown{labelOf(key)}, maybe
-	}
-	value, found := d.values[key]
-	switch _, unknown := value.(Unknown); {
-	case unknown:
-		return value, maybe
-	case found:
-		return value, yes
-	case d.open:
-		return Unknown{Text(key)}, maybe
-	}
-	return Unknown{Text(key)}, no
-}
-
-// put sets a key. On a path that is not certain, the old value may stay.
-func (e *evaluator) put(d *dict, key, value Value) {
-	if !isPlain(key) {
-		e.spoil(d)
-		return
-	}
-	e.spend(4)
-	old, found := d.values[key]
-	if !found {
-		d.keys, old = append(d.keys, key), Unknown{Text(key)}
-	}
-	if d.born < e.region {
-		value = e.either(old, value, Text(key))
-	}
-	d.values[key] = value
-}
-
-// spoil forgets what a list or a dict holds, after a change that is not followed.
-func (e *evaluator) spoil(v Value) {
-	switch v := v.(type) {
-	case *List:
-		v.Items, v.Open = nil, true
-	case *dict:
-		e.spend(len(v.keys))
-		for _, key := range v.keys {
-			v.values[key] = Unknown{Text(key)}
-		}
-		v.open = true
-	}
 }
 
 // either returns what is known of a value that is a or b.
@@ -140,12 +85,12 @@ func (e *evaluator) either(a, b Value, label string) Value {
 		if b, ok := b.(string); ok {
 			return partial.Either(a, b, label)
 		}
-	case *List:
-		if b, ok := b.(*List); ok && len(a.Items) == 1 && len(b.Items) == 1 {
-			return e.newList([]Value{partial.Either(Text(a.Items[0]), Text(b.Items[0]), label)}, a.Open || b.Open)
+	case *listValue:
+		if b, ok := b.(*listValue); ok && len(a.items) == 1 && len(b.items) == 1 {
+			return e.newList([]Value{partial.Either(Text(a.items[0]), Text(b.items[0]), label)}, a.open || b.open)
 		}
 	}
-	return Unknown{label}
+	return unknown{label}
 }
 
 const (
@@ -154,15 +99,17 @@ const (
 	yes   = partial.Yes
 )
 
-func valueOf(t partial.Truth) Value {
+// boolValue returns the outcome of a condition as a bool, or as unknown if it is undecided.
+func boolValue(t partial.Truth) Value {
 	if t == maybe {
-		return Unknown{"a condition"}
+		return unknown{"a condition"}
 	}
 	return t == yes
 }
 
-func test(v Value) partial.Truth {
-	filled := func(length int, open bool) partial.Truth {
+// truthOf returns whether a value counts as true in a condition.
+func truthOf(v Value) partial.Truth {
+	nonEmpty := func(length int, open bool) partial.Truth {
 		if length == 0 && open {
 			return maybe
 		}
@@ -176,33 +123,39 @@ func test(v Value) partial.Truth {
 	case int:
 		return partial.TruthOf(v != 0)
 	case string:
-		return filled(len(strings.ReplaceAll(partial.Blank(v), partial.Mark, "")), !partial.Known(v))
-	case *List:
-		return filled(len(v.Items), v.Open)
-	case *dict:
-		return filled(len(v.keys), v.open)
+		return nonEmpty(len(strings.ReplaceAll(partial.Blank(v), partial.Mark, "")), !partial.Known(v))
+	case *listValue:
+		return nonEmpty(len(v.items), v.open)
+	case *dictValue:
+		return nonEmpty(len(v.keys), v.open)
 	case *function:
 		return yes
 	}
 	return maybe
 }
 
+// equal is the == operator. depth is the number of lists around the two values.
 func (e *evaluator) equal(a, b Value, depth int) partial.Truth {
-	_, unknown := a.(Unknown)
-	if _, text := a.(string); !unknown && (!text || isPlain(a)) && a == b {
+	// Two unknown values may differ even if their labels are the same.
+	_, isUnknown := a.(unknown)
+	text, _ := a.(string)
+	if !isUnknown && a == b && partial.Known(text) {
 		return yes
 	}
-	if isPlain(a) && isPlain(b) || a == nil && typeOf(b) != "" || b == nil && typeOf(a) != "" {
+	bothScalars := isKnownScalar(a) && isKnownScalar(b)
+	onlyAIsNone := a == nil && typeOf(b) != ""
+	onlyBIsNone := b == nil && typeOf(a) != ""
+	if bothScalars || onlyAIsNone || onlyBIsNone {
 		return no
 	}
-	x, _ := a.(*List)
-	y, _ := b.(*List)
-	if x == nil || y == nil || x.Open || y.Open || depth > maxDepth || !e.spend(weight(x)) {
+	x, _ := a.(*listValue)
+	y, _ := b.(*listValue)
+	if x == nil || y == nil || x.open || y.open || depth > maxDepth || !e.spend(cost(x)) {
 		return maybe
 	}
-	result := partial.TruthOf(len(x.Items) == len(y.Items) && x.tuple == y.tuple)
-	for i := 0; result != no && i < len(x.Items); i++ {
-		result = min(result, e.equal(x.Items[i], y.Items[i], depth+1))
+	result := partial.TruthOf(len(x.items) == len(y.items) && x.tuple == y.tuple)
+	for i := 0; result != no && i < len(x.items); i++ {
+		result = min(result, e.equal(x.items[i], y.items[i], depth+1))
 	}
 	return result
 }
@@ -218,13 +171,13 @@ func typeOf(v Value) string {
 		return "int"
 	case string:
 		return "string"
-	case *List:
+	case *listValue:
 		if v.tuple {
 			return "tuple"
 		}
 		return "list"
-	case *dict:
-		if v.fields {
+	case *dictValue:
+		if v.isStruct {
 			return "struct"
 		}
 		return "dict"
@@ -232,7 +185,7 @@ func typeOf(v Value) string {
 	return ""
 }
 
-// str is str().
+// str is Starlark's str(). It gives a hole for anything but a scalar.
 func str(v Value) string {
 	switch v := v.(type) {
 	case nil:
@@ -260,28 +213,29 @@ func Text(v Value) string {
 
 // Texts returns a list attribute's items. A hole stands for those that are not known.
 func Texts(v Value) []string {
-	list, ok := v.(*List)
+	list, ok := v.(*listValue)
 	if !ok {
 		return slices.DeleteFunc([]string{Text(v)}, func(text string) bool { return text == "" })
 	}
 	var texts []string
-	for _, item := range list.Items {
+	for _, item := range list.items {
 		texts = append(texts, Text(item))
 	}
-	if list.Open {
+	if list.open {
 		texts = append(texts, partial.Hole("a list"))
 	}
 	return texts
 }
 
 // IsEmpty reports whether a value is known to be false, as an attribute's default is.
-func IsEmpty(v Value) bool { return test(v) == no }
+func IsEmpty(v Value) bool { return truthOf(v) == no }
 
+// labelOf returns the words by which a message names a value that is not known.
 func labelOf(v Value) string {
 	switch v := v.(type) {
-	case Unknown:
-		return v.Label
-	case foreign:
+	case unknown:
+		return v.label
+	case externalSymbol:
 		return v.name
 	case string:
 		return partial.Label(v)
@@ -289,42 +243,29 @@ func labelOf(v Value) string {
 	return "a " + typeOf(v)
 }
 
-// items returns what a loop over a value visits, and whether there may be more.
-func (e *evaluator) items(v Value) ([]Value, bool) {
-	if e.spent || !e.spend(weight(v)) {
-		return nil, true
-	}
-	switch v := v.(type) {
-	case *List:
-		return slices.Clone(v.Items), v.Open
-	case *dict:
-		return slices.Clone(v.keys), v.open
-	}
-	return nil, true
-}
-
-// weight returns the steps that it takes to read a value and its items, but not theirs.
-func weight(v Value) int {
+// cost returns the steps that it takes to read a value and its items, but not the items of those.
+func cost(v Value) int {
 	var items []Value
 	switch v := v.(type) {
-	case *List:
-		items = v.Items
-	case *dict:
+	case *listValue:
+		items = v.items
+	case *dictValue:
 		items = v.keys
 	}
-	steps := textWeight(v) + len(items)
+	steps := textCost(v) + len(items)
 	for _, item := range items {
-		steps += textWeight(item)
+		steps += textCost(item)
 	}
 	return steps
 }
 
-func textWeight(v Value) int {
+// textCost returns the steps that it takes to read a string or a label. Other values cost none.
+func textCost(v Value) int {
 	switch v := v.(type) {
 	case string:
 		return len(v) / 32
-	case Unknown:
-		return len(v.Label) / 32
+	case unknown:
+		return len(v.label) / 32
 	}
 	return 0
 }
