@@ -27,7 +27,7 @@ func NewRepo(t testing.TB, dir string) *Repo {
 	return r
 }
 
-// Repo makes an empty repository that the host serves.
+// Repo makes an empty repository, which the host serves over git's protocol at its URL.
 func (h *Host) Repo(t testing.TB, name string) *Repo {
 	t.Helper()
 	r := NewRepo(t, filepath.Join(h.Dir, name))
@@ -35,7 +35,8 @@ func (h *Host) Repo(t testing.TB, name string) *Repo {
 	return r
 }
 
-// Git runs a command with none of the user's settings, and returns its output.
+// Git runs a git command in the repository, and returns its standard output. A failure ends the test.
+// The user's settings are ignored, and the author and dates are fixed, so a commit's id is the same in each run.
 func (r *Repo) Git(args ...string) string {
 	r.t.Helper()
 	cmd := exec.Command("git", args...)
@@ -52,7 +53,7 @@ func (r *Repo) Git(args ...string) string {
 	return string(out)
 }
 
-// Commit makes a commit that holds just this tree, and returns its id.
+// Commit replaces the tracked files with the tree, commits them, and returns the commit's id.
 func (r *Repo) Commit(tree Tree) string {
 	r.t.Helper()
 	r.Git("rm", "-r", "--quiet", "--force", "--ignore-unmatch", ".")
@@ -61,7 +62,8 @@ func (r *Repo) Commit(tree Tree) string {
 	return r.commit()
 }
 
-// AddSubmodule makes a commit that adds another repository's head, and returns its id.
+// AddSubmodule commits a submodule at dir that points to the other repository's head, and returns the commit's id.
+// The URL goes into .gitmodules as it is, so it may be relative or need a mirror.
 func (r *Repo) AddSubmodule(dir, url string, other *Repo) string {
 	r.t.Helper()
 	r.Git("config", "--file", ".gitmodules", "submodule."+dir+".path", dir)
@@ -74,6 +76,7 @@ func (r *Repo) AddSubmodule(dir, url string, other *Repo) string {
 // Head returns the id of the current commit.
 func (r *Repo) Head() string { return strings.TrimSpace(r.Git("rev-parse", "HEAD")) }
 
+// commit commits the index, and returns the commit's id.
 func (r *Repo) commit() string {
 	r.Git("commit", "--quiet", "--allow-empty", "--message", "Change the tree")
 	return r.Head()

@@ -16,6 +16,7 @@ import (
 
 // A Host serves one folder over HTTP and over git's own protocol.
 type Host struct {
+	// Dir is the folder. A change to its files is served at once.
 	Dir string
 	// HTTP and Git are the URLs of the folder, with no final slash.
 	HTTP, Git string
@@ -25,10 +26,10 @@ type Host struct {
 	requests atomic.Int64
 }
 
-// New starts a host with an empty folder.
+// New starts a host with an empty temporary folder.
 func New(t testing.TB) *Host { return Serve(t, t.TempDir()) }
 
-// Serve starts a host for a folder.
+// Serve starts a host for an existing folder, on two free ports of 127.0.0.1.
 func Serve(t testing.TB, dir string) *Host {
 	t.Helper()
 	h := &Host{Dir: dir}
@@ -51,7 +52,8 @@ func Serve(t testing.TB, dir string) *Host {
 		}
 	})
 
-	h.HTTP, h.Git = web.URL, "git://"+listener.Addr().String()
+	h.HTTP = web.URL
+	h.Git = "git://" + listener.Addr().String()
 	h.Stop = sync.OnceFunc(func() {
 		web.Close()
 		listener.Close()
@@ -61,7 +63,7 @@ func Serve(t testing.TB, dir string) *Host {
 	return h
 }
 
-// serveGit runs one daemon for each connection, which leaves no process behind.
+// serveGit answers one connection with a git daemon of its own, so that no process outlives the test.
 func (h *Host) serveGit(connection *net.TCPConn) {
 	defer connection.Close()
 	socket, err := connection.File()
@@ -70,14 +72,15 @@ func (h *Host) serveGit(connection *net.TCPConn) {
 	}
 	defer socket.Close()
 	daemon := exec.Command("git", "daemon", "--inetd", "--log-destination=none", "--export-all", "--base-path="+h.Dir)
-	daemon.Stdin, daemon.Stdout = socket, socket
+	daemon.Stdin = socket
+	daemon.Stdout = socket
 	_ = daemon.Run() // the client sees any failure
 }
 
 // Requests returns how many HTTP requests and git connections there have been.
 func (h *Host) Requests() int { return int(h.requests.Load()) }
 
-// Put serves content, and returns its URL.
+// Put writes a file into the host's folder, over any of that name, and returns its HTTP URL.
 func (h *Host) Put(t testing.TB, name string, content []byte) string {
 	t.Helper()
 	file := filepath.Join(h.Dir, name)

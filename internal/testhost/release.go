@@ -8,13 +8,16 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Release commits a tree to the repository of a name such as "acme/lib", and gives
-// it annotated tags. As a forge does, the host then serves its list of refs at
-// HTTP/name, and an archive for each tag and the commit. Git can fetch from Git/git/name.
+// Release commits a tree to the repository of a name such as "acme/lib", and gives it annotated tags.
+// A later call with the same name adds a commit. It returns the commit's id and the tree's archive.
+//
+// As on GitHub, the refs can then be listed at HTTP/name, and HTTP/name/archive/REF.tar.gz is the
+// archive of each tag and of the commit. Git can fetch from Git/git/name.git.
 func (h *Host) Release(t testing.TB, name string, tree Tree, tags ...string) (commit string, archive []byte) {
 	t.Helper()
 	r := h.Repo(t, "git/"+name+".git")
-	commit, archive = r.Commit(tree), tree.Under("top/").TarGz(t)
+	commit = r.Commit(tree)
+	archive = tree.Under("top/").TarGz(t)
 	refs := []string{commit, commit[:10]}
 	for _, tag := range tags {
 		r.Git("tag", "--message", tag, tag)

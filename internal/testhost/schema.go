@@ -10,7 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// SchemaNames returns the sorted keys, or the items, at a path in a JSON Schema.
+// SchemaNames follows a path of keys in a JSON Schema file. If it leads to an object,
+// the result is that object's sorted keys. If it leads to a list of strings, the result is that list.
 func SchemaNames(t testing.TB, file string, path ...string) []string {
 	t.Helper()
 	value, err := os.ReadFile(file)

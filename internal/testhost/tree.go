@@ -1,6 +1,6 @@
 // Package testhost gives tests source trees, and an HTTP server and a git
 // daemon on 127.0.0.1 to fetch them from. It shares no code with the product,
-// so that it can be the judge of what the product fetches.
+// so a bug in the product cannot also be in what a test expects.
 package testhost
 
 import (
@@ -22,7 +22,7 @@ import (
 // executable, and one that ends in "@" is a link to its content.
 type Tree map[string]string
 
-// Under returns the tree moved below a prefix.
+// Under returns a copy of the tree with a prefix, such as "top/", before each path.
 func (tree Tree) Under(prefix string) Tree {
 	moved := Tree{}
 	for name, content := range tree {
@@ -31,14 +31,14 @@ func (tree Tree) Under(prefix string) Tree {
 	return moved
 }
 
-// With returns the tree with more or other files.
+// With returns a copy of the tree with more files, which replace any of the same path.
 func (tree Tree) With(more Tree) Tree {
 	both := maps.Clone(tree)
 	maps.Copy(both, more)
 	return both
 }
 
-// Write adds the tree's files to a folder.
+// Write adds the tree's files to a folder, and replaces whatever is at their paths.
 func (tree Tree) Write(t testing.TB, dir string) {
 	t.Helper()
 	for name, content := range tree {
@@ -69,7 +69,8 @@ func ReadTree(t testing.TB, dir string, skip ...string) Tree {
 			return err
 		}
 		file := filepath.Join(dir, name)
-		switch skipped := slices.Contains(skip, entry.Name()); {
+		skipped := slices.Contains(skip, entry.Name())
+		switch {
 		case skipped && entry.IsDir():
 			return fs.SkipDir
 		case skipped || entry.IsDir():
@@ -95,9 +96,12 @@ func (tree Tree) TarGz(t testing.TB) []byte {
 	compressor := gzip.NewWriter(&packed)
 	w := tar.NewWriter(compressor)
 	for _, name := range slices.Sorted(maps.Keys(tree)) {
-		header, content := &tar.Header{Name: strings.TrimRight(name, "*@"), Mode: int64(modeOf(name))}, tree[name]
+		header := &tar.Header{Name: strings.TrimRight(name, "*@"), Mode: int64(modeOf(name))}
+		content := tree[name]
 		if strings.HasSuffix(name, "@") {
-			header.Typeflag, header.Linkname, content = tar.TypeSymlink, content, ""
+			header.Typeflag = tar.TypeSymlink
+			header.Linkname = content
+			content = ""
 		}
 		header.Size = int64(len(content))
 		require.NoError(t, w.WriteHeader(header))
@@ -109,8 +113,8 @@ func (tree Tree) TarGz(t testing.TB) []byte {
 	return packed.Bytes()
 }
 
-// ReadGolden reads the input of a golden workspace. Its Bazel files end in
-// ".in", so that Bazel does not take the folder for a package of this project.
+// ReadGolden reads a workspace of testdata/, less its "want" folder, as plain files. It drops the ".in" from
+// each name, which keeps Bazel from taking the stored folder for a package of this project.
 func ReadGolden(t testing.TB, dir string) Tree {
 	t.Helper()
 	tree := Tree{}
