@@ -38,21 +38,31 @@ func TestAuditOnline(t *testing.T) {
 
 func TestAnImportedProjectBuildsBothWays(t *testing.T) {
 	host := testhost.New(t)
-	library := tree{"a.txt": "old\n", "CMakeLists.txt": `file(COPY_FILE "${CMAKE_CURRENT_LIST_DIR}/a.txt" "${CMAKE_BINARY_DIR}/${COPY_TO}")`}
+	library := tree{
+		"a.txt":          "old\n",
+		"CMakeLists.txt": `file(COPY_FILE "${CMAKE_CURRENT_LIST_DIR}/a.txt" "${CMAKE_BINARY_DIR}/${COPY_TO}")`,
+	}
 	archive := library.Under("alder-1.0/").TarGz(t)
 	url := host.Put(t, "alder-1.0.tar.gz", archive)
-	for _, manifest := range []string{"versions.json", "cpmfile.json"} {
-		t.Run(manifest, func(t *testing.T) {
-			old := fmt.Sprintf(`CPMAddPackage(NAME Alder URL %s OPTIONS "COPY_TO built.txt" PATCH_COMMAND patch -p0 -i ${CMAKE_SOURCE_DIR}/fix.patch)`, url)
-			p := newBazelProject(t, tree{
-				"fix.patch":      "--- a.txt\n+++ a.txt\n@@ -1 +1 @@\n-old\n+new\n",
-				"CMakeLists.txt": cmakeLists(old),
-				"BUILD.bazel":    `genrule(name = "copy", srcs = ["@com_acme_alder//:text"], outs = ["built.txt"], cmd = "cp $< $@")`,
-				"MODULE.bazel": fmt.Sprintf(`http_archive = use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
+	before := tree{
+		"fix.patch": `--- a.txt
++++ a.txt
+@@ -1 +1 @@
+-old
++new
+`,
+		"CMakeLists.txt": cmakeLists(fmt.Sprintf(`CPMAddPackage(NAME Alder URL %s OPTIONS "COPY_TO built.txt"
+  PATCH_COMMAND patch -p0 -i ${CMAKE_SOURCE_DIR}/fix.patch)`, url)),
+		"BUILD.bazel": `genrule(name = "copy", srcs = ["@com_acme_alder//:text"], outs = ["built.txt"], cmd = "cp $< $@")`,
+		"MODULE.bazel": fmt.Sprintf(`http_archive = use_repo_rule(
+    "@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
 http_archive(name = "com_acme_alder", url = %q, sha256 = %q, strip_prefix = "alder-1.0", patches = ["//:fix.patch"],
     build_file_content = 'filegroup(name = "text", srcs = ["a.txt"], visibility = ["//visibility:public"])')
 `, url, strings.TrimPrefix(sha256Of(archive), "SHA256=")),
-			})
+	}
+	for _, manifest := range []string{"versions.json", "cpmfile.json"} {
+		t.Run(manifest, func(t *testing.T) {
+			p := newBazelProject(t, before)
 			p.lockstep(t, "import", manifest).ok(t)
 			p.write(t, tree{"MODULE.bazel": "", "CMakeLists.txt": cmakeLists("lockstep_add(Alder)")})
 			p.lockstep(t, "generate").ok(t)
@@ -68,6 +78,7 @@ http_archive(name = "com_acme_alder", url = %q, sha256 = %q, strip_prefix = "ald
 	}
 }
 
+// The package alder asks for birch 1.0 in both of its builds, and the project's manifest pins birch 2.0.
 func TestTheRootsPinWins(t *testing.T) {
 	host := testhost.New(t)
 	entries := object{}
@@ -79,9 +90,10 @@ func TestTheRootsPinWins(t *testing.T) {
 	}
 	birch := func(version string) tree {
 		return tree{
-			"version.txt":    version,
-			"BUILD.bazel":    `exports_files(["version.txt"])`,
-			"CMakeLists.txt": "add_custom_target(birch" + version + ")\nmessage(STATUS \"[birch " + version + " ${GREETING}]\")",
+			"version.txt": version,
+			"BUILD.bazel": `exports_files(["version.txt"])`,
+			"CMakeLists.txt": fmt.Sprintf(`add_custom_target(birch%[1]s)
+message(STATUS "[birch %[1]s ${GREETING}]")`, version),
 		}
 	}
 	older := serve("birch_old", "birch-1.0", birch("1"))
@@ -102,30 +114,44 @@ message(STATUS "[alder sees ${version}]")`, older),
 	p := newBazelProject(t, tree{
 		"versions.json": toJSON(t, object{"packages": entries}),
 		"BUILD.bazel": `# gazelle:lockstep_package birch option="GREETING hello"
-genrule(name = "copy", srcs = ["@alder//:birch", "@birch_old//:version.txt"], outs = ["versions.txt"], cmd = "cat $(SRCS) >$@")`,
+genrule(
+    name = "copy",
+    srcs = ["@alder//:birch", "@birch_old//:version.txt"],
+    outs = ["versions.txt"],
+    cmd = "cat $(SRCS) >$@",
+)`,
 	})
 	p.lockstep(t, "generate").ok(t)
-	p.write(t, tree{"WORKSPACE": p.read(t, "WORKSPACE") + "\nload(\"@alder//:deps.bzl\", \"alder_deps\")\nalder_deps()\n"})
+	p.write(t, tree{"WORKSPACE": p.read(t, "WORKSPACE") + `
+load("@alder//:deps.bzl", "alder_deps")
+alder_deps()
+`})
 
-	shown := p.lockstep(t, "graph").ok(t).stdout
-	assert.Contains(t, shown, "birch 1.0 (deps.bzl:4): the manifest's 2.0 wins")
-	assert.Contains(t, shown, "birch 1.0 (CMakeLists.txt:2): the manifest's 2.0 wins")
-	assert.Contains(t, shown, "conflict: 127.0.0.1/birch is asked for at 2.0 by (root)")
+	graph := p.lockstep(t, "graph").ok(t).stdout
+	assert.Contains(t, graph, "birch 1.0 (deps.bzl:4): the manifest's 2.0 wins")
+	assert.Contains(t, graph, "birch 1.0 (CMakeLists.txt:2): the manifest's 2.0 wins")
+	assert.Contains(t, graph, "conflict: 127.0.0.1/birch is asked for at 2.0 by (root)")
 	assert.Contains(t, p.lockstep(t, "graph", "--offline", "--json").ok(t).stdout, `"overridden": true`)
 
-	for _, m := range modes {
+	forEachMode(t, func(t *testing.T, m mode) {
 		p.bazel(t, m, "build", "//:copy").ok(t)
-		assert.Equal(t, "21", p.read(t, "bazel-bin/versions.txt"), m.name)
-	}
+		assert.Equal(t, "21", p.read(t, "bazel-bin/versions.txt"))
+	})
 	forEachCMake(t, func(t *testing.T, cmake string) {
-		for _, keys := range []string{"birch alder birch_old", "alder birch birch_old", "birch_old alder"} {
-			p.write(t, tree{"CMakeLists.txt": cmakeLists("foreach(key " + keys + ")\nlockstep_add(${key})\nendforeach()")})
-			build := t.TempDir()
-			output := p.configure(t, cmake, build).ok(t).output
-			assert.NotContains(t, readFile(t, filepath.Join(build, "CMakeCache.txt")), "FETCHCONTENT_SOURCE_DIR_BIRCH:PATH=/", keys)
-			assert.Contains(t, output, "[alder sees 2]", keys)
-			assert.Equal(t, 1, strings.Count(output, "[birch 2 hello]"), keys)
-			assert.Equal(t, 1, strings.Count(output, "[birch 1 "), keys)
+		for _, test := range []struct{ name, keys string }{
+			{"birch is added first", "birch alder birch_old"},
+			{"alder is added first", "alder birch birch_old"},
+			{"only alder adds birch", "birch_old alder"},
+		} {
+			t.Run(test.name, func(t *testing.T) {
+				p.write(t, tree{"CMakeLists.txt": cmakeLists("foreach(key "+test.keys+")", "lockstep_add(${key})", "endforeach()")})
+				build := t.TempDir()
+				output := p.configure(t, cmake, build).ok(t).output
+				assert.NotContains(t, readFile(t, filepath.Join(build, "CMakeCache.txt")), "FETCHCONTENT_SOURCE_DIR_BIRCH:PATH=/")
+				assert.Contains(t, output, "[alder sees 2]")
+				assert.Equal(t, 1, strings.Count(output, "[birch 2 hello]"))
+				assert.Equal(t, 1, strings.Count(output, "[birch 1 "))
+			})
 		}
 	})
 }

@@ -29,11 +29,19 @@ func TestBazelRefetches(t *testing.T) {
 
 func TestBuildFileSeesFoldersThatUpstreamMadePackages(t *testing.T) {
 	host := testhost.New(t)
-	archive := tree{"a.txt": "", "BUILD": "fail()", "sub/BUILD": "fail()", "sub/b.txt": "", "dir/BUILD/c.txt": ""}.Under("lib-1/").TarGz(t)
+	archive := tree{
+		"a.txt":           "",
+		"BUILD":           "fail()",
+		"sub/BUILD":       "fail()",
+		"sub/b.txt":       "",
+		"dir/BUILD/c.txt": "",
+	}.Under("lib-1/").TarGz(t)
 	url := host.Put(t, "acme/lib/archive/v1.tar.gz", archive)
 	p := newBazelProject(t, tree{
-		"BUILD.bazel": "# gazelle:lockstep_package stock build_file=lib.BUILD\n# gazelle:lockstep_package own build_file=:lib.BUILD\n",
-		"lib.BUILD":   `filegroup(name = "text", srcs = glob(["**/*.txt"]))`,
+		"BUILD.bazel": `# gazelle:lockstep_package stock build_file=lib.BUILD
+# gazelle:lockstep_package own build_file=:lib.BUILD
+`,
+		"lib.BUILD": `filegroup(name = "text", srcs = glob(["**/*.txt"]))`,
 		"cpmfile.json": toJSON(t, object{
 			"stock": object{"repo": "acme/lib", "version": "v1", "hash": sha512Of(archive)},
 			"own":   object{"url": url, "version": "v1", "hash": sha512Of(archive)},
@@ -41,7 +49,9 @@ func TestBuildFileSeesFoldersThatUpstreamMadePackages(t *testing.T) {
 	})
 	p.lockstep(t, "generate", "--mirror", "https://github.com="+host.HTTP).ok(t)
 	for _, repo := range []string{"stock", "own"} {
-		got := p.bazel(t, bzlmod, "query", "labels(srcs, @"+repo+"//:text)").ok(t)
-		assert.Equal(t, "@"+repo+"//:a.txt\n@"+repo+"//:dir/BUILD/c.txt\n@"+repo+"//:sub/b.txt\n", got.stdout)
+		t.Run(repo, func(t *testing.T) {
+			got := p.bazel(t, bzlmod, "query", "labels(srcs, @"+repo+"//:text)").ok(t)
+			assert.Equal(t, "@"+repo+"//:a.txt\n@"+repo+"//:dir/BUILD/c.txt\n@"+repo+"//:sub/b.txt\n", got.stdout)
+		})
 	}
 }

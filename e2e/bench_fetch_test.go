@@ -21,7 +21,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// BenchmarkColdFetch sets fetch and lock beside plain FetchContent, on 40
+// BenchmarkColdFetch compares fetch and lock with plain FetchContent, on 40
 // archives from a server that adds 100 ms to each request.
 func BenchmarkColdFetch(b *testing.B) {
 	host := testhost.New(b)
@@ -30,16 +30,18 @@ func BenchmarkColdFetch(b *testing.B) {
 		http.FileServer(http.Dir(host.Dir)).ServeHTTP(w, r)
 	}))
 	defer slow.Close()
-	manifest, lists := object{}, []string{"cmake_minimum_required(VERSION 3.24)", "project(user NONE)", "include(FetchContent)"}
+	manifest := object{}
+	lists := []string{cmakeProject + "include(FetchContent)"}
 	for i := range 40 {
-		name, files := fmt.Sprint("lib", i), tree{}
+		name := fmt.Sprint("lib", i)
+		files := tree{}
 		for j := range 50 {
-			files[fmt.Sprintf("top/%s-%d.txt", name, j)] = numbered(500)
+			files[fmt.Sprintf("top/%s-%d.txt", name, j)] = numberedLines(500)
 		}
 		archive := files.TarGz(b)
 		url := strings.Replace(host.Put(b, name+".tar.gz", archive), host.HTTP, slow.URL, 1)
 		manifest[name] = object{"url": url, "version": "1", "hash": sha512Of(archive)}
-		lists = append(lists, fmt.Sprintf("FetchContent_Declare(%s URL %s URL_HASH SHA512=%s)\nFetchContent_MakeAvailable(%[1]s)", name, url, sha512Of(archive)))
+		lists = append(lists, plainFetchContent(name, url, archive))
 	}
 
 	seconds := map[string]float64{}
@@ -62,19 +64,25 @@ func BenchmarkColdFetch(b *testing.B) {
 	}
 }
 
-// BenchmarkLargeArchive sets the peak memory for a 1 GiB archive beside that of CMake's own download.
+// BenchmarkLargeArchive compares the peak memory for a 1 GiB archive with that of CMake's own download.
 func BenchmarkLargeArchive(b *testing.B) {
 	host := testhost.New(b)
 	hash := writeLargeArchive(b, filepath.Join(host.Dir, "large.tar.gz"), 1<<30)
 	url := host.HTTP + "/large.tar.gz"
 	peaks := map[string]float64{}
 	for b.Loop() {
-		for name, command := range map[string][]string{"fetch": {"lockstep", "fetch"}, "lock": {"lockstep", "lock"}, "CMake": {"cmake", "-P", "get.cmake"}} {
+		for name, command := range map[string][]string{
+			"fetch": {"lockstep", "fetch"},
+			"lock":  {"lockstep", "lock"},
+			"CMake": {"cmake", "-P", "get.cmake"},
+		} {
+			entry := object{"version": "1", "url": url, "url_hash": hash}
 			p := newProject(b, tree{
-				"versions.json": toJSON(b, object{"packages": object{"large": object{"version": "1", "url": url, "url_hash": hash}}}),
-				"get.cmake":     fmt.Sprintf("file(DOWNLOAD %s large EXPECTED_HASH %s)\nfile(ARCHIVE_EXTRACT INPUT large)", url, hash),
+				"versions.json": toJSON(b, object{"packages": object{"large": entry}}),
+				"get.cmake": fmt.Sprintf(`file(DOWNLOAD %s large EXPECTED_HASH %s)
+file(ARCHIVE_EXTRACT INPUT large)`, url, hash),
 			})
-			peaks[name] = max(peaks[name], p.running(command...).peak(b))
+			peaks[name] = max(peaks[name], p.timed(command...).peakMemory(b))
 		}
 	}
 	b.ReportMetric(0, "ns/op")
@@ -84,6 +92,7 @@ func BenchmarkLargeArchive(b *testing.B) {
 	}
 }
 
+// writeLargeArchive writes a .tar.gz with one file of random bytes, and never holds it in memory.
 func writeLargeArchive(b *testing.B, name string, size int64) (hash string) {
 	file, err := os.Create(name)
 	require.NoError(b, err)

@@ -15,9 +15,10 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// BenchmarkRefusals sets the refusal of input that is just past a limit beside check of 1,000 packages.
+// BenchmarkRefusals compares the refusal of input that is just past a limit with check of 1,000 packages.
 func BenchmarkRefusals(b *testing.B) {
-	host, baseline := testhost.New(b), manyPackages(b, 1000, false).running("lockstep", "check")
+	host := testhost.New(b)
+	baseline := manyPackages(b, 1000, false).timed("lockstep", "check")
 	manifest := func(count int, entry string) tree {
 		entries := make([]string, count)
 		for i := range entries {
@@ -31,39 +32,80 @@ func BenchmarkRefusals(b *testing.B) {
 		return manifest(1, toJSON(b, object{"url": url, "version": "1", "hash": sha512Of(archive)}))
 	}
 	plain := toJSON(b, object{"repo": "acme/lib", "version": "1", "hash": sha512Of(nil)})
-	expanding := toJSON(b, object{"repo": "acme/lib", "version": strings.Repeat("1", 1000), "artifact": strings.Repeat("%VERSION%", 60), "hash": sha512Of(nil)})
-	endless := tree{}
+	expanding := toJSON(b, object{
+		"repo":     "acme/lib",
+		"version":  strings.Repeat("1", 1000),
+		"artifact": strings.Repeat("%VERSION%", 60),
+		"hash":     sha512Of(nil),
+	})
+	longLoops := tree{}
 	for i := range 20 {
-		endless[fmt.Sprint(i, "/CMakeLists.txt")] = "foreach(a RANGE 9000)\nforeach(b RANGE 9000)\nset(x ${a}${b})\nendforeach()\nendforeach()\nFetchContent_Declare(lib URL ${x})\n"
+		longLoops[fmt.Sprint(i, "/CMakeLists.txt")] = `foreach(a RANGE 9000)
+foreach(b RANGE 9000)
+set(x ${a}${b})
+endforeach()
+endforeach()
+FetchContent_Declare(lib URL ${x})
+`
 	}
 	for _, test := range []struct {
 		name, command, want string
 		files               tree
 	}{
-		{"file size", "check", "limit of 16 MiB", tree{"cpmfile.json": "{}" + strings.Repeat(" ", 16<<20)}},
-		{"nesting", "check", "nested more than 100", tree{"cpmfile.json": strings.Repeat("[", 16<<20)}},
-		{"packages", "check", "limit of 50000 entries", manifest(50_001, plain)},
-		{"values", "check", "limit of 2000000 values", manifest(41, "["+strings.Repeat("0,", 49_000)+"0]")},
-		{"placeholders", "check", "16 MiB", manifest(1000, expanding)},
-		{"tokens", "check", "limit of 400000 tokens", manifest(1, plain).With(tree{"MODULE.bazel": strings.Repeat("x = 1\n", 200_000)})},
-		{"steps", "audit", "whole project takes more than", endless.With(tree{"MODULE.bazel": ""})},
-		{"unpacked size", "lock", "200 times its own size", download(3, 1<<30)},
-		{"archive entries", "lock", "more than 1000000 entries", download(srctree.MaxEntries+1, 0)},
+		{
+			name: "file size", command: "check", want: "limit of 16 MiB",
+			files: tree{"cpmfile.json": "{}" + strings.Repeat(" ", 16<<20)},
+		},
+		{
+			name: "nesting", command: "check", want: "nested more than 100",
+			files: tree{"cpmfile.json": strings.Repeat("[", 16<<20)},
+		},
+		{
+			name: "packages", command: "check", want: "limit of 50000 entries",
+			files: manifest(50_001, plain),
+		},
+		{
+			name: "values", command: "check", want: "limit of 2000000 values",
+			files: manifest(41, "["+strings.Repeat("0,", 49_000)+"0]"),
+		},
+		{
+			name: "placeholders", command: "check", want: "16 MiB",
+			files: manifest(1000, expanding),
+		},
+		{
+			name: "tokens", command: "check", want: "limit of 400000 tokens",
+			files: manifest(1, plain).With(tree{"MODULE.bazel": strings.Repeat("x = 1\n", 200_000)}),
+		},
+		{
+			name: "steps", command: "audit", want: "whole project takes more than",
+			files: longLoops.With(tree{"MODULE.bazel": ""}),
+		},
+		{
+			name: "unpacked size", command: "lock", want: "200 times its own size",
+			files: download(3, 1<<30),
+		},
+		{
+			name: "archive entries", command: "lock", want: "more than 1000000 entries",
+			files: download(srctree.MaxEntries+1, 0),
+		},
 	} {
 		b.Run(test.name, func(b *testing.B) {
-			refusal := contender{newProject(b, test.files), []string{"lockstep", test.command}, 2}
+			refusal := newProject(b, test.files).timed("lockstep", test.command)
+			refusal.status = 2
 			require.Contains(b, refusal.run(b).output, test.want)
-			times := race(b, 5, refusal, baseline)
-			compare(b, "ms", times[0], times[1])
-			compare(b, "MiB", refusal.peak(b), baseline.peak(b))
+			times := medianTimes(b, 5, refusal, baseline)
+			reportRatio(b, "ms", times[0], times[1])
+			reportRatio(b, "MiB", refusal.peakMemory(b), baseline.peakMemory(b))
 		})
 	}
 }
 
+// tarOfZeros returns a .tar.gz of count files, each of which is size zero bytes.
 func tarOfZeros(b *testing.B, count int, size int64) []byte {
 	var archive bytes.Buffer
 	compressor := gzip.NewWriter(&archive)
-	w, zeros := tar.NewWriter(compressor), make([]byte, size)
+	w := tar.NewWriter(compressor)
+	zeros := make([]byte, size)
 	for i := range count {
 		require.NoError(b, w.WriteHeader(&tar.Header{Name: fmt.Sprint("top/", i), Mode: 0o644, Size: size}))
 		_, err := w.Write(zeros)

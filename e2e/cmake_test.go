@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,41 +14,25 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// installed is a prefix with version 2.0 of the package Alder.
-var installed = tree{
-	"prefix/Alder/AlderConfig.cmake": `message(STATUS "[system ${Alder_FIND_COMPONENTS}]")`,
-	"prefix/Alder/AlderConfigVersion.cmake": `set(PACKAGE_VERSION 2.0)
-if(NOT PACKAGE_FIND_VERSION VERSION_GREATER 2.0)
-  set(PACKAGE_VERSION_COMPATIBLE TRUE)
-endif()`,
-	"local/CMakeLists.txt": `message(STATUS "[local]")`,
-}
-
-// serveLibrary serves a tree, and returns its entries for a cpmfile.json and a versions.json.
-func serveLibrary(t *testing.T, host *testhost.Host, name string, files tree) (cpm, rapids object) {
-	archive := files.Under("top/").TarGz(t)
-	url := host.Put(t, name+".tar.gz", archive)
-	return object{"url": url, "version": "1.0", "hash": sha512Of(archive)}, object{"url": url, "version": "1.0", "url_hash": sha256Of(archive)}
-}
-
-func with(entry, more object) object {
-	both := object{}
-	for _, fields := range []object{entry, more} {
-		for key, value := range fields {
-			both[key] = value
-		}
-	}
-	return both
-}
-
 func TestSystemOrBundled(t *testing.T) {
 	t.Parallel()
-	cpm, rapids := serveLibrary(t, testhost.New(t), "alder", tree{"CMakeLists.txt": `message(STATUS "[bundled]")`, "a.txt": "old\n"})
-	patch := inline("--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-old\n+new\n")
-	const system, bundled, local, failure = "[system ]", "[bundled]", "[local]", ""
+	cpm, rapids := serveLibrary(t, testhost.New(t), "alder", tree{
+		"CMakeLists.txt": `message(STATUS "[bundled]")`,
+		"a.txt":          "old\n",
+	})
+	patch := inlinePatch(oldToNewPatch)
+	// Each copy of the package prints its own name when CMake takes it.
+	const (
+		system  = "[system ]"
+		bundled = "[bundled]"
+		local   = "[local]"
+		failure = ""
+	)
+	// A row is one run of CMake, and is named for its switches. In those, LOCAL is the local copy's folder.
 	type row struct{ switches, want string }
 
 	for name, test := range map[string]struct {
+		// Either cpm or rapids is set. It chooses the manifest, and holds more fields for the entry.
 		cpm, rapids object
 		dialect     string
 		rows        []row
@@ -65,10 +50,20 @@ func TestSystemOrBundled(t *testing.T) {
 			{"-DAlder_CUSTOM_DIR=LOCAL -DAlder_FORCE_BUNDLED=ON", local},
 			{"-DFETCHCONTENT_SOURCE_DIR_ALDER=LOCAL -DAlder_FORCE_BUNDLED=ON", local},
 		}},
-		"CPMUtil, old":       {cpm: object{}, dialect: "cpmfile-2025-12", rows: []row{{"-DCPM_Alder_SOURCE=LOCAL", local}}},
-		"CPMUtil, too old":   {cpm: object{"min_version": "3"}, rows: []row{{"", bundled}, {"-DLOCKSTEP_FORCE_SYSTEM=ON", failure}}},
-		"CPMUtil, bundled":   {cpm: object{"bundled": true}, rows: []row{{"", bundled}, {"-DCPMUTIL_FORCE_SYSTEM=ON", system}}},
-		"CPMUtil, find_args": {cpm: object{"find_args": "CONFIG COMPONENTS a b"}, rows: []row{{"", "[system a;b]"}}},
+		"CPMUtil, old": {cpm: object{}, dialect: "cpmfile-2025-12", rows: []row{
+			{"-DCPM_Alder_SOURCE=LOCAL", local},
+		}},
+		"CPMUtil, too old": {cpm: object{"min_version": "3"}, rows: []row{
+			{"", bundled},
+			{"-DLOCKSTEP_FORCE_SYSTEM=ON", failure},
+		}},
+		"CPMUtil, bundled": {cpm: object{"bundled": true}, rows: []row{
+			{"", bundled},
+			{"-DCPMUTIL_FORCE_SYSTEM=ON", system},
+		}},
+		"CPMUtil, find_args": {cpm: object{"find_args": "CONFIG COMPONENTS a b"}, rows: []row{
+			{"", "[system a;b]"},
+		}},
 		"rapids": {rapids: object{}, rows: []row{
 			{"", system},
 			{"-DCPM_DOWNLOAD_ALL=ON", bundled},
@@ -80,44 +75,59 @@ func TestSystemOrBundled(t *testing.T) {
 			{"-DLOCKSTEP_FORCE_BUNDLED=ON", bundled},
 			{"-DCPMUTIL_FORCE_BUNDLED=ON", system},
 		}},
-		"rapids, too old":  {rapids: object{"version": "3.0rc1"}, rows: []row{{"", bundled}, {"CPM_LOCAL_PACKAGES_ONLY=ON", failure}}},
-		"rapids, declined": {rapids: object{"always_download": false}, rows: []row{{"-DCPM_DOWNLOAD_ALL=ON", system}}},
-		"rapids, always":   {rapids: object{"always_download": true}, rows: []row{{"", bundled}, {"-DCPM_DOWNLOAD_Alder=OFF", system}}},
+		"rapids, too old": {rapids: object{"version": "3.0rc1"}, rows: []row{
+			{"", bundled},
+			{"CPM_LOCAL_PACKAGES_ONLY=ON", failure},
+		}},
+		"rapids, declined": {rapids: object{"always_download": false}, rows: []row{
+			{"-DCPM_DOWNLOAD_ALL=ON", system},
+		}},
+		"rapids, always": {rapids: object{"always_download": true}, rows: []row{
+			{"", bundled},
+			{"-DCPM_DOWNLOAD_Alder=OFF", system},
+		}},
 		"rapids, patched": {rapids: object{"patches": []object{patch}}, rows: []row{
 			{"-DCPM_DOWNLOAD_Alder=OFF", bundled},
 			{"-DCPM_USE_LOCAL_PACKAGES=ON", system},
 			{"-DLOCKSTEP_FORCE_SYSTEM=ON", system},
 		}},
-		"rapids, build patch": {rapids: object{"patches": []object{with(patch, object{"build": true})}}, rows: []row{{"", system}}},
+		"rapids, build patch": {rapids: object{"patches": []object{withFields(patch, object{"build": true})}}, rows: []row{
+			{"", system},
+		}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			files := tree{"versions.json": toJSON(t, object{"packages": object{"Alder": with(rapids, test.rapids)}})}
+			files := tree{"versions.json": toJSON(t, object{"packages": object{"Alder": withFields(rapids, test.rapids)}})}
 			key := "Alder"
 			if test.cpm != nil {
-				key, test.cpm["package"] = "the-key", "Alder"
-				files = tree{"cpmfile.json": toJSON(t, object{key: with(cpm, test.cpm)})}
+				key = "the-key"
+				test.cpm["package"] = "Alder"
+				files = tree{"cpmfile.json": toJSON(t, object{key: withFields(cpm, test.cpm)})}
 			}
 			if test.dialect != "" {
 				files["BUILD"] = "# gazelle:lockstep_dialect " + test.dialect
 			}
 			files["CMakeLists.txt"] = cmakeLists("lockstep_add("+key+" ${call})", `message(STATUS "added=${Alder_ADDED}")`)
-			p := newProject(t, installed.With(files))
+			p := newProject(t, installedAlder.With(files))
 			p.lockstep(t, "generate").ok(t)
 			for _, row := range test.rows {
-				for _, cmake := range cmakes {
-					switches := strings.Fields(row.switches)
-					for i := range switches {
-						switches[i] = strings.Replace(switches[i], "=LOCAL", "="+p.dir+"/local", 1)
-					}
-					got := p.configure(t, cmake, t.TempDir(), append(switches, "-DCMAKE_PREFIX_PATH="+p.dir+"/prefix")...)
-					if row.want == failure {
-						assert.Contains(t, got.fails(t), "lockstep: "+key, row.switches)
-						continue
-					}
-					assert.Contains(t, got.ok(t).output, row.want, row.switches)
-					assert.Equal(t, 1, strings.Count(got.output, "-- ["), row.switches)
-					assert.Equal(t, !strings.HasPrefix(row.want, "[system"), strings.Contains(got.output, "added=YES"), row.switches)
+				switches := strings.Fields(row.switches)
+				for i := range switches {
+					switches[i] = strings.Replace(switches[i], "=LOCAL", "="+p.dir+"/local", 1)
 				}
+				switches = append(switches, "-DCMAKE_PREFIX_PATH="+p.dir+"/prefix")
+				t.Run(cmp.Or(row.switches, "no switch"), func(t *testing.T) {
+					forEachCMake(t, func(t *testing.T, cmake string) {
+						got := p.configure(t, cmake, t.TempDir(), switches...)
+						if row.want == failure {
+							assert.Contains(t, got.fails(t), "lockstep: "+key)
+							return
+						}
+						assert.Contains(t, got.ok(t).output, row.want)
+						assert.Equal(t, 1, strings.Count(got.output, "-- ["), "only one copy is taken")
+						wantAdded := !strings.HasPrefix(row.want, "[system")
+						assert.Equal(t, wantAdded, strings.Contains(got.output, "added=YES"))
+					})
+				})
 			}
 		})
 	}
@@ -126,7 +136,7 @@ func TestSystemOrBundled(t *testing.T) {
 func TestAddingAPackage(t *testing.T) {
 	t.Parallel()
 	host := testhost.New(t)
-	const hostile = "a\"b\\c;d ${x} @y@ ]==] [ #é\nnext"
+	const awkward = "a\"b\\c;d ${x} @y@ ]==] [ #é\nnext"
 	alder, _ := serveLibrary(t, host, "alder", tree{
 		"CMakeLists.txt": `message(FATAL_ERROR "source_subdir was not used")`,
 		"s;u b/CMakeLists.txt": `cmake_minimum_required(VERSION 2.8.12)
@@ -142,25 +152,28 @@ find_package(Alder 9 REQUIRED)
 add_custom_target(birch ALL COMMAND "${CMAKE_COMMAND}" -E touch "${CMAKE_BINARY_DIR}/birch-built")`})
 	p := newProject(t, tree{
 		"BUILD": `# gazelle:lockstep_package the-key option="LATER directive"`,
-		"cpmfile.json": toJSON(t, object{"the-key": with(alder, object{
-			"package": "Alder", "source_subdir": "s;u b", "options": []string{"BARE", "CACHED  mine", "LATER manifest", "TEXT " + hostile},
+		"cpmfile.json": toJSON(t, object{"the-key": withFields(alder, object{
+			"package":       "Alder",
+			"source_subdir": "s;u b",
+			"options":       []string{"BARE", "CACHED  mine", "LATER manifest", "TEXT " + awkward},
 		})}),
 		"versions.json": toJSON(t, object{"packages": object{"birch": birch}}),
-		"CMakeLists.txt": cmakeLists(
-			`lockstep_add(the-key OPTIONS "CALLER call")`,
-			`set(first "${Alder_ADDED}")`,
-			"include(third_party/lockstep/deps.cmake)",
-			"lockstep_add(the-key)",
-			"lockstep_add(birch)",
-			`message(STATUS "${first} ${Alder_ADDED} ${Alder_SOURCE_DIR} ${the-key_SOURCE_DIR} ${Alder_BINARY_DIR} <${TEXT}>")`,
-			"if(mistake)\nlockstep_add(${mistake})\nendif()"),
+		"CMakeLists.txt": cmakeLists(`lockstep_add(the-key OPTIONS "CALLER call")
+set(first "${Alder_ADDED}")
+include(third_party/lockstep/deps.cmake)
+lockstep_add(the-key)
+lockstep_add(birch)
+message(STATUS "${first} ${Alder_ADDED} ${Alder_SOURCE_DIR} ${the-key_SOURCE_DIR} ${Alder_BINARY_DIR} <${TEXT}>")
+if(mistake)
+lockstep_add(${mistake})
+endif()`),
 	})
 	p.lockstep(t, "generate").ok(t)
 
 	forEachCMake(t, func(t *testing.T, cmake string) {
 		build := filepath.Join(tempDir(t), "a b é")
 		got := p.configure(t, cmake, build).ok(t)
-		assert.Equal(t, "ON|mine|directive|call|"+hostile, readFile(t, filepath.Join(build, "seen")))
+		assert.Equal(t, "ON|mine|directive|call|"+awkward, readFile(t, filepath.Join(build, "seen")))
 		deps := build + "/_deps/the-key"
 		assert.Contains(t, got.output, "YES NO "+deps+"-src "+deps+"-src "+deps+"-build <>")
 
@@ -173,22 +186,11 @@ add_custom_target(birch ALL COMMAND "${CMAKE_COMMAND}" -E touch "${CMAKE_BINARY_
 	})
 }
 
-// patchedProject has one package, alder, whose patch changes a.txt to "new".
-func patchedProject(t *testing.T, host *testhost.Host, newProject func(testing.TB, tree) *project) *project {
-	alder, _ := serveLibrary(t, host, "alder", tree{"a.txt": "old\n", "BUILD.bazel": ""})
-	p := newProject(t, tree{
-		"cpmfile.json":           toJSON(t, object{"alder": with(alder, object{"patches": []string{"fix.patch"}})}),
-		".patch/alder/fix.patch": "--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-old\n+new\n",
-		"CMakeLists.txt":         cmakeLists(fetchOnly("alder")),
-	})
-	p.lockstep(t, "generate").ok(t)
-	return p
-}
-
 func TestCMakeRefetches(t *testing.T) {
 	t.Parallel()
 	forEachCMake(t, func(t *testing.T, cmake string) {
-		host, build := testhost.New(t), tempDir(t)
+		host := testhost.New(t)
+		build := tempDir(t)
 		p := patchedProject(t, host, newProject)
 		p.configure(t, cmake, build).ok(t)
 		dir := cmakeTree(t, build, "alder")
@@ -214,15 +216,16 @@ func TestCMakeRefetches(t *testing.T) {
 
 func TestSourceCacheIsShared(t *testing.T) {
 	t.Parallel()
-	host, cache := testhost.New(t), t.TempDir()
+	host := testhost.New(t)
+	cache := t.TempDir()
 	p := patchedProject(t, host, newProject)
 	var group sync.WaitGroup
 	builds := []string{tempDir(t), tempDir(t), tempDir(t), tempDir(t)}
 	results := make([]result, len(builds))
+	// All four run at once: each CMake, with the cache named in the environment and on the command line.
+	settings := []string{"CPM_SOURCE_CACHE=" + cache, "-DCPM_SOURCE_CACHE=" + cache}
 	for i, build := range builds {
-		group.Go(func() {
-			results[i] = p.configure(t, cmakes[i%2], build, []string{"", "-D"}[i/2]+"CPM_SOURCE_CACHE="+cache)
-		})
+		group.Go(func() { results[i] = p.configure(t, cmakes[i%2], build, settings[i/2]) })
 	}
 	group.Wait()
 	first := cmakeTree(t, builds[0], "alder")
@@ -240,12 +243,14 @@ func TestSourceCacheIsShared(t *testing.T) {
 	assert.Equal(t, tree{"a.txt": "new\n"}, sources(t, first))
 
 	require.NoError(t, os.RemoveAll(cache))
-	assert.Contains(t, p.configure(t, "cmake", builds[2], "-DFETCHCONTENT_FULLY_DISCONNECTED=ON").fails(t), "alder must be fetched")
+	message := p.configure(t, "cmake", builds[2], "-DFETCHCONTENT_FULLY_DISCONNECTED=ON").fails(t)
+	assert.Contains(t, message, "alder must be fetched")
 }
 
 func TestCMakeRefetchesForANewURLButNotForAMirror(t *testing.T) {
 	t.Parallel()
-	host, build := testhost.New(t), tempDir(t)
+	host := testhost.New(t)
+	build := tempDir(t)
 	p := patchedProject(t, host, newProject)
 	p.configure(t, "cmake", build).ok(t)
 

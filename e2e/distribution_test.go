@@ -47,7 +47,9 @@ func userModule(t *testing.T) tree {
 
 func TestGoInstall(t *testing.T) {
 	t.Parallel()
-	repo, proxy, bin := testhost.NewRepo(t, t.TempDir()), t.TempDir(), t.TempDir()
+	repo := testhost.NewRepo(t, t.TempDir())
+	proxy := t.TempDir()
+	bin := t.TempDir()
 	publish(t, repo)
 	// The machine's own module cache keeps the dependencies compiled, so this version must be new to it.
 	release := module.Version{Path: modulePath, Version: fmt.Sprintf("v0.1.0-%s", filepath.Base(scratch))}
@@ -81,11 +83,12 @@ func TestGoInstall(t *testing.T) {
 	assert.Contains(t, p.read(t, "third_party/lockstep/deps.bzl"), `name = "alder"`)
 
 	installed("init").ok(t)
-	assert.Contains(t, p.read(t, "MODULE.bazel"), fmt.Sprintf(`bazel_dep(name = "lockstep", version = %q, dev_dependency = True)`, release.Version[1:]))
+	dependency := fmt.Sprintf(`bazel_dep(name = "lockstep", version = %q, dev_dependency = True)`, release.Version[1:])
+	assert.Contains(t, p.read(t, "MODULE.bazel"), dependency)
 	assert.NotContains(t, p.read(t, "MODULE.bazel"), "_override")
 }
 
-// A test machine cannot download the Go that rules_go would.
+// hostGo makes rules_go use the machine's own Go, since a test machine cannot download another.
 const hostGo = `
 bazel_dep(name = "rules_go", version = "0.59.0", dev_dependency = True)
 
@@ -102,14 +105,22 @@ func TestBazelModuleExample(t *testing.T) {
 	run(t, "..", nil, "go", "build", "-o", tool, "./tools/release").ok(t)
 	snippet := run(t, repo.Dir, nil, tool, "-o", filepath.Join(host.Dir, "releases/download/v1.2.3"), "1.2.3").ok(t).stdout
 
+	// The release's snippet must name the archive that the registry's template does.
+	placeholders := strings.NewReplacer(
+		"{OWNER}", "lockstep-build",
+		"{REPO}", "lockstep",
+		"{VERSION}", "1.2.3",
+		"{TAG}", "v1.2.3")
+	source := placeholders.Replace(readFile(t, "../.bcr/source.template.json"))
 	var registry map[string]string
-	require.NoError(t, json.Unmarshal([]byte(strings.NewReplacer("{OWNER}", "lockstep-build", "{REPO}", "lockstep", "{VERSION}", "1.2.3", "{TAG}", "v1.2.3").
-		Replace(readFile(t, "../.bcr/source.template.json"))), &registry))
-	assert.Contains(t, snippet, fmt.Sprintf("strip_prefix = %q,\n    urls = [%q],", registry["strip_prefix"], registry["url"]))
+	require.NoError(t, json.Unmarshal([]byte(source), &registry))
+	location := fmt.Sprintf("strip_prefix = %q,\n    urls = [%q],", registry["strip_prefix"], registry["url"])
+	assert.Contains(t, snippet, location)
 
 	withModule := func(t *testing.T, lines string) *project {
 		files := userModule(t)
-		files["MODULE.bazel"] = regexp.MustCompile(`(?s)bazel_dep\(name = "lockstep".*`).ReplaceAllLiteralString(files["MODULE.bazel"], lines+hostGo)
+		fromLockstepOn := regexp.MustCompile(`(?s)bazel_dep\(name = "lockstep".*`)
+		files["MODULE.bazel"] = fromLockstepOn.ReplaceAllLiteralString(files["MODULE.bazel"], lines+hostGo)
 		return newBazelProject(t, files)
 	}
 	command := func(t *testing.T, p *project, args ...string) result {
@@ -128,7 +139,9 @@ func TestBazelModuleExample(t *testing.T) {
 
 	t.Run("git_override", func(t *testing.T) {
 		// The short commit is what "init" has from a pseudo-version.
-		p := withModule(t, fmt.Sprintf("bazel_dep(name = \"lockstep\")\ngit_override(module_name = \"lockstep\", commit = %q, remote = %q)\n", commit[:12], "file://"+repo.Dir))
+		p := withModule(t, fmt.Sprintf(`bazel_dep(name = "lockstep")
+git_override(module_name = "lockstep", commit = %q, remote = %q)
+`, commit[:12], "file://"+repo.Dir))
 		assert.Equal(t, "lockstep version devel\n", command(t, p, "version").ok(t).stdout)
 		p.lockstep(t, "check").exits(t, 1)
 		below := &project{dir: filepath.Join(p.dir, "checks")}
@@ -138,10 +151,10 @@ func TestBazelModuleExample(t *testing.T) {
 	})
 }
 
-// testBazelGate starts with a project that is up to date.
+// testBazelGate checks that lockstep_check_test fails once a project is stale. The project must be up to date.
 func testBazelGate(t *testing.T, p *project) {
 	const testsFailed = 3
-	assert.Contains(t, p.read(t, "BUILD.bazel"), shown(t, "ci.md", "lockstep_check_test(name"))
+	assert.Contains(t, p.read(t, "BUILD.bazel"), manualLine(t, "ci.md", "lockstep_check_test(name"))
 	p.write(t, tree{"BUILD.bazel": p.read(t, "BUILD.bazel") + "\n# gazelle:lockstep_dialect cpmfile-2025-12\n"})
 	gates := func() result {
 		return p.bazel(t, bzlmod, "test", "--test_output=errors", "//:lockstep_check", "//checks:locked")
@@ -150,12 +163,12 @@ func testBazelGate(t *testing.T, p *project) {
 
 	// No input of the tests changes, so a cached result would pass.
 	p.write(t, tree{"new/folder/cpmfile.json": `{"birch": {"repo": "acme/birch", "tag": "v1", "git_version": "1"}}`})
-	said := gates().exits(t, testsFailed).output
-	assert.Contains(t, said, "2 fail locally")
-	assert.Contains(t, said, "bazel run @lockstep//cmd/lockstep -- generate")
+	output := gates().exits(t, testsFailed).output
+	assert.Contains(t, output, "2 fail locally")
+	assert.Contains(t, output, "bazel run @lockstep//cmd/lockstep -- generate")
 
 	p.lockstep(t, "generate").ok(t)
-	said = gates().exits(t, testsFailed).output
-	assert.Regexp(t, `//:lockstep_check +PASSED`, said)
-	assert.Regexp(t, `//checks:locked +FAILED`, said, "the new package has no hash")
+	output = gates().exits(t, testsFailed).output
+	assert.Regexp(t, `//:lockstep_check +PASSED`, output)
+	assert.Regexp(t, `//checks:locked +FAILED`, output, "the new package has no hash")
 }

@@ -19,11 +19,11 @@ import (
 // take turns with. It is a git work tree, since "git apply" behaves differently in one.
 var scratch string
 
-var all = flag.Bool("all", false, "also run the slow variants and the real libraries that CI leaves out")
+var runAll = flag.Bool("all", false, "also run the slow variants and the real libraries that CI leaves out")
 
-// inCI returns the first variant of a slow test, or with -all each.
-func inCI[T any](variants []T) []T {
-	if *all {
+// variantsToRun returns the first variant of a slow test, or all of them with -all.
+func variantsToRun[T any](variants []T) []T {
+	if *runAll {
 		return variants
 	}
 	return variants[:1]
@@ -42,6 +42,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// setUp makes the scratch folder, builds lockstep there, and puts it and the installed tools on PATH.
 func setUp() (err error) {
 	if scratch, err = os.MkdirTemp("", "lockstep-e2e"); err != nil {
 		return err
@@ -49,11 +50,15 @@ func setUp() (err error) {
 	if scratch, err = filepath.EvalSymlinks(scratch); err != nil {
 		return err
 	}
-	path := []string{filepath.Join(scratch, "bin"), os.Getenv("PATH"), filepath.Join(toolsDir(), "bin")}
+	bin := filepath.Join(scratch, "bin")
+	path := []string{bin, os.Getenv("PATH"), filepath.Join(toolsDir(), "bin")}
 	if err := os.Setenv("PATH", strings.Join(path, string(os.PathListSeparator))); err != nil {
 		return err
 	}
-	for _, command := range [][]string{{"git", "init", scratch}, {"go", "build", "-o", path[0] + "/", "../cmd/lockstep"}} {
+	for _, command := range [][]string{
+		{"git", "init", scratch},
+		{"go", "build", "-o", bin + "/", "../cmd/lockstep"},
+	} {
 		if out, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			return fmt.Errorf("%v: %w\n%s", command, err, out)
 		}
@@ -61,6 +66,7 @@ func setUp() (err error) {
 	return nil
 }
 
+// tearDown stops the shared Bazel server, if a test started it, and deletes the scratch folder.
 func tearDown() {
 	if _, err := os.Stat(outputBase()); err == nil {
 		shutdown := exec.Command("bazel", "--output_base="+outputBase(), "clean", "--expunge")
@@ -80,8 +86,8 @@ func toolsDir() string {
 	return filepath.Join(cache, "lockstep-tools")
 }
 
-// need ends a test that lacks something. In CI that is a failure.
-func need(t testing.TB, what string, err error) {
+// skipIfMissing skips a test if err says that a tool or a file is missing. In CI the test fails instead.
+func skipIfMissing(t testing.TB, what string, err error) {
 	t.Helper()
 	if err != nil && os.Getenv("CI") == "" {
 		t.Skipf("%s is missing; tools/test installs it", what)
@@ -97,23 +103,32 @@ type result struct {
 	output string
 }
 
+// run runs a program in a folder, with more environment variables. The caller checks its exit status.
 func run(t testing.TB, dir string, env []string, program string, args ...string) result {
 	t.Helper()
 	_, err := exec.LookPath(program)
-	need(t, program, err)
+	skipIfMissing(t, program, err)
 	cmd := exec.Command(program, args...)
 	var stdout, stderr strings.Builder
-	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
+	cmd.Dir = dir
+	cmd.Stdout = &stdout
+	cmd.Stderr = &stderr
 	cmd.Env = append(cmd.Environ(), env...)
 	var exit *exec.ExitError
 	if err := cmd.Run(); !errors.As(err, &exit) {
 		require.NoError(t, err)
 	}
-	return result{cmd.ProcessState.ExitCode(), stdout.String(), stdout.String() + stderr.String()}
+	return result{
+		status: cmd.ProcessState.ExitCode(),
+		stdout: stdout.String(),
+		output: stdout.String() + stderr.String(),
+	}
 }
 
+// ok ends the test unless the command succeeded.
 func (r result) ok(t testing.TB) result { return r.exits(t, 0) }
 
+// exits ends the test unless the command had this exit status.
 func (r result) exits(t testing.TB, status int) result {
 	t.Helper()
 	require.Equal(t, status, r.status, r.output)

@@ -25,9 +25,11 @@ func example(t *testing.T, name, rootFile string) *project {
 			delete(files, file)
 		}
 	}
-	own, _, generated := strings.Cut(files[rootFile], map[string]string{"MODULE.bazel": "\nlockstep_deps =", "WORKSPACE": "\nload(\"//third_party"}[rootFile])
-	require.True(t, generated)
-	files[rootFile] = strings.Replace(own, "../..", checkout, 1)
+	// The lines that lockstep added to the root file are its last, and start with this text.
+	start := map[string]string{"MODULE.bazel": "\nlockstep_deps =", "WORKSPACE": "\nload(\"//third_party"}[rootFile]
+	usersLines, _, found := strings.Cut(files[rootFile], start)
+	require.True(t, found)
+	files[rootFile] = strings.Replace(usersLines, "../..", checkout, 1)
 	files["BUILD.bazel"] += "\n# gazelle:lockstep_mirror https://github.com=" + githubMirror(t) + "\n"
 	return newBazelProject(t, files)
 }
@@ -36,7 +38,7 @@ func (p *project) gazelle(t *testing.T, m mode, args ...string) result {
 	return p.bazel(t, m, "run", append([]string{"//:gazelle", "--"}, args...)...)
 }
 
-// buildWithCMake builds and runs a program, and holds the trees that it came from against Bazel's.
+// buildWithCMake builds a program, checks that CMake's trees equal Bazel's, and returns what the program prints.
 func (p *project) buildWithCMake(t *testing.T, cmake, program string, bazelTrees map[string]string) string {
 	build := tempDir(t)
 	args := []string{"-S", ".", "-B", build}
@@ -80,7 +82,7 @@ func TestMixedExample(t *testing.T) {
 
 func TestRapidsExample(t *testing.T) {
 	p := example(t, "rapids", "WORKSPACE")
-	if *all {
+	if *runAll {
 		p.gazelle(t, workspace).ok(t)
 	} else {
 		// This fetches and analyses the extension under WORKSPACE, and spares compiling it again.
@@ -90,5 +92,6 @@ func TestRapidsExample(t *testing.T) {
 	p.lockstep(t, "check").ok(t)
 
 	p.bazel(t, workspace, "test", "//src:version_test").ok(t)
-	assert.Contains(t, p.buildWithCMake(t, "cmake", "version_test", p.bazelTrees(t, workspace, "gtest", "lz4")), "[  PASSED  ] 1 test")
+	trees := p.bazelTrees(t, workspace, "gtest", "lz4")
+	assert.Contains(t, p.buildWithCMake(t, "cmake", "version_test", trees), "[  PASSED  ] 1 test")
 }

@@ -16,7 +16,8 @@ func TestGoldenWorkspacesLoad(t *testing.T) {
 	require.NotEmpty(t, dirs)
 	for _, dir := range dirs {
 		t.Run(filepath.Base(dir), func(t *testing.T) {
-			files, out := testhost.ReadGolden(t, dir), "third_party/lockstep"
+			files := testhost.ReadGolden(t, dir)
+			out := "third_party/lockstep"
 			if strings.Contains(files["BUILD.bazel"], "lockstep_out deps") {
 				out = "deps"
 			}

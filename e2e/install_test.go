@@ -10,9 +10,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// packaged returns the CMake lines that install a target with a package config.
+// installWithConfig returns the CMake lines that install a target with a package config.
 // The config includes NAME-dependencies.cmake if that is beside it.
-func packaged(name string) string {
+func installWithConfig(name string) string {
 	return strings.ReplaceAll(`
 install(TARGETS @ EXPORT @)
 install(EXPORT @ DESTINATION lib/cmake/@ FILE @-targets.cmake NAMESPACE @::)
@@ -22,8 +22,10 @@ message(STATUS "[@ ${@_FIND_COMPONENTS}]")
 include(${CMAKE_CURRENT_LIST_DIR}/@-dependencies.cmake OPTIONAL)
 include(${CMAKE_CURRENT_LIST_DIR}/@-targets.cmake)
 ]])
-file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/@-config-version.cmake "set(PACKAGE_VERSION 1.0)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)")
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/@-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/@-config-version.cmake DESTINATION lib/cmake/@)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/@-config-version.cmake
+  "set(PACKAGE_VERSION 1.0)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)")
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/@-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/@-config-version.cmake
+  DESTINATION lib/cmake/@)
 `, "@", name)
 }
 
@@ -32,7 +34,7 @@ func TestInstalledLibrary(t *testing.T) {
 	host := testhost.New(t)
 	_, alder := serveLibrary(t, host, "alder", tree{"CMakeLists.txt": `add_library(alder INTERFACE)
 add_library(alder::alder ALIAS alder)
-target_compile_definitions(alder INTERFACE ALDER=40)` + packaged("alder")})
+target_compile_definitions(alder INTERFACE ALDER=40)` + installWithConfig("alder")})
 	// This one has no package config, so a user of the build tree adds it again.
 	_, birch := serveLibrary(t, host, "birch", tree{"CMakeLists.txt": `message(STATUS "[birch ${WORD}]")`})
 	p := newProject(t, tree{
@@ -44,27 +46,38 @@ add_library(oak oak.c)
 target_link_libraries(oak PUBLIC alder::alder)
 lockstep_write_dependencies(BUILD oak oak-dependencies.cmake)
 lockstep_write_dependencies(INSTALL oak install/oak-dependencies.cmake)
-install(FILES ${CMAKE_BINARY_DIR}/install/oak-dependencies.cmake DESTINATION lib/cmake/oak)` + packaged("oak")),
+install(FILES ${CMAKE_BINARY_DIR}/install/oak-dependencies.cmake
+  DESTINATION lib/cmake/oak)` + installWithConfig("oak")),
 		"oak.c": "int oak(void) { return ALDER + 2; }\n",
 	})
 	p.lockstep(t, "generate").ok(t)
 	user := newProject(t, tree{
-		"CMakeLists.txt":     "cmake_minimum_required(VERSION 3.24)\nproject(app C)\nadd_subdirectory(sub)\nget_target_property(is alder::alder IMPORTED_GLOBAL)\n",
-		"sub/CMakeLists.txt": "find_package(oak REQUIRED)\nadd_executable(app app.c)\ntarget_link_libraries(app oak::oak)\n",
-		"sub/app.c":          "int oak(void);\nint main(void) { return oak() - ALDER; }\n",
+		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.24)
+project(app C)
+add_subdirectory(sub)
+get_target_property(is alder::alder IMPORTED_GLOBAL)
+`,
+		"sub/CMakeLists.txt": `find_package(oak REQUIRED)
+add_executable(app app.c)
+target_link_libraries(app oak::oak)
+`,
+		"sub/app.c": `int oak(void);
+int main(void) { return oak() - ALDER; }
+`,
 	})
 
 	forEachCMake(t, func(t *testing.T, cmake string) {
-		build, prefix := tempDir(t), tempDir(t)
+		build := tempDir(t)
+		prefix := tempDir(t)
 		p.configure(t, cmake, build, "-DCMAKE_INSTALL_PREFIX="+prefix, "-DCMAKE_INSTALL_LIBDIR=lib").ok(t)
 		run(t, build, nil, cmake, "--build", ".", "--target", "install").ok(t)
 		use := func(flag string) string {
 			dir := tempDir(t)
-			said := user.configure(t, cmake, dir, flag).ok(t).stdout
+			output := user.configure(t, cmake, dir, flag).ok(t).stdout
 			run(t, dir, nil, cmake, "--build", ".").ok(t)
 			run(t, dir, nil, filepath.Join(dir, "sub", "app")).exits(t, 2)
-			assert.Contains(t, said, "[alder core]")
-			return said
+			assert.Contains(t, output, "[alder core]")
+			return output
 		}
 		assert.NotContains(t, use("-DCMAKE_PREFIX_PATH="+prefix), "birch")
 		assert.Contains(t, use("-Doak_DIR="+build), `[birch "${x}" @y@ \]`)
@@ -76,13 +89,14 @@ func TestGroupsAndGlobals(t *testing.T) {
 	host := testhost.New(t)
 	entry, _ := serveLibrary(t, host, "source", tree{"CMakeLists.txt": ""})
 	host.Put(t, "acme/birch/archive/v3.tar.gz", []byte(readFile(t, filepath.Join(host.Dir, "source.tar.gz"))))
-	p := newProject(t, installed.With(tree{
+	p := newProject(t, installedAlder.With(tree{
 		"cpmfile.json": toJSON(t, object{
-			"alder": with(entry, object{"package": "Alder"}),
+			"alder": withFields(entry, object{"package": "Alder"}),
 			"birch": object{"repo": "acme/birch", "version": "v3", "hash": entry["hash"]},
 		}),
-		"prefix/Alder/AlderConfig.cmake": "message(STATUS \"[found ${Alder_FIND_COMPONENTS}]\")\nadd_library(Alder::core INTERFACE IMPORTED)",
-		"sub/CMakeLists.txt":             "lockstep_add(alder COMPONENTS core GLOBAL_TARGETS)",
+		"prefix/Alder/AlderConfig.cmake": `message(STATUS "[found ${Alder_FIND_COMPONENTS}]")
+add_library(Alder::core INTERFACE IMPORTED)`,
+		"sub/CMakeLists.txt": "lockstep_add(alder COMPONENTS core GLOBAL_TARGETS)",
 		"CMakeLists.txt": cmakeLists(`if(group)
   lockstep_add_group(alder birch)
   message(STATUS "[added ${Alder_ADDED} ${birch_ADDED}]")
@@ -100,18 +114,22 @@ endforeach()`),
 	prefix := "-DCMAKE_PREFIX_PATH=" + filepath.Join(p.dir, "prefix")
 
 	forEachCMake(t, func(t *testing.T, cmake string) {
-		said := p.configure(t, cmake, tempDir(t), prefix).ok(t).stdout
-		assert.Equal(t, 1, strings.Count(said, "[found "), "the second call sees the global target")
-		assert.Contains(t, said, "[found core]")
-		assert.Contains(t, said, "[Alder;birch]\n-- ["+host.HTTP+"/source.tar.gz;https://github.com/acme/birch]\n-- [2.0 (system);v3]")
+		output := p.configure(t, cmake, tempDir(t), prefix).ok(t).stdout
+		assert.Equal(t, 1, strings.Count(output, "[found "), "the second call sees the global target")
+		assert.Contains(t, output, "[found core]")
+		assert.Contains(t, output, `[Alder;birch]
+-- [`+host.HTTP+`/source.tar.gz;https://github.com/acme/birch]
+-- [2.0 (system);v3]`)
 
-		assert.Contains(t, p.configure(t, cmake, tempDir(t), prefix, "-Dgroup=ON").fails(t), "install or upgrade birch, and do not force it to be bundled, or turn on Alder_FORCE_BUNDLED")
-		said = p.configure(t, cmake, tempDir(t), prefix, "-Dgroup=ON", "-DAlder_FORCE_BUNDLED=ON").ok(t).stdout
-		assert.Contains(t, said, "[added YES YES]")
-		assert.Contains(t, said, "[1.0;v3]")
+		const remedy = "install or upgrade birch, and do not force it to be bundled, or turn on Alder_FORCE_BUNDLED"
+		assert.Contains(t, p.configure(t, cmake, tempDir(t), prefix, "-Dgroup=ON").fails(t), remedy)
+		output = p.configure(t, cmake, tempDir(t), prefix, "-Dgroup=ON", "-DAlder_FORCE_BUNDLED=ON").ok(t).stdout
+		assert.Contains(t, output, "[added YES YES]")
+		assert.Contains(t, output, "[1.0;v3]")
 
 		both := tempDir(t)
 		tree{"birch/birchConfig.cmake": "", "Alder/AlderConfig.cmake": ""}.Write(t, both)
-		assert.Contains(t, p.configure(t, cmake, tempDir(t), "-DCMAKE_PREFIX_PATH="+both, "-Dgroup=ON").ok(t).stdout, "[unknown (system);unknown (system)]")
+		output = p.configure(t, cmake, tempDir(t), "-DCMAKE_PREFIX_PATH="+both, "-Dgroup=ON").ok(t).stdout
+		assert.Contains(t, output, "[unknown (system);unknown (system)]")
 	})
 }

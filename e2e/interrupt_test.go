@@ -23,11 +23,13 @@ func TestAnInterruptLeavesNothingHalfWritten(t *testing.T) {
 		<-r.Context().Done()
 	}))
 	defer server.Close()
-	files := tree{"cpmfile.json": toJSON(t, object{"alder": object{"url": server.URL + "/a.tar.gz", "version": "1", "hash": sha512Of(nil)}})}
+	entry := object{"url": server.URL + "/a.tar.gz", "version": "1", "hash": sha512Of(nil)}
+	files := tree{"cpmfile.json": toJSON(t, object{"alder": entry})}
 	p := newProject(t, files)
 
 	lock := exec.Command("lockstep", "lock")
-	lock.Dir, lock.Env = p.dir, append(os.Environ(), "XDG_CACHE_HOME="+p.cache)
+	lock.Dir = p.dir
+	lock.Env = append(os.Environ(), "XDG_CACHE_HOME="+p.cache)
 	require.NoError(t, lock.Start())
 	<-started
 	require.NoError(t, lock.Process.Signal(os.Interrupt))
@@ -38,7 +40,8 @@ func TestAnInterruptLeavesNothingHalfWritten(t *testing.T) {
 
 func TestTwoRunsAtOnceLoseNoEntry(t *testing.T) {
 	t.Parallel()
-	host, manifest := testhost.New(t), object{}
+	host := testhost.New(t)
+	manifest := object{}
 	keys := []string{"alder", "birch", "cedar", "elm"}
 	for _, key := range keys {
 		manifest[key], _ = serveLibrary(t, host, key, tree{key + ".txt": ""})

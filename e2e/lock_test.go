@@ -12,23 +12,11 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// expunge makes Bazel forget all that it has fetched.
-func expunge(t *testing.T) {
-	entries, _ := os.ReadDir(filepath.Join(outputBase(), "external"))
-	for _, entry := range entries {
-		require.NoError(t, os.RemoveAll(filepath.Join(outputBase(), "external", entry.Name())))
-	}
-	run(t, workspaceDir(), nil, "bazel", "--output_base="+outputBase(), "shutdown").ok(t)
-}
-
-func (p *project) verify(t *testing.T, args ...string) result {
-	return p.lockstep(t, append([]string{"verify", "--bazel-output-base", outputBase()}, args...)...)
-}
-
-// rulesOf returns the kind and the attributes of each repository in deps.bzl.
+// rulesOf returns the text of each repository rule in a deps.bzl, by the repository's name.
 func rulesOf(text string) map[string]string {
 	rules := map[string]string{}
-	for _, match := range regexp.MustCompile(`(?s)    \w+\(\n +name = "(.*?)",.*?\n    \)`).FindAllStringSubmatch(text, -1) {
+	call := regexp.MustCompile(`(?s)    \w+\(\n +name = "(.*?)",.*?\n    \)`)
+	for _, match := range call.FindAllStringSubmatch(text, -1) {
 		rules[match[1]] = strings.TrimSpace(match[0])
 	}
 	return rules
@@ -43,22 +31,24 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	assert.Contains(t, log, "binary: the patch 1.patch fails with patch")
 	assert.NotContains(t, log, "not pinned")
 	p.lockstep(t, "check", "--locked").ok(t)
-	run(t, p.dir, nil, "buildifier", "-mode=diff", "-lint=warn", "-r", "third_party").ok(t)
+	p.assertBuildifierAccepts(t)
 	assert.NotContains(t, p.read(t, "lockstep.lock.json"), "/missing", "no mirror is in the lock")
 
-	var own, builtin []string
+	var withOwnRule, withBazelsPatcher []string
 	for name, rule := range rulesOf(p.read(t, "third_party/lockstep/deps.bzl")) {
 		if strings.HasPrefix(rule, "lockstep_") {
-			own = append(own, name)
+			withOwnRule = append(withOwnRule, name)
 		} else if strings.Contains(rule, `patch_args = ["-p1"]`) {
-			builtin = append(builtin, name)
+			withBazelsPatcher = append(withBazelsPatcher, name)
 		}
 	}
 	assert.ElementsMatch(t, []string{
 		"git-mirrored-submodule", "git-mirrors", "git-mixed", "git-three-way", "own-build-files", "top-in-top", "type-7z",
 		"link-via-link", "zip-dos-link", "zip-cp437", "zip-decomposed", "pax-decomposed", "link-then-file", "padded",
-	}, own)
-	assert.Subset(t, builtin, []string{"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "git-am", "optional-fails"})
+	}, withOwnRule)
+	assert.Subset(t, withBazelsPatcher, []string{
+		"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "git-am", "optional-fails",
+	})
 
 	m.branch.Commit(edited)
 	requests := m.host.Requests()
@@ -74,7 +64,8 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	// From here on the servers are off.
 	m.host.Stop()
 	generated := sources(t, p.dir)
-	made, moved := filepath.Join(t.TempDir(), "offline"), filepath.Join(t.TempDir(), "an other")
+	made := filepath.Join(t.TempDir(), "offline")
+	moved := filepath.Join(t.TempDir(), "an other")
 	p.lockstep(t, "fetch", "--offline", "--to", made).ok(t)
 	assert.Equal(t, generated, sources(t, p.dir), "no generated file changes")
 	require.NoError(t, os.Rename(made, moved))
@@ -85,14 +76,14 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	}
 
 	t.Run("offline", func(t *testing.T) {
-		for _, cmake := range inCI(cmakes) {
+		for _, cmake := range variantsToRun(cmakes) {
 			build := tempDir(t)
 			p.configure(t, cmake, build, "-C", moved+"/init.cmake").ok(t)
 			m.assertTrees(t, cmakeTrees(t, build, keys))
 		}
 		run(t, moved, nil, "cmake", "-P", "relocate.cmake").ok(t)
 		expunge(t)
-		for _, mode := range inCI(modes) {
+		for _, mode := range variantsToRun(modes) {
 			mode.startup = []string{"--bazelrc=" + moved + "/bazelrc"}
 			m.assertTrees(t, p.bazelTrees(t, mode, keys...))
 		}

@@ -19,18 +19,22 @@ import (
 )
 
 type (
-	tree   = testhost.Tree
+	tree = testhost.Tree
+	// An object is a JSON object, such as a manifest or one of its entries.
 	object = map[string]any
 )
 
+// workspaceDir is the one Bazel workspace that the tests take turns with.
 func workspaceDir() string { return filepath.Join(scratch, "workspace-é") }
-func outputBase() string   { return filepath.Join(scratch, "output-base") }
+
+// outputBase is that of the shared workspace's Bazel server.
+func outputBase() string { return filepath.Join(scratch, "output-base") }
 
 // A project is a user's folder, with a download cache of its own.
 type project struct {
 	dir   string
 	cache string
-	// outputBase is Bazel's, if that is not the shared one.
+	// outputBase is empty unless the project has a Bazel server of its own.
 	outputBase string
 }
 
@@ -71,6 +75,7 @@ func (p *project) read(t testing.TB, name string) string {
 	return readFile(t, filepath.Join(p.dir, name))
 }
 
+// replace edits one of the project's files, which must hold the old text.
 func (p *project) replace(t testing.TB, name, old, replacement string) {
 	t.Helper()
 	text := p.read(t, name)
@@ -90,9 +95,16 @@ func (p *project) lockstep(t testing.TB, args ...string) result {
 	return run(t, p.dir, []string{"XDG_CACHE_HOME=" + p.cache}, "lockstep", args...)
 }
 
-// A mode is one of Bazel's two systems of dependencies.
+// assertBuildifierAccepts checks the format and the lint of the generated Starlark.
+func (p *project) assertBuildifierAccepts(t testing.TB) {
+	t.Helper()
+	run(t, p.dir, nil, "buildifier", "-mode=diff", "-lint=warn", "-r", "third_party").ok(t)
+}
+
+// A mode is a way to run Bazel, such as with one of its two systems of dependencies.
 type mode struct {
-	name    string
+	name string
+	// flags follow Bazel's command, and startup comes before it.
 	flags   []string
 	startup []string
 }
@@ -103,6 +115,13 @@ var (
 	modes     = []mode{bzlmod, workspace}
 )
 
+// forEachMode runs a subtest with Bzlmod, and then one with WORKSPACE.
+func forEachMode(t *testing.T, test func(t *testing.T, m mode)) {
+	for _, m := range modes {
+		t.Run(m.name, func(t *testing.T) { test(t, m) })
+	}
+}
+
 // fixedPath keeps the scratch folder out of every action, so that a disk cache
 // can give the examples the Go packages that "bazel test" compiled.
 const fixedPath = "--incompatible_strict_action_env"
@@ -112,8 +131,10 @@ func (p *project) bazel(t testing.TB, m mode, command string, args ...string) re
 	if slices.Contains([]string{"build", "cquery", "run", "test"}, command) {
 		args = append([]string{fixedPath}, args...)
 	}
-	return run(t, p.dir, nil, "bazel", slices.Concat(
-		m.startup, []string{"--output_base=" + cmp.Or(p.outputBase, outputBase()), command, "--repository_cache=", "--noshow_progress"}, m.flags, args)...)
+	common := []string{
+		"--output_base=" + cmp.Or(p.outputBase, outputBase()), command, "--repository_cache=", "--noshow_progress",
+	}
+	return run(t, p.dir, nil, "bazel", slices.Concat(m.startup, common, m.flags, args)...)
 }
 
 // bazelTrees fetches repositories, which must each have a root BUILD file, and returns their folders.
@@ -124,7 +145,8 @@ func (p *project) bazelTrees(t testing.TB, m mode, repos ...string) map[string]s
 		query = append(query, "@"+repo+"//:BUILD.bazel")
 	}
 	dirs := map[string]string{}
-	for line := range strings.Lines(p.bazel(t, m, "query", "--output=location", strings.Join(query, " + ")).ok(t).stdout) {
+	locations := p.bazel(t, m, "query", "--output=location", strings.Join(query, " + ")).ok(t).stdout
+	for line := range strings.Lines(locations) {
 		file, target, _ := strings.Cut(line, ":1:1: source file @")
 		repo, _, _ := strings.Cut(target, "//")
 		dirs[repo] = filepath.Dir(file)
@@ -133,9 +155,24 @@ func (p *project) bazelTrees(t testing.TB, m mode, repos ...string) map[string]s
 	return dirs
 }
 
+// expunge makes the shared Bazel server forget all that it has fetched, and stops it.
+func expunge(t *testing.T) {
+	entries, _ := os.ReadDir(filepath.Join(outputBase(), "external"))
+	for _, entry := range entries {
+		require.NoError(t, os.RemoveAll(filepath.Join(outputBase(), "external", entry.Name())))
+	}
+	run(t, workspaceDir(), nil, "bazel", "--output_base="+outputBase(), "shutdown").ok(t)
+}
+
+// verify runs "lockstep verify" with the shared Bazel server.
+func (p *project) verify(t *testing.T, args ...string) result {
+	return p.lockstep(t, append([]string{"verify", "--bazel-output-base", outputBase()}, args...)...)
+}
+
 // cmakes are the machine's own CMake and CMake 4.
 var cmakes = []string{"cmake", "cmake4"}
 
+// forEachCMake runs a subtest with each CMake in turn.
 func forEachCMake(t *testing.T, test func(t *testing.T, cmake string)) {
 	for _, cmake := range cmakes {
 		t.Run(cmake, func(t *testing.T) { test(t, cmake) })
@@ -149,12 +186,18 @@ func (p *project) configure(t testing.TB, cmake, build string, args ...string) r
 	isVariable := func(arg string) bool { return !strings.HasPrefix(arg, "-") && strings.Contains(arg, "=") }
 	env := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return !isVariable(arg) })
 	flags := slices.DeleteFunc(slices.Clone(args), isVariable)
-	return run(t, p.dir, env, cmake, append([]string{"-S", ".", "-B", build, "-Werror=dev", "-Wno-deprecated"}, flags...)...)
+	common := []string{"-S", ".", "-B", build, "-Werror=dev", "-Wno-deprecated"}
+	return run(t, p.dir, env, cmake, append(common, flags...)...)
 }
 
-// cmakeLists returns a project that needs no compiler, and includes deps.cmake before its lines.
+// cmakeProject starts a CMakeLists.txt that needs no compiler.
+const cmakeProject = `cmake_minimum_required(VERSION 3.24)
+project(user NONE)
+`
+
+// cmakeLists returns a CMakeLists.txt that needs no compiler, and includes deps.cmake before the given lines.
 func cmakeLists(lines ...string) string {
-	return "cmake_minimum_required(VERSION 3.24)\nproject(user NONE)\ninclude(third_party/lockstep/deps.cmake)\n" + strings.Join(lines, "\n") + "\n"
+	return cmakeProject + "include(third_party/lockstep/deps.cmake)\n" + strings.Join(lines, "\n") + "\n"
 }
 
 // fetchOnly returns CMake lines that fetch packages, for cmakeTree to find.
@@ -165,6 +208,7 @@ func fetchOnly(keys ...string) string {
 endforeach()`, strings.Join(keys, " "))
 }
 
+// cmakeTree returns the folder that the lines of fetchOnly fetched a package to.
 func cmakeTree(t testing.TB, build, key string) string {
 	t.Helper()
 	return readFile(t, filepath.Join(build, key+".dir"))
@@ -183,5 +227,8 @@ func toJSON(t testing.TB, value any) string {
 	return string(text)
 }
 
+// sha256Of returns a hash as the url_hash of a versions.json has it.
 func sha256Of(data []byte) string { return fmt.Sprintf("SHA256=%x", sha256.Sum256(data)) }
+
+// sha512Of returns a hash as a cpmfile.json has it.
 func sha512Of(data []byte) string { return fmt.Sprintf("%x", sha512.Sum512(data)) }

@@ -23,11 +23,17 @@ import (
 )
 
 // schemaOf maps the base name of each kind of file to its schema.
-var schemaOf = map[string]string{"cpmfile.json": "cpmfile", "versions.json": "versions", "override.json": "versions-override", lockfile.Name: "lockstep.lock"}
+var schemaOf = map[string]string{
+	"cpmfile.json":  "cpmfile",
+	"versions.json": "versions",
+	"override.json": "versions-override",
+	lockfile.Name:   "lockstep.lock",
+}
 
-// validate returns what the schema of a file's kind finds in it.
+// validate returns the faults that the schema of a file's kind finds in it.
 func validate(t testing.TB, name string, content []byte) error {
-	schema, err := jsonschema.NewCompiler().Compile(filepath.Join("..", "schemas", schemaOf[path.Base(name)]+".schema.json"))
+	schemaFile := filepath.Join("..", "schemas", schemaOf[path.Base(name)]+".schema.json")
+	schema, err := jsonschema.NewCompiler().Compile(schemaFile)
 	require.NoError(t, err)
 	content, err = hujson.Standardize(bytes.Clone(content))
 	require.NoError(t, err, name)
@@ -39,13 +45,15 @@ func validate(t testing.TB, name string, content []byte) error {
 // accepts reports whether lockstep reads a file with no error. An override has the defaults beside it.
 func accepts(fsys fs.FS, name string) bool {
 	var diagnostics resolver.Diagnostics
-	switch dir := path.Dir(name); path.Base(name) {
+	dir := path.Dir(name)
+	switch path.Base(name) {
 	case "cpmfile.json":
 		_, diagnostics = cpmfile.Manifests{Files: []string{name}}.Read(fsys)
 	case "versions.json":
 		_, diagnostics = rapids.Manifests{Defaults: []string{name}}.Read(fsys)
 	case "override.json":
-		_, diagnostics = rapids.Manifests{Defaults: []string{path.Join(dir, "versions.json")}, Overrides: []string{name}}.Read(fsys)
+		defaults := path.Join(dir, "versions.json")
+		_, diagnostics = rapids.Manifests{Defaults: []string{defaults}, Overrides: []string{name}}.Read(fsys)
 	default:
 		below, _ := fs.Sub(fsys, dir)
 		lockfile.Read(below, &diagnostics)
@@ -74,7 +82,8 @@ func TestSchemasAcceptTheFixturesThatLockstepDoes(t *testing.T) {
 				return err
 			}
 			content, err := fs.ReadFile(fsys, name)
-			if _, odd := hujson.Parse(content); odd == nil { // CMake reads more than an editor does
+			// Like CMake, lockstep reads some files that are not JSON to an editor. No schema applies to those.
+			if _, syntaxErr := hujson.Parse(content); syntaxErr == nil {
 				seen[path.Base(name)] = true
 				assert.NoError(t, validate(t, name, content), "%s: %s", folder, name)
 			}
@@ -87,29 +96,66 @@ func TestSchemasAcceptTheFixturesThatLockstepDoes(t *testing.T) {
 func TestSchemasRefuseFaults(t *testing.T) {
 	t.Parallel()
 	hex := func(digits int) string { return strings.Repeat("a", digits) }
-	sound := map[string]string{
-		"cpmfile.json":  `{"a": {"repo": "o/a", "version": "v1", "hash": "` + hex(128) + `", "options": ["X ON"]}}`,
-		"versions.json": `{"packages": {"a": {"version": "1", "url": "https://example.com/a.zip", "url_hash": "SHA256=` + hex(64) + `"}}}`,
-		"override.json": `{"packages": {"a": {"patches": [{"issue": "x", "inline_patch": {"type": "diff", "content": []}}]}}}`,
-		lockfile.Name: `{"format": 1, "packages": {"a": {"source": {"url": "u"}, "sha256": "` + hex(64) + `", "type": "zip", "tree": "` + hex(64) +
-			`", "patches": [{"sha256": "` + hex(64) + `", "method": "patch", "outcome": "dropped"}]}}}`,
+	valid := map[string]string{
+		"cpmfile.json": `{"a": {"repo": "o/a", "version": "v1", "hash": "` + hex(128) + `", "options": ["X ON"]}}`,
+		"versions.json": `{"packages": {"a": {
+  "version": "1", "url": "https://example.com/a.zip", "url_hash": "SHA256=` + hex(64) + `"
+}}}`,
+		"override.json": `{"packages": {"a": {
+  "patches": [{"issue": "x", "inline_patch": {"type": "diff", "content": []}}]
+}}}`,
+		lockfile.Name: `{"format": 1, "packages": {"a": {
+  "source": {"url": "u"}, "sha256": "` + hex(64) + `", "type": "zip", "tree": "` + hex(64) + `",
+  "patches": [{"sha256": "` + hex(64) + `", "method": "patch", "outcome": "dropped"}]
+}}}`,
 	}
-	// Each fault replaces some text of the sound file. The first replaces nothing.
-	for name, faults := range map[string][][2]string{
+	// A fault replaces the first occurrence of some text in the valid file.
+	type fault struct{ name, old, new string }
+	none := fault{name: "no fault"}
+	for file, faults := range map[string][]fault{
 		"cpmfile.json": {
-			{}, {`"hash": "a`, `"hash": "`}, {`"repo"`, `"rep"`}, {`["X ON"]`, `"X ON"`}, {`"v1"`, `["v1"]`},
-			{`"version": "v1"`, `"ci": true`}, {`{"a"`, `{"$schema": "x", "a"`}, {`{"a"`, `{""`}, {`"repo"`, `"package": "", "repo"`},
+			none,
+			{name: "a short hash", old: `"hash": "a`, new: `"hash": "`},
+			{name: "no repo", old: `"repo"`, new: `"rep"`},
+			{name: "options that are a string", old: `["X ON"]`, new: `"X ON"`},
+			{name: "a version that is a list", old: `"v1"`, new: `["v1"]`},
+			{name: "a ci entry with no version", old: `"version": "v1"`, new: `"ci": true`},
+			{name: "a $schema key", old: `{"a"`, new: `{"$schema": "x", "a"`},
+			{name: "an empty key", old: `{"a"`, new: `{""`},
+			{name: "an empty package name", old: `"repo"`, new: `"package": "", "repo"`},
 		},
-		"versions.json": {{}, {`"packages"`, `"package"`}, {`"version"`, `"v"`}, {`"url_hash"`, `"hash"`}, {`SHA256=`, ``}, {`SHA256`, `SHA512`}},
-		"override.json": {{}, {`"type"`, `"kind"`}, {`"content": []`, `"content": {}`}, {`[{"issue"`, `["x.diff", {"issue"`}, {`"x"`, `{}`}},
-		lockfile.Name:   {{}, {`1,`, `2,`}, {`"zip"`, `"rar"`}, {`"tree": "a`, `"tree": "`}, {`"tree"`, `"digest"`}, {`"dropped"`, `"lost"`}},
+		"versions.json": {
+			none,
+			{name: "no packages", old: `"packages"`, new: `"package"`},
+			{name: "no version", old: `"version"`, new: `"v"`},
+			{name: "no url_hash", old: `"url_hash"`, new: `"hash"`},
+			{name: "a hash with no algorithm", old: `SHA256=`, new: ``},
+			{name: "a hash too short for its algorithm", old: `SHA256`, new: `SHA512`},
+		},
+		"override.json": {
+			none,
+			{name: "an inline patch with no type", old: `"type"`, new: `"kind"`},
+			{name: "content that is an object", old: `"content": []`, new: `"content": {}`},
+			{name: "a patch that is a string", old: `[{"issue"`, new: `["x.diff", {"issue"`},
+			{name: "an issue that is an object", old: `"x"`, new: `{}`},
+		},
+		lockfile.Name: {
+			none,
+			{name: "a later format", old: `1,`, new: `2,`},
+			{name: "an unknown archive type", old: `"zip"`, new: `"rar"`},
+			{name: "a short tree digest", old: `"tree": "a`, new: `"tree": "`},
+			{name: "no tree digest", old: `"tree"`, new: `"digest"`},
+			{name: "an unknown outcome", old: `"dropped"`, new: `"lost"`},
+		},
 	} {
-		for i, fault := range faults {
-			files := fstest.MapFS{"versions.json": {Data: []byte(sound["versions.json"])}}
-			content := []byte(strings.Replace(sound[name], fault[0], fault[1], 1))
-			files[name] = &fstest.MapFile{Data: content}
-			assert.Equal(t, i == 0, accepts(files, name), "lockstep, on %s", content)
-			assert.Equal(t, i == 0, validate(t, name, content) == nil, "the schema, on %s", content)
+		for _, fault := range faults {
+			t.Run(file+"/"+fault.name, func(t *testing.T) {
+				files := fstest.MapFS{"versions.json": {Data: []byte(valid["versions.json"])}}
+				content := []byte(strings.Replace(valid[file], fault.old, fault.new, 1))
+				files[file] = &fstest.MapFile{Data: content}
+				assert.Equal(t, fault == none, accepts(files, file), "lockstep, on %s", content)
+				assert.Equal(t, fault == none, validate(t, file, content) == nil, "the schema, on %s", content)
+			})
 		}
 	}
 }

@@ -14,12 +14,14 @@ import (
 func TestOtherSystemsCompile(t *testing.T) {
 	t.Parallel()
 	for system, cpu := range map[string]string{"darwin": "arm64", "windows": "amd64"} {
-		loaded, err := packages.Load(&packages.Config{
-			Mode: packages.NeedName | packages.NeedImports | packages.NeedDeps | packages.NeedTypes | packages.NeedSyntax,
-			Env:  append(os.Environ(), "GOOS="+system, "GOARCH="+cpu, "CGO_ENABLED=0"),
-		}, "../cmd/lockstep", "../language")
-		require.NoError(t, err)
-		require.Len(t, loaded, 2)
-		packages.Visit(loaded, nil, func(p *packages.Package) { assert.Empty(t, p.Errors, "%s on %s", p.PkgPath, system) })
+		t.Run(system, func(t *testing.T) {
+			loaded, err := packages.Load(&packages.Config{
+				Mode: packages.NeedName | packages.NeedImports | packages.NeedDeps | packages.NeedTypes | packages.NeedSyntax,
+				Env:  append(os.Environ(), "GOOS="+system, "GOARCH="+cpu, "CGO_ENABLED=0"),
+			}, "../cmd/lockstep", "../language")
+			require.NoError(t, err)
+			require.Len(t, loaded, 2)
+			packages.Visit(loaded, nil, func(p *packages.Package) { assert.Empty(t, p.Errors, p.PkgPath) })
+		})
 	}
 }

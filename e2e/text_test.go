@@ -15,7 +15,8 @@ func TestAwkwardText(t *testing.T) {
 	const word = `a"b'c;$x]==](é&`
 	const line = "\"\\ ; ${x} ]==] `false`\n"
 	host := testhost.New(t)
-	before, after := original.With(tree{"BUILD.bazel": ""}), tree{"a.txt": numbered(20, "line 10\n", line), "keep.txt": "kept\n"}
+	before := original.With(tree{"BUILD.bazel": ""})
+	after := tree{"a.txt": numberedLines(20, "line 10\n", line), "keep.txt": "kept\n"}
 	patch := testhost.Diff(t, before, before.With(after), "diff")
 	archive := before.Under("stock-1/").TarGz(t)
 	host.Put(t, "acme/stock/archive/v1.tar.gz", archive)
@@ -28,10 +29,22 @@ func TestAwkwardText(t *testing.T) {
 		"MODULE.bazel": "",
 		"BUILD.bazel":  "# gazelle:lockstep_mirror https://github.com=" + host.HTTP + "\n",
 		"cpmfile.json": toJSON(t, object{
-			"stock": object{"repo": "acme/stock", "version": "v1", "hash": sha512Of(archive), "patches": []string{"fix.patch"}},
-			"own":   object{"url": host.Put(t, word+` \${y}.tar.gz`, archive), "version": word, "hash": sha512Of(archive), "patches": []string{"-" + word + " .patch"}},
+			"stock": object{
+				"repo":    "acme/stock",
+				"version": "v1",
+				"hash":    sha512Of(archive),
+				"patches": []string{"fix.patch"},
+			},
+			"own": object{
+				"url":     host.Put(t, word+` \${y}.tar.gz`, archive),
+				"version": word,
+				"hash":    sha512Of(archive),
+				"patches": []string{"-" + word + " .patch"},
+			},
 		}),
-		"versions.json":                   toJSON(t, object{"packages": object{"cloned": object{"version": "1", "git_url": repo.URL, "git_tag": word, "patches": []object{inline(patch)}}}}),
+		"versions.json": toJSON(t, object{"packages": object{
+			"cloned": object{"version": "1", "git_url": repo.URL, "git_tag": word, "patches": []object{inlinePatch(patch)}},
+		}}),
 		".patch/stock/fix.patch":          patch,
 		".patch/own/-" + word + " .patch": patch,
 		"CMakeLists.txt":                  cmakeLists(fetchOnly(keys...)),
@@ -55,7 +68,9 @@ func TestAwkwardText(t *testing.T) {
 
 	// The directive also keeps a locked commit from a stock rule, which would obey this setting.
 	p.lockstep(t, "lock").ok(t)
-	p.write(t, tree{"gitconfig": "[core]\nautocrlf = true\n"})
+	p.write(t, tree{"gitconfig": `[core]
+autocrlf = true
+`})
 	converting := mode{flags: []string{"--repo_env=GIT_CONFIG_GLOBAL=" + filepath.Join(p.dir, "gitconfig")}}
 	for key, dir := range p.bazelTrees(t, converting, keys...) {
 		assert.Equal(t, after, sources(t, dir), key)

@@ -1,8 +1,10 @@
 package e2e
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,7 +18,7 @@ func TestBothBuildsGetTheSameTreesWithNoLock(t *testing.T) {
 	m := newMatrix(t)
 	p, keys := m.project(false)
 	p.lockstep(t, "generate").ok(t)
-	run(t, p.dir, nil, "buildifier", "-mode=diff", "-lint=warn", "-r", "third_party").ok(t)
+	p.assertBuildifierAccepts(t)
 
 	builds := m.assertBothBuilds(t, p, keys)
 
@@ -27,15 +29,23 @@ func TestBothBuildsGetTheSameTreesWithNoLock(t *testing.T) {
 }
 
 // gitSettings would each change what a patch does.
-const gitSettings = "[am]\nkeepcr = true\n[apply]\nwhitespace = fix\nignoreWhitespace = change\n[core]\nwhitespace = -trailing-space\n"
+const gitSettings = `[am]
+keepcr = true
+[apply]
+whitespace = fix
+ignoreWhitespace = change
+[core]
+whitespace = -trailing-space
+`
 
-// assertBothBuilds fetches with each mode of Bazel and each CMake, and returns the build
-// folders. The second of each works in a checkout that core.autocrlf has converted, with odd git settings.
+// assertBothBuilds fetches with each mode of Bazel and each CMake, and returns each CMake's build folder.
+// The second mode and the second CMake work in a checkout that core.autocrlf has converted, with gitSettings.
 func (m *matrix) assertBothBuilds(t *testing.T, p *project, keys []string) map[string]string {
 	builds := map[string]string{}
 	settings := filepath.Join(t.TempDir(), "gitconfig")
 	for i, cmake := range cmakes {
-		mode, env := modes[i], []string(nil)
+		mode := modes[i]
+		var env []string
 		if i > 0 {
 			p.checkOutWithCRLF(t)
 			assert.Contains(t, p.read(t, ".patch/plain/1.patch"), "\r\n")
@@ -64,6 +74,7 @@ func (p *project) checkOutWithCRLF(t *testing.T) {
 	repo.Git("--work-tree", p.dir, "-c", "core.autocrlf=true", "checkout-index", "--all")
 }
 
+// cmakeTrees returns the folder that the lines of fetchOnly fetched each package to.
 func cmakeTrees(t *testing.T, build string, keys []string) map[string]string {
 	dirs := map[string]string{}
 	for _, key := range keys {
@@ -72,9 +83,10 @@ func cmakeTrees(t *testing.T, build string, keys []string) map[string]string {
 	return dirs
 }
 
+// assertTrees compares each package's folder with the tree that the matrix wants, in a subtest named for its key.
 func (m *matrix) assertTrees(t *testing.T, dirs map[string]string) {
 	t.Helper()
-	for key, dir := range dirs {
-		assert.Equal(t, m.want[key], sources(t, dir), key)
+	for _, key := range slices.Sorted(maps.Keys(dirs)) {
+		t.Run(key, func(t *testing.T) { assert.Equal(t, m.want[key], sources(t, dirs[key])) })
 	}
 }

@@ -40,12 +40,9 @@ func zipOf(t *testing.T, headers ...zip.FileHeader) []byte {
 	return packed.Bytes()
 }
 
-// archiveProject has one package, alder, and no lock.
+// archiveProject has one package, alder, with this archive, and no lock.
 func archiveProject(t *testing.T, archive []byte) *project {
-	entry := object{"version": "1.0", "url": testhost.New(t).Put(t, "alder", archive), "hash": sha512Of(archive)}
-	p := newProject(t, tree{"cpmfile.json": toJSON(t, object{"alder": entry}), "CMakeLists.txt": cmakeLists(fetchOnly("alder"))})
-	p.lockstep(t, "generate").ok(t)
-	return p
+	return alderProject(t, testhost.New(t).Put(t, "alder", archive), archive)
 }
 
 func TestCMakeRefusesEntriesThatPointOutside(t *testing.T) {
@@ -57,17 +54,22 @@ func TestCMakeRefusesEntriesThatPointOutside(t *testing.T) {
 		"through a link": tree{"./top/a;[b@": outside, "top/a;[b/escaped.txt": ""}.TarGz(t),
 		"hard link":      tarOf(t, tar.Header{Name: "top/a", Typeflag: tar.TypeLink, Linkname: "../archive"}),
 	} {
-		p := archiveProject(t, archive)
-		for _, cmake := range cmakes {
-			assert.Contains(t, p.configure(t, cmake, tempDir(t)).fails(t), "points outside its folder", name)
-		}
+		t.Run(name, func(t *testing.T) {
+			p := archiveProject(t, archive)
+			forEachCMake(t, func(t *testing.T, cmake string) {
+				assert.Contains(t, p.configure(t, cmake, tempDir(t)).fails(t), "points outside its folder")
+			})
+		})
 	}
 	assert.Empty(t, testhost.ReadTree(t, outside))
 }
 
 func TestCMakeMakesFoldersWritable(t *testing.T) {
 	t.Parallel()
-	p := archiveProject(t, tarOf(t, tar.Header{Name: "top/", Mode: 0o555}, tar.Header{Name: "top/a../", Mode: 0o555}, tar.Header{Name: "top/a../..b", Mode: 0o444}))
+	p := archiveProject(t, tarOf(t,
+		tar.Header{Name: "top/", Mode: 0o555},
+		tar.Header{Name: "top/a../", Mode: 0o555},
+		tar.Header{Name: "top/a../..b", Mode: 0o444}))
 	forEachCMake(t, func(t *testing.T, cmake string) {
 		build := tempDir(t)
 		p.configure(t, cmake, build).ok(t)

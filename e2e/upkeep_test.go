@@ -10,11 +10,16 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// TestUpkeep is the story of docs/upkeep.md: after each command, both builds have the same tree.
+// TestUpkeep follows the steps of docs/upkeep.md. After each command, both builds have the same tree.
 func TestUpkeep(t *testing.T) {
 	host := testhost.New(t)
 	bazelPackage := tree{"BUILD.bazel": ""}
-	old := tree{"alder.h": "int answer = 41;\n", "VERSION": "1.9\n", "crlf.txt": "a\r\nb\r\n", ".gitattributes": "* text=auto\n"}
+	old := tree{
+		"alder.h":        "int answer = 41;\n",
+		"VERSION":        "1.9\n",
+		"crlf.txt":       "a\r\nb\r\n",
+		".gitattributes": "* text=auto\n",
+	}
 	host.Release(t, "acme/alder", old.With(bazelPackage), "v1.9")
 	p := newBazelProject(t, tree{
 		"BUILD.bazel":    "# gazelle:lockstep_mirror https://github.com=" + host.HTTP + "\n",
@@ -55,14 +60,24 @@ func TestExportedFetchContent(t *testing.T) {
 	t.Parallel()
 	host := testhost.New(t)
 	commit, archive := host.Release(t, "acme/alder", tree{"a.txt": "old\n"}, "v1")
-	patches := []object{inline("--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-old\n+new\n"), inline("--- a/a.txt\n+++ b/a.txt\n@@ -1 +1 @@\n-new\n+newer\n")}
+	const newToNewerPatch = `--- a/a.txt
++++ b/a.txt
+@@ -1 +1 @@
+-new
++newer
+`
+	patches := []object{inlinePatch(oldToNewPatch), inlinePatch(newToNewerPatch)}
 	host.Put(t, `${x}("é")]==].tar.gz`, archive)
+	url := host.HTTP + `/\${x}\(\"é\"\)]==].tar.gz`
+	remote := host.Git + "/git/acme/alder.git"
 	p := newProject(t, tree{
 		"versions.json": toJSON(t, object{"packages": object{
-			"alder": object{"version": "1", "url": host.HTTP + `/\${x}\(\"é\"\)]==].tar.gz`, "url_hash": sha256Of(archive), "patches": patches},
-			"birch": object{"version": "1", "git_url": host.Git + "/git/acme/alder.git", "git_tag": commit, "patches": patches},
+			"alder": object{"version": "1", "url": url, "url_hash": sha256Of(archive), "patches": patches},
+			"birch": object{"version": "1", "git_url": remote, "git_tag": commit, "patches": patches},
 		}}),
-		"CMakeLists.txt": "cmake_minimum_required(VERSION 3.24)\nproject(user NONE)\ninclude(pins/all.cmake)\nFetchContent_MakeAvailable(alder birch)\n",
+		"CMakeLists.txt": cmakeProject + `include(pins/all.cmake)
+FetchContent_MakeAvailable(alder birch)
+`,
 	})
 	p.lockstep(t, "export", "--format", "fetchcontent", "--output", "pins/all.cmake").ok(t)
 	forEachCMake(t, func(t *testing.T, cmake string) {

@@ -3,7 +3,6 @@ package e2e
 import (
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -13,13 +12,16 @@ import (
 )
 
 func TestVerify(t *testing.T) {
-	host, build := testhost.New(t), tempDir(t)
+	host := testhost.New(t)
+	build := tempDir(t)
 	alder, _ := serveLibrary(t, host, "alder", tree{
 		"BUILD.bazel": "", "a.txt": "a\n", "b.txt": "b\n", "c.txt": "c\n", "run*": "", "link@": "a.txt", "config.h": "",
-		"CMakeLists.txt": `file(RENAME "${CMAKE_CURRENT_SOURCE_DIR}/config.h" "${CMAKE_CURRENT_SOURCE_DIR}/config.h.included" RESULT ignored)`,
+		// As zlib's does, this build changes its own source tree.
+		"CMakeLists.txt": `file(RENAME "${CMAKE_CURRENT_SOURCE_DIR}/config.h"
+  "${CMAKE_CURRENT_SOURCE_DIR}/config.h.included" RESULT ignored)`,
 	})
-	p := newBazelProject(t, installed.With(tree{
-		"cpmfile.json":   toJSON(t, object{"alder": with(alder, object{"package": "Alder"})}),
+	p := newBazelProject(t, installedAlder.With(tree{
+		"cpmfile.json":   toJSON(t, object{"alder": withFields(alder, object{"package": "Alder"})}),
 		"CMakeLists.txt": cmakeLists("lockstep_add(alder)"),
 	}))
 	expunge(t)
@@ -32,9 +34,11 @@ func TestVerify(t *testing.T) {
 	tree{"a.txt": "other\n", "b.txt": "b\r\n", "run": "", "link@": "b.txt", "new.txt": ""}.Write(t, dir)
 	require.NoError(t, os.Remove(filepath.Join(dir, "c.txt")))
 	require.NoError(t, os.RemoveAll(p.cache), "the files are listed with no cache too")
+	const remedy = "git's core.autocrlf does this, so turn it off and fetch again, " +
+		`or for Bazel set "# gazelle:lockstep_portable true"`
 	assert.Equal(t, "FAIL Bazel: alder: differs from the lock, in "+dir+`
        a.txt: changed
-       b.txt: only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, or for Bazel set "# gazelle:lockstep_portable true"
+       b.txt: only the line ends differ; `+remedy+`
        c.txt: missing
        link: the link has another target
        new.txt: added
@@ -43,7 +47,8 @@ func TestVerify(t *testing.T) {
 
 	cmakeOnly := []string{"verify", "--no-bazel", "--cmake-build", build}
 	p.configure(t, "cmake", build).ok(t)
-	assert.Contains(t, p.lockstep(t, cmakeOnly...).exits(t, 1).stdout, "config.h: missing\n       config.h.included: added\n")
+	report := p.lockstep(t, cmakeOnly...).exits(t, 1).stdout
+	assert.Contains(t, report, "config.h: missing\n       config.h.included: added\n")
 	p.write(t, tree{"BUILD.bazel": "# gazelle:lockstep_package alder waive=config.h*"})
 	assert.Contains(t, p.lockstep(t, cmakeOnly...).ok(t).stdout, "apart from waived paths (2)")
 
@@ -66,12 +71,12 @@ func TestVerifyABuildThatLockstepDidNotFill(t *testing.T) {
 	repo := host.Repo(t, "birch.git")
 	repo.Commit(original)
 	entry := func(url string) object { return object{"version": "1.0", "git_url": url, "git_tag": "main"} }
-	p := newProject(t, installed.With(tree{
+	p := newProject(t, installedAlder.With(tree{
 		"versions.json": toJSON(t, object{"packages": object{"Birch": entry(repo.URL), "Alder": entry(repo.URL)}}),
-		"CMakeLists.txt": strings.Join([]string{
-			"cmake_minimum_required(VERSION 3.24)", "project(user NONE)", "include(FetchContent)", "find_package(Alder QUIET)",
-			"FetchContent_Declare(Birch GIT_REPOSITORY " + repo.URL + " GIT_TAG main)", "FetchContent_MakeAvailable(Birch)",
-		}, "\n"),
+		"CMakeLists.txt": cmakeProject + `include(FetchContent)
+find_package(Alder QUIET)
+FetchContent_Declare(Birch GIT_REPOSITORY ` + repo.URL + ` GIT_TAG main)
+FetchContent_MakeAvailable(Birch)`,
 	}))
 	p.lockstep(t, "lock").ok(t)
 	verify := func(args ...string) result {
@@ -79,7 +84,9 @@ func TestVerifyABuildThatLockstepDidNotFill(t *testing.T) {
 		p.configure(t, "cmake", build, args...).ok(t)
 		return p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build)
 	}
-	assert.Equal(t, "ok   CMake: Birch: matches the lock\n-    CMake: Alder: not fetched, so not checked\n", verify().ok(t).stdout)
+	assert.Equal(t, `ok   CMake: Birch: matches the lock
+-    CMake: Alder: not fetched, so not checked
+`, verify().ok(t).stdout)
 
 	repo.Commit(edited)
 	report := verify("-DCMAKE_PREFIX_PATH="+p.dir+"/prefix").exits(t, 1).stdout
@@ -87,17 +94,16 @@ func TestVerifyABuildThatLockstepDidNotFill(t *testing.T) {
 	assert.Contains(t, report, "a.txt: changed")
 }
 
-// A QUIET find module leaves only its results in the cache, and they outlive their use.
+// A QUIET find module leaves only its results in CMake's cache, and they stay there when the build stops using them.
 func TestVerifySeesAQuietFindModule(t *testing.T) {
 	t.Parallel()
 	alder, _ := serveLibrary(t, testhost.New(t), "alder", tree{"CMakeLists.txt": ""})
 	p := newProject(t, tree{
-		"cpmfile.json":    toJSON(t, object{"alder": alder}),
-		"system/alder.h":  "",
-		"Findalder.cmake": `find_path(ALDER_INCLUDE_DIR alder.h PATHS "${CMAKE_SOURCE_DIR}/system")` + "\nset(alder_FOUND TRUE)",
-		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.24)
-project(user NONE)
-include(FetchContent)
+		"cpmfile.json":   toJSON(t, object{"alder": alder}),
+		"system/alder.h": "",
+		"Findalder.cmake": `find_path(ALDER_INCLUDE_DIR alder.h PATHS "${CMAKE_SOURCE_DIR}/system")
+set(alder_FOUND TRUE)`,
+		"CMakeLists.txt": cmakeProject + `include(FetchContent)
 set(CMAKE_MODULE_PATH "${CMAKE_SOURCE_DIR}")
 if(use STREQUAL "system")
   find_package(alder QUIET)
@@ -110,26 +116,32 @@ endif()`,
 	})
 	p.lockstep(t, "lock").ok(t)
 	p.lockstep(t, "fetch", "--cpmutil-cache", "cpm").ok(t)
-	verify := func(build, use string) result {
-		p.configure(t, "cmake", build, "-Duse="+use, "-DCPM_SOURCE_CACHE="+p.dir+"/cpm").ok(t)
-		return p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build)
-	}
 	for _, bundled := range []string{"download", "cache"} {
-		build := filepath.Join(tempDir(t), "a b")
-		assert.Contains(t, verify(build, "nothing").exits(t, 2).output, "has none of the packages")
-		verify(build, bundled).ok(t)
-		assert.Contains(t, verify(build, "system").exits(t, 1).stdout, "taken from the system")
-		verify(build, bundled).ok(t)
+		t.Run(bundled, func(t *testing.T) {
+			build := filepath.Join(tempDir(t), "a b")
+			verify := func(use string) result {
+				p.configure(t, "cmake", build, "-Duse="+use, "-DCPM_SOURCE_CACHE="+p.dir+"/cpm").ok(t)
+				return p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build)
+			}
+			assert.Contains(t, verify("nothing").exits(t, 2).output, "has none of the packages")
+			verify(bundled).ok(t)
+			assert.Contains(t, verify("system").exits(t, 1).stdout, "taken from the system")
+			verify(bundled).ok(t)
+		})
 	}
 }
 
 func TestVerifyFailsIfBazelCannotFetch(t *testing.T) {
-	host, build := testhost.New(t), tempDir(t)
+	host := testhost.New(t)
+	build := tempDir(t)
 	entries := object{}
 	for _, key := range []string{"alder", "birch", "cedar"} {
 		entries[key], _ = serveLibrary(t, host, key, tree{"BUILD.bazel": "", "url.txt": host.HTTP + key})
 	}
-	p := newBazelProject(t, tree{"cpmfile.json": toJSON(t, entries), "CMakeLists.txt": cmakeLists(fetchOnly("alder", "birch"))})
+	p := newBazelProject(t, tree{
+		"cpmfile.json":   toJSON(t, entries),
+		"CMakeLists.txt": cmakeLists(fetchOnly("alder", "birch")),
+	})
 	expunge(t)
 	p.lockstep(t, "lock").ok(t)
 	p.configure(t, "cmake", build).ok(t)
