@@ -19,7 +19,8 @@ import (
 
 // A Command is run with no shell and no terminal input.
 type Command struct {
-	Dir   string
+	Dir string
+	// Args starts with the program, which is looked up on PATH.
 	Args  []string
 	Stdin []byte
 	// Env holds more variables, as NAME=VALUE.
@@ -28,45 +29,49 @@ type Command struct {
 	Isolated bool
 }
 
-// A Failure is the end of a program that ran and did not succeed.
+// A Failure is the error for a program that ran and exited with a status other than 0.
+// Output is what it printed, with passwords and tokens removed.
 type Failure struct{ Output string }
 
 func (f *Failure) Error() string { return f.Output }
 
-// Failed reports whether err is a program's own failure, and not one to run it.
-func Failed(err error) bool {
-	var failure *Failure
-	return errors.As(err, &failure)
-}
+// Failed reports whether err is a [Failure], and not an error in starting the program or an interruption.
+func Failed(err error) bool { return errors.As(err, new(*Failure)) }
 
 // hookVariables point at the user's own repository when lockstep runs in a git hook.
-var hookVariables = []string{"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX"}
+var hookVariables = []string{
+	"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX",
+}
 
 // patchVariables change what GNU patch does.
 var patchVariables = []string{"POSIXLY_CORRECT", "PATCH_GET"}
 
-// Run returns the program's standard output.
+// Run waits for the program, and returns its standard output even if it fails.
 func (c Command) Run(ctx context.Context) (string, error) {
 	var stdout strings.Builder
 	err := c.run(ctx, &stdout, stdout.String)
 	return stdout.String(), err
 }
 
-// Scan gives a function each record of the standard output as it comes, less the
-// byte that ends it. An error from the function stops the program, and is returned.
-func (c Command) Scan(ctx context.Context, end byte, each func(record string) error) error {
+// Scan calls visit with each record of the standard output as it arrives, less the byte that
+// ends it. A last record that lacks that byte is dropped, and one of over 64 KiB is cut short.
+// An error from visit stops the program, and is returned.
+func (c Command) Scan(ctx context.Context, end byte, visit func(record string) error) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	records := &splitter{end: end, each: each, stop: stop}
+	records := &recordSplitter{end: end, visit: visit, stop: stop}
 	err := c.run(ctx, records, func() string { return "" })
 	return cmp.Or(records.err, err)
 }
 
-// run starts a failure's message with what printed returns.
-func (c Command) run(ctx context.Context, stdout io.Writer, printed func() string) error {
+// run runs the program to its end. If it fails, the message is what stdoutText returns, and then its standard error.
+func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() string) error {
 	cmd := exec.CommandContext(ctx, c.Args[0], c.Args[1:]...)
-	var stderr messages
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, bytes.NewReader(c.Stdin), stdout, &stderr
+	var stderr cappedBuffer
+	cmd.Dir = c.Dir
+	cmd.Stdin = bytes.NewReader(c.Stdin)
+	cmd.Stdout = stdout
+	cmd.Stderr = &stderr
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 2 * time.Second
 	cmd.Env = c.environment(cmd.Environ())
@@ -80,20 +85,26 @@ func (c Command) run(ctx context.Context, stdout io.Writer, printed func() strin
 		return fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
 	case errors.As(err, &exit) && exit.Exited():
 		// The user's git settings may have put a login in a URL, and that of a redirect may be signed.
-		return &Failure{message.Redact(strings.TrimSpace(printed() + stderr.String()))}
+		return &Failure{message.Redact(strings.TrimSpace(stdoutText() + stderr.String()))}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
 		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}
 	return nil
 }
 
+// environment returns the program's variables. It reuses the memory of inherited.
 func (c Command) environment(inherited []string) []string {
 	env := slices.DeleteFunc(inherited, func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
-		isSetting := strings.HasPrefix(name, "GIT_") && name != "GIT_EXEC_PATH" || slices.Contains(patchVariables, name)
-		return slices.Contains(hookVariables, name) || c.Isolated && isSetting
+		if !c.Isolated {
+			return slices.Contains(hookVariables, name)
+		}
+		// The hook's variables are among these.
+		isGitSetting := strings.HasPrefix(name, "GIT_") && name != "GIT_EXEC_PATH"
+		return isGitSetting || slices.Contains(patchVariables, name)
 	})
-	env = append(append(env, "GIT_TERMINAL_PROMPT=0"), c.Env...)
+	env = append(env, "GIT_TERMINAL_PROMPT=0")
+	env = append(env, c.Env...)
 	if c.Isolated {
 		env = append(env, "LC_ALL=C", "GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1",
 			"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=core.attributesFile", "GIT_CONFIG_VALUE_0="+os.DevNull)
@@ -107,5 +118,5 @@ func Git(ctx context.Context, dir string, args ...string) (string, error) {
 	return strings.TrimSuffix(out, "\n"), err
 }
 
-// Indent sets a program's output off below a message.
+// Indent returns an error's text on indented lines of its own, to follow a message.
 func Indent(err error) string { return "\n    " + strings.ReplaceAll(err.Error(), "\n", "\n    ") }

@@ -26,17 +26,19 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
-// Kind is what a path is.
+// Kind is the type of an item in a tree. Its values are part of the digest.
 type Kind string
 
-// The kinds.
 const (
-	Plain      Kind = "file"
+	// Plain is a file that its owner may not run.
+	Plain Kind = "file"
+	// Executable is a file that its owner may run.
 	Executable Kind = "exec"
-	Link       Kind = "link"
+	// Link is a symbolic link, whatever it points to.
+	Link Kind = "link"
 )
 
-// An Item is one file or link. A link's content is its CleanTarget.
+// An Item is one file or link. For a link, SHA256 is the hash of its [CleanTarget].
 type Item struct {
 	Kind   Kind
 	SHA256 string
@@ -45,32 +47,38 @@ type Item struct {
 // A Listing maps the paths of a tree to its items.
 type Listing map[string]Item
 
-// List lists a folder.
+// List hashes each file and link below a folder, apart from those that the digest leaves out.
+// It follows no link but dir itself.
 func List(dir string) (Listing, error) {
 	dir, err := filepath.EvalSymlinks(dir)
 	if err != nil {
 		return nil, err
 	}
-	listing, buffer := Listing{}, make([]byte, 128<<10)
+	listing := Listing{}
+	buffer := make([]byte, 128<<10)
 	return listing, filepath.WalkDir(dir, func(file string, entry fs.DirEntry, err error) error {
 		if err != nil || file == dir {
 			return err
 		}
 		name := filepath.ToSlash(file[len(dir)+1:])
-		switch skipped := isLeftOut(name, entry.IsDir()); {
-		case skipped && entry.IsDir():
+		skipped := isLeftOut(name, entry.IsDir())
+		if skipped && entry.IsDir() {
 			return fs.SkipDir
-		case !skipped && !entry.IsDir():
+		}
+		if !skipped && !entry.IsDir() {
 			listing[name], err = readItem(file, entry, buffer)
 		}
 		return err
 	})
 }
 
+// isLeftOut reports whether the digest leaves out a path. A BUILD file is left
+// out in any folder, and a file that marks a repository only at the root.
 func isLeftOut(name string, isDir bool) bool {
 	base := path.Base(name)
-	return base == ".git" || strings.HasPrefix(base, ".lockstep") ||
-		!isDir && (slices.Contains(workspace.BuildFileNames, base) || slices.Contains(workspace.BoundaryFileNames, name))
+	isBazelName := slices.Contains(workspace.BuildFileNames, base) || slices.Contains(workspace.BoundaryFileNames, name)
+	isBazelFile := isBazelName && !isDir
+	return isBazelFile || base == ".git" || strings.HasPrefix(base, ".lockstep")
 }
 
 func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {
@@ -81,7 +89,8 @@ func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {
 	info, err := entry.Info()
 	if err != nil {
 		return Item{}, err
-	} else if !info.Mode().IsRegular() {
+	}
+	if !info.Mode().IsRegular() {
 		return Item{}, fmt.Errorf("%s is neither a file, a folder nor a link", file)
 	}
 	content, err := os.Open(file)
@@ -90,6 +99,7 @@ func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {
 	}
 	defer content.Close()
 	sum := sha256.New()
+	// The wrapper hides the file's WriteTo method, which would allocate a buffer of its own for each file.
 	_, err = io.CopyBuffer(sum, struct{ io.Reader }{content}, buffer)
 	item := Item{Plain, hex.EncodeToString(sum.Sum(nil))}
 	if info.Mode()&0o100 != 0 {
@@ -124,7 +134,7 @@ func (l Listing) Bytes() []byte {
 	return text.Bytes()
 }
 
-// ParseListing is the inverse of Bytes. It skips damaged lines, which Sum then shows.
+// ParseListing is the inverse of [Listing.Bytes]. It skips damaged lines, so the caller must check the result's Sum.
 func ParseListing(text []byte) Listing {
 	listing := Listing{}
 	for line := range strings.Lines(string(text)) {

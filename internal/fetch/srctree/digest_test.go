@@ -18,16 +18,24 @@ func TestListing(t *testing.T) {
 	}.Write(t, dir)
 	listing, err := List(dir)
 	require.NoError(t, err)
-	const empty = " e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855 "
-	const dot = " cdb4ee2aea69cc6a83331bbe96dc2caa9a299d21329efb0336fc02a82e1839a8 "
-	assert.Equal(t, "file"+empty+`"BUILD/kept"`+"\nlink"+dot+`"link"`+"\nexec"+empty+`"run"`+"\nfile"+empty+`"sub/WORKSPACE"`+"\nfile"+empty+`"\u00e9 b"`+"\n",
-		string(listing.Bytes()))
+	const want = `file e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855 "BUILD/kept"
+link cdb4ee2aea69cc6a83331bbe96dc2caa9a299d21329efb0336fc02a82e1839a8 "link"
+exec e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855 "run"
+file e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855 "sub/WORKSPACE"
+file e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855 "\u00e9 b"
+`
+	assert.Equal(t, want, string(listing.Bytes()))
 	assert.Equal(t, listing, ParseListing(listing.Bytes()))
 }
 
 func TestCleanTarget(t *testing.T) {
-	for target, want := range map[string]string{"./": ".", "./..//a/": "../a", "s/../a.h": "s/../a.h", "//a/.": "/a"} {
-		assert.Equal(t, want, CleanTarget(target), target)
+	for _, c := range []struct{ name, target, want string }{
+		{"the link's own folder", "./", "."},
+		{"dots and spare slashes", "./..//a/", "../a"},
+		{"a parent in the middle", "s/../a.h", "s/../a.h"},
+		{"an absolute path", "//a/.", "/a"},
+	} {
+		t.Run(c.name, func(t *testing.T) { assert.Equal(t, c.want, CleanTarget(c.target)) })
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 )
 
-func of(names, subdir string, prebuilt bool) lockfile.Layout {
+func layoutOfNames(names, subdir string, prebuilt bool) lockfile.Layout {
 	listing := Listing{}
 	for name := range strings.FieldsSeq(names) {
 		listing[name] = Item{}
@@ -19,16 +19,18 @@ func of(names, subdir string, prebuilt bool) lockfile.Layout {
 }
 
 func TestHeaderOnly(t *testing.T) {
-	for names, want := range map[string]string{
-		"include/a/b.hpp include/a/Core tests/src/t.cpp docs/e.cpp": "include",
-		"a.h a_test.cc examples/e.c":                                ".",
-		"c/include/a.h include/b.h":                                 "c/include",
-		"include/a.h src/a.cc":                                      "",
-		"a.h contest.c":                                             "",
-		"include/a.h cmake/config.h.in":                             "",
-		"lib/a.h":                                                   "",
+	for _, c := range []struct{ name, files, includeDir string }{
+		{"sources only in tests and docs", "include/a/b.hpp include/a/Core tests/src/t.cpp docs/e.cpp", "include"},
+		{"a header at the root", "a.h a_test.cc examples/e.c", "."},
+		{"the subfolder comes first", "c/include/a.h include/b.h", "c/include"},
+		{"a source to compile", "include/a.h src/a.cc", ""},
+		{"a source whose name ends in test", "a.h contest.c", ""},
+		{"a header's template", "include/a.h cmake/config.h.in", ""},
+		{"headers in an unusual folder", "lib/a.h", ""},
 	} {
-		assert.Equal(t, want, of(names, "c", false).IncludeDir, names)
+		t.Run(c.name, func(t *testing.T) {
+			assert.Equal(t, c.includeDir, layoutOfNames(c.files, "c", false).IncludeDir)
+		})
 	}
 }
 
@@ -42,7 +44,13 @@ func TestUpstreamsBuildFile(t *testing.T) {
 }
 
 func TestLibraries(t *testing.T) {
-	got := of("lib/liba.a lib/liba.so lib/libb.so lib/libb.so.1 lib/libb.so.1.2 bin/c.dll lib/c.lib lib/d.lib lib/plugins/libe.so", "", true)
+	const files = `
+		lib/liba.a lib/liba.so
+		lib/libb.so lib/libb.so.1 lib/libb.so.1.2
+		bin/c.dll lib/c.lib
+		lib/d.lib
+		lib/plugins/libe.so`
+	got := layoutOfNames(files, "", true)
 	assert.Equal(t, []lockfile.Library{
 		{Name: "a", Static: "lib/liba.a"},
 		{Name: "b", Shared: "lib/libb.so.1"},

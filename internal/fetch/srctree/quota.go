@@ -5,29 +5,28 @@ import (
 	"strings"
 )
 
-// This file limits the size of a tree, from an archive or from git. Callers
-// count what a header or a listing declares, before they write it.
-
-// The largest real sources, such as LLVM's, have 2 GiB in 200,000 files.
+// These are the limits on one tree. The largest real sources, such as LLVM's, have 2 GiB in 200,000 files.
 const (
 	MaxBytes   = 32 << 30
 	MaxEntries = 1_000_000
-	MaxLinks   = 100_000
-	// MaxPath is in bytes, for a path and for a link's target.
-	MaxPath  = 2048
-	MaxDepth = 128
+	maxLinks   = 100_000
+	// maxPathBytes bounds a path and a link's target, and maxDepth the parts of a path.
+	maxPathBytes = 2048
+	maxDepth     = 128
 
-	// Source code packs to a tenth or so. Any archive may give freeBytes.
-	maxRatio  = 200
-	freeBytes = 2 << 30
+	// An archive may unpack to maxRatio times its size, or to ratioFreeBytes if that is more.
+	// Source code unpacks to about ten times its size.
+	maxRatio       = 200
+	ratioFreeBytes = 2 << 30
 )
 
-// An Excess is the error of a tree that is past a limit.
+// An Excess is the error for an input that is past a limit. Its text says what there is too much of.
 type Excess string
 
 func (e Excess) Error() string { return string(e) + ", which is past lockstep's limit" }
 
-// A Quota counts entries. The zero value is for a tree that is not from an archive.
+// A Quota limits the size of a tree, from an archive or from git. Callers count what a header or a
+// listing declares, before they write it. The zero value is for a tree that is not from an archive.
 type Quota struct {
 	// Packed is the size of the archive.
 	Packed int64
@@ -35,35 +34,37 @@ type Quota struct {
 	bytes, entries, links uint64
 }
 
-// Add counts an entry with the size of its content.
-func (t *Quota) Add(name string, size uint64, isLink bool) error {
-	if t.entries++; isLink {
-		t.links++
+// Add counts an entry with the size of its content. It returns an [Excess] if a limit is passed.
+func (q *Quota) Add(name string, size uint64, isLink bool) error {
+	q.entries++
+	if isLink {
+		q.links++
 	}
 	switch {
-	case len(name) > MaxPath:
-		return Excess(fmt.Sprintf("the path %.60q... has more than %d bytes", name, MaxPath))
-	case strings.Count(strings.Trim(name, "/"), "/") >= MaxDepth:
-		return Excess(fmt.Sprintf("the path %.60q... has more than %d parts", name, MaxDepth))
-	case isLink && size > MaxPath:
-		return Excess(fmt.Sprintf("the link %q has a target of more than %d bytes", name, MaxPath))
-	case t.links > MaxLinks:
-		return Excess(fmt.Sprintf("it has more than %d links", MaxLinks))
+	case len(name) > maxPathBytes:
+		return Excess(fmt.Sprintf("the path %.60q... has more than %d bytes", name, maxPathBytes))
+	case strings.Count(strings.Trim(name, "/"), "/") >= maxDepth:
+		return Excess(fmt.Sprintf("the path %.60q... has more than %d parts", name, maxDepth))
+	case isLink && size > maxPathBytes:
+		return Excess(fmt.Sprintf("the link %q has a target of more than %d bytes", name, maxPathBytes))
+	case q.links > maxLinks:
+		return Excess(fmt.Sprintf("it has more than %d links", maxLinks))
 	}
-	if err := CheckEntries(t.entries); err != nil {
+	if err := CheckEntries(q.entries); err != nil {
 		return err
 	}
-	return t.Grow(size)
+	return q.Grow(size)
 }
 
-// Grow counts bytes alone.
-func (t *Quota) Grow(size uint64) error {
-	t.bytes += min(size, MaxBytes+1)
+// Grow counts bytes, and no entry. It returns an [Excess] if a limit is passed.
+func (q *Quota) Grow(size uint64) error {
+	q.bytes += min(size, MaxBytes+1) // so that a huge size cannot overflow the sum
 	switch {
-	case t.bytes > MaxBytes:
+	case q.bytes > MaxBytes:
 		return Excess(fmt.Sprintf("it holds more than %d GiB", MaxBytes>>30))
-	case t.Packed > 0 && t.bytes > max(freeBytes, maxRatio*uint64(t.Packed)):
-		return Excess(fmt.Sprintf("it holds more than %d GiB and more than %d times its own size", freeBytes>>30, maxRatio))
+	case q.Packed > 0 && q.bytes > max(ratioFreeBytes, maxRatio*uint64(q.Packed)):
+		const tooDense = "it holds more than %d GiB and more than %d times its own size"
+		return Excess(fmt.Sprintf(tooDense, ratioFreeBytes>>30, maxRatio))
 	}
 	return nil
 }

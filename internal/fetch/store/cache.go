@@ -5,23 +5,32 @@
 // each into a bare repository of its own, which never changes once it is there.
 // Both show their progress on a [Display].
 //
-// Everything in the cache is named after its content, is made aside, and arrives
-// by a rename. So runs may share it with no lock, and it may be deleted at any time.
+// Everything in the cache is named after its content, is made in a scratch folder, and
+// arrives by a rename. So runs may share it with no lock, and it may be deleted at any time.
+//
+// The cache has these folders:
+//
+//	files/  downloads, each named by its SHA-256
+//	git/    bare repositories, each named by its commit
+//	notes/  small values, each named by the SHA-256 of its key
+//	tmp/    scratch folders
 package store
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
-// ErrOffline reports that something is not in the cache, and may not be downloaded.
-var ErrOffline = errors.New("it is not in the cache, and --offline is set; run `lockstep fetch` with the network first")
+// errOffline reports that something is not in the cache, and may not be downloaded.
+var errOffline = errors.New(
+	"it is not in the cache, and --offline is set; run `lockstep fetch` with the network first")
 
-// A Cache is the path of the folder.
+// A Cache is the path of lockstep's folder in the user's cache.
 type Cache string
 
 // OpenCache returns the user's cache, below XDG_CACHE_HOME if that is set.
@@ -33,11 +42,11 @@ func OpenCache() (Cache, error) {
 			return "", fmt.Errorf("there is no cache folder: %w; set XDG_CACHE_HOME to an absolute path", err)
 		}
 	}
-	return CacheAt(filepath.Join(base, "lockstep", "v1"))
+	return cacheAt(filepath.Join(base, "lockstep", "v1"))
 }
 
-// CacheAt returns the cache in a folder, which it creates.
-func CacheAt(dir string) (Cache, error) {
+// cacheAt returns the cache in a folder, which it creates. It deletes scratch folders that are over a day old.
+func cacheAt(dir string) (Cache, error) {
 	c := Cache(dir)
 	if err := os.MkdirAll(c.Temp(), 0o777); err != nil {
 		return "", fmt.Errorf("cannot create the cache: %w; set XDG_CACHE_HOME to a folder that can be written", err)
@@ -64,8 +73,8 @@ func (c Cache) Temp() string { return c.Path("tmp") }
 // cache. The caller removes it.
 func (c Cache) Scratch() (string, error) { return os.MkdirTemp(c.Temp(), "") }
 
-// Keep moves a finished file or folder to its place. A folder that another run
-// has put there first is as good.
+// Keep moves a finished file or folder to its place in the cache. If another
+// run has put a folder there first, that one stays, and it is no error.
 func (c Cache) Keep(from, to string) error {
 	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
 		return err
@@ -77,7 +86,7 @@ func (c Cache) Keep(from, to string) error {
 	return err
 }
 
-// Note stores a small value under a key of any form.
+// Note stores a small value under a key of any form, in place of any earlier value.
 func (c Cache) Note(key string, value []byte) error {
 	dir, err := c.Scratch()
 	if err != nil {
@@ -98,5 +107,5 @@ func (c Cache) Recall(key string) []byte {
 }
 
 func (c Cache) notePath(key string) string {
-	return c.Path("notes", fmt.Sprintf("%x", sha256.Sum256([]byte(key))))
+	return c.Path("notes", srctree.SHA256([]byte(key)))
 }

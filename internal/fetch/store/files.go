@@ -14,14 +14,21 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// maxDownload is in bytes.
-const maxDownload = 16 << 30
+const maxDownloadBytes = 16 << 30
 
-// A Files is the cache's files, with the means to add to them.
+// downloadNote starts the key of each note about a download. The rest of the key is a hash
+// that the file has, or the URL that it came from. The note holds the file's SHA-256.
+const downloadNote = "download "
+
+// notedAsMissing is noted in place of the SHA-256 of a file that does not exist.
+const notedAsMissing = "not found"
+
+// Files gets files from the cache, and downloads those that it lacks.
 type Files struct {
 	Cache   Cache
 	Client  *Client
 	Display *Display
+	// Offline forbids downloads.
 	Offline bool
 }
 
@@ -34,38 +41,40 @@ type FileRequest struct {
 	URLs   []string
 	// Hash may be empty. The file is then downloaded anew, unless the store is offline.
 	Hash resolver.Hash
-	// Confirm passes over a cached file that Origin has never served, unless the store is offline.
+	// Confirm asks for a download unless Origin itself has served the cached file. Otherwise a file that
+	// came from another URL could hide that Origin is wrong. It has no effect if the store is offline.
 	Confirm bool
 
-	// maxSize is in bytes, and stands in for maxDownload.
+	// maxSize is in bytes. If it is set, it replaces maxDownloadBytes.
 	maxSize int64
 }
 
-// A File is in the cache, and has just been read whole and found sound.
+// A File is in the cache, and its content has just been checked against SHA256.
 type File struct{ Path, SHA256 string }
 
 // Get returns a file from the cache, or else from the first URL that has the right bytes.
-// Its error is ErrNotFound only if every URL says so, and ErrOffline if none was asked.
+// Its error is ErrNotFound only if every URL says so or, offline, if every URL said so last time.
 func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
-	key := "download " + r.Hash.String()
+	originKey := downloadNote + r.Origin
+	key := downloadNote + r.Hash.String()
 	if r.Hash.Hex == "" {
 		key += r.Origin
 	}
-	known := string(s.Cache.Recall(key))
+	knownSum := string(s.Cache.Recall(key))
 	if r.Hash.Algorithm == "SHA256" {
-		known = r.Hash.Hex
+		knownSum = r.Hash.Hex
 	}
 	if r.Hash.Hex != "" || s.Offline {
-		unconfirmed := r.Confirm && !s.Offline && string(s.Cache.Recall("download "+r.Origin)) != known
-		if file, ok := s.cached(known, r.Hash); ok && !unconfirmed {
+		unconfirmed := r.Confirm && !s.Offline && string(s.Cache.Recall(originKey)) != knownSum
+		if file, ok := s.cached(knownSum, r.Hash); ok && !unconfirmed {
 			return file, nil
 		}
 	}
 	if s.Offline {
-		if known == notFound {
+		if knownSum == notedAsMissing {
 			return File{}, fmt.Errorf("%s: %w", r.Origin, ErrNotFound)
 		}
-		return File{}, fmt.Errorf("%s: %w", r.Origin, ErrOffline)
+		return File{}, fmt.Errorf("%s: %w", r.Origin, errOffline)
 	}
 
 	var failures []string
@@ -75,7 +84,8 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 		file, err := s.download(ctx, r, url)
 		switch {
 		case err == nil:
-			return file, errors.Join(s.Cache.Note(key, []byte(file.SHA256)), s.Cache.Note("download "+r.Origin, []byte(file.SHA256)))
+			sum := []byte(file.SHA256)
+			return file, errors.Join(s.Cache.Note(key, sum), s.Cache.Note(originKey, sum))
 		case ctx.Err() != nil:
 			return File{}, ctx.Err()
 		case !errors.Is(err, ErrNotFound):
@@ -84,29 +94,29 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 		failures = append(failures, fmt.Sprintf("%s: %v", url, err))
 	}
 	if cause != nil {
-		_ = s.Cache.Note("download "+r.Origin, []byte(notFound)) // only an offline run would miss it
+		_ = s.Cache.Note(originKey, []byte(notedAsMissing)) // only an offline run needs this note
 	}
-	return File{}, failure{"cannot download " + strings.Join(failures, "\n  nor "), cause}
+	return File{}, downloadError{"cannot download " + strings.Join(failures, "\n  nor "), cause}
 }
 
-// notFound is noted in place of the hash of a file that does not exist.
-const notFound = "not found"
-
-type failure struct {
+// A downloadError lists what went wrong at each URL. It wraps ErrNotFound only if all of them lack the file.
+type downloadError struct {
 	text  string
 	cause error
 }
 
-func (f failure) Error() string { return f.text }
-func (f failure) Unwrap() error { return f.cause }
+func (e downloadError) Error() string { return e.text }
+func (e downloadError) Unwrap() error { return e.cause }
 
-// cached checks a file of the cache, which a failing disk or a user may have changed.
+// cached returns a file of the cache, and whether it is there with the wanted hashes.
+// It reads the whole file, since a failing disk or a user may have changed it.
 func (s *Files) cached(sha256 string, want resolver.Hash) (File, bool) {
 	file := File{s.Cache.Path("files", sha256), sha256}
 	sum, got, err := hashFile(file.Path, want.Algorithm)
 	return file, err == nil && sum == sha256 && got == want
 }
 
+// download gets a file from one URL, and puts it in the cache if it has the request's hash.
 func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, error) {
 	scratch, err := s.Cache.Scratch()
 	if err != nil {
@@ -117,7 +127,7 @@ func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, 
 	var sum string
 	var got resolver.Hash
 	err = s.Client.Get(ctx, url, func(body io.Reader, size int64) error {
-		limit := cmp.Or(r.maxSize, maxDownload)
+		limit := cmp.Or(r.maxSize, maxDownloadBytes)
 		if size > limit {
 			return tooLarge(limit)
 		}
@@ -127,8 +137,10 @@ func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, 
 		}
 		body, done := s.Display.Track(r.Name, size, body)
 		defer done()
-		rest := &io.LimitedReader{R: body, N: limit + 1}
-		if sum, got, err = copyAndHash(out, rest, r.Hash.Algorithm); rest.N == 0 {
+		// The server may send more than it declared, or declare no size.
+		limited := &io.LimitedReader{R: body, N: limit + 1}
+		sum, got, err = copyAndHash(out, limited, r.Hash.Algorithm)
+		if limited.N == 0 {
 			err = tooLarge(limit)
 		}
 		return errors.Join(err, out.Close())
@@ -137,7 +149,8 @@ func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, 
 		return File{}, err
 	}
 	if got != r.Hash {
-		return File{}, fmt.Errorf("wrong hash; find out why the file differs before you accept it\n    expected %s\n    received %s", r.Hash, got)
+		const wrongHash = "wrong hash; find out why the file differs before you accept it\n    expected %s\n    received %s"
+		return File{}, fmt.Errorf(wrongHash, r.Hash, got)
 	}
 	file := File{s.Cache.Path("files", sum), sum}
 	return file, s.Cache.Keep(partial, file.Path)

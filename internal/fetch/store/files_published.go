@@ -13,12 +13,12 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// maxHashFile is in bytes.
-const maxHashFile = 1 << 20
+// maxHashFileBytes bounds the download of a file that should hold only a hash.
+const maxHashFileBytes = 1 << 20
 
-// PublishedHash returns the SHA-512 in a file such as sha512sum writes.
+// PublishedHash gets a file such as sha512sum writes, and returns the SHA-512 that it starts with.
 func (s *Files) PublishedHash(ctx context.Context, r FileRequest) (resolver.Hash, error) {
-	r.maxSize = maxHashFile
+	r.maxSize = maxHashFileBytes
 	file, err := s.Get(ctx, r)
 	if err != nil {
 		return resolver.Hash{}, err
@@ -35,12 +35,12 @@ func (s *Files) PublishedHash(ctx context.Context, r FileRequest) (resolver.Hash
 	return resolver.Hash{}, errors.Join(err, fmt.Errorf("%s does not hold a SHA-512", r.Origin))
 }
 
-var firstHash = regexp.MustCompile(`^\s*([0-9a-fA-F]{128})(\s|$)`)
+var leadingSHA512 = regexp.MustCompile(`^\s*([0-9a-fA-F]{128})(\s|$)`)
 
 // parseHashFile returns the file's first word in lower case if that is a SHA-512, or else "".
 func parseHashFile(data []byte) string {
 	text, _ := input.Decode(data)
-	if match := firstHash.FindSubmatch(text); match != nil {
+	if match := leadingSHA512.FindSubmatch(text); match != nil {
 		return strings.ToLower(string(match[1]))
 	}
 	return ""

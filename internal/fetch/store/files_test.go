@@ -25,10 +25,10 @@ const content = "the content"
 
 var contentHash = resolver.Hash{Algorithm: "SHA256", Hex: fmt.Sprintf("%x", sha256.Sum256([]byte(content)))}
 
-var hasty = Patience{Retries: 4, FirstWait: time.Millisecond, LongestWait: time.Millisecond, Stall: time.Minute}
+var shortWaits = Patience{Retries: 4, FirstWait: time.Millisecond, LongestWait: time.Millisecond, Stall: time.Minute}
 
 func newStore(t *testing.T, patience Patience) *Files {
-	c, err := CacheAt(t.TempDir())
+	c, err := cacheAt(t.TempDir())
 	require.NoError(t, err)
 	return &Files{Cache: c, Client: NewClient(patience), Display: NewDisplay(io.Discard)}
 }
@@ -69,9 +69,10 @@ func get(ctx context.Context, s *Files, urls ...string) (File, error) {
 }
 
 func TestPassingFaultsAreRetried(t *testing.T) {
-	patience := hasty
+	patience := shortWaits
 	patience.Stall = 300 * time.Millisecond
-	url, _ := serve(t, answer(http.StatusBadGateway, ""), cut, stall, answer(http.StatusOK, content, "Content-Encoding", "gzip"))
+	falselyZipped := answer(http.StatusOK, content, "Content-Encoding", "gzip")
+	url, _ := serve(t, answer(http.StatusBadGateway, ""), cut, stall, falselyZipped)
 	file, err := get(t.Context(), newStore(t, patience), url)
 	require.NoError(t, err)
 	assert.Equal(t, contentHash.Hex, file.SHA256)
@@ -91,14 +92,14 @@ func TestMirrorsAreTriedInOrder(t *testing.T) {
 	missing, asked := serve(t, answer(http.StatusNotFound, ""))
 	wrong, _ := serve(t, answer(http.StatusOK, "other"))
 	right, _ := serve(t, whole)
-	_, err := get(t.Context(), newStore(t, hasty), missing, wrong, right)
+	_, err := get(t.Context(), newStore(t, shortWaits), missing, wrong, right)
 	assert.NoError(t, err)
 	assert.EqualValues(t, 1, asked.Load(), "a missing file is not asked for again")
 
-	_, err = get(t.Context(), newStore(t, hasty), missing, missing)
+	_, err = get(t.Context(), newStore(t, shortWaits), missing, missing)
 	assert.ErrorIs(t, err, ErrNotFound)
 	broken, _ := serve(t, answer(http.StatusInternalServerError, ""))
-	_, err = get(t.Context(), newStore(t, hasty), broken, missing)
+	_, err = get(t.Context(), newStore(t, shortWaits), broken, missing)
 	assert.ErrorContains(t, err, "500")
 	assert.NotErrorIs(t, err, ErrNotFound, "one server did not say")
 }
@@ -109,17 +110,26 @@ func TestNothingHalfWrittenStays(t *testing.T) {
 		cancel()
 		stall(w, r)
 	}
-	for _, handler := range []http.HandlerFunc{cut, answer(http.StatusOK, "other"), interrupt} {
-		s := newStore(t, hasty)
-		url, _ := serve(t, handler)
-		_, err := get(ctx, s, url)
-		assert.Error(t, err)
-		assert.Empty(t, testhost.ReadTree(t, string(s.Cache)))
+	for _, c := range []struct {
+		name    string
+		handler http.HandlerFunc
+	}{
+		{"cut short", cut},
+		{"wrong content", answer(http.StatusOK, "other")},
+		{"interrupted", interrupt}, // last, since it cancels ctx
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			s := newStore(t, shortWaits)
+			url, _ := serve(t, c.handler)
+			_, err := get(ctx, s, url)
+			assert.Error(t, err)
+			assert.Empty(t, testhost.ReadTree(t, string(s.Cache)))
+		})
 	}
 }
 
 func TestADamagedCacheIsMended(t *testing.T) {
-	s := newStore(t, hasty)
+	s := newStore(t, shortWaits)
 	url, requests := serve(t, whole)
 	for i, want := range []int{1, 1, 2} {
 		file, err := get(t.Context(), s, url)
@@ -133,7 +143,10 @@ func TestADamagedCacheIsMended(t *testing.T) {
 
 func TestALoginGoesOnlyToItsHost(t *testing.T) {
 	t.Setenv("NETRC", filepath.Join(t.TempDir(), "netrc"))
-	require.NoError(t, os.WriteFile(os.Getenv("NETRC"), []byte("machine 127.0.0.1 login me password hunter2\ndefault login any password hunter2\n"), 0o600))
+	const logins = `machine 127.0.0.1 login me password hunter2
+default login any password hunter2
+`
+	require.NoError(t, os.WriteFile(os.Getenv("NETRC"), []byte(logins), 0o600))
 	other, _ := serve(t, func(w http.ResponseWriter, r *http.Request) {
 		assert.Empty(t, r.Header.Get("Authorization"))
 		assert.Empty(t, r.Referer())
@@ -145,14 +158,14 @@ func TestALoginGoesOnlyToItsHost(t *testing.T) {
 			assert.Equal(t, "hunter2", password)
 			http.Redirect(w, r, target, http.StatusFound)
 		})
-		_, err := get(t.Context(), newStore(t, hasty), url)
+		_, err := get(t.Context(), newStore(t, shortWaits), url)
 		assert.NoError(t, err)
 	}
 
 	// The URL of a redirect may be signed.
 	hangsUp, _ := serve(t, func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
 	url, _ := serve(t, answer(http.StatusFound, "", "Location", hangsUp+"?sig=hunter2"))
-	_, err := get(t.Context(), newStore(t, hasty), url)
+	_, err := get(t.Context(), newStore(t, shortWaits), url)
 	require.Error(t, err)
 	assert.NotContains(t, err.Error(), "hunter2")
 }
@@ -163,8 +176,9 @@ func TestAFileThatIsTooLargeIsNotAskedForAgain(t *testing.T) {
 			_, err = w.Write(make([]byte, 64<<10))
 		}
 	}
-	url, requests := serve(t, answer(http.StatusOK, "", "Content-Length", fmt.Sprint(maxDownload+1)), endless)
-	store, request := newStore(t, hasty), FileRequest{URLs: []string{url}}
+	url, requests := serve(t, answer(http.StatusOK, "", "Content-Length", fmt.Sprint(maxDownloadBytes+1)), endless)
+	store := newStore(t, shortWaits)
+	request := FileRequest{URLs: []string{url}}
 	_, err := store.Get(t.Context(), request)
 	assert.ErrorContains(t, err, "the file has more than 16384 MiB")
 	_, err = store.PublishedHash(t.Context(), request)
@@ -176,11 +190,18 @@ func TestAFileThatIsTooLargeIsNotAskedForAgain(t *testing.T) {
 }
 
 func TestARedirectsTokenIsInNoMessage(t *testing.T) {
-	for _, location := range []string{"/next?sig=hunter2", "/%zz?sig=hunter2", "http://me:hunter2@[bad/", "odd://me:hunter2@127.0.0.1/"} {
-		url, _ := serve(t, answer(http.StatusFound, "", "Location", location))
-		_, err := newStore(t, Patience{Stall: time.Minute}).Get(t.Context(), FileRequest{URLs: []string{url}})
-		require.Error(t, err)
-		assert.NotContains(t, err.Error(), "hunter2")
+	for name, location := range map[string]string{
+		"a loop":            "/next?sig=hunter2",
+		"a bad escape":      "/%zz?sig=hunter2",
+		"a bad host":        "http://me:hunter2@[bad/",
+		"an unknown scheme": "odd://me:hunter2@127.0.0.1/",
+	} {
+		t.Run(name, func(t *testing.T) {
+			url, _ := serve(t, answer(http.StatusFound, "", "Location", location))
+			_, err := newStore(t, Patience{Stall: time.Minute}).Get(t.Context(), FileRequest{URLs: []string{url}})
+			require.Error(t, err)
+			assert.NotContains(t, err.Error(), "hunter2")
+		})
 	}
 }
 
@@ -194,11 +215,13 @@ func FuzzParseHashFile(f *testing.F) {
 			t.Skip()
 		}
 		want := ""
-		if words := strings.Fields(strings.ToLower(text)); len(words) > 0 && len(words[0]) == 128 && strings.Trim(words[0], "0123456789abcdef") == "" {
+		words := strings.Fields(strings.ToLower(text))
+		if len(words) > 0 && len(words[0]) == 128 && strings.Trim(words[0], "0123456789abcdef") == "" {
 			want = words[0]
 		}
 		crlf := strings.ReplaceAll(text, "\n", "\r\n")
-		for _, saved := range []string{text, "\ufeff" + crlf, "\xff\xfe" + strings.Join(strings.Split(crlf, ""), "\x00") + "\x00"} {
+		utf16 := "\xff\xfe" + strings.Join(strings.Split(crlf, ""), "\x00") + "\x00"
+		for _, saved := range []string{text, "\ufeff" + crlf, utf16} {
 			assert.Equal(t, want, parseHashFile([]byte(saved)))
 		}
 	})

@@ -16,11 +16,13 @@ import (
 // Branch is the one branch of each repository in the cache.
 const Branch = "refs/heads/lockstep"
 
-// A Git is the cache's commits, with the means to add to them.
+// Git gets commits from the cache, and fetches those that it lacks.
 type Git struct {
 	Cache   Cache
 	Display *Display
+	// Mirrors apply to submodules and to lists of tags. A request brings its own remotes.
 	Mirrors settings.Mirrors
+	// Offline forbids fetches.
 	Offline bool
 }
 
@@ -35,13 +37,15 @@ type GitRequest struct {
 	Ref string
 	// History asks for the commit's ancestors too.
 	History bool
-	// Confirm passes over a cached commit that Origin has never served, unless the store is offline.
+	// Confirm asks for a fetch unless Origin itself has served the cached commit. Otherwise a commit that
+	// came from another URL could hide that Origin is wrong. It has no effect if the store is offline.
 	Confirm bool
 }
 
-// A Commit is in the cache.
+// A Commit is in the cache. It holds the request that it answers.
 type Commit struct {
 	GitRequest
+	// ID is the full id of the commit, even if Ref is that of a tag.
 	ID string
 	// Dir is the bare repository.
 	Dir string
@@ -52,27 +56,30 @@ func (c Commit) IsTagID() bool { return forge.IsFullCommit(c.Ref) && c.Ref != c.
 
 // Get returns a commit from the cache, or else from the first remote that has it.
 func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
+	// The note under this key holds the commit that Origin last gave for the ref.
 	key := "ref " + r.Ref + " of " + r.Origin
-	known := []string{r.Ref}
+	candidates := []string{r.Ref}
 	if s.Offline {
-		known = append(known, string(s.Cache.Recall(key)))
+		candidates = append(candidates, string(s.Cache.Recall(key)))
 	} else if r.Confirm && s.Cache.Recall(key) == nil {
-		known = nil
+		candidates = nil
 	}
-	for _, id := range known {
+	for _, id := range candidates {
+		// A copy with history also serves a request that needs none.
 		for _, history := range []bool{r.History, true} {
-			if info, err := os.Stat(s.dir(id, history)); forge.IsFullCommit(id) && err == nil && info.IsDir() {
-				dir := s.dir(id, history)
-				// The id may be that of an annotated tag. A damaged copy shows when it is read.
-				if commit, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--verify", Branch); err == nil {
-					id = commit
-				}
-				return Commit{r, id, dir}, nil
+			dir := s.repositoryDir(id, history)
+			if info, err := os.Stat(dir); !forge.IsFullCommit(id) || err != nil || !info.IsDir() {
+				continue
 			}
+			// The id may be that of an annotated tag. If the copy is damaged, whatever reads it next says so.
+			if commitID, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--verify", Branch); err == nil {
+				id = commitID
+			}
+			return Commit{GitRequest: r, ID: id, Dir: dir}, nil
 		}
 	}
 	if s.Offline {
-		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, message.RedactURL(r.Origin), ErrOffline)
+		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, message.RedactURL(r.Origin), errOffline)
 	}
 
 	var failures []string
@@ -81,7 +88,8 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 		commit, err := s.fetch(ctx, r, remote)
 		if err == nil {
 			return commit, s.Cache.Note(key, []byte(commit.ID))
-		} else if !command.Failed(err) {
+		}
+		if !command.Failed(err) {
 			return Commit{}, err
 		}
 		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
@@ -89,14 +97,16 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 	return Commit{}, fmt.Errorf("cannot fetch %s from %s", r.Ref, strings.Join(failures, "\n  nor from "))
 }
 
-func (s *Git) dir(id string, history bool) string {
+// repositoryDir returns the place in the cache of a commit, with or without its history.
+func (s *Git) repositoryDir(id string, history bool) string {
 	if history {
 		id += "-history"
 	}
 	return s.Cache.Path("git", id)
 }
 
-// fetch takes the same steps as the rules do, so that a ref means the same commit.
+// fetch gets a commit from one remote into the cache. It takes the same steps as
+// the Bazel and CMake rules do, so that a ref means the same commit to all three.
 func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, error) {
 	scratch, err := s.Cache.Scratch()
 	if err != nil {
@@ -108,20 +118,23 @@ func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, e
 		return Commit{}, err
 	}
 
-	const wanted = "refs/lockstep/wanted"
-	depth, name, history := "--depth=1", wanted, r.History
+	localRef := "refs/lockstep/wanted"
+	history := r.History
+	option := "--depth=1"
 	if history {
-		depth = "--no-tags"
+		option = "--no-tags"
 	}
-	if err = fetchInto(ctx, dir, depth, remote, r.Ref+":"+wanted); command.Failed(err) && !transient.MatchString(err.Error()) {
-		// A short commit can be found only in the whole history.
-		name, history = r.Ref, true
+	err = fetchInto(ctx, dir, option, remote, r.Ref+":"+localRef)
+	if command.Failed(err) && !transientFailure.MatchString(err.Error()) {
+		// An abbreviated commit id can be found only in the whole history.
+		localRef = r.Ref
+		history = true
 		err = fetchInto(ctx, dir, "--tags", remote, "+refs/heads/*:refs/remotes/origin/*")
 	}
 	if err != nil {
 		return Commit{}, err
 	}
-	id, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--quiet", "--verify", name+"^{commit}")
+	id, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--quiet", "--verify", localRef+"^{commit}")
 	switch {
 	case command.Failed(err):
 		return Commit{}, &command.Failure{Output: "it has no such tag, branch or commit"}
@@ -137,10 +150,10 @@ func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, e
 	if err := os.RemoveAll(filepath.Join(dir, "FETCH_HEAD")); err != nil {
 		return Commit{}, err
 	}
-	commit := Commit{r, id, s.dir(id, history)}
+	commit := Commit{GitRequest: r, ID: id, Dir: s.repositoryDir(id, history)}
 	if commit.IsTagID() {
-		// Another copy of the commit would lack the tag.
-		commit.Dir = s.dir(r.Ref, history)
+		// The copy goes under the tag's id, since another copy of the commit would lack the tag.
+		commit.Dir = s.repositoryDir(r.Ref, history)
 	}
 	return commit, s.Cache.Keep(dir, commit.Dir)
 }

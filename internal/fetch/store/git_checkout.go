@@ -9,7 +9,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 )
 
-// CheckOut writes modules into a folder, as work trees.
+// CheckOut writes modules into a folder that exists, as work trees.
+// Each module must come after the one that holds it, as [Git.Modules] returns them.
 func CheckOut(ctx context.Context, modules []Module, dir string) error {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
@@ -17,21 +18,21 @@ func CheckOut(ctx context.Context, modules []Module, dir string) error {
 	}
 	defer root.Close()
 	for _, module := range modules {
-		at := filepath.Join(dir, module.Path)
-		// The root follows no link of an earlier module out of the folder.
+		workTree := filepath.Join(dir, module.Path)
+		// Going through root keeps a link in an earlier module from leading out of the folder.
 		if err := root.MkdirAll(filepath.Clean(module.Path), 0o777); err != nil {
 			return err
 		}
-		depth := "--depth=1"
+		option := "--depth=1"
 		if module.History {
-			depth = "--update-shallow"
+			option = "--update-shallow"
 		}
 		for _, args := range [][]string{
 			{"init", "--quiet", "--template="},
-			{"-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", depth, module.Dir, Branch},
+			{"-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", option, module.Dir, Branch},
 			{"checkout", "--quiet", "--detach", module.ID, "--"},
 		} {
-			if _, err := command.Git(ctx, at, args...); err != nil {
+			if _, err := command.Git(ctx, workTree, args...); err != nil {
 				return fmt.Errorf("cannot check out %s: %w", module.ID, err)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
-// A gitlink is a submodule as its parent names it.
+// A gitlink is a submodule as its parent's tree and .gitmodules name it. The url is "" if .gitmodules has none.
 type gitlink struct{ path, commit, url string }
 
 // gitlinks returns the submodules that a commit holds itself. It refuses a tree that is past a limit.
@@ -18,9 +18,10 @@ func gitlinks(ctx context.Context, c Commit) ([]gitlink, error) {
 	var tree treeListing
 	// Sizes take git ten times as long to list, so the names are counted first.
 	var names srctree.Quota
-	err := inCommit(c, "ls-tree", "-r", "--name-only", "-z", c.ID).Scan(ctx, 0, func(name string) error { return names.Add(name, 0, false) })
+	countName := func(name string) error { return names.Add(name, 0, false) }
+	err := repositoryCommand(c, "ls-tree", "-r", "--name-only", "-z", c.ID).Scan(ctx, 0, countName)
 	if err == nil {
-		err = inCommit(c, "ls-tree", "-r", "-l", "-z", c.ID).Scan(ctx, 0, tree.add)
+		err = repositoryCommand(c, "ls-tree", "-r", "-l", "-z", c.ID).Scan(ctx, 0, tree.add)
 	}
 	switch {
 	case command.Failed(err):
@@ -30,32 +31,36 @@ func gitlinks(ctx context.Context, c Commit) ([]gitlink, error) {
 	case len(tree.links) == 0:
 		return nil, nil
 	}
-	// Of the sections that have one path, the last counts.
-	sections, urls := map[string]string{}, map[string]string{}
-	err = inCommit(c, "config", "--blob", c.ID+":.gitmodules", "--no-includes", "--null", "--list").Scan(ctx, 0, func(setting string) error {
+	// If several sections of .gitmodules have the same path, the last counts.
+	sectionByPath := map[string]string{}
+	urlBySection := map[string]string{}
+	listSettings := repositoryCommand(c, "config", "--blob", c.ID+":.gitmodules", "--no-includes", "--null", "--list")
+	err = listSettings.Scan(ctx, 0, func(setting string) error {
 		name, value, _ := strings.Cut(setting, "\n")
 		if section, ok := strings.CutSuffix(name, ".path"); ok {
-			sections[value] = section
+			sectionByPath[value] = section
 		} else if section, ok := strings.CutSuffix(name, ".url"); ok {
-			urls[section] = value
+			urlBySection[section] = value
 		}
 		return nil
 	})
+	// A missing or broken .gitmodules leaves the URLs empty, which [gitlink.fault] reports.
 	if err != nil && !command.Failed(err) {
 		return nil, err
 	}
 	for i, link := range tree.links {
-		tree.links[i].url = urls[sections[link.path]]
+		tree.links[i].url = urlBySection[sectionByPath[link.path]]
 	}
 	return tree.links, nil
 }
 
-func inCommit(c Commit, args ...string) command.Command {
+// repositoryCommand returns an isolated git command in a commit's bare repository.
+func repositoryCommand(c Commit, args ...string) command.Command {
 	return command.Command{Dir: c.Dir, Args: append([]string{"git", "--git-dir=."}, args...), Isolated: true}
 }
 
-// maxGitmodules is in bytes.
-const maxGitmodules = 1 << 20
+// maxGitmodulesBytes bounds the .gitmodules file, whose settings are held in memory.
+const maxGitmodulesBytes = 1 << 20
 
 // A treeListing reads the records of "git ls-tree -l": mode, type, id, size, a tab and the path.
 type treeListing struct {
@@ -63,21 +68,26 @@ type treeListing struct {
 	links []gitlink
 }
 
+// add counts one record against the limits, and keeps it if it is a submodule.
 func (t *treeListing) add(record string) error {
-	const linkMode, submoduleMode = "120000", "160000"
+	const (
+		symlinkMode   = "120000"
+		submoduleMode = "160000"
+	)
 	head, path, _ := strings.Cut(record, "\t")
 	fields := strings.Fields(head)
 	if len(fields) != 4 {
 		return fmt.Errorf("git lists %q, which is no entry of a tree", record)
 	}
+	mode := fields[0]
 	size, _ := strconv.ParseUint(fields[3], 10, 64) // a submodule has "-"
 	switch {
-	case path == ".gitmodules" && size > maxGitmodules:
-		return srctree.Excess(fmt.Sprintf("its .gitmodules has more than %d MiB", maxGitmodules>>20))
-	case fields[0] == submoduleMode && len(t.links) == maxSubmodules:
+	case path == ".gitmodules" && size > maxGitmodulesBytes:
+		return srctree.Excess(fmt.Sprintf("its .gitmodules has more than %d MiB", maxGitmodulesBytes>>20))
+	case mode == submoduleMode && len(t.links) == maxSubmodules:
 		return errTooManySubmodules
-	case fields[0] == submoduleMode:
+	case mode == submoduleMode:
 		t.links = append(t.links, gitlink{path: path, commit: fields[2]})
 	}
-	return t.quota.Add(path, size, fields[0] == linkMode)
+	return t.quota.Add(path, size, mode == symlinkMode)
 }

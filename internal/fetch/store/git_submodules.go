@@ -12,7 +12,10 @@ import (
 )
 
 // Boost has about 160 submodules, and few projects nest them more than three deep.
-const maxSubmodules, maxSubmoduleDepth = 2000, 32
+const (
+	maxSubmodules     = 2000
+	maxSubmoduleDepth = 32
+)
 
 var errTooManySubmodules = srctree.Excess(fmt.Sprintf("the source has more than %d submodules", maxSubmodules))
 
@@ -23,7 +26,7 @@ type Module struct {
 	Path string
 	// Depth is 0 for the main one.
 	Depth int
-	// Absolute reports that .gitmodules gives the whole URL.
+	// Absolute reports that .gitmodules gives the whole URL, and not one relative to the parent's.
 	Absolute bool
 }
 
@@ -33,81 +36,97 @@ func (s *Git) Modules(ctx context.Context, r GitRequest) ([]Module, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := walk{Git: s, commits: map[string]Commit{}, links: map[string][]gitlink{}}
-	if err := w.add(ctx, Module{Commit: commit, Path: "."}); err != nil {
+	c := moduleCollector{Git: s, commits: map[string]Commit{}, links: map[string][]gitlink{}}
+	if err := c.add(ctx, Module{Commit: commit, Path: "."}); err != nil {
 		return nil, err
 	}
-	return w.modules, nil
+	return c.modules, nil
 }
 
-// A walk collects the modules of one checkout. It asks for and lists each commit
-// once, since a few commits that hold each other twice make billions of modules.
-type walk struct {
+// A moduleCollector gathers the modules of one checkout. It asks for and lists each commit only
+// once, since a few commits that each hold the next one twice make billions of modules.
+type moduleCollector struct {
 	*Git
+	// commits are keyed by ref and URL, and links by the id of the commit that holds them.
 	commits map[string]Commit
 	links   map[string][]gitlink
 
-	modules    []Module
+	modules []Module
+	// submodules counts the gitlinks in modules, including those that are not fetched yet.
 	submodules int
 }
 
-func (w *walk) add(ctx context.Context, parent Module) (err error) {
-	links, known := w.links[parent.ID]
+// add appends a module and then, depth first, its submodules.
+func (c *moduleCollector) add(ctx context.Context, parent Module) (err error) {
+	links, known := c.links[parent.ID]
 	if !known {
 		if links, err = gitlinks(ctx, parent.Commit); err != nil {
 			return err
 		}
-		w.links[parent.ID] = links
+		c.links[parent.ID] = links
 	}
-	w.modules = append(w.modules, parent)
-	if w.submodules += len(links); w.submodules > maxSubmodules {
+	c.modules = append(c.modules, parent)
+	c.submodules += len(links)
+	if c.submodules > maxSubmodules {
 		return errTooManySubmodules
-	} else if len(links) > 0 && parent.Depth == maxSubmoduleDepth {
+	}
+	if len(links) > 0 && parent.Depth == maxSubmoduleDepth {
 		return srctree.Excess(fmt.Sprintf("submodules are nested more than %d deep", maxSubmoduleDepth))
 	}
 	for _, link := range links {
-		child := Module{Path: filepath.Join(parent.Path, link.path), Depth: parent.Depth + 1, Absolute: !isRelative(link.url)}
+		child := Module{
+			Path:     filepath.Join(parent.Path, link.path),
+			Depth:    parent.Depth + 1,
+			Absolute: !isRelative(link.url),
+		}
 		if fault := link.fault(parent.Origin); fault != "" {
 			return fmt.Errorf("the submodule %q %s", child.Path, fault)
 		}
-		if child.Commit, err = w.get(ctx, link, parent.GitRequest); err != nil {
+		if child.Commit, err = c.getSubmodule(ctx, link, parent.GitRequest); err != nil {
 			return fmt.Errorf("the submodule %q: %w", child.Path, err)
 		}
-		if err := w.add(ctx, child); err != nil {
+		if err := c.add(ctx, child); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (w *walk) get(ctx context.Context, link gitlink, parent GitRequest) (commit Commit, err error) {
-	r := GitRequest{Name: parent.Name, Origin: link.url, Remotes: w.Mirrors.Apply(link.url), Ref: link.commit, Confirm: parent.Confirm}
+// getSubmodule gets a submodule's commit. A relative URL is tried beside each of the parent's remotes.
+func (c *moduleCollector) getSubmodule(ctx context.Context, link gitlink, parent GitRequest) (_ Commit, err error) {
+	r := GitRequest{Name: parent.Name, Origin: link.url, Ref: link.commit, Confirm: parent.Confirm}
 	if isRelative(link.url) {
-		r.Origin, r.Remotes = resolveURL(parent.Origin, link.url), nil
+		r.Origin = resolveURL(parent.Origin, link.url)
 		for _, remote := range parent.Remotes {
 			r.Remotes = append(r.Remotes, resolveURL(remote, link.url))
 		}
+	} else {
+		r.Remotes = c.Mirrors.Apply(link.url)
 	}
 	key := r.Ref + r.Origin
-	commit, known := w.commits[key]
+	commit, known := c.commits[key]
 	if !known {
-		commit, err = w.Get(ctx, r)
-		w.commits[key] = commit
+		commit, err = c.Get(ctx, r)
+		c.commits[key] = commit
 	}
 	commit.GitRequest = r
 	return commit, err
 }
 
-// fault says why a submodule of the repository at a URL cannot be fetched, or returns "".
-func (link gitlink) fault(parent string) string {
-	switch secret := plan.SecretIn(link.url); {
+// fault says why a submodule of the repository at parentURL cannot be fetched, or returns "".
+func (link gitlink) fault(parentURL string) string {
+	secret := plan.SecretIn(link.url)
+	isFolderPath := isPath(link.url) && !isRelative(link.url)
+	isFileURLFromServer := strings.HasPrefix(link.url, "file:") && !isLocal(parentURL)
+	switch {
 	case link.url == "" || !filepath.IsLocal(link.path):
-		return "has no URL in .gitmodules, so git cannot check it out; pin a commit that lists or drops it, or use an archive of the source"
+		return "has no URL in .gitmodules, so git cannot check it out; " +
+			"pin a commit that lists or drops it, or use an archive of the source"
 	case secret != "":
 		return "has " + secret + " in its URL, which would be written to the lock file"
 	case link.url[0] == '-' || strings.ContainsFunc(link.url, unicode.IsControl):
 		return `has a URL that starts with "-" or has a control character, which git does not allow`
-	case !isRelative(link.url) && isPath(link.url) || strings.HasPrefix(link.url, "file:") && !isLocal(parent):
+	case isFolderPath || isFileURLFromServer:
 		return "is a folder of this machine, which git does not allow"
 	}
 	return ""
@@ -119,19 +138,23 @@ func isPath(url string) bool {
 	return !strings.Contains(first, ":")
 }
 
+// isRelative reports whether a submodule's URL is relative to that of its parent.
 func isRelative(url string) bool {
 	return strings.HasPrefix(url, "./") || strings.HasPrefix(url, "../")
 }
 
+// isLocal reports whether a URL names a repository on this machine.
 func isLocal(url string) bool { return strings.HasPrefix(url, "/") || strings.HasPrefix(url, "file:") }
 
 // resolveURL gives a relative submodule's URL as git does.
 func resolveURL(base, relative string) string {
-	base, separator := strings.TrimSuffix(base, "/"), "/"
+	base = strings.TrimSuffix(base, "/")
+	separator := "/" // or the ":" of host:path, once ".." has removed the whole path
 	for isRelative(relative) {
 		step, rest, _ := strings.Cut(relative, "/")
 		if cut := strings.LastIndexAny(base, "/:"); step == ".." && cut >= 0 {
-			base, separator = base[:cut], base[cut:cut+1]
+			separator = base[cut : cut+1]
+			base = base[:cut]
 		}
 		relative = rest
 	}

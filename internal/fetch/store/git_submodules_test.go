@@ -15,7 +15,7 @@ import (
 )
 
 func modulesOf(t *testing.T, repo *testhost.Repo) ([]Module, error) {
-	c, err := CacheAt(t.TempDir())
+	c, err := cacheAt(t.TempDir())
 	require.NoError(t, err)
 	s := &Git{Cache: c, Display: NewDisplay(io.Discard)}
 	return s.Modules(t.Context(), GitRequest{Origin: repo.Dir, Remotes: []string{repo.Dir}, Ref: "main"})
@@ -25,7 +25,8 @@ func TestSubmodulesThatMultiply(t *testing.T) {
 	repo := testhost.NewRepo(t, t.TempDir())
 	repo.Commit(testhost.Tree{"a": ""})
 	for range 3 {
-		inner, files := repo.Head(), testhost.Tree{}
+		inner := repo.Head()
+		files := testhost.Tree{}
 		var links []string
 		for i := range 13 {
 			files[".gitmodules"] += fmt.Sprintf("[submodule \"%d\"]\npath = %[1]d\nurl = file://%s\n", i, repo.Dir)
@@ -47,14 +48,27 @@ func TestADeepPathInACommit(t *testing.T) {
 }
 
 func TestSubmoduleURLsThatAreRefused(t *testing.T) {
-	for url, want := range map[string]string{
-		"-oProxyCommand=x:y": `starts with "-"`, "https://h.test/a\nb": "control character", "https://me:hunter2@h.test/a": "a password in its URL",
-		"/srv/a": "folder of this machine", "/srv/a:b": "folder of this machine", "file:///srv/a": "folder of this machine", "": "has no URL",
+	for _, c := range []struct{ name, url, want string }{
+		{"an option", "-oProxyCommand=x:y", `starts with "-"`},
+		{"a newline", "https://h.test/a\nb", "control character"},
+		{"a password", "https://me:hunter2@h.test/a", "a password in its URL"},
+		{"a path", "/srv/a", "folder of this machine"},
+		{"a path with a colon", "/srv/a:b", "folder of this machine"},
+		{"a file URL", "file:///srv/a", "folder of this machine"},
+		{"no URL", "", "has no URL"},
 	} {
-		assert.Contains(t, gitlink{path: "a", url: url}.fault("https://h.test/top"), want)
+		t.Run(c.name, func(t *testing.T) {
+			assert.Contains(t, gitlink{path: "a", url: c.url}.fault("https://h.test/top"), c.want)
+		})
 	}
-	for _, url := range []string{"../a.git", "git@h.test:a/b", "https://h.test/a"} {
-		assert.Empty(t, gitlink{path: "a", url: url}.fault("https://h.test/top"))
+	for name, url := range map[string]string{
+		"relative": "../a.git",
+		"ssh":      "git@h.test:a/b",
+		"https":    "https://h.test/a",
+	} {
+		t.Run(name+" is allowed", func(t *testing.T) {
+			assert.Empty(t, gitlink{path: "a", url: url}.fault("https://h.test/top"))
+		})
 	}
 }
 
@@ -65,12 +79,14 @@ func FuzzSubmoduleURL(f *testing.F) {
 	f.Add("git@h.test:a")
 	f.Fuzz(func(t *testing.T, url string) {
 		for _, parent := range []string{"https://h.test/a/b.git", "git@h.test:a/b"} {
-			if resolved := url; (gitlink{path: "a", url: url}).fault(parent) == "" {
-				if isRelative(url) {
-					resolved = resolveURL(parent, url)
-				}
-				assert.False(t, isPath(resolved) || isLocal(resolved) || resolved[0] == '-', resolved)
+			if (gitlink{path: "a", url: url}).fault(parent) != "" {
+				continue
 			}
+			resolved := url
+			if isRelative(url) {
+				resolved = resolveURL(parent, url)
+			}
+			assert.False(t, isPath(resolved) || isLocal(resolved) || resolved[0] == '-', resolved)
 		}
 	})
 }
@@ -80,9 +96,11 @@ func FuzzTreeListing(f *testing.F) {
 	f.Add("160000 commit", false)
 	f.Fuzz(func(t *testing.T, path string, isSubmodule bool) {
 		id := strings.Repeat("a", 40)
-		record, want := "100644 blob "+id+"      12\t"+path, []gitlink(nil)
+		record := "100644 blob " + id + "      12\t" + path
+		var want []gitlink
 		if isSubmodule {
-			record, want = "160000 commit "+id+"       -\t"+path, []gitlink{{path: path, commit: id}}
+			record = "160000 commit " + id + "       -\t" + path
+			want = []gitlink{{path: path, commit: id}}
 		}
 		var tree treeListing
 		if err := tree.add(record); err != nil {

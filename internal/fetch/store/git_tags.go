@@ -15,8 +15,8 @@ import (
 
 const (
 	tagListTimeout = time.Minute
-	// maxTagList is in bytes, and holds about 400,000 lines.
-	maxTagList = 32 << 20
+	// maxTagListBytes is enough for about 400,000 lines.
+	maxTagListBytes = 32 << 20
 )
 
 // A TagList is what a repository says about its tags.
@@ -44,7 +44,8 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 		text, err := lsRemote(ctx, remote)
 		if err == nil {
 			return ParseTags(text), nil
-		} else if !command.Failed(err) {
+		}
+		if !command.Failed(err) {
 			return TagList{}, err
 		}
 		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
@@ -52,22 +53,28 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 	return TagList{}, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
 }
 
+// lsRemote returns the output of "git ls-remote --tags" for one remote.
 func lsRemote(ctx context.Context, remote string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, tagListTimeout)
 	defer cancel()
+	redacted := message.RedactURL(remote)
 	var text strings.Builder
-	err := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote).Scan(ctx, '\n', func(line string) error {
-		if text.WriteString(line + "\n"); text.Len() > maxTagList {
-			return srctree.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", message.RedactURL(remote), maxTagList>>20))
+	listTags := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote)
+	err := listTags.Scan(ctx, '\n', func(line string) error {
+		text.WriteString(line + "\n")
+		if text.Len() > maxTagListBytes {
+			return srctree.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", redacted, maxTagListBytes>>20))
 		}
 		return nil
 	})
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		err = &command.Failure{Output: "it gives no answer within a minute"}
-	case command.Failed(err) && message.RedactURL(remote) != remote:
+	case command.Failed(err) && redacted != remote:
 		// Git may quote any piece of a URL that it cannot read.
-		err = &command.Failure{Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query"}
+		err = &command.Failure{
+			Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query",
+		}
 	}
 	return text.String(), err
 }
@@ -83,19 +90,22 @@ func ParseTags(text string) TagList {
 		if !isObjectID(id) || !isTagName(name) {
 			continue
 		}
-		if own := list.Commits[name]; annotated && own != "" {
-			list.Peeled[own] = id
+		if tagID := list.Commits[name]; annotated && tagID != "" {
+			list.Peeled[tagID] = id
 		}
 		list.Commits[name] = id
 	}
 	return list
 }
 
+// isObjectID reports whether id is a whole SHA-1 or SHA-256, in lower case.
 func isObjectID(id string) bool {
-	return (len(id) == 40 || len(id) == 64) && strings.Trim(id, "0123456789abcdef") == ""
+	hasLength := len(id) == 40 || len(id) == 64
+	return hasLength && strings.Trim(id, "0123456789abcdef") == ""
 }
 
+// isTagName reports whether a name is safe to pass to git as a tag: it is no option, range or pattern.
 func isTagName(name string) bool {
-	return name != "" && name[0] != '-' && !strings.Contains(name, "..") &&
-		!strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r == 0x7f || strings.ContainsRune(`~^:?*[\`, r) })
+	isForbidden := func(r rune) bool { return r <= ' ' || r == 0x7f || strings.ContainsRune(`~^:?*[\`, r) }
+	return name != "" && name[0] != '-' && !strings.Contains(name, "..") && !strings.ContainsFunc(name, isForbidden)
 }

@@ -32,7 +32,12 @@ func TestListTagsKeepsSecrets(t *testing.T) {
 	server := httptest.NewServer(http.NotFoundHandler())
 	defer server.Close()
 	host := strings.TrimPrefix(server.URL, "http://")
-	_, err := ListTags(t.Context(), "http://me:hunter2@"+host+"/a", "http://hunter2@"+host+"/b", server.URL+"/c?token=hunter2")
+	remotes := []string{
+		"http://me:hunter2@" + host + "/a",
+		"http://hunter2@" + host + "/b",
+		server.URL + "/c?token=hunter2",
+	}
+	_, err := ListTags(t.Context(), remotes...)
 	require.ErrorContains(t, err, "nor of "+server.URL+"/b:")
 	assert.NotContains(t, err.Error(), "hunter2")
 
@@ -58,7 +63,8 @@ func FuzzParseTags(f *testing.F) {
 	id := strings.Repeat("a", 40)
 	f.Add(id + "\trefs/tags/v1\n" + strings.Repeat("b", 40) + "\trefs/tags/v1^{}\r\n" + id + "\trefs/tags/-x\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		list, printed := ParseTags(text), ""
+		list := ParseTags(text)
+		printed := ""
 		for name, commit := range list.Commits {
 			assert.Regexp(t, `^[^-\x00- ][^\x00- :]*$`, name)
 			assert.Contains(t, text, commit+"\trefs/tags/"+name)
@@ -72,7 +78,7 @@ func TestATagListThatIsTooLong(t *testing.T) {
 	repo := testhost.NewRepo(t, t.TempDir())
 	commit := repo.Commit(testhost.Tree{"a": "a"})
 	var refs strings.Builder
-	for i := range maxTagList >> 12 {
+	for i := range maxTagListBytes >> 12 {
 		fmt.Fprintf(&refs, "%s refs/tags/%04096d\n", commit, i)
 	}
 	testhost.Tree{".git/packed-refs": refs.String()}.Write(t, repo.Dir)

@@ -22,17 +22,23 @@ import (
 // ErrNotFound reports that the server says that a file does not exist.
 var ErrNotFound = errors.New("there is no such file")
 
-// Patience says how long a client waits.
+// Patience holds a client's retries and timeouts.
 type Patience struct {
+	// Retries is the number of attempts after the first.
 	Retries int
-	// FirstWait doubles with each retry, unless the server asks for a time.
+	// FirstWait doubles with each retry, unless the server asks for a time. No wait is longer than LongestWait.
 	FirstWait, LongestWait time.Duration
 	// Stall is the longest silence on a connection.
 	Stall time.Duration
 }
 
 // DefaultPatience gives up on a dead server in about four seconds.
-var DefaultPatience = Patience{Retries: 4, FirstWait: 250 * time.Millisecond, LongestWait: 2 * time.Minute, Stall: time.Minute}
+var DefaultPatience = Patience{
+	Retries:     4,
+	FirstWait:   250 * time.Millisecond,
+	LongestWait: 2 * time.Minute,
+	Stall:       time.Minute,
+}
 
 // A Client reads URLs.
 type Client struct{ http *retryablehttp.Client }
@@ -50,7 +56,7 @@ func NewClient(patience Patience) *Client {
 			if err != nil {
 				return nil, err
 			}
-			return watchedConn{connection, patience.Stall}, nil
+			return idleTimeoutConn{connection, patience.Stall}, nil
 		},
 	}
 	return &Client{&retryablehttp.Client{
@@ -66,36 +72,37 @@ func NewClient(patience Patience) *Client {
 	}}
 }
 
-// A watchedConn fails a read that gets nothing for too long. A limit on the
+// An idleTimeoutConn fails a read that gets nothing for too long. A limit on the
 // whole request would instead cut a large download that is making progress.
-type watchedConn struct {
+type idleTimeoutConn struct {
 	net.Conn
 	stall time.Duration
 }
 
-func (c watchedConn) Read(buffer []byte) (int, error) {
+func (c idleTimeoutConn) Read(buffer []byte) (int, error) {
 	if err := c.SetReadDeadline(time.Now().Add(c.stall)); err != nil {
 		return 0, err
 	}
 	return c.Conn.Read(buffer)
 }
 
-var errRedirects = errors.New("there are more than 20 redirects")
+var errTooManyRedirects = errors.New("there are more than 20 redirects")
 
 func checkRedirect(request *http.Request, via []*http.Request) error {
-	// The last URL may be signed, and is not the next host's business.
+	// The previous URL may be signed, so the next host must not see it.
 	request.Header.Del("Referer")
 	if len(via) > 20 {
-		return errRedirects
+		return errTooManyRedirects
 	}
 	return nil
 }
 
+// shouldRetry reports whether another attempt may succeed.
 func shouldRetry(ctx context.Context, response *http.Response, err error) (bool, error) {
-	var local *os.PathError
-	var name *net.DNSError
-	var excess srctree.Excess
-	if errors.As(err, &local) || errors.As(err, &excess) || errors.Is(err, errRedirects) || errors.As(err, &name) && name.IsNotFound {
+	var dnsErr *net.DNSError
+	isUnknownHost := errors.As(err, &dnsErr) && dnsErr.IsNotFound
+	isDiskError := errors.As(err, new(*os.PathError))
+	if isUnknownHost || isDiskError || errors.As(err, new(srctree.Excess)) || errors.Is(err, errTooManyRedirects) {
 		return false, nil
 	}
 	if err == nil && response.StatusCode == http.StatusRequestTimeout {
@@ -104,8 +111,9 @@ func shouldRetry(ctx context.Context, response *http.Response, err error) (bool,
 	return retryablehttp.DefaultRetryPolicy(ctx, response, err)
 }
 
-// Get gives a URL's content to read, again from the start after each failure
-// that may pass. Its errors hold no URL, since that of a redirect may be signed.
+// Get calls read with a URL's content and its size, which is negative if it is not known.
+// After a transient failure it calls read again, with the content from the start.
+// Its errors hold no URL, since that of a redirect may be signed.
 func (c *Client) Get(ctx context.Context, location string, read func(body io.Reader, size int64) error) error {
 	parsed, err := url.Parse(location)
 	if err != nil {
@@ -126,17 +134,17 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 		return read(response.Body, response.ContentLength)
 	})
 	response, err := c.http.Do(request)
-	var withURL *url.Error
+	var urlErr *url.Error
 	status := ""
 	if response != nil {
 		defer response.Body.Close()
-		// The server's own words for the code may be any text.
+		// The server's own status line is not used, since it may hold any text.
 		status = strings.TrimSpace(fmt.Sprint(response.StatusCode, " ", http.StatusText(response.StatusCode)))
 	}
 	switch {
-	case errors.As(err, &withURL):
-		// That of a malformed redirect quotes it.
-		return errors.New(message.Redact(withURL.Err.Error()))
+	case errors.As(err, &urlErr):
+		// Even the inner error quotes the URL of a malformed redirect.
+		return errors.New(message.Redact(urlErr.Err.Error()))
 	case err != nil:
 		return err
 	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:
@@ -149,6 +157,7 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	return nil
 }
 
+// getFile is [Client.Get] for a file: URL.
 func getFile(name string, read func(io.Reader, int64) error) error {
 	info, err := os.Stat(name)
 	switch {

@@ -17,6 +17,7 @@ type netrcTransport struct {
 	logins *netrc.Netrc
 }
 
+// withNetrc adds logins from the file that NETRC names, or else from .netrc or _netrc in the home folder.
 func withNetrc(next http.RoundTripper) http.RoundTripper {
 	files := []string{os.Getenv("NETRC")}
 	if home, err := os.UserHomeDir(); err == nil && files[0] == "" {
@@ -30,7 +31,7 @@ func withNetrc(next http.RoundTripper) http.RoundTripper {
 	return next
 }
 
-// parseNetrc finds no login in a file that it cannot read. The library panics on one that is cut short.
+// parseNetrc returns no logins for a malformed file. The library panics on one that is cut short.
 func parseNetrc(data []byte) (logins *netrc.Netrc) {
 	defer func() {
 		if recover() != nil || logins == nil {
@@ -42,16 +43,18 @@ func parseNetrc(data []byte) (logins *netrc.Netrc) {
 	return logins
 }
 
+// RoundTrip implements [http.RoundTripper]. A redirect does not take a login to another port, or out of TLS.
 func (t netrcTransport) RoundTrip(request *http.Request) (*http.Response, error) {
 	first := request
 	for first.Response != nil {
 		first = first.Response.Request
 	}
-	from, to := first.URL, request.URL
-	// A redirect does not take a login to another port, or out of TLS.
-	strays := from.Scheme == to.Scheme && from.Hostname() == to.Hostname() && from.Port() != to.Port() ||
-		from.Scheme == "https" && to.Scheme != "https"
-	if machine := t.logins.Machine(to.Hostname()); machine != nil && !machine.IsDefault && !strays {
+	from := first.URL
+	to := request.URL
+	changesPort := from.Scheme == to.Scheme && from.Hostname() == to.Hostname() && from.Port() != to.Port()
+	leavesTLS := from.Scheme == "https" && to.Scheme != "https"
+	machine := t.logins.Machine(to.Hostname())
+	if machine != nil && !machine.IsDefault && !changesPort && !leavesTLS {
 		request = request.Clone(request.Context())
 		request.SetBasicAuth(machine.Get("login"), machine.Get("password"))
 	}

@@ -11,11 +11,11 @@ import (
 	"github.com/vbauerster/mpb/v8/decor"
 )
 
-// A Display is safe for concurrent use.
+// A Display shows lines of progress and, on a terminal, a bar for each download. It is safe for concurrent use.
 type Display struct {
 	mutex sync.Mutex
 	out   io.Writer
-	bars  *mpb.Progress // nil away from a terminal
+	bars  *mpb.Progress // nil unless the output is a terminal
 }
 
 // NewDisplay starts a display. Nothing else may write to out until Close.
@@ -41,8 +41,8 @@ func (d *Display) Printf(format string, args ...any) {
 	fmt.Fprintf(d.out, format+"\n", args...)
 }
 
-// Track returns a reader that shows how much of body has been read, and a
-// function that ends the showing. A size that is not known is negative.
+// Track returns a reader that shows how much of body has been read, and a function
+// that the caller must call to remove the bar. A size that is not known is negative.
 func (d *Display) Track(name string, size int64, body io.Reader) (io.Reader, func()) {
 	if d.bars == nil {
 		return body, func() {}
