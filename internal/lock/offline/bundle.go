@@ -25,17 +25,19 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// CheckBundle refuses the trees that Bazel could not find in a folder, since it looks by hash.
+// CheckBundle reports an error for each archive that Bazel could not find in a bundle, since it looks by hash.
 func CheckBundle(trees []*plan.Tree, diagnostics *resolver.Diagnostics) {
 	for _, tree := range trees {
 		if tree.Archive != nil && !tree.Archive.BazelChecksHash() {
-			diagnostics.Errorf(tree.Package.Pos, tree.Package.Name, "Bazel takes an archive from a folder only by its hash, and has none for this one; run `lockstep lock` first")
+			diagnostics.Errorf(tree.Package.Pos, tree.Package.Name,
+				"Bazel takes an archive from a folder only by its hash, and has none for this one; run `lockstep lock` first")
 		}
 	}
 }
 
-// A bundle is a folder that is being made.
+// A bundle is the folder that [WriteBundle] is making.
 type bundle struct {
+	// stage is where the content is put together, before it moves into place.
 	stage string
 	// archives maps each path below archives/ to the SHA-256 of its file.
 	archives map[string]string
@@ -46,25 +48,31 @@ type bundle struct {
 }
 
 func newBundle(stage string) bundle {
-	return bundle{stage, map[string]string{}, map[resolver.Hash]string{}, map[string]string{}}
+	return bundle{
+		stage:    stage,
+		archives: map[string]string{},
+		byHash:   map[resolver.Hash]string{},
+		remotes:  map[string]string{},
+	}
 }
 
-// WriteBundle makes dir hold the fetched sources. It replaces what an earlier run put there.
+// WriteBundle makes dir hold the fetched sources, and the settings that point the builds at them.
+// It replaces what an earlier run put there, and fails rather than replace anything else.
 func WriteBundle(ctx context.Context, dir string, project workspace.Disk, fetched []fetch.Fetched) error {
-	if err := checkFolder(dir, fetched); err != nil {
+	if err := checkBundlePath(dir, fetched); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	defer os.Remove(dir) // only if it stays empty
-	stage, err := os.MkdirTemp(dir, ".lockstep-")
+	scratch, err := os.MkdirTemp(dir, ".lockstep-")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(stage)
+	defer os.RemoveAll(scratch)
 
-	b := newBundle(filepath.Join(stage, "new"))
+	b := newBundle(filepath.Join(scratch, "new"))
 	for _, name := range []string{"archives", "git"} {
 		if err := os.MkdirAll(filepath.Join(b.stage, name), 0o777); err != nil {
 			return err
@@ -78,14 +86,14 @@ func WriteBundle(ctx context.Context, dir string, project workspace.Disk, fetche
 			return err
 		}
 	}
-	return swap(b.stage, dir, stage)
+	return replaceEntries(b.stage, dir, scratch)
 }
 
-// checkFolder refuses a path that the builds' settings cannot hold.
-func checkFolder(dir string, fetched []fetch.Fetched) error {
+// checkBundlePath refuses a path that the builds' settings cannot hold.
+func checkBundlePath(dir string, fetched []fetch.Fetched) error {
 	forbidden := "\"';\\\r\n"
 	if slices.ContainsFunc(fetched, func(f fetch.Fetched) bool { return f.Git != nil }) {
-		// CMake has git's settings in a list, and git ends the name of one at its first "=".
+		// CMake holds git's settings in a list, where brackets are special. Git ends a setting's name at its first "=".
 		forbidden += "=[]"
 	}
 	if at := strings.IndexAny(filepath.ToSlash(dir), forbidden); at >= 0 {
@@ -94,15 +102,16 @@ func checkFolder(dir string, fetched []fetch.Fetched) error {
 	return nil
 }
 
-// swap moves each entry of from into dir, and those that it replaces into trash.
-func swap(from, dir, trash string) error {
+// replaceEntries moves each entry of from into dir, and those that it replaces into trash.
+// It replaces nothing unless dir holds an earlier bundle.
+func replaceEntries(from, dir, trash string) error {
 	entries, err := os.ReadDir(from)
 	if err != nil {
 		return err
 	}
-	ours := output.OpenFolder(os.DirFS(dir), ".").HasHeader(initFile)
+	isBundle := output.OpenFolder(os.DirFS(dir), ".").HasHeader(initFile)
 	for _, entry := range entries {
-		if _, err := os.Lstat(filepath.Join(dir, entry.Name())); err == nil && !ours {
+		if _, err := os.Lstat(filepath.Join(dir, entry.Name())); err == nil && !isBundle {
 			return fmt.Errorf("%s has a %q that lockstep did not write; choose an empty folder", dir, entry.Name())
 		}
 	}

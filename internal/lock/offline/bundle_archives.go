@@ -17,31 +17,44 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
+// addArchives copies each archive to where a mirror would serve it, and to where Bazel looks for it.
+// Those are usually one path.
 func (b bundle) addArchives(fetched []fetch.Fetched) error {
 	for _, f := range fetched {
 		if f.Archive == nil {
 			continue
 		}
-		file := f.Cached.File
-		name := mirrorPath(f.Source.URL)
+		forMirror := mirrorPath(f.Source.URL)
+		name, err := b.addArchive(forMirror, f.Cached.File)
+		if err != nil {
+			return err
+		}
+		b.byHash[f.Archive.Hash] = "archives/" + name
+
 		// Bazel looks for the last part of its first URL, escapes and all.
-		first, _, _ := strings.Cut(f.Archive.URLs[0], "?")
-		for i, name := range []string{name, path.Dir(name) + "/" + path.Base(first)} {
-			if !isPortable(name) || !b.isFree(name, file) {
-				name = "by-hash/" + file.SHA256 + "/" + path.Base(name)
-			}
-			if !isPortable(name) {
-				name = "by-hash/" + file.SHA256 + "/download"
-			}
-			if err := b.addArchive(name, file); err != nil {
-				return err
-			}
-			if i == 0 {
-				b.byHash[f.Archive.Hash] = "archives/" + name
-			}
+		firstURL, _, _ := strings.Cut(f.Archive.URLs[0], "?")
+		if _, err := b.addArchive(path.Dir(forMirror)+"/"+path.Base(firstURL), f.Cached.File); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// addArchive puts a file below archives/, and returns its path there.
+// That is name if it can be used, and otherwise one below by-hash/.
+func (b bundle) addArchive(name string, file store.File) (string, error) {
+	if !isPortable(name) || !b.isFree(name, file) {
+		name = "by-hash/" + file.SHA256 + "/" + path.Base(name)
+	}
+	if !isPortable(name) {
+		name = "by-hash/" + file.SHA256 + "/download"
+	}
+	if b.archives[name] != "" {
+		return name, nil
+	}
+	b.archives[name] = file.SHA256
+	// A link would let a change to the bundle reach the cache.
+	return name, copyFile(file.Path, filepath.Join(b.stage, "archives", name))
 }
 
 // mirrorPath returns "host/path" for a URL, as a static server would look it up.
@@ -51,19 +64,24 @@ func mirrorPath(location string) string {
 		return "other/download"
 	}
 	host := path.Base(path.Clean("/" + strings.ReplaceAll(parsed.Host, ":", "_")))
-	return path.Join(cmp.Or(strings.Trim(host, "/"), "file"), path.Clean("/"+cmp.Or(strings.Trim(parsed.Path, "/"), "download")))
+	file := path.Clean("/" + cmp.Or(strings.Trim(parsed.Path, "/"), "download"))
+	return path.Join(cmp.Or(strings.Trim(host, "/"), "file"), file)
 }
 
-// isPortable reports whether a path stays in its folder, and whether file systems and the builds' settings can hold it.
+// isPortable reports whether a path stays in its folder, and whether
+// file systems and the builds' settings can hold it.
 func isPortable(name string) bool {
-	const maxPart, maxPath = 255, 1024
-	return fs.ValidPath(name) && len(name) <= maxPath && !strings.Contains(name, here) &&
+	const (
+		maxPart = 255
+		maxPath = 1024
+	)
+	return fs.ValidPath(name) && len(name) <= maxPath && !strings.Contains(name, bundlePlaceholder) &&
 		!strings.ContainsFunc(name, func(r rune) bool { return unicode.IsControl(r) || r == '\\' }) &&
 		!slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool { return len(part) > maxPart })
 }
 
-// isFree reports whether a path can hold a file. URLs may differ in their query
-// alone, and one may be a folder of another.
+// isFree reports whether a path is unused, or holds this file already. Two URLs can want one
+// path if they differ in their query alone, and one URL's file can be another's folder.
 func (b bundle) isFree(name string, file store.File) bool {
 	if sum, taken := b.archives[name]; taken {
 		return sum == file.SHA256
@@ -72,17 +90,12 @@ func (b bundle) isFree(name string, file store.File) bool {
 	return errors.Is(err, os.ErrNotExist)
 }
 
-// addArchive copies, and does not link, so that a change to the bundle cannot reach the cache.
-func (b bundle) addArchive(name string, file store.File) error {
-	if b.archives[name] != "" {
-		return nil
-	}
-	b.archives[name] = file.SHA256
-	target := filepath.Join(b.stage, "archives", name)
+// copyFile copies a file, and creates the folders above the target.
+func copyFile(source, target string) error {
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return err
 	}
-	in, err := os.Open(file.Path)
+	in, err := os.Open(source)
 	if err != nil {
 		return err
 	}

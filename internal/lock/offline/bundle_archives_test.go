@@ -18,7 +18,10 @@ import (
 
 // Whatever the URL, the archive is below archives/, and each line of the bazelrc is one --distdir.
 func FuzzArchiveNames(f *testing.F) {
-	for _, rest := range []string{"a b/é.zip", "a/..", "%2e%2e/%2e%2e/x", "a%0Acommon%20--x/b.zip", "%00", "..%5C..%5Cx", here + "/a", strings.Repeat("a", 300)} {
+	for _, rest := range []string{
+		"a b/é.zip", "a/..", "%2e%2e/%2e%2e/x", "a%0Acommon%20--x/b.zip", "%00", "..%5C..%5Cx",
+		bundlePlaceholder + "/a", strings.Repeat("a", 300),
+	} {
 		f.Add("https://h.test/" + rest)
 	}
 	file := store.File{Path: filepath.Join(f.TempDir(), "file"), SHA256: "00"}
@@ -32,6 +35,7 @@ func FuzzArchiveNames(f *testing.F) {
 			assert.Regexp(t, `^stage/archives/[^\\]+$`, name)
 		}
 		assert.FileExists(t, filepath.Join(b.stage, b.byHash[resolver.Hash{}]))
-		assert.Regexp(t, `^(common "--distdir=/offline/archives([^"\\\r\n]|\\")*"\n)+$`, b.settings("/offline", "/project")["bazelrc"])
+		bazelrc := b.settings("/offline", "/project")["bazelrc"]
+		assert.Regexp(t, `^(common "--distdir=/offline/archives([^"\\\r\n]|\\")*"\n)+$`, bazelrc)
 	})
 }

@@ -16,30 +16,34 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
+// addRepositories copies each commit, submodules included, from the cache into its URL's bare repository.
 func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) error {
 	var modules []store.Module
 	for _, f := range fetched {
 		modules = append(modules, f.Cached.Modules...)
 	}
-	// Whole histories go first, since a shallow commit would cut one that came later.
-	slices.SortStableFunc(modules, func(a, b store.Module) int { return cmp.Compare(isShallow(a), isShallow(b)) })
+	slices.SortStableFunc(modules, func(a, b store.Module) int { return cmp.Compare(fetchOrder(a), fetchOrder(b)) })
 	b.nameRepositories(modules)
 
 	for _, module := range modules {
 		dir := filepath.Join(b.stage, b.remotes[module.Origin])
+		gitDir := "--git-dir=" + dir
 		branch := "refs/heads/lockstep-" + module.ID
-		fetchFromCache := []string{"--git-dir=" + dir, "-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir}
+		fetchFromCache := []string{
+			gitDir, "-c", "gc.auto=0", "-c", "maintenance.auto=false",
+			"fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir,
+		}
 		steps := [][]string{
 			{"init", "--quiet", "--bare", "--template=", dir},
 			slices.Concat(fetchFromCache, []string{store.Branch + ":" + branch}),
-			{"--git-dir=" + dir, "symbolic-ref", "HEAD", branch},
+			{gitDir, "symbolic-ref", "HEAD", branch},
 		}
 		if module.IsTagID() {
 			// The builds ask for the tag's object itself.
 			steps = append(steps, slices.Concat(fetchFromCache, []string{module.Ref + ":refs/tags/lockstep-" + module.Ref}))
 		} else if module.Ref != module.ID {
-			// With no lock the builds ask for the ref, which a tag of its name answers.
-			steps = append(steps, []string{"--git-dir=" + dir, "update-ref", "refs/tags/" + module.Ref, module.ID})
+			// With no lock the builds ask for the ref by name, so a tag of that name must exist.
+			steps = append(steps, []string{gitDir, "update-ref", "refs/tags/" + module.Ref, module.ID})
 		}
 		for _, args := range steps {
 			if _, err := command.Git(ctx, b.stage, args...); err != nil {
@@ -54,22 +58,25 @@ func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) er
 	return nil
 }
 
-func isShallow(module store.Module) int {
+// fetchOrder puts whole histories before shallow commits, since a shallow commit would cut a history that came later.
+func fetchOrder(module store.Module) int {
 	if _, err := os.Stat(filepath.Join(module.Dir, "shallow")); err == nil {
 		return 1
 	}
 	return 0
 }
 
-var oddInName = regexp.MustCompile(`[^\w.-]`)
+// unsafeInName matches the characters that are replaced in the name of a repository's folder.
+var unsafeInName = regexp.MustCompile(`[^\w.-]`)
 
 // nameRepositories gives each URL its repository. Modules that share any URL,
 // as through one mirror, must share a repository.
 func (b bundle) nameRepositories(modules []store.Module) {
 	for _, module := range modules {
-		base := oddInName.ReplaceAllString(strings.TrimSuffix(path.Base(module.Origin), ".git"), "_")
+		base := unsafeInName.ReplaceAllString(strings.TrimSuffix(path.Base(module.Origin), ".git"), "_")
 		name := "git/" + base + "-" + srctree.SHA256([]byte(module.Origin))[:8] + ".git"
 		for _, url := range append([]string{module.Origin}, module.Remotes...) {
+			// If this URL has a repository already, all the URLs that share it move to the new one.
 			for other, old := range b.remotes {
 				if old == b.remotes[url] && other != url {
 					b.remotes[other] = name

@@ -13,12 +13,14 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
+// initFile is the script that a user gives to "cmake -C". It also marks a folder as a bundle.
 const initFile = "init.cmake"
 
-// here stands for the bundle's path in the templates.
-const here = "@LOCKSTEP_OFFLINE@"
+// bundlePlaceholder stands for the bundle's path in the templates.
+const bundlePlaceholder = "@LOCKSTEP_OFFLINE@"
 
-const relocate = `# Neither Bazel's nor git's settings can name their own folder.
+// relocateScript fills in the templates again, for the folder that it is in.
+const relocateScript = `# Neither Bazel's nor git's settings can name their own folder.
 # After moving this one, run: cmake -P relocate.cmake
 
 foreach(name IN ITEMS bazelrc gitconfig)
@@ -32,72 +34,79 @@ endforeach()
 func (b bundle) settings(dir string, project workspace.Disk) map[string]string {
 	files := map[string]string{
 		initFile:         b.initCMake(),
-		"relocate.cmake": relocate,
+		"relocate.cmake": relocateScript,
 		"bazelrc.in":     b.bazelrc(project.Name(dir)),
 		"gitconfig.in":   b.gitconfig(),
 	}
 	for _, name := range []string{"bazelrc", "gitconfig"} {
-		files[name] = strings.ReplaceAll(files[name+".in"], here, filepath.ToSlash(dir))
+		files[name] = strings.ReplaceAll(files[name+".in"], bundlePlaceholder, filepath.ToSlash(dir))
 	}
 	return files
 }
 
-// quote is the quoting of both a bazelrc and a git configuration.
-func quote(text string) string {
+// quoteSetting quotes a value for a bazelrc or a git configuration, which have the same rules.
+func quoteSetting(text string) string {
 	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
 }
 
-// bazelrc has one --distdir for each folder, since Bazel does not look below one.
+// bazelrc returns the template of Bazel's settings. It has one --distdir for each folder, since Bazel
+// does not look below one. fromProject is the bundle's path, which is relative if it is in the project.
 func (b bundle) bazelrc(fromProject string) string {
 	dirs := map[string]bool{}
 	for name := range b.archives {
 		dirs[path.Dir(name)] = true
 	}
-	roots := []string{here}
+	roots := []string{bundlePlaceholder}
 	if filepath.IsLocal(fromProject) {
 		roots = append(roots, fromProject) // this one moves with the project
 	}
 	var text strings.Builder
 	for _, root := range roots {
 		for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-			fmt.Fprintf(&text, "common %s\n", quote("--distdir="+path.Join(root, "archives", dir)))
+			fmt.Fprintf(&text, "common %s\n", quoteSetting("--distdir="+path.Join(root, "archives", dir)))
 		}
 	}
 	if len(b.remotes) > 0 {
 		// Bazel 8 hides GIT_CONFIG_COUNT from git, so the settings are in a file.
-		fmt.Fprintf(&text, "common %s\n", quote("--repo_env=GIT_CONFIG_GLOBAL="+here+"/gitconfig"))
+		fmt.Fprintf(&text, "common %s\n", quoteSetting("--repo_env=GIT_CONFIG_GLOBAL="+bundlePlaceholder+"/gitconfig"))
 	}
 	return text.String()
 }
 
+// gitconfig returns the template of git's settings, which redirect each URL to its repository in the bundle.
 func (b bundle) gitconfig() string {
 	var text strings.Builder
 	text.WriteString("[include]\n\tpath = ~/.gitconfig\n[protocol \"file\"]\n\tallow = always\n")
 	for _, url := range slices.Sorted(maps.Keys(b.remotes)) {
-		repository := quote(here + "/" + b.remotes[url])
-		fmt.Fprintf(&text, "[url %s]\n\tinsteadOf = %s\n[safe]\n\tdirectory = %[1]s\n", repository, quote(url))
+		repository := quoteSetting(bundlePlaceholder + "/" + b.remotes[url])
+		fmt.Fprintf(&text, "[url %s]\n\tinsteadOf = %s\n[safe]\n\tdirectory = %[1]s\n", repository, quoteSetting(url))
 	}
 	return text.String()
 }
 
-// initCMake sets the variables that archive.cmake and git.cmake read.
+// initCMake returns the text of initFile, which sets the variables that archive.cmake and git.cmake read.
 func (b bundle) initCMake() string {
-	inBundle := func(text string) string {
-		return strings.ReplaceAll(cmaketext.Quote(text), strings.Trim(cmaketext.Quote(here), `"`), "${CMAKE_CURRENT_LIST_DIR}")
+	// quote returns a CMake string in which the placeholder has become the script's own folder.
+	quote := func(text string) string {
+		placeholder := strings.Trim(cmaketext.Quote(bundlePlaceholder), `"`)
+		return strings.ReplaceAll(cmaketext.Quote(text), placeholder, "${CMAKE_CURRENT_LIST_DIR}")
 	}
 	var lines []string
 	for hash, name := range b.byHash {
-		lines = append(lines, fmt.Sprintf("set(LOCKSTEP_OFFLINE_%s_%s\n  %s CACHE INTERNAL \"\")\n", hash.Algorithm, hash.Hex, inBundle(here+"/"+name)))
+		lines = append(lines, fmt.Sprintf("set(LOCKSTEP_OFFLINE_%s_%s\n  %s CACHE INTERNAL \"\")\n",
+			hash.Algorithm, hash.Hex, quote(bundlePlaceholder+"/"+name)))
 	}
 	slices.Sort(lines)
+
+	const endOfList = "  CACHE INTERNAL \"\")\n"
 	lines = append(lines, "set(LOCKSTEP_OFFLINE_REPOSITORIES\n")
 	for _, name := range slices.Compact(slices.Sorted(maps.Values(b.remotes))) {
-		lines = append(lines, "  "+inBundle(here+"/"+name)+"\n")
+		lines = append(lines, "  "+quote(bundlePlaceholder+"/"+name)+"\n")
 	}
-	lines = append(lines, "  CACHE INTERNAL \"\")\n", "set(LOCKSTEP_OFFLINE_GIT\n  \"protocol.file.allow=always\"\n")
+	lines = append(lines, endOfList, "set(LOCKSTEP_OFFLINE_GIT\n  \"protocol.file.allow=always\"\n")
 	for _, url := range slices.Sorted(maps.Keys(b.remotes)) {
-		setting := plan.InsteadOf(strings.ReplaceAll(url, ";", `\;`), here+"/"+b.remotes[url])
-		lines = append(lines, "  "+inBundle(setting)+"\n")
+		setting := plan.InsteadOf(strings.ReplaceAll(url, ";", `\;`), bundlePlaceholder+"/"+b.remotes[url])
+		lines = append(lines, "  "+quote(setting)+"\n")
 	}
-	return strings.Join(lines, "") + "  CACHE INTERNAL \"\")\n"
+	return strings.Join(lines, "") + endOfList
 }

@@ -19,20 +19,22 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// CPMUtilMarker is the file without which later copies of CPMUtil download a tree again.
-const CPMUtilMarker = ".cpm_patch_key"
+// patchKeyFile holds a tree's patchKey. Without it, newer versions of CPMUtil download the tree again.
+const patchKeyFile = ".cpm_patch_key"
 
-// stampFile names the source of a tree that Fill made. CPMUtil's key may stay the same when the source changes.
+// stampFile names the source of a tree that [FillCPMUtilCache] made.
+// It is needed since CPMUtil's key may stay the same when the source changes.
 const stampFile = ".lockstep-source"
 
-// IsCPMUtilLitter reports whether CPMUtil, or the patch program as upstream runs it, leaves a file behind.
-func IsCPMUtilLitter(name string) bool {
-	return name == CPMUtilMarker || path.Ext(name) == ".orig" || path.Ext(name) == ".rej"
+// IsCPMUtilLeftover reports whether CPMUtil, or the patch program as upstream runs it, leaves a file behind.
+func IsCPMUtilLeftover(name string) bool {
+	return name == patchKeyFile || path.Ext(name) == ".orig" || path.Ext(name) == ".rej"
 }
 
 // CPMUtilCacheDir returns a tree's folder in a cache, or "" if CPMUtil gives it none that is inside the cache.
 func CPMUtilCacheDir(cache string, tree *plan.Tree) string {
-	name, key := strings.ToLower(tree.Package.CMakeName), tree.Source.CacheKey
+	name := strings.ToLower(tree.Package.CMakeName)
+	key := tree.Source.CacheKey
 	if !filepath.IsLocal(name) || !filepath.IsLocal(key) || filepath.Clean(name) == "." || filepath.Clean(key) == "." {
 		return ""
 	}
@@ -40,13 +42,15 @@ func CPMUtilCacheDir(cache string, tree *plan.Tree) string {
 }
 
 // FillCPMUtilCache puts the patched tree of each cpmfile.json entry in a cache.
+// It replaces a folder only if the marker files in it show that its patches or its source have changed.
 func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched, diagnostics *resolver.Diagnostics) {
 	var trees []*plan.Tree
 	var sources []fetch.Source
 	owners := map[string]*plan.Tree{}
 	for _, f := range fetched {
 		dir := CPMUtilCacheDir(cache, f.Tree)
-		switch owner := owners[dir]; {
+		owner := owners[dir]
+		switch {
 		case f.Package.Lookup.Tool != resolver.CPMUtil || isForAnotherMachine(f.Tree):
 		case dir == "":
 			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil's cache has no folder for the entry; give it a \"version\"")
@@ -54,27 +58,34 @@ func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched
 			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil gives the entry the same folder as %s, which gets it", owner)
 		default:
 			owners[dir] = f.Tree
-			trees, sources = append(trees, f.Tree), append(sources, f.Cached)
+			trees = append(trees, f.Tree)
+			sources = append(sources, f.Cached)
 		}
 	}
 	fetch.Each(ctx, trees, diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
 		dir := CPMUtilCacheDir(cache, tree)
-		marker, err := os.ReadFile(filepath.Join(dir, CPMUtilMarker))
+		key, err := os.ReadFile(filepath.Join(dir, patchKeyFile))
 		if entries, _ := os.ReadDir(dir); err != nil && len(entries) > 0 {
 			// CPMUtil's users edit these trees to make patches.
-			diagnostics.Warnf(tree.Package.Pos, tree.String(), "%s is there already, and is left as it is; delete it to have it made again", dir)
+			diagnostics.Warnf(tree.Package.Pos, tree.String(),
+				"%s is there already, and is left as it is; delete it to have it made again", dir)
 			return nil
 		}
 		stamp, err := os.ReadFile(filepath.Join(dir, stampFile))
-		if ours := err == nil; string(marker) != patchKey(tree.Package.Patches) || ours && string(stamp) != stampOf(sources[i]) {
-			return place(ctx, tree, sources[i], dir)
-		} else if !ours && tree.Locked != nil && !holds(dir, tree.Locked.Tree) {
-			diagnostics.Warnf(tree.Package.Pos, tree.String(), "%s differs from the lock, and is left as it is; delete it to have it made again", dir)
+		madeByLockstep := err == nil
+		sourceChanged := madeByLockstep && string(stamp) != stampOf(sources[i])
+		if sourceChanged || string(key) != patchKey(tree.Package.Patches) {
+			return writeCacheTree(ctx, tree, sources[i], dir)
+		}
+		if !madeByLockstep && tree.Locked != nil && !hasDigest(dir, tree.Locked.Tree) {
+			diagnostics.Warnf(tree.Package.Pos, tree.String(),
+				"%s differs from the lock, and is left as it is; delete it to have it made again", dir)
 		}
 		return nil
 	})
 }
 
+// stampOf returns the content of stampFile: the source's commit, or the SHA-256 of its archive.
 func stampOf(source fetch.Source) string {
 	if source.Modules != nil {
 		return source.Modules[0].ID
@@ -82,17 +93,18 @@ func stampOf(source fetch.Source) string {
 	return source.File.SHA256
 }
 
-// holds reports whether a folder that CPMUtil made has the tree with a digest.
-func holds(dir, sum string) bool {
+// hasDigest reports whether a folder that CPMUtil made has the tree with a digest.
+func hasDigest(dir, sum string) bool {
 	listing, err := srctree.List(dir)
 	if err != nil {
 		return false
 	}
-	// The source may have files of its own that look like litter.
-	if delete(listing, CPMUtilMarker); listing.Sum() == sum {
+	// The source may have .orig or .rej files of its own, so the first attempt keeps those.
+	delete(listing, patchKeyFile)
+	if listing.Sum() == sum {
 		return true
 	}
-	maps.DeleteFunc(listing, func(name string, _ srctree.Item) bool { return IsCPMUtilLitter(name) })
+	maps.DeleteFunc(listing, func(name string, _ srctree.Item) bool { return IsCPMUtilLeftover(name) })
 	return listing.Sum() == sum
 }
 
@@ -107,8 +119,9 @@ func isForAnotherMachine(tree *plan.Tree) bool {
 	return !slices.Contains([]string{system, system + "-" + cpu}, tree.Machine())
 }
 
-// place makes the tree aside, since CPMUtil trusts any folder that exists.
-func place(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string) error {
+// writeCacheTree makes dir hold the patched tree and its marker files. It makes the
+// tree beside dir and then moves it, since CPMUtil trusts any folder that exists.
+func writeCacheTree(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string) error {
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
 		return err
 	}
@@ -120,7 +133,7 @@ func place(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string
 	if _, err := folder.Check(tree); err != nil {
 		return err
 	}
-	for name, text := range map[string]string{CPMUtilMarker: patchKey(tree.Package.Patches), stampFile: stampOf(source)} {
+	for name, text := range map[string]string{patchKeyFile: patchKey(tree.Package.Patches), stampFile: stampOf(source)} {
 		file := filepath.Join(folder.Dir, name)
 		if err := os.RemoveAll(file); err != nil {
 			return err
@@ -132,7 +145,7 @@ func place(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string
 	return folder.MoveTo(dir)
 }
 
-// patchKey is the marker's content.
+// patchKey returns the content of patchKeyFile, as CPMUtil computes it.
 func patchKey(patches []resolver.Patch) string {
 	if len(patches) == 0 {
 		return "none"

@@ -21,42 +21,51 @@ func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s has no CMakeCache.txt; name a build folder that has been configured", dir)
 	}
-	b := cmakeBuild{dir, parseCache(text), sync.OnceValue(func() string { return generatedText(dir) })}
+	b := cmakeBuild{
+		dir:       dir,
+		cache:     parseCMakeCache(text),
+		generated: sync.OnceValue(func() string { return generatedText(dir) }),
+	}
 
 	var copies []Copy
-	var names []string
-	others := map[string][]*plan.Package{}
+	// The packages that lockstep_add has no record of are grouped by their CMake names.
+	unrecorded := map[string][]*plan.Package{}
 	for _, pkg := range p.Packages {
-		recorded := b.recorded(pkg)
+		recorded := b.recordedCopies(pkg)
 		copies = append(copies, recorded...)
 		if len(recorded) == 0 {
-			names = append(names, pkg.CMakeName)
-			others[pkg.CMakeName] = append(others[pkg.CMakeName], pkg)
+			unrecorded[pkg.CMakeName] = append(unrecorded[pkg.CMakeName], pkg)
 		}
 	}
 	for _, c := range copies {
-		delete(others, c.Packages[0].CMakeName) // the traces of that name are the other key's
+		// Any traces under this name were left by the recorded package, and not by another that shares the name.
+		delete(unrecorded, c.Packages[0].CMakeName)
 	}
-	for _, name := range names {
-		if packages := others[name]; packages != nil {
-			copies = append(copies, b.foreign(packages)...)
-			delete(others, name)
+	for _, pkg := range p.Packages {
+		if packages := unrecorded[pkg.CMakeName]; packages != nil {
+			copies = append(copies, b.foreignCopies(packages)...)
+			delete(unrecorded, pkg.CMakeName)
 		}
 	}
 	if len(copies) == 0 && len(p.Packages) > 0 {
-		return nil, fmt.Errorf("%s has none of the packages; name the project's own build folder, and configure it first", dir)
+		return nil, fmt.Errorf(
+			"%s has none of the packages; name the project's own build folder, and configure it first", dir)
 	}
 	return copies, nil
 }
 
+// A cmakeBuild is a build folder that has been configured.
 type cmakeBuild struct {
-	dir       string
-	cache     map[string]string
+	dir string
+	// cache holds the variables of CMakeCache.txt.
+	cache map[string]string
+	// generated returns the folder's generatedText, which it reads on first use.
 	generated func() string
 }
 
-// recorded reads what lockstep_add wrote down.
-func (b cmakeBuild) recorded(pkg *plan.Package) []Copy {
+// recordedCopies returns the copies of a package that lockstep_add recorded.
+// A record has the tree's repository name on its first line, and then its folder, if it has one.
+func (b cmakeBuild) recordedCopies(pkg *plan.Package) []Copy {
 	var copies []Copy
 	for _, suffix := range []string{".source", ".system"} {
 		text, err := os.ReadFile(filepath.Join(b.dir, ".lockstep", "added", pkg.Repo+suffix))
@@ -64,71 +73,91 @@ func (b cmakeBuild) recorded(pkg *plan.Package) []Copy {
 			continue
 		}
 		repo, dir, _ := strings.Cut(string(text), "\n")
-		trees := slices.DeleteFunc(slices.Clone(pkg.Trees), func(tree *plan.Tree) bool { return tree.Repo != strings.TrimSpace(repo) })
+		trees := slices.DeleteFunc(slices.Clone(pkg.Trees), func(tree *plan.Tree) bool {
+			return tree.Repo != strings.TrimSpace(repo)
+		})
 		copies = append(copies, Copy{Build: CMake, Packages: []*plan.Package{pkg}, Trees: trees, Dir: dir})
 	}
 	return copies
 }
 
-// foreign finds the copy of packages that share a CMake name, from the traces that other tools leave.
-func (b cmakeBuild) foreign(packages []*plan.Package) []Copy {
+// foreignCopies finds what a tool other than lockstep_add used for packages that share a CMake name,
+// from the traces that such tools leave. It returns one copy, or none if the build does not use them.
+func (b cmakeBuild) foreignCopies(packages []*plan.Package) []Copy {
 	c := Copy{Build: CMake, Packages: packages, Trees: plan.TreesOf(packages), Foreign: true}
 	name := packages[0].CMakeName
 	lower := strings.ToLower(name)
 
 	// CPM lists the packages of the last configure, but keeps the folders of earlier ones.
-	listed, usesCPM := b.cache["CPM_PACKAGES"]
-	inCPM := slices.Contains(strings.Split(listed, ";"), name)
-	// CMake empties this folder for each configure, and CPM writes to it for each tree that it adds.
-	redirected := exists(filepath.Join(b.dir, "CMakeFiles", "pkgRedirects", lower+"-config.cmake"))
-	config := b.cache[name+"_DIR"]
-	installed := !redirected && (b.cache["FIND_PACKAGE_MESSAGE_DETAILS_"+name] != "" ||
-		exists(config) && !strings.Contains(config, "pkgRedirects"))
+	cpmPackages, usesCPM := b.cache["CPM_PACKAGES"]
+	inCPM := slices.Contains(strings.Split(cpmPackages, ";"), name)
+	configDir := b.cache[name+"_DIR"]
 
-	base := cmp.Or(b.cache["FETCHCONTENT_BASE_DIR"], filepath.Join(b.dir, "_deps"))
-	var candidates []string
+	// These are the folders in which the source may be, the likeliest first.
+	depsDir := cmp.Or(b.cache["FETCHCONTENT_BASE_DIR"], filepath.Join(b.dir, "_deps"))
+	candidates := []string{b.cache["FETCHCONTENT_SOURCE_DIR_"+strings.ToUpper(name)], filepath.Join(depsDir, lower+"-src")}
 	if inCPM {
 		candidates = []string{b.cache["CPM_PACKAGE_"+name+"_SOURCE_DIR"]}
-	} else {
-		candidates = []string{b.cache["FETCHCONTENT_SOURCE_DIR_"+strings.ToUpper(name)], filepath.Join(base, lower+"-src")}
-		if sources := b.cache["CPM_SOURCE_CACHE"]; exists(sources) && !usesCPM {
-			for _, tree := range c.Trees {
-				// Builds share this cache, so a folder in it says nothing of this one.
-				if dir := offline.CPMUtilCacheDir(sources, tree); dir != "" && (isIn(config, dir) || b.uses(dir)) {
-					candidates = append(candidates, dir)
-				}
+	} else if sourceCache := b.cache["CPM_SOURCE_CACHE"]; exists(sourceCache) && !usesCPM {
+		for _, tree := range c.Trees {
+			dir := offline.CPMUtilCacheDir(sourceCache, tree)
+			if dir == "" {
+				continue
+			}
+			// Builds share this cache, so a folder in it counts only if this build refers to it.
+			if isInside(configDir, dir) || b.uses(dir) {
+				candidates = append(candidates, dir)
 			}
 		}
 	}
-	// A tree with lockstep's stamp and no record is left from an earlier configure.
-	index := slices.IndexFunc(candidates, func(dir string) bool { return exists(dir) && !exists(filepath.Join(dir, ".lockstep-stamp")) })
-	candidate := ""
-	if index >= 0 {
-		candidate = candidates[index]
+	sourceDir := firstForeignTree(candidates)
+
+	// CMake empties pkgRedirects for each configure, and CPM writes to it for each tree that it adds.
+	redirected := exists(filepath.Join(b.dir, "CMakeFiles", "pkgRedirects", lower+"-config.cmake"))
+	foundConfig := exists(configDir) && !strings.Contains(configDir, "pkgRedirects")
+	installed := false
+	switch {
+	case redirected:
+	case foundConfig || b.cache["FIND_PACKAGE_MESSAGE_DETAILS_"+name] != "":
+		installed = true
+	case b.foundOutside(name, sourceDir, filepath.Join(depsDir, lower+"-build")):
+		installed = sourceDir == "" || !b.uses(sourceDir)
 	}
-	if !installed && !redirected && b.foundOutside(name, candidate, filepath.Join(base, lower+"-build")) {
-		installed = candidate == "" || !b.uses(candidate)
-	}
-	if candidate != "" && (!installed || isIn(config, candidate)) {
-		c.Dir = candidate
+
+	// A config file that find_package found inside the source is not an installed copy.
+	usesSource := !installed || isInside(configDir, sourceDir)
+	if sourceDir != "" && usesSource {
+		c.Dir = sourceDir
 	} else if !installed && !inCPM {
 		return nil
 	}
 	return []Copy{c}
 }
 
-var findResult = regexp.MustCompile(`^(INCLUDE_DIRS?$|LIBRAR(Y|IES))`)
+// firstForeignTree returns the first folder that exists and that lockstep did not make, or "".
+// A tree with lockstep's stamp and no record is left from an earlier configure.
+func firstForeignTree(dirs []string) string {
+	for _, dir := range dirs {
+		if exists(dir) && !exists(filepath.Join(dir, ".lockstep-stamp")) {
+			return dir
+		}
+	}
+	return ""
+}
+
+// findModuleResult matches what follows "NAME_" in the variables where a find module puts its results.
+var findModuleResult = regexp.MustCompile(`^(INCLUDE_DIRS?$|LIBRAR(Y|IES))`)
 
 // foundOutside reports whether a find module has found headers or a library
 // outside some folders. A QUIET one leaves no other trace.
 func (b cmakeBuild) foundOutside(name string, dirs ...string) bool {
 	prefix := strings.ToUpper(name) + "_"
 	for variable, value := range b.cache {
-		if rest, ok := strings.CutPrefix(strings.ToUpper(variable), prefix); !ok || !findResult.MatchString(rest) {
+		if rest, ok := strings.CutPrefix(strings.ToUpper(variable), prefix); !ok || !findModuleResult.MatchString(rest) {
 			continue
 		}
 		for file := range strings.SplitSeq(value, ";") {
-			if filepath.IsAbs(file) && !slices.ContainsFunc(dirs, func(dir string) bool { return isIn(file, dir) }) {
+			if filepath.IsAbs(file) && !slices.ContainsFunc(dirs, func(dir string) bool { return isInside(file, dir) }) {
 				return true
 			}
 		}
@@ -136,7 +165,8 @@ func (b cmakeBuild) foundOutside(name string, dirs ...string) bool {
 	return false
 }
 
-func isIn(file, dir string) bool {
+// isInside reports whether file is dir or is below it. It is false if either is "".
+func isInside(file, dir string) bool {
 	relative, err := filepath.Rel(dir, file)
 	return file != "" && dir != "" && err == nil && filepath.IsLocal(relative)
 }

@@ -6,9 +6,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-// parseCache reads the NAME:TYPE=VALUE lines of CMakeCache.txt. CMake puts a name
-// that has a colon in double quotes, and a value that ends in white space in single ones.
-func parseCache(data []byte) map[string]string {
+// parseCMakeCache reads the NAME:TYPE=VALUE lines of CMakeCache.txt. CMake puts a name that
+// has a colon in double quotes, and a value that ends in white space in single ones.
+func parseCMakeCache(data []byte) map[string]string {
 	text, _ := input.Decode(data)
 	cache := map[string]string{}
 	for line := range strings.Lines(string(text)) {

@@ -13,10 +13,12 @@ func FuzzParseCache(f *testing.F) {
 	f.Add("a_DIR", `C:/a=b;"c"`, "")
 	f.Add("Qt::Core_DIR", "/srv/caf\xe9 ", "x:y=z")
 	f.Fuzz(func(t *testing.T, name, value, before string) {
-		if name == "" || name[0] == '#' || strings.Contains(name, `"`) || strings.HasPrefix(value, "'") || strings.ContainsAny(name+value, "\r\n") {
+		isBadName := name == "" || name[0] == '#' || strings.Contains(name, `"`)
+		if isBadName || strings.HasPrefix(value, "'") || strings.ContainsAny(name+value, "\r\n") {
 			t.Skip()
 		}
-		left, right := name, value
+		left := name
+		right := value
 		if strings.Contains(name, ":") || strings.HasPrefix(name, "//") {
 			left = `"` + name + `"`
 		}
@@ -25,13 +27,17 @@ func FuzzParseCache(f *testing.F) {
 		}
 		text := fmt.Sprintf("# A\n%s\n%s:PATH=%s\n//%[2]s:PATH=old\n#%[2]s:PATH=old\n", before, left, right)
 		for _, saved := range []string{text, "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n")} {
-			assert.Equal(t, value, parseCache([]byte(saved))[name])
+			assert.Equal(t, value, parseCMakeCache([]byte(saved))[name])
 		}
 	})
 }
 
 func TestNamesThatAreNotUTF8(t *testing.T) {
-	b := cmakeBuild{"/build", map[string]string{"caf\xe9_LIBRARY": "/usr/lib/a.so"}, func() string { return "-I/caf\xe9/v1.0/include" }}
+	b := cmakeBuild{
+		dir:       "/build",
+		cache:     map[string]string{"caf\xe9_LIBRARY": "/usr/lib/a.so"},
+		generated: func() string { return "-I/caf\xe9/v1.0/include" },
+	}
 	assert.True(t, b.foundOutside("caf\xe9", "/build"))
 	assert.True(t, b.uses("/caf\xe9/v1.0"))
 	assert.False(t, b.uses("/caf\xe9/v1"))

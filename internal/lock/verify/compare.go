@@ -16,31 +16,37 @@ import (
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
 )
 
+// A comparison is the outcome of comparing a copy with one tree.
 type comparison struct {
+	// differences has one line for each path that differs and is not waived.
 	differences []string
-	waived      int
+	// waived counts the paths that differ and are waived.
+	waived int
 }
 
+// compare compares a copy, whose listing is got, with the wanted listing. The patterns in waived excuse paths.
 func compare(want, got srctree.Listing, c Copy, waived []string) comparison {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(got))
 	slices.Sort(names)
 	var result comparison
 	for _, name := range slices.Compact(names) {
 		how := difference(want[name], got[name], filepath.Join(c.Dir, name))
+		isLeftover := how == added && c.Foreign && offline.IsCPMUtilLeftover(name)
 		switch {
-		case how == "" || how == added && c.Foreign && offline.IsCPMUtilLitter(name):
+		case how == "" || isLeftover:
 		case isWaived(name, waived):
 			result.waived++
 		default:
-			result.differences = append(result.differences, printable(name)+": "+how)
+			result.differences = append(result.differences, quoteIfUnprintable(name)+": "+how)
 		}
 	}
 	return result
 }
 
+// added is the difference of a path that only the copy has.
 const added = "added"
 
-// difference says how a file is not the wanted one, or returns "".
+// difference says how a file differs from the wanted one, or returns "". An item with no kind does not exist.
 func difference(want, got srctree.Item, file string) string {
 	switch {
 	case want == got:
@@ -58,7 +64,8 @@ func difference(want, got srctree.Item, file string) string {
 	case want.SHA256 != got.SHA256:
 		content, _ := os.ReadFile(file) // it was read a moment ago
 		if srctree.SHA256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
-			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, or for Bazel set \"# gazelle:lockstep_portable true\""
+			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, " +
+				`or for Bazel set "# gazelle:lockstep_portable true"`
 		}
 		return "changed"
 	case runtime.GOOS == "windows": // it has no run bits
@@ -72,14 +79,17 @@ func difference(want, got srctree.Item, file string) string {
 // isWaived reports whether a pattern matches the file or a folder above it.
 func isWaived(name string, patterns []string) bool {
 	for ; name != "."; name = path.Dir(name) {
-		if slices.ContainsFunc(patterns, func(pattern string) bool { return doublestar.MatchUnvalidated(path.Clean(pattern), name) }) {
-			return true
+		for _, pattern := range patterns {
+			if doublestar.MatchUnvalidated(path.Clean(pattern), name) {
+				return true
+			}
 		}
 	}
 	return false
 }
 
-func printable(name string) string {
+// quoteIfUnprintable quotes a name that has a character which Go would escape, and leaves any other as it is.
+func quoteIfUnprintable(name string) string {
 	if quoted := strconv.Quote(name); quoted[1:len(quoted)-1] != name {
 		return quoted
 	}

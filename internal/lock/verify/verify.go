@@ -1,4 +1,7 @@
-// Package verify holds the trees that the builds really fetched against the lock's digests.
+// Package verify checks the trees that the builds really fetched against the lock's digests.
+//
+// [CMakeCopies] and [BazelWorkspace.Copies] find the folders that each build
+// uses, and [Verifier.Judge] compares those with the lock.
 package verify
 
 import (
@@ -16,7 +19,7 @@ import (
 // Build names a build system.
 type Build string
 
-// The builds.
+// These are the two builds. Messages print their values.
 const (
 	Bazel Build = "Bazel"
 	CMake Build = "CMake"
@@ -33,7 +36,7 @@ type Copy struct {
 	Dir string
 	// Foreign reports that the manifest's own tool, and not deps.cmake, made the folder.
 	Foreign bool
-	// Failed reports that the build cannot fetch the tree, and Log holds its words.
+	// Failed reports that the build cannot fetch the tree. Log then holds its output, in the first such copy only.
 	Failed bool
 	Log    []string
 }
@@ -55,49 +58,59 @@ type Verifier struct {
 	Settings settings.Settings
 }
 
-// Judge returns one verdict for each copy.
+// Judge returns one verdict for each copy, in the same order. It returns nil if there are errors in
+// the diagnostics once it has read the folders. To say which files differ, it may fetch a tree.
 func (v Verifier) Judge(ctx context.Context, copies []Copy, diagnostics *resolver.Diagnostics) []Verdict {
-	verdicts, listings := make([]Verdict, len(copies)), make([]srctree.Listing, len(copies))
-	var folders []int
+	verdicts := make([]Verdict, len(copies))
+	// pending holds the verdicts that depend on a folder's files. The same index serves trees and listings.
+	var pending []*Verdict
 	var trees []*plan.Tree
 	for i, c := range copies {
-		verdicts[i] = v.withoutReading(c)
+		verdicts[i] = v.judgeWithoutReading(c)
 		if verdicts[i].Summary == "" {
-			folders, trees = append(folders, i), append(trees, c.Trees[0])
+			pending = append(pending, &verdicts[i])
+			trees = append(trees, c.Trees[0])
 		}
 	}
-	// The sound copies go first, since each supplies the listing for its faulty twin.
-	fetch.Each(ctx, trees, diagnostics, func(n int, _ *plan.Tree, _ *resolver.Diagnostics) (err error) {
-		i := folders[n]
-		if listings[i], err = srctree.List(copies[i].Dir); err != nil {
-			return fmt.Errorf("cannot read %s's tree: %w; build again", copies[i].Build, err)
+	listings := make([]srctree.Listing, len(pending))
+
+	// All digests are checked first. A copy that matches puts its listing in the cache,
+	// which saves a fetch if the other build's copy of that tree differs.
+	fetch.Each(ctx, trees, diagnostics, func(i int, _ *plan.Tree, _ *resolver.Diagnostics) (err error) {
+		if listings[i], err = srctree.List(pending[i].Dir); err != nil {
+			return fmt.Errorf("cannot read %s's tree: %w; build again", pending[i].Build, err)
 		}
-		return v.matchDigest(&verdicts[i], listings[i])
+		return v.matchDigest(pending[i], listings[i])
 	})
 	if diagnostics.HasErrors() {
 		return nil
 	}
-	fetch.Each(ctx, trees, diagnostics, func(n int, _ *plan.Tree, _ *resolver.Diagnostics) error {
-		if i := folders[n]; !verdicts[i].OK {
-			v.explain(ctx, &verdicts[i], listings[i])
+	fetch.Each(ctx, trees, diagnostics, func(i int, _ *plan.Tree, _ *resolver.Diagnostics) error {
+		if !pending[i].OK {
+			v.compareFiles(ctx, pending[i], listings[i])
 		}
 		return nil
 	})
 	return verdicts
 }
 
-// withoutReading judges the copies whose files do not matter, and leaves the summary of the others empty.
-func (v Verifier) withoutReading(c Copy) Verdict {
+// judgeWithoutReading judges the copies whose files do not matter, and leaves the summary of the others empty.
+func (v Verifier) judgeWithoutReading(c Copy) Verdict {
 	verdict := Verdict{Copy: c, Name: c.Packages[0].Name}
 	switch {
 	case c.Failed:
-		verdict.Name, verdict.Summary, verdict.Details = c.Trees[0].String(), "cannot be fetched", c.Log
+		verdict.Name = c.Trees[0].String()
+		verdict.Summary = "cannot be fetched"
+		verdict.Details = c.Log
 	case c.Dir == "":
-		verdict.OK = slices.ContainsFunc(c.Packages, func(p *plan.Package) bool { return v.Settings.Packages[p.Name].AllowSystem })
+		allowsSystem := func(p *plan.Package) bool { return v.Settings.Packages[p.Name].AllowSystem }
+		verdict.OK = slices.ContainsFunc(c.Packages, allowsSystem)
 		verdict.Summary = "taken from the system, which allow_system permits"
 		if !verdict.OK {
 			verdict.Summary = "taken from the system, so these are not the bytes that Bazel compiles"
-			verdict.Details = []string{"Configure with bundled packages, or add \"# gazelle:lockstep_package " + verdict.Name + " allow_system=true\"."}
+			verdict.Details = []string{
+				`Configure with bundled packages, or add "# gazelle:lockstep_package ` + verdict.Name + ` allow_system=true".`,
+			}
 		}
 	case len(c.Trees) == 0:
 		verdict.Summary = "the lock has no tree for " + c.Dir + "; build again"
@@ -107,19 +120,23 @@ func (v Verifier) withoutReading(c Copy) Verdict {
 	return verdict
 }
 
+// matchDigest passes the verdict if the listing has the digest of one of its trees, and then caches the listing.
 func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
 	sum := listing.Sum()
 	for _, tree := range verdict.Trees {
 		if tree.Locked.Tree == sum {
-			verdict.Name, verdict.OK, verdict.Summary = tree.String(), true, "matches the lock"
+			verdict.Name = tree.String()
+			verdict.OK = true
+			verdict.Summary = "matches the lock"
 			return v.Fetcher.Remember(listing)
 		}
 	}
 	return nil
 }
 
-// explain compares a copy file by file with the nearest of its trees.
-func (v Verifier) explain(ctx context.Context, verdict *Verdict, got srctree.Listing) {
+// compareFiles completes the verdict of a copy whose digest is not the lock's. It compares the copy file by
+// file with each of its trees, and reports on the nearest. The copy passes if every difference is excused.
+func (v Verifier) compareFiles(ctx context.Context, verdict *Verdict, got srctree.Listing) {
 	var nearest *comparison
 	for _, tree := range verdict.Trees {
 		want, err := v.Fetcher.Listing(ctx, tree)
@@ -131,8 +148,10 @@ func (v Verifier) explain(ctx context.Context, verdict *Verdict, got srctree.Lis
 		if verdict.Build == CMake {
 			waived = v.Settings.Packages[tree.Package.Name].Waived
 		}
-		if c := compare(want, got, verdict.Copy, waived); nearest == nil || len(c.differences) < len(nearest.differences) {
-			nearest, verdict.Name = &c, tree.String()
+		result := compare(want, got, verdict.Copy, waived)
+		if nearest == nil || len(result.differences) < len(nearest.differences) {
+			nearest = &result
+			verdict.Name = tree.String()
 		}
 		if len(nearest.differences) == 0 {
 			break
@@ -143,7 +162,8 @@ func (v Verifier) explain(ctx context.Context, verdict *Verdict, got srctree.Lis
 		return
 	}
 	verdict.Details = nearest.differences
-	if verdict.OK = len(nearest.differences) == 0; verdict.OK {
+	if len(nearest.differences) == 0 {
+		verdict.OK = true
 		verdict.Summary = "matches the lock"
 		if nearest.waived > 0 {
 			verdict.Summary += fmt.Sprintf(", apart from waived paths (%d)", nearest.waived)

@@ -9,7 +9,11 @@ import (
 
 // generatorFiles list what the last configure read, for Make, Ninja, Visual Studio and Xcode.
 var generatorFiles = []string{
-	"CMakeFiles/Makefile.cmake", "build.ninja", "CMakeFiles/common.ninja", "CMakeFiles/generate.stamp.depend", "CMakeScripts/ReRunCMake.make",
+	"CMakeFiles/Makefile.cmake",
+	"build.ninja",
+	"CMakeFiles/common.ninja",
+	"CMakeFiles/generate.stamp.depend",
+	"CMakeScripts/ReRunCMake.make",
 }
 
 // generatedText returns the generator's files, with their escapes undone. They
@@ -44,5 +48,10 @@ func (b cmakeBuild) uses(dir string) bool {
 
 // hasPath reports whether a text has a path that is not just the start of a longer name.
 func hasPath(text, path string) bool {
-	return strings.HasSuffix(text, path) || slices.ContainsFunc(strings.Split("/\" \t\r\n", ""), func(end string) bool { return strings.Contains(text, path+end) })
+	for _, end := range "/\" \t\r\n" {
+		if strings.Contains(text, path+string(end)) {
+			return true
+		}
+	}
+	return strings.HasSuffix(text, path)
 }
