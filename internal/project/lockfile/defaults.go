@@ -18,13 +18,13 @@ type Defaults struct {
 	Files map[string]Text `json:"files"`
 }
 
-// Text is a file's content: as lines, which a reviewer can read, if it is UTF-8.
+// Text is a file's content. UTF-8 is stored as Lines, which a reviewer can read, and anything else as Base64.
 type Text struct {
 	Lines  []string `json:"lines,omitempty"`
 	Base64 []byte   `json:"base64,omitempty"`
 }
 
-// TextOf stores content.
+// TextOf returns the stored form of a file's content.
 func TextOf(content []byte) Text {
 	if !utf8.Valid(content) {
 		return Text{Base64: content}

@@ -26,7 +26,7 @@ type File struct {
 // New returns a lock with no entry.
 func New() *File { return &File{Format: Format, Packages: map[string]Package{}} }
 
-// A Package has an entry for its source, for each platform, or both.
+// A Package has an entry for its source, an entry for each prebuilt platform, or both. Entry may be nil.
 type Package struct {
 	*Entry
 	Platforms map[string]*Entry `json:"platforms,omitempty"`
@@ -51,10 +51,13 @@ type Entry struct {
 
 // A Source is what the manifest says of a tree's origin, before mirrors.
 type Source struct {
-	URL     string `json:"url"`
-	Hash    string `json:"hash,omitempty"`
+	URL string `json:"url"`
+	// Hash is ALGORITHM=HEX.
+	Hash string `json:"hash,omitempty"`
+	// HashURL is where the archive's SHA-512 is published.
 	HashURL string `json:"hash_url,omitempty"`
-	Ref     string `json:"ref,omitempty"`
+	// Ref is set for a git source, and only then.
+	Ref string `json:"ref,omitempty"`
 }
 
 // SourceOf returns the inputs of an archive or a git source.
@@ -66,8 +69,10 @@ func SourceOf(s resolver.Source) Source {
 type Archive struct {
 	SHA256 string `json:"sha256,omitempty"`
 	// SHA512 is the hash that was published at the source's HashURL.
-	SHA512    string `json:"sha512,omitempty"`
-	Type      string `json:"type,omitempty"`
+	SHA512 string `json:"sha512,omitempty"`
+	// Type is the archive's format, such as "tar.gz".
+	Type string `json:"type,omitempty"`
+	// TopFolder is the one folder that holds the whole archive, if it has one. The builds strip it.
 	TopFolder string `json:"top_folder,omitempty"`
 	// NeedsCMake reports that Bazel's own unpacker fails, or gives another tree.
 	NeedsCMake bool `json:"needs_cmake,omitempty"`
@@ -82,7 +87,7 @@ type Git struct {
 	Commit string `json:"commit,omitempty"`
 	// HistoryOffered is an input: the manifest lets patches merge with older commits.
 	HistoryOffered bool `json:"history_offered,omitempty"`
-	// History reports that they do.
+	// History reports that the patches need those commits, so that the builds must fetch them.
 	History bool `json:"history,omitempty"`
 	// SubmoduleDepth is 1 for a tree with submodules, and more if they have their own.
 	SubmoduleDepth int `json:"submodule_depth,omitempty"`
@@ -96,7 +101,7 @@ type Layout struct {
 	SourceSubdir string `json:"source_subdir,omitempty"`
 	// HasBuildFile reports that the root has a BUILD file.
 	HasBuildFile bool `json:"has_build_file,omitempty"`
-	// Uses holds those of platforms and rules_cc that it names.
+	// Uses holds the modules, out of platforms and rules_cc, that this BUILD file refers to.
 	Uses []string `json:"uses,omitempty"`
 	// Module and ModuleVersion are from the root's MODULE.bazel.
 	Module        string `json:"module,omitempty"`
@@ -128,7 +133,7 @@ const (
 
 // A Patch holds one patch's inputs and its outcome.
 type Patch struct {
-	// Name is for readers, and is no input.
+	// Name is only for people who read the file. A change to it does not make the entry stale.
 	Name     string               `json:"name"`
 	SHA256   string               `json:"sha256"`
 	Method   resolver.PatchMethod `json:"method"`
@@ -137,7 +142,7 @@ type Patch struct {
 	Outcome string `json:"outcome"`
 }
 
-// Get returns the entry of a package's source or, given its name, of a platform. It may be nil.
+// Get returns the entry of a package's platform or, if platform is "", of its source. It returns nil if there is none.
 func (f *File) Get(key, platform string) *Entry {
 	if platform == "" {
 		return f.Packages[key].Entry
@@ -145,7 +150,7 @@ func (f *File) Get(key, platform string) *Entry {
 	return f.Packages[key].Platforms[platform]
 }
 
-// Set is the inverse of Get.
+// Set stores the entry that [File.Get] returns, in place of any that was there.
 func (f *File) Set(key, platform string, entry *Entry) {
 	p := f.Packages[key]
 	switch {

@@ -10,9 +10,11 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// remedy ends most messages about a damaged lock file.
 const remedy = "restore the file, or delete it and run `lockstep lock`"
 
-// Read returns the project's lock. It returns nil if there is none, or after a fault.
+// Read returns the project's lock, with its digests in lower case. It returns nil if
+// there is none, which is no error, or once it has reported why the file cannot be used.
 func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 	data, err := input.Bytes(fsys, Name, input.MaxMade)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -52,7 +54,7 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 
 	faulty := map[string][]string{}
 	for key, p := range file.Packages {
-		if field := p.faultyField(); field != nil {
+		if field := p.normalizeAndCheck(); field != nil {
 			faulty[key] = field
 		}
 	}
@@ -63,20 +65,25 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 	return file
 }
 
-// reportFields takes the path of a field for each faulty entry. Only a fault is worth a parse that keeps lines.
+// reportFields reports each faulty field at its line. faulty maps a package's key to the path of the field.
+// It parses the text again, since keeping lines is too slow to do for a file that has no fault.
 func reportFields(text []byte, faulty map[string][]string, diagnostics *resolver.Diagnostics) {
 	entries := map[string]*jsonc.Value{}
-	if root, _ := jsonc.Parse(text); root.Get("packages") != nil {
-		for i, entry := range root.Get("packages").Items {
-			entries[entry.Key] = &root.Get("packages").Items[i]
+	root, _ := jsonc.Parse(text)
+	if packages := root.Get("packages"); packages != nil {
+		for _, entry := range packages.Items {
+			entries[entry.Key] = &entry
 		}
 	}
 	for key, field := range faulty {
-		value, line := entries[key], entries[key].LineOr(1)
+		// A field that is missing is reported at the nearest value above it.
+		value := entries[key]
+		line := value.LineOr(1)
 		for _, name := range field {
 			value = value.Get(name)
 			line = value.LineOr(line)
 		}
-		diagnostics.Errorf(resolver.Position{File: Name, Line: line}, key, "the entry's %q is missing or malformed; %s", field[len(field)-1], remedy)
+		diagnostics.Errorf(resolver.Position{File: Name, Line: line}, key,
+			"the entry's %q is missing or malformed; %s", field[len(field)-1], remedy)
 	}
 }

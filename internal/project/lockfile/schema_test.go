@@ -14,23 +14,29 @@ func TestSchemaHasEveryField(t *testing.T) {
 	inSchema := func(path string) []string {
 		return testhost.SchemaNames(t, "../../../schemas/lockstep.lock.schema.json", strings.Fields(path)...)
 	}
-	for path, value := range map[string]any{
-		"":                        File{},
-		"properties rapids_cmake": Defaults{},
-		"properties rapids_cmake properties files additionalProperties": Text{},
-		"definitions entry":   Entry{},
-		"definitions source":  Source{},
-		"definitions patch":   Patch{},
-		"definitions library": Library{},
+	for _, c := range []struct {
+		value any
+		path  string
+	}{
+		{File{}, ""},
+		{Defaults{}, "properties rapids_cmake"},
+		{Text{}, "properties rapids_cmake properties files additionalProperties"},
+		{Entry{}, "definitions entry"},
+		{Source{}, "definitions source"},
+		{Patch{}, "definitions patch"},
+		{Library{}, "definitions library"},
 	} {
-		var names []string
-		for _, field := range reflect.VisibleFields(reflect.TypeOf(value)) {
-			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
-				names = append(names, name)
+		goType := reflect.TypeOf(c.value)
+		t.Run(goType.Name(), func(t *testing.T) {
+			var names []string
+			for _, field := range reflect.VisibleFields(goType) {
+				if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
+					names = append(names, name)
+				}
 			}
-		}
-		assert.ElementsMatch(t, names, inSchema(path+" properties"), path)
+			assert.ElementsMatch(t, names, inSchema(c.path+" properties"))
+		})
 	}
-	assert.ElementsMatch(t, types, inSchema("definitions entry properties type enum"))
-	assert.ElementsMatch(t, outcomes, inSchema("definitions patch properties outcome enum"))
+	assert.ElementsMatch(t, archiveTypes, inSchema("definitions entry properties type enum"))
+	assert.ElementsMatch(t, patchOutcomes, inSchema("definitions patch properties outcome enum"))
 }

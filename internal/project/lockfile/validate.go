@@ -12,34 +12,42 @@ import (
 )
 
 var (
-	types    = []string{"7z", "tar", "tar.bz2", "tar.gz", "tar.xz", "tar.zst", "zip"}
-	outcomes = []string{Dropped, AlreadyApplied, string(resolver.PatchProgram), string(resolver.GitApply), string(resolver.GitAm)}
+	archiveTypes  = []string{"7z", "tar", "tar.bz2", "tar.gz", "tar.xz", "tar.zst", "zip"}
+	patchOutcomes = []string{
+		Dropped, AlreadyApplied, string(resolver.PatchProgram), string(resolver.GitApply), string(resolver.GitAm),
+	}
 )
 
-// faultyField returns the path of a field that would reach the generated files with a wrong value, or nil.
-func (p Package) faultyField() []string {
+// normalizeAndCheck puts the digests of a package's entries in lower case. It returns
+// the path of the first field that would reach the generated files with a wrong value, or nil.
+func (p Package) normalizeAndCheck() []string {
 	for _, name := range slices.Sorted(maps.Keys(p.Platforms)) {
-		if entry := p.Platforms[name]; entry == nil {
+		entry := p.Platforms[name]
+		if entry == nil {
 			return []string{"platforms"}
-		} else if field := entry.faultyField(); field != nil {
+		}
+		if field := entry.normalizeAndCheck(); field != nil {
 			return append([]string{"platforms", name}, field...)
 		}
 	}
 	if p.Entry == nil {
 		return nil
-	} else if p.Absent {
+	}
+	if p.Absent { // only a platform's entry may be
 		return []string{"absent"}
 	}
-	return p.Entry.faultyField()
+	return p.Entry.normalizeAndCheck()
 }
 
-func (e *Entry) faultyField() []string {
-	e.lowerHex()
+// normalizeAndCheck does for one entry what [Package.normalizeAndCheck] does for all.
+func (e *Entry) normalizeAndCheck() []string {
+	e.normalize()
 	algorithm, digits, _ := strings.Cut(e.Source.Hash, "=")
+	isValidHash := digits != "" && isHex(digits, cmaketext.HashDigits[algorithm])
 	isGit := e.Source.Ref != ""
 	switch {
 	case e.Absent:
-	case e.Source.Hash != "" && (digits == "" || !isHex(digits, cmaketext.HashDigits[algorithm])):
+	case e.Source.Hash != "" && !isValidHash:
 		return []string{"source", "hash"}
 	case !isHex(e.Tree, 64):
 		return []string{"tree"}
@@ -49,7 +57,7 @@ func (e *Entry) faultyField() []string {
 		return []string{"sha256"}
 	case e.SHA512 != "" && !isHex(e.SHA512, 128):
 		return []string{"sha512"}
-	case !isGit && !slices.Contains(types, e.Type):
+	case !isGit && !slices.Contains(archiveTypes, e.Type):
 		return []string{"type"}
 	case e.TopFolder == "." || e.TopFolder == ".." || strings.Contains(e.TopFolder, "/"):
 		return []string{"top_folder"}
@@ -57,14 +65,14 @@ func (e *Entry) faultyField() []string {
 		return []string{"executables"}
 	case slices.ContainsFunc(e.Patches, func(p Patch) bool { return !isHex(p.SHA256, 64) }):
 		return []string{"patches", "sha256"}
-	case slices.ContainsFunc(e.Patches, func(p Patch) bool { return !slices.Contains(outcomes, p.Outcome) }):
+	case slices.ContainsFunc(e.Patches, func(p Patch) bool { return !slices.Contains(patchOutcomes, p.Outcome) }):
 		return []string{"patches", "outcome"}
 	}
 	return nil
 }
 
-// lowerHex spells each digest as the resolver does.
-func (e *Entry) lowerHex() {
+// normalize spells each digest as the resolver does.
+func (e *Entry) normalize() {
 	for _, digits := range []*string{&e.Commit, &e.SHA256, &e.SHA512, &e.Tree} {
 		*digits = strings.ToLower(*digits)
 	}
@@ -77,6 +85,7 @@ func (e *Entry) lowerHex() {
 	e.Source.Ref = forge.Canonical(e.Source.Ref)
 }
 
+// isHex reports whether text is exactly that many hex digits, in lower case.
 func isHex(text string, length int) bool {
 	return len(text) == length && strings.Trim(text, "0123456789abcdef") == ""
 }
