@@ -13,58 +13,64 @@ import (
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// A configured is a package that CMake has configured, with the others that it asks for.
-type configured struct {
+// A cmakeBuild is a package that CMake has configured, together with the others that it asks for.
+type cmakeBuild struct {
 	request probe.Request
 	survey  *probe.Survey
-	before  srctree.Listing
-	// needs are the packages that were added before it, in order.
+	// original lists the package's tree as Bazel will have it, which is before the configure step.
+	original srctree.Listing
+	// needs are the packages that were added before it, each after those that it needs itself.
 	needs []*plan.Package
-	main  string
-	// includes are the folders in which others find its headers.
+	// main is the library that the repository's name stands for.
+	main string
+	// includes are the folders in which other packages find its headers.
 	includes []string
+	// usages caches the results of usage.
+	usages map[*probe.Library]usage
 }
 
-// configure adds packages until the configure step asks for no other of the manifest's.
-func (m *maker) configure(pkg *plan.Package, trail []*plan.Package) (*configured, error) {
+// configure runs CMake on a package. Each time that CMake stops for want of another of the manifest's
+// packages, it adds that one and runs CMake again. dependents are the packages that are waiting for this one.
+func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
 	if b := m.builds[pkg]; b != nil {
 		return b, nil
 	}
-	if slices.Contains(trail, pkg) {
-		return nil, fmt.Errorf("%s and %s ask for each other; turn one request off with an option", pkg.Name, trail[len(trail)-1].Name)
+	if slices.Contains(dependents, pkg) {
+		return nil, fmt.Errorf("%s and %s ask for each other; turn one request off with an option",
+			pkg.Name, dependents[len(dependents)-1].Name)
 	}
-	b := &configured{}
-	offers := map[*plan.Package][]string{}
+	b := &cmakeBuild{usages: map[*probe.Library]usage{}}
+	namespaces := map[*plan.Package][]string{}
 	for {
-		err := m.run(b, pkg, offers)
-		var wanted *probe.Wanted
-		if !errors.As(err, &wanted) {
-			if err == nil {
-				m.builds[pkg], err = b, m.summarise(b, pkg)
-			}
-			return b, err
+		err := m.runCMake(b, pkg, namespaces)
+		if err == nil {
+			m.builds[pkg] = b
+			return b, m.chooseMain(b, pkg)
 		}
-		other := m.named[strings.ToLower(wanted.Name)]
-		if other == nil || other == pkg || slices.Contains(b.needs, other) && (!wanted.Unasked || slices.Contains(offers[other], wanted.Name)) {
+		var missing *probe.MissingPackageError
+		if !errors.As(err, &missing) {
 			return nil, err
 		}
-		if wanted.Unasked {
-			offers[other] = append(offers[other], wanted.Name)
+		other := m.named[strings.ToLower(missing.Name)]
+		if other == nil || other == pkg {
+			return nil, err
 		}
-		needed, err := m.configure(other, append(trail, pkg))
+		if missing.IsNamespace && !slices.Contains(namespaces[other], missing.Name) {
+			namespaces[other] = append(namespaces[other], missing.Name)
+		} else if slices.Contains(b.needs, other) {
+			return nil, err // another run would be the same as this one
+		}
+		needed, err := m.configure(other, append(dependents, pkg))
 		if err != nil {
 			return nil, fmt.Errorf("it needs %s: %w", other.Name, err)
 		}
-		for _, need := range append(slices.Clone(needed.needs), other) {
-			if !slices.Contains(b.needs, need) {
-				b.needs = append(b.needs, need)
-			}
-		}
+		b.needs = unique(append(slices.Concat(b.needs, needed.needs), other))
 	}
 }
 
-// run configures fresh copies of the trees, since a configure step may change them.
-func (m *maker) run(b *configured, pkg *plan.Package, offers map[*plan.Package][]string) error {
+// runCMake configures a package after those in b.needs, and sets b's request, original and survey.
+// It works on new copies of the trees, since a configure step may change them.
+func (m *maker) runCMake(b *cmakeBuild, pkg *plan.Package, namespaces map[*plan.Package][]string) error {
 	scratch, err := os.MkdirTemp(m.scratch, "")
 	if err != nil {
 		return err
@@ -75,19 +81,35 @@ func (m *maker) run(b *configured, pkg *plan.Package, offers map[*plan.Package][
 	}
 	for _, p := range append(slices.Clone(b.needs), pkg) {
 		dir := filepath.Join(scratch, "source", p.Repo)
-		if b.before, err = m.copyTree(p, dir); err != nil {
+		// The listing that stays is the last, which is pkg's own.
+		if b.original, err = m.copyTree(p, dir); err != nil {
 			return err
 		}
-		entry := probe.Package{Repo: p.Repo, Version: p.FindVersion, Dir: dir, CMakeDir: filepath.Join(dir, p.SourceSubdir), Options: p.Options, OfferAs: offers[p]}
-		if other := m.builds[p]; other != nil {
-			entry.Main, entry.Includes = other.main, relocate(other.includes, other.request.Scratch, scratch)
+		entry := probe.Package{
+			Repo:       p.Repo,
+			Version:    p.FindVersion,
+			Dir:        dir,
+			CMakeDir:   filepath.Join(dir, p.SourceSubdir),
+			Options:    p.Options,
+			Namespaces: namespaces[p],
+		}
+		if earlier := m.builds[p]; earlier != nil {
+			entry.Main = earlier.main
+			// It was configured in another scratch folder.
+			for _, include := range earlier.includes {
+				entry.Includes = append(entry.Includes, strings.Replace(include, earlier.request.Scratch, scratch, 1))
+			}
 		}
 		if _, err := os.Stat(filepath.Join(entry.CMakeDir, "CMakeLists.txt")); err != nil {
-			headers := srctree.Headers(b.before, p.SourceSubdir).IncludeDir
+			// A tree of headers needs no CMake build of its own.
+			headers := srctree.Headers(b.original, p.SourceSubdir).IncludeDir
 			if headers == "" {
-				return fmt.Errorf("the tree has no %s; set source_subdir, or write a BUILD file for build_file=", filepath.Join(p.SourceSubdir, "CMakeLists.txt"))
+				return fmt.Errorf("the tree has no %s; set source_subdir, or write a BUILD file for build_file=",
+					filepath.Join(p.SourceSubdir, "CMakeLists.txt"))
 			}
-			entry.CMakeDir, entry.Main, entry.Includes = "", p.Repo, []string{filepath.Join(dir, headers)}
+			entry.CMakeDir = ""
+			entry.Main = p.Repo
+			entry.Includes = []string{filepath.Join(dir, headers)}
 		}
 		b.request.Packages = append(b.request.Packages, entry)
 	}
@@ -96,14 +118,7 @@ func (m *maker) run(b *configured, pkg *plan.Package, offers map[*plan.Package][
 	return err
 }
 
-func relocate(paths []string, from, to string) []string {
-	moved := make([]string, len(paths))
-	for i, name := range paths {
-		moved[i] = strings.Replace(name, from, to, 1)
-	}
-	return moved
-}
-
+// copyTree puts a package's patched tree at dir, and returns its listing.
 func (m *maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error) {
 	tree := pkg.SourceTree()
 	if tree == nil {
@@ -130,43 +145,4 @@ func (m *maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error)
 		return nil, err
 	}
 	return listing, folder.MoveTo(dir)
-}
-
-// summarise picks the main library, and finds the folders from which it is compiled and used.
-func (m *maker) summarise(b *configured, pkg *plan.Package) error {
-	libraries := Libraries(b.survey, pkg.Repo, pkg.Settings.SkipTargets)
-	var names []string
-	for _, library := range libraries {
-		names = append(names, library.Name)
-	}
-	if len(libraries) == 0 {
-		return errors.New("its CMake build defines no library; check source_subdir and the options")
-	}
-	switch chosen := pkg.Settings.MainTarget; {
-	case chosen == "":
-		var fits bool
-		if b.main, fits = Main(b.survey, libraries, pkg.Repo, pkg.Name, pkg.CMakeName); !fits {
-			m.Fetcher.Display.Printf("%s: @%s stands for %s; main_target= chooses another library", pkg.Name, pkg.Repo, b.main)
-		}
-	case !slices.Contains(names, chosen):
-		return fmt.Errorf("main_target names no library; use one of %s", strings.Join(names, ", "))
-	case chosen != pkg.Repo && slices.Contains(names, pkg.Repo):
-		return fmt.Errorf("@%s must stand for the library of that name; remove main_target, or %s", pkg.Repo, plan.RenameRemedy(pkg.Name))
-	default:
-		b.main = chosen
-	}
-
-	// An older library exports no folder, and has its headers where it is compiled from.
-	main := libraries[slices.Index(names, b.main)]
-	for _, group := range slices.Concat(main.Probe.CompileGroups, main.Own.CompileGroups) {
-		for _, include := range group.Includes {
-			if !slices.Contains(b.includes, include.Path) {
-				b.includes = append(b.includes, include.Path)
-			}
-		}
-		if len(b.includes) > 0 {
-			break
-		}
-	}
-	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/kballard/go-shellquote"
@@ -13,37 +12,61 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
-func words(fragments []probe.Fragment) []string {
-	var all []string
+// A flag is one option of a compiler or a linker. A word that is not known to take a value is all name.
+type flag struct{ name, value string }
+
+// flagsWithValue may have their value as the next word.
+var flagsWithValue = strings.Fields(`
+	-include -imacros -isystem -iquote -idirafter -I -D -U -x
+	-Xclang -Xlinker -Xassembler -Xpreprocessor -mllvm --param
+	-arch -isysroot -target -framework -weak_framework -L -l -u -z`)
+
+// toolchainFlag matches the names of the flags that are for Bazel's toolchain and command line to choose.
+var toolchainFlag = regexp.MustCompile(`^-(` +
+	`O.*|g.*|` + // optimisation and debugging
+	`w|W([^lap].*|.[^,].*)?|pedantic.*|` + // warnings, which -Wl, -Wa, and -Wp, are not
+	`pipe|s|` + // pipes between the compiler's stages, and stripping
+	`fPI[CE]|fpi[ce]|pie|` + // position-independent code
+	`f(no-)?lto.*|f(no-)?fat-lto-objects|` + // link-time optimisation
+	`f(file|debug|macro)-prefix-map=.*|` + // the paths in the output
+	`f.*(diagnostics|message-length).*` + // the look of messages
+	`)$`)
+
+var (
+	// absolutePath matches a flag's name that is, or holds, an absolute path.
+	absolutePath = regexp.MustCompile(`(^|[=,])/`)
+	// plainWord matches a word that Bazel leaves whole with no quotes.
+	plainWord = regexp.MustCompile(`^[\w.,:=+@%/()<>|&;*$-]+$`)
+)
+
+// splitWords splits the pieces of a command line as a shell would. A piece with broken quotes is one word.
+func splitWords(fragments []probe.Fragment) []string {
+	var words []string
 	for _, fragment := range fragments {
 		split, err := shellquote.Split(fragment.Fragment)
 		if err != nil {
 			split = []string{fragment.Fragment}
 		}
-		all = append(all, split...)
+		words = append(words, split...)
 	}
-	return all
+	return words
 }
 
-// A flag is one option with its value, which some have as a second word.
-type flag struct{ name, value string }
-
-var twoWords = strings.Fields("-include -imacros -isystem -iquote -idirafter -I -D -U -x -Xclang -Xlinker -Xassembler -Xpreprocessor -mllvm " +
-	"--param -arch -isysroot -target -framework -weak_framework -L -l -u -z")
-
-func flags(fragments []probe.Fragment) []flag {
-	var all []flag
-	for rest := words(fragments); len(rest) > 0; rest = rest[1:] {
+// parseFlags returns the flags of a command line, in which "-I dir" and "-Idir" are the same.
+func parseFlags(fragments []probe.Fragment) []flag {
+	var flags []flag
+	for rest := splitWords(fragments); len(rest) > 0; rest = rest[1:] {
 		switch word := rest[0]; {
-		case slices.Contains(twoWords, word) && len(rest) > 1:
-			all, rest = append(all, flag{word, rest[1]}), rest[1:]
+		case slices.Contains(flagsWithValue, word) && len(rest) > 1:
+			rest = rest[1:]
+			flags = append(flags, flag{word, rest[0]})
 		case len(word) > 2 && slices.Contains([]string{"-I", "-D", "-L", "-l"}, word[:2]):
-			all = append(all, flag{word[:2], word[2:]})
+			flags = append(flags, flag{word[:2], word[2:]})
 		default:
-			all = append(all, flag{name: word})
+			flags = append(flags, flag{name: word})
 		}
 	}
-	return all
+	return flags
 }
 
 // String returns the flag as an item of copts or linkopts.
@@ -54,7 +77,17 @@ func (f flag) String() string {
 	return f.name + " " + escape(f.value)
 }
 
-var plainWord = regexp.MustCompile(`^[\w.,:=+@%/()<>|&;*$-]+$`)
+func (f flag) hasAbsolutePath() bool {
+	return absolutePath.MatchString(f.name) || filepath.IsAbs(f.value)
+}
+
+func (f flag) setsStandard() bool { return strings.HasPrefix(f.name, "-std=") }
+
+// linksLibrary reports whether a link flag adds a library, or a folder in which to look for one.
+func (f flag) linksLibrary() bool {
+	return filepath.IsAbs(f.name) ||
+		slices.Contains([]string{"-l", "-L", "-pthread", "-fopenmp", "-framework", "-weak_framework"}, f.name)
+}
 
 // escape keeps a word whole where Bazel expands $(…) and then splits as a shell does.
 func escape(word string) string {
@@ -64,68 +97,10 @@ func escape(word string) string {
 	return strings.ReplaceAll(word, "$", "$$")
 }
 
-// toolchainFlag matches what is for Bazel's toolchain and command line to choose:
-// optimisation, debugging, warnings and position-independent code.
-var toolchainFlag = regexp.MustCompile(`^-(O.*|g.*|w|W([^lap].*|.[^,].*)?|pedantic.*|pipe|s|fPI[CE]|fpi[ce]|pie|f(no-)?lto.*|f(no-)?fat-lto-objects|f(file|debug|macro)-prefix-map=.*|f.*(diagnostics|message-length).*)$`)
-
-// A compilation is how a group of sources is compiled, in CMake's own paths.
-type compilation struct {
-	defines, includes []string
-	options           []flag
-	// uses are the libraries whose interfaces it gets.
-	uses []*probe.Library
+func escapeAll(words []string) []string {
+	var escaped []string
+	for _, word := range words {
+		escaped = append(escaped, escape(word))
+	}
+	return escaped
 }
-
-func (t *translator) compilation(group probe.CompileGroup) compilation {
-	var c compilation
-	var baseline []flag
-	for _, base := range t.Survey.Baseline.CompileGroups {
-		baseline = append(baseline, flags(base.CompileCommandFragments)...)
-	}
-	all := flags(group.CompileCommandFragments)
-	for _, define := range group.Defines {
-		all = append(all, flag{"-D", define.Define})
-	}
-	for _, include := range group.Includes {
-		c.includes = append(c.includes, filepath.Clean(include.Path))
-	}
-	for _, f := range all {
-		switch used := t.Survey.Marked(f.value); {
-		case used != nil:
-			c.uses = append(c.uses, used)
-		case slices.Contains(baseline, f) || f == flag{"-D", "NDEBUG"} || toolchainFlag.MatchString(f.name):
-		case f.name == "-D":
-			c.defines = append(c.defines, f.value)
-		case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.name):
-			c.includes = append(c.includes, filepath.Clean(f.value))
-		default:
-			c.options = append(c.options, f)
-		}
-	}
-	return c
-}
-
-// bazelStandard is the C++ standard of Bazel 7's default toolchain.
-const bazelStandard = 14
-
-// needsNewerStandard reports whether a C++ standard, such as "20", is later than Bazel's.
-func needsNewerStandard(standard string) bool {
-	year, _ := strconv.Atoi(standard)
-	return year > bazelStandard && year < 98
-}
-
-// standard returns the flag that CMake leaves out because this compiler's default
-// is enough, and that Bazel needs because it sets an older one. A library that
-// asks only for an old standard follows the user's, on which its ABI may depend.
-func (t *translator) standard(group probe.CompileGroup, c compilation) []flag {
-	standard := group.LanguageStandard.Standard
-	if standard == "" {
-		standard = t.Survey.DefaultStandard
-	}
-	if group.Language != "CXX" || !needsNewerStandard(standard) || slices.ContainsFunc(c.options, isStandard) {
-		return nil
-	}
-	return []flag{{name: "-std=gnu++" + standard}}
-}
-
-func isStandard(f flag) bool { return strings.HasPrefix(f.name, "-std=") }

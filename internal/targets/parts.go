@@ -1,10 +1,11 @@
 package targets
 
 import (
-	"os"
+	"cmp"
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
@@ -17,19 +18,20 @@ import (
 type part struct {
 	compilation
 	sources []string
-	// included are the package's files that they include.
+	// included are the package's files that the sources include.
 	included []string
 	// searched are the include folders that hold any of those.
 	searched []string
 }
 
-// suffixes are those by which Bazel tells each language.
-var suffixes = map[string][]string{
+// sourceSuffixes are those by which Bazel tells each of CMake's languages.
+var sourceSuffixes = map[string][]string{
 	"C":   {".c", ".S", ".s"},
 	"CXX": {".cc", ".cpp", ".cxx", ".c++", ".C"},
 	"ASM": {".S", ".s"},
 }
 
+// parts groups a library's sources by how they are compiled. A library of headers has none.
 func (t *translator) parts(library *probe.Library) []part {
 	target := library.Own
 	if library.Type == "INTERFACE" {
@@ -39,74 +41,118 @@ func (t *translator) parts(library *probe.Library) []part {
 	for _, group := range target.CompileGroups {
 		p := part{compilation: t.compilation(group)}
 		p.uses = without(p.uses, []*probe.Library{library})
-		p.options = append(p.options, t.standard(group, p.compilation)...)
+		t.addStandard(group, &p)
 		for _, index := range group.SourceIndexes {
 			source := target.Sources[index].Path
+			// The rest are the probe's own sources, and generated ones, which checkGenerators reports.
+			isOfThisMachine := isFile(source) && !t.tree.hasScratchPath(source)
 			if t.tree.owns(source) && isFile(source) {
 				p.sources = append(p.sources, source)
-			} else if isFile(source) && !t.tree.leaks(source) || t.tree.owner(source) != "" {
-				t.failf(library, "it compiles %s, which is outside the package", source)
+			} else if isOfThisMachine || t.tree.otherOwner(source) != "" {
+				t.failf(library.Name, "it compiles %s, which is outside the package", source)
 			}
 		}
-		if len(p.sources) == 0 || !t.checkLanguage(library, group, &p) {
+		if len(p.sources) == 0 || !t.setLanguage(library, group, &p) {
 			continue
 		}
 		t.findIncluded(library, group, &p)
-		if i := slices.IndexFunc(parts, func(other part) bool { return reflect.DeepEqual(other.compilation, p.compilation) }); i >= 0 {
-			parts[i].sources, parts[i].included = append(parts[i].sources, p.sources...), append(parts[i].included, p.included...)
-			parts[i].searched = append(parts[i].searched, p.searched...)
-		} else {
-			parts = append(parts, p)
-		}
+		parts = mergePart(parts, p)
 	}
 	return parts
 }
 
-// checkLanguage reports whether Bazel can compile the sources, and tells it of C files that are C++.
-func (t *translator) checkLanguage(library *probe.Library, group probe.CompileGroup, p *part) bool {
+// mergePart adds p's files to the part that is compiled in the same way, or else appends p.
+func mergePart(parts []part, p part) []part {
+	for i, other := range parts {
+		if reflect.DeepEqual(other.compilation, p.compilation) {
+			parts[i].sources = append(other.sources, p.sources...)
+			parts[i].included = append(other.included, p.included...)
+			parts[i].searched = append(other.searched, p.searched...)
+			return parts
+		}
+	}
+	return append(parts, p)
+}
+
+// bazelStandard is the C++ standard of Bazel 7's default toolchain.
+const bazelStandard = 14
+
+// isNewerThanBazels reports whether a C++ standard, such as "20", is later than bazelStandard. "98" is not.
+func isNewerThanBazels(standard string) bool {
+	year, _ := strconv.Atoi(standard)
+	return year > bazelStandard && year < 98
+}
+
+// addStandard gives a part the -std flag that CMake leaves out because this compiler's
+// default is enough, and that Bazel needs because it sets an older one. A library that
+// asks only for an old standard follows the user's, on which its ABI may depend.
+func (t *translator) addStandard(group probe.CompileGroup, p *part) {
+	standard := cmp.Or(group.LanguageStandard.Standard, t.survey.DefaultStandard)
+	if group.Language == "CXX" && isNewerThanBazels(standard) && !slices.ContainsFunc(p.options, flag.setsStandard) {
+		p.options = append(p.options, flag{name: "-std=gnu++" + standard})
+	}
+}
+
+// setLanguage adds "-x c++" to a part whose .c files are C++. It records a fault
+// and reports false if Bazel cannot compile the sources as the group's language.
+func (t *translator) setLanguage(library *probe.Library, group probe.CompileGroup, p *part) bool {
 	for _, source := range p.sources {
 		switch suffix := filepath.Ext(source); {
-		case slices.Contains(suffixes[group.Language], suffix):
+		case slices.Contains(sourceSuffixes[group.Language], suffix):
+			// Bazel picks the same language.
 		case group.Language == "CXX" && suffix == ".c":
 			p.options = unique(append(p.options, flag{"-x", "c++"}))
 		default:
-			t.failf(library, "it compiles %s as %s, which cc_library cannot", source, group.Language)
+			t.failf(library.Name, "it compiles %s as %s, which cc_library cannot", source, group.Language)
 			return false
 		}
 	}
 	return true
 }
 
+// findIncluded sets a part's included and searched, from what the compiler reads and from a scan of the #include lines.
 func (t *translator) findIncluded(library *probe.Library, group probe.CompileGroup, p *part) {
-	seen, err := t.preprocess(group, p.sources)
+	read, err := t.preprocess(group, p.sources)
 	if command.Failed(err) {
-		lines := slices.DeleteFunc(strings.Split(err.Error(), "\n"), func(line string) bool { return !strings.Contains(line, "error") })
-		t.failf(library, "its sources do not compile after the configure step alone: %s", strings.Join(lines[:min(1, len(lines))], ""))
+		t.failf(library.Name, "its sources do not compile after the configure step alone: %s", firstErrorLine(err))
 	} else if err != nil {
-		t.failf(library, "%v", err)
+		t.failf(library.Name, "%v", err)
 	}
-	seen = slices.DeleteFunc(seen, func(file string) bool { return !t.tree.owns(file) })
-	reached, beside := t.tree.reach(slices.Concat(p.sources, seen), p.includes)
-	p.included = unique(slices.Concat(seen, reached))
-	for _, dir := range slices.Concat(beside, p.includes) {
-		if t.tree.owns(dir) && len(t.tree.folders(dir, p.included)) > 0 {
+	read = t.tree.owned(read)
+	scanned, extraDirs := t.tree.scanIncludes(slices.Concat(p.sources, read), p.includes)
+	p.included = unique(slices.Concat(read, scanned))
+	for _, dir := range t.tree.owned(slices.Concat(extraDirs, p.includes)) {
+		if len(t.tree.repoIncludes(dir, p.included)) > 0 {
 			p.searched = append(p.searched, dir)
 		}
 	}
 }
 
-// fitsInto reports whether the part may share a rule with an interface, which Bazel applies to the sources too.
-func (p part) fitsInto(u usage) bool {
+// firstErrorLine returns the first line of a compiler's output that has the word "error", or "".
+func firstErrorLine(err error) string {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		if strings.Contains(line, "error") {
+			return line
+		}
+	}
+	return ""
+}
+
+// canShareRuleWith reports whether one rule can hold both the part and a library's interface.
+// Bazel gives a rule's include folders to its users too, and its defines to its sources too.
+func (p part) canShareRuleWith(u usage) bool {
 	return len(without(p.searched, u.includes)) == 0 && len(without(u.defines, p.defines)) == 0
 }
 
-// compileIn adds a part to a rule that already has an interface and its headers.
-func (t *translator) compileIn(rule *buildfile.Rule, library *probe.Library, p part, u usage, headers []string) {
-	add := func(name string, values ...string) { rule.Lists[name] = append(rule.Lists[name], values...) }
+// addPart adds a part's files and flags to a rule, less what the rule already has from the usage
+// and the public headers given. It returns the labels of the further dependencies that the part needs.
+func (t *translator) addPart(rule *buildfile.Rule, library *probe.Library, p part, u usage, headers []string) []string {
+	add := func(attr string, values ...string) { rule.Lists[attr] = append(rule.Lists[attr], values...) }
 	for _, source := range p.sources {
 		add("srcs", t.tree.use(source))
 	}
 	for _, file := range without(p.included, headers) {
+		// In srcs, Bazel would compile or refuse a file with any other suffix.
 		if slices.Contains([]string{".h", ".hh", ".hpp", ".hxx"}, filepath.Ext(file)) {
 			add("srcs", t.tree.use(file))
 		} else {
@@ -114,7 +160,7 @@ func (t *translator) compileIn(rule *buildfile.Rule, library *probe.Library, p p
 		}
 	}
 	for _, dir := range without(p.searched, u.includes) {
-		add("includes", t.tree.folders(dir, p.included)...)
+		add("includes", t.tree.repoIncludes(dir, p.included)...)
 	}
 
 	var inherited []string
@@ -123,22 +169,20 @@ func (t *translator) compileIn(rule *buildfile.Rule, library *probe.Library, p p
 	}
 	add("local_defines", escapeAll(without(p.defines, u.defines, inherited))...)
 	for _, f := range p.options {
+		forcesInclude := f.name == "-include" || f.name == "-imacros"
 		switch {
-		case (f.name == "-include" || f.name == "-imacros") && t.tree.owns(f.value) && srctree.IsHeader(f.value):
-			add("srcs", t.tree.use(filepath.Clean(f.value)))
-			add("copts", f.name+" $(location "+t.tree.use(filepath.Clean(f.value))+")")
-		case absolutePath.MatchString(f.name) || filepath.IsAbs(f.value):
-			t.failf(library, "it is compiled with %s, which holds a path of this machine", f)
+		case forcesInclude && t.tree.owns(f.value) && srctree.IsHeader(f.value):
+			header := t.tree.use(filepath.Clean(f.value))
+			add("srcs", header)
+			add("copts", f.name+" $(location "+header+")")
+		case f.hasAbsolutePath():
+			t.failf(library.Name, "it is compiled with %s, which holds a path of this machine", f)
 		default:
 			add("copts", f.String())
 		}
 	}
-	interfaces := func(l *probe.Library) []*probe.Library { return t.usage(l).uses }
-	add("implementation_deps", t.labels(library, without(direct(p.uses, interfaces), u.uses))...)
-	add("implementation_deps", t.ownersOf(library, without(p.includes, u.includes), p.uses)...)
-}
-
-func isDir(dir string) bool {
-	info, err := os.Stat(dir)
-	return err == nil && info.IsDir()
+	return slices.Concat(
+		t.labels(library, without(direct(p.uses, t.usesOf), u.uses)),
+		t.includeDeps(library, without(p.includes, u.includes), p.uses),
+	)
 }

@@ -12,7 +12,7 @@ func unique[T comparable](items []T) []T {
 	})
 }
 
-// without returns the items that are in none of the other lists.
+// without returns the items that are in none of the other lists, in order and with no repeats.
 func without[T comparable](items []T, others ...[]T) []T {
 	dropped := map[T]bool{}
 	for _, item := range slices.Concat(others...) {

@@ -18,15 +18,22 @@ const awkward = `é "a" 'b' ${x} $(y) ]==] #;`
 
 func TestNamesThatBazelCannotTake(t *testing.T) {
 	tr := translator{tree: &tree{scratch: "/scratch"}}
-	tr.Rules = []buildfile.Rule{{Name: "a", Lists: map[string][]string{"srcs": {"é b.c", "c:d.c", "@e.c"}, "defines": {"'A=];LOCKSTEP_USES_0'"}}}}
+	tr.rules = []buildfile.Rule{{
+		Name: "a",
+		Lists: map[string][]string{
+			"srcs":    {"é b.c", "c:d.c", "@e.c"},
+			"defines": {"'A=];LOCKSTEP_USES_0'"},
+		},
+	}}
 	tr.checkRules()
+	tr.checkCycles()
 	require.Len(t, tr.faults, 3)
 	assert.Equal(t, []string{`a: no Bazel label can name "c:d.c"`, `a: no Bazel label can name "@e.c"`}, tr.faults[:2])
 	assert.Contains(t, tr.faults[2], "lone square bracket")
 }
 
 func TestADollarInAnIncludeFolder(t *testing.T) {
-	assert.Equal(t, []string{"a$$b"}, (&tree{source: "/s"}).folders("/s/a$b", []string{"/s/a$b/c.h"}))
+	assert.Equal(t, []string{"a$$b"}, (&tree{source: "/s"}).repoIncludes("/s/a$b", []string{"/s/a$b/c.h"}))
 }
 
 // FuzzFlags checks that a value comes through CMake's quoting and then Bazel's as it was.
@@ -36,7 +43,7 @@ func FuzzFlags(f *testing.F) {
 		if value == "" || !utf8.ValidString(value) {
 			return
 		}
-		found := flags([]probe.Fragment{{Fragment: shellquote.Join("-include", value)}})
+		found := parseFlags([]probe.Fragment{{Fragment: shellquote.Join("-include", value)}})
 		require.Equal(t, []flag{{"-include", value}}, found)
 		copt := found[0].String()
 		require.NotContains(t, strings.ReplaceAll(copt, "$$", ""), "$")

@@ -14,76 +14,82 @@ import (
 )
 
 // A tree maps the files of a configured package to those of its Bazel repository.
+//
+// Bazel fetches the source as it was before the configure step. So a generated file, which is one that
+// the step added or changed, is saved with the record, and has another path in the repository.
 type tree struct {
+	// These are the absolute paths of the package's source, of the build folder, and of the folder that holds both.
 	source, build, scratch string
-	// madeDir is the repository's folder for what the configure step made.
-	madeDir string
-	// kept are the files of the source that the configure step left alone, and
-	// lost those that it changed or removed. Both are sorted.
-	kept, lost []string
-	// fresh holds the absolute paths of what it added, changed or wrote in the build folder.
-	fresh []string
-	// others maps the folders of the other packages to their repositories.
+	// savedDir is the repository's folder for the saved files.
+	savedDir string
+	// unchanged are the files of the source that the configure step left alone, and
+	// outdated those that it changed or removed. Both are sorted, and relative to source.
+	unchanged, outdated []string
+	// generated holds the sorted absolute paths of what it added, changed or wrote in the build folder.
+	generated []string
+	// others maps the source and build folders of the other packages to their repositories.
 	others map[string]string
 
-	// made collects the fresh files that the rules use.
-	made       map[string][]byte
+	// saved collects the contents of the files that the rules use and Bazel cannot fetch, by their paths below savedDir.
+	saved map[string][]byte
+	// directives caches the #include lines of each file.
 	directives map[string][]directive
 }
 
-func newTree(in Input) (*tree, error) {
-	packages := in.Request.Packages
+// newTree finds what the configure step of a build did to the package's files.
+func newTree(b *cmakeBuild) (*tree, error) {
+	packages := b.request.Packages
+	last := len(packages) - 1
 	t := &tree{
-		source: packages[len(packages)-1].Dir, build: in.Survey.BuildDir, scratch: in.Request.Scratch,
-		madeDir: path.Join(buildfile.InTreeFolder, in.Survey.Platform),
-		others:  map[string]string{}, made: map[string][]byte{}, directives: map[string][]directive{},
+		source:     packages[last].Dir,
+		build:      b.survey.BuildDir,
+		scratch:    b.request.Scratch,
+		savedDir:   path.Join(buildfile.InTreeFolder, b.survey.Platform),
+		others:     map[string]string{},
+		saved:      map[string][]byte{},
+		directives: map[string][]directive{},
 	}
-	for _, p := range packages[:len(packages)-1] {
-		t.others[p.Dir], t.others[filepath.Join(t.build, p.Repo)] = p.Repo, p.Repo
+	for _, p := range packages[:last] {
+		t.others[p.Dir] = p.Repo
+		t.others[filepath.Join(t.build, p.Repo)] = p.Repo
 	}
 	after, err := srctree.List(t.source)
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(in.Before)) {
-		if after[name].SHA256 == in.Before[name].SHA256 {
-			t.kept = append(t.kept, name)
+	for _, name := range slices.Sorted(maps.Keys(b.original)) {
+		if after[name].SHA256 == b.original[name].SHA256 {
+			t.unchanged = append(t.unchanged, name)
 		} else {
-			t.lost = append(t.lost, name)
+			t.outdated = append(t.outdated, name)
 		}
 	}
 	for name := range after {
-		if after[name].SHA256 != in.Before[name].SHA256 {
-			t.fresh = append(t.fresh, filepath.Join(t.source, name))
+		if after[name].SHA256 != b.original[name].SHA256 {
+			t.generated = append(t.generated, filepath.Join(t.source, name))
 		}
 	}
 	err = filepath.WalkDir(t.build, func(file string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() && (entry.Name() == "CMakeFiles" || entry.Name() == ".cmake" || t.others[file] != "") {
-			return fs.SkipDir
-		} else if err == nil && isFile(file) {
-			t.fresh = append(t.fresh, file)
+		if err != nil {
+			return err
 		}
-		return err
+		notThePackages := entry.Name() == "CMakeFiles" || entry.Name() == ".cmake" || t.others[file] != ""
+		if entry.IsDir() && notThePackages {
+			return fs.SkipDir
+		}
+		if isFile(file) {
+			t.generated = append(t.generated, file)
+		}
+		return nil
 	})
-	slices.Sort(t.fresh)
+	slices.Sort(t.generated)
 	return t, err
 }
 
-func isFile(file string) bool {
-	info, err := os.Stat(file)
-	return err == nil && info.Mode().IsRegular()
-}
-
-// below returns a path relative to a folder, if it is that folder or in it.
-func below(dir, file string) (string, bool) {
-	relative, err := filepath.Rel(dir, file)
-	return filepath.ToSlash(relative), err == nil && filepath.IsLocal(relative)
-}
-
-// owner returns the other package that has a path, or "".
-func (t *tree) owner(file string) string {
+// otherOwner returns the repository of the other package that has a path, or "".
+func (t *tree) otherOwner(file string) string {
 	for dir, repo := range t.others {
-		if _, ok := below(dir, file); ok {
+		if isBelow(dir, file) {
 			return repo
 		}
 	}
@@ -92,20 +98,25 @@ func (t *tree) owner(file string) string {
 
 // owns reports whether a path is in the package's source or build folder.
 func (t *tree) owns(file string) bool {
-	_, inSource := below(t.source, file)
-	_, inBuild := below(t.build, file)
-	return inSource || inBuild && t.owner(file) == ""
+	if isBelow(t.source, file) {
+		return true
+	}
+	return isBelow(t.build, file) && t.otherOwner(file) == ""
 }
 
-// isFresh reports whether a file of the package's is the configure step's work.
-func (t *tree) isFresh(file string) bool {
-	_, found := slices.BinarySearch(t.fresh, file)
-	_, inSource := below(t.source, file)
-	return found || !inSource
+// owned returns those of the paths that the package owns.
+func (t *tree) owned(paths []string) []string {
+	return slices.DeleteFunc(slices.Clone(paths), func(file string) bool { return !t.owns(file) })
 }
 
-// madePath returns where a path of the package's goes below madeDir.
-func (t *tree) madePath(file string) string {
+// isGenerated reports whether a file that the package owns is the configure step's work.
+func (t *tree) isGenerated(file string) bool {
+	_, found := slices.BinarySearch(t.generated, file)
+	return found || !isBelow(t.source, file)
+}
+
+// savedPath returns where a path that the package owns goes below savedDir.
+func (t *tree) savedPath(file string) string {
 	if relative, ok := below(t.source, file); ok {
 		return path.Join("source", relative)
 	}
@@ -113,33 +124,41 @@ func (t *tree) madePath(file string) string {
 	return path.Join("build", relative)
 }
 
-// use returns the repository's path for a file of the package's, and keeps the file if it is fresh.
+// use returns the repository's path for a file that the package owns, and saves the file if it is generated.
 func (t *tree) use(file string) string {
-	if relative, _ := below(t.source, file); !t.isFresh(file) {
-		return relative
+	if t.isGenerated(file) {
+		return t.save(t.savedPath(file), file)
 	}
-	return t.keep(t.madePath(file), file)
+	relative, _ := below(t.source, file)
+	return relative
 }
 
-func (t *tree) keep(name, file string) string {
-	t.made[name], _ = os.ReadFile(file) // it was found a moment ago
-	return path.Join(t.madeDir, name)
+// save keeps a copy of a file under a name below savedDir, and returns the copy's path in the repository.
+func (t *tree) save(name, file string) string {
+	t.saved[name], _ = os.ReadFile(file) // it was found a moment ago
+	return path.Join(t.savedDir, name)
 }
 
-// folders returns the repository's folders that stand for an include folder,
-// given the files that are needed. A folder of the source has a twin for its fresh files.
-func (t *tree) folders(dir string, files []string) []string {
-	var fresh, kept bool
+// repoIncludes returns the items of "includes" that stand for one of CMake's include folders, given the files that
+// are needed. There may be two: one below savedDir for the generated files, and the folder itself for the others.
+func (t *tree) repoIncludes(dir string, files []string) []string {
+	var hasGenerated, hasUnchanged bool
 	for _, file := range files {
-		if _, ok := below(dir, file); ok {
-			fresh, kept = fresh || t.isFresh(file), kept || !t.isFresh(file)
+		if !isBelow(dir, file) {
+			continue
+		}
+		if t.isGenerated(file) {
+			hasGenerated = true
+		} else {
+			hasUnchanged = true
 		}
 	}
 	var folders []string
-	if fresh {
-		folders = append(folders, path.Join(t.madeDir, t.madePath(dir)))
+	if hasGenerated {
+		folders = append(folders, path.Join(t.savedDir, t.savedPath(dir)))
 	}
-	if relative, _ := below(t.source, dir); kept {
+	if hasUnchanged {
+		relative, _ := below(t.source, dir)
 		folders = append(folders, relative)
 	}
 	for i, folder := range folders {
@@ -148,10 +167,11 @@ func (t *tree) folders(dir string, files []string) []string {
 	return folders
 }
 
-// headersIn returns the headers below an include folder, and globs for those that are kept.
+// headersIn returns the absolute paths of the headers below an include folder.
+// The globs, less what is excluded, match the unchanged ones in the repository.
 func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
-	for _, file := range t.fresh {
-		if _, ok := below(dir, file); ok && srctree.IsHeader(file) {
+	for _, file := range t.generated {
+		if isBelow(dir, file) && srctree.IsHeader(file) {
 			files = append(files, file)
 		}
 	}
@@ -163,12 +183,12 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	inside := func(names []string) []string {
 		return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.HasPrefix(name, prefix) })
 	}
-	kept := inside(t.kept)
+	unchanged := inside(t.unchanged)
 	// A folder with nothing to compile is all headers, whatever their names.
-	whole := prefix != "" && !slices.ContainsFunc(kept, srctree.IsSource)
-	for _, name := range kept {
+	allHeaders := prefix != "" && !slices.ContainsFunc(unchanged, srctree.IsSource)
+	for _, name := range unchanged {
 		switch {
-		case whole:
+		case allHeaders:
 			globs = append(globs, prefix+"**")
 		case srctree.IsHeader(name):
 			globs = append(globs, prefix+"**/*"+path.Ext(name))
@@ -177,17 +197,47 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 		}
 		files = append(files, filepath.Join(t.source, name))
 	}
-	excluded = slices.DeleteFunc(inside(t.lost), func(name string) bool { return !whole && !srctree.IsHeader(name) })
+	for _, name := range inside(t.outdated) {
+		if allHeaders || srctree.IsHeader(name) {
+			excluded = append(excluded, name)
+		}
+	}
 	if prefix == "" {
 		excluded = append(excluded, buildfile.InTreeFolder+"/**")
 	}
 	return files, unique(globs), excluded
 }
 
-// leaks reports whether text holds a path of this run.
-func (t *tree) leaks(text string) bool { return strings.Contains(text, t.scratch) }
+// hasScratchPath reports whether text holds a path that exists only during this run.
+func (t *tree) hasScratchPath(text string) bool { return strings.Contains(text, t.scratch) }
 
-// tidy shortens the paths of this run in a message.
-func (t *tree) tidy(text string) string {
-	return strings.NewReplacer(t.source+"/", "", t.source, "<source>", t.build, "<build>", t.scratch, "<scratch>").Replace(text)
+// shortenPaths replaces the folders of this run in a message.
+func (t *tree) shortenPaths(text string) string {
+	return strings.NewReplacer(
+		t.source+"/", "",
+		t.source, "<source>",
+		t.build, "<build>",
+		t.scratch, "<scratch>",
+	).Replace(text)
+}
+
+// below returns a path relative to a folder, and reports whether it is that folder or in it.
+func below(dir, file string) (string, bool) {
+	relative, err := filepath.Rel(dir, file)
+	return filepath.ToSlash(relative), err == nil && filepath.IsLocal(relative)
+}
+
+func isBelow(dir, file string) bool {
+	_, ok := below(dir, file)
+	return ok
+}
+
+func isFile(file string) bool {
+	info, err := os.Stat(file)
+	return err == nil && info.Mode().IsRegular()
+}
+
+func isDir(dir string) bool {
+	info, err := os.Stat(dir)
+	return err == nil && info.IsDir()
 }

@@ -10,9 +10,11 @@ import (
 )
 
 // This file reads what CMake's File API says of a configured build.
+// The types follow its JSON replies, which cmake-file-api(7) describes.
 
 // A Model is one configuration of a build. Its paths are absolute.
 type Model struct {
+	// Targets are keyed by name.
 	Targets map[string]*Target
 	// Installs are the files and folders that the build installs, other than targets.
 	Installs []Install
@@ -20,12 +22,14 @@ type Model struct {
 	Compilers map[string]Compiler
 }
 
-// A Target is one that has build rules, which an interface library need not.
+// A Target is a CMake target that has build rules. An interface library may have none, and then is not in the model.
 type Target struct {
-	ID, Name, Type string
-	Artifacts      []struct{ Path string }
-	Dependencies   []struct{ ID string }
-	Sources        []struct {
+	// Type is such as STATIC_LIBRARY, EXECUTABLE or UTILITY.
+	Name, Type string
+	Artifacts  []Artifact
+	// Dependencies must be built first. An ID is a target's name, then "::" and a suffix.
+	Dependencies []struct{ ID string }
+	Sources      []struct {
 		Path        string
 		IsGenerated bool
 	}
@@ -33,7 +37,10 @@ type Target struct {
 	Link          struct{ CommandFragments []Fragment }
 }
 
-// A CompileGroup is a set of sources that are compiled alike.
+// An Artifact is a file that building a target makes.
+type Artifact struct{ Path string }
+
+// A CompileGroup is a set of sources that are compiled alike. SourceIndexes point into its target's Sources.
 type CompileGroup struct {
 	Language                string
 	LanguageStandard        struct{ Standard string }
@@ -44,54 +51,59 @@ type CompileGroup struct {
 }
 
 // A Fragment is a piece of a command line, quoted for a shell.
-type Fragment struct{ Fragment, Role string }
+type Fragment struct{ Fragment string }
 
 // An Install copies From, a file or a folder, to the path To below the prefix.
 type Install struct{ From, To string }
 
-// A Compiler is that of one language.
+// A Compiler is the one that CMake chose for a language.
 type Compiler struct {
-	Path, ID, Target string
-	Implicit         struct{ IncludeDirectories, LinkDirectories []string }
+	// ID is such as "GNU" or "AppleClang".
+	Path, ID string
+	// Implicit holds the folders that it searches with no flag.
+	Implicit struct{ IncludeDirectories, LinkDirectories []string }
 }
 
+// apiDir is the File API's folder in a build folder.
 const apiDir = ".cmake/api/v1"
 
-// QueryFileAPI asks the next configure of a build folder for a model.
-func QueryFileAPI(build string) error {
+// queryFileAPI asks the next configure of a build folder for a model.
+func queryFileAPI(build string) error {
 	dir := filepath.Join(build, apiDir, "query")
 	return errors.Join(os.MkdirAll(dir, 0o777),
 		os.WriteFile(filepath.Join(dir, "codemodel-v2"), nil, 0o666),
 		os.WriteFile(filepath.Join(dir, "toolchains-v1"), nil, 0o666))
 }
 
+// A reference names another file of the reply.
 type reference struct{ JSONFile string }
 
-// A reader keeps its first error, after which it reads nothing.
-type reader struct {
+// A replyReader decodes the files of a reply. It keeps its first error, after which it reads nothing.
+type replyReader struct {
 	dir string
 	err error
 }
 
-func (r *reader) read(file string, into any) {
+func (r *replyReader) read(file string, into any) {
 	if r.err != nil {
 		return
 	}
 	var data []byte
-	if data, r.err = os.ReadFile(filepath.Join(r.dir, file)); r.err == nil {
+	data, r.err = os.ReadFile(filepath.Join(r.dir, file))
+	if r.err == nil {
 		r.err = json.Unmarshal(data, into)
 	}
 }
 
-// ReadFileAPI returns the model of a build folder that was configured after Query.
-func ReadFileAPI(build string) (*Model, error) {
-	r := &reader{dir: filepath.Join(build, apiDir, "reply")}
+// readFileAPI returns the model of a build folder that was configured after queryFileAPI.
+func readFileAPI(build string) (*Model, error) {
+	r := &replyReader{dir: filepath.Join(build, apiDir, "reply")}
 	indexes, err := fs.Glob(os.DirFS(r.dir), "index-*.json")
 	if err != nil || len(indexes) == 0 {
 		return nil, errors.New("CMake wrote no reply for its File API")
 	}
 	var index struct{ Reply map[string]reference }
-	r.read(slices.Max(indexes), &index)
+	r.read(slices.Max(indexes), &index) // the names sort by time
 	var code struct {
 		Paths          struct{ Source, Build string }
 		Configurations []struct{ Targets, Directories []reference }
@@ -109,6 +121,7 @@ func ReadFileAPI(build string) (*Model, error) {
 	for _, toolchain := range tools.Toolchains {
 		model.Compilers[toolchain.Language] = toolchain.Compiler
 	}
+	// Only the first configuration is read. There is none after an error.
 	for _, configuration := range code.Configurations[:min(1, len(code.Configurations))] {
 		for _, ref := range configuration.Targets {
 			target := &Target{}
@@ -128,7 +141,8 @@ func ReadFileAPI(build string) (*Model, error) {
 	return model, r.err
 }
 
-func (r *reader) installs(directory reference, source string) []Install {
+// installs returns what the install() calls of one CMake folder copy, other than targets.
+func (r *replyReader) installs(directory reference, source string) []Install {
 	var contents struct {
 		Installers []struct {
 			Type, Destination string
@@ -149,7 +163,10 @@ func (r *reader) installs(directory reference, source string) []Install {
 			} else if json.Unmarshal(raw, &install) != nil {
 				continue
 			}
-			installs = append(installs, Install{absolute(source, install.From), filepath.Join(installer.Destination, install.To)})
+			installs = append(installs, Install{
+				From: absolute(source, install.From),
+				To:   filepath.Join(installer.Destination, install.To),
+			})
 		}
 	}
 	return installs

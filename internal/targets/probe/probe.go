@@ -1,5 +1,8 @@
 // Package probe configures a package with CMake, and finds out how each of its
 // libraries is compiled and used.
+//
+// CMake's File API says only how a target is compiled. So a wrapper project adds the package, and for
+// each library a probe: an empty program that links just that library, and whose flags show how it is used.
 package probe
 
 import (
@@ -14,21 +17,22 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 )
 
-// Prefix is the install prefix, which is fixed so that it is the same for everyone.
-const Prefix = "/usr/local"
+// InstallPrefix is fixed, so that the result is the same for everyone.
+const InstallPrefix = "/usr/local"
 
 // A Package is a copy of a patched tree, which the configure step may change.
 type Package struct {
 	Repo, Version string
 	// Dir is the tree's root. CMakeDir holds its CMakeLists.txt, or is "" if it has only headers.
 	Dir, CMakeDir string
-	Options       []string
+	// Options are the manifest's, each "NAME VALUE" or "NAME".
+	Options []string
 
-	// Main and Includes stand for the package when another asks for it.
+	// Main and Includes are the library and the include folders that another package gets when it asks for this one.
 	Main     string
 	Includes []string
-	// OfferAs holds the name spaces of targets that others link without asking first.
-	OfferAs []string
+	// Namespaces are those in which other packages link its targets without asking for it first.
+	Namespaces []string
 }
 
 // A Request says what to configure.
@@ -43,37 +47,35 @@ type Request struct {
 	Toolchain string
 }
 
-// A Wanted error names a package that the configure step asked for, and did not get.
-type Wanted struct {
+// A MissingPackageError names a package that the configure step needs, and that the request lacks.
+type MissingPackageError struct {
 	Name string
-	// Unasked reports that it linked a target in that name space, with no find_package.
-	Unasked bool
-	// Cause is CMake's own error.
+	// IsNamespace is true if the build linked a target Name::… outright, and false if it asked to find or fetch Name.
+	IsNamespace bool
+	// Cause is what to tell the user if the package cannot be added.
 	Cause error
 }
 
-func (w *Wanted) Error() string { return w.Cause.Error() }
+func (e *MissingPackageError) Error() string { return e.Cause.Error() }
 
-var unknownTarget = regexp.MustCompile(`(?s)(?:links to|contains):?\s+(?:target\s+)?"?([\w.+-]+)::[\w.+:-]+"?\s+but the target was not\s+found`)
+// unknownTarget matches CMake's error for a link to a target that does not exist, and captures its namespace.
+var unknownTarget = regexp.MustCompile(
+	`(?s)(?:links to|contains):?\s+(?:target\s+)?"?([\w.+-]+)::[\w.+:-]+"?\s+but the target was not\s+found`)
 
-// Run configures the packages below a wrapper project.
+// Run configures the packages below a wrapper project. That runs their CMake code, which may change their trees.
+// After a *MissingPackageError, the caller may add that package and try again in a new scratch folder.
 func (r Request) Run(ctx context.Context) (*Survey, error) {
-	wrapper, build := filepath.Join(r.Scratch, "wrapper"), filepath.Join(r.Scratch, "build")
+	wrapper := filepath.Join(r.Scratch, "wrapper")
+	build := filepath.Join(r.Scratch, "build")
 	if err := r.writeWrapper(wrapper); err != nil {
 		return nil, err
 	}
-	model, err := r.configure(ctx, wrapper, build, "-DCMAKE_PROJECT_TOP_LEVEL_INCLUDES="+filepath.Join(wrapper, "provider.cmake"))
+	provider := filepath.Join(wrapper, "provider.cmake")
+	model, err := r.configure(ctx, wrapper, build, "-DCMAKE_PROJECT_TOP_LEVEL_INCLUDES="+provider)
 	if command.Failed(err) {
-		log := err.Error()
-		log = log[max(0, strings.Index(log, "CMake Error")):]
-		cause := fmt.Errorf("CMake cannot configure the package; an option may turn off what fails:%s", command.Indent(errors.New(log)))
-		if name, err := os.ReadFile(filepath.Join(build, "lockstep-wanted")); err == nil {
-			return nil, &Wanted{string(name), false, fmt.Errorf("its CMake build fetches %s; add that to the manifest, or turn it off with an option", name)}
-		} else if match := unknownTarget.FindStringSubmatch(cause.Error()); match != nil {
-			return nil, &Wanted{match[1], true, cause}
-		}
-		return nil, cause
-	} else if err != nil {
+		return nil, explainFailure(err.Error(), build)
+	}
+	if err != nil {
 		return nil, err
 	}
 	text, err := os.ReadFile(filepath.Join(build, "lockstep-survey"))
@@ -84,6 +86,22 @@ func (r Request) Run(ctx context.Context) (*Survey, error) {
 		return nil, errors.New("only builds for GCC and Clang can be translated; use build_file= for this platform")
 	}
 	return parseSurvey(string(text), model, build)
+}
+
+// explainFailure returns the error for a configure step that failed with a log.
+func explainFailure(log, build string) error {
+	// provider.cmake writes this file before it stops CMake.
+	if name, err := os.ReadFile(filepath.Join(build, "lockstep-wanted")); err == nil {
+		cause := fmt.Errorf("its CMake build fetches %s; add that to the manifest, or turn it off with an option", name)
+		return &MissingPackageError{Name: string(name), Cause: cause}
+	}
+	firstError := max(0, strings.Index(log, "CMake Error"))
+	cause := fmt.Errorf("CMake cannot configure the package; an option may turn off what fails:%s",
+		command.Indent(errors.New(log[firstError:])))
+	if match := unknownTarget.FindStringSubmatch(cause.Error()); match != nil {
+		return &MissingPackageError{Name: match[1], IsNamespace: true, Cause: cause}
+	}
+	return cause
 }
 
 // TopLevelInstalls returns what the last package installs when it is the top
@@ -102,24 +120,30 @@ func (r Request) TopLevelInstalls(ctx context.Context) []Install {
 	return model.Installs
 }
 
+// configure runs CMake, with more arguments after the usual ones, and returns what its File API says.
 func (r Request) configure(ctx context.Context, source, build string, more ...string) (*Model, error) {
-	if err := QueryFileAPI(build); err != nil {
+	if err := queryFileAPI(build); err != nil {
 		return nil, err
 	}
 	args := []string{
-		"cmake", "-S", source, "-B", build, "-Wno-dev", "-Wno-deprecated", "--no-warn-unused-cli", "--log-level=ERROR",
+		"cmake", "-S", source, "-B", build,
+		"-Wno-dev", "-Wno-deprecated", "--no-warn-unused-cli", "--log-level=ERROR",
 		// A type with no flags of its own. With none at all, many packages would pick Release.
 		"-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CONFIGURATION_TYPES=None",
-		"-DCMAKE_INSTALL_PREFIX=" + Prefix, "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
+		"-DCMAKE_INSTALL_PREFIX=" + InstallPrefix, "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
 		"-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON", "-DFETCHCONTENT_FULLY_DISCONNECTED=ON",
 	}
 	if r.Toolchain != "" {
 		args = append(args, "--toolchain", r.Toolchain)
 	}
 	// The user's flags and repository must not reach the result.
-	env := []string{"CFLAGS=", "CXXFLAGS=", "ASMFLAGS=", "LDFLAGS=", "SOURCE_DATE_EPOCH=0", "GIT_CEILING_DIRECTORIES=" + filepath.Dir(r.Scratch)}
+	env := []string{
+		"CFLAGS=", "CXXFLAGS=", "ASMFLAGS=", "LDFLAGS=",
+		"SOURCE_DATE_EPOCH=0",
+		"GIT_CEILING_DIRECTORIES=" + filepath.Dir(r.Scratch),
+	}
 	if _, err := (command.Command{Dir: r.Scratch, Args: append(args, more...), Env: env}).Run(ctx); err != nil {
 		return nil, err
 	}
-	return ReadFileAPI(build)
+	return readFileAPI(build)
 }

@@ -1,6 +1,7 @@
 package probe
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -8,7 +9,7 @@ import (
 	"strings"
 )
 
-// A Survey is a configured build.
+// A Survey is all that was found out about a configured build: the File API's model, and what the probes add.
 type Survey struct {
 	*Model
 	// Platform is "system-cpu".
@@ -19,7 +20,7 @@ type Survey struct {
 	BuildDir string
 	// Libraries are in the order in which they are defined.
 	Libraries []*Library
-	// Baseline is a probe that links nothing.
+	// Baseline is a probe that links nothing, so its flags are those that every program gets.
 	Baseline *Target
 }
 
@@ -29,33 +30,39 @@ type Library struct {
 	// Type is STATIC, SHARED, OBJECT or INTERFACE.
 	Type string
 	// Own says how the library is built, and Probe how a program that links it is.
+	// Neither is nil. Own is empty for a library with no build rules.
 	Own, Probe *Target
 }
 
-// Marker starts the define and the link flag that probes.cmake gives each library.
-const Marker = "LOCKSTEP_USES_"
+// UsageMarker starts the define and the link flag that probes.cmake adds to each library's interface.
+// The rest of the word is the library's index in Survey.Libraries.
+const UsageMarker = "LOCKSTEP_USES_"
 
-// Marked returns the library that a define or a link flag marks as in use, or nil.
-func (s *Survey) Marked(word string) *Library {
-	digits, ok := strings.CutPrefix(strings.TrimPrefix(word, "-D"), Marker)
-	if index, err := strconv.Atoi(digits); ok && err == nil && index >= 0 && index < len(s.Libraries) {
+// MarkedLibrary returns the library that a define or a link flag marks as in use, or nil.
+func (s *Survey) MarkedLibrary(word string) *Library {
+	digits, ok := strings.CutPrefix(strings.TrimPrefix(word, "-D"), UsageMarker)
+	index, err := strconv.Atoi(digits)
+	if ok && err == nil && index >= 0 && index < len(s.Libraries) {
 		return s.Libraries[index]
 	}
 	return nil
 }
 
 var (
-	// A platform names a file, a folder and a config_setting.
+	// platformName is strict, since a platform names a file, a folder and a config_setting.
 	platformName = regexp.MustCompile(`^\w+-\w[\w.+-]*$`)
-	libraryLine  = regexp.MustCompile(`^(\S+) (STATIC|SHARED|OBJECT|INTERFACE)_LIBRARY (.+)$`)
+	// libraryLine captures a library's repository, type and name.
+	libraryLine = regexp.MustCompile(`^(\S+) (STATIC|SHARED|OBJECT|INTERFACE)_LIBRARY (.+)$`)
 )
 
-// parseSurvey reads what probes.cmake wrote, parts of which a package or a toolchain file chooses.
+// parseSurvey reads what probes.cmake wrote: the platform, the default C++ standard, and a line for each library.
+// It checks every line, since a package or a toolchain file chooses parts of them.
 func parseSurvey(text string, model *Model, build string) (*Survey, error) {
 	damaged := errors.New("its CMake build interferes with lockstep's probe targets; write a BUILD file for build_file=")
 	lines := strings.Split(strings.TrimSuffix(strings.ReplaceAll(text, "\r\n", "\n"), "\n"), "\n")
 	if !platformName.MatchString(lines[0]) {
-		return nil, fmt.Errorf("%q cannot name a platform; set CMAKE_SYSTEM_NAME and CMAKE_SYSTEM_PROCESSOR to plain words in the toolchain file", lines[0])
+		return nil, fmt.Errorf("%q cannot name a platform; "+
+			"set CMAKE_SYSTEM_NAME and CMAKE_SYSTEM_PROCESSOR to plain words in the toolchain file", lines[0])
 	}
 	s := &Survey{Model: model, Platform: lines[0], BuildDir: build, Baseline: model.Targets["lockstep_probe"]}
 	if len(lines) < 2 || s.Baseline == nil {
@@ -63,15 +70,18 @@ func parseSurvey(text string, model *Model, build string) (*Survey, error) {
 	}
 	s.DefaultStandard = lines[1]
 	for i, line := range lines[2:] {
-		words, probe := libraryLine.FindStringSubmatch(line), model.Targets[fmt.Sprint("lockstep_probe_", i)]
+		words := libraryLine.FindStringSubmatch(line)
+		probe := model.Targets[fmt.Sprint("lockstep_probe_", i)]
 		if words == nil || probe == nil {
 			return nil, damaged
 		}
-		library := &Library{Repo: words[1], Type: words[2], Name: words[3], Own: model.Targets[words[3]], Probe: probe}
-		if library.Own == nil {
-			library.Own = &Target{}
-		}
-		s.Libraries = append(s.Libraries, library)
+		s.Libraries = append(s.Libraries, &Library{
+			Repo:  words[1],
+			Type:  words[2],
+			Name:  words[3],
+			Own:   cmp.Or(model.Targets[words[3]], &Target{}),
+			Probe: probe,
+		})
 	}
 	return s, nil
 }

@@ -20,6 +20,7 @@ var (
 	probesFile string
 )
 
+// wrapperHead starts the wrapper's CMakeLists.txt.
 const wrapperHead = `cmake_minimum_required(VERSION 3.24...4.3)
 project(lockstep_wrapper C CXX)
 include(FetchContent)
@@ -41,7 +42,23 @@ foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
 endforeach()
 `
 
-// A package may change these in the cache, and the probes must show only what its targets ask for.
+// addHeaders adds a package with no CMake build. It takes the library's name and its include folders.
+const addHeaders = `add_library(%[1]s INTERFACE)
+target_include_directories(%[1]s INTERFACE %[2]s)
+`
+
+// addProject adds a package's own CMake build, in a function so that its options reach no other package.
+// It takes the repository, the lines that set the options, and the folder.
+const addProject = `function(_lockstep_add)
+set(_lockstep_adding %[1]s)
+%[2]sadd_subdirectory(%[3]s %[1]s)
+endfunction()
+_lockstep_add()
+_lockstep_libraries(_lockstep_found %[3]s)
+`
+
+// wrapperTail follows the packages. It undoes what they may have changed
+// in the cache, since the probes must show only what their targets ask for.
 const wrapperTail = `foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
   set(${flags} "${_lockstep_${flags}}")
 endforeach()
@@ -49,49 +66,20 @@ unset(CMAKE_C_STANDARD CACHE)
 unset(CMAKE_CXX_STANDARD CACHE)
 `
 
-// writeWrapper writes a project that adds the packages as lockstep_add would.
+// writeWrapper writes a project that adds the packages as lockstep_add would, and then the probes.
 func (r Request) writeWrapper(dir string) error {
-	q := cmaketext.Quote
-	var lists strings.Builder
-	lists.WriteString(wrapperHead)
-	set := func(property, repo, value string) {
-		fmt.Fprintf(&lists, "set_property(GLOBAL PROPERTY %s %s)\n", q("_lockstep_"+property+" "+repo), value)
-	}
-	for _, name := range slices.Sorted(maps.Keys(r.Names)) {
-		set("named", name, q(r.Names[name]))
-	}
-	var repos []string
-	for _, p := range r.Packages {
-		repos = append(repos, p.Repo)
-		if p.CMakeDir == "" {
-			fmt.Fprintf(&lists, "add_library(%s INTERFACE)\ntarget_include_directories(%[1]s INTERFACE %s)\n", p.Main, q(strings.Join(p.Includes, ";")))
-			set("libraries", p.Repo, p.Main)
-		} else {
-			fmt.Fprintf(&lists, "function(_lockstep_add)\nset(_lockstep_adding %s)\n", p.Repo)
-			for _, option := range p.Options {
-				name, value := splitOption(option)
-				fmt.Fprintf(&lists, "set(%s %s)\n", q(name), q(value))
-			}
-			fmt.Fprintf(&lists, "add_subdirectory(%s %s)\nendfunction()\n_lockstep_add()\n_lockstep_libraries(_lockstep_found %[1]s)\n", q(p.CMakeDir), p.Repo)
-			set("libraries", p.Repo, `"${_lockstep_found}"`)
-		}
-		set("source", p.Repo, q(p.Dir))
-		set("main", p.Repo, q(p.Main))
-		set("includes", p.Repo, q(strings.Join(p.Includes, ";")))
-		set("version", p.Repo, q(p.Version))
-		for _, name := range p.OfferAs {
-			fmt.Fprintf(&lists, "_lockstep_offer(%s %s)\n", q(name), p.Repo)
-		}
-	}
-	fmt.Fprintf(&lists, "%s_lockstep_add_probes(%s)\n", wrapperTail, strings.Join(repos, " "))
-
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	for name, text := range map[string]string{
-		"CMakeLists.txt": lists.String(), "provider.cmake": providerFile, "probes.cmake": probesFile,
-		"choose.cmake": string(emit.Rules("choose.cmake")[0].Content), "probe.c": "", "probe.cc": "",
-	} {
+	files := map[string]string{
+		"CMakeLists.txt": r.wrapperText(),
+		"provider.cmake": providerFile,
+		"probes.cmake":   probesFile,
+		"choose.cmake":   string(emit.Rules("choose.cmake")[0].Content),
+		"probe.c":        "",
+		"probe.cc":       "",
+	}
+	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			return err
 		}
@@ -99,6 +87,47 @@ func (r Request) writeWrapper(dir string) error {
 	return nil
 }
 
+// wrapperText returns the wrapper's CMakeLists.txt.
+func (r Request) wrapperText() string {
+	quote := cmaketext.Quote
+	var text strings.Builder
+	text.WriteString(wrapperHead)
+	// provider.cmake and probes.cmake read these properties.
+	set := func(property, key, value string) {
+		fmt.Fprintf(&text, "set_property(GLOBAL PROPERTY %s %s)\n", quote("_lockstep_"+property+" "+key), value)
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Names)) {
+		set("named", name, quote(r.Names[name]))
+	}
+	var repos []string
+	for _, p := range r.Packages {
+		repos = append(repos, p.Repo)
+		includes := quote(strings.Join(p.Includes, ";"))
+		if p.CMakeDir == "" {
+			fmt.Fprintf(&text, addHeaders, p.Main, includes)
+			set("libraries", p.Repo, p.Main)
+		} else {
+			var options string
+			for _, option := range p.Options {
+				name, value := splitOption(option)
+				options += fmt.Sprintf("set(%s %s)\n", quote(name), quote(value))
+			}
+			fmt.Fprintf(&text, addProject, p.Repo, options, quote(p.CMakeDir))
+			set("libraries", p.Repo, `"${_lockstep_found}"`)
+		}
+		set("source", p.Repo, quote(p.Dir))
+		set("main", p.Repo, quote(p.Main))
+		set("includes", p.Repo, includes)
+		set("version", p.Repo, quote(p.Version))
+		for _, namespace := range p.Namespaces {
+			fmt.Fprintf(&text, "_lockstep_offer(%s %s)\n", quote(namespace), p.Repo)
+		}
+	}
+	fmt.Fprintf(&text, "%s_lockstep_add_probes(%s)\n", wrapperTail, strings.Join(repos, " "))
+	return text.String()
+}
+
+// splitOption splits a manifest's "NAME VALUE". A name alone is ON.
 func splitOption(option string) (name, value string) {
 	name, value, found := strings.Cut(strings.TrimLeft(option, " "), " ")
 	if !found {

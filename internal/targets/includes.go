@@ -17,17 +17,19 @@ import (
 
 // A directive is one #include line.
 type directive struct {
-	name   string
+	name string
+	// quoted is true for "name", and false for <name>.
 	quoted bool
 }
 
+// includeLine captures the opening delimiter and the name.
 var includeLine = regexp.MustCompile(`(?m)^[ \t]*#[ \t]*(?:include|include_next|import)[ \t]*([<"])([^>"\n]+)[>"]`)
 
 func parseDirectives(data []byte) []directive {
 	var found []directive
 	text, _ := input.Decode(data)
 	for _, match := range includeLine.FindAllSubmatch(text, -1) {
-		found = append(found, directive{string(match[2]), match[1][0] == '"'})
+		found = append(found, directive{name: string(match[2]), quoted: match[1][0] == '"'})
 	}
 	return found
 }
@@ -42,13 +44,13 @@ func (t *tree) directivesOf(file string) []directive {
 	return found
 }
 
-// reach returns the package's files that the given ones include, at any depth
-// and under any condition, since Bazel may build with other macros than CMake did.
+// scanIncludes returns the package's files that the given ones include from dirs, at any
+// depth and under any condition, since Bazel may build with other macros than CMake did.
 //
-// A fresh file is not beside its neighbours in the repository. So where one
-// includes the other, reach also returns the folder that must be searched.
-func (t *tree) reach(files, dirs []string) (reached, folders []string) {
-	seen, pending := map[string]bool{}, slices.Clone(files)
+// In the repository, a generated file is no longer beside the unchanged files of its folder.
+// So where one includes the other, that folder must be searched too, and is among extraDirs.
+func (t *tree) scanIncludes(files, dirs []string) (included, extraDirs []string) {
+	pending := slices.Clone(files)
 	scanned := map[string]bool{}
 	for len(pending) > 0 {
 		from := pending[0]
@@ -70,18 +72,17 @@ func (t *tree) reach(files, dirs []string) (reached, folders []string) {
 			if !t.owns(file) {
 				continue
 			}
-			if d.quoted && index == 0 && t.isFresh(from) != t.isFresh(file) {
-				folders = append(folders, search[0])
+			if d.quoted && index == 0 && t.isGenerated(from) != t.isGenerated(file) {
+				extraDirs = append(extraDirs, search[0])
 			}
-			if !seen[file] {
-				seen[file] = true
-				reached, pending = append(reached, file), append(pending, file)
-			}
+			included = append(included, file)
+			pending = append(pending, file)
 		}
 	}
-	return reached, unique(folders)
+	return unique(included), unique(extraDirs)
 }
 
+// makeEscapes undoes the escapes of a make rule, and puts each word on a line of its own.
 var makeEscapes = strings.NewReplacer("\\\n", "\n", `\ `, " ", `\#`, "#", "$$", "$", " ", "\n")
 
 // prerequisites returns the words of the make rule that a compiler prints.
@@ -92,7 +93,8 @@ func prerequisites(rule string) []string {
 // preprocess asks the compiler which files some sources include. That covers
 // "#include MACRO", and fails for a header that only the build would make.
 func (t *translator) preprocess(group probe.CompileGroup, sources []string) ([]string, error) {
-	args := append([]string{t.Survey.Compilers[group.Language].Path, "-M", "-MT", "target", "-w"}, words(group.CompileCommandFragments)...)
+	args := []string{t.survey.Compilers[group.Language].Path, "-M", "-MT", "target", "-w"}
+	args = append(args, splitWords(group.CompileCommandFragments)...)
 	for _, define := range group.Defines {
 		args = append(args, "-D"+define.Define)
 	}

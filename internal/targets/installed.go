@@ -1,0 +1,132 @@
+package targets
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
+)
+
+// addInstalledHeaders adds rules for the installed headers that no library exposes, and makes every public rule
+// depend on them, so that code for an installed copy compiles too. Then it finds the owner of each header.
+func (t *translator) addInstalledHeaders(libraries []*probe.Library) {
+	main := slices.IndexFunc(libraries, func(l *probe.Library) bool { return l.Name == t.main })
+	// The main library is missing only if chooseMain failed.
+	mainExposesNothing := main < 0 || len(t.exposed[libraries[main]]) == 0
+	installed := t.installedHeaders(t.survey.Installs)
+	if len(installed) == 0 && mainExposesNothing {
+		installed = t.installedHeaders(t.request.TopLevelInstalls(t.ctx))
+	}
+	if len(installed) == 0 && mainExposesNothing {
+		installed = t.headersBesideSources(libraries[main])
+	}
+	unexposed := maps.Clone(installed)
+	maps.DeleteFunc(unexposed, func(spelling, _ string) bool {
+		return slices.ContainsFunc(libraries, func(l *probe.Library) bool { return t.exposed[l][spelling] != "" })
+	})
+
+	for _, headerRule := range t.prefixRules(unexposed) {
+		for _, rule := range t.rules {
+			if rule.Public {
+				rule.Lists["deps"] = append(rule.Lists["deps"], ":"+headerRule.Name)
+			}
+		}
+		t.rules = append(t.rules, headerRule)
+	}
+	for _, library := range libraries {
+		maps.Copy(t.exposed[library], unexposed)
+	}
+	t.findHeaderOwners(libraries, installed)
+}
+
+// installedHeaders returns the package's files that are installed below the prefix's include folder.
+func (t *translator) installedHeaders(installs []probe.Install) headerMap {
+	headers := headerMap{}
+	for _, install := range installs {
+		spelling, ok := below("include", strings.TrimPrefix(install.To, probe.InstallPrefix+"/"))
+		if !ok || !t.tree.owns(install.From) {
+			continue
+		}
+		_ = filepath.WalkDir(install.From, func(file string, _ fs.DirEntry, _ error) error {
+			relative, _ := below(install.From, file)
+			// The File API does not show a folder's patterns, so of a folder take only what looks like a header.
+			isInstalled := relative == "." || srctree.IsHeader(file)
+			if isInstalled && isFile(file) {
+				headers[path.Join(spelling, relative)] = file
+			}
+			return nil
+		})
+	}
+	return headers
+}
+
+// headersBesideSources returns the headers in the main library's source and include folders, and warns of it.
+// It is for a package that neither exports nor installs a header, whose users add those folders themselves.
+func (t *translator) headersBesideSources(main *probe.Library) headerMap {
+	headers := headerMap{}
+	for _, group := range main.Own.CompileGroups {
+		dirs := t.compilation(group).includes
+		for _, index := range group.SourceIndexes {
+			dirs = append(dirs, filepath.Dir(main.Own.Sources[index].Path))
+		}
+		for _, dir := range t.tree.owned(unique(dirs)) {
+			files, _, _ := t.tree.headersIn(dir)
+			headers.add(dir, files)
+		}
+	}
+	t.warnings = append(t.warnings,
+		"the package neither exports nor installs its headers, so all those that "+main.Name+" can see are public")
+	return headers
+}
+
+// A prefixChange turns a header's path into its spelling, as strip_include_prefix and include_prefix do.
+// Either folder is "." for none.
+type prefixChange struct{ strip, add string }
+
+func (c prefixChange) compare(other prefixChange) int {
+	return cmp.Or(cmp.Compare(c.strip, other.strip), cmp.Compare(c.add, other.add))
+}
+
+// prefixRules returns private rules that give headers their spellings, one for each prefixChange that is needed.
+func (t *translator) prefixRules(headers headerMap) []buildfile.Rule {
+	groups := map[prefixChange][]string{}
+	for _, spelling := range slices.Sorted(maps.Keys(headers)) {
+		file := headers[spelling]
+		var repoPath string
+		if filepath.Base(file) == path.Base(spelling) {
+			repoPath = t.tree.use(file)
+		} else {
+			// No prefix can change a file's own name, so this takes a copy.
+			repoPath = t.tree.save(path.Join("renamed", spelling), file)
+		}
+		change := prefixChange{path.Dir(repoPath), path.Dir(spelling)}
+		for change.add != "." && path.Base(change.strip) == path.Base(change.add) {
+			change = prefixChange{path.Dir(change.strip), path.Dir(change.add)}
+		}
+		groups[change] = append(groups[change], repoPath)
+	}
+	var rules []buildfile.Rule
+	for i, change := range slices.SortedFunc(maps.Keys(groups), prefixChange.compare) {
+		rule := buildfile.Rule{
+			Name:               "installed_headers",
+			StripIncludePrefix: path.Clean("/" + change.strip),
+			Lists:              map[string][]string{"hdrs": groups[change]},
+		}
+		if change.add != "." {
+			rule.IncludePrefix = change.add
+		}
+		if len(groups) > 1 {
+			rule.Name += fmt.Sprint(".", i+1)
+		}
+		rules = append(rules, rule)
+	}
+	return rules
+}

@@ -1,0 +1,108 @@
+package targets
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
+)
+
+// chooseMain sets b.main to the library that main_target names, or else to the likeliest,
+// and b.includes to the folders of that library's headers.
+func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
+	libraries := b.libraries(pkg.Repo, pkg.Settings.SkipTargets)
+	if len(libraries) == 0 {
+		return errors.New("its CMake build defines no library; check source_subdir and the options")
+	}
+	var names []string
+	for _, library := range libraries {
+		names = append(names, library.Name)
+	}
+	switch chosen := pkg.Settings.MainTarget; {
+	case chosen == "":
+		b.main = b.likeliestMain(pkg, libraries).Name
+		if len(libraries) > 1 && !isNamedAfter(b.main, pkg) {
+			m.Fetcher.Display.Printf("%s: @%s stands for %s; main_target= chooses another library",
+				pkg.Name, pkg.Repo, b.main)
+		}
+	case !slices.Contains(names, chosen):
+		return fmt.Errorf("main_target names no library; use one of %s", strings.Join(names, ", "))
+	case chosen != pkg.Repo && slices.Contains(names, pkg.Repo):
+		return fmt.Errorf("@%s must stand for the library of that name; remove main_target, or %s",
+			pkg.Repo, plan.RenameRemedy(pkg.Name))
+	default:
+		b.main = chosen
+	}
+
+	// An older library exports no folder, and has its headers where it is compiled from.
+	main := libraries[slices.Index(names, b.main)]
+	for _, group := range slices.Concat(main.Probe.CompileGroups, main.Own.CompileGroups) {
+		for _, include := range group.Includes {
+			b.includes = append(b.includes, include.Path)
+		}
+		if len(b.includes) > 0 {
+			break
+		}
+	}
+	b.includes = unique(b.includes)
+	return nil
+}
+
+// libraries returns those of one package, less the skipped ones, in the order in which they are defined.
+func (b *cmakeBuild) libraries(repo string, skipped []string) []*probe.Library {
+	return slices.DeleteFunc(slices.Clone(b.survey.Libraries), func(l *probe.Library) bool {
+		return l.Repo != repo || slices.Contains(skipped, l.Name)
+	})
+}
+
+// likeliestMain guesses which of a package's libraries its users mean. Of equals, it takes the first.
+func (b *cmakeBuild) likeliestMain(pkg *plan.Package, libraries []*probe.Library) *probe.Library {
+	users := map[*probe.Library]int{}
+	for _, library := range libraries {
+		for _, used := range b.usage(library).uses {
+			users[used]++
+		}
+	}
+	return slices.MinFunc(libraries, func(x, y *probe.Library) int {
+		return cmp.Or(
+			trueFirst(x.Name == pkg.Repo, y.Name == pkg.Repo),
+			trueFirst(isNamedAfter(x.Name, pkg), isNamedAfter(y.Name, pkg)),
+			trueFirst(x.Type == "STATIC" || x.Type == "SHARED", y.Type == "STATIC" || y.Type == "SHARED"),
+			users[y]-users[x],
+			trueFirst(x.Type == "STATIC", y.Type == "STATIC"),
+		)
+	})
+}
+
+// trueFirst is a comparison that sorts true before false.
+func trueFirst(x, y bool) int {
+	switch {
+	case x == y:
+		return 0
+	case x:
+		return -1
+	}
+	return 1
+}
+
+func isNamedAfter(library string, pkg *plan.Package) bool {
+	return resemblesAny(library, pkg.Name, pkg.CMakeName, pkg.Repo)
+}
+
+// resemblesAny reports whether a library's name has the same stem as one of the names.
+func resemblesAny(library string, names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return nameStem(name) == nameStem(library) })
+}
+
+// nameStem returns what is left of a library's name without case, punctuation, "lib", "static" and "shared".
+func nameStem(name string) string {
+	stem := strings.NewReplacer("-", "", "_", "", ".", "").Replace(strings.ToLower(name))
+	for _, suffix := range []string{"static", "shared", "lib"} {
+		stem = cmp.Or(strings.TrimSuffix(stem, suffix), stem)
+	}
+	return cmp.Or(strings.TrimPrefix(stem, "lib"), stem)
+}

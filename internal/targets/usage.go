@@ -1,0 +1,144 @@
+package targets
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
+)
+
+// A compilation is how a group of sources is compiled, in CMake's own paths.
+type compilation struct {
+	defines, includes []string
+	// options are the other flags, less those that Bazel's toolchain chooses.
+	options []flag
+	// uses are the libraries whose interfaces it gets.
+	uses []*probe.Library
+}
+
+// A usage is what a program gets by linking a library: CMake's usage requirements,
+// with those that come from the library's dependencies.
+type usage struct {
+	compilation
+	// links are the other libraries that the program must link. They include those in uses.
+	links []*probe.Library
+	// linkFlags are the rest of the link line, such as system libraries.
+	linkFlags []flag
+}
+
+// compilation sorts the flags of a compile group by kind, and drops those that every program gets.
+func (b *cmakeBuild) compilation(group probe.CompileGroup) compilation {
+	var c compilation
+	dropped := []flag{{"-D", "NDEBUG"}}
+	for _, baseline := range b.survey.Baseline.CompileGroups {
+		dropped = append(dropped, parseFlags(baseline.CompileCommandFragments)...)
+	}
+	flags := parseFlags(group.CompileCommandFragments)
+	for _, define := range group.Defines {
+		flags = append(flags, flag{"-D", define.Define})
+	}
+	for _, include := range group.Includes {
+		c.includes = append(c.includes, filepath.Clean(include.Path))
+	}
+	for _, f := range flags {
+		switch used := b.survey.MarkedLibrary(f.value); {
+		case used != nil:
+			c.uses = append(c.uses, used)
+		case slices.Contains(dropped, f) || toolchainFlag.MatchString(f.name):
+			// This is for Bazel to choose.
+		case f.name == "-D":
+			c.defines = append(c.defines, f.value)
+		case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.name):
+			c.includes = append(c.includes, filepath.Clean(f.value))
+		default:
+			c.options = append(c.options, f)
+		}
+	}
+	return c
+}
+
+// usage returns what a library's probe shows of it. The result is cached, so the caller must not change its slices.
+func (b *cmakeBuild) usage(library *probe.Library) usage {
+	u, known := b.usages[library]
+	if known {
+		return u
+	}
+	for _, group := range library.Probe.CompileGroups {
+		c := b.compilation(group)
+		u.defines = append(u.defines, c.defines...)
+		u.includes = append(u.includes, c.includes...)
+		u.options = append(u.options, c.options...)
+		u.uses = append(u.uses, c.uses...)
+	}
+	u.links, u.linkFlags = b.linkLine(library.Probe)
+
+	// A shared library hides what it links, but in Bazel a program links all of it.
+	ownLinks, ownFlags := b.linkLine(library.Own)
+	u.links = append(u.links, ownLinks...)
+	for _, f := range ownFlags {
+		if f.linksLibrary() {
+			u.linkFlags = append(u.linkFlags, f)
+		}
+	}
+	for _, group := range library.Own.CompileGroups {
+		u.links = append(u.links, b.compilation(group).uses...)
+	}
+
+	self := []*probe.Library{library}
+	u.uses = without(u.uses, self)
+	u.links = without(slices.Concat(u.uses, u.links, b.objectsOf(library)), self)
+	b.usages[library] = u
+	return u
+}
+
+// usesOf returns the libraries whose interfaces come with a library's own.
+func (b *cmakeBuild) usesOf(library *probe.Library) []*probe.Library { return b.usage(library).uses }
+
+// linksOf returns the libraries that a program links because it links this one.
+func (b *cmakeBuild) linksOf(library *probe.Library) []*probe.Library { return b.usage(library).links }
+
+// linkLine returns the libraries of this build that a target links, and the other flags that Bazel needs to link it.
+func (b *cmakeBuild) linkLine(target *probe.Target) (links []*probe.Library, others []flag) {
+	baseline := parseFlags(b.survey.Baseline.Link.CommandFragments)
+	for _, f := range parseFlags(target.Link.CommandFragments) {
+		switch used := b.survey.MarkedLibrary(f.value); {
+		case used != nil:
+			links = append(links, used)
+		case !strings.HasPrefix(f.name, "-") && b.isBuiltHere(f.name):
+			// The library's marker stands for its file.
+		case slices.Contains(baseline, f) || toolchainFlag.MatchString(f.name) || strings.HasPrefix(f.name, "-Wl,-rpath"):
+			// This is for Bazel to choose.
+		default:
+			others = append(others, f)
+		}
+	}
+	return links, others
+}
+
+// isBuiltHere reports whether a file on a link line is an output of this build.
+// CMake names those by a relative path, or by one in the build folder.
+func (b *cmakeBuild) isBuiltHere(file string) bool {
+	return !filepath.IsAbs(file) || b.artifactOwner(file) != nil
+}
+
+// artifactOwner returns the library whose build makes a file, or nil.
+func (b *cmakeBuild) artifactOwner(file string) *probe.Library {
+	for _, library := range b.survey.Libraries {
+		if slices.Contains(library.Own.Artifacts, probe.Artifact{Path: file}) {
+			return library
+		}
+	}
+	return nil
+}
+
+// objectsOf returns the object libraries whose objects are among a library's sources.
+func (b *cmakeBuild) objectsOf(library *probe.Library) []*probe.Library {
+	var objects []*probe.Library
+	for _, source := range slices.Concat(library.Own.Sources, library.Probe.Sources) {
+		if owner := b.artifactOwner(source.Path); source.IsGenerated && owner != nil && owner != library {
+			objects = append(objects, owner)
+		}
+	}
+	return unique(objects)
+}
