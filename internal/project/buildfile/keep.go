@@ -8,31 +8,36 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
 
-// keep carries each statement, attribute and list item that is marked "# keep"
-// into a new file. Gazelle's merger cannot, since it refuses most uses of select() and glob().
-func keep(file, old *build.File) {
+// keepEdits carries each statement, attribute and list item that is marked "# keep" from an old
+// file into a new one. Gazelle's merger cannot, since it refuses most uses of select() and glob().
+func keepEdits(file, old *build.File) {
 	for _, stmt := range old.Stmt {
-		index := slices.IndexFunc(file.Stmt, func(other build.Expr) bool { return nameOf(stmt) != "" && nameOf(other) == nameOf(stmt) })
-		call, isCall := stmt.(*build.CallExpr)
-		_, isLoad := stmt.(*build.LoadStmt)
+		if !starlark.HoldsKeep(stmt) {
+			continue
+		}
+		name := nameOf(stmt)
+		index := slices.IndexFunc(file.Stmt, func(other build.Expr) bool { return name != "" && nameOf(other) == name })
 		switch {
-		case !starlark.HoldsKeep(stmt):
-		case index >= 0 && isCall && !starlark.IsKept(stmt):
-			keepAttributes(build.NewRule(file.Stmt[index].(*build.CallExpr)), call)
+		case index >= 0 && isCall(stmt) && !starlark.IsKept(stmt):
+			keepAttributes(build.NewRule(file.Stmt[index].(*build.CallExpr)), stmt.(*build.CallExpr))
 		case index >= 0:
 			file.Stmt[index] = stmt
-		case isLoad || !isCall:
-			// What rules refer to must stand before them.
-			first := slices.IndexFunc(file.Stmt, func(other build.Expr) bool { _, ok := other.(*build.CallExpr); return ok })
-			file.Stmt = slices.Insert(file.Stmt, first, stmt)
-		default:
+		case isCall(stmt):
 			// An edited rule that CMake no longer has is the user's to delete.
 			file.Stmt = append(file.Stmt, stmt)
+		default:
+			// A load or a variable must stand before the rules that refer to it.
+			file.Stmt = slices.Insert(file.Stmt, slices.IndexFunc(file.Stmt, isCall), stmt)
 		}
 	}
 }
 
-// nameOf returns the name of a rule or of a variable, or "".
+func isCall(stmt build.Expr) bool {
+	_, ok := stmt.(*build.CallExpr)
+	return ok
+}
+
+// nameOf returns the name of a rule, or "=" and the name of a variable, or "".
 func nameOf(stmt build.Expr) string {
 	switch stmt := stmt.(type) {
 	case *build.CallExpr:
@@ -43,6 +48,7 @@ func nameOf(stmt build.Expr) string {
 	return ""
 }
 
+// keepAttributes carries the marked attributes and list items of an old rule into the new rule of the same name.
 func keepAttributes(rule *build.Rule, old *build.CallExpr) {
 	for _, arg := range old.List {
 		attr, ok := arg.(*build.AssignExpr)
@@ -51,7 +57,8 @@ func keepAttributes(rule *build.Rule, old *build.CallExpr) {
 		}
 		name := attr.LHS.(*build.Ident).Name
 		items, onlyItems := keptItems(attr.RHS)
-		if starlark.IsKept(attr) || !onlyItems || rule.Attr(name) == nil && len(items) == 0 {
+		nothingToMerge := rule.Attr(name) == nil && len(items) == 0
+		if starlark.IsKept(attr) || !onlyItems || nothingToMerge {
 			rule.DelAttr(name)
 			rule.Call.List = append(rule.Call.List, attr)
 			continue
@@ -65,7 +72,8 @@ func keepAttributes(rule *build.Rule, old *build.CallExpr) {
 func keptItems(expr build.Expr) ([]build.Expr, bool) {
 	switch expr := expr.(type) {
 	case *build.ListExpr:
-		return slices.DeleteFunc(slices.Clone(expr.List), func(item build.Expr) bool { return !starlark.HoldsKeep(item) }), true
+		unmarked := func(item build.Expr) bool { return !starlark.HoldsKeep(item) }
+		return slices.DeleteFunc(slices.Clone(expr.List), unmarked), true
 	case *build.BinaryExpr:
 		left, leftOK := keptItems(expr.X)
 		right, rightOK := keptItems(expr.Y)
@@ -74,6 +82,8 @@ func keptItems(expr build.Expr) ([]build.Expr, bool) {
 	return nil, !starlark.HoldsKeep(expr)
 }
 
+// withItems returns an attribute's value, which may be nil, with the items at its end and nowhere else.
+// It changes the lists in the value.
 func withItems(value build.Expr, items []build.Expr) build.Expr {
 	added := &build.ListExpr{List: items, ForceMultiLine: true}
 	if value == nil {

@@ -39,7 +39,11 @@ mine(name = "lost")
 
 func TestKeep(t *testing.T) {
 	records := []*Record{{Platform: "linux-x86_64", Main: "a", Rules: []Rule{
-		{Name: "a", Globs: []string{"**/*.h"}, Lists: map[string][]string{"srcs": {"a.c", "new.c"}, "copts": {"-new"}}},
+		{
+			Name:  "a",
+			Globs: []string{"**/*.h"},
+			Lists: map[string][]string{"srcs": {"a.c", "new.c"}, "copts": {"-new"}},
+		},
 		{Name: "b", Lists: map[string][]string{"srcs": {"b.c"}}},
 	}}}
 	merge := func(text []byte) ([]byte, *build.File) {

@@ -6,14 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bazelbuild/buildtools/build"
-
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
 
-// allFiles is formatted already, since every package may need one.
-const allFiles = `filegroup(
+// allFilesText is formatted already, since every package may need one.
+const allFilesText = `filegroup(
     name = %q,
     srcs = glob(
         ["**"],
@@ -24,32 +22,56 @@ const allFiles = `filegroup(
 )
 `
 
-// AllFiles returns a BUILD file with one filegroup of a whole tree.
-func AllFiles(name string) string { return fmt.Sprintf(allFiles, name, public) }
+// headerLibraryText is the file of a tree with only headers. It takes the name, the attributes and the visibility.
+const headerLibraryText = `load("@rules_cc//cc:defs.bzl", "cc_library")
 
-// FromLayout returns a BUILD file for a tree with headers or prebuilt libraries
-// on a system, and the names of its public targets. The first is the given one.
-func FromLayout(name, system string, l lockfile.Layout) (text string, names []string) {
-	load, headers := `load("@rules_cc//cc:defs.bzl", "cc_library")`+"\n", ""
-	if l.IncludeDir != "" {
-		headers = fmt.Sprintf("hdrs = glob(%s),\nincludes = %s,\n", list(headerGlobs(l)), list([]string{l.IncludeDir}))
+cc_library(
+name = %q,
+%s%s
+)
+`
+
+// prebuiltHead starts the file of a tree with prebuilt libraries, which all share one rule for the headers.
+const prebuiltHead = `load("@rules_cc//cc:defs.bzl", "cc_import", "cc_library")
+
+cc_library(
+name = "all.headers",
+%s)
+`
+
+// AllFiles returns a BUILD file with one filegroup of a whole tree.
+func AllFiles(name string) string { return fmt.Sprintf(allFilesText, name, public) }
+
+// FromLayout returns a BUILD file for a tree with headers, or with prebuilt libraries
+// for a system, and the names of its public targets. The first is the given one.
+func FromLayout(name, system string, layout lockfile.Layout) (text string, names []string) {
+	var headerAttrs string
+	if layout.IncludeDir != "" {
+		headerAttrs = fmt.Sprintf("hdrs = glob(%s),\nincludes = %s,\n",
+			list(headerGlobs(layout)), list([]string{layout.IncludeDir}))
 	}
-	if len(l.Libraries) == 0 {
-		return format(fmt.Sprintf("%s\ncc_library(\nname = %q,\n%s%s\n)\n", load, name, headers, public)), []string{name}
+	names = []string{name}
+	if len(layout.Libraries) == 0 {
+		return format(fmt.Sprintf(headerLibraryText, name, headerAttrs, public)), names
 	}
 
 	var rules strings.Builder
 	var deps, archives []string
-	names = []string{name}
-	fmt.Fprintf(&rules, "%s\ncc_library(\nname = \"all.headers\",\n%s)\n", strings.Replace(load, `"cc_library"`, `"cc_import", "cc_library"`, 1), headers)
-	for _, library := range l.Libraries {
+	fmt.Fprintf(&rules, prebuiltHead, headerAttrs)
+	for _, library := range layout.Libraries {
 		target := library.Name
 		if target == name {
 			target = "lib" + target
 		}
-		names, deps = append(names, target), append(deps, ":"+target)
+		names = append(names, target)
+		deps = append(deps, ":"+target)
 		fmt.Fprintf(&rules, "\ncc_import(\nname = %s,\ndeps = [\":all.headers\"],\n%s\n", starlark.Quote(target), public)
-		for attr, file := range map[string]string{"static_library": library.Static, "shared_library": library.Shared, "interface_library": library.Interface} {
+		files := map[string]string{
+			"static_library":    library.Static,
+			"shared_library":    library.Shared,
+			"interface_library": library.Interface,
+		}
+		for attr, file := range files { // format sorts the attributes
 			if file != "" {
 				fmt.Fprintf(&rules, "%s = %s,\n", attr, starlark.Quote(file))
 			}
@@ -66,31 +88,25 @@ func FromLayout(name, system string, l lockfile.Layout) (text string, names []st
 		for _, archive := range archives {
 			group = append(group, "$(location "+archive+")")
 		}
-		fmt.Fprintf(&rules, "additional_linker_inputs = %s,\nlinkopts = %s,\n", list(archives), list(append(group, "-Wl,--end-group")))
+		group = append(group, "-Wl,--end-group")
+		fmt.Fprintf(&rules, "additional_linker_inputs = %s,\nlinkopts = %s,\n", list(archives), list(group))
 	}
 	return format(rules.String() + ")\n"), names
 }
 
-func headerGlobs(l lockfile.Layout) []string {
-	if path.Base(l.IncludeDir) == "include" {
-		return []string{l.IncludeDir + "/**"}
+// headerGlobs returns the patterns of a layout's headers. A folder named "include" is taken whole.
+func headerGlobs(layout lockfile.Layout) []string {
+	if path.Base(layout.IncludeDir) == "include" {
+		return []string{layout.IncludeDir + "/**"}
 	}
 	var globs []string
-	for _, name := range l.Headers {
+	for _, name := range layout.Headers {
 		if strings.HasSuffix(name, "/") {
-			globs = append(globs, path.Join(l.IncludeDir, name, "**"))
+			globs = append(globs, path.Join(layout.IncludeDir, name, "**"))
 		} else {
-			globs = append(globs, path.Join(l.IncludeDir, "*"+path.Ext(name)))
+			globs = append(globs, path.Join(layout.IncludeDir, "*"+path.Ext(name)))
 		}
 	}
 	slices.Sort(globs)
 	return slices.Compact(globs)
-}
-
-func format(text string) string {
-	file, err := build.ParseBuild("BUILD.bazel", []byte(text))
-	if err != nil {
-		panic(err) // every value in the text is quoted
-	}
-	return string(build.Format(file))
 }

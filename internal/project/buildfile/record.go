@@ -15,16 +15,16 @@ import (
 // RecordsFolder is the part of the output folder that holds all records.
 const RecordsFolder = "targets"
 
-// RecordFormat is the number of the records' format.
+// RecordFormat is the newest format of a record that this version reads, and the one that it writes.
 const RecordFormat = 1
 
 // AttributesFile keeps git from converting the line ends in a repository's folder.
 const AttributesFile = ".gitattributes"
 
-// InTreeFolder is the folder of a fetched tree that gets the files that were made.
+// InTreeFolder is the folder of a fetched tree that gets the files that the configure step made.
 const InTreeFolder = ".lockstep"
 
-// A Record is what a package's CMake build came to on one platform.
+// A Record holds the rules that were translated from a package's CMake build on one platform.
 type Record struct {
 	Format int `json:"format"`
 	// Platform is "system-cpu".
@@ -38,13 +38,13 @@ type Record struct {
 	// Main names the rule that the repository's own name stands for.
 	Main  string `json:"main"`
 	Rules []Rule `json:"rules"`
-	// Files are the paths of the files that were made, below the platform's folder.
+	// Files are the paths of the files that the configure step made, below the platform's folder.
 	Files []string `json:"files,omitempty"`
 	// Headers maps each way to spell a public header to the rule that has it.
 	Headers map[string]string `json:"headers,omitempty"`
 }
 
-// Inputs are what the manifest and the settings contribute to a record.
+// Inputs are what the manifest and the settings contribute to a record. It is stale once they change.
 type Inputs struct {
 	Source       lockfile.Source `json:"source"`
 	Patches      []string        `json:"patches,omitempty"`
@@ -54,7 +54,7 @@ type Inputs struct {
 	SkipTargets  []string        `json:"skip_targets,omitempty"`
 }
 
-// Change names the input that differs, or returns "".
+// Change names the first input that differs now, in words that follow "made from", or returns "".
 func (in Inputs) Change(now Inputs) string {
 	switch {
 	case in.Source != now.Source:
@@ -87,13 +87,13 @@ type Rule struct {
 	Comment string `json:"comment,omitempty"`
 }
 
-// RecordDir returns the path of a repository's folder.
+// RecordDir returns the path of the folder with a repository's records, given the output folder.
 func RecordDir(out, repo string) string { return path.Join(out, RecordsFolder, repo) }
 
-// MergedFile returns the path of a repository's BUILD file.
+// MergedFile returns the path of the BUILD file that is merged from a repository's records.
 func MergedFile(out, repo string) string { return path.Join(RecordDir(out, repo), repo+".BUILD") }
 
-// Paths returns those of the record and of its files, below its repository's folder.
+// Paths returns the path of the record itself and then those of its files, below its repository's folder.
 func (r *Record) Paths() []string {
 	paths := []string{r.Platform + ".json"}
 	for _, file := range r.Files {
@@ -106,6 +106,7 @@ func (r *Record) Paths() []string {
 func (r *Record) Bytes() []byte { return jsonc.Encode(r) }
 
 // ReadRecords returns the records of an output folder by repository, each list sorted by platform.
+// A record that cannot be read is reported to diagnostics, and left out.
 func ReadRecords(fsys fs.FS, out string, diagnostics *resolver.Diagnostics) map[string][]*Record {
 	all := map[string][]*Record{}
 	repos, _ := fs.ReadDir(fsys, path.Join(out, RecordsFolder)) // most projects have none
