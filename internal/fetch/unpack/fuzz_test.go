@@ -20,7 +20,10 @@ import (
 // Whatever the archive, nothing lands beside the folder, and an accepted tree has no way out.
 func FuzzArchive(f *testing.F) {
 	f.Add(testhost.Tree{"top/a*": "a", "top/l@": "a"}.TarGz(f))
-	f.Add(slices.Concat(tarHeader(f, tar.Header{Name: "l", Typeflag: tar.TypeSymlink, Linkname: ".."}), tarHeader(f, tar.Header{Name: "l/x"})))
+	f.Add(slices.Concat(
+		tarHeader(f, tar.Header{Name: "l", Typeflag: tar.TypeSymlink, Linkname: ".."}),
+		tarHeader(f, tar.Header{Name: "l/x"}),
+	))
 	f.Add(zipOfSizes(f, 0, 0))
 	f.Add(xzWithDictionary(f, 0))
 	f.Add(oneFile(stored, "\x02"))
@@ -61,7 +64,8 @@ func FuzzEscaping(f *testing.F) {
 	f.Fuzz(func(t *testing.T, a, b, c string) {
 		// The tree is so deep in the folder that no link leaves that.
 		all := a + b + c
-		if strings.Trim(all, "abcde./") != "" || strings.Count(all, "..") > 4 || slices.ContainsFunc([]string{a, b, c}, func(s string) bool { return s == "" || path.IsAbs(s) }) {
+		emptyOrAbsolute := slices.ContainsFunc([]string{a, b, c}, func(s string) bool { return s == "" || path.IsAbs(s) })
+		if strings.Trim(all, "abcde./") != "" || strings.Count(all, "..") > 4 || emptyOrAbsolute {
 			t.Skip()
 		}
 		outer, err := filepath.EvalSymlinks(t.TempDir())

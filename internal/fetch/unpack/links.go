@@ -13,7 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
-// Links maps the links of a tree to their targets.
+// Links maps the path of each symbolic link in a tree to its target. Both have forward slashes.
 type Links map[string]string
 
 // ReadLinks lists the links in a folder.
@@ -36,15 +36,19 @@ func ReadLinks(dir string) (Links, error) {
 // Escaping returns the sorted names of the links that lead out of the tree.
 // It follows each link once, so chains and loops of any length are quick.
 func (l Links) Escaping() []string {
-	root, nodes := &node{}, map[string]*node{}
+	root := &node{}
+	nodes := map[string]*node{}
 	for name, target := range l {
 		n := root
 		for part := range strings.SplitSeq(name, "/") {
 			n = n.child(part)
 		}
-		n.isLink, n.target, nodes[name] = true, target, n
+		n.isLink = true
+		n.target = target
+		nodes[name] = n
 	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(l)), func(name string) bool { return !nodes[name].follow().outside })
+	names := slices.Sorted(maps.Keys(l))
+	return slices.DeleteFunc(names, func(name string) bool { return !nodes[name].follow().outside })
 }
 
 // A node is a link, or a folder on the way to one.
@@ -52,18 +56,23 @@ type node struct {
 	parent   *node
 	children map[string]*node
 
-	isLink, followed bool
-	target           string
-	end              spot
+	isLink bool
+	target string
+	// followed is set when follow starts on a link, and end when it is done. In between, end is that of a loop.
+	followed bool
+	end      location
 }
 
-// A spot is where a path leads: some levels below a node, or outside, or for a loop nowhere.
-type spot struct {
-	node    *node
-	below   int
+// A location is where a path leads. The zero value is for a loop of links, which leads nowhere.
+type location struct {
+	// The path ends depth levels below node, in folders that hold no link.
+	node  *node
+	depth int
+	// outside is true if the path has left the tree. The other fields then mean nothing.
 	outside bool
 }
 
+// child returns the node of that name in a folder, and adds it if it is new.
 func (n *node) child(name string) *node {
 	if n.children == nil {
 		n.children = map[string]*node{}
@@ -74,32 +83,35 @@ func (n *node) child(name string) *node {
 	return n.children[name]
 }
 
-// follow goes as the system does, in which a ".." after a link starts at its target.
-func (n *node) follow() spot {
+// follow returns where a node leads. As for the system, a ".." after a link starts at the link's target.
+func (n *node) follow() location {
 	if !n.isLink {
-		return spot{node: n}
-	} else if n.followed {
+		return location{node: n}
+	}
+	if n.followed {
 		return n.end
 	}
 	n.followed = true
-	at := spot{node: n.parent, outside: path.IsAbs(n.target)}
+	at := location{node: n.parent, outside: path.IsAbs(n.target)}
 	for part := range strings.SplitSeq(n.target, "/") {
 		switch {
 		case at.outside || at.node == nil || part == "" || part == ".":
-		case part == ".." && at.below > 0:
-			at.below--
+			// This part changes nothing.
+		case part == ".." && at.depth > 0:
+			at.depth--
 		case part == "..":
-			at = spot{node: at.node.parent, outside: at.node.parent == nil}
-		case at.below == 0 && at.node.children[part] != nil:
+			at = location{node: at.node.parent, outside: at.node.parent == nil}
+		case at.depth == 0 && at.node.children[part] != nil:
 			at = at.node.children[part].follow()
 		default:
-			at.below++
+			at.depth++
 		}
 	}
 	n.end = at
 	return at
 }
 
+// checkLinks refuses a link that leads out of the unpacked tree, and notes one that Bazel would write otherwise.
 func (x *extractor) checkLinks(tree string) error {
 	if !x.hasLinks {
 		return nil
@@ -111,10 +123,12 @@ func (x *extractor) checkLinks(tree string) error {
 	if names := links.Escaping(); len(names) > 0 {
 		return fmt.Errorf("the archive's link %q points outside its folder, to %q", names[0], links[names[0]])
 	}
-	top := x.result.TopFolder + "/"
+	top := x.result.TopFolder
 	for _, target := range links {
 		// Bazel collapses "name/.." in a link's target, and strips the top folder's name from it.
-		if clean := path.Clean(target); clean != srctree.CleanTarget(target) || top != "/" && strings.HasPrefix(clean+"/", top) {
+		clean := path.Clean(target)
+		startsWithTop := top != "" && strings.HasPrefix(clean+"/", top+"/")
+		if clean != srctree.CleanTarget(target) || startsWithTop {
 			x.result.NeedsCMake = true
 		}
 	}

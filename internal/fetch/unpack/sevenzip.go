@@ -24,9 +24,10 @@ func (x *extractor) read7z(file *io.SectionReader) (err error) {
 	if err != nil {
 		return err
 	}
-	members := make([]member, len(archive.File))
-	for i, file := range archive.File {
-		members[i] = member{entry{name: x.composed(file.Name), mode: file.Mode(), size: file.UncompressedSize}, file.Open}
+	var entries []listedEntry
+	for _, file := range archive.File {
+		e := entry{name: x.unicodeName(file.Name), mode: file.Mode(), size: file.UncompressedSize}
+		entries = append(entries, listedEntry{e, file.Open})
 	}
-	return x.addAll(members)
+	return x.addAll(entries)
 }

@@ -13,9 +13,11 @@ import (
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
-// unpack returns the folder above the one that it fills, so that strays show.
+// unpack extracts an archive into a folder named "in". It returns the files
+// of the folder above that one, so that any that were written outside show.
 func unpack(t *testing.T, archive []byte) (Result, testhost.Tree, error) {
-	file, dir := filepath.Join(t.TempDir(), "archive"), t.TempDir()
+	file := filepath.Join(t.TempDir(), "archive")
+	dir := t.TempDir()
 	require.NoError(t, os.WriteFile(file, archive, 0o644))
 	require.NoError(t, os.Mkdir(dir+"/in", 0o755))
 	result, err := Archive(t.Context(), file, dir+"/in")
@@ -33,17 +35,25 @@ func TestEntriesThatPointOutsideAreRefused(t *testing.T) {
 		"through a link":    {"a@": "..", "a/x": "x"},
 		"through two links": {"a@": ".", "b@": "a/..", "b/x": "x"},
 	} {
-		_, left, err := unpack(t, files.TarGz(t))
-		assert.Error(t, err, name)
-		assert.NotContains(t, left, "x", name)
+		t.Run(name, func(t *testing.T) {
+			_, left, err := unpack(t, files.TarGz(t))
+			assert.Error(t, err)
+			assert.NotContains(t, left, "x")
+		})
 	}
 }
 
 func TestWhatIsNoArchive(t *testing.T) {
 	whole := testhost.Tree{"a": string(bytes.Repeat([]byte("0123456789abcdef"), 1<<12))}.TarGz(t)
-	for content, want := range map[string]string{"": "it is not a zip", "<html>": "it is not a zip", string(whole[:len(whole)/2]): "unexpected EOF"} {
-		_, _, err := unpack(t, []byte(content))
-		assert.ErrorContains(t, err, want)
+	for _, test := range []struct{ name, content, want string }{
+		{name: "empty", content: "", want: "it is not a zip"},
+		{name: "web page", content: "<html>", want: "it is not a zip"},
+		{name: "cut short", content: string(whole[:len(whole)/2]), want: "unexpected EOF"},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			_, _, err := unpack(t, []byte(test.content))
+			assert.ErrorContains(t, err, test.want)
+		})
 	}
 }
 
@@ -60,11 +70,17 @@ func TestZipFromWindows(t *testing.T) {
 }
 
 func TestCompose(t *testing.T) {
-	for name, want := range map[string]string{
-		"e\u0301.h": "\u00e9.h", "\u1100\u1161\u11a8": "\uac01", "e\u0323\u0302": "\u1ec7",
+	for _, test := range []struct{ name, input, want string }{
+		{name: "one accent", input: "e\u0301.h", want: "\u00e9.h"},
+		{name: "Hangul", input: "\u1100\u1161\u11a8", want: "\uac01"},
+		{name: "two accents", input: "e\u0323\u0302", want: "\u1ec7"},
 		// NFC would change these too.
-		"\u212b\uf900": "\u212b\uf900", "\u0958": "\u0958", "q\u0307\u0323": "q\u0307\u0323",
+		{name: "characters with an equivalent", input: "\u212b\uf900", want: "\u212b\uf900"},
+		{name: "a character that NFC splits", input: "\u0958", want: "\u0958"},
+		{name: "accents out of order", input: "q\u0307\u0323", want: "q\u0307\u0323"},
 	} {
-		assert.Equal(t, want, compose(name), "%+q", name)
+		t.Run(test.name, func(t *testing.T) {
+			assert.Equal(t, test.want, compose(test.input), "%+q", test.input)
+		})
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"io"
 	"io/fs"
 	"slices"
@@ -24,41 +23,54 @@ func (x *extractor) readZip(file *io.SectionReader) error {
 	if err != nil {
 		return err
 	}
-	members := make([]member, len(archive.File))
-	for i, file := range archive.File {
-		members[i] = member{x.zipEntry(file), file.Open}
+	var entries []listedEntry
+	for _, file := range archive.File {
+		entries = append(entries, listedEntry{x.zipEntry(file), file.Open})
 	}
-	return x.addAll(members)
+	return x.addAll(entries)
 }
 
+// zipEntry returns an entry with the name and the mode that CMake gives it, and notes where Bazel differs.
 func (x *extractor) zipEntry(file *zip.File) entry {
-	const unix, utf8Flag, typeBits, linkType = 3, 0x800, 0o170000, 0o120000
+	const (
+		creatorUnix = 3
+		utf8Flag    = 0x800
+		typeBits    = 0o170000 // S_IFMT
+		linkType    = 0o120000 // S_IFLNK
+	)
 	e := entry{name: file.Name, mode: file.Mode(), size: file.UncompressedSize64}
 	if file.Flags&utf8Flag != 0 {
-		e.name = x.composed(e.name)
+		e.name = x.unicodeName(e.name)
 	} else if !utf8.ValidString(e.name) {
 		x.result.NeedsCMake = true // only CMake keeps the name's bytes
 	}
 	// Old Windows tools write these, and only CMake takes them for slashes.
 	if strings.Contains(e.name, `\`) && !strings.Contains(e.name, "/") {
-		e.name, x.result.NeedsCMake = strings.ReplaceAll(e.name, `\`, "/"), true
+		e.name = strings.ReplaceAll(e.name, `\`, "/")
+		x.result.NeedsCMake = true
 	}
+	unixMode := file.ExternalAttrs >> 16
 	if strings.HasSuffix(e.name, "/") {
 		e.mode = fs.ModeDir
-	} else if file.CreatorVersion>>8 != unix || file.ExternalAttrs>>16 == 0 {
-		e.mode, x.result.NoModes = 0o644, true
-		// Bazel makes a link whatever system wrote the entry.
-		x.result.NeedsCMake = x.result.NeedsCMake || file.ExternalAttrs>>16&typeBits == linkType
+	} else if file.CreatorVersion>>8 != creatorUnix || unixMode == 0 {
+		e.mode = 0o644
+		x.result.NoModes = true
+		if unixMode&typeBits == linkType {
+			x.result.NeedsCMake = true // Bazel makes a link whatever system wrote the entry
+		}
 	}
 	return e
 }
 
-var little = binary.LittleEndian
-
 // zipDirectories returns the places where a zip's directory may start: where its
 // end record says, and, for a file with bytes before the zip, just before that record.
 func zipDirectories(file *io.SectionReader) []int64 {
-	const endSize, locatorSize, end64Size, searched = 22, 20, 56, 65 << 10
+	const (
+		endSize     = 22       // the end record, less its comment
+		locatorSize = 20       // the record before it in a zip64, which points to the zip64 end record
+		end64Size   = 56       // the zip64 end record
+		searched    = 65 << 10 // how far from the file's end archive/zip looks for the end record
+	)
 	tail := make([]byte, min(file.Size(), searched+locatorSize))
 	_, _ = file.ReadAt(tail, file.Size()-int64(len(tail))) // archive/zip reports what is wrong
 	at := bytes.LastIndex(tail[:max(0, len(tail)-endSize+4)], []byte("PK\x05\x06"))
@@ -66,8 +78,10 @@ func zipDirectories(file *io.SectionReader) []int64 {
 		return nil
 	}
 	end := file.Size() - int64(len(tail)-at)
+	// Each kind of end record has the directory's offset and its size.
 	starts := []int64{int64(little.Uint32(tail[at+16:])), end - int64(little.Uint32(tail[at+12:]))}
-	if locator := tail[max(0, at-locatorSize):at]; len(locator) == locatorSize && bytes.HasPrefix(locator, []byte("PK\x06\x07")) {
+	locator := tail[max(0, at-locatorSize):at]
+	if len(locator) == locatorSize && bytes.HasPrefix(locator, []byte("PK\x06\x07")) {
 		record := make([]byte, end64Size)
 		end = int64(little.Uint64(locator[8:]))
 		_, _ = file.ReadAt(record, end)
@@ -90,6 +104,9 @@ func countZipDirectory(directory io.Reader) error {
 		if err := srctree.CheckEntries(count); err != nil {
 			return err
 		}
-		_, _ = in.Discard(headerSize + int(little.Uint16(header[28:])) + int(little.Uint16(header[30:])) + int(little.Uint16(header[32:])))
+		nameSize := int(little.Uint16(header[28:]))
+		extraSize := int(little.Uint16(header[30:]))
+		commentSize := int(little.Uint16(header[32:]))
+		_, _ = in.Discard(headerSize + nameSize + extraSize + commentSize)
 	}
 }
