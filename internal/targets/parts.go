@@ -65,9 +65,9 @@ func (t *translator) parts(library *probe.Library) []part {
 func mergePart(parts []part, p part) []part {
 	for i, other := range parts {
 		if reflect.DeepEqual(other.compilation, p.compilation) {
-			parts[i].sources = append(other.sources, p.sources...)
-			parts[i].included = append(other.included, p.included...)
-			parts[i].searched = append(other.searched, p.searched...)
+			parts[i].sources = append(parts[i].sources, p.sources...)
+			parts[i].included = append(parts[i].included, p.included...)
+			parts[i].searched = append(parts[i].searched, p.searched...)
 			return parts
 		}
 	}
