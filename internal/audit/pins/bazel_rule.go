@@ -120,7 +120,7 @@ func (s *scanner) readPatchAttributes(d *Declaration, a attributes) {
 	for _, arg := range a.texts("patch_args") {
 		if level, ok := stripLevel(arg); ok {
 			strip = level
-		} else if !harmlessPatchFlag(arg) && a.has("patches") {
+		} else if !isHarmlessPatchFlag(arg) && a.has("patches") {
 			d.PatchDoubt = "its patches are applied with " + partial.Show(arg)
 		}
 	}

@@ -20,12 +20,15 @@ const maxTotalSize = 32 << 20
 
 const excludeRemedy = `leave out what holds no pins with "# gazelle:exclude PATH" in the root BUILD file`
 
+// isCMake reports whether a base name is that of a CMake file, or of a template for one.
 func isCMake(name string) bool {
 	name = strings.TrimSuffix(name, ".in")
-	return strings.HasSuffix(name, ".cmake") || strings.HasSuffix(name, ".txt") && strings.Contains(name, "CMakeLists") || name == "CMakeLists"
+	isListFile := strings.HasSuffix(name, ".txt") && strings.Contains(name, "CMakeLists")
+	return strings.HasSuffix(name, ".cmake") || isListFile || name == "CMakeLists"
 }
 
-// isStarlark leaves out BUILD files, in which Bazel allows no repository rule.
+// isStarlark reports whether a base name is that of a Starlark file that may hold pins.
+// It leaves out BUILD files, in which Bazel allows no repository rule.
 func isStarlark(name string) bool {
 	return strings.HasSuffix(name, ".bzl") || strings.HasSuffix(name, "MODULE.bazel") ||
 		name == "WORKSPACE" || name == "WORKSPACE.bazel" || name == "WORKSPACE.bzlmod"

@@ -8,26 +8,32 @@ import (
 
 // These follow the syntax in git-config(1).
 var (
-	header = regexp.MustCompile(`^\[([\w.-]+)(?:[ \t]+"((?:[^"\\]|\\.)*)")?\]`)
-	key    = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:=|$)`)
+	configHeader = regexp.MustCompile(`^\[([\w.-]+)(?:[ \t]+"((?:[^"\\]|\\.)*)")?\]`)
+	configKey    = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:=|$)`)
 )
 
-// sections returns the submodules that a .gitmodules lists, and the lines that git would refuse.
-func sections(text string) (found []gitSubmodule, faults []int) {
+// parseGitmodules returns the submodules that a .gitmodules lists, without their commits,
+// and the numbers of the lines that git would refuse.
+func parseGitmodules(text string) (found []gitSubmodule, badLines []int) {
 	lines := strings.Split(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
 	if len(lines) == 1 && strings.Contains(strings.TrimSpace(text), "\r") {
 		return nil, []int{1} // the lines end in a lone CR
 	}
-	byName, current := map[string]int{}, -1
+	// These are indexes in found. current is -1 outside a submodule's section.
+	byName := map[string]int{}
+	current := -1
 	for i := 0; i < len(lines); i++ {
 		line := strings.TrimLeft(lines[i], " \t\r")
-		if match := header.FindStringSubmatch(line); match != nil {
-			line, current = strings.TrimLeft(line[len(match[0]):], " \t\r"), -1
-			if kind, dotted, _ := strings.Cut(strings.ToLower(match[1]), "."); kind == "submodule" {
+		if match := configHeader.FindStringSubmatch(line); match != nil {
+			line = strings.TrimLeft(line[len(match[0]):], " \t\r") // a key may follow on the same line
+			current = -1
+			// The header is [submodule "name"] or, in the older syntax, [submodule.name].
+			if section, dottedName, _ := strings.Cut(strings.ToLower(match[1]), "."); section == "submodule" {
 				// A second section of one name adds to the first.
-				name := dotted + match[2]
+				name := dottedName + match[2]
 				if _, seen := byName[name]; !seen {
-					byName[name], found = len(found), append(found, gitSubmodule{Line: i + 1})
+					byName[name] = len(found)
+					found = append(found, gitSubmodule{Line: i + 1})
 				}
 				current = byName[name]
 			}
@@ -35,57 +41,60 @@ func sections(text string) (found []gitSubmodule, faults []int) {
 		if line == "" || line[0] == '#' || line[0] == ';' {
 			continue
 		}
-		match := key.FindStringSubmatch(line)
+		match := configKey.FindStringSubmatch(line)
 		if match == nil {
-			faults = append(faults, i+1)
+			badLines = append(badLines, i+1)
 			continue
 		}
 		lines[i] = line[len(match[0]):]
-		text, more, sound := value(lines[i:])
-		switch i += more; {
-		case !sound:
-			faults = append(faults, i+1)
+		value, extraLines, valid := parseConfigValue(lines[i:])
+		i += extraLines
+		switch {
+		case !valid:
+			badLines = append(badLines, i+1)
 		case current >= 0 && strings.EqualFold(match[1], "path"):
-			found[current].Path = path.Clean(text)
+			found[current].Path = path.Clean(value)
 		case current >= 0 && strings.EqualFold(match[1], "url"):
-			found[current].URL = text
+			found[current].URL = value
 		}
 	}
-	return found, faults
+	return found, badLines
 }
 
-// value reads what follows an "=", and returns how many more lines it goes on for.
-func value(lines []string) (text string, more int, sound bool) {
+// parseConfigValue reads a value, of which lines[0] is the text after the "=".
+// extraLines counts the further lines that it takes, through a backslash at a line's end.
+func parseConfigValue(lines []string) (value string, extraLines int, valid bool) {
 	var out []byte
-	quoted, end := false, 0 // end leaves out the spaces that trail
+	var end int // the length of out without its trailing spaces
+	var quoted bool
 	for line := lines[0]; line != ""; {
 		c := line[0]
 		line = line[1:]
 		switch {
 		case c == '\\' && line == "":
-			if more+1 < len(lines) {
-				more++
-				line = lines[more]
+			if extraLines+1 < len(lines) {
+				extraLines++
+				line = lines[extraLines]
 			}
 		case c == '\\':
-			i := strings.IndexByte(`"\ntb`, line[0])
-			if i < 0 {
-				return "", more, false
+			escape := strings.IndexByte(`"\ntb`, line[0])
+			if escape < 0 {
+				return "", extraLines, false
 			}
-			out, line = append(out, "\"\\\n\t\b"[i]), line[1:]
+			line = line[1:]
+			out = append(out, "\"\\\n\t\b"[escape])
 			end = len(out)
 		case c == '"':
-			quoted, end = !quoted, len(out)
-		case !quoted && (c == '#' || c == ';'):
-			line = ""
-		case !quoted && (c == ' ' || c == '\t' || c == '\r'):
-			if len(out) > 0 {
-				out = append(out, c)
-			}
-		default:
+			quoted = !quoted
+			end = len(out)
+		case quoted || strings.IndexByte("#; \t\r", c) < 0:
 			out = append(out, c)
 			end = len(out)
+		case c == '#' || c == ';':
+			line = ""
+		case len(out) > 0: // white space, which counts only if more text follows
+			out = append(out, c)
 		}
 	}
-	return string(out[:end]), more, !quoted
+	return string(out[:end]), extraLines, !quoted
 }

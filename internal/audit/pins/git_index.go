@@ -11,7 +11,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-func readIndex(fsys fs.FS) []byte {
+// readGitIndex returns the bytes of a checkout's index. It returns nil if there is none, or if
+// the repository uses SHA-256, whose entries have another layout.
+func readGitIndex(fsys fs.FS) []byte {
 	dir := ".git"
 	// In a linked work tree or a submodule, .git is a file that names the folder.
 	if link := input.Optional(fsys, dir); link != nil {
@@ -24,66 +26,79 @@ func readIndex(fsys fs.FS) []byte {
 	return index
 }
 
-// The layout of an entry, from gitformat-index(5).
+// The layout of the index, from gitformat-index(5).
 const (
+	indexHeaderSize = 12
+
+	// These are from the start of an entry.
 	modeOffset  = 24
 	idOffset    = 40
 	flagsOffset = 60
 	nameOffset  = 62
 
-	// maxPath keeps the names of version 4, each of which builds on the last, from growing without end.
-	maxPath = 1 << 13
-
 	gitlinkMode  = 0o160000
+	folderMode   = 0o40000
 	extendedFlag = 0x4000
 	stageFlags   = 0x3000
 )
 
-// gitlinks returns the commit of each submodule by its path, and whether those are all.
+// maxIndexPath keeps the names of version 4, each of which builds on the last, from growing without end.
+const maxIndexPath = 1 << 13
+
+// gitlinks returns the commit of each submodule in an index by its path, and whether those are all.
+// It returns none for an index that it cannot read.
 func gitlinks(index []byte) (map[string]string, bool) {
-	if len(index) < 12 || string(index[:4]) != "DIRC" {
+	if len(index) < indexHeaderSize || string(index[:4]) != "DIRC" {
 		return nil, false
 	}
-	version, count, rest := binary.BigEndian.Uint32(index[4:]), binary.BigEndian.Uint32(index[8:]), index[12:]
-	commits, complete := map[string]string{}, true
+	version := binary.BigEndian.Uint32(index[4:])
+	count := binary.BigEndian.Uint32(index[8:])
+	rest := index[indexHeaderSize:]
+	commits := map[string]string{}
+	complete := true
 	var name []byte
 	for range count {
 		if len(rest) < nameOffset+4 || version < 2 || version > 4 {
 			return nil, false
 		}
-		flags, start, kept := binary.BigEndian.Uint16(rest[flagsOffset:]), nameOffset, 0
+		flags := binary.BigEndian.Uint16(rest[flagsOffset:])
+		start := nameOffset
 		if flags&extendedFlag != 0 {
 			start += 2
 		}
+		// In version 4, an entry says how much to drop from the last name, and has only what follows.
+		kept := 0
 		if version == 4 {
-			dropped, size := offsetNumber(rest[start:])
-			start, kept = start+size, len(name)-dropped
+			dropped, size := gitVarint(rest[start:])
+			start += size
+			kept = len(name) - dropped
 		}
 		length := bytes.IndexByte(rest[start:], 0)
-		if length < 0 || kept < 0 || kept+length > maxPath {
+		if length < 0 || kept < 0 || kept+length > maxIndexPath {
 			return nil, false
 		}
 		name = append(name[:kept], rest[start:start+length]...)
 		if mode := binary.BigEndian.Uint32(rest[modeOffset:]); mode == gitlinkMode && flags&stageFlags == 0 {
 			commits[string(name)] = hex.EncodeToString(rest[idOffset:flagsOffset])
-		} else if mode == gitlinkMode || mode == 0o40000 {
+		} else if mode == gitlinkMode || mode == folderMode {
 			complete = false // a conflict, or a sparse folder
 		}
 		size := start + length + 1
 		if version < 4 {
-			size = (size + 7) &^ 7
+			size = (size + 7) &^ 7 // the entry is padded to a multiple of 8
 		}
 		rest = rest[min(size, len(rest)):]
 	}
-	// A split index keeps most entries in another file.
+	// A split index, which has the "link" extension, keeps most entries in another file.
 	return commits, complete && !bytes.Contains(rest, []byte("link"))
 }
 
-// offsetNumber reads git's variable-length number, and returns it with its size.
-func offsetNumber(data []byte) (number, size int) {
-	for size < min(len(data), 4) {
-		c := data[size]
-		if number, size = number<<7|int(c&0x7f), size+1; c&0x80 == 0 {
+// gitVarint reads git's variable-length number, and returns it with its size in bytes, which is at most 4.
+func gitVarint(data []byte) (number, size int) {
+	for _, c := range data[:min(len(data), 4)] {
+		size++
+		number = number<<7 | int(c&0x7f)
+		if c&0x80 == 0 {
 			break
 		}
 		number++

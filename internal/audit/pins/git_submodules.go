@@ -14,13 +14,14 @@ import (
 // A checkout's submodules are read without running git, which would obey the
 // checkout's own configuration.
 
-// maxSize is that of a .gitmodules with some 8,000 sections.
-const maxSize = 1 << 20
+// maxGitmodulesSize is that of a .gitmodules with some 8,000 sections.
+const maxGitmodulesSize = 1 << 20
 
 // A gitSubmodule is one section of .gitmodules.
 type gitSubmodule struct {
 	Path, URL string
-	Line      int
+	// Line is that of the section's header.
+	Line int
 	// Commit is what the index records, or "" if there is no readable index.
 	Commit string
 }
@@ -32,11 +33,10 @@ func (m gitSubmodule) declaration() Declaration {
 	return d
 }
 
-// gitSubmodules returns those of the checkout at the root of fsys. A section that
-// the index does not bear out is left over from a removed submodule.
+// gitSubmodules returns the submodules of the checkout at the root of fsys, and adds to the diagnostics.
 func gitSubmodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []gitSubmodule {
 	pos := resolver.Position{File: ".gitmodules"}
-	data, err := input.Bytes(fsys, pos.File, maxSize)
+	data, err := input.Bytes(fsys, pos.File, maxGitmodulesSize)
 	if err != nil {
 		if !errors.Is(err, fs.ErrNotExist) {
 			diagnostics.Errorf(pos, "", "cannot read the file: %v", err)
@@ -51,21 +51,26 @@ func gitSubmodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []gitSubmodule
 	if encoding.IsUTF16() {
 		diagnostics.Warnf(resolver.Position{File: pos.File, Line: 1}, "", "%s", input.UTF16("git"))
 	}
-	listed, faults := sections(string(text))
-	if len(faults) > 0 {
-		diagnostics.Warnf(resolver.Position{File: pos.File, Line: faults[0]}, "", "git cannot read this line, so a submodule may be missed; correct it")
+	listed, badLines := parseGitmodules(string(text))
+	if len(badLines) > 0 {
+		diagnostics.Warnf(resolver.Position{File: pos.File, Line: badLines[0]}, "",
+			"git cannot read this line, so a submodule may be missed; correct it")
 	}
-	commits, complete := gitlinks(readIndex(fsys))
+	commits, complete := gitlinks(readGitIndex(fsys))
 	unlisted := maps.Clone(commits)
 	var found []gitSubmodule
-	for _, s := range listed {
-		if s.Commit = commits[s.Path]; s.Path != "" && (s.Commit != "" || !complete || len(commits) == 0) {
-			found = append(found, s)
-			delete(unlisted, s.Path)
+	for _, m := range listed {
+		m.Commit = commits[m.Path]
+		// If the index has other submodules and lacks this one, the section is left over from a removed one.
+		wasRemoved := m.Commit == "" && complete && len(commits) > 0
+		if m.Path != "" && !wasRemoved {
+			found = append(found, m)
+			delete(unlisted, m.Path)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(unlisted)) {
-		diagnostics.Warnf(pos, name, "git's index has this submodule, and the file has no section for it; add one, or remove it with git rm")
+		diagnostics.Warnf(pos, name,
+			"git's index has this submodule, and the file has no section for it; add one, or remove it with git rm")
 	}
 	return found
 }

@@ -28,14 +28,17 @@ func TestEveryVersionOfTheIndex(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it runs git")
 	}
-	repo, commit := testhost.NewRepo(t, t.TempDir()), strings.Repeat("ab", 20)
+	repo := testhost.NewRepo(t, t.TempDir())
+	commit := strings.Repeat("ab", 20)
 	repo.Commit(testhost.Tree{".gitmodules": gitmodules, "third_party/" + strings.Repeat("0", 200): "", "z": ""})
 	repo.Git("update-index", "--add", "--cacheinfo", "160000,"+commit+",third_party/a")
+	want := []gitSubmodule{{Path: "third_party/a", URL: "https://example.org/a#1.git", Line: 1, Commit: commit}}
+	// Each change adds to the ones before it.
 	for _, change := range []string{"--index-version=2", "--skip-worktree", "--index-version=4"} {
 		repo.Git("update-index", change, ".gitmodules")
-		assert.Equal(t, []gitSubmodule{{"third_party/a", "https://example.org/a#1.git", 1, commit}}, gitSubmodules(os.DirFS(repo.Dir), new(resolver.Diagnostics)), change)
+		assert.Equal(t, want, gitSubmodules(os.DirFS(repo.Dir), new(resolver.Diagnostics)), change)
 
-		index := readIndex(os.DirFS(repo.Dir))
+		index := readGitIndex(os.DirFS(repo.Dir))
 		for end := range 400 {
 			commits, _ := gitlinks(index[:end])
 			assert.Empty(t, commits, "cut at %d", end)
@@ -45,23 +48,43 @@ func TestEveryVersionOfTheIndex(t *testing.T) {
 
 func TestWithoutAnIndex(t *testing.T) {
 	found := gitSubmodules(fstest.MapFS{".gitmodules": {Data: []byte(gitmodules)}}, new(resolver.Diagnostics))
-	assert.Equal(t, []gitSubmodule{{"third_party/a", "https://example.org/a#1.git", 1, ""}, {"removed", "https://example.org/removed.git", 4, ""}}, found)
+	assert.Equal(t, []gitSubmodule{
+		{Path: "third_party/a", URL: "https://example.org/a#1.git", Line: 1},
+		{Path: "removed", URL: "https://example.org/removed.git", Line: 4},
+	}, found)
 }
 
 func TestSyntaxIsGits(t *testing.T) {
-	const text = "[Submodule \"a\"] Path = \"é \"a b/ # [x]\r\n[core]\r\nurl = no\r\n[submodule \"a\"]\r\n\tshallow\r\n\turl=https://x/\\\r\n\\\"a\\\\\";\"\r\n"
-	found, faults := sections(text)
+	text := strings.ReplaceAll(`[Submodule "a"] Path = "é "a b/ # [x]
+[core]
+url = no
+[submodule "a"]
+	shallow
+	url=https://x/\
+\"a\\";"
+`, "\n", "\r\n")
+	found, badLines := parseGitmodules(text)
 	assert.Equal(t, []gitSubmodule{{Path: "é a b", URL: `https://x/"a\;`, Line: 1}}, found)
-	assert.Empty(t, faults)
+	assert.Empty(t, badLines)
 	if !testing.Short() {
 		repo := testhost.NewRepo(t, t.TempDir())
 		testhost.Tree{"modules": text}.Write(t, repo.Dir)
 		assert.Equal(t, found[0].URL+"\n", repo.Git("config", "-f", "modules", "submodule.a.url"))
 	}
 
-	for text, line := range map[string]int{"[submodule \"a\"]\nurl = \"x": 2, "[submodule \"a]": 1, "\n\nurl = \\x": 3, "[a]\rb = c\r": 1} {
-		_, faults := sections(text)
-		assert.Equal(t, []int{line}, faults, text)
+	for _, test := range []struct {
+		name, text string
+		badLine    int
+	}{
+		{"an open quote in a value", "[submodule \"a\"]\nurl = \"x", 2},
+		{"an open quote in a header", `[submodule "a]`, 1},
+		{"an unknown escape", "\n\nurl = \\x", 3},
+		{"lines that end in a lone CR", "[a]\rb = c\r", 1},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			_, badLines := parseGitmodules(test.text)
+			assert.Equal(t, []int{test.badLine}, badLines)
+		})
 	}
 }
 
@@ -76,23 +99,24 @@ func indexOf(name string, id [20]byte) []byte {
 
 func TestASubmoduleWithNoSection(t *testing.T) {
 	var diagnostics resolver.Diagnostics
-	assert.Empty(t, gitSubmodules(fstest.MapFS{".gitmodules": {}, ".git/index": {Data: indexOf("lib/a", [20]byte{1})}}, &diagnostics))
+	checkout := fstest.MapFS{".gitmodules": {}, ".git/index": {Data: indexOf("lib/a", [20]byte{1})}}
+	assert.Empty(t, gitSubmodules(checkout, &diagnostics))
 	require.Len(t, diagnostics, 1)
 	assert.Contains(t, diagnostics[0].String(), ".gitmodules: warning: lib/a: git's index has this submodule")
 }
 
-// FuzzSections checks that a fault has a line in the file, and that any quoted value reads back.
+// FuzzSections checks that each bad line is in the file, and that any quoted value reads back.
 func FuzzSections(f *testing.F) {
 	f.Add(gitmodules)
 	f.Add(" a\\\n\"b\" #;\t")
 	f.Fuzz(func(t *testing.T, text string) {
-		_, faults := sections(text)
-		for _, line := range faults {
+		_, badLines := parseGitmodules(text)
+		for _, line := range badLines {
 			require.LessOrEqual(t, line, 1+strings.Count(text, "\n"))
 		}
 		quoted := `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`).Replace(text) + `"`
-		found, faults := sections("[submodule \"a\"]\npath = " + quoted + " ; x\nurl = \\\n" + quoted + "\n")
-		require.Empty(t, faults)
+		found, badLines := parseGitmodules("[submodule \"a\"]\npath = " + quoted + " ; x\nurl = \\\n" + quoted + "\n")
+		require.Empty(t, badLines)
 		require.Equal(t, []gitSubmodule{{Path: path.Clean(text), URL: text, Line: 1}}, found)
 	})
 }
@@ -107,7 +131,7 @@ func FuzzGitlinks(f *testing.F) {
 		for _, commit := range commits {
 			require.Contains(t, hex.EncodeToString(data), commit)
 		}
-		name, _, _ := strings.Cut(string(data[:min(len(data), maxPath)]), "\x00")
+		name, _, _ := strings.Cut(string(data[:min(len(data), maxIndexPath)]), "\x00")
 		commits, complete := gitlinks(indexOf(name, [20]byte{0xab}))
 		require.True(t, complete)
 		require.Equal(t, map[string]string{name: "ab" + strings.Repeat("0", 38)}, commits)

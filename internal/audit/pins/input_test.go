@@ -16,18 +16,41 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// clean is a project with a file of each kind that Scan reads, all in UTF-8 with LF line ends.
 var clean = files{
-	"CMakeLists.txt": "# Café\ninclude(v.cmake)\nFetchContent_Declare(a # why\n URL https://github.com/acme/alder/archive/${V}.zip URL_HASH SHA256=abcd\n" +
-		" PATCH_COMMAND git apply \"${CMAKE_SOURCE_DIR}/é x.patch\")\n",
-	"v.cmake": "# V\nset(V 0123abcd)\n",
-	"WORKSPACE": "load(':v.bzl', 'V')\nhttp_archive(name = 'a', url = 'https://github.com/acme/alder/archive/' + \\\n V + '.zip',\n" +
-		" sha256 = 'abcd', build_file_content = \"\"\"\na()\n\"\"\")\n",
-	"v.bzl":       "# V\nV = '0123abcd'\n",
-	"é x.patch":   "--- a/x\n+++ b/x\n@@ -1 +1 @@\n-old\n+new\n",
-	".gitmodules": "[submodule \"b\"]\n\tpath = b\n\turl = https://example.org/b.git\n",
+	"CMakeLists.txt": `# Café
+include(v.cmake)
+FetchContent_Declare(a # why
+ URL https://github.com/acme/alder/archive/${V}.zip URL_HASH SHA256=abcd
+ PATCH_COMMAND git apply "${CMAKE_SOURCE_DIR}/é x.patch")
+`,
+	"v.cmake": `# V
+set(V 0123abcd)
+`,
+	"WORKSPACE": `load(':v.bzl', 'V')
+http_archive(name = 'a', url = 'https://github.com/acme/alder/archive/' + \
+ V + '.zip',
+ sha256 = 'abcd', build_file_content = """
+a()
+""")
+`,
+	"v.bzl": `# V
+V = '0123abcd'
+`,
+	"é x.patch": `--- a/x
++++ b/x
+@@ -1 +1 @@
+-old
++new
+`,
+	".gitmodules": `[submodule "b"]
+	path = b
+	url = https://example.org/b.git
+`,
 }
 
-// scanWith reads the clean project with some files replaced, and returns its pins less their patches' bytes.
+// scanWith reads the clean project with some files replaced, and returns
+// its pins, less their patches' bytes, and its diagnostics.
 func scanWith(changed files) ([]Pin, string) {
 	fsys := fstest.MapFS{}
 	for _, project := range []files{clean, changed} {
@@ -54,40 +77,53 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	require.Len(t, want, 3)
 	require.Empty(t, said)
 	for name, text := range clean {
-		check := func(variant, warning string) {
-			got, said := scanWith(files{name: variant})
-			assert.Equal(t, want, got, "%s: %q", name, variant)
-			if warning == "" {
-				assert.Empty(t, said)
-			} else {
-				assert.Contains(t, said, name+":1: warning: the ")
-				assert.Contains(t, said, warning)
-			}
+		check := func(format, variant, warning string) {
+			t.Run(name+" with "+format, func(t *testing.T) {
+				got, said := scanWith(files{name: variant})
+				assert.Equal(t, want, got)
+				if warning == "" {
+					assert.Empty(t, said)
+				} else {
+					assert.Contains(t, said, name+":1: warning: the ")
+					assert.Contains(t, said, warning)
+				}
+			})
 		}
-		check(strings.ReplaceAll(text, "\n", "\r\n"), "")
-		check(utf16(text), "is in UTF-16")
-		check("\xef\xbb\xbf"+text, map[bool]string{true: "byte-order mark, which Bazel cannot read"}[isStarlark(name)])
+		check("CRLF", strings.ReplaceAll(text, "\n", "\r\n"), "")
+		check("UTF-16", utf16(text), "is in UTF-16")
+		markWarning := ""
+		if isStarlark(name) {
+			markWarning = "byte-order mark, which Bazel cannot read"
+		}
+		check("a byte-order mark", "\xef\xbb\xbf"+text, markWarning)
 		if isStarlark(name) || isCMake(name) {
-			check(strings.ReplaceAll(text, "\n", "\r"), "lone CR")
+			check("lone CR", strings.ReplaceAll(text, "\n", "\r"), "lone CR")
 		}
 	}
 
-	upper, _ := scanWith(files{"v.cmake": "set(V 0123ABCD)", "CMakeLists.txt": strings.Replace(clean["CMakeLists.txt"], "=abcd", "=ABCD", 1)})
+	upper, _ := scanWith(files{
+		"v.cmake":        "set(V 0123ABCD)",
+		"CMakeLists.txt": strings.Replace(clean["CMakeLists.txt"], "=abcd", "=ABCD", 1),
+	})
 	assert.Equal(t, want[2].Revision, upper[2].Revision)
 	assert.Equal(t, want[2].Hash, upper[2].Hash)
 }
 
 func TestConflictMarkers(t *testing.T) {
+	const markers = "<<<<<<< HEAD\n=======\n>>>>>>> other\n"
 	for name, text := range clean {
-		lines := strings.SplitAfter(text, "\n")
-		for i := range lines {
-			_, said := scanWith(files{name: strings.Join(lines[:i], "") + "<<<<<<< HEAD\n=======\n>>>>>>> other\n" + strings.Join(lines[i:], "")})
-			assert.Contains(t, said, fmt.Sprintf("%s:%d: error: the file has merge-conflict markers", name, i+1))
-		}
+		t.Run(name, func(t *testing.T) {
+			lines := strings.SplitAfter(text, "\n")
+			for i := range lines {
+				_, said := scanWith(files{name: strings.Join(lines[:i], "") + markers + strings.Join(lines[i:], "")})
+				assert.Contains(t, said, fmt.Sprintf("%s:%d: error: the file has merge-conflict markers", name, i+1))
+			}
+		})
 	}
 }
 
 func TestLimits(t *testing.T) {
+	// chain returns 70 files, each of which names the next.
 	chain := func(format, suffix string) files {
 		project := files{}
 		for i := range 70 {
@@ -95,38 +131,106 @@ func TestLimits(t *testing.T) {
 		}
 		return project
 	}
-	const endless = "set(s x)\nforeach(i RANGE 18)\nset(s ${s}${s})\nendforeach()\nwhile(1)\nset(t ${s})\nendwhile()"
+	const endless = `set(s x)
+foreach(i RANGE 18)
+set(s ${s}${s})
+endforeach()
+while(1)
+set(t ${s})
+endwhile()`
 	large := strings.Repeat("#", 16<<20)
-	for want, project := range map[string]files{
-		"v.bzl: error: cannot read the file: it is larger than the limit of 16 MiB":                {"v.bzl": large + "#"},
-		"error: the CMake and Starlark files come to more than the limit of 32 MiB":                {"a.bzl": large, "b.cmake": large},
-		"v.cmake:100001: warning: invalid CMake: the file has more than the limit of 100000":       {"v.cmake": strings.Repeat("a()\n", 100_001)},
-		"v.cmake:1: warning: invalid CMake: the file has more than the limit of 500000 arguments":  {"v.cmake": "a" + strings.Repeat("(", 500_002)},
-		"v.cmake:501: warning: invalid CMake: blocks are nested more than 500 deep":                {"v.cmake": strings.Repeat("if()\n", 501)},
-		"v.bzl:1: warning: the expression is nested more than 1000 deep":                           {"v.bzl": "a" + strings.Repeat("()", 2000)},
-		"v.bzl:1: warning: the file has more than the limit of 400000 tokens":                      {"v.bzl": strings.Repeat("a,", 200_001)},
-		"CMakeLists.txt: warning: the evaluation nests more than 64 files":                         chain("include(%s.cmake)", ".cmake"),
-		"WORKSPACE: warning: the evaluation nests more than 64 files":                              chain("load(':%s.bzl', 'V')", ".bzl"),
-		"warning: the evaluation takes more than 4000000 steps":                                    {"a.cmake": endless},
-		"error: the evaluation of the whole project takes more than":                               {"a.cmake": endless, "b.cmake": endless},
-		"error: the project is past the limit of about 10,000 pins, or 500,000 words of build fil": {"v.bzl": "[http_archive(name = 'a', url = 'b') for i in range(20000)]"},
+	for _, test := range []struct {
+		name  string
+		files files
+		want  string
+	}{
+		{
+			name:  "the size of a file",
+			files: files{"v.bzl": large + "#"},
+			want:  "v.bzl: error: cannot read the file: it is larger than the limit of 16 MiB",
+		},
+		{
+			name:  "the size of all files",
+			files: files{"a.bzl": large, "b.cmake": large},
+			want:  "error: the CMake and Starlark files come to more than the limit of 32 MiB",
+		},
+		{
+			name:  "commands in a CMake file",
+			files: files{"v.cmake": strings.Repeat("a()\n", 100_001)},
+			want:  "v.cmake:100001: warning: invalid CMake: the file has more than the limit of 100000",
+		},
+		{
+			name:  "arguments in a CMake file",
+			files: files{"v.cmake": "a" + strings.Repeat("(", 500_002)},
+			want:  "v.cmake:1: warning: invalid CMake: the file has more than the limit of 500000 arguments",
+		},
+		{
+			name:  "nested CMake blocks",
+			files: files{"v.cmake": strings.Repeat("if()\n", 501)},
+			want:  "v.cmake:501: warning: invalid CMake: blocks are nested more than 500 deep",
+		},
+		{
+			name:  "nested Starlark expressions",
+			files: files{"v.bzl": "a" + strings.Repeat("()", 2000)},
+			want:  "v.bzl:1: warning: the expression is nested more than 1000 deep",
+		},
+		{
+			name:  "tokens in a Starlark file",
+			files: files{"v.bzl": strings.Repeat("a,", 200_001)},
+			want:  "v.bzl:1: warning: the file has more than the limit of 400000 tokens",
+		},
+		{
+			name:  "nested includes",
+			files: chain("include(%s.cmake)", ".cmake"),
+			want:  "CMakeLists.txt: warning: the evaluation nests more than 64 files",
+		},
+		{
+			name:  "nested loads",
+			files: chain("load(':%s.bzl', 'V')", ".bzl"),
+			want:  "WORKSPACE: warning: the evaluation nests more than 64 files",
+		},
+		{
+			name:  "steps for one file",
+			files: files{"a.cmake": endless},
+			want:  "warning: the evaluation takes more than 4000000 steps",
+		},
+		{
+			name:  "steps for the project",
+			files: files{"a.cmake": endless, "b.cmake": endless},
+			want:  "error: the evaluation of the whole project takes more than",
+		},
+		{
+			name:  "pins in the project",
+			files: files{"v.bzl": "[http_archive(name = 'a', url = 'b') for i in range(20000)]"},
+			want:  "error: the project is past the limit of about 10,000 pins, or 500,000 words of build fil",
+		},
 	} {
-		_, said := scanWith(project)
-		assert.Contains(t, said, want)
+		t.Run(test.name, func(t *testing.T) {
+			_, said := scanWith(test.files)
+			assert.Contains(t, said, test.want)
+		})
 	}
 }
 
 func TestPlaceholdersThatGrowTooLongAreUnknown(t *testing.T) {
 	call := "AddPackage(NAME a REPO acme/alder VERSION " + strings.Repeat("1", 100) + " TAG %s)"
-	assert.NotContains(t, scan(files{"CMakeLists.txt": fmt.Sprintf(call, strings.Repeat("%VERSION%", 10))}), "too long")
-	assert.Contains(t, scan(files{"CMakeLists.txt": fmt.Sprintf(call, strings.Repeat("%VERSION%", 11))}), "too long")
+	scanTag := func(placeholders int) string {
+		return scan(files{"CMakeLists.txt": fmt.Sprintf(call, strings.Repeat("%VERSION%", placeholders))})
+	}
+	assert.NotContains(t, scanTag(10), "too long")
+	assert.Contains(t, scanTag(11), "too long")
 }
 
 // FuzzScan checks that line ends and encodings change no pin, and that each pin has a line of its file.
 func FuzzScan(f *testing.F) {
 	f.Add(clean["CMakeLists.txt"], clean["WORKSPACE"])
-	f.Add("CPMAddPackage(gh:a/b@1#c)\nAddPackage(NAME a REPO b TAG c)\nrapids_cpm_find(a 1 URI)\nExternalProject_Add(a URL b PATCH_COMMAND sh -c \"patch -p 1 <x\")\n",
-		"bazel_dep(name = 'a', version = '1.bcr.1')\ngit_override(module_name = 'a', commit = 'b', patches = ['//:v.bzl'])\n")
+	f.Add(`CPMAddPackage(gh:a/b@1#c)
+AddPackage(NAME a REPO b TAG c)
+rapids_cpm_find(a 1 URI)
+ExternalProject_Add(a URL b PATCH_COMMAND sh -c "patch -p 1 <x")
+`, `bazel_dep(name = 'a', version = '1.bcr.1')
+git_override(module_name = 'a', commit = 'b', patches = ['//:v.bzl'])
+`)
 	f.Fuzz(func(t *testing.T, cmake, bazel string) {
 		if both := cmake + " " + bazel; strings.ContainsAny(both, "\r\x00\ufeff") || !utf8.ValidString(both) {
 			return

@@ -25,12 +25,13 @@ type Set struct {
 // A Gap is a file that may hold pins, and was not read to its end.
 type Gap struct {
 	Pos resolver.Position
-	// Text is the file's, in lower case.
+	// Text is the whole file in lower case, in which to look for a dependency's name.
 	Text string
 	// Unfinished reports that some of the file's pins may have been read, and not what overrides them.
 	Unfinished bool
 }
 
+// A scanner is the state of one [Scan]. Its Set is the result so far.
 type scanner struct {
 	Set
 	ws          *workspace.Workspace
@@ -39,47 +40,46 @@ type scanner struct {
 	diagnostics *resolver.Diagnostics
 	// cpmUtilModule is the text of the project's CPMUtil.cmake, if it has one.
 	cpmUtilModule string
-	// patchBytes counts what has been read of patches.
+	// patchBytes counts what has been read of patches, towards maxPatchBytes.
 	patchBytes int
 }
 
-// Scan reads a tree's hand-written pins. It leaves out what [workspace.FindFiles]
-// does, the files of submodules, and those that lockstep generated.
+// Scan reads a tree's hand-written pins, sorts them by build and position, and adds to the diagnostics.
+// It leaves out what [workspace.FindFiles] does, the files of submodules, and those that lockstep generated.
 func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
-	s := scanner{ws: ws, settings: chosen, registry: upstream.NewRegistry(chosen.Audit.Modules), diagnostics: diagnostics}
+	s := scanner{
+		ws:          ws,
+		settings:    chosen,
+		registry:    upstream.NewRegistry(chosen.Audit.Modules),
+		diagnostics: diagnostics,
+	}
 	submodules := gitSubmodules(ws.FS, diagnostics)
-	files, nested := workspace.FindFiles(ws, func(name string) bool { return isCMake(name) || isStarlark(name) || workspace.IsManifestName(name) }, diagnostics)
-	isSubmodule := map[string]bool{}
-	for _, m := range submodules {
-		isSubmodule[m.Path] = true
-	}
-	inSubmodule := func(name string) bool {
-		for len(submodules) > 0 && name != "." && !isSubmodule[name] {
-			name = path.Dir(name)
-		}
-		return isSubmodule[name]
-	}
+	inSubmodule := insideAny(submodules)
+	isWanted := func(name string) bool { return isCMake(name) || isStarlark(name) || workspace.IsManifestName(name) }
+	files, nestedWorkspaces := workspace.FindFiles(ws, isWanted, diagnostics)
 	files = slices.DeleteFunc(files, func(file string) bool {
 		isManifest := workspace.IsManifestName(path.Base(file))
 		s.HasManifest = s.HasManifest || isManifest
 		return isManifest || inSubmodule(file)
 	})
+
 	cmake, starlark := s.readAll(files)
 	s.scanBazel(starlark)
 	if len(s.Pins) == 0 && ws.First(".", workspace.BoundaryFileNames...) == "" {
-		s.scanNested(slices.DeleteFunc(nested, inSubmodule))
+		s.scanNested(slices.DeleteFunc(nestedWorkspaces, inSubmodule))
 	}
 	s.scanCMake(cmake)
 	for _, m := range submodules {
 		s.Pins = append(s.Pins, s.identify(m.declaration()))
 	}
-	s.Pins = distinct(s.Pins)
+	s.Pins = sortedWithoutRepeats(s.Pins)
 	for i := range s.Pins {
 		s.Pins[i].Effect = effectOf(s.Pins[i].Patches...)
 	}
+
 	if len(s.Pins) > 0 && !s.HasManifest {
 		s.warnIfEmpty(cmake, "CMakeLists.txt")
-		// One of these is often empty, to mark the root.
+		// One of these is often empty, to mark the root. That matters only if Bazel has no pins.
 		if !slices.ContainsFunc(s.Pins, func(p Pin) bool { return p.System == Bazel }) {
 			s.warnIfEmpty(starlark, "MODULE.bazel", "WORKSPACE", "WORKSPACE.bazel")
 		}
@@ -87,8 +87,22 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 	return s.Set
 }
 
-// scanNested reads the Bazel build of a project that keeps it in a sub-folder,
-// such as src. One that is deeper, or has a rival, may be a vendored library's.
+// insideAny returns a function that reports whether a path is one of the submodules, or is inside one.
+func insideAny(submodules []gitSubmodule) func(name string) bool {
+	isSubmodule := map[string]bool{}
+	for _, m := range submodules {
+		isSubmodule[m.Path] = true
+	}
+	return func(name string) bool {
+		for len(submodules) > 0 && name != "." && !isSubmodule[name] {
+			name = path.Dir(name)
+		}
+		return isSubmodule[name]
+	}
+}
+
+// scanNested reads the Bazel build of a project that keeps it in a sub-folder, such as src. It passes
+// over a workspace that is deeper, or is one of several, since that may be a vendored library's.
 func (s *scanner) scanNested(dirs []string) {
 	dirs = slices.DeleteFunc(dirs, func(dir string) bool { return strings.Contains(dir, "/") })
 	if len(dirs) != 1 {
@@ -100,25 +114,25 @@ func (s *scanner) scanNested(dirs []string) {
 	}
 	var diagnostics resolver.Diagnostics
 	set := Scan(workspace.Open(fsys), s.settings, &diagnostics)
-	move := func(file *string) {
+	addFolder := func(file *string) {
 		if *file != "" {
 			*file = path.Join(dirs[0], *file)
 		}
 	}
 	for _, p := range set.Pins {
-		move(&p.Pos.File)
-		move(&p.ShadowedBy.File)
+		addFolder(&p.Pos.File)
+		addFolder(&p.ShadowedBy.File)
 		for i := range p.Patches {
-			move(&p.Patches[i].File)
+			addFolder(&p.Patches[i].File)
 		}
 		s.Pins = append(s.Pins, p)
 	}
 	for _, gap := range set.Gaps {
-		move(&gap.Pos.File)
+		addFolder(&gap.Pos.File)
 		s.Gaps = append(s.Gaps, gap)
 	}
 	for _, d := range diagnostics {
-		move(&d.Pos.File)
+		addFolder(&d.Pos.File)
 		*s.diagnostics = append(*s.diagnostics, d)
 	}
 }
@@ -127,41 +141,63 @@ func (s *scanner) scanNested(dirs []string) {
 func (s *scanner) warnIfEmpty(texts map[string]string, roots ...string) {
 	for _, file := range roots {
 		if text, found := texts[file]; found && strings.TrimSpace(text) == "" {
-			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "the file is empty, so it pins nothing to compare; restore it if it should have text")
+			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "",
+				"the file is empty, so it pins nothing to compare; restore it if it should have text")
 		}
 	}
 }
 
-// addGaps warns of the files that were not read to their ends.
+// addGaps records the files that were not read to their ends, and reports the most serious gap of each.
 func (s *scanner) addGaps(gaps []partial.Gap, texts map[string]string) {
 	slices.SortFunc(gaps, func(a, b partial.Gap) int {
-		return cmp.Or(cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(b.Kind, a.Kind), cmp.Compare(b.Pos.Line, a.Pos.Line), cmp.Compare(a.Message, b.Message))
+		return cmp.Or(
+			cmp.Compare(a.Pos.File, b.Pos.File),
+			cmp.Compare(b.Kind, a.Kind),         // the most serious first
+			cmp.Compare(b.Pos.Line, a.Pos.Line), // the last line first
+			cmp.Compare(a.Message, b.Message),
+		)
 	})
 	for _, gap := range slices.CompactFunc(gaps, func(a, b partial.Gap) bool { return a.Pos.File == b.Pos.File }) {
 		if gap.Kind == partial.ProjectLimit {
 			s.diagnostics.Errorf(gap.Pos, "", "%s; %s", gap.Message, excludeRemedy)
 			continue
 		}
-		s.diagnostics.Warnf(gap.Pos, "", "%s, so pins in this file may be missed; correct it, or leave it out with \"# gazelle:exclude %s\"", gap.Message, gap.Pos.File)
-		s.Gaps = append(s.Gaps, Gap{gap.Pos, searchable(texts[gap.Pos.File]), gap.Kind == partial.FileLimit})
+		s.diagnostics.Warnf(gap.Pos, "",
+			`%s, so pins in this file may be missed; correct it, or leave it out with "# gazelle:exclude %s"`,
+			gap.Message, gap.Pos.File)
+		s.Gaps = append(s.Gaps, Gap{
+			Pos:        gap.Pos,
+			Text:       searchable(texts[gap.Pos.File]),
+			Unfinished: gap.Kind == partial.FileLimit,
+		})
 	}
 }
 
-// searchable returns a text in lower case. Without its NULs, the words of a file in UTF-32 are found too.
+// searchable returns a text in lower case. It drops the NULs, so that the words of a file in UTF-32 are found too.
 func searchable(text string) string { return strings.ToLower(strings.ReplaceAll(text, "\x00", "")) }
 
 func containsAny(text string, words ...string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(text, word) })
 }
 
-// distinct sorts the pins, and keeps one of those that a file read twice gives.
-func distinct(all []Pin) []Pin {
-	same := func(a, b Pin) int {
-		return cmp.Or(cmp.Compare(a.System, b.System), cmp.Compare(a.Pos.File, b.Pos.File), cmp.Compare(a.Pos.Line, b.Pos.Line),
-			cmp.Compare(a.Name, b.Name), slices.Compare(a.URLs, b.URLs), cmp.Compare(a.Revision.Name, b.Revision.Name),
-			cmp.Compare(a.Hash.Hex, b.Hash.Hex), cmp.Compare(a.PatchDoubt, b.PatchDoubt),
-			slices.CompareFunc(a.Patches, b.Patches, func(x, y Patch) int { return cmp.Compare(x.File, y.File) }))
+// sortedWithoutRepeats sorts the pins. A file that is evaluated twice gives each of
+// its pins twice, and the one that is kept is not shadowed, if there is such a one.
+func sortedWithoutRepeats(all []Pin) []Pin {
+	compare := func(a, b Pin) int {
+		return cmp.Or(
+			cmp.Compare(a.System, b.System),
+			cmp.Compare(a.Pos.File, b.Pos.File),
+			cmp.Compare(a.Pos.Line, b.Pos.Line),
+			cmp.Compare(a.Name, b.Name),
+			slices.Compare(a.URLs, b.URLs),
+			cmp.Compare(a.Revision.Name, b.Revision.Name),
+			cmp.Compare(a.Hash.Hex, b.Hash.Hex),
+			cmp.Compare(a.PatchDoubt, b.PatchDoubt),
+			slices.CompareFunc(a.Patches, b.Patches, func(x, y Patch) int { return cmp.Compare(x.File, y.File) }),
+		)
 	}
-	slices.SortStableFunc(all, func(a, b Pin) int { return cmp.Or(same(a, b), cmp.Compare(a.ShadowedBy.File, b.ShadowedBy.File)) })
-	return slices.CompactFunc(all, func(a, b Pin) bool { return same(a, b) == 0 })
+	slices.SortStableFunc(all, func(a, b Pin) int {
+		return cmp.Or(compare(a, b), cmp.Compare(a.ShadowedBy.File, b.ShadowedBy.File))
+	})
+	return slices.CompactFunc(all, func(a, b Pin) bool { return compare(a, b) == 0 })
 }

@@ -10,8 +10,22 @@ import (
 )
 
 const (
-	first     = "diff --git a/x b/x\nindex 1..2\n--- a/x\n+++ b/x\n@@ -1,2 +1,2 @@ f()\n--- a comment\n+++ a sum\n same\n"
-	second    = "--- a/y\n+++ b/y\n@@ -1 +1 @@\n-old\n+new\n"
+	first = `diff --git a/x b/x
+index 1..2
+--- a/x
++++ b/x
+@@ -1,2 +1,2 @@ f()
+--- a comment
++++ a sum
+ same
+`
+	second = `--- a/y
++++ b/y
+@@ -1 +1 @@
+-old
++new
+`
+	// signature is what a mailbox has between two commits. It is quoted to show its trailing spaces.
 	signature = "-- \n2.40.0\n\nFrom 0123 Mon Sep 17 00:00:00 2001\nSubject: More\n\n- a list \n+ and more \n---\n"
 )
 
@@ -27,8 +41,10 @@ func TestEffect(t *testing.T) {
 	both := effect(first, second)
 	assert.Equal(t, both, effect("Subject: Fix\n\n"+first+signature+second+signature), "a mailbox")
 	assert.Equal(t, both, effect("\xef\xbb\xbf"+strings.ReplaceAll(first+second, "\n", "\r\n")), "as Windows saves it")
-	assert.NotEqual(t, both.Edits, effect(first+signature+strings.Replace(second, "new", "newer", 1)).Edits, "a mailbox's second commit")
-	assert.NotEqual(t, both.Edits, effect(strings.Replace(first, "a sum", "b/a sum", 1), second).Edits, "a line that looks like a name")
+	otherSecond := strings.Replace(second, "new", "newer", 1)
+	assert.NotEqual(t, both.Edits, effect(first+signature+otherSecond).Edits, "a mailbox's second commit")
+	otherFirst := strings.Replace(first, "a sum", "b/a sum", 1)
+	assert.NotEqual(t, both.Edits, effect(otherFirst, second).Edits, "a line that looks like a name")
 
 	swapped := effect(second, first)
 	assert.NotEqual(t, both.Exact, swapped.Exact)
@@ -41,11 +57,17 @@ func TestEffect(t *testing.T) {
 
 func TestRestrip(t *testing.T) {
 	const hunk = "@@ -1 +1 @@\n--- p/q/kept\n+++ p/q/kept\n"
-	for patch, strip := range map[string]int{
-		"diff --git é x é x\r\n--- é x\t2020/01/01\r\n+++ é x\r\n":                 0,
-		"diff --git o/p/é x n/p/é x\r\n--- o/p/é x\t2020/01/01\r\n+++ n/p/é x\r\n": 2,
+	const want = "diff --git a/é x b/é x\r\n--- a/é x\t2020/01/01\r\n+++ b/é x\r\n"
+	for _, test := range []struct {
+		name, header string
+		strip        int
+	}{
+		{"no folders", "diff --git é x é x\r\n--- é x\t2020/01/01\r\n+++ é x\r\n", 0},
+		{"two folders", "diff --git o/p/é x n/p/é x\r\n--- o/p/é x\t2020/01/01\r\n+++ n/p/é x\r\n", 2},
 	} {
-		assert.Equal(t, "diff --git a/é x b/é x\r\n--- a/é x\t2020/01/01\r\n+++ b/é x\r\n"+hunk, string(Restrip([]byte(patch+hunk), strip)))
+		t.Run(test.name, func(t *testing.T) {
+			assert.Equal(t, want+hunk, string(Restrip([]byte(test.header+hunk), test.strip)))
+		})
 	}
 	assert.Equal(t, "--- /dev/null\n+++ \"b/\\303\"\n", string(Restrip([]byte("--- /dev/null\n+++ \"\\303\"\n"), 0)))
 }
@@ -60,9 +82,10 @@ func FuzzRestrip(f *testing.F) {
 	f.Add(first+signature+second, uint8(0))
 	f.Add("diff --git \"a/b c\" \"b/b c\"\r\n@@ -0,0 +1,9\n+\n\\ No newline\n", uint8(2))
 	f.Fuzz(func(t *testing.T, patch string, strip uint8) {
-		outline := func(text string) (kinds []kind, rest string) {
-			for k, line := range lines(text) {
-				if kinds = append(kinds, k); k != diffCommand && k != oldName && k != newName {
+		outline := func(text string) (kinds []lineKind, rest string) {
+			for kind, line := range patchLines(text) {
+				kinds = append(kinds, kind)
+				if kind != diffLine && kind != oldNameLine && kind != newNameLine {
 					rest += line
 				}
 			}
