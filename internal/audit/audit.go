@@ -16,56 +16,40 @@ import (
 // A Verdict is the outcome for one dependency.
 type Verdict string
 
-// The verdicts.
 const (
-	Agree   Verdict = "agree"
-	Differ  Verdict = "differ"
+	// Agree means that both builds fetch the same revision, and patch it in the same way.
+	Agree Verdict = "agree"
+	// Differ means that the revisions, the hashes or the patches are shown to be different.
+	Differ Verdict = "differ"
+	// Unknown means that neither can be shown, or that only one build has the dependency.
 	Unknown Verdict = "unknown"
 )
 
-var verdicts = map[upstream.Relation]Verdict{upstream.Same: Agree, upstream.Undecided: Unknown, upstream.Different: Differ}
+var verdicts = map[upstream.Relation]Verdict{
+	upstream.Same:      Agree,
+	upstream.Undecided: Unknown,
+	upstream.Different: Differ,
+}
 
 // A Dependency is one upstream with all its pins.
 type Dependency struct {
 	Upstream string
-	Pins     []pins.Pin
-	Verdict  Verdict
+	// Pins has at least one, and Bazel's come first. It includes those that are shadowed.
+	Pins    []pins.Pin
+	Verdict Verdict
 	// Reason explains any verdict but Agree.
 	Reason string
-	Notes  []string
+	// Notes are remarks that do not change the verdict. None is repeated.
+	Notes []string
 	// Only is set if just one build has the dependency. The verdict is then Unknown.
 	Only pins.System
-	// Waiver is the reason for which a difference is accepted.
+	// Waiver is the reason for which a difference is accepted, or "".
 	Waiver string
 }
 
-// Fails reports whether the dependency differs without a waiver.
-func (d *Dependency) Fails() bool { return d.Verdict == Differ && d.Waiver == "" }
-
-// PinsOf returns the pins that a build uses.
+// PinsOf returns a copy of the pins that a build uses, which leaves out the shadowed ones.
 func (d *Dependency) PinsOf(system pins.System) []pins.Pin {
 	return slices.DeleteFunc(slices.Clone(d.Pins), func(p pins.Pin) bool { return p.System != system || p.Shadowed() })
-}
-
-// Compare returns the dependencies, sorted by upstream. If refs is nil, a tag is not compared with a commit.
-func Compare(set pins.Set, refs *Refs) []Dependency {
-	dependencies := Group(set.Pins)
-	for i := range dependencies {
-		d := &dependencies[i]
-		d.judge(refs)
-		d.doubt(set.Gaps)
-	}
-	noteNamesakes(dependencies)
-	return dependencies
-}
-
-// doubt takes back a verdict that the unread part of a file may change.
-func (d *Dependency) doubt(gaps []pins.Gap) {
-	for _, gap := range gaps {
-		if (d.Verdict == Agree || d.Only != "" || d.Verdict == Differ && gap.Unfinished) && strings.Contains(gap.Text, path.Base(d.Upstream)) {
-			d.Verdict, d.Only, d.Reason = Unknown, "", gap.Pos.String()+" may pin it too, and was not read to its end"
-		}
-	}
 }
 
 // maxPins bounds the pins of one upstream, each of which is compared with each other.
@@ -74,86 +58,133 @@ const maxPins = 200
 // HasTooManyPins reports whether the dependency has too many pins to compare.
 func (d *Dependency) HasTooManyPins() bool { return len(d.Pins) > maxPins }
 
+// Compare groups the pins, and returns the dependencies with their verdicts, sorted by upstream.
+// If refs is nil, it uses no network, and a tag is not compared with a commit.
+func Compare(set pins.Set, refs *Refs) []Dependency {
+	dependencies := Group(set.Pins)
+	for i := range dependencies {
+		d := &dependencies[i]
+		d.judge(refs)
+		d.allowForGaps(set.Gaps)
+	}
+	notePossibleForks(dependencies)
+	return dependencies
+}
+
+// allowForGaps takes back a verdict that the unread part of a file may change.
+func (d *Dependency) allowForGaps(gaps []pins.Gap) {
+	for _, gap := range gaps {
+		// One more pin cannot undo a difference, but an override of one that was read can.
+		mayBeOverridden := d.Verdict == Differ && gap.Unfinished
+		mayChange := d.Verdict == Agree || d.Only != "" || mayBeOverridden
+		if mayChange && strings.Contains(gap.Text, path.Base(d.Upstream)) {
+			d.Verdict = Unknown
+			d.Only = ""
+			d.Reason = gap.Pos.String() + " may pin it too, and was not read to its end"
+		}
+	}
+}
+
+// judge sets the verdict, with its reason and its notes.
 func (d *Dependency) judge(refs *Refs) {
-	bazel, cmake := d.PinsOf(pins.Bazel), d.PinsOf(pins.CMake)
 	for _, p := range d.Pins {
 		if p.Shadowed() && !d.HasTooManyPins() {
 			d.note("%s is ignored, since %s declares the name first", p.Pos, p.ShadowedBy)
 		}
 	}
-	if len(bazel) == 0 || len(cmake) == 0 {
-		d.Verdict, d.Only = Unknown, d.Pins[0].System
-		if len(cmake) > 0 {
-			d.Only = pins.CMake
-		}
-		d.Reason = "only " + d.Only.Title() + " pins it"
-		// The other build may have it under another name.
-		if p := d.Pins[0]; d.Upstream == p.Upstream() && p.Project == "" && p.Doubt != "" && p.Module == "" {
-			d.Only, d.Reason = "", p.Pos.String()+": "+p.Doubt
-		}
-		if relation, why := d.within(slices.Concat(bazel, cmake), nil); relation == upstream.Different {
-			d.note("%s", why)
-		}
-		return
+	bazel := d.PinsOf(pins.Bazel)
+	cmake := d.PinsOf(pins.CMake)
+	d.Verdict = Unknown
+	switch {
+	case len(bazel) == 0 || len(cmake) == 0:
+		d.judgeOneBuild(slices.Concat(bazel, cmake))
+	case d.HasTooManyPins():
+		d.Reason = fmt.Sprintf("it has more than the limit of %d pins", maxPins)
+	default:
+		d.judgeBothBuilds(bazel, cmake, refs)
 	}
+}
 
-	if d.HasTooManyPins() {
-		d.Verdict, d.Reason = Unknown, fmt.Sprintf("it has more than the limit of %d pins", maxPins)
-		return
+// judgeOneBuild describes a dependency that at most one build uses. used are that build's pins.
+func (d *Dependency) judgeOneBuild(used []pins.Pin) {
+	first := d.Pins[0]
+	d.Only = first.System
+	if len(used) > 0 {
+		d.Only = used[0].System
 	}
+	d.Reason = "only " + d.Only.Title() + " pins it"
+	// If its upstream is not known, the other build may have it under another name.
+	if d.Upstream == first.Upstream() && first.Project == "" && first.Doubt != "" && first.Module == "" {
+		d.Only = ""
+		d.Reason = first.Pos.String() + ": " + first.Doubt
+	}
+	if why, found := d.findDifference(used, nil); found {
+		d.note("%s", why)
+	}
+}
 
-	relation, reason := upstream.Same, ""
+// judgeBothBuilds compares each of Bazel's pins with each of CMake's. The worst pair gives the verdict.
+func (d *Dependency) judgeBothBuilds(bazel, cmake []pins.Pin, refs *Refs) {
+	worst := upstream.Same
 	matched := map[*pins.Pin]bool{}
 	for i := range bazel {
 		for j := range cmake {
-			a, b := &bazel[i], &cmake[j]
-			r, why := d.relate(a, b, refs)
-			if r == upstream.Same {
-				matched[a], matched[b] = true, true
+			a := &bazel[i]
+			b := &cmake[j]
+			relation, why := d.relate(a, b, refs)
+			if relation == upstream.Same {
+				matched[a] = true
+				matched[b] = true
 				d.noteSources(a, b)
-			} else if r > relation {
-				relation, reason = r, why
+			} else if relation > worst {
+				worst = relation
+				d.Reason = why
 			}
 		}
 	}
-	if relation != upstream.Same && len(matched) == len(bazel)+len(cmake) && namedApart(bazel) && namedApart(cmake) {
-		relation, reason = upstream.Same, ""
+	if worst != upstream.Same && len(matched) == len(bazel)+len(cmake) && canCoexist(bazel) && canCoexist(cmake) {
+		worst = upstream.Same
+		d.Reason = ""
 		d.note("both builds have the same versions side by side")
 	}
-	// If one build has two revisions, the other cannot match both, whichever it has.
+	// If one build has two revisions, the other's only pin cannot match both, whichever it is.
+	hasSinglePin := len(bazel) == 1 || len(cmake) == 1
 	for _, side := range [][]pins.Pin{bazel, cmake} {
-		if r, why := d.within(side, refs); relation == upstream.Undecided && r == upstream.Different && (len(bazel) == 1 || len(cmake) == 1) {
-			relation, reason = r, why
+		if why, found := d.findDifference(side, refs); found && worst == upstream.Undecided && hasSinglePin {
+			worst = upstream.Different
+			d.Reason = why
 		}
 	}
-	d.Verdict, d.Reason = verdicts[relation], reason
+	d.Verdict = verdicts[worst]
 }
 
-// within finds two pins of one build that differ.
-func (d *Dependency) within(side []pins.Pin, refs *Refs) (upstream.Relation, string) {
-	for i := range side[:min(len(side), maxPins)] {
+// findDifference looks for two pins of one build that differ, and says how they do.
+func (d *Dependency) findDifference(side []pins.Pin, refs *Refs) (why string, found bool) {
+	for i := range min(len(side), maxPins) {
 		for j := range i {
 			if relation, why := d.relate(&side[j], &side[i], refs); relation == upstream.Different {
-				return relation, why
+				return why, true
 			}
 		}
 	}
-	return upstream.Undecided, ""
+	return "", false
 }
 
-// namedApart reports whether a build can have all of these pins at once.
-func namedApart(side []pins.Pin) bool {
+// canCoexist reports whether a build can have all of these pins at once, which takes a name for each.
+func canCoexist(side []pins.Pin) bool {
 	seen := map[string]bool{}
 	for _, p := range side {
-		// MODULE.bazel and WORKSPACE are alternatives.
-		if seen[strings.ToLower(p.Name)] || (p.Module == "") != (side[0].Module == "") {
+		name := strings.ToLower(p.Name)
+		// MODULE.bazel and WORKSPACE are alternatives, so all of the pins must be modules, or none.
+		if seen[name] || (p.Module == "") != (side[0].Module == "") {
 			return false
 		}
-		seen[strings.ToLower(p.Name)] = true
+		seen[name] = true
 	}
 	return true
 }
 
+// note adds a note, unless the dependency has it already.
 func (d *Dependency) note(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(d.Notes, text) {
 		d.Notes = append(d.Notes, text)
@@ -162,31 +193,35 @@ func (d *Dependency) note(format string, args ...any) {
 
 // noteSources says how two pins of one revision may still give different files.
 func (d *Dependency) noteSources(bazel, cmake *pins.Pin) {
-	isClone := func(p *pins.Pin) bool { return p.Source == pins.Clone || p.Source == pins.Submodule }
+	sameHash := bazel.Hash == cmake.Hash && bazel.Hash.Hex != ""
 	switch {
 	case bazel.Source == pins.Registry:
 		d.note("the registry may add patches, and another module may raise the version")
-	case isClone(bazel) != isClone(cmake):
+	case isCloned(bazel) != isCloned(cmake):
 		d.note("one build clones it and the other unpacks an archive")
-	case isClone(bazel) && bazel.NoSubmodules != cmake.NoSubmodules:
+	case isCloned(bazel) && bazel.NoSubmodules != cmake.NoSubmodules:
 		d.note("only one build fetches its submodules, if it has any")
-	case bazel.File != cmake.File && (bazel.Hash != cmake.Hash || bazel.Hash.Hex == ""):
+	case bazel.File != cmake.File && !sameHash:
 		d.note("the builds download different archives of it")
 	}
 }
 
-// noteNamesakes points out what may be a fork, which is never paired with its origin.
-func noteNamesakes(dependencies []Dependency) {
+func isCloned(p *pins.Pin) bool { return p.Source == pins.Clone || p.Source == pins.Submodule }
+
+// notePossibleForks points out two upstreams of one name, of which each build has
+// one. They are not paired, since a fork may differ from its origin at any tag.
+func notePossibleForks(dependencies []Dependency) {
 	byName := map[string][]*Dependency{}
 	for i := range dependencies {
 		if d := &dependencies[i]; d.Only != "" {
-			byName[path.Base(d.Upstream)] = append(byName[path.Base(d.Upstream)], d)
+			name := path.Base(d.Upstream)
+			byName[name] = append(byName[name], d)
 		}
 	}
-	for _, namesakes := range byName {
-		for _, d := range namesakes {
-			if i := slices.IndexFunc(namesakes, func(other *Dependency) bool { return other.Only != d.Only }); i >= 0 {
-				d.note("%s pins %s, which may be a fork or a mirror", namesakes[i].Only.Title(), namesakes[i].Upstream)
+	for _, sameName := range byName {
+		for _, d := range sameName {
+			if i := slices.IndexFunc(sameName, func(other *Dependency) bool { return other.Only != d.Only }); i >= 0 {
+				d.note("%s pins %s, which may be a fork or a mirror", sameName[i].Only.Title(), sameName[i].Upstream)
 			}
 		}
 	}

@@ -11,60 +11,22 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Group gathers pins by upstream, without judging them. Pins belong together if
-// they share a project or a URL or, away from a forge, a hash.
+// Group gathers pins by upstream, without judging them, and sorts the result by upstream. Pins
+// belong together if they share a project or a URL or, away from a forge, a hash. A pin whose
+// upstream is not known joins one of the same name.
 func Group(all []pins.Pin) []Dependency {
-	parent := make([]int, len(all))
-	for i := range parent {
-		parent[i] = i
+	groups := make(disjointSets, len(all))
+	for i := range groups {
+		groups[i] = i
 	}
-	root := func(i int) int {
-		for parent[i] != i {
-			i, parent[i] = parent[i], parent[parent[i]]
-		}
-		return i
-	}
-	holders := map[string]int{}
-	for i := range all {
-		for _, key := range identities(&all[i]) {
-			if other, ok := holders[key]; ok {
-				parent[root(i)] = root(other)
-			}
-			holders[key] = i
-		}
-	}
-	hashed := map[resolver.Hash]int{}
-	for i, p := range all {
-		if _, taken := hashed[p.Hash]; !taken || p.Repository {
-			hashed[p.Hash] = i
-		}
-	}
-	for i, p := range all {
-		// A row of zeros is a placeholder, which many pins may share.
-		if !p.Repository && strings.Trim(p.Hash.Hex, "0") != "" {
-			parent[root(i)] = root(hashed[p.Hash])
-		}
-	}
-	// A pin whose upstream is not known may be that of any namesake, whose verdict it must spoil.
-	named := map[string]int{}
-	for i := range all {
-		for _, name := range names(&all[i]) {
-			if other, taken := named[name]; !taken || all[other].Project == "" && all[i].Project != "" {
-				named[name] = i
-			}
-		}
-	}
-	for i := range all {
-		for _, name := range names(&all[i]) {
-			if all[root(i)].Project == "" && all[i].Project == "" {
-				parent[root(i)] = root(named[name])
-			}
-		}
-	}
+	joinByOrigin(groups, all)
+	joinByHash(groups, all)
+	joinByName(groups, all)
 
 	members := map[int][]pins.Pin{}
 	for i, p := range all {
-		members[root(i)] = append(members[root(i)], p)
+		root := groups.root(i)
+		members[root] = append(members[root], p)
 	}
 	var dependencies []Dependency
 	for _, group := range members {
@@ -77,31 +39,101 @@ func Group(all []pins.Pin) []Dependency {
 	return dependencies
 }
 
-func identities(p *pins.Pin) []string {
-	var keys []string
-	if p.Project != "" {
-		keys = append(keys, "project "+p.Project)
+// disjointSets is a union-find structure over the indexes of pins.
+// It has the parent of each index. The root of a set is its own parent.
+type disjointSets []int
+
+func (parent disjointSets) root(i int) int {
+	for parent[i] != i {
+		next := parent[i]
+		parent[i] = parent[next] // this shortens the path for the next search
+		i = next
 	}
-	for _, file := range p.Files {
-		keys = append(keys, "file "+file)
-	}
-	return keys
+	return i
 }
 
-// nicknames are CMake's names for projects whose repositories have others.
-var nicknames = map[string]string{"absl": "abseil-cpp", "abseil": "abseil-cpp", "gtest": "googletest", "googlebenchmark": "benchmark"}
+// join merges two sets. The root of the second stays the root.
+func (parent disjointSets) join(i, into int) { parent[parent.root(i)] = parent.root(into) }
 
-func names(p *pins.Pin) []string {
-	var found []string
-	for _, name := range []string{p.Name, p.Module, path.Base(p.Project)} {
-		if name = strings.ReplaceAll(strings.ToLower(name), "_", "-"); name != "" && name != "." {
-			found = append(found, cmp.Or(nicknames[name], name))
+// joinByOrigin joins the pins that share a project or a download.
+func joinByOrigin(groups disjointSets, all []pins.Pin) {
+	lastWith := map[string]int{}
+	for i, p := range all {
+		add := func(key string) {
+			if other, ok := lastWith[key]; ok {
+				groups.join(i, other)
+			}
+			lastWith[key] = i
+		}
+		if p.Project != "" {
+			add("project " + p.Project)
+		}
+		for _, file := range p.Files {
+			add("file " + file)
 		}
 	}
-	return found
 }
 
-// upstreamOf prefers a repository to a download site, and that to a stand-in.
+// joinByHash joins each pin that is not from a repository to one with the same hash: a repository's, if there is one.
+func joinByHash(groups disjointSets, all []pins.Pin) {
+	byHash := map[resolver.Hash]int{}
+	for i, p := range all {
+		if _, taken := byHash[p.Hash]; !taken || p.Repository {
+			byHash[p.Hash] = i
+		}
+	}
+	for i, p := range all {
+		// A row of zeros is a placeholder, which many pins may share.
+		if !p.Repository && strings.Trim(p.Hash.Hex, "0") != "" {
+			groups.join(i, byHash[p.Hash])
+		}
+	}
+}
+
+// joinByName joins each pin whose upstream is not known to one of the same name. It may be
+// a pin of that dependency, which must then not be said to agree.
+func joinByName(groups disjointSets, all []pins.Pin) {
+	// byName has the first pin of each name, but one whose upstream is known goes before the others.
+	byName := map[string]int{}
+	for i, p := range all {
+		for _, name := range normalizedNames(p) {
+			other, taken := byName[name]
+			tellsMore := all[other].Project == "" && p.Project != ""
+			if !taken || tellsMore {
+				byName[name] = i
+			}
+		}
+	}
+	for i, p := range all {
+		for _, name := range normalizedNames(p) {
+			if all[groups.root(i)].Project == "" && p.Project == "" {
+				groups.join(i, byName[name])
+			}
+		}
+	}
+}
+
+// repositoryNames maps CMake's names for some projects to those of their repositories.
+var repositoryNames = map[string]string{
+	"absl":            "abseil-cpp",
+	"abseil":          "abseil-cpp",
+	"gtest":           "googletest",
+	"googlebenchmark": "benchmark",
+}
+
+// normalizedNames returns the names of a pin, its module and its project, in one spelling for both builds.
+func normalizedNames(p pins.Pin) []string {
+	var names []string
+	for _, name := range []string{p.Name, p.Module, path.Base(p.Project)} {
+		name = strings.ReplaceAll(strings.ToLower(name), "_", "-")
+		if name != "" && name != "." {
+			names = append(names, cmp.Or(repositoryNames[name], name))
+		}
+	}
+	return names
+}
+
+// upstreamOf names a group. It prefers a repository to a download site, and that to a stand-in.
 func upstreamOf(group []pins.Pin) string {
 	rank := func(p pins.Pin) int {
 		switch {
@@ -125,9 +157,10 @@ func (d *Dependency) Clusters(some []pins.Pin, refs *Refs) [][]pins.Pin {
 			return relation == upstream.Same
 		})
 		if i < 0 {
-			i, clusters = len(clusters), append(clusters, nil)
+			clusters = append(clusters, []pins.Pin{p})
+		} else {
+			clusters[i] = append(clusters[i], p)
 		}
-		clusters[i] = append(clusters[i], p)
 	}
 	return clusters
 }

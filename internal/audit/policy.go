@@ -21,24 +21,29 @@ func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *re
 	}
 	for _, w := range waivers {
 		name := upstream.Normalize(w.Upstream)
+		warn := func(format string, args ...any) {
+			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since "+format, args...)
+		}
 		i := slices.IndexFunc(upstreams, func(other string) bool { return strings.EqualFold(other, name) })
 		if i < 0 {
-			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since nothing pins this upstream; remove it%s", message.DidYouMean(name, upstreams))
+			warn("nothing pins this upstream; remove it%s", message.DidYouMean(name, upstreams))
 			continue
 		}
 		d := &dependencies[i]
-		other := slices.IndexFunc(d.Pins, func(p pins.Pin) bool {
+		// A waiver that lists versions does not cover a pin of another one.
+		uncovered := slices.IndexFunc(d.Pins, func(p pins.Pin) bool {
 			return w.Versions != nil && !p.Shadowed() && !slices.Contains(w.Versions, p.Version())
 		})
 		switch {
 		case d.Verdict == Agree:
-			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since the builds agree; remove it")
+			warn("the builds agree; remove it")
 		case d.Only != "":
-			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since %s; remove it", d.Reason)
-		case other >= 0:
-			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since %s has %q; update its versions, or remove it", d.Pins[other].Pos, d.Pins[other].Version())
+			warn("%s; remove it", d.Reason)
+		case uncovered >= 0:
+			p := d.Pins[uncovered]
+			warn("%s has %q; update its versions, or remove it", p.Pos, p.Version())
 		default:
-			// What is unknown here may differ with --online.
+			// An unknown verdict takes the waiver too, since the builds may differ with --online.
 			d.Waiver = w.Reason
 		}
 	}
@@ -48,10 +53,14 @@ func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *re
 // it. A module from the registry does so only if the manifest has its upstream,
 // since Bazel's own rule sets belong in MODULE.bazel.
 func (d *Dependency) Bypasses(p *pins.Pin) bool {
-	return !p.Manifest && (p.Module == "" || d.entry() != nil)
+	if p.Manifest {
+		return false
+	}
+	return p.Module == "" || d.manifestEntry() != nil
 }
 
-func (d *Dependency) entry() *pins.Pin {
+// manifestEntry returns the first of the pins that comes from a manifest, or nil.
+func (d *Dependency) manifestEntry() *pins.Pin {
 	if i := slices.IndexFunc(d.Pins, func(p pins.Pin) bool { return p.Manifest }); i >= 0 {
 		return &d.Pins[i]
 	}
@@ -66,7 +75,7 @@ func warnOfBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics
 				continue
 			}
 			remedy := "move it there"
-			if entry := d.entry(); entry != nil {
+			if entry := d.manifestEntry(); entry != nil {
 				remedy = "remove it, and use the entry at " + entry.Pos.String()
 			}
 			diagnostics.Warnf(p.Pos, partial.Show(p.Name), "this %s bypasses the manifest; %s", p.Form, remedy)
@@ -78,7 +87,9 @@ func warnOfBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics
 func warnOfHashes(all []pins.Pin, diagnostics *resolver.Diagnostics) {
 	for _, p := range all {
 		if digits, known := cmaketext.HashDigits[p.Hash.Algorithm]; known && len(p.Hash.Hex) != digits {
-			diagnostics.Warnf(p.Pos, partial.Show(p.Name), "the hash has %d digits, but %s has %d, so the download will fail; copy the whole digest", len(p.Hash.Hex), p.Hash.Algorithm, digits)
+			diagnostics.Warnf(p.Pos, partial.Show(p.Name),
+				"the hash has %d digits, but %s has %d, so the download will fail; copy the whole digest",
+				len(p.Hash.Hex), p.Hash.Algorithm, digits)
 		}
 	}
 }

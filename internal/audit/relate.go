@@ -14,13 +14,13 @@ import (
 // relate compares two pins' revisions and patches. Unless both are the same, it says why.
 func (d *Dependency) relate(a, b *pins.Pin, refs *Refs) (upstream.Relation, string) {
 	if a.Manifest && b.Manifest && a.Pos == b.Pos && a.Name == b.Name {
-		return upstream.Same, ""
+		return upstream.Same, "" // one entry serves both builds
 	}
 	relation, why := d.RelateRevisions(a, b, refs)
-	if a.Project == "" || b.Project == "" {
-		if relation != upstream.Same {
-			return upstream.Undecided, why
-		}
+	// Pins that are paired only by name may be of two projects, so a difference shows nothing.
+	hasUnknownProject := a.Project == "" || b.Project == ""
+	if hasUnknownProject && relation != upstream.Same {
+		return upstream.Undecided, why
 	}
 	if patches, patchesWhy := relatePatches(a, b); patches > relation {
 		return patches, patchesWhy
@@ -28,59 +28,68 @@ func (d *Dependency) relate(a, b *pins.Pin, refs *Refs) (upstream.Relation, stri
 	return relation, why
 }
 
-// RelateRevisions compares what two of the dependency's pins fetch, before any patch.
+// RelateRevisions compares what two of the dependency's pins fetch, before any patch. Unless that is
+// the same, it says why. If refs is not nil, it asks upstream about what the pins alone do not decide.
 func (d *Dependency) RelateRevisions(a, b *pins.Pin, refs *Refs) (upstream.Relation, string) {
-	hashed := a.Hash.Hex != "" && a.Hash.Algorithm == b.Hash.Algorithm
+	bothHashed := a.Hash.Hex != "" && a.Hash.Algorithm == b.Hash.Algorithm
+	sameHash := bothHashed && a.Hash == b.Hash
 	sameURL := slices.ContainsFunc(a.Files, func(file string) bool { return slices.Contains(b.Files, file) })
+	// Between two URLs of repositories, the revisions decide, since a hash may be left over from another one.
+	hashDecides := sameURL || !a.Repository || !b.Repository
 	relation, why := upstream.Compare(d.Upstream, a.Revision, b.Revision)
 	switch {
-	case hashed && a.Hash == b.Hash && relation == upstream.Different && a.Project == b.Project:
+	case sameHash && relation == upstream.Different && a.Project == b.Project:
 		// Bazel's cache would give the old archive, and a fresh download would fail.
-		return relation, fmt.Sprintf("%s has %s and %s has %s, though with the same hash", a.Pos, a.Version(), b.Pos, b.Version())
-	case hashed && a.Hash == b.Hash && (sameURL || !a.Repository || !b.Repository):
+		why = fmt.Sprintf("%s has %s and %s has %s, though with the same hash", a.Pos, a.Version(), b.Pos, b.Version())
+		return relation, why
+	case sameHash && hashDecides:
 		return upstream.Same, ""
-	case hashed && sameURL:
+	case bothHashed && sameURL:
 		return upstream.Different, fmt.Sprintf("%s and %s give one URL different hashes", a.Pos, b.Pos)
 	}
 	for _, p := range []*pins.Pin{a, b} {
-		if p.Project == "" && p.Source == pins.Registry {
-			return upstream.Undecided, fmt.Sprintf("%s: the upstream of the module is not known; add \"# gazelle:lockstep_module %s UPSTREAM\" to the root BUILD file", p.Pos, p.Module)
-		}
-		if doubt := doubtOf(p); doubt != "" {
+		if doubt := revisionDoubt(p); doubt != "" {
 			return upstream.Undecided, p.Pos.String() + ": " + doubt
 		}
 	}
 	if relation == upstream.Undecided && refs != nil {
-		relation, why = refs.settle(d, a.Revision, b.Revision, why)
+		relation, why = refs.compareCommits(d, a.Revision, b.Revision, why)
 	}
 	switch {
 	case relation == upstream.Different:
-		why = fmt.Sprintf("%s: %s has %s, and %s has %s", why, a.Pos, a.Version(), b.Pos, b.Version())
-	case relation != upstream.Same:
+		return relation, fmt.Sprintf("%s: %s has %s, and %s has %s", why, a.Pos, a.Version(), b.Pos, b.Version())
+	case relation == upstream.Undecided:
+		return relation, why
 	case (a.Source == pins.Prebuilt) != (b.Source == pins.Prebuilt):
 		return upstream.Undecided, "one build takes prebuilt binaries of it"
-	case hashed && !a.Repository && !b.Repository && path.Base(a.File) == path.Base(b.File):
+	case bothHashed && !a.Repository && !b.Repository && path.Base(a.File) == path.Base(b.File):
 		return upstream.Different, fmt.Sprintf("%s and %s give one file name different hashes", a.Pos, b.Pos)
 	}
 	return relation, why
 }
 
-func doubtOf(p *pins.Pin) string {
+// revisionDoubt says why a pin's revision cannot be compared with another, or returns "".
+func revisionDoubt(p *pins.Pin) string {
 	switch {
-	case p.Doubt == "" && p.Project == "":
+	case p.Project == "" && p.Source == pins.Registry:
+		return `the upstream of the module is not known; add "# gazelle:lockstep_module ` + p.Module +
+			` UPSTREAM" to the root BUILD file`
+	case p.Doubt != "":
+		return p.Doubt
+	case p.Project == "":
 		return "its URL names no project"
-	case p.Doubt == "" && p.Revision.Kind == 0:
+	case p.Revision.Kind == 0:
 		return "its URL names no version, and no hash shows that the files are the same"
 	}
-	return p.Doubt
+	return ""
 }
 
+// relatePatches compares what two pins' patches do. Unless that is the same, it says why.
 func relatePatches(a, b *pins.Pin) (upstream.Relation, string) {
-	if a.PatchDoubt != "" || b.PatchDoubt != "" {
-		if a.PatchDoubt == "" {
-			a = b
+	for _, p := range []*pins.Pin{a, b} {
+		if p.PatchDoubt != "" {
+			return upstream.Undecided, p.Pos.String() + ": " + p.PatchDoubt
 		}
-		return upstream.Undecided, a.Pos.String() + ": " + a.PatchDoubt
 	}
 	if a.Effect == b.Effect {
 		return upstream.Same, ""
@@ -93,9 +102,9 @@ func relatePatches(a, b *pins.Pin) (upstream.Relation, string) {
 }
 
 func patchNames(p *pins.Pin) string {
-	var found []string
+	var names []string
 	for _, patch := range p.Patches {
-		found = append(found, patch.File)
+		names = append(names, patch.File)
 	}
-	return cmp.Or(strings.Join(found, " and "), "none")
+	return cmp.Or(strings.Join(names, " and "), "none")
 }

@@ -16,7 +16,7 @@ type Result struct {
 
 // Fails reports whether any dependency differs without a waiver.
 func (r Result) Fails() bool {
-	return slices.ContainsFunc(r.Dependencies, func(d Dependency) bool { return d.Fails() })
+	return slices.ContainsFunc(r.Dependencies, func(d Dependency) bool { return d.Verdict == Differ && d.Waiver == "" })
 }
 
 // Run audits a project, and adds to its diagnostics. After an error the result is empty.

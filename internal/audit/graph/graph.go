@@ -13,22 +13,24 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 )
 
-// Root is the name of the project's own node.
-const Root = "(root)"
+// root is the name of the project's own node.
+const root = "(root)"
 
 // A Package is a manifest's entry, with the pins in its tree.
 type Package struct {
-	// Pin is the entry's, whose name is its key.
+	// Pin is the entry's own pin, whose name is the entry's key.
 	Pin pins.Pin
 	// CMakeName and Repo are the names under which each build has it.
 	CMakeName, Repo string
-	Asks            []pins.Pin
+	// Requests are the pins in its tree.
+	Requests []pins.Pin
 }
 
-// A Graph is also the output of --json.
+// A Graph is the dependencies of a project, and theirs. It is also the output of --json, so no list is nil.
 type Graph struct {
-	Nodes     []Node     `json:"nodes"`
-	Edges     []Edge     `json:"edges"`
+	Nodes []Node `json:"nodes"`
+	Edges []Edge `json:"edges"`
+	// Cycles are lists of nodes' names, each of which ends as it starts.
 	Cycles    [][]string `json:"cycles"`
 	Conflicts []Conflict `json:"conflicts"`
 }
@@ -37,9 +39,10 @@ type Graph struct {
 type Node struct {
 	Name     string `json:"name"`
 	Upstream string `json:"upstream,omitempty"`
-	// Version is the manifest's.
+	// Version is the one that the manifest pins.
 	Version string `json:"version,omitempty"`
-	Pinned  bool   `json:"pinned"`
+	// Pinned reports that the manifest has the node.
+	Pinned bool `json:"pinned"`
 }
 
 // An Edge is one declaration. Its file is in the tree of the node that it comes from.
@@ -52,7 +55,7 @@ type Edge struct {
 	Line    int         `json:"line"`
 	// Overridden reports that the build gets the manifest's pin in place of this one.
 	Overridden bool `json:"overridden"`
-	// Note says how the declaration stands to the manifest's pin, unless it is the same.
+	// Note says whether the manifest's pin replaces this one. It is "" if both are the same, or there is none.
 	Note string `json:"note,omitempty"`
 }
 
@@ -62,119 +65,137 @@ type Conflict struct {
 	Requests []Edge `json:"requests"`
 }
 
-// New builds the graph of a manifest's packages.
+// New builds the graph of a manifest's packages. Its nodes are sorted by name, and its edges by their ends.
 func New(packages []Package) *Graph {
-	g := &Graph{Nodes: []Node{{Name: Root}}, Edges: []Edge{}, Cycles: [][]string{}, Conflicts: []Conflict{}}
+	g := &Graph{Nodes: []Node{{Name: root}}, Edges: []Edge{}, Cycles: [][]string{}, Conflicts: []Conflict{}}
 	var all []pins.Pin
 	byKey := map[string]*Package{}
-	for i, p := range packages {
-		byKey[p.Pin.Name] = &packages[i]
-		p.Pin.Owner = Root
-		all = append(all, p.Pin)
-		for _, ask := range p.Asks {
-			// A build takes the namesake in the manifest, even if that is a fork.
-			if i := slices.IndexFunc(packages, func(other Package) bool { return other.replaces(&ask) }); i >= 0 {
-				ask.Project, ask.Files, ask.Repository = packages[i].Pin.Project, nil, true
+	for i, pkg := range packages {
+		byKey[pkg.Pin.Name] = &packages[i]
+		pkg.Pin.Owner = root
+		all = append(all, pkg.Pin)
+		for _, request := range pkg.Requests {
+			if request.Shadowed() {
+				continue
 			}
-			if ask.Owner = p.Pin.Name; !ask.Shadowed() {
-				all = append(all, ask)
+			// A build takes the manifest's package of the same name, even if that is a fork.
+			// So the request is grouped with that package, and not with its own upstream.
+			if i := slices.IndexFunc(packages, func(other Package) bool { return other.replaces(&request) }); i >= 0 {
+				request.Project = packages[i].Pin.Project
+				request.Files = nil
+				request.Repository = true
 			}
+			request.Owner = pkg.Pin.Name
+			all = append(all, request)
 		}
 	}
 	for _, d := range audit.Group(all) {
-		g.add(&d, byKey)
+		g.addUpstream(&d, byKey)
 	}
 	slices.SortFunc(g.Nodes, func(a, b Node) int { return cmp.Compare(a.Name, b.Name) })
-	slices.SortFunc(g.Edges, edgeOrder)
+	slices.SortFunc(g.Edges, compareEdges)
 	g.findCycles()
 	return g
 }
 
-func edgeOrder(a, b Edge) int {
-	return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To), cmp.Compare(a.System, b.System), cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+func compareEdges(a, b Edge) int {
+	return cmp.Or(
+		cmp.Compare(a.From, b.From),
+		cmp.Compare(a.To, b.To),
+		cmp.Compare(a.System, b.System),
+		cmp.Compare(a.File, b.File),
+		cmp.Compare(a.Line, b.Line),
+	)
 }
 
-// add makes the nodes and the edges of one upstream.
-func (g *Graph) add(d *audit.Dependency, byKey map[string]*Package) {
+// addUpstream adds the nodes and the edges of one upstream, and its conflict if it has one.
+func (g *Graph) addUpstream(d *audit.Dependency, byKey map[string]*Package) {
+	// The manifest may have the upstream under several keys, or under none.
 	var entries []*Package
 	for _, p := range d.Pins {
-		if p.Owner == Root {
+		if p.Owner == root {
 			entries = append(entries, byKey[p.Name])
-			g.Nodes = append(g.Nodes, Node{p.Name, d.Upstream, p.Version(), true})
+			g.Nodes = append(g.Nodes, Node{Name: p.Name, Upstream: d.Upstream, Version: p.Version(), Pinned: true})
 		}
 	}
 	if entries == nil {
 		g.Nodes = append(g.Nodes, Node{Name: d.Upstream, Upstream: d.Upstream})
 	}
 	var edges []Edge
-	var asks []pins.Pin
 	conflict := false
-	for _, p := range d.Pins {
-		e := Edge{From: p.Owner, To: d.Upstream, Version: p.Version(), System: p.System, File: p.Pos.File, Line: p.Pos.Line}
+	for i, p := range d.Pins {
+		e := Edge{
+			From:    p.Owner,
+			To:      d.Upstream,
+			Version: p.Version(),
+			System:  p.System,
+			File:    p.Pos.File,
+			Line:    p.Pos.Line,
+		}
+		relationTo := func(other *pins.Pin) upstream.Relation {
+			relation, _ := d.RelateRevisions(&p, other, nil)
+			return relation
+		}
 		switch {
-		case p.Owner == Root:
-			e.To, e.System = p.Name, ""
+		case p.Owner == root:
+			e.To = p.Name
+			e.System = ""
 		case entries != nil:
-			entry, relation := answer(d, &p, entries)
-			// A library's examples often fetch the library itself.
-			if e.To = entry.Pin.Name; e.To == e.From && p.Unreachable {
-				continue
-			}
-			e.Overridden = entry.replaces(&p)
-			e.Note, conflict = note(&p, entry, relation), conflict || relation == upstream.Different
-		default:
-			conflict = conflict || slices.ContainsFunc(asks, func(other pins.Pin) bool {
-				relation, _ := d.RelateRevisions(&p, &other, nil)
-				return relation == upstream.Different
+			// The edge goes to the key that has the request's name, or else to the nearest in revision.
+			entry := slices.MinFunc(entries, func(a, b *Package) int {
+				return cmp.Compare(relationTo(&a.Pin), relationTo(&b.Pin))
 			})
-			asks = append(asks, p)
+			if i := slices.IndexFunc(entries, func(entry *Package) bool { return entry.replaces(&p) }); i >= 0 {
+				entry = entries[i]
+			}
+			e.To = entry.Pin.Name
+			if e.To == e.From && p.Unreachable {
+				continue // a library's examples often fetch the library itself
+			}
+			relation := relationTo(&entry.Pin)
+			e.Overridden = entry.replaces(&p)
+			if relation != upstream.Same {
+				e.Note = "the manifest's " + entry.Pin.ShortVersion() + " " + entry.effectOn(&p)
+			}
+			conflict = conflict || relation == upstream.Different
+		default:
+			// With no entry to compare it with, the request is compared with the earlier ones.
+			differs := func(earlier pins.Pin) bool { return relationTo(&earlier) == upstream.Different }
+			conflict = conflict || slices.ContainsFunc(d.Pins[:i], differs)
 		}
 		edges = append(edges, e)
 	}
-	slices.SortFunc(edges, edgeOrder)
-	if g.Edges = append(g.Edges, edges...); conflict {
+	slices.SortFunc(edges, compareEdges)
+	g.Edges = append(g.Edges, edges...)
+	if conflict {
 		g.Conflicts = append(g.Conflicts, Conflict{d.Upstream, edges})
 	}
 }
 
-// answer picks, among the keys of one upstream, the one that has a pin's name, or else the nearest in revision.
-func answer(d *audit.Dependency, p *pins.Pin, entries []*Package) (*Package, upstream.Relation) {
-	relate := func(entry *Package) upstream.Relation {
-		relation, _ := d.RelateRevisions(p, &entry.Pin, nil)
-		return relation
-	}
-	entry := slices.MinFunc(entries, func(a, b *Package) int { return cmp.Compare(relate(a), relate(b)) })
-	if i := slices.IndexFunc(entries, func(entry *Package) bool { return entry.replaces(p) }); i >= 0 {
-		entry = entries[i]
-	}
-	return entry, relate(entry)
-}
-
-// replaces reports whether a build takes the package for a pin. Both go by name, and not by upstream.
-func (entry *Package) replaces(p *pins.Pin) bool {
+// replaces reports whether a build takes the package in place of a request. Both builds go by name, not by upstream.
+func (entry *Package) replaces(request *pins.Pin) bool {
 	switch {
-	case p.System == pins.Bazel:
-		return p.Name == entry.Repo
-	case p.Manifest:
-		return p.Name == entry.Pin.Name
+	case request.System == pins.Bazel:
+		return request.Name == entry.Repo
+	case request.Manifest:
+		return request.Name == entry.Pin.Name
 	}
-	return p.FirstWins && strings.EqualFold(p.Name, entry.CMakeName)
+	return request.FirstWins && strings.EqualFold(request.Name, entry.CMakeName)
 }
 
-func note(p *pins.Pin, entry *Package, relation upstream.Relation) string {
+// effectOn says whether the package replaces a request and, if not, why. The package is the subject of the words.
+func (entry *Package) effectOn(request *pins.Pin) string {
 	switch {
-	case relation == upstream.Same:
-		return ""
-	case entry.replaces(p):
-		return "the manifest's " + entry.Pin.ShortVersion() + " wins"
-	case p.System == pins.CMake && !p.FirstWins && !p.Manifest:
-		return "the manifest's " + entry.Pin.ShortVersion() + " cannot replace its " + p.Form
+	case entry.replaces(request):
+		return "wins"
+	case request.System == pins.CMake && !request.FirstWins && !request.Manifest:
+		return "cannot replace its " + request.Form
 	}
-	return "the manifest's " + entry.Pin.ShortVersion() + " does not replace it, since it has the name " + partial.Show(p.Name)
+	return "does not replace it, since it has the name " + partial.Show(request.Name)
 }
 
-// from returns the edges that leave each node.
-func (g *Graph) from() map[string][]Edge {
+// edgesFrom returns the edges that leave each node.
+func (g *Graph) edgesFrom() map[string][]Edge {
 	edges := map[string][]Edge{}
 	for _, e := range g.Edges {
 		edges[e.From] = append(edges[e.From], e)
@@ -182,20 +203,21 @@ func (g *Graph) from() map[string][]Edge {
 	return edges
 }
 
-// findCycles records the cycle that each edge back into a depth-first search closes.
+// findCycles searches depth first, and records a cycle for each edge that leads back into the current path.
 func (g *Graph) findCycles() {
-	from, seen := g.from(), map[string]bool{}
-	var visit func(trail []string)
-	visit = func(trail []string) {
-		node := trail[len(trail)-1]
+	from := g.edgesFrom()
+	seen := map[string]bool{}
+	var visit func(path []string)
+	visit = func(path []string) {
+		node := path[len(path)-1]
 		seen[node] = true
 		for _, e := range slices.CompactFunc(from[node], func(a, b Edge) bool { return a.To == b.To }) {
-			if start := slices.Index(trail, e.To); start >= 0 {
-				g.Cycles = append(g.Cycles, slices.Concat(trail[start:], []string{e.To}))
+			if start := slices.Index(path, e.To); start >= 0 {
+				g.Cycles = append(g.Cycles, slices.Concat(path[start:], []string{e.To}))
 			} else if !seen[e.To] {
-				visit(append(trail, e.To))
+				visit(append(path, e.To))
 			}
 		}
 	}
-	visit([]string{Root})
+	visit([]string{root})
 }

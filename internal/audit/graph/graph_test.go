@@ -26,10 +26,11 @@ func ask(name, project, tag string) pins.Pin {
 	}
 }
 
-func entry(key, project, tag string, asks ...pins.Pin) Package {
+func entry(key, project, tag string, requests ...pins.Pin) Package {
 	pin := ask(key, project, tag)
-	pin.Pos.File, pin.Manifest = "versions.json", true
-	return Package{pin, key, key, asks}
+	pin.Pos.File = "versions.json"
+	pin.Manifest = true
+	return Package{Pin: pin, CMakeName: key, Repo: key, Requests: requests}
 }
 
 func TestTreeCyclesAndConflicts(t *testing.T) {
@@ -56,7 +57,11 @@ func TestTreeCyclesAndConflicts(t *testing.T) {
 }
 
 func TestTwoKeysAreNoConflict(t *testing.T) {
-	g := New([]Package{entry("alder", "alder", "v1", ask("birch", "birch", "v2")), entry("birch1", "birch", "v1"), entry("birch2", "birch", "v2")})
+	g := New([]Package{
+		entry("alder", "alder", "v1", ask("birch", "birch", "v2")),
+		entry("birch1", "birch", "v1"),
+		entry("birch2", "birch", "v2"),
+	})
 	assert.Empty(t, g.Findings())
 	assert.Contains(t, g.Tree(), "│   └── birch2 v2 (CMakeLists.txt:1)\n")
 }

@@ -10,21 +10,27 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
-func (e Edge) place() string { return fmt.Sprintf("%s:%d", e.File, e.Line) }
+func (e Edge) position() string { return fmt.Sprintf("%s:%d", e.File, e.Line) }
 
-// Tree returns the graph as indented text. What a package asks for is shown under its first line only.
+func (e Edge) versionLabel() string { return cmp.Or(e.Version, "?") }
+
+// Tree returns the graph as indented text. What a package asks for is shown under its first line
+// only. A later line of the package ends in (*).
 func (g *Graph) Tree() string {
 	var out strings.Builder
-	from, shown := g.from(), map[string]bool{}
+	from := g.edgesFrom()
+	shown := map[string]bool{}
 	var visit func(node, indent string)
 	visit = func(node, indent string) {
 		shown[node] = true
 		for i, e := range from[node] {
-			branch, below := "├── ", "│   "
+			branch := "├── "
+			below := "│   "
 			if i == len(from[node])-1 {
-				branch, below = "└── ", "    "
+				branch = "└── "
+				below = "    "
 			}
-			line := fmt.Sprintf("%s %s (%s)", e.To, cmp.Or(e.Version, "?"), e.place())
+			line := fmt.Sprintf("%s %s (%s)", e.To, e.versionLabel(), e.position())
 			if e.Note != "" {
 				line += ": " + e.Note
 			}
@@ -37,8 +43,8 @@ func (g *Graph) Tree() string {
 			}
 		}
 	}
-	out.WriteString(Root + "\n")
-	visit(Root, "")
+	out.WriteString(root + "\n")
+	visit(root, "")
 	return out.String()
 }
 
@@ -51,9 +57,10 @@ func (g *Graph) Findings() []string {
 	for _, c := range g.Conflicts {
 		var requests []string
 		for _, e := range c.Requests {
-			requests = append(requests, fmt.Sprintf("%s by %s (%s)", cmp.Or(e.Version, "?"), e.From, e.place()))
+			requests = append(requests, fmt.Sprintf("%s by %s (%s)", e.versionLabel(), e.From, e.position()))
 		}
-		lines = append(lines, message.Printable("conflict: "+c.Upstream+" is asked for at "+strings.Join(requests, ", and at ")))
+		line := "conflict: " + c.Upstream + " is asked for at " + strings.Join(requests, ", and at ")
+		lines = append(lines, message.Printable(line))
 	}
 	return lines
 }
@@ -61,7 +68,8 @@ func (g *Graph) Findings() []string {
 // DOT returns the graph for Graphviz.
 func (g *Graph) DOT() string {
 	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;").Replace
-	return "digraph dependencies {\n" + g.diagram("  n%d [label=\"%s\"];\n", "  n%d -> n%d [label=\"%s\"];\n", escape) + "}\n"
+	body := g.diagram("  n%d [label=\"%s\"];\n", "  n%d -> n%d [label=\"%s\"];\n", escape)
+	return "digraph dependencies {\n" + body + "}\n"
 }
 
 // Mermaid returns the graph as a flowchart.
@@ -80,16 +88,19 @@ func (g *Graph) Mermaid() string {
 	return "flowchart LR\n" + g.diagram("  n%d[\"%s\"]\n", "  n%[1]d -->|\"%[3]s\"| n%[2]d\n", escape)
 }
 
-// diagram numbers the nodes, so that a project's text is only ever inside a quoted label.
+// diagram returns a line for each node and each edge. nodeFormat takes a number and a label, and edgeFormat
+// two numbers and a label. The nodes are numbered so that a project's text is only ever inside a quoted label.
 func (g *Graph) diagram(nodeFormat, edgeFormat string, escape func(string) string) string {
 	var lines []string
 	numbers := map[string]int{}
 	for i, node := range g.Nodes {
 		numbers[node.Name] = i
-		lines = append(lines, fmt.Sprintf(nodeFormat, i, escape(message.Printable(strings.TrimSpace(node.Name+" "+node.Version)))))
+		label := message.Printable(strings.TrimSpace(node.Name + " " + node.Version))
+		lines = append(lines, fmt.Sprintf(nodeFormat, i, escape(label)))
 	}
 	for _, e := range g.Edges {
-		lines = append(lines, fmt.Sprintf(edgeFormat, numbers[e.From], numbers[e.To], escape(message.Printable(cmp.Or(e.Version, "?")))))
+		label := message.Printable(e.versionLabel())
+		lines = append(lines, fmt.Sprintf(edgeFormat, numbers[e.From], numbers[e.To], escape(label)))
 	}
 	return strings.Join(slices.Compact(lines), "")
 }

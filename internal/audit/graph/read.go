@@ -28,9 +28,9 @@ func Read(ctx context.Context, p *project.Project, planned *plan.Plan, fetcher *
 		}
 		return err
 	})
-	asks := map[string][]pins.Pin{}
+	requests := map[string][]pins.Pin{}
 	for i, tree := range trees {
-		asks[tree.Package.Name] = found[i]
+		requests[tree.Package.Name] = found[i]
 	}
 	var packages []Package
 	for _, pkg := range planned.Packages {
@@ -38,22 +38,29 @@ func Read(ctx context.Context, p *project.Project, planned *plan.Plan, fetcher *
 			if pin.Revision.Kind == 0 && pkg.Version != "" {
 				pin.Revision = upstream.Revision{Kind: upstream.Release, Name: pkg.Version}
 			}
-			packages = append(packages, Package{pin, pkg.CMakeName, pkg.Repo, asks[pkg.Name]})
+			packages = append(packages, Package{
+				Pin:       pin,
+				CMakeName: pkg.CMakeName,
+				Repo:      pkg.Repo,
+				Requests:  requests[pkg.Name],
+			})
 		}
 	}
 	return packages
 }
 
-// readTree only warns of the faults in a tree, which the user cannot mend.
+// readTree returns the pins in a package's tree. An error there is only a warning, since the user cannot correct it.
 func readTree(dir, key string, chosen settings.Audit, diagnostics *resolver.Diagnostics) []pins.Pin {
 	p := project.Open(dir, nil)
 	p.Settings.Audit = chosen
 	set, _ := audit.Read(p)
 	for _, d := range p.Diagnostics {
-		if d.Severity == resolver.Error || slices.ContainsFunc(set.Gaps, func(gap pins.Gap) bool { return gap.Pos == d.Pos }) {
-			diagnostics.Warnf(resolver.Position{File: path.Join("@"+key, d.Pos.File), Line: d.Pos.Line}, key, "a file of the package is not understood, so its pins may be missing from the graph")
+		isGap := slices.ContainsFunc(set.Gaps, func(gap pins.Gap) bool { return gap.Pos == d.Pos })
+		if d.Severity == resolver.Error || isGap {
+			diagnostics.Warnf(resolver.Position{File: path.Join("@"+key, d.Pos.File), Line: d.Pos.Line}, key,
+				"a file of the package is not understood, so its pins may be missing from the graph")
 		}
 	}
-	// Bazel's own rule sets would bury the libraries.
+	// Bazel's own rule sets would be so many that the libraries are hard to find.
 	return slices.DeleteFunc(set.Pins, func(pin pins.Pin) bool { return pin.IsRuleSet() })
 }
