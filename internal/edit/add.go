@@ -24,7 +24,7 @@ type Addition struct {
 // ParseSource reads what a user asks to add. It looks for a secret first, since
 // the shorthand would cut a password at a "#" or an "@", and messages quote the pieces.
 func ParseSource(text string) (forge.Request, error) {
-	if secret := plan.SecretIn(text); secret != "" {
+	if secret := forge.SecretIn(text); secret != "" {
 		return forge.Request{}, fmt.Errorf("the URL has %s, which would be written to the manifest; remove it, and use .netrc or a git credential helper", secret)
 	}
 	return forge.ParseShorthand(text)

@@ -45,7 +45,10 @@ func (s *Session) Update(ctx context.Context, moves []Move) {
 
 // verify makes sure that the edited entry means what it was meant to.
 func (m Move) verify(p resolver.Package) error {
-	if now := plan.Locate(p.Source); now.Ref == m.ref || now.Repository == "" && p.Source.URL != m.Package.Source.URL {
+	now := plan.Locate(p.Source)
+	namesNewRef := now.Ref == m.ref
+	hasNewPlainURL := now.Repository == "" && p.Source.URL != m.Package.Source.URL
+	if namesNewRef || hasNewPlainURL {
 		return nil
 	}
 	return fmt.Errorf("lockstep cannot tell how to make the entry name %s; edit it, and run `lockstep hash --fix`", m.ref)
@@ -87,20 +90,14 @@ func (m Move) substitute(text string) string {
 	return strings.NewReplacer(pairs...).Replace(text)
 }
 
-// substituteURL spares the repository or the host, whose digits are no version.
+// substituteURL is substitute for a URL. It leaves out the host and the repository, whose digits are no version.
 func (m Move) substituteURL(url string) string {
-	fixed := m.old.Repository
-	if parts := strings.SplitAfterN(url, "/", 4); len(parts) == 4 && (fixed == "" || !strings.HasPrefix(url, fixed)) {
-		fixed = strings.Join(parts[:3], "")
-	}
-	rest, found := strings.CutPrefix(url, fixed)
-	if !found {
-		return url
-	}
+	start := forge.RepositoryPrefix(url)
+	rest := strings.Replace(url[len(start):], "/archive/refs/heads/", "/archive/", 1)
 	if forge.IsCommit(m.ref) {
 		rest = strings.Replace(rest, "/archive/refs/tags/", "/archive/", 1)
 	}
-	return fixed + m.substitute(strings.Replace(rest, "/archive/refs/heads/", "/archive/", 1))
+	return start + m.substitute(rest)
 }
 
 func (m Move) rewriteRapids(e Entry) error {

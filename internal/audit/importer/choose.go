@@ -9,7 +9,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // An entry is one key of the new manifest.
@@ -118,8 +118,8 @@ func (im *importer) entryOf(d *audit.Dependency, same, replaces []pins.Pin) []*e
 		im.refuse(e.bazel, "its strip_prefix goes below the top folder, which no manifest can say, so its labels would change")
 	case p.Source != pins.Archive && !im.format.holdsGit:
 		im.refuse(p, "a cpmfile.json holds no git source, and an archive may have other files; import to a versions.json")
-	case plan.SecretIn(urlOf(p)) != "":
-		im.refuse(p, "its URL has "+plan.SecretIn(urlOf(p))+", which does not belong in a manifest; use .netrc or a git credential helper")
+	case forge.SecretIn(urlOf(p)) != "":
+		im.refuse(p, "its URL has "+forge.SecretIn(urlOf(p))+", which does not belong in a manifest; use .netrc or a git credential helper")
 	case strings.ContainsFunc(urlOf(p)+p.Version(), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`$#\`, r) }):
 		im.refuse(p, `its URL or tag has white space or one of "$#\", which a manifest does not take as text`)
 	}

@@ -7,13 +7,14 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
-// cpmHosts are the forges for which CPM.cmake has a keyword and a shorthand.
-var cpmHosts = []struct{ scheme, keyword, host string }{
-	{"gh", "GITHUB_REPOSITORY", "github.com"},
-	{"gl", "GITLAB_REPOSITORY", "gitlab.com"},
-	{"bb", "BITBUCKET_REPOSITORY", "bitbucket.org"},
+// repositoryKeywords are the keywords of CPM.cmake that name a repository on a forge, each with its shorthand.
+var repositoryKeywords = []struct{ keyword, scheme string }{
+	{"GITHUB_REPOSITORY", "gh:"},
+	{"GITLAB_REPOSITORY", "gl:"},
+	{"BITBUCKET_REPOSITORY", "bb:"},
 }
 
 // readCPM reads CPMAddPackage and CPMFindPackage.
@@ -24,12 +25,12 @@ func (s *scanner) readCPM(d *Declaration, call cmakeeval.Call) bool {
 	}
 	if args[0] == "URI" {
 		d.ExcludeFromAll = true
-		args = append(shorthand(args[1]), args[2:]...)
+		args = append(shorthandArguments(args[1]), args[2:]...)
 	}
 	k := parseKeywords(args)
-	for _, h := range cpmHosts {
-		if k.has(h.keyword) {
-			k.set("GIT_REPOSITORY", "https://"+h.host+"/"+k.text(h.keyword)+".git")
+	for _, host := range repositoryKeywords {
+		if k.has(host.keyword) {
+			k.set("GIT_REPOSITORY", forge.CutShorthand(host.scheme+k.text(host.keyword)).Repository)
 		}
 	}
 	if !k.has("GIT_TAG") && k.has("VERSION") {
@@ -48,29 +49,21 @@ func (s *scanner) readCPM(d *Declaration, call cmakeeval.Call) bool {
 	return fetches
 }
 
-// shorthand returns the arguments that a text such as gh:fmtlib/fmt@10.2.1#10.2.1 stands for.
-func shorthand(text string) []string {
+// shorthandArguments returns the arguments that a text such as gh:fmtlib/fmt@10.2.1#10.2.1 stands for.
+func shorthandArguments(text string) []string {
+	request := forge.CutShorthand(text)
 	var args []string
-	address, fragment, _ := strings.Cut(text, "#")
-	// An "@" before the last "/" or ":" belongs to a user's name.
-	for _, part := range []*string{&address, &fragment} {
-		if at := strings.LastIndex(*part, "@"); at > strings.LastIndexAny(*part, "/:") {
-			*part, args = (*part)[:at], []string{"VERSION", (*part)[at+1:]}
+	add := func(keyword, value string) {
+		if value != "" {
+			args = append(args, keyword, value)
 		}
 	}
-	keyword, fragmentKeyword := "URL", "URL_HASH"
-	if strings.HasSuffix(address, ".git") {
-		keyword, fragmentKeyword = "GIT_REPOSITORY", "GIT_TAG"
-	}
-	for _, h := range cpmHosts {
-		if scheme, rest, _ := strings.Cut(address, ":"); strings.EqualFold(scheme, h.scheme) {
-			keyword, fragmentKeyword, address = h.keyword, "GIT_TAG", rest
-		}
-	}
-	if fragment != "" {
-		args = append(args, fragmentKeyword, fragment)
-	}
-	return append(args, keyword, address)
+	add("VERSION", request.Version)
+	add("GIT_TAG", request.Ref)
+	add("URL_HASH", request.Hash)
+	add("GIT_REPOSITORY", request.Repository)
+	add("URL", request.Archive)
+	return args
 }
 
 // readCPMDeclare reads CPMDeclarePackage, which takes a name and then the arguments of CPMAddPackage.

@@ -3,7 +3,6 @@
 package upstream
 
 import (
-	"net/url"
 	"path"
 	"slices"
 	"strings"
@@ -24,70 +23,67 @@ type Origin struct {
 	File string
 }
 
-// forges keep each repository at owner/name.
-var forges = []string{"github.com", "codeload.github.com", "api.github.com", "gitlab.com", "bitbucket.org", "codeberg.org"}
-
 // OfRemote reads a git URL, which may have holes.
-func OfRemote(remote string) Origin {
-	segments, _ := split(remote)
-	if len(segments) > 3 && segments[0] == "github.com" {
-		segments = segments[:3]
+func OfRemote(remote string) Origin { return ofRepository(withoutMirror(remote)) }
+
+func ofRepository(address forge.Address) Origin {
+	if address.Host == "github.com" && len(address.Path) > 2 {
+		address.Path = address.Path[:2]
 	}
-	return Origin{Project: project(segments), Repository: true}
+	return Origin{Project: project(segmentsOf(address)), Repository: true}
 }
 
 // OfArchive reads a download's URL, which may have holes.
-func OfArchive(address string) Origin {
-	segments, query := split(address)
-	if len(segments) < 2 {
+func OfArchive(url string) Origin {
+	address := withoutMirror(url)
+	if len(address.Path) == 0 {
 		return Origin{}
 	}
-	origin := ofForge(segments, query)
-	if !origin.Repository {
-		origin = ofFile(segments)
-	}
-	if partial.Known(address) {
-		origin.File = strings.TrimSuffix(strings.Join(segments, "/")+"?"+query.Encode(), "?")
+	origin := ofDownload(address)
+	if partial.Known(url) {
+		origin.File = strings.TrimSuffix(strings.Join(segmentsOf(address), "/")+"?"+address.Query.Encode(), "?")
 	} else if !partial.Known(origin.Revision.Name) || !origin.Repository {
 		origin.Revision = Revision{}
 	}
 	return origin
 }
 
-// split returns a URL's host and the parts of its path. It leaves out a mirror
-// that puts the origin's host in the path.
-func split(address string) ([]string, url.Values) {
-	address, _, _ = strings.Cut(partial.Blank(address), "#")
-	address, rawQuery, _ := strings.Cut(address, "?")
-	query, _ := url.ParseQuery(rawQuery) // it keeps the pairs that are sound
-	_, rest, hasScheme := strings.Cut(address, "://")
-	if !hasScheme {
-		rest = strings.Replace(address, ":", "/", 1) // scp's host:path
+func ofDownload(address forge.Address) Origin {
+	download, onForge := address.Download()
+	// A forge names its archive after the ref alone, and a download folder after the project too.
+	name, version := cutVersion(forge.TrimArchiveSuffix(address.Path[len(address.Path)-1]))
+	namesProject := name != "" && version != "" && name != "release"
+	inPlainFolder := download.MayBeFolder && namesProject
+	switch {
+	case onForge && !inPlainFolder:
+		origin := ofRepository(download.Repository)
+		origin.Revision = ParseRef(download.Ref)
+		return origin
+	case address.Host == "github.com" && len(address.Path) > 2:
+		return ofRepository(address)
 	}
-	host, rest, _ := strings.Cut(rest, "/")
-	host, _, _ = strings.Cut(host[strings.LastIndex(host, "@")+1:], ":")
-	segments := []string{strings.TrimPrefix(strings.ToLower(host), "www.")}
-	for segment := range strings.SplitSeq(rest, "/") {
-		if unescaped, err := url.PathUnescape(segment); err == nil && !strings.Contains(segment, "%00") { // that would be a hole
-			segment = unescaped
-		}
-		if segment != "" {
-			segments = append(segments, segment)
-		}
-	}
-	if i := slices.IndexFunc(segments, isForge); i >= 0 {
-		return segments[i:], query
-	}
-	for i, segment := range segments[:max(0, len(segments)-2)] {
-		if slices.Contains([]string{"mirror.bazel.build", "bazel-mirror", "grpc-bazel-mirror", "mirror.tensorflow.org"}, segment) {
-			segments[i+1] = strings.TrimPrefix(segments[i+1], "www.")
-			return segments[i+1:], query
-		}
-	}
-	return segments, query
+	return ofFile(segmentsOf(address))
 }
 
-func isForge(host string) bool { return slices.Contains(forges, host) }
+// mirrorNames are the hosts and buckets after which a path starts with the origin's host.
+var mirrorNames = []string{"mirror.bazel.build", "bazel-mirror", "grpc-bazel-mirror", "mirror.tensorflow.org"}
+
+// withoutMirror cuts a URL, and leaves out a mirror that puts the origin's host in the path.
+func withoutMirror(url string) forge.Address {
+	address := forge.ParseAddress(partial.Blank(url))
+	segments := segmentsOf(address)
+	start := slices.IndexFunc(segments, forge.IsKnownHost)
+	if start < 0 {
+		isMirror := func(segment string) bool { return slices.Contains(mirrorNames, segment) }
+		start = 1 + slices.IndexFunc(segments[:max(0, len(segments)-2)], isMirror)
+	}
+	return forge.Address{Host: strings.TrimPrefix(segments[start], "www."), Path: segments[start+1:], Query: address.Query}
+}
+
+// segmentsOf returns the host, and then the parts of the path.
+func segmentsOf(address forge.Address) []string {
+	return append([]string{address.Host}, address.Path...)
+}
 
 func project(segments []string) string {
 	name := strings.ToLower(strings.TrimSuffix(strings.Join(segments, "/"), ".git"))
@@ -97,74 +93,12 @@ func project(segments []string) string {
 	return current(name)
 }
 
-// ofForge reads the URLs under which GitHub, GitLab, Gitea, Bitbucket and Gitiles serve a revision.
-func ofForge(segments []string, query url.Values) Origin {
-	switch host := segments[0]; {
-	case host == "api.github.com" && len(segments) > 4:
-		segments = slices.Concat([]string{"github.com"}, segments[2:])
-	case host == "codeload.github.com" && len(segments) > 4:
-		segments = slices.Concat([]string{"github.com"}, segments[1:3], []string{"tarball"}, segments[4:])
-	}
-	for i := 2; i < len(segments)-1; i++ {
-		rest := segments[i+1:]
-		var revision Revision
-		switch kind := segments[i]; {
-		case kind == "-" && rest[0] == "archive" && len(rest) > 2:
-			revision = ParseRef(strings.Join(rest[1:len(rest)-1], "/"))
-		case kind == "-" && rest[0] == "releases" && len(rest) > 2:
-			revision = Revision{Tag, rest[1]}
-		case kind == "+archive":
-			revision = ParseRef(trimFormat(strings.Join(rest, "/")))
-		case i < 3 && isForge(segments[0]):
-			continue
-		case kind == "releases" && rest[0] == "download" && len(rest) > 2:
-			revision = Revision{Tag, strings.Join(rest[1:len(rest)-1], "/")}
-		case kind == "releases" && rest[0] == "latest":
-			revision = Revision{Branch, "latest"}
-		case kind == "repository" && query.Has("ref"):
-			revision = ParseRef(query.Get("ref"))
-		case kind == "archive" && (isForge(segments[0]) || !namesProject(rest[len(rest)-1])), kind == "tarball", kind == "zipball", kind == "get" && isForge(segments[0]):
-			revision = archiveRef(segments[i-1], rest)
-		default:
-			continue
-		}
-		return Origin{Project: project(segments[:i]), Repository: true, Revision: revision}
-	}
-	if len(segments) > 3 && segments[0] == "github.com" {
-		return Origin{Project: project(segments[:3]), Repository: true}
-	}
-	return Origin{}
-}
-
-// archiveRef reads what follows "archive". GitHub lets a file name of any
-// spelling follow the ref, and packagers write the repository's there.
-func archiveRef(repository string, rest []string) Revision {
-	last := len(rest) - 1
-	if last > 0 && rest[last-1] != "tags" && rest[last-1] != "heads" && strings.HasPrefix(strings.ToLower(rest[last]), strings.ToLower(repository)) {
-		return ParseRef(strings.Join(rest[:last], "/"))
-	}
-	return ParseRef(trimFormat(strings.Join(rest, "/")))
-}
-
-// namesProject tells a download folder that happens to be called "archive" from a forge's.
-func namesProject(file string) bool {
-	name, version := cutVersion(trimFormat(file))
-	return name != "" && version != "" && name != "release"
-}
-
-func trimFormat(file string) string {
-	for _, suffix := range []string{".gz", ".xz", ".bz2", ".zst", ".lz", ".tar", ".tgz", ".txz", ".tbz2", ".tzst", ".zip", ".7z"} {
-		file = strings.TrimSuffix(file, suffix)
-	}
-	return file
-}
-
 // ofFile takes the project's name and version from the name of a file, or else from its folders.
 func ofFile(segments []string) Origin {
 	if last := len(segments) - 1; segments[last] == "download" && last > 1 { // SourceForge
 		segments = segments[:last]
 	}
-	name, version := cutVersion(trimFormat(segments[len(segments)-1]))
+	name, version := cutVersion(forge.TrimArchiveSuffix(segments[len(segments)-1]))
 	version = strings.TrimSuffix(strings.TrimSuffix(version, "-source"), "-src")
 	folders := segments[:1:1]
 	for _, folder := range segments[1 : len(segments)-1] {

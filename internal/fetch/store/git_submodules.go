@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // Boost has about 160 submodules, and few projects nest them more than three deep.
@@ -115,7 +115,7 @@ func (c *moduleCollector) getSubmodule(ctx context.Context, link gitlink, parent
 
 // fault says why a submodule of the repository at parentURL cannot be fetched, or returns "".
 func (link gitlink) fault(parentURL string) string {
-	secret := plan.SecretIn(link.url)
+	secret := forge.SecretIn(link.url)
 	isFolderPath := isPath(link.url) && !isRelative(link.url)
 	isFileURLFromServer := strings.HasPrefix(link.url, "file:") && !isLocal(parentURL)
 	switch {

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -44,7 +45,7 @@ func drawPackage(t *rapid.T, name string, mayBeGit bool) resolver.Package {
 
 // sourceOf words all that decides a package's tree.
 func sourceOf(p resolver.Package) string {
-	text := fmt.Sprintln(p.Name, p.Source.Type, plan.EscapeURL(p.Source.URL), p.Source.Ref, p.Source.Hash, p.SourceSubdir)
+	text := fmt.Sprintln(p.Name, p.Source.Type, forge.EscapeURL(p.Source.URL), p.Source.Ref, p.Source.Hash, p.SourceSubdir)
 	for _, patch := range p.Patches {
 		text += fmt.Sprintf("%s %t %q\n", patch.Method, patch.Required, patch.Content)
 	}

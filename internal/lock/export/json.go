@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -132,7 +133,7 @@ func (e *exporter) cpmfileEntry(tree *plan.Tree) jsonedit.Object {
 	add("package", p.CMakeName, p.CMakeName != p.Name)
 	add("patches", patches, len(patches) > 0)
 	add("source_subdir", p.SourceSubdir, p.SourceSubdir != "")
-	add("url", plan.EscapeURL(tree.Source.URL), true)
+	add("url", forge.EscapeURL(tree.Source.URL), true)
 	// CPMUtil names its cache folder after the version, so that must change with the source.
 	add("version", cmp.Or(plan.Locate(tree.Source).Ref, p.Revision()), true)
 	return entry

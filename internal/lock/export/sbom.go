@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -24,7 +25,7 @@ type item struct {
 func itemsOf(packages []*plan.Package) []item {
 	var items []item
 	for _, tree := range plan.TreesOf(packages) {
-		it := item{id: tree.Repo, name: tree.String(), version: tree.Package.Revision(), url: asURL(tree.Source.URL), patches: tree.Patches}
+		it := item{id: tree.Repo, name: tree.String(), version: tree.Package.Revision(), url: forge.AsURL(tree.Source.URL), patches: tree.Patches}
 		if tree.Git != nil {
 			it.ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
 		} else {
@@ -34,20 +35,6 @@ func itemsOf(packages []*plan.Package) []item {
 		items = append(items, it)
 	}
 	return items
-}
-
-// asURL escapes a URL, and rewords git's other two forms as one.
-func asURL(address string) string {
-	if host, path, isSCP := strings.Cut(address, ":"); strings.HasPrefix(address, "/") {
-		address = "file://" + address
-	} else if isSCP && !strings.HasPrefix(path, "//") {
-		address = "ssh://" + host + "/" + strings.TrimPrefix(path, "/")
-	}
-	address = plan.EscapeURL(address)
-	if parsed, err := url.Parse(address); err == nil {
-		return parsed.String()
-	}
-	return address
 }
 
 // hashesOf returns the archive's hashes that the manifest and the lock have.

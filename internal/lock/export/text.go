@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // FetchContent, which all formats but cpmfile end in, writes its arguments into
@@ -23,7 +24,7 @@ func (e *exporter) url(tree *plan.Tree) string {
 		return e.passable(tree, tree.Source.URL, evaluated)
 	}
 	// No server sees what follows a "#". A "$" is text once its "{" is escaped.
-	url, _, _ := strings.Cut(plan.EscapeURL(tree.Source.URL), "#")
+	url, _, _ := strings.Cut(forge.EscapeURL(tree.Source.URL), "#")
 	return e.passable(tree, unquotedURL.Replace(url), cutByFetchContent)
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -29,7 +30,7 @@ func FuzzArchiveNames(f *testing.F) {
 	f.Fuzz(func(t *testing.T, url string) {
 		dir := t.TempDir()
 		b := newBundle(filepath.Join(dir, "stage"))
-		tree := &plan.Tree{Source: resolver.Source{URL: url}, Archive: &plan.Archive{URLs: []string{plan.EscapeURL(url)}}}
+		tree := &plan.Tree{Source: resolver.Source{URL: url}, Archive: &plan.Archive{URLs: []string{forge.EscapeURL(url)}}}
 		require.NoError(t, b.addArchives([]fetch.Fetched{{Tree: tree, Cached: fetch.Source{File: file}}}))
 		for name := range testhost.ReadTree(t, dir) {
 			assert.Regexp(t, `^stage/archives/[^\\]+$`, name)

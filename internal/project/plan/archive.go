@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/forge"
@@ -43,7 +42,7 @@ func (pl planner) archive(tree *Tree) *Archive {
 	if tree.Source.HashURL != "" {
 		a.HashURLs = pl.downloadURLs(tree, tree.Source.HashURL)
 	}
-	a.TopFolder = githubTopFolder(tree.Source.URL)
+	a.TopFolder = forge.TopFolder(tree.Source.URL)
 	a.TopKnown = a.TopFolder != ""
 	return a
 }
@@ -64,27 +63,4 @@ func TypeOf(url string) string {
 		}
 	}
 	return ""
-}
-
-var githubArchive = regexp.MustCompile(`^https://github\.com/[\w.-]+/([\w.-]+)/archive/(refs/tags/)?([\w./-]+)\.(?:tar\.gz|zip)$`)
-
-var versionWithV = regexp.MustCompile(`^v\d`)
-
-// githubTopFolder returns the top folder of GitHub's archive of a tag or a full
-// commit, or "". A short commit gives a folder that has the full one.
-func githubTopFolder(url string) string {
-	match := githubArchive.FindStringSubmatch(url)
-	if match == nil {
-		return ""
-	}
-	repo, isTag, ref := match[1], match[2] != "", match[3]
-	mayBeCommit := isHex(strings.ToLower(ref))
-	if strings.HasSuffix(repo, ".git") || strings.HasPrefix(ref, "V") ||
-		!isTag && (mayBeCommit && !forge.IsFullCommit(ref) || ref == "HEAD" || strings.HasPrefix(ref, "refs/")) {
-		return ""
-	}
-	if versionWithV.MatchString(ref) {
-		ref = ref[1:]
-	}
-	return repo + "-" + strings.ReplaceAll(ref, "/", "-")
 }

@@ -3,7 +3,6 @@ package plan
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -31,7 +30,7 @@ func (pl planner) git(tree *Tree) *Git {
 	} else {
 		g.SubmoduleConfig = pl.mirrorConfig()
 	}
-	if !validRef(source.Ref) {
+	if !forge.IsValidRef(source.Ref) {
 		pl.diagnostics.Errorf(source.Pos, tree.Package.Name, "%q cannot name a git tag, branch or commit; correct \"git_tag\"", source.Ref)
 	}
 	g.History = !source.Shallow && slices.ContainsFunc(tree.Patches, func(p Patch) bool { return p.Method == resolver.GitAm })
@@ -55,17 +54,3 @@ func (pl planner) mirrorConfig() []string {
 
 // InsteadOf returns the git setting that replaces a URL prefix.
 func InsteadOf(from, to string) string { return "url." + to + ".insteadOf=" + from }
-
-// isShortCommit takes a ref of digits alone for a tag, such as a date.
-func isShortCommit(ref string) bool {
-	return len(ref) >= 7 && isHex(ref) && strings.ContainsAny(ref, "abcdef")
-}
-
-func isHex(text string) bool { return strings.Trim(text, "0123456789abcdef") == "" }
-
-// validRef refuses what git would take for an option, a refspec or a pattern.
-func validRef(ref string) bool {
-	return !strings.HasPrefix(ref, "-") && !strings.HasPrefix(ref, "+") &&
-		!strings.Contains(ref, "..") && !strings.Contains(ref, "@{") &&
-		!strings.ContainsFunc(ref, func(r rune) bool { return unicode.IsControl(r) || strings.ContainsRune(` ~^:?*[\`, r) })
-}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -13,7 +14,7 @@ func (p *Package) Unpinned() string {
 	for _, tree := range p.Trees {
 		switch {
 		case tree.Git != nil:
-			if tree.Git.Commit == "" && !isShortCommit(tree.Git.Ref) {
+			if tree.Git.Commit == "" && !forge.IsCommit(tree.Git.Ref) {
 				return fmt.Sprintf("%q is a branch or tag, not a fixed commit", tree.Git.Ref)
 			}
 		case tree.Archive.BazelChecksHash():

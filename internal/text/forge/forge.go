@@ -1,14 +1,27 @@
 // Package forge reads the URLs, refs and tags of code hosts: GitHub, Gitea and
-// Forgejo, GitLab and Bitbucket. It knows how each names a repository's
-// downloads, and chooses a release among a repository's tags.
+// Forgejo, GitLab, Bitbucket and Gitiles. No other package takes a URL, a ref
+// or CPM's shorthand apart, so that all commands read them alike.
 package forge
 
 import (
-	"net/url"
-	"path"
-	"regexp"
+	"slices"
 	"strings"
 )
+
+// The hosts whose ways lockstep knows by their names.
+const (
+	github    = "github.com"
+	gitlab    = "gitlab.com"
+	bitbucket = "bitbucket.org"
+	// GitHub also serves archives from these two.
+	githubCodeload = "codeload.github.com"
+	githubAPI      = "api.github.com"
+)
+
+// IsKnownHost reports whether a host is a public forge that keeps its repositories at owner/name.
+func IsKnownHost(host string) bool {
+	return slices.Contains([]string{github, githubCodeload, githubAPI, gitlab, bitbucket, "codeberg.org"}, host)
+}
 
 // A Location is a place in a repository's history.
 type Location struct {
@@ -16,30 +29,6 @@ type Location struct {
 	Repository string
 	// Ref is a tag, a branch or a commit.
 	Ref string
-}
-
-const archiveSuffix = `\.(?:tar(?:\.\w+)?|t[gx]z|tzst|tbz2|zip|7z)`
-
-var (
-	downloads = []*regexp.Regexp{
-		regexp.MustCompile(`^(.+)/-/(?:archive|releases)/([^/]+)/.+$`),
-		regexp.MustCompile(`^(\w+://[^/]*/.+)/releases/download/(.+)/[^/]+$`),
-		regexp.MustCompile(`^(\w+://[^/]*/.+?/.+?)/archive/(?:refs/(?:tags|heads)/)?(.+)` + archiveSuffix + `$`),
-		regexp.MustCompile(`^(https://bitbucket\.org/.+)/get/(.+)` + archiveSuffix + `$`),
-	}
-	archiveName = regexp.MustCompile(`^(.*?)` + archiveSuffix + `$`)
-)
-
-// Locate returns where a download comes from, or the zero value if its URL does not say.
-func Locate(address string) Location {
-	for _, download := range downloads {
-		if match := download.FindStringSubmatch(address); match != nil {
-			if ref, err := url.PathUnescape(match[2]); err == nil {
-				return Location{match[1], ref}
-			}
-		}
-	}
-	return Location{}
 }
 
 // Name returns the last part of the repository's path.
@@ -53,7 +42,7 @@ func (l Location) ArchiveURL() string {
 	switch {
 	case strings.HasPrefix(base, "https://gitlab."):
 		return base + "/-/archive/" + l.Ref + "/" + l.Name() + "-" + l.Ref + ".tar.gz"
-	case strings.HasPrefix(base, "https://bitbucket.org/"):
+	case strings.HasPrefix(base, "https://"+bitbucket+"/"):
 		return base + "/get/" + l.Ref + ".tar.gz"
 	}
 	return base + "/archive/" + l.Ref + ".tar.gz"
@@ -64,29 +53,4 @@ func (l Location) Hosted() (host, repo string, ok bool) {
 	rest, secure := strings.CutPrefix(strings.TrimSuffix(l.Repository, ".git"), "https://")
 	host, repo, _ = strings.Cut(rest, "/")
 	return host, repo, secure && strings.Count(repo, "/") == 1
-}
-
-// Stem returns the name of the file at a URL, less the suffix of an archive.
-func Stem(address string) string {
-	address, _, _ = strings.Cut(address, "?")
-	return archiveName.ReplaceAllString(path.Base(address), "$1")
-}
-
-// IsCommit reports whether a ref looks like a commit's id. A few digits alone
-// are taken for a tag, such as a date.
-func IsCommit(ref string) bool {
-	return 7 <= len(ref) && len(ref) <= 64 && strings.Trim(ref, "0123456789abcdefABCDEF") == "" && (len(ref) >= 40 || strings.ContainsAny(ref, "abcdefABCDEF"))
-}
-
-// IsFullCommit reports whether ref is a whole commit id in lower case.
-func IsFullCommit(ref string) bool {
-	return len(ref) == 40 && strings.Trim(ref, "0123456789abcdef") == ""
-}
-
-// Canonical returns a whole commit id in lower case, and any other ref as it is.
-func Canonical(ref string) string {
-	if lower := strings.ToLower(ref); IsFullCommit(lower) {
-		return lower
-	}
-	return ref
 }
