@@ -87,7 +87,9 @@ func (p *Project) warnOfPath(planned *plan.Plan) {
 	if !strings.ContainsAny(string(p.Disk), " \t\n'\"`$&;()<>|") {
 		return
 	}
-	if pkg := emit.NeedsPlainPath(planned); pkg != nil {
+	trees := planned.Trees()
+	if i := slices.IndexFunc(trees, func(tree *plan.Tree) bool { return tree.Rule.NeedsPlainPath() }); i >= 0 {
+		pkg := trees[i].Package
 		p.Diagnostics.Warnf(pkg.Pos, pkg.Name, "Bazel's stock rule cannot run a patch program in this checkout, whose path a shell would split; "+
 			"add \"# gazelle:lockstep_portable true\" to the root BUILD file")
 	}

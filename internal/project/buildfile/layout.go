@@ -42,28 +42,36 @@ name = "all.headers",
 // AllFiles returns a BUILD file with one filegroup of a whole tree.
 func AllFiles(name string) string { return fmt.Sprintf(allFilesText, name, public) }
 
-// FromLayout returns a BUILD file for a tree with headers, or with prebuilt libraries
-// for a system, and the names of its public targets. The first is the given one.
-func FromLayout(name, system string, layout lockfile.Layout) (text string, names []string) {
+// LayoutTargets returns the names of the public targets that FromLayout makes:
+// the given one, and then one for each prebuilt library.
+func LayoutTargets(name string, layout lockfile.Layout) []string {
+	names := []string{name}
+	for _, library := range layout.Libraries {
+		if library.Name == name {
+			library.Name = "lib" + name
+		}
+		names = append(names, library.Name)
+	}
+	return names
+}
+
+// FromLayout returns a BUILD file for a tree with headers, or with prebuilt libraries for a system.
+func FromLayout(name, system string, layout lockfile.Layout) string {
 	var headerAttrs string
 	if layout.IncludeDir != "" {
 		headerAttrs = fmt.Sprintf("hdrs = glob(%s),\nincludes = %s,\n",
 			list(headerGlobs(layout)), list([]string{layout.IncludeDir}))
 	}
-	names = []string{name}
 	if len(layout.Libraries) == 0 {
-		return format(fmt.Sprintf(headerLibraryText, name, headerAttrs, public)), names
+		return format(fmt.Sprintf(headerLibraryText, name, headerAttrs, public))
 	}
 
 	var rules strings.Builder
 	var deps, archives []string
 	fmt.Fprintf(&rules, prebuiltHead, headerAttrs)
-	for _, library := range layout.Libraries {
-		target := library.Name
-		if target == name {
-			target = "lib" + target
-		}
-		names = append(names, target)
+	names := LayoutTargets(name, layout)
+	for i, library := range layout.Libraries {
+		target := names[1+i]
 		deps = append(deps, ":"+target)
 		fmt.Fprintf(&rules, "\ncc_import(\nname = %s,\ndeps = [\":all.headers\"],\n%s\n", starlark.Quote(target), public)
 		files := map[string]string{
@@ -91,7 +99,7 @@ func FromLayout(name, system string, layout lockfile.Layout) (text string, names
 		group = append(group, "-Wl,--end-group")
 		fmt.Fprintf(&rules, "additional_linker_inputs = %s,\nlinkopts = %s,\n", list(archives), list(group))
 	}
-	return format(rules.String() + ")\n"), names
+	return format(rules.String() + ")\n")
 }
 
 // headerGlobs returns the patterns of a layout's headers. A folder named "include" is taken whole.

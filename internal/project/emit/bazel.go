@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -79,9 +80,9 @@ func BazelFiles(p *plan.Plan) []output.File {
 			calls = append(calls, prebuiltCall(pkg))
 		}
 		for _, tree := range pkg.Trees {
-			calls = append(calls, treeCall(p, tree))
-			if overlay := tree.Overlay; overlay.Path != "" {
-				generated = append(generated, output.File{Path: overlay.Path, Content: []byte(output.Header + "\n" + overlay.Content)})
+			calls = append(calls, treeCall(tree))
+			if tree.Overlay.Path != "" {
+				generated = append(generated, overlayFile(tree))
 			}
 		}
 	}
@@ -108,6 +109,19 @@ func BazelFiles(p *plan.Plan) []output.File {
 		generated = append(generated, output.File{Path: "rules/BUILD.bazel", Content: []byte(output.Header + "\n# gazelle:ignore\n")})
 	}
 	return generated
+}
+
+// overlayFile returns the BUILD file that is generated for a tree.
+func overlayFile(tree *plan.Tree) output.File {
+	text := buildfile.AllFiles(tree.Package.Repo)
+	if tree.Overlay.From == plan.FromLayout {
+		system := ""
+		if tree.Platform != nil {
+			system = tree.Platform.OS
+		}
+		text = buildfile.FromLayout(tree.Package.Repo, system, tree.Locked.Layout)
+	}
+	return output.File{Path: tree.Overlay.Path, Content: []byte(output.Header + "\n" + text)}
 }
 
 func deps(loads map[string]kind, calls []call) []byte {
@@ -154,23 +168,3 @@ const docWithModules = `    """Declares one repository for each package.
       bzlmod: leaves out the packages that MODULE.bazel pins as modules.
     """
 `
-
-// Needs returns the Bazel modules that the generated files and the packages' BUILD files refer to.
-func Needs(p *plan.Plan) []plan.Module {
-	needed := map[string]bool{}
-	for _, tree := range p.Trees() {
-		switch from := tree.Overlay.From; {
-		case from == plan.FromCMake:
-			needed["platforms"], needed["rules_cc"] = true, true
-		case from == plan.FromLayout:
-			needed["rules_cc"] = true
-		case from == plan.FromUpstream && tree.Locked != nil && tree.Package.Module == nil:
-			for _, name := range tree.Locked.Uses {
-				needed[name] = true
-			}
-		}
-		needed["platforms"] = needed["platforms"] || tree.Package.IsPrebuilt()
-	}
-	return slices.DeleteFunc([]plan.Module{{Name: "platforms", Version: "0.0.10"}, {Name: "rules_cc", Version: "0.0.17"}},
-		func(module plan.Module) bool { return !needed[module.Name] })
-}

@@ -22,6 +22,9 @@ func Override(p *plan.Package) string {
 		c.texts("urls", tree.Archive.URLs)
 		c.text("integrity", integrity(tree.Archive.Hash))
 		c.text("strip_prefix", tree.Archive.TopFolder)
+		if tree.Archive.ResetsRunBits {
+			c.texts("patch_cmds", resetRunBits(tree.Archive.Executables))
+		}
 	}
 	var labels []string
 	for _, patch := range tree.Patches {
@@ -29,9 +32,6 @@ func Override(p *plan.Package) string {
 		c.attrs["patch_strip"] = "1"
 	}
 	c.texts("patches", labels)
-	if tree.Locked.NoModes {
-		c.texts("patch_cmds", resetRunBits(tree.Locked.Executables))
-	}
 	var text bytes.Buffer
 	c.printAs(&text, "module_name = "+starlark.Quote(p.Module.Name))
 	return strings.TrimSpace(strings.ReplaceAll(text.String(), "\n    ", "\n"))

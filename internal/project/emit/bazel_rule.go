@@ -3,7 +3,6 @@ package emit
 import (
 	"encoding/base64"
 	"encoding/hex"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -27,23 +26,24 @@ func prebuiltCall(p *plan.Package) call {
 	return c
 }
 
-func treeCall(p *plan.Plan, tree *plan.Tree) call {
+func treeCall(tree *plan.Tree) call {
 	var c call
 	if tree.Git != nil {
-		c = gitCall(tree, !p.Portable && stockCanFinish(p, tree))
+		c = gitCall(tree)
 	} else {
-		c = archiveCall(tree, stockCanFinish(p, tree))
+		c = archiveCall(tree)
 	}
 	c.finish(tree)
 	c.workspaceOnly = tree.Package.Module != nil
 	return c
 }
 
-func archiveCall(tree *plan.Tree, mayBeStock bool) call {
+func archiveCall(tree *plan.Tree) call {
 	a := tree.Archive
 	c := newCall(ownArchive, tree.Repo)
-	if a.TopKnown && a.Type != "" && len(a.HashURLs) == 0 && mayBeStock {
+	if tree.Rule.Stock {
 		c.kind = stockArchive
+		c.text("strip_prefix", a.TopFolder)
 	}
 	c.texts("urls", a.URLs)
 	c.texts("hash_urls", a.HashURLs)
@@ -52,12 +52,7 @@ func archiveCall(tree *plan.Tree, mayBeStock bool) call {
 	} else if a.BazelChecksHash() {
 		c.text("integrity", integrity(a.Hash))
 	}
-	if c.kind == stockArchive {
-		c.text("strip_prefix", a.TopFolder)
-	}
-	if c.kind == ownArchive || slices.ContainsFunc(a.URLs, func(url string) bool { return plan.TypeOf(url) != a.Type }) {
-		c.text("type", a.Type)
-	}
+	c.text("type", tree.Rule.ArchiveType)
 	return c
 }
 
@@ -66,11 +61,12 @@ func integrity(hash resolver.Hash) string {
 	return strings.ToLower(hash.Algorithm) + "-" + base64.StdEncoding.EncodeToString(digest)
 }
 
-func gitCall(tree *plan.Tree, mayBeStock bool) call {
+func gitCall(tree *plan.Tree) call {
 	g := tree.Git
 	c := newCall(ownGit, tree.Repo)
-	if g.Commit != "" && len(g.Remotes) == 1 && !g.History && len(g.SubmoduleConfig) == 0 && mayBeStock {
+	if tree.Rule.Stock {
 		c.kind = stockGit
+		c.flag("recursive_init_submodules", true) // Our own rule always does that.
 	}
 	c.text("remote", g.Remotes[0])
 	c.texts("fallback_remotes", g.Remotes[1:])
@@ -78,6 +74,5 @@ func gitCall(tree *plan.Tree, mayBeStock bool) call {
 	c.text("ref", g.Ref)
 	c.flag("history", g.History)
 	c.texts("submodule_config", g.SubmoduleConfig)
-	c.flag("recursive_init_submodules", c.kind == stockGit)
 	return c
 }

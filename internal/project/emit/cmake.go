@@ -64,7 +64,7 @@ func (w *cmakeWriter) pkg(p *plan.Package) {
 		w.field("TOOL", string(p.Lookup.Tool))
 		w.field("DOWNLOAD", string(p.Lookup.Download))
 		w.flag("LOCAL_FIRST", p.Lookup.LocalFirst)
-		w.flag("SYSTEM_FALLBACK", p.Source.SystemFallback || p.Source.Type == "")
+		w.flag("SYSTEM_FALLBACK", p.SystemFallback)
 		w.field("FIND_VERSION", p.FindVersion)
 		w.field("FIND_ARG", p.FindArgs...)
 		w.field("OPTION", p.Options...)
@@ -91,7 +91,7 @@ func (w *cmakeWriter) tree(tree *plan.Tree) {
 	if git := tree.Git; git != nil {
 		w.field("REMOTE", git.Remotes...)
 		w.field("REF", cmp.Or(git.Commit, git.Ref))
-		w.flag("HISTORY", git.History || !tree.Source.Shallow)
+		w.flag("HISTORY", git.History)
 		w.field("SUBMODULE_CONFIG", git.SubmoduleConfig...)
 	} else {
 		w.field("URL", tree.Archive.URLs...)

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/forge"
@@ -22,6 +23,10 @@ type Archive struct {
 	// TopKnown is set, it has to be found after unpacking.
 	TopFolder string
 	TopKnown  bool
+	// ResetsRunBits reports a zip whose files have no Unix mode, which Bazel would
+	// all make executable. Executables then lists those that should be.
+	ResetsRunBits bool
+	Executables   []string
 }
 
 // BazelChecksHash reports whether Bazel's downloader knows the hash's algorithm.
@@ -33,11 +38,16 @@ func (a *Archive) BazelChecksHash() bool {
 	return false
 }
 
+// urlsTellType reports whether Bazel finds the archive's format by the suffix of each URL.
+func (a *Archive) urlsTellType() bool {
+	return a.Type != "" && !slices.ContainsFunc(a.URLs, func(url string) bool { return typeOf(url) != a.Type })
+}
+
 func (pl planner) archive(tree *Tree) *Archive {
 	a := &Archive{
 		URLs: pl.downloadURLs(tree, tree.Source.URL),
 		Hash: tree.Source.Hash,
-		Type: TypeOf(tree.Source.URL),
+		Type: typeOf(tree.Source.URL),
 	}
 	if tree.Source.HashURL != "" {
 		a.HashURLs = pl.downloadURLs(tree, tree.Source.HashURL)
@@ -54,8 +64,8 @@ var types = []struct{ suffix, name string }{
 	{".tar", "tar"}, {".zip", "zip"}, {".jar", "zip"},
 }
 
-// TypeOf returns the format that Bazel takes a URL's file for, or "".
-func TypeOf(url string) string {
+// typeOf returns the format that Bazel takes a URL's file for, or "".
+func typeOf(url string) string {
 	file, _, _ := strings.Cut(url, "?")
 	for _, t := range types {
 		if strings.HasSuffix(file, t.suffix) {

@@ -15,8 +15,8 @@ type Git struct {
 	// Commit is a full commit id. If it is empty, Ref is a tag, a branch or a
 	// short commit, and only the remote can tell which.
 	Commit, Ref string
-	// History reports that patches may merge with older commits, so that a
-	// shallow fetch does not do.
+	// History reports that both builds fetch the older commits too, since patches may
+	// merge with them. Otherwise both fetch one commit, whatever "git_shallow" says.
 	History bool
 	// SubmoduleConfig holds git settings, as "name=value", that send submodules to mirrors.
 	SubmoduleConfig []string

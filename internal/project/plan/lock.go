@@ -110,6 +110,8 @@ func (t *Tree) pin(entry *lockfile.Entry, pl planner) {
 		return
 	}
 	t.Archive.TopFolder, t.Archive.TopKnown, t.Archive.Type = entry.TopFolder, true, entry.Type
+	t.Archive.ResetsRunBits = entry.NoModes
+	t.Archive.Executables = entry.Executables
 	if entry.NeedsCMake {
 		t.Archive.Type = ""
 	}

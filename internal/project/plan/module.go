@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 )
 
-// A Module is a Bazel module that is overridden with a package's source, so
-// that the whole module graph links that one copy.
+// A Module is a Bazel module. That of a package is overridden with the package's
+// source, so that the whole module graph links that one copy.
 type Module struct {
 	Name, Version string
 	// Fault says why an override cannot give the planned tree, or is "".
@@ -56,7 +55,7 @@ func moduleFault(p *Package) string {
 		return "git_override takes one remote, and no mirror for submodules" + drop
 	case tree.Git != nil && locked.SubmoduleDepth > 1:
 		return "git_override does not fetch the submodules of submodules" + drop
-	case tree.Archive != nil && (tree.Archive.Type == "" || slices.ContainsFunc(tree.Archive.URLs, func(url string) bool { return TypeOf(url) != tree.Archive.Type })):
+	case tree.Archive != nil && !tree.Archive.urlsTellType():
 		return "archive_override goes by the URL's suffix, and would not unpack this file as CMake does" + drop
 	}
 	return ""

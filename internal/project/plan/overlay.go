@@ -3,7 +3,6 @@ package plan
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -11,7 +10,6 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
-	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -21,24 +19,30 @@ import (
 // TargetsFrom says where a tree's Bazel targets come from.
 type TargetsFrom int
 
-// The origins of targets. A tree takes the first that applies.
 const (
-	// FromUpstream leaves the tree as it is. It applies last if there is no lock.
+	// FromUpstream leaves the tree as it is. It applies if the tree has a BUILD file
+	// or is pinned as a module, and if there is no lock to tell.
 	FromUpstream TargetsFrom = iota
+	// FromUpstreamOrNothing applies to a prebuilt tree with no lock. Only Bazel will
+	// see whether that has a BUILD file, and it makes the filegroup if there is none.
+	FromUpstreamOrNothing
+	// FromBuildFile applies if the package has build_file=, which beats all the others.
 	FromBuildFile
+	// FromCMake applies if "lockstep targets" has left records for the package.
 	FromCMake
-	// FromLayout is for a tree with only headers, or with prebuilt libraries.
+	// FromLayout applies to a locked tree with no BUILD file that has only headers, or prebuilt libraries.
 	FromLayout
+	// FromNothing applies to any other locked tree with no BUILD file. It gets one filegroup.
 	FromNothing
 )
 
 // An Overlay is what a tree's repository gets in place of the tree's own BUILD files.
 type Overlay struct {
 	From TargetsFrom
-	// Label is the BUILD file, unless From is FromUpstream.
+	// Label is the BUILD file. It is "" if the tree keeps its own.
 	Label string
-	// Path and Content are set if that is a file to generate in the output folder.
-	Path, Content string
+	// Path is that of the BUILD file in the output folder, if it is generated: for FromLayout and FromNothing.
+	Path string
 	// Files maps the labels of more files to their paths in the tree.
 	Files map[string]string
 	// Targets are the public ones, where they are known.
@@ -60,15 +64,14 @@ func (pl planner) planOverlays(p *Package) {
 			tree.Overlay = pl.recordedOverlay(tree, records)
 		case tree.Locked != nil && !tree.Locked.HasBuildFile && chosen.Module == "":
 			tree.Overlay = pl.layoutOverlay(tree)
+		case tree.Locked == nil && tree.Platform != nil:
+			tree.Overlay.From = FromUpstreamOrNothing
 		}
 		p.Targets = append(p.Targets, tree.Overlay.Targets...)
 	}
 	slices.Sort(p.Targets)
 	if p.Targets = slices.Compact(p.Targets); len(p.Targets) == 0 {
 		p.Targets = []string{p.Repo}
-	}
-	if chosen.Module != "" {
-		pl.planModule(p)
 	}
 }
 
@@ -94,16 +97,15 @@ func (pl planner) givenOverlay(p *Package) *Overlay {
 }
 
 func (pl planner) layoutOverlay(tree *Tree) Overlay {
-	name, layout := tree.Package.Repo, tree.Locked.Layout
-	overlay := Overlay{From: FromNothing, Path: "overlays/" + tree.Repo + ".BUILD", Content: buildfile.AllFiles(name), Targets: []string{name}}
+	layout := tree.Locked.Layout
+	overlay := Overlay{
+		From:    FromNothing,
+		Path:    "overlays/" + tree.Repo + ".BUILD",
+		Targets: buildfile.LayoutTargets(tree.Package.Repo, layout),
+	}
 	overlay.Label = workspace.Label(pl.settings.Out, overlay.Path)
 	if layout.IncludeDir != "" || len(layout.Libraries) > 0 {
-		system := ""
-		if tree.Platform != nil {
-			system = tree.Platform.OS
-		}
 		overlay.From = FromLayout
-		overlay.Content, overlay.Targets = buildfile.FromLayout(name, system, layout)
 	}
 	return overlay
 }
@@ -141,49 +143,6 @@ func (p *Package) SourceTree() *Tree {
 		return p.Trees[i]
 	}
 	return nil
-}
-
-// TargetInputs returns what a record of the package's CMake build depends on.
-func (p *Package) TargetInputs() buildfile.Inputs {
-	inputs := buildfile.Inputs{
-		Source: lockfile.SourceOf(p.SourceTree().Source), Options: p.Options, SourceSubdir: p.SourceSubdir,
-		MainTarget: p.Settings.MainTarget, SkipTargets: p.Settings.SkipTargets,
-	}
-	for _, patch := range p.Patches {
-		inputs.Patches = append(inputs.Patches, Patch{Patch: patch}.Digest())
-	}
-	return inputs
-}
-
-// RecordChange says why a record no longer fits a package, or returns "".
-func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
-	change := record.Inputs.Change(pkg.TargetInputs())
-	if locked := pkg.SourceTree().Locked; change == "" && locked != nil && locked.Tree != record.Tree {
-		change = "another version"
-	}
-	for _, key := range slices.Sorted(maps.Keys(record.Needs)) {
-		if change == "" && !slices.ContainsFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == record.Needs[key] }) {
-			change = "a manifest that had " + key + " as @" + record.Needs[key]
-		}
-	}
-	return change
-}
-
-// TargetFaults returns a warning for each package whose translated targets are stale.
-func (p *Plan) TargetFaults() resolver.Diagnostics {
-	var faults resolver.Diagnostics
-	for _, pkg := range p.Packages {
-		cause := pkg.StaleTargets
-		for _, record := range pkg.Records {
-			if change := p.RecordChange(pkg, record); change != "" {
-				cause = fmt.Sprintf("those for %s were made from %s", record.Platform, change)
-			}
-		}
-		if cause != "" {
-			faults.Warnf(pkg.Pos, pkg.Name, "the Bazel targets are stale, since %s; run `lockstep targets %s`", cause, pkg.Name)
-		}
-	}
-	return faults
 }
 
 // Hints returns one line for each package that Bazel cannot link yet.

@@ -19,8 +19,8 @@ type Plan struct {
 	// Out is the folder of the generated files.
 	Out      string
 	Packages []*Package
-	// Portable is the setting of that name.
-	Portable bool
+	// BazelDeps are the modules that the project's MODULE.bazel must depend on.
+	BazelDeps []Module
 	// Orphans are the keys of lock entries that have no package.
 	Orphans []string
 }
@@ -32,6 +32,8 @@ type Package struct {
 	Repo string
 	// FindVersion is the version for find_package, or "".
 	FindVersion string
+	// SystemFallback reports that CMake takes an installed copy where the package has no tree.
+	SystemFallback bool
 	// Settings are the package's directives.
 	Settings settings.Package
 	// Targets are the public ones of its repository, as far as they are known.
@@ -67,6 +69,7 @@ type Tree struct {
 	Git     *Git
 	Patches []Patch
 	Overlay Overlay
+	Rule    BazelRule
 	// Locked is the lock's current entry, whose facts are in the fields above, or nil.
 	Locked *lockfile.Entry
 }
@@ -101,11 +104,12 @@ type planner struct {
 // New plans the resolved packages. The lock may be nil.
 func New(ws *workspace.Workspace, s settings.Settings, lock *lockfile.File, packages []resolver.Package, diagnostics *resolver.Diagnostics) *Plan {
 	pl := planner{ws, s, lock, buildfile.ReadRecords(ws.FS, s.Out, diagnostics), diagnostics}
-	plan := &Plan{Out: s.Out, Portable: s.Portable}
+	plan := &Plan{Out: s.Out}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
 	}
 	pl.checkNames(plan)
+	plan.BazelDeps = bazelDeps(plan.Trees())
 	plan.Orphans = pl.orphans(plan)
 	return plan
 }
@@ -115,10 +119,11 @@ var numericVersion = regexp.MustCompile(`^\d+(\.\d+)*(\.\.\.<?\d+(\.\d+)*)?`)
 
 func (pl planner) planPackage(resolved resolver.Package) *Package {
 	p := &Package{
-		Package:     resolved,
-		Settings:    pl.settings.Packages[resolved.Name],
-		Repo:        pl.repoName(resolved),
-		FindVersion: numericVersion.FindString(strings.TrimPrefix(resolved.Lookup.Version, "v")),
+		Package:        resolved,
+		Settings:       pl.settings.Packages[resolved.Name],
+		Repo:           pl.repoName(resolved),
+		FindVersion:    numericVersion.FindString(strings.TrimPrefix(resolved.Lookup.Version, "v")),
+		SystemFallback: resolved.Source.SystemFallback || resolved.Source.Type == "",
 	}
 	for _, use := range p.Environment {
 		pl.diagnostics.Warnf(use.Pos, p.Name, "the value of $ENV{%s} goes into checked-in files, so they differ from one machine to another; use ${%[1]s} and a lockstep_var directive", use.Name)
@@ -145,6 +150,12 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 		pl.placePatches(tree)
 	}
 	pl.planOverlays(p)
+	for _, tree := range p.Trees {
+		tree.Rule = pl.bazelRule(tree)
+	}
+	if p.Settings.Module != "" {
+		pl.planModule(p)
+	}
 	return p
 }
 

@@ -33,7 +33,7 @@ func (w *wirer) updateModule(root *editor) {
 	for _, e := range files {
 		w.checkModuleNames(e, u)
 	}
-	for _, module := range emit.Needs(w.plan) {
+	for _, module := range w.plan.BazelDeps {
 		requireModule(files, module.Name, module.Version)
 	}
 	w.updatePins(files)

@@ -1,0 +1,54 @@
+package plan
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// TargetInputs returns what a record of the package's CMake build depends on.
+func (p *Package) TargetInputs() buildfile.Inputs {
+	inputs := buildfile.Inputs{
+		Source: lockfile.SourceOf(p.SourceTree().Source), Options: p.Options, SourceSubdir: p.SourceSubdir,
+		MainTarget: p.Settings.MainTarget, SkipTargets: p.Settings.SkipTargets,
+	}
+	for _, patch := range p.Patches {
+		inputs.Patches = append(inputs.Patches, Patch{Patch: patch}.Digest())
+	}
+	return inputs
+}
+
+// RecordChange says why a record no longer fits a package, or returns "".
+func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
+	change := record.Inputs.Change(pkg.TargetInputs())
+	if locked := pkg.SourceTree().Locked; change == "" && locked != nil && locked.Tree != record.Tree {
+		change = "another version"
+	}
+	for _, key := range slices.Sorted(maps.Keys(record.Needs)) {
+		if change == "" && !slices.ContainsFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == record.Needs[key] }) {
+			change = "a manifest that had " + key + " as @" + record.Needs[key]
+		}
+	}
+	return change
+}
+
+// TargetFaults returns a warning for each package whose translated targets are stale.
+func (p *Plan) TargetFaults() resolver.Diagnostics {
+	var faults resolver.Diagnostics
+	for _, pkg := range p.Packages {
+		cause := pkg.StaleTargets
+		for _, record := range pkg.Records {
+			if change := p.RecordChange(pkg, record); change != "" {
+				cause = fmt.Sprintf("those for %s were made from %s", record.Platform, change)
+			}
+		}
+		if cause != "" {
+			faults.Warnf(pkg.Pos, pkg.Name, "the Bazel targets are stale, since %s; run `lockstep targets %s`", cause, pkg.Name)
+		}
+	}
+	return faults
+}
