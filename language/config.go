@@ -1,6 +1,7 @@
 package language
 
 import (
+	"context"
 	"flag"
 	"log"
 	"path/filepath"
@@ -31,7 +32,7 @@ func (l *lockstepLang) CheckFlags(flags *flag.FlagSet, c *config.Config) error {
 	}
 	l.mode, l.patchFile = value("mode"), value("patch")
 	if value("exclude") == "" && value("experimental_read_build_files_dir") == "" {
-		l.barren = map[string]bool{}
+		l.withoutManifest = map[string]bool{}
 	}
 
 	// GenerateRules does not see a root that has "# gazelle:ignore".
@@ -56,7 +57,7 @@ func (*lockstepLang) KnownDirectives() []string { return settings.Directives() }
 func (l *lockstepLang) Configure(c *config.Config, rel string, f *rule.File) {
 	if rel == "" {
 		if l.updating && (len(c.Langs) == 0 || slices.Contains(c.Langs, name)) {
-			l.project = project.Open(c.RepoRoot, nil)
+			l.open(c.RepoRoot)
 		}
 		return
 	}
@@ -69,4 +70,17 @@ func (l *lockstepLang) Configure(c *config.Config, rel string, f *rule.File) {
 			log.Printf("%s: warning: %s is ignored here; move it to the root BUILD file", f.Path, d.Key)
 		}
 	}
+}
+
+// open reads the project's settings, in the project's turn if this run is to write.
+// Any error in them is reported later, and only if the run concerns lockstep.
+func (l *lockstepLang) open(root string) {
+	if l.mode != "diff" && l.mode != "print" {
+		release, err := project.TakeTurn(context.Background(), root, func(line string) { log.Print(line) })
+		if err != nil {
+			fail(err)
+		}
+		l.releaseTurn = release
+	}
+	l.project, _ = project.Open(root, nil, &l.diagnostics)
 }

@@ -6,6 +6,7 @@ import (
 	"log"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -49,4 +50,12 @@ func gazelle() {
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"gazelle": gazelle}) }
 
-func TestGazelle(t *testing.T) { testscript.Run(t, testscript.Params{Dir: "testdata"}) }
+func TestGazelle(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("XDG_CACHE_HOME", filepath.Join(env.WorkDir, ".cache"))
+			return nil
+		},
+	})
+}

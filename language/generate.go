@@ -2,6 +2,7 @@ package language
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -10,7 +11,7 @@ import (
 
 	"github.com/bazelbuild/bazel-gazelle/language"
 
-	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
@@ -21,23 +22,23 @@ func (l *lockstepLang) GenerateRules(args language.GenerateArgs) language.Genera
 	if l.project == nil {
 		return language.GenerateResult{}
 	}
-	if args.File != nil && (l.witness == nil || len(args.File.Content) > 0) {
-		l.witness = args.File
+	if args.File != nil && (l.comparedFile == nil || len(args.File.Content) > 0) {
+		l.comparedFile = args.File
 	}
 	l.wanted = l.wanted || l.concerns(args)
-	if l.barren != nil && l.isBarren(args) {
-		l.barren[args.Rel] = true
+	if l.withoutManifest != nil && l.hasNoManifestBelow(args) {
+		l.withoutManifest[args.Rel] = true
 	}
 	return language.GenerateResult{}
 }
 
-// isBarren spares the search for manifests a second walk of the tree. Gazelle
+// hasNoManifestBelow spares the search for manifests a second walk of the tree. Gazelle
 // gives a folder after those in it, and one that it leaves out is searched.
-func (l *lockstepLang) isBarren(args language.GenerateArgs) bool {
+func (l *lockstepLang) hasNoManifestBelow(args language.GenerateArgs) bool {
 	// BUILD files of other names may exclude what the command line would find.
 	return slices.Equal(args.Config.ValidBuildFileNames, workspace.BuildFileNames) &&
 		!slices.ContainsFunc(args.RegularFiles, workspace.IsManifestName) &&
-		!slices.ContainsFunc(args.Subdirs, func(name string) bool { return !l.barren[path.Join(args.Rel, name)] })
+		!slices.ContainsFunc(args.Subdirs, func(name string) bool { return !l.withoutManifest[path.Join(args.Rel, name)] })
 }
 
 func (l *lockstepLang) concerns(args language.GenerateArgs) bool {
@@ -50,44 +51,55 @@ func (l *lockstepLang) concerns(args language.GenerateArgs) bool {
 
 // DoneGeneratingRules does the work. Gazelle has written nothing yet.
 func (l *lockstepLang) DoneGeneratingRules() {
-	p := l.project
-	if p == nil || !l.wanted {
+	defer l.releaseTurn()
+	if l.project == nil || !l.wanted {
 		return
 	}
-	planned := l.planned()
+	loaded := l.load()
 	if l.idle {
 		return
 	}
-	changes := p.Changes(planned)
-	for _, line := range p.Report() {
-		log.Print(line)
+	changes, err := loaded.Changes(&l.diagnostics)
+	l.diagnostics.Sort()
+	for _, d := range l.diagnostics {
+		log.Print(d)
 	}
 
 	switch {
 	case l.mode == "diff":
-		l.showDiff(changes)
-	case p.Failed():
-		os.Exit(2) // an extension has no other way to fail
+		if len(changes) > 0 || err != nil {
+			l.showDiff(changes)
+		}
+	case err != nil:
+		fail(err)
 	case l.mode == "print":
 		for _, change := range changes {
 			fmt.Printf(">>> %s\n%s", change.New.Path, change.New.Content)
 		}
 	default:
-		if err := output.Write(string(p.Disk), changes); err != nil {
-			log.Print(err)
-			os.Exit(2)
+		if err := output.Write(string(loaded.Disk), changes); err != nil {
+			fail(err)
 		}
 	}
 }
 
-// planned reads the project on first use.
-func (l *lockstepLang) planned() *plan.Plan {
-	if p := l.project; l.plan == nil {
-		manifests := p.ManifestsOutside(l.barren)
-		l.idle = manifests.Empty() && p.Settings.RapidsCMake.URL == "" && !p.Failed() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse()
-		l.plan = p.Plan(p.Resolve(manifests))
+// fail ends Gazelle with the status for bad input, since an extension has no other way to fail.
+func fail(err error) {
+	if !errors.Is(err, project.ErrReported) {
+		log.Print(err)
 	}
-	return l.plan
+	os.Exit(2)
+}
+
+// load reads the manifests on first use. After an error the plan has no package.
+func (l *lockstepLang) load() *project.Loaded {
+	if l.loaded == nil {
+		p := l.project
+		manifests := p.FindManifests(l.withoutManifest, &l.diagnostics)
+		l.idle = !p.HasManifest(manifests) && !l.diagnostics.HasErrors() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse()
+		l.loaded, _ = p.Load(project.LoadOptions{Manifests: &manifests}, &l.diagnostics)
+	}
+	return l.loaded
 }
 
 // showDiff prints the changes and makes Gazelle exit with 1. Exiting here would
@@ -95,19 +107,16 @@ func (l *lockstepLang) planned() *plan.Plan {
 // BUILD file held, in the final newline alone: Gazelle counts that as a
 // difference, but prints no hunk for it.
 func (l *lockstepLang) showDiff(changes []output.Change) {
-	if len(changes) == 0 && !l.project.Failed() {
-		return
-	}
 	fmt.Print(output.Diff(changes))
 	if len(changes) > 0 && l.patchFile != "" {
 		log.Printf("lockstep's diff is on standard output, since %s can hold only BUILD files", l.patchFile)
 	}
 	switch {
-	case l.witness == nil:
+	case l.comparedFile == nil:
 		os.Exit(1)
-	case len(l.witness.Content) == 0:
-		l.witness.Content = []byte("\n")
+	case len(l.comparedFile.Content) == 0:
+		l.comparedFile.Content = []byte("\n")
 	default:
-		l.witness.Content = bytes.TrimSuffix(l.witness.Content, []byte("\n"))
+		l.comparedFile.Content = bytes.TrimSuffix(l.comparedFile.Content, []byte("\n"))
 	}
 }

@@ -21,7 +21,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/rule"
 
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 const name = "lockstep"
@@ -37,19 +37,23 @@ type lockstepLang struct {
 
 	// project is nil if this run leaves lockstep out.
 	project *project.Project
-	// plan is nil until it is needed.
-	plan *plan.Plan
+	// releaseTurn lets other runs write to the project again.
+	releaseTurn func()
+	diagnostics resolver.Diagnostics
+	// loaded is nil until it is needed.
+	loaded *project.Loaded
 	// idle reports a project with no manifest, which one gazelle_binary may well serve.
 	idle bool
 	// wanted reports that the run covers a folder that concerns lockstep.
 	wanted bool
-	// barren holds the folders below which Gazelle has seen no manifest. It is nil if a flag hides files from Gazelle.
-	barren map[string]bool
-	// witness is a BUILD file that Gazelle will compare, or nil.
-	witness *rule.File
+	// withoutManifest holds the folders below which Gazelle has seen no manifest.
+	// It is nil if a flag hides files from Gazelle.
+	withoutManifest map[string]bool
+	// comparedFile is a BUILD file that Gazelle will compare with the disk, or nil. See showDiff.
+	comparedFile *rule.File
 }
 
 // NewLanguage returns the extension. gazelle_binary calls it.
-func NewLanguage() language.Language { return &lockstepLang{} }
+func NewLanguage() language.Language { return &lockstepLang{releaseTurn: func() {}} }
 
 func (*lockstepLang) Name() string { return name }

@@ -13,7 +13,7 @@ func (l *lockstepLang) CrossResolve(_ *config.Config, _ *resolve.RuleIndex, imp 
 		return nil
 	}
 	var results []resolve.FindResult
-	for _, pkg := range l.planned().Packages {
+	for _, pkg := range l.load().Plan.Packages {
 		if target := pkg.Provider(imp.Imp); target != "" {
 			results = append(results, resolve.FindResult{Label: label.New(pkg.Repo, "", target)})
 		}

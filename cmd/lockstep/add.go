@@ -2,42 +2,38 @@ package main
 
 import (
 	"cmp"
-	"context"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
 func addCommand(o *options) *cobra.Command {
-	e := &editor{options: o}
 	var addition edit.Addition
 	command := &cobra.Command{
 		Use:     "add SOURCE",
 		Short:   "Add a package from a URL or CPM's shorthand",
 		Example: "  lockstep add gh:fmtlib/fmt\n  lockstep add gh:fmtlib/fmt@11.0.2\n  lockstep add https://zlib.net/zlib-1.3.1.tar.gz",
 		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
+		RunE: o.writing(func(r *run, args []string) (err error) {
 			if addition.Request, err = edit.ParseSource(args[0]); err != nil {
 				return err
 			}
+			addition.Manifest = r.projectName(addition.Manifest)
 			var added resolver.Package
-			err = e.run(cmd, func(ctx context.Context, p *project.Project, s *edit.Session) {
-				if addition.Manifest != "" {
-					addition.Manifest = p.Disk.Name(absolute(p, addition.Manifest))
-				}
-				added = s.Add(ctx, addition)
+			err = r.edit(func(session *edit.Session) (err error) {
+				added, err = session.Add(r.ctx, addition)
+				return err
 			})
 			if err == nil {
-				cmd.PrintErrf("%s: %s\n", added.Name, cmp.Or(plan.Locate(added.Source).Ref, added.Version))
+				r.say("%s: %s", added.Name, cmp.Or(plan.Locate(added.Source).Ref, added.Version))
 			}
 			return err
-		},
+		}),
 	}
 	command.Flags().StringVar(&addition.Key, "key", "", "give the entry this `KEY`, in place of the repository's or the archive's name")
 	command.Flags().StringVar(&addition.Manifest, "to", "", "add it to the manifest `FILE`, if the project has several")
-	return e.withFlags(command)
+	return o.withDryRun(command)
 }

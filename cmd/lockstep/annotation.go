@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -12,8 +14,22 @@ import (
 // This file words diagnostics as GitHub Actions workflow commands, which show
 // beside the lines of a pull request.
 
-// notice is the severity below a warning, which only annotations have.
-const notice resolver.Severity = "notice"
+// annotate prints a diagnostic as an annotation too, if the command has --format github.
+func (r *run) annotate(d resolver.Diagnostic) {
+	if format := r.cmd.Flags().Lookup("format"); format == nil || format.Value.String() != "github" {
+		return
+	}
+	// GitHub Actions wants paths from the repository's root.
+	base := os.Getenv("GITHUB_WORKSPACE")
+	if base == "" {
+		base, _ = os.Getwd() // Without it, paths are from the project's root.
+	}
+	dir, err := filepath.Rel(base, string(r.project.Disk))
+	if err != nil || !filepath.IsLocal(dir) {
+		dir = "."
+	}
+	fmt.Fprintln(r.cmd.OutOrStdout(), formatAnnotation(d, filepath.ToSlash(dir)))
+}
 
 // escapeAnnotation keeps text on one line, and from acting on the log.
 func escapeAnnotation(text string) string {

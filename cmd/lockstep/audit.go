@@ -3,15 +3,12 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 func auditCommand(o *options) *cobra.Command {
@@ -21,66 +18,45 @@ func auditCommand(o *options) *cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	format := addFormat(command, "text", "json", "github")
-	online := addOnline(command, o)
-	command.RunE = func(cmd *cobra.Command, _ []string) error {
-		p, err := o.open()
+	online := addOnline(command)
+	command.RunE = o.reading(func(r *run, _ []string) error {
+		refs, err := online(r)
 		if err != nil {
 			return err
 		}
-		refs, err := online(p)
-		if err != nil {
+		result, err := audit.Run(r.project, refs, r.diagnostics)
+		if err := cmp.Or(r.ctx.Err(), err); err != nil {
 			return err
 		}
-		result := audit.Run(p, refs)
-		if format.is("github") {
-			annotate(cmd, p, p.Diagnostics, findings(result.Dependencies))
-		}
-		if err := cmp.Or(cmd.Context().Err(), report(cmd, p)); err != nil {
-			return err
+		out := r.stdout()
+		for _, finding := range result.Findings() {
+			r.annotate(finding)
 		}
 		if format.is("json") {
-			err = printJSON(cmd.OutOrStdout(), map[string]any{"dependencies": dependenciesJSON(result)})
+			err = printJSON(out, map[string]any{"dependencies": dependenciesJSON(result)})
 		} else {
-			err = audit.WriteTable(cmd.OutOrStdout(), result.Dependencies)
+			err = audit.WriteTable(out, result.Dependencies)
 		}
 		if err == nil && result.Fails() {
 			return errDrift
 		}
 		return err
-	}
+	})
 	return command
 }
 
 // addOnline adds --online. The function that it returns gives nil without that flag.
-func addOnline(command *cobra.Command, o *options) func(*project.Project) (*audit.Refs, error) {
+func addOnline(command *cobra.Command) func(*run) (*audit.Refs, error) {
 	online := command.Flags().Bool("online", false, "ask upstream, with git ls-remote, which commit a tag names")
-	return func(p *project.Project) (*audit.Refs, error) {
+	return func(r *run) (*audit.Refs, error) {
 		switch {
 		case !*online:
 			return nil, nil
-		case o.offline:
+		case r.offline:
 			return nil, errors.New("--online and --offline exclude each other; drop one")
 		}
-		return audit.NewRefs(command.Context(), p.Settings.Mirrors), nil
+		return audit.NewRefs(r.ctx, r.project.Settings.Mirrors), nil
 	}
-}
-
-// findings marks each pin of a dependency that differs, or that both builds have and is unknown.
-func findings(dependencies []audit.Dependency) resolver.Diagnostics {
-	var found resolver.Diagnostics
-	for _, d := range dependencies {
-		severity := resolver.Error
-		if d.Verdict == audit.Unknown {
-			severity = notice
-		}
-		for _, p := range d.Pins {
-			if d.Verdict != audit.Agree && d.Only == "" && d.Waiver == "" && !p.Shadowed() {
-				found = append(found, resolver.Diagnostic{Severity: severity, Pos: p.Pos, Package: d.Upstream, Message: fmt.Sprintf("%s: %s", d.Verdict, d.Reason)})
-			}
-		}
-	}
-	found.Sort()
-	return found
 }
 
 // These types fix the output of --json, whatever becomes of the model.

@@ -7,7 +7,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // addCompletions completes what each command's help names: a KEY, a DIR or a FILE.
@@ -25,6 +27,12 @@ func addCompletions(root *cobra.Command, o *options) {
 	}
 }
 
+// completeWith offers a fixed set of words for a flag.
+func completeWith(command *cobra.Command, flag string, words []string) {
+	complete := cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, complete))
+}
+
 func completeFlag(command *cobra.Command, flag *pflag.Flag) {
 	if _, done := command.GetFlagCompletionFunc(flag.Name); done {
 		return
@@ -40,12 +48,15 @@ func completeFlag(command *cobra.Command, flag *pflag.Flag) {
 
 // completeKeys offers the keys that are not on the line yet. It reports no fault of the project.
 func (o *options) completeKeys(cmd *cobra.Command, args []string, prefix string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	p, err := o.open()
+	root, err := o.root()
 	if err != nil || cmd.ValidateArgs(append(slices.Clone(args), prefix)) != nil {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
+	var unreported resolver.Diagnostics
+	p, _ := project.Open(root, o.flags, &unreported)
+	loaded, _ := p.Load(project.LoadOptions{Planning: project.NoPlan}, &unreported)
 	var keys []cobra.Completion
-	for _, pkg := range p.Resolve(p.Manifests()) {
+	for _, pkg := range loaded.Packages {
 		given := slices.ContainsFunc(args, func(arg string) bool { return arg == pkg.Name || strings.HasPrefix(arg, pkg.Name+"@") })
 		// Not every shell quotes what it is offered.
 		if !given && strings.HasPrefix(pkg.Name, prefix) && shell.Word(pkg.Name) == pkg.Name {

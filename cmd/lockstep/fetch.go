@@ -16,35 +16,25 @@ func fetchCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "fetch [KEY...]",
 		Short: "Download the packages, for work with no network",
-		RunE: func(cmd *cobra.Command, keys []string) error {
+		RunE: o.reading(func(r *run, keys []string) error {
 			if to != "" && len(keys) > 0 {
 				return errors.New("--to replaces all that the folder holds, so it takes every package; leave out the keys")
 			}
-			p, err := o.open()
+			_, packages, err := r.loadPackages(keys)
 			if err != nil {
 				return err
 			}
-			trees := plan.TreesOf(currentPackages(p, p.Manifests(), keys))
-			if to != "" {
-				offline.CheckBundle(trees, &p.Diagnostics)
-			}
-			return o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
-				fetched := f.All(cmd.Context(), trees, &p.Diagnostics)
-				if cpmCache != "" && !p.Failed() {
-					offline.FillCPMUtilCache(cmd.Context(), absolute(p, cpmCache), fetched, &p.Diagnostics)
-				}
-				if to == "" || p.Failed() {
-					return nil
-				}
-				dir := absolute(p, to)
-				if err := offline.WriteBundle(cmd.Context(), dir, p.Disk, fetched); err != nil {
-					return err
-				}
-				f.Display.Printf("To build with no network:\n  bazel --bazelrc=%s ...\n  cmake -C %s ...\nIf you move the folder, run `cmake -P relocate.cmake` in it.",
-					shell.Word(dir+"/bazelrc"), shell.Word(dir+"/init.cmake"))
-				return nil
+			folders := offline.Folders{Bundle: r.absolute(to), CPMUtilCache: r.absolute(cpmCache)}
+			err = r.withFetcher(func(fetcher *fetch.Fetcher) error {
+				return folders.Fetch(r.ctx, fetcher, r.project.Disk, plan.TreesOf(packages), r.diagnostics)
 			})
-		},
+			if err == nil && to != "" {
+				r.say("To build with no network:\n  bazel --bazelrc=%s ...\n  cmake -C %s ...\n"+
+					"If you move the folder, run `cmake -P relocate.cmake` in it.",
+					shell.Word(folders.Bundle+"/bazelrc"), shell.Word(folders.Bundle+"/init.cmake"))
+			}
+			return err
+		}),
 	}
 	command.Flags().StringVar(&to, "to", "", "also write to `DIR` all that both builds need with no network")
 	command.Flags().StringVar(&cpmCache, "cpmutil-cache", "", "also fill CPMUtil's own cache in `DIR`, which is usually .cache/cpm")

@@ -2,16 +2,11 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // A choice is a flag that takes one of a few words.
@@ -33,7 +28,7 @@ func (c *choice) is(word string) bool { return c.value == word }
 
 func addChoice(command *cobra.Command, name, usage string, c *choice) *choice {
 	command.Flags().Var(c, name, usage)
-	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(c.words, cobra.ShellCompDirectiveNoFileComp)))
+	completeWith(command, name, c.words)
 	return c
 }
 
@@ -50,19 +45,4 @@ func addFormat(command *cobra.Command, formats ...string) *choice {
 		})
 	}
 	return format
-}
-
-// annotate prints diagnostics for GitHub Actions, which wants paths from the repository's root.
-func annotate(cmd *cobra.Command, p *project.Project, lists ...resolver.Diagnostics) {
-	base := os.Getenv("GITHUB_WORKSPACE")
-	if base == "" {
-		base, _ = os.Getwd() // without it, paths are from the project's root
-	}
-	dir, err := filepath.Rel(base, string(p.Disk))
-	if err != nil || !filepath.IsLocal(dir) {
-		dir = "."
-	}
-	for _, d := range slices.Concat(lists...) {
-		fmt.Fprintln(cmd.OutOrStdout(), formatAnnotation(d, filepath.ToSlash(dir)))
-	}
 }

@@ -16,16 +16,15 @@ func graphCommand(o *options) *cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	format := addFormat(command, "tree", "dot", "mermaid", "json")
-	command.RunE = func(cmd *cobra.Command, _ []string) error {
-		p, err := o.open()
+	command.RunE = o.reading(func(r *run, _ []string) error {
+		loaded, err := r.load()
 		if err != nil {
 			return err
 		}
-		planned := p.Plan(p.Resolve(p.Manifests()))
 		var g *graph.Graph
-		err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
-			g = graph.New(graph.Read(cmd.Context(), p, planned, f))
-			return cmd.Context().Err()
+		err = r.withFetcher(func(fetcher *fetch.Fetcher) error {
+			g = graph.New(graph.Read(r.ctx, loaded, fetcher, r.diagnostics))
+			return r.ctx.Err()
 		})
 		if err != nil {
 			return err
@@ -35,19 +34,19 @@ func graphCommand(o *options) *cobra.Command {
 			if format.is("tree") {
 				text += line + "\n"
 			} else {
-				cmd.PrintErrln(line)
+				r.say("%s", line)
 			}
 		}
 		switch format.value {
 		case "json":
-			return printJSON(cmd.OutOrStdout(), g)
+			return printJSON(r.stdout(), g)
 		case "dot":
 			text = g.DOT()
 		case "mermaid":
 			text = g.Mermaid()
 		}
-		_, err = io.WriteString(cmd.OutOrStdout(), text)
+		_, err = io.WriteString(r.stdout(), text)
 		return err
-	}
+	})
 	return command
 }

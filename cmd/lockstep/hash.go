@@ -2,38 +2,35 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/project"
 )
 
 func hashCommand(o *options) *cobra.Command {
-	e := &editor{options: o}
 	var fix bool
 	command := &cobra.Command{
 		Use:   "hash [KEY...]",
 		Short: "Check the manifests' hashes against the real downloads",
-		RunE: func(cmd *cobra.Command, keys []string) error {
+		RunE: o.writing(func(r *run, keys []string) error {
 			if o.offline {
 				return errors.New("hash checks what the servers send today, so it cannot run with --offline")
 			}
 			var checked []edit.Checked
-			err := e.run(cmd, func(ctx context.Context, _ *project.Project, s *edit.Session) {
+			err := r.edit(func(session *edit.Session) (err error) {
 				if fix {
-					s.AllowBadHashes(keys)
+					checked, err = session.FixHashes(r.ctx, keys)
+				} else {
+					checked, err = session.CheckHashes(r.ctx, keys)
 				}
-				if checked = s.Hashes(ctx, keys); fix {
-					s.Fix(checked)
-				}
+				return err
 			})
-			out := cmd.OutOrStdout()
+			out := r.stdout()
 			if fix {
-				out = cmd.ErrOrStderr() // a dry run's diff has standard output
+				out = r.cmd.ErrOrStderr() // Standard output is for a dry run's diff.
 			}
 			wrong := false
 			for _, c := range checked {
@@ -47,10 +44,10 @@ func hashCommand(o *options) *cobra.Command {
 			if err != nil || fix || !wrong {
 				return err
 			}
-			cmd.PrintErrf("Find out why a download differs before you accept it. To accept it, run:\n  %s --fix KEY\n", o.commandLine("hash"))
+			r.say("Find out why a download differs before you accept it. To accept it, run:\n  %s --fix KEY", o.commandLine("hash"))
 			return errDrift
-		},
+		}),
 	}
 	command.Flags().BoolVar(&fix, "fix", false, "write the hashes of the downloads to the manifests")
-	return e.withFlags(command)
+	return o.withDryRun(command)
 }

@@ -1,16 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/audit/importer"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/message"
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 func importCommand(o *options) *cobra.Command {
@@ -22,48 +23,44 @@ func importCommand(o *options) *cobra.Command {
 		Args: cobra.MaximumNArgs(1),
 	}
 	prefer := addChoice(command, "prefer", "where the builds do not agree, take this one's pin", &choice{words: []string{string(pins.Bazel), string(pins.CMake)}})
-	online := addOnline(command, o)
-	command.RunE = func(cmd *cobra.Command, args []string) error {
-		p, err := o.open()
-		if err != nil {
-			return err
-		}
+	online := addOnline(command)
+	command.RunE = o.writing(func(r *run, args []string) (err error) {
 		chosen := importer.Options{File: "versions.json", Prefer: pins.System(prefer.value)}
 		if len(args) > 0 {
-			chosen.File = p.Disk.Name(absolute(p, args[0]))
+			chosen.File = r.projectName(args[0])
 		}
-		if chosen.Refs, err = online(p); err != nil {
+		if chosen.Refs, err = online(r); err != nil {
 			return err
 		}
 		var result importer.Result
-		err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
-			chosen.Hash = func(name, url string, known resolver.Hash, algorithm string) (resolver.Hash, error) {
-				return f.Files.Hash(cmd.Context(), store.FileRequest{Name: name, Origin: url, URLs: p.Settings.Mirrors.Apply(url), Hash: known}, algorithm)
-			}
-			result = importer.Run(p, chosen)
-			return cmd.Context().Err()
+		err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
+			chosen.Fetcher = fetcher
+			result, err = importer.Run(r.ctx, r.project, chosen, r.diagnostics)
+			return cmp.Or(err, r.ctx.Err())
 		})
 		if err != nil {
 			return err
 		}
-		if err := write(cmd, p, result.Changes); err != nil {
+		if err := r.write(project.Update{Changes: result.Changes}); err != nil {
 			return err
 		}
-		printList(cmd, "Not carried over:", result.Losses)
-		printList(cmd, "Remove the old declarations:", result.Steps)
-		fmt.Fprintf(cmd.OutOrStdout(), "Then run `%s`, and have CMake include(%s/deps.cmake).\n", o.commandLine("generate"), p.Settings.Out)
+		out := r.stdout()
+		printList(out, "Not carried over:", result.Losses)
+		printList(out, "Remove the old declarations:", result.Steps)
+		fmt.Fprintf(out, "Then run `%s`, and have CMake include(%s/deps.cmake).\n",
+			o.commandLine("generate"), r.project.Settings.Out)
 		return nil
-	}
+	})
 	return command
 }
 
-func printList(cmd *cobra.Command, heading string, lines []string) {
+func printList(out io.Writer, heading string, lines []string) {
 	if len(lines) == 0 {
 		return
 	}
-	fmt.Fprintln(cmd.OutOrStdout(), heading)
+	fmt.Fprintln(out, heading)
 	for _, line := range lines {
-		fmt.Fprintln(cmd.OutOrStdout(), "  "+message.Printable(line))
+		fmt.Fprintln(out, "  "+message.Printable(line))
 	}
-	fmt.Fprintln(cmd.OutOrStdout())
+	fmt.Fprintln(out)
 }

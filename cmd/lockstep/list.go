@@ -23,17 +23,13 @@ func listCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "list [KEY...]",
 		Short: "Print what the builds fetch, as a table, JSON or an SBOM",
-		RunE: func(cmd *cobra.Command, keys []string) error {
-			p, err := o.open()
+		RunE: o.reading(func(r *run, keys []string) error {
+			_, packages, err := r.loadPackages(keys)
 			if err != nil {
 				return err
 			}
-			packages := currentPackages(p, p.Manifests(), keys)
-			if err := report(cmd, p); err != nil {
-				return err
-			}
-			return printInventory(cmd.OutOrStdout(), format.value, filepath.Base(string(p.Disk)), packages)
-		},
+			return printInventory(r.stdout(), format.value, filepath.Base(string(r.project.Disk)), packages)
+		}),
 	}
 	format = addFormat(command, "table", "json", "cyclonedx", "spdx")
 	return command

@@ -14,31 +14,34 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/project"
 )
 
-// An exitStatus ends a command that has already said what is wrong.
-type exitStatus int
+// errDrift ends a command that has said which check fails.
+var errDrift = errors.New("drift")
 
+// The exit statuses other than success.
 const (
-	errDrift    exitStatus = 1
-	errBadInput exitStatus = 2
+	statusDrift    = 1
+	statusBadInput = 2
 )
-
-func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 func main() {
 	// The first signal lets a command clean up, and a second ends it at once.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 
-	err := newRootCommand().ExecuteContext(ctx)
-	status := errBadInput
-	if err == nil {
-		return
-	} else if !errors.As(err, &status) {
+	switch err := newRootCommand().ExecuteContext(ctx); {
+	case err == nil:
+	case errors.Is(err, errDrift):
+		os.Exit(statusDrift)
+	case errors.Is(err, project.ErrReported):
+		os.Exit(statusBadInput)
+	default:
 		fmt.Fprintln(os.Stderr, "error:", err)
+		os.Exit(statusBadInput)
 	}
-	os.Exit(int(status))
 }
 
 func newRootCommand() *cobra.Command {

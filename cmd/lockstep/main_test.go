@@ -1,8 +1,12 @@
 package main
 
 import (
+	"bufio"
+	"crypto/sha256"
 	"errors"
 	"flag"
+	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,8 +14,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gofrs/flock"
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
@@ -43,6 +49,7 @@ func TestScripts(t *testing.T) {
 			"replace": replace,
 			"outdir":  outdir,
 			"resave":  resave,
+			"waits":   waits(t),
 		},
 	})
 }
@@ -88,5 +95,32 @@ func resave(ts *testscript.TestScript, _ bool, args []string) {
 	for _, file := range args[1:] {
 		text := strings.ReplaceAll(ts.ReadFile(file), "\n", "\r\n")
 		ts.Check(os.WriteFile(ts.MkAbs(file), encoding.Encode([]byte(text)), 0o644))
+	}
+}
+
+// waits DIR ARG... runs lockstep in a folder while the test has that project's turn.
+// The command must say that it waits, change nothing meanwhile, and succeed once it has the turn.
+func waits(t *testing.T) func(*testscript.TestScript, bool, []string) {
+	return func(ts *testscript.TestScript, _ bool, args []string) {
+		root, err := filepath.EvalSymlinks(ts.MkAbs(args[0]))
+		ts.Check(err)
+		turns := filepath.Join(ts.Getenv("XDG_CACHE_HOME"), "lockstep", "v1", "turns")
+		ts.Check(os.MkdirAll(turns, 0o755))
+		turn := flock.New(filepath.Join(turns, fmt.Sprintf("%x", sha256.Sum256([]byte(root)))))
+		ts.Check(turn.Lock())
+		defer turn.Close()
+		before := testhost.ReadTree(t, root)
+
+		command := exec.Command("lockstep", append([]string{"-C", root}, args[1:]...)...)
+		command.Env = []string{"XDG_CACHE_HOME=" + ts.Getenv("XDG_CACHE_HOME"), "GOCOVERDIR=" + ts.Getenv("GOCOVERDIR")}
+		stderr, err := command.StderrPipe()
+		ts.Check(err)
+		ts.Check(command.Start())
+		line, _ := bufio.NewReader(stderr).ReadString('\n')
+		if !strings.HasPrefix(line, "waiting for another run") || !maps.Equal(before, testhost.ReadTree(t, root)) {
+			ts.Fatalf("the command has not waited; it printed %q", line)
+		}
+		ts.Check(turn.Unlock())
+		ts.Check(command.Wait())
 	}
 }

@@ -9,22 +9,21 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/fetch/store"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
 )
 
-// options hold the flags that every command takes.
+// options hold the flags that several commands take.
 type options struct {
 	dir     string
 	offline bool
-	flags   []settings.Flag
+	// dryRun is false for a command that has no such flag.
+	dryRun bool
+	flags  []settings.Flag
 }
 
-// A settingFlag records each use of a flag that has a directive as its twin.
+// A settingFlag records each use of a flag that stands for a directive.
 type settingFlag struct {
 	name string
 	into *[]settings.Flag
@@ -52,36 +51,9 @@ func addOptions(root *cobra.Command) *options {
 	} {
 		flags.Var(settingFlag{name, &o.flags}, name, usage)
 	}
-	cobra.CheckErr(root.RegisterFlagCompletionFunc("dialect", cobra.FixedCompletions(cpmfile.Dialects(), cobra.ShellCompDirectiveNoFileComp)))
+	completeWith(root, "dialect", cpmfile.Dialects())
 	return o
 }
-
-// open reads the project's settings.
-func (o *options) open() (*project.Project, error) {
-	root, err := o.root()
-	if err != nil {
-		return nil, err
-	}
-	return project.Open(root, o.flags), nil
-}
-
-// withFetcher runs work with the user's download cache, and shows its progress.
-func (o *options) withFetcher(cmd *cobra.Command, p *project.Project, work func(*fetch.Fetcher) error) error {
-	if err := report(cmd, p); err != nil {
-		return err
-	}
-	c, err := store.OpenCache()
-	if err != nil {
-		return err
-	}
-	f := fetch.New(c, p.Settings.Mirrors, o.offline, cmd.ErrOrStderr())
-	err = work(f)
-	f.Close()
-	return cmp.Or(report(cmd, p), err)
-}
-
-// absolute returns the whole path for one that a flag gives. As with git, a relative one starts at -C.
-func absolute(p *project.Project, name string) string { return filepath.Clean(p.Disk.Path(name)) }
 
 // bazelWorkspace is the caller's workspace under "bazel run", which starts a program in its runfiles.
 func bazelWorkspace() string { return os.Getenv("BUILD_WORKSPACE_DIRECTORY") }
@@ -118,15 +90,4 @@ func (o *options) commandLine(command string) string {
 		words = append(words, "--"+flag.Name, shell.Word(flag.Value))
 	}
 	return strings.Join(words, " ")
-}
-
-// report prints the project's new diagnostics, and fails if there is an error.
-func report(cmd *cobra.Command, p *project.Project) error {
-	for _, line := range p.Report() {
-		cmd.PrintErrln(line)
-	}
-	if p.Failed() {
-		return errBadInput
-	}
-	return nil
 }

@@ -9,35 +9,30 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/fetch"
 )
 
 func outdatedCommand(o *options) *cobra.Command {
 	var format *choice
-	var wish edit.Wish
+	var request edit.UpdateRequest
 	command := &cobra.Command{
 		Use:   "outdated [KEY...]",
 		Short: "Print the newest release of each package",
-		RunE: func(cmd *cobra.Command, keys []string) error {
-			p, err := o.open()
-			if err != nil {
-				return err
-			}
-			wish.Keys = keys
+		RunE: o.reading(func(r *run, keys []string) error {
+			request.Keys = keys
 			var moves []edit.Move
-			err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
-				moves = edit.Open(p, o.flags, f).Survey(cmd.Context(), wish)
-				return nil
+			err := r.withSession(func(session *edit.Session) (err error) {
+				moves, err = session.FindMoves(r.ctx, request)
+				return err
 			})
 			if err != nil && len(moves) == 0 {
 				return err
 			}
 			// One host that is down does not hide what the others say.
-			return cmp.Or(printMoves(cmd.OutOrStdout(), moves, format.is("json")), err)
-		},
+			return cmp.Or(printMoves(r.stdout(), moves, format.is("json")), err)
+		}),
 	}
 	format = addFormat(command, "table", "json")
-	addPreFlag(command, &wish)
+	addPreFlag(command, &request)
 	return command
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -18,20 +19,16 @@ func resolveCommand(o *options) *cobra.Command {
 		Use:   "resolve",
 		Short: "Print the packages that the manifests describe",
 		Args:  cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			p, err := o.open()
+		RunE: o.reading(func(r *run, _ []string) error {
+			loaded, err := r.project.Load(project.LoadOptions{Planning: project.NoPlan}, r.diagnostics)
 			if err != nil {
 				return err
 			}
-			packages := p.Resolve(p.Manifests())
-			if err := report(cmd, p); err != nil {
-				return err
-			}
 			if asJSON {
-				return printJSON(cmd.OutOrStdout(), map[string]any{"packages": packagesJSON(packages)})
+				return printJSON(r.stdout(), map[string]any{"packages": packagesJSON(loaded.Packages)})
 			}
-			return printPackages(cmd.OutOrStdout(), packages)
-		},
+			return printPackages(r.stdout(), loaded.Packages)
+		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return command

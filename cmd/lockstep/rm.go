@@ -1,33 +1,30 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/project"
 )
 
 func rmCommand(o *options) *cobra.Command {
-	e := &editor{options: o}
-	return e.withFlags(&cobra.Command{
+	return o.withDryRun(&cobra.Command{
 		Use:   "rm KEY...",
 		Short: "Remove packages, and all that was generated for them",
 		Args:  cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, keys []string) error {
+		RunE: o.writing(func(r *run, keys []string) error {
 			var leftovers []string
-			err := e.run(cmd, func(_ context.Context, _ *project.Project, s *edit.Session) {
-				s.Remove(keys)
-				leftovers = s.Leftovers()
+			err := r.edit(func(session *edit.Session) error {
+				err := session.Remove(keys)
+				leftovers = session.Leftovers()
+				return err
 			})
 			if err != nil {
 				return err
 			}
 			for _, file := range leftovers {
-				cmd.PrintErrf("kept %s, which no package uses now\n", file)
+				r.say("kept %s, which no package uses now", file)
 			}
 			return nil
-		},
+		}),
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
@@ -14,34 +15,22 @@ func targetsCommand(o *options) *cobra.Command {
 		Use:   "targets KEY...",
 		Short: "Write Bazel targets for packages from their own CMake builds, and generate",
 		Args:  cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, keys []string) error {
-			release, err := takeTurn(cmd, o)
+		RunE: o.writing(func(r *run, keys []string) error {
+			loaded, err := r.load()
 			if err != nil {
 				return err
 			}
-			defer release()
-			p, err := o.open()
-			if err != nil {
-				return err
-			}
-			packages := p.Resolve(p.Manifests())
-			opts := targets.Options{Workspace: p.Workspace, Plan: p.Plan(packages), Diagnostics: &p.Diagnostics}
-			if toolchain != "" {
-				opts.Toolchain = absolute(p, toolchain)
-			}
-			selected := selectPackages(p, opts.Plan, keys)
-			var files []output.File
-			err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) (err error) {
-				opts.Fetcher = f
-				files, err = targets.Make(cmd.Context(), opts, selected)
+			var changes []output.Change
+			err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
+				chosen := targets.Options{Fetcher: fetcher, Toolchain: r.absolute(toolchain), Diagnostics: r.diagnostics}
+				changes, err = targets.Update(r.ctx, loaded, keys, chosen)
 				return err
 			})
 			if err != nil {
 				return err
 			}
-			p.Stage(files)
-			return write(cmd, p, p.Changes(p.Plan(packages), files...))
-		},
+			return r.write(project.Update{Changes: changes})
+		}),
 	}
 	command.Flags().StringVar(&toolchain, "toolchain", "", "configure for another platform, with the CMake toolchain `FILE`")
 	return command

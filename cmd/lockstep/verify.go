@@ -12,72 +12,44 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock/verify"
-	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // maxDetails is how many files are listed for one tree.
 const maxDetails = 100
 
-type verifyFlags struct {
-	cmakeBuild, outputBase string
-	noBazel                bool
-}
-
 func verifyCommand(o *options) *cobra.Command {
-	var flags verifyFlags
+	var chosen verify.Options
 	command := &cobra.Command{
 		Use:   "verify",
 		Short: "Fail if a tree that Bazel or CMake has fetched differs from the lock",
 		Args:  cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if flags.noBazel && flags.cmakeBuild == "" {
+		RunE: o.reading(func(r *run, _ []string) error {
+			if chosen.NoBazel && chosen.CMakeBuild == "" {
 				return errors.New("--no-bazel leaves nothing to verify; pass --cmake-build too")
 			}
-			p, err := o.open()
+			chosen.CMakeBuild = r.absolute(chosen.CMakeBuild)
+			chosen.BazelOutputBase = r.absolute(chosen.BazelOutputBase)
+			chosen.Offline = o.offline
+			loaded, err := r.load()
 			if err != nil {
 				return err
 			}
-			planned := p.Plan(p.Resolve(p.Manifests()))
 			var verdicts []verify.Verdict
-			err = o.withFetcher(cmd, p, func(f *fetch.Fetcher) error {
-				if p.Lock == nil {
-					return fmt.Errorf("there is no %s to verify against; run `lockstep lock`", lockfile.Name)
-				}
-				copies, err := flags.copies(cmd, p, planned, o.offline)
-				if err == nil {
-					verdicts = verify.Verifier{Fetcher: f, Settings: p.Settings}.Judge(cmd.Context(), copies, &p.Diagnostics)
-				}
+			err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
+				verdicts, err = verify.Run(r.ctx, loaded, fetcher, chosen, r.diagnostics)
 				return err
 			})
 			if err != nil {
 				return err
 			}
-			return printVerdicts(cmd.OutOrStdout(), planned, verdicts)
-		},
+			return printVerdicts(r.stdout(), loaded.Plan, verdicts)
+		}),
 	}
-	command.Flags().StringVar(&flags.cmakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
-	command.Flags().BoolVar(&flags.noBazel, "no-bazel", false, "leave Bazel's trees out")
-	command.Flags().StringVar(&flags.outputBase, "bazel-output-base", "", "look in `DIR`, and do not ask Bazel for it")
+	command.Flags().StringVar(&chosen.CMakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
+	command.Flags().BoolVar(&chosen.NoBazel, "no-bazel", false, "leave Bazel's trees out")
+	command.Flags().StringVar(&chosen.BazelOutputBase, "bazel-output-base", "", "look in `DIR`, and do not ask Bazel for it")
 	return command
-}
-
-func (flags verifyFlags) copies(cmd *cobra.Command, p *project.Project, planned *plan.Plan, offline bool) (copies []verify.Copy, err error) {
-	if flags.cmakeBuild != "" {
-		if copies, err = verify.CMakeCopies(absolute(p, flags.cmakeBuild), planned); err != nil {
-			return nil, err
-		}
-	}
-	if flags.noBazel {
-		return copies, nil
-	}
-	w := verify.BazelWorkspace{Root: string(p.Disk), MayFetch: !offline}
-	if flags.outputBase != "" {
-		w.OutputBase = absolute(p, flags.outputBase)
-	}
-	fetched, err := w.Copies(cmd.Context(), planned, verify.Wanted(planned, copies))
-	return append(fetched, copies...), err
 }
 
 func printVerdicts(out io.Writer, planned *plan.Plan, verdicts []verify.Verdict) error {

@@ -15,16 +15,16 @@ func whichCommand(o *options) *cobra.Command {
 		Use:   "which KEY",
 		Short: "Print where a package's entry is, and which file supplies each field",
 		Args:  cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, keys []string) error {
-			p, err := o.open()
+		RunE: o.reading(func(r *run, keys []string) error {
+			session, err := edit.Open(r.project, nil, r.diagnostics)
 			if err != nil {
 				return err
 			}
-			entry := edit.Open(p, o.flags, nil).Entry(keys[0])
-			if err := report(cmd, p); err != nil {
+			entry, err := session.Entry(keys[0])
+			if err != nil {
 				return err
 			}
-			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			table := tabwriter.NewWriter(r.stdout(), 0, 0, 2, ' ', 0)
 			for _, place := range entry.Places {
 				fmt.Fprintln(table, place.Pos())
 			}
@@ -35,6 +35,6 @@ func whichCommand(o *options) *cobra.Command {
 				}
 			}
 			return table.Flush()
-		},
+		}),
 	}
 }

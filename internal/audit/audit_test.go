@@ -472,7 +472,11 @@ add_library(lib ${sources})
 		start := time.Now()
 		require.NoError(b, fs.WalkDir(os.DirFS(root), ".", func(_ string, _ fs.DirEntry, err error) error { return err }))
 		listed := time.Now()
-		require.Equal(b, Agree, Run(project.Open(root, nil), nil).Dependencies[0].Verdict)
+		var diagnostics resolver.Diagnostics
+		p, _ := project.Open(root, nil, &diagnostics)
+		result, err := Run(p, nil, &diagnostics)
+		require.NoError(b, err)
+		require.Equal(b, Agree, result.Dependencies[0].Verdict)
 		listing += listed.Sub(start)
 		auditing += time.Since(listed)
 	}

@@ -5,7 +5,9 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // A Result is the audit of a project.
@@ -19,40 +21,65 @@ func (r Result) Fails() bool {
 	return slices.ContainsFunc(r.Dependencies, func(d Dependency) bool { return d.Verdict == Differ && d.Waiver == "" })
 }
 
-// Run audits a project, and adds to its diagnostics. After an error the result is empty.
-func Run(p *project.Project, refs *Refs) Result {
-	if p.Failed() {
-		return Result{}
+// Notice is the severity below a warning, which only findings have.
+const Notice resolver.Severity = "notice"
+
+// Findings returns an error for each pin of a dependency that differs, and a notice for each
+// of one that both builds have and that cannot be compared. A waived dependency has none.
+func (r Result) Findings() resolver.Diagnostics {
+	var found resolver.Diagnostics
+	for _, d := range r.Dependencies {
+		if d.Verdict == Agree || d.Only != "" || d.Waiver != "" {
+			continue
+		}
+		finding := resolver.Diagnostic{Severity: resolver.Error, Package: d.Upstream, Message: string(d.Verdict) + ": " + d.Reason}
+		if d.Verdict == Unknown {
+			finding.Severity = Notice
+		}
+		for _, p := range d.Pins {
+			if !p.Shadowed() {
+				finding.Pos = p.Pos
+				found = append(found, finding)
+			}
+		}
 	}
-	set, hasManifest := Read(p)
-	if p.Failed() {
-		return Result{}
-	}
-	result := Result{Compare(set, refs), hasManifest}
-	warnOfHashes(set.Pins, &p.Diagnostics)
-	waive(result.Dependencies, p.Settings.Audit.Waivers, &p.Diagnostics)
-	if hasManifest {
-		warnOfBypasses(result.Dependencies, &p.Diagnostics)
-	}
-	return result
+	found.Sort()
+	return found
 }
 
-// Read returns a project's hand-written pins and those of its manifests, and whether it has a manifest.
-func Read(p *project.Project) (pins.Set, bool) {
-	set := pins.Scan(p.Workspace, p.Settings, &p.Diagnostics)
-	// This spares most projects a second walk.
-	if !set.HasManifest && len(p.Settings.Manifests)+len(p.Settings.Overrides) == 0 && p.Settings.RapidsCMake.URL == "" {
+// Run audits a project, and adds its faults to the diagnostics. refs is nil unless upstreams may be asked.
+func Run(p *project.Project, refs *Refs, diagnostics *resolver.Diagnostics) (Result, error) {
+	set, hasManifest := Read(p, diagnostics)
+	if err := project.Err(diagnostics); err != nil {
+		return Result{}, err
+	}
+	result := Result{Compare(set, refs), hasManifest}
+	warnOfHashes(set.Pins, diagnostics)
+	waive(result.Dependencies, p.Settings.Audit.Waivers, diagnostics)
+	if hasManifest {
+		warnOfBypasses(result.Dependencies, diagnostics)
+	}
+	return result, project.Err(diagnostics)
+}
+
+// Read returns a project's hand-written pins and those of its manifests, and whether it has
+// a manifest. If it adds an error to the diagnostics, some pins may be missing.
+func Read(p *project.Project, diagnostics *resolver.Diagnostics) (pins.Set, bool) {
+	set := pins.Scan(p.Workspace, p.Settings, diagnostics)
+	// The scan has seen whether there is a manifest, which saves most projects a second walk.
+	var manifests workspace.Manifests
+	if set.HasManifest || len(p.Settings.Manifests)+len(p.Settings.Overrides) > 0 {
+		manifests = p.FindManifests(nil, diagnostics)
+	}
+	if !p.HasManifest(manifests) {
 		return set, false
 	}
-	manifests := p.Manifests()
-	if manifests.Empty() && p.Settings.RapidsCMake.URL == "" {
-		return set, false
-	}
+	loaded, _ := p.Load(project.LoadOptions{Manifests: &manifests, Planning: project.NoPlan}, diagnostics)
 	// Until lockstep has generated rules from it, a manifest serves only CMake.
 	systems := []pins.System{pins.CMake}
 	if output.OpenFolder(p.Disk, p.Settings.Out).InUse() {
 		systems = append(systems, pins.Bazel)
 	}
-	set.Pins = append(pins.OfPackages(p.Resolve(manifests), p.Settings, systems...), set.Pins...)
+	set.Pins = append(pins.OfPackages(loaded.Packages, p.Settings, systems...), set.Pins...)
 	return set, true
 }

@@ -5,9 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
@@ -31,44 +32,51 @@ func ParseSource(text string) (forge.Request, error) {
 }
 
 // Add stages a new entry, and returns its package.
-func (s *Session) Add(ctx context.Context, a Addition) resolver.Package {
-	if s.project.Failed() {
-		return resolver.Package{}
-	}
+func (s *Session) Add(ctx context.Context, a Addition) (resolver.Package, error) {
 	file, err := s.files.Target(a.Manifest)
-	if !s.check(resolver.Package{}, err) || !s.sound(s.before) {
-		return resolver.Package{}
+	if err != nil {
+		return resolver.Package{}, err
+	}
+	if err := s.require(s.before); err != nil {
+		return resolver.Package{}, err
 	}
 	a.fillFromURL()
 	p := resolver.Package{Name: a.Key}
 	for _, key := range s.files.Keys() {
 		if strings.EqualFold(key, a.Key) {
 			p.Pos = s.files.Places(key)[0].Pos()
-			s.check(p, fmt.Errorf("the key is in use; run `lockstep update %s`, or choose another with --key", key))
-			return p
+			return p, s.report(p, fmt.Errorf("the key is in use; run `lockstep update %s`, or choose another with --key", key))
 		}
 	}
-	if a.Archive == "" && !s.check(p, s.chooseRef(ctx, &a)) {
-		return p
+	if a.Archive == "" {
+		if err := s.chooseRef(ctx, &a); err != nil {
+			return p, s.report(p, err)
+		}
 	}
 	if a.Version == "" {
-		a.Version = "0.0"
+		a.Version = manifest.UnknownVersion
 		if a.Archive != "" || file.Role != CPMFile {
-			s.project.Diagnostics.Warnf(p.Pos, p.Name, "the source does not tell its version, so the entry says 0.0; to give one, end the argument with @VERSION")
+			s.diagnostics.Warnf(p.Pos, p.Name,
+				"the source does not tell its version, so the entry says %s; to give one, end the argument with @VERSION",
+				a.Version)
 		}
 	}
 	s.touched = append(s.touched, a.Key)
 	v, err := s.place(file, a)
-	if !s.check(p, err) || !s.sound(v) {
-		return p
+	if err != nil {
+		return p, s.report(p, err)
 	}
-	if p, _ = v.find(a.Key); p.Source.Type == resolver.Archive {
-		s.Fix(s.download(ctx, v, []string{a.Key}))
+	if err := s.require(v); err != nil {
+		return p, err
 	}
-	if a.Hash != "" && !s.project.Failed() {
-		s.check(p, s.checkGivenHash(ctx, p, a.Hash))
+	p, _ = v.Package(a.Key)
+	if p.Source.Type != resolver.Archive {
+		return p, nil
 	}
-	return p
+	if err := s.rehash(ctx, []string{a.Key}); err != nil || a.Hash == "" {
+		return p, err
+	}
+	return p, s.checkGivenHash(ctx, p, a.Hash)
 }
 
 // fillFromURL takes the key and an archive's version from the URL, unless they are given.
@@ -120,7 +128,7 @@ func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 
 // place writes the first form of the entry that the project's dialect reads as it is meant.
 func (s *Session) place(file *Manifest, a Addition) (v view, err error) {
-	forms := []jsonedit.Object{a.rapidsForm()}
+	forms := []jsonedit.Object{a.rapidsForm().Object()}
 	if file.Role == CPMFile {
 		if forms = a.cpmfileForms(); len(forms) == 0 {
 			return v, errors.New("a cpmfile.json holds only archives; give the repository's https:// URL, or that of an archive")
@@ -130,70 +138,78 @@ func (s *Session) place(file *Manifest, a Addition) (v view, err error) {
 		if err := file.Place(a.Key).Set(form); err != nil {
 			return v, err
 		}
-		v = s.view()
-		p, found := v.find(a.Key)
-		if !found && !v.Failed() {
+		v = s.view(project.NoPlan)
+		p, found := v.Package(a.Key)
+		if !found && !v.diagnostics.HasErrors() {
 			return v, errors.New("a lockstep_package directive ignores this key; remove it, or choose another key with --key")
 		}
 		meant := p.Source.URL == a.Archive || a.Archive == "" && plan.Locate(p.Source).Ref == a.Ref
-		if meant && !v.Failed() && s.changedBystander(v) == nil {
+		if meant && !v.diagnostics.HasErrors() && s.changedByAccident(v) == nil {
 			return v, nil
 		}
 	}
-	if !v.Failed() && s.changedBystander(v) == nil {
+	if !v.diagnostics.HasErrors() && s.changedByAccident(v) == nil {
 		err = errors.New("the manifest would not read the URL or the tag as it is written; percent-encode its special characters")
 	}
 	return v, err
 }
 
-func (a Addition) rapidsForm() jsonedit.Object {
-	form := jsonedit.Object{{Key: "version", Value: a.Version}}
-	if a.Archive != "" {
-		return form.With("url", a.Archive).With("url_hash", unknownHash(resolver.RapidsCMake).String())
+func (a Addition) rapidsForm() manifest.RapidsEntry {
+	entry := manifest.RapidsEntry{Version: a.Version, GitURL: a.Repository}
+	switch {
+	case a.Archive != "":
+		entry.URL = a.Archive
+		entry.URLHash = unknownHash(resolver.RapidsCMake)
+	case forge.IsCommit(a.Ref):
+		entry.GitTag = a.Ref
+		entry.GitShallow = manifest.Stated(false)
+	default:
+		entry.GitTag = strings.Replace(a.Ref, a.Version, versionPlaceholder, 1)
 	}
-	form = form.With("git_url", a.Repository)
-	if forge.IsCommit(a.Ref) {
-		return form.With("git_tag", a.Ref).With("git_shallow", false)
-	}
-	return form.With("git_tag", strings.Replace(a.Ref, a.Version, versionPlaceholder, 1))
+	return entry
 }
 
 // cpmfileForms returns the entry for the newer dialects, and then for the older.
+// It returns none for a repository that serves no archive.
 func (a Addition) cpmfileForms() []jsonedit.Object {
-	start := jsonedit.Object{{Key: "hash", Value: unknownHash(resolver.CPMUtil).Hex}}
-	byURL := func(url string) jsonedit.Object { return start.With("url", url).With("version", a.Version) }
+	hash := unknownHash(resolver.CPMUtil).Hex
 	host, repo, hosted := a.Hosted()
+	url := cmp.Or(a.Archive, a.ArchiveURL())
 	switch {
-	case a.Archive != "":
-		return []jsonedit.Object{byURL(a.Archive)}
-	case !strings.HasPrefix(a.Repository, "http"):
+	case a.Archive == "" && !strings.HasPrefix(a.Repository, "http"):
 		return nil
-	case !hosted || !strings.HasPrefix(a.ArchiveURL(), "https://"+host+"/"+repo+"/archive/"):
-		return []jsonedit.Object{byURL(a.ArchiveURL())}
-	case host != "github.com":
-		start = slices.Insert(start, 0, jsonedit.Member{Key: "git_host", Value: host})
+	case !hosted || !strings.HasPrefix(url, "https://"+host+"/"+repo+"/archive/"):
+		return []jsonedit.Object{manifest.CPMFileEntry{Hash: hash, URL: url, Version: a.Version}.Object()}
 	}
-	older := "tag"
+	newer := manifest.CPMFileEntry{Hash: hash, Repo: repo}
+	if host != "github.com" {
+		newer.GitHost = host
+	}
+	older := newer
+	newer.Version = a.Ref
 	if forge.IsCommit(a.Ref) {
-		older = "sha"
+		older.SHA = a.Ref
+	} else {
+		older.Tag = a.Ref
 	}
-	start = start.With("repo", repo)
-	return []jsonedit.Object{start.With("version", a.Ref), start.With(older, a.Ref)}
+	return []jsonedit.Object{newer.Object(), older.Object()}
 }
 
-// checkGivenHash holds the download, which has its hash in the entry by now, against CPM's ALGO=hex.
+// checkGivenHash compares the download, which has its hash in the entry by now, with CPM's ALGO=hex.
 func (s *Session) checkGivenHash(ctx context.Context, p resolver.Package, given string) error {
 	algorithm, hex, found := strings.Cut(given, "=")
 	if !found {
-		return errors.New(`write the hash after "#" as SHA256=<hex digits>, or leave it out`)
+		return s.report(p, errors.New(`write the hash after "#" as SHA256=<hex digits>, or leave it out`))
 	}
 	want := resolver.Hash{Algorithm: strings.ToUpper(algorithm), Hex: strings.ToLower(hex)}
-	for _, tree := range plan.TreesOf(s.view().planned([]string{p.Name})) {
-		if got, err := s.fetcher.HashOf(ctx, tree, want.Algorithm); err != nil {
-			return err
-		} else if got != want {
-			return fmt.Errorf("the download does not have the hash after \"#\"; find out why\n    expected %s\n    received %s", want, got)
-		}
+	packages, err := s.selectPackages(project.WithoutLock, []string{p.Name})
+	if err != nil {
+		return err
 	}
-	return nil
+	got, err := s.fetcher.HashOf(ctx, packages[0].SourceTree(), want.Algorithm)
+	if err == nil && got != want {
+		err = fmt.Errorf("the download does not have the hash after \"#\"; find out why\n    expected %s\n    received %s",
+			want, got)
+	}
+	return s.report(p, err)
 }

@@ -4,63 +4,78 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
+	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Changes locks the edited packages if there is a lock, and returns all that
-// must be written, with hints on what to do next for them.
-func (s *Session) Changes(ctx context.Context) (changes []output.Change, hints []string) {
-	if s.project.Failed() || len(s.touched) == 0 {
-		return nil, nil
+// Finish locks the edited packages if there is a lock, and returns all that must be written,
+// with hints for those packages. If nothing was edited it returns no change.
+func (s *Session) Finish(ctx context.Context) (project.Update, error) {
+	if len(s.touched) == 0 {
+		return project.Update{}, nil
 	}
-	planned, changes := s.finish(ctx)
-	if s.project.Failed() {
-		return nil, nil
+	planned, changes, err := s.generate(ctx)
+	if err != nil {
+		return project.Update{}, err
 	}
-	planned.Packages = only(planned.Packages, s.touched)
-	return changes, planned.Hints()
+	planned.Packages = planned.Only(s.touched)
+	return project.Update{Changes: changes, Hints: planned.Hints()}, nil
 }
 
-func (s *Session) finish(ctx context.Context) (*plan.Plan, []output.Change) {
-	after := s.view()
-	defer func() { s.project.Diagnostics = append(s.project.Diagnostics, after.Diagnostics...) }()
-	if bystander := s.changedBystander(after); bystander != nil {
-		after.Diagnostics.Errorf(bystander.Pos, bystander.Name, "the edit would change how this entry is read, since the dialect is told from the fields in use; "+
-			"add \"# gazelle:lockstep_dialect NAME\" to the root BUILD file")
+// generate returns the plan of the edited project, and the changes to the manifests, the lock and the output.
+func (s *Session) generate(ctx context.Context) (*plan.Plan, []output.Change, error) {
+	after := s.view(project.WithoutLock)
+	if other := s.changedByAccident(after); other != nil {
+		after.diagnostics.Errorf(other.Pos, other.Name,
+			"the edit would change how this entry is read, since the dialect is told from the fields in use; "+
+				"add \"# gazelle:lockstep_dialect NAME\" to the root BUILD file")
 	}
-	files, packages := s.staged(), after.planned(s.touched)
-	if after.Failed() {
-		s.restoreLines(after.Diagnostics)
-		return nil, nil
+	if after.diagnostics.HasErrors() {
+		s.useLinesOnDisk(after.diagnostics)
+		return nil, nil, s.require(after)
 	}
+	*s.diagnostics = append(*s.diagnostics, after.diagnostics...)
+
+	files := s.staged()
 	if after.Lock == nil {
-		s.tryPatches(ctx, packages, &after.Diagnostics)
+		s.fetcher.CheckPatches(ctx, plan.TreesOf(after.Plan.Only(s.touched)), s.diagnostics)
 	} else {
-		s.lock(ctx, after, packages)
+		if err := s.lock(ctx, after); err != nil {
+			return nil, nil, err
+		}
 		files = append(files, output.File{Path: lockfile.Name, Content: after.Lock.Bytes()})
 	}
-	planned := after.Plan(after.packages)
-	changes := after.Changes(planned, files...)
+	if err := after.Replan(nil, s.diagnostics); err != nil {
+		return nil, nil, err
+	}
+	changes, err := after.Changes(s.diagnostics, files...)
+	if err != nil {
+		return nil, nil, err
+	}
 	for _, change := range changes {
 		// Downloads take long enough for the user to save the file meanwhile.
 		if s.files.Outdates(change.Old) {
-			after.Diagnostics.Errorf(resolver.Position{File: change.Old.Path}, "", "the file has changed while lockstep was working; run the command again")
+			s.diagnostics.Errorf(resolver.Position{File: change.Old.Path}, "",
+				"the file has changed while lockstep was working; run the command again")
 		}
 	}
-	return planned, changes
+	return after.Plan, changes, project.Err(s.diagnostics)
 }
 
-// restoreLines gives the faults that were there before their lines on disk, from which an edit that is not written has moved them.
-func (s *Session) restoreLines(diagnostics resolver.Diagnostics) {
+// useLinesOnDisk corrects the line numbers of diagnostics about an edit that will not be written.
+// The edit has moved lines, so a fault that the project had before gets the line that it has on disk.
+func (s *Session) useLinesOnDisk(diagnostics resolver.Diagnostics) {
+	var onDisk resolver.Diagnostics
+	_, _ = s.project.Load(project.LoadOptions{Manifests: &s.manifests, Planning: project.WithoutLock}, &onDisk)
 	lines := map[resolver.Diagnostic]int{}
-	for _, d := range s.before.Diagnostics {
+	for _, d := range onDisk {
 		line := d.Pos.Line
 		d.Pos.Line = 0
 		lines[d] = line
@@ -71,33 +86,28 @@ func (s *Session) restoreLines(diagnostics resolver.Diagnostics) {
 	}
 }
 
-func (s *Session) lock(ctx context.Context, after view, packages []*plan.Package) {
-	if runtime.GOOS == "windows" && len(packages) > 0 {
-		after.Diagnostics.Errorf(resolver.Position{}, "", "the lock records run bits and links, which Windows does not keep; edit a locked project on Linux, macOS or WSL")
-		return
-	}
-	lock.Locker{Fetcher: s.fetcher, Lock: after.Lock, Diagnostics: &after.Diagnostics}.Packages(ctx, packages)
-	if after.Failed() {
-		// The locker stops at a package's first broken patch.
-		broken := slices.DeleteFunc(slices.Clone(packages), func(p *plan.Package) bool {
-			return !slices.ContainsFunc(p.Patches, func(patch resolver.Patch) bool { return hasError(after.Diagnostics, patch.Pos) })
-		})
-		s.tryPatches(ctx, broken, &after.Diagnostics)
+// lock updates the entries of the edited packages, and drops those of the removed ones.
+func (s *Session) lock(ctx context.Context, after view) error {
+	packages := after.Plan.Only(s.touched)
+	locker := lock.Locker{Fetcher: s.fetcher, Diagnostics: s.diagnostics}
+	if err := locker.Packages(ctx, after.Lock, packages); err != nil {
+		// Locking stops at a package's first broken patch, and after an update the user needs to see them all.
+		hasFailed := func(patch resolver.Patch) bool { return fetch.HasFailed(patch, *s.diagnostics) }
+		broken := slices.DeleteFunc(packages, func(p *plan.Package) bool { return !slices.ContainsFunc(p.Patches, hasFailed) })
+		s.fetcher.CheckPatches(ctx, plan.TreesOf(broken), s.diagnostics)
+		return err
 	}
 	for _, key := range s.touched {
-		if _, found := after.find(key); !found {
+		if _, found := after.Package(key); !found {
 			delete(after.Lock.Packages, key)
 		}
 	}
+	return nil
 }
 
-func hasError(diagnostics resolver.Diagnostics, pos resolver.Position) bool {
-	return slices.ContainsFunc(diagnostics, func(d resolver.Diagnostic) bool { return d.Severity == resolver.Error && d.Pos == pos })
-}
-
-// changedBystander returns a package that the edits were not meant to change but do, or nil.
-func (s *Session) changedBystander(after view) *resolver.Package {
-	if s.before.Failed() || after.Failed() {
+// changedByAccident returns a package that the edits were not meant to change but do, or nil.
+func (s *Session) changedByAccident(after view) *resolver.Package {
+	if s.before.diagnostics.HasErrors() || after.diagnostics.HasErrors() {
 		return nil
 	}
 	meaning := func(p resolver.Package) string {
@@ -108,10 +118,10 @@ func (s *Session) changedBystander(after view) *resolver.Package {
 		return text
 	}
 	old := map[string]string{}
-	for _, p := range s.before.packages {
+	for _, p := range s.before.Packages {
 		old[p.Name] = meaning(p)
 	}
-	for _, p := range after.packages {
+	for _, p := range after.Packages {
 		if was, found := old[p.Name]; found && was != meaning(p) && !slices.Contains(s.touched, p.Name) {
 			return &p
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -25,28 +26,51 @@ func unknownHash(tool resolver.Tool) resolver.Hash {
 	return resolver.Hash{Algorithm: "SHA256", Hex: strings.Repeat("0", 64)}
 }
 
-// Hashes downloads anew the archives of the keys, or of all packages. It leaves
-// out the sources for which a manifest holds no hash: git and prebuilt ones.
-func (s *Session) Hashes(ctx context.Context, keys []string) []Checked {
-	v := s.view()
-	var archives []string
-	for _, p := range s.selected(v, keys) {
+// CheckHashes downloads anew the archives of the keys, or of all packages. It leaves out the sources for which a
+// manifest holds no hash: git and prebuilt ones. With an error it still returns the downloads that succeeded.
+func (s *Session) CheckHashes(ctx context.Context, keys []string) ([]Checked, error) {
+	packages, err := s.selectPackages(project.WithoutLock, keys)
+	if err != nil {
+		return nil, err
+	}
+	var trees []*plan.Tree
+	for _, p := range packages {
 		if p.Source.Type == resolver.Archive && p.Source.HashURL == "" {
-			archives = append(archives, p.Name)
+			trees = append(trees, p.SourceTree())
 		} else if len(keys) > 0 {
-			s.project.Diagnostics.Warnf(p.Pos, p.Name, "the manifest holds no hash for such a source; `lockstep lock` pins it")
+			s.diagnostics.Warnf(p.Pos, p.Name, "the manifest holds no hash for such a source; `lockstep lock` pins it")
 		}
 	}
-	return s.download(ctx, v, archives)
+	return s.download(ctx, trees)
 }
 
-func (s *Session) download(ctx context.Context, v view, keys []string) []Checked {
-	trees := plan.TreesOf(v.planned(keys))
-	if !s.sound(v) {
-		return nil
+// FixHashes is CheckHashes, and stages the right hash for each entry whose hash is wrong, malformed or missing.
+func (s *Session) FixHashes(ctx context.Context, keys []string) ([]Checked, error) {
+	s.allowBadHashes(keys)
+	checked, err := s.CheckHashes(ctx, keys)
+	if err != nil {
+		return checked, err
 	}
+	return checked, s.writeHashes(checked)
+}
+
+// rehash stages the hashes of the archives to which some entries point now.
+func (s *Session) rehash(ctx context.Context, keys []string) error {
+	v := s.view(project.WithoutLock)
+	if err := s.require(v); err != nil {
+		return err
+	}
+	checked, err := s.download(ctx, plan.TreesOf(v.Plan.Only(keys)))
+	if err != nil {
+		return err
+	}
+	return s.writeHashes(checked)
+}
+
+// download hashes what each tree's URL serves now. It takes the planned hash out of the trees.
+func (s *Session) download(ctx context.Context, trees []*plan.Tree) ([]Checked, error) {
 	checked := make([]Checked, len(trees))
-	fetch.Each(ctx, trees, &s.project.Diagnostics, func(i int, tree *plan.Tree, _ *resolver.Diagnostics) (err error) {
+	fetch.Each(ctx, trees, s.diagnostics, func(i int, tree *plan.Tree, _ *resolver.Diagnostics) (err error) {
 		c := &checked[i]
 		c.Package, c.Written = tree.Package.Package, tree.Source.Hash
 		unknown := unknownHash(c.Package.Lookup.Tool)
@@ -57,17 +81,18 @@ func (s *Session) download(ctx context.Context, v view, keys []string) []Checked
 		}
 		return err
 	})
-	return slices.DeleteFunc(checked, func(c Checked) bool { return c.Actual.Hex == "" })
+	return slices.DeleteFunc(checked, func(c Checked) bool { return c.Actual.Hex == "" }), project.Err(s.diagnostics)
 }
 
-// Fix writes the hash of each download that the manifest has wrong.
-func (s *Session) Fix(checked []Checked) {
+// writeHashes stages the hash of each download that the manifest has wrong.
+func (s *Session) writeHashes(checked []Checked) error {
 	for _, c := range checked {
 		if c.Written != c.Actual {
 			s.touched = append(s.touched, c.Package.Name)
-			s.check(c.Package, setHash(s.entry(c.Package), c.Actual))
+			_ = s.report(c.Package, setHash(s.entry(c.Package), c.Actual))
 		}
 	}
+	return project.Err(s.diagnostics)
 }
 
 func setHash(e Entry, hash resolver.Hash) error {
@@ -84,16 +109,16 @@ func setHash(e Entry, hash resolver.Hash) error {
 	return e.SetBeside(beside, "url_hash", hash.String())
 }
 
-// AllowBadHashes lets an entry resolve whose only fault is a missing or malformed hash.
-func (s *Session) AllowBadHashes(keys []string) {
-	for _, p := range s.before.packages {
-		faulty := slices.ContainsFunc(s.before.Diagnostics, func(d resolver.Diagnostic) bool { return d.Package == p.Name && d.Severity == resolver.Error })
+// allowBadHashes lets an entry resolve whose only fault is a missing or malformed hash.
+func (s *Session) allowBadHashes(keys []string) {
+	for _, p := range s.before.Packages {
+		faulty := slices.ContainsFunc(s.before.diagnostics, func(d resolver.Diagnostic) bool { return d.Package == p.Name && d.Severity == resolver.Error })
 		// A rapids entry that fails early does not know its tool.
 		p.Lookup.Tool = cmp.Or(p.Lookup.Tool, resolver.RapidsCMake)
 		e := s.entry(p)
 		isArchive := p.Source.Type == resolver.Archive || len(e.Places) > 0 && e.Text("url") != ""
 		if faulty && isArchive && (len(keys) == 0 || slices.Contains(keys, p.Name)) {
-			s.check(p, setHash(e, unknownHash(p.Lookup.Tool)))
+			_ = s.report(p, setHash(e, unknownHash(p.Lookup.Tool)))
 		}
 	}
 }

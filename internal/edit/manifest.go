@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/manifest"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
@@ -51,7 +52,7 @@ func (f *Manifest) table() []string {
 	if f.Role == CPMFile {
 		return nil
 	}
-	return []string{"packages"}
+	return []string{manifest.RapidsTable}
 }
 
 // keys returns the file's keys in byte order.
@@ -69,8 +70,8 @@ func (f *Manifest) keys() []string {
 // Manifests are a project's manifests, with each file before those that it beats.
 type Manifests []*Manifest
 
-// OpenManifests parses the manifests, and reports those that it cannot.
-func OpenManifests(p *project.Project, set workspace.Manifests) Manifests {
+// openManifests parses the manifests, and reports those that it cannot.
+func openManifests(p *project.Project, set workspace.Manifests, diagnostics *resolver.Diagnostics) Manifests {
 	defaults := set.Defaults
 	if p.Settings.RapidsCMake.URL != "" && p.Lock != nil && p.Lock.RapidsCMake != nil {
 		defaults = append(slices.Clone(defaults), project.LockedDefaults)
@@ -83,12 +84,12 @@ func OpenManifests(p *project.Project, set workspace.Manifests) Manifests {
 		for _, path := range group.paths {
 			data, err := input.Bytes(p.ManifestFS(), path, input.MaxWritten)
 			if err != nil {
-				p.Diagnostics.Errorf(resolver.Position{File: path}, "", "cannot read the manifest: %v", err)
+				diagnostics.Errorf(resolver.Position{File: path}, "", "cannot read the manifest: %v", err)
 				continue
 			}
 			document, err := jsonedit.Parse(data)
 			if syntax := new(jsonc.SyntaxError); errors.As(err, &syntax) {
-				p.Diagnostics.Errorf(resolver.Position{File: path, Line: syntax.Line}, "", "%s", syntax.Cause)
+				diagnostics.Errorf(resolver.Position{File: path, Line: syntax.Line}, "", "%s", syntax.Cause)
 				continue
 			}
 			files = append(files, &Manifest{Document: document, Path: path, Role: group.role, read: data})
@@ -165,9 +166,9 @@ func (files Manifests) Target(name string) (*Manifest, error) {
 func (files Manifests) Formatted() []output.File {
 	var formatted []output.File
 	for _, f := range files {
-		style := jsonedit.Style{Indent: "  "}
+		style := manifest.RapidsStyle
 		if f.Role == CPMFile {
-			style = jsonedit.Style{Indent: "    ", SortKeys: true}
+			style = manifest.CPMFileStyle
 		}
 		if !f.ReadOnly() {
 			formatted = append(formatted, output.File{Path: f.Path, Content: f.Format(style)})

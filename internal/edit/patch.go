@@ -11,54 +11,47 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
-	"github.com/lockstep-build/lockstep/internal/lock/export"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Tree returns the tree that both builds make for a package, or nil after a fault.
-func (s *Session) Tree(key string) *plan.Tree {
-	packages := s.selected(s.before, []string{key})
-	if len(packages) == 0 {
-		return nil
+// WorkCopy returns the editable copy of a package's tree, which need not exist.
+func (s *Session) WorkCopy(key string) (WorkCopy, error) {
+	packages, err := s.selectPackages(project.WithLock, []string{key})
+	if err != nil {
+		return WorkCopy{}, err
 	}
-	tree := sourceTree(s.before.Plan(s.before.packages), key)
-	if s.sound(s.before) && tree == nil {
-		s.check(packages[0], errors.New("a prebuilt package is never patched"))
+	tree := packages[0].SourceTree()
+	if tree == nil {
+		return WorkCopy{}, s.report(packages[0].Package, errors.New("a prebuilt package is never patched"))
 	}
-	return tree
-}
-
-func sourceTree(planned *plan.Plan, key string) *plan.Tree {
-	for _, p := range planned.Packages {
-		if p.Name == key {
-			return p.SourceTree()
-		}
-	}
-	return nil
+	name := tree.Repo + "-" + srctree.SHA256([]byte(s.project.Disk))[:12]
+	return WorkCopy{root: s.fetcher.Cache.Path("edits", name), tree: tree, fetcher: s.fetcher}, nil
 }
 
 // SavePatch makes the edits in a copy of a tree the package's next patch, and returns all that must be written.
-func (s *Session) SavePatch(ctx context.Context, tree *plan.Tree, work WorkCopy, description string) []output.Change {
-	p := tree.Package.Package
+func (s *Session) SavePatch(ctx context.Context, work WorkCopy, description string) ([]output.Change, error) {
+	p := work.tree.Package.Package
 	diff, err := work.Diff(ctx)
-	if !s.check(p, err) {
-		return nil
+	if err != nil {
+		return nil, s.report(p, err)
 	}
 	s.touched = append(s.touched, p.Name)
 	description = strings.Join(strings.Fields(description), " ")
 	file, err := s.listPatch(p, description)
-	if !s.check(p, err) {
-		return nil
+	if err != nil {
+		return nil, s.report(p, err)
 	}
-	s.patches = append(s.patches, output.File{Path: file, Content: []byte("Subject: [PATCH] " + description + "\n\n" + diff)})
-	planned, changes := s.finish(ctx)
-	if s.project.Failed() || !s.check(p, s.reproduces(ctx, sourceTree(planned, p.Name), work)) {
-		return nil
+	content := "Subject: [PATCH] " + description + "\n\n" + diff
+	s.patches = append(s.patches, output.File{Path: file, Content: []byte(content)})
+	planned, changes, err := s.generate(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return changes
+	return changes, s.report(p, s.reproduces(ctx, planned.Only([]string{p.Name})[0].SourceTree(), work))
 }
 
 // reproduces makes sure that the builds will get just what the user has edited.
@@ -114,8 +107,7 @@ func (s *Session) listPatch(p resolver.Package, description string) (string, err
 	// For a git source a .patch would need an author and a date, and a .diff does not.
 	home, dir := path.Dir(place.File.Path), path.Join("patches", p.Name)
 	name := path.Join(dir, s.patchName(p, path.Join(home, dir), description)+".diff")
-	// rapids-cmake drops an entry that has no issue, and carries fixed_in over.
-	item := jsonedit.Object{}.With("file", "${current_json_dir}/"+name).With("issue", export.Issue(description)).With("fixed_in", "").With("required", true)
+	item := manifest.RapidsPatch{File: name, Issue: description}.Object()
 	return path.Join(home, name), place.Append(item, "patches")
 }
 

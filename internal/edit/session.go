@@ -11,122 +11,101 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
-	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// A Session holds the edits of one command. It adds its faults to the
-// diagnostics of its project, which it leaves as it is on disk.
+// A Session holds the edits of one command, and leaves the project as it is on disk.
+// Its methods add their faults to the diagnostics, and then return [project.ErrReported].
 type Session struct {
-	project *project.Project
-	flags   []settings.Flag
-	fetcher *fetch.Fetcher
+	project     *project.Project
+	fetcher     *fetch.Fetcher
+	diagnostics *resolver.Diagnostics
 
 	manifests workspace.Manifests
 	files     Manifests
 	// patches are new files.
 	patches []output.File
-	before  view
+	// before is the project with no edit. It may have errors, which an edit may be meant to mend.
+	before view
 	// touched are the keys of the packages that are meant to change.
 	touched []string
 }
 
-// A view is the project as some edits leave it.
+// A view is the project as the edits so far leave it. It keeps its diagnostics to
+// itself, since a later edit may mend them or move their lines.
 type view struct {
-	*project.Project
-	packages []resolver.Package
+	*project.Loaded
+	diagnostics resolver.Diagnostics
 }
 
-// Open starts a session on a project that was opened with the flags. The
-// fetcher may be nil for work that needs no network.
-func Open(p *project.Project, flags []settings.Flag, f *fetch.Fetcher) *Session {
-	s := &Session{project: p, flags: flags, fetcher: f, manifests: p.Manifests()}
-	s.files = OpenManifests(p, s.manifests)
-	s.before = s.view()
-	return s
+// Open starts a session. The fetcher may be nil for work that needs no network.
+func Open(p *project.Project, fetcher *fetch.Fetcher, diagnostics *resolver.Diagnostics) (*Session, error) {
+	s := &Session{project: p, fetcher: fetcher, diagnostics: diagnostics, manifests: p.FindManifests(nil, diagnostics)}
+	s.files = openManifests(p, s.manifests, diagnostics)
+	s.before = s.view(project.NoPlan)
+	return s, project.Err(diagnostics)
 }
 
 func (s *Session) staged() []output.File { return slices.Concat(s.files.Edited(), s.patches) }
 
-func (s *Session) view() view {
-	p := project.Open(string(s.project.Disk), s.flags)
-	p.Stage(s.staged())
-	return view{p, p.Resolve(s.manifests)}
+func (s *Session) view(planning project.Planning) view {
+	var v view
+	options := project.LoadOptions{Manifests: &s.manifests, Planning: planning}
+	v.Loaded, _ = s.project.WithFiles(s.staged()).Load(options, &v.diagnostics) // The view keeps its errors.
+	return v
 }
 
-func (v view) find(key string) (resolver.Package, bool) {
-	i := slices.IndexFunc(v.packages, func(p resolver.Package) bool { return p.Name == key })
-	if i < 0 {
-		return resolver.Package{}, false
+// require fails if the session or the view has an error. It reports the view's diagnostics
+// only if they hold the first error, since they may otherwise follow from the session's.
+func (s *Session) require(v view) error {
+	if v.diagnostics.HasErrors() && !s.diagnostics.HasErrors() {
+		*s.diagnostics = append(*s.diagnostics, v.diagnostics...)
 	}
-	return v.packages[i], true
+	return project.Err(s.diagnostics)
 }
 
-// planned returns some of the packages, with only what the manifests say.
-func (v view) planned(keys []string) []*plan.Package {
-	return only(v.PlanWithoutLock(v.packages).Packages, keys)
-}
-
-func only(packages []*plan.Package, keys []string) []*plan.Package {
-	return slices.DeleteFunc(packages, func(p *plan.Package) bool { return !slices.Contains(keys, p.Name) })
-}
-
-// sound reports whether all is well so far, and passes on the faults of a view that has an error.
-func (s *Session) sound(v view) bool {
-	if v.Failed() && !s.project.Failed() {
-		s.project.Diagnostics = append(s.project.Diagnostics, v.Diagnostics...)
+// selectPackages plans the project as the edits so far leave it, and returns the
+// packages with the keys, or all if there is no key.
+func (s *Session) selectPackages(planning project.Planning, keys []string) ([]*plan.Package, error) {
+	v := s.view(planning)
+	if err := s.require(v); err != nil {
+		return nil, err
 	}
-	return !s.project.Failed()
+	return v.Select(keys, s.diagnostics)
 }
 
-// check reports an error in a package, and returns whether there was none.
-func (s *Session) check(p resolver.Package, err error) bool {
-	if err != nil {
-		s.project.Diagnostics.Errorf(p.Pos, p.Name, "%v", err)
-	}
-	return err == nil
-}
-
-func (s *Session) unknownKey(key string) {
-	if s.project.Settings.Packages[key].Ignore {
-		s.project.Diagnostics.Errorf(s.project.Settings.Packages[key].Pos, key, "the package is ignored; remove ignore=true first")
-		return
-	}
-	s.project.Diagnostics.Errorf(resolver.Position{}, "", "no package has the key %q%s", key, message.DidYouMean(key, s.files.Keys()))
-}
-
-// selected returns the packages with the keys, or all if there is no key. After a fault it returns none.
-func (s *Session) selected(v view, keys []string) []resolver.Package {
-	if !s.sound(v) {
-		return nil
-	} else if len(keys) == 0 {
-		return v.packages
-	}
-	var packages []resolver.Package
-	for i, key := range keys {
-		if p, found := v.find(key); !found {
-			s.unknownKey(key)
-		} else if !slices.Contains(keys[:i], key) {
-			packages = append(packages, p)
-		}
-	}
-	if s.project.Failed() {
+// report turns an error into a diagnostic at a package's entry. It returns nil for nil.
+func (s *Session) report(p resolver.Package, err error) error {
+	if err == nil {
 		return nil
 	}
-	return packages
+	s.diagnostics.Errorf(p.Pos, p.Name, "%v", err)
+	return project.ErrReported
 }
 
 func (s *Session) entry(p resolver.Package) Entry {
 	return s.files.Entry(p.Name, p.Lookup.Tool, s.project.Settings.Packages[p.Name].Manifest)
 }
 
-// Entry returns the text that makes a package. After a fault it has no place.
-func (s *Session) Entry(key string) Entry {
-	if packages := s.selected(s.before, []string{key}); len(packages) > 0 {
-		return s.entry(packages[0])
+// Entry returns the text that makes a package.
+func (s *Session) Entry(key string) (Entry, error) {
+	if err := s.require(s.before); err != nil {
+		return Entry{}, err
 	}
-	return Entry{}
+	if err := s.before.CheckKeys([]string{key}, s.diagnostics); err != nil {
+		return Entry{}, err
+	}
+	p, _ := s.before.Package(key)
+	return s.entry(p), nil
+}
+
+// Format returns the changes that put the project's own manifests in the style of their
+// upstreams. It checks only their syntax.
+func (s *Session) Format() ([]output.Change, error) {
+	if s.manifests.Empty() {
+		return nil, s.require(s.before) // Its error says where the search has looked.
+	}
+	return output.Compare(s.project.Disk, s.files.Formatted())
 }

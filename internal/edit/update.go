@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -15,32 +17,33 @@ import (
 const versionPlaceholder = "${version}"
 
 // Update stages moves, with the hashes of their new archives.
-func (s *Session) Update(ctx context.Context, moves []Move) {
-	var made []Move
+func (s *Session) Update(ctx context.Context, moves []Move) error {
+	moves = slices.DeleteFunc(slices.Clone(moves), func(m Move) bool { return !m.Moves() })
 	for _, m := range moves {
 		rewrite := m.rewriteRapids
 		if m.Package.Lookup.Tool == resolver.CPMUtil {
 			rewrite = m.rewriteCPMFile
 		}
-		if m.Moves() && s.check(m.Package, rewrite(s.entry(m.Package))) {
-			made, s.touched = append(made, m), append(s.touched, m.Package.Name)
-		}
+		s.touched = append(s.touched, m.Package.Name)
+		_ = s.report(m.Package, rewrite(s.entry(m.Package)))
 	}
-	after := s.view()
-	if !s.sound(after) {
-		return
+	after := s.view(project.NoPlan)
+	if err := s.require(after); err != nil {
+		return err
 	}
 	var hashed []string
-	for _, m := range made {
-		p, _ := after.find(m.Package.Name)
-		if s.check(p, m.verify(p)) && p.Source.Hash.Hex != "" {
+	for _, m := range moves {
+		p, _ := after.Package(m.Package.Name)
+		_ = s.report(p, m.verify(p))
+		if p.Source.Hash.Hex != "" {
 			hashed = append(hashed, p.Name)
 		}
 		if key := p.Source.CacheKey; key != "" && key == m.Package.Source.CacheKey {
-			s.project.Diagnostics.Warnf(p.Pos, p.Name, "CPMUtil's own cache still names the tree %q, and may hold the old one; change the entry's \"key\" or \"version\"", key)
+			s.diagnostics.Warnf(p.Pos, p.Name,
+				`CPMUtil's own cache still names the tree %q, and may hold the old one; change the entry's "key" or "version"`, key)
 		}
 	}
-	s.Fix(s.download(ctx, after, hashed))
+	return s.rehash(ctx, hashed)
 }
 
 // verify makes sure that the edited entry means what it was meant to.

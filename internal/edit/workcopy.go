@@ -10,22 +10,20 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
-	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
-	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // A WorkCopy is a folder with the tree, and beside it a git repository that holds
 // the tree as it was. It is outside the project, where neither build sees it.
-type WorkCopy string
-
-// WorkCopyFor returns the copy of a tree for the project at root. It need not exist.
-func WorkCopyFor(c store.Cache, root string, tree *plan.Tree) WorkCopy {
-	return WorkCopy(c.Path("edits", tree.Repo+"-"+srctree.SHA256([]byte(root))[:12]))
+type WorkCopy struct {
+	// root holds both, as "tree" and "git".
+	root    string
+	tree    *plan.Tree
+	fetcher *fetch.Fetcher
 }
 
 // Dir returns the folder to edit.
-func (c WorkCopy) Dir() string { return filepath.Join(string(c), "tree") }
+func (c WorkCopy) Dir() string { return filepath.Join(c.root, "tree") }
 
 // Exists reports whether the copy has been made.
 func (c WorkCopy) Exists() bool {
@@ -34,26 +32,26 @@ func (c WorkCopy) Exists() bool {
 }
 
 // Remove deletes the copy with its edits.
-func (c WorkCopy) Remove() error { return os.RemoveAll(string(c)) }
+func (c WorkCopy) Remove() error { return os.RemoveAll(c.root) }
 
 // rawBytes overrides the tree's own .gitattributes, by which git would convert files.
 const rawBytes = "* -text -filter -ident !working-tree-encoding !eol !diff\n"
 
-// Make fills the copy with a tree as both builds have it.
-func (c WorkCopy) Make(ctx context.Context, f *fetch.Fetcher, tree *plan.Tree) error {
-	folder, err := f.Tree(ctx, tree)
+// Make fills the copy with its tree as both builds have it.
+func (c WorkCopy) Make(ctx context.Context) error {
+	folder, err := c.fetcher.Tree(ctx, c.tree)
 	if err != nil {
 		return err
 	}
 	defer folder.Remove()
-	if _, err := folder.Check(tree); err != nil {
+	if _, err := folder.Check(c.tree); err != nil {
 		return err
 	}
-	scratch, err := f.Cache.Scratch()
+	scratch, err := c.fetcher.Cache.Scratch()
 	if err != nil {
 		return err
 	}
-	aside := WorkCopy(scratch)
+	aside := WorkCopy{root: scratch}
 	defer func() { _ = aside.Remove() }()
 	if err := folder.MoveTo(aside.Dir()); err != nil {
 		return err
@@ -64,7 +62,7 @@ func (c WorkCopy) Make(ctx context.Context, f *fetch.Fetcher, tree *plan.Tree) e
 	if err := c.Remove(); err != nil {
 		return err
 	}
-	return f.Cache.Keep(scratch, string(c))
+	return c.fetcher.Cache.Keep(scratch, c.root)
 }
 
 func (c WorkCopy) record(ctx context.Context) error {
@@ -78,7 +76,7 @@ func (c WorkCopy) record(ctx context.Context) error {
 		}
 		return err
 	})
-	info := filepath.Join(string(c), "git", "info")
+	info := filepath.Join(c.root, "git", "info")
 	if err := errors.Join(err, os.MkdirAll(info, 0o777), os.WriteFile(filepath.Join(info, "attributes"), []byte(rawBytes), 0o666)); err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ func New(c store.Cache, mirrors settings.Mirrors, offline bool, out io.Writer) *
 	return &Fetcher{
 		Cache:   c,
 		Display: display,
-		Files:   &store.Files{Cache: c, Client: store.NewClient(store.DefaultPatience), Display: display, Offline: offline},
+		Files:   &store.Files{Cache: c, Client: store.NewClient(store.DefaultRetryPolicy), Display: display, Offline: offline},
 		Git:     &store.Git{Cache: c, Display: display, Mirrors: mirrors, Offline: offline},
 	}
 }

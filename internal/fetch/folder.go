@@ -1,15 +1,12 @@
 package fetch
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 
-	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/fetch/unpack"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -59,9 +56,9 @@ func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
 func (s Source) Patched(ctx context.Context, parent string, patches []plan.Patch) (Folder, error) {
 	folder, err := s.Unpatched(ctx, parent)
 	for i := 0; err == nil && i < len(patches); i++ {
-		if err = ApplyPatch(ctx, folder.Dir, patches[i].Command, patches[i].Content); err != nil {
+		if err = applyPatch(ctx, folder.Dir, patches[i].Command, patches[i].Content); err != nil {
 			folder.Remove()
-			err = &PatchError{patches[i], err}
+			err = &PatchError{Patch: patches[i], Err: err}
 		}
 	}
 	return folder, err
@@ -75,19 +72,3 @@ func (f *Fetcher) Tree(ctx context.Context, tree *plan.Tree) (Folder, error) {
 	}
 	return source.Patched(ctx, f.Cache.Temp(), tree.Patches)
 }
-
-// A PatchError says why a patch was not applied.
-type PatchError struct {
-	Patch plan.Patch
-	Err   error
-}
-
-func (e *PatchError) Error() string {
-	name := cmp.Or(e.Patch.File, e.Patch.Name())
-	if !command.Failed(e.Err) {
-		return fmt.Sprintf("the patch %s is refused: %v", name, e.Err)
-	}
-	return fmt.Sprintf("the patch %s does not apply; correct it, or take it off the list:%s", name, command.Indent(e.Err))
-}
-
-func (e *PatchError) Unwrap() error { return e.Err }

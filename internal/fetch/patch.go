@@ -15,8 +15,8 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// ApplyPatch feeds a patch to a command in a tree. After a failure the tree may be half patched.
-func ApplyPatch(ctx context.Context, dir string, words []string, patch []byte) error {
+// applyPatch feeds a patch to a command in a tree. After a failure the tree may be half patched.
+func applyPatch(ctx context.Context, dir string, words []string, patch []byte) error {
 	if err := checkPaths(patch); err != nil {
 		return err
 	}
@@ -48,10 +48,10 @@ var reverseChecks = map[resolver.PatchMethod][]string{
 	resolver.GitApply:     {"git", "apply", "--reverse", "--check"},
 }
 
-// IsApplied reports whether a tree has a patch's changes.
-func IsApplied(ctx context.Context, dir string, method resolver.PatchMethod, patch []byte) bool {
+// isApplied reports whether a tree has a patch's changes.
+func isApplied(ctx context.Context, dir string, method resolver.PatchMethod, patch []byte) bool {
 	check, ok := reverseChecks[method]
-	return ok && ApplyPatch(ctx, dir, check, patch) == nil
+	return ok && applyPatch(ctx, dir, check, patch) == nil
 }
 
 // LacksContext reports whether a hunk edits a file with no line to place it by.

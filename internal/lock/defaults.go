@@ -10,23 +10,25 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
-// Defaults pins the rapids-cmake that the settings name, or drops it if they name none.
-func (l Locker) Defaults(ctx context.Context, s settings.Settings) {
-	wanted := lockfile.Source{URL: s.RapidsCMake.URL, Ref: s.RapidsCMake.Ref}
+// updateDefaults pins the rapids-cmake that the settings name, or drops it if they name none.
+func (l Locker) updateDefaults(ctx context.Context, p *project.Project, upgrade bool) {
+	named := p.Settings.RapidsCMake
+	wanted := lockfile.Source{URL: named.URL, Ref: named.Ref}
 	if wanted.URL == "" {
-		l.Lock.RapidsCMake = nil
+		p.Lock.RapidsCMake = nil
 		return
 	}
-	if old := l.Lock.RapidsCMake; old != nil && old.Source == wanted && !l.Upgrade {
+	if old := p.Lock.RapidsCMake; old != nil && old.Source == wanted && !upgrade {
 		return
 	}
 	var err error
-	if l.Lock.RapidsCMake, err = l.readDefaults(ctx, wanted, s.Mirrors); err != nil {
-		l.Diagnostics.Errorf(s.RapidsCMake.Pos, "", "%v", err)
+	if p.Lock.RapidsCMake, err = l.readDefaults(ctx, wanted, p.Settings.Mirrors); err != nil {
+		l.Diagnostics.Errorf(named.Pos, "", "%v", err)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // mountPoint is where rapids-cmake's files, which the lock holds, seem to be.
@@ -27,13 +28,13 @@ func (m mounted) Open(name string) (fs.File, error) {
 
 // addDefaults adds the rapids-cmake that the settings name to the manifests,
 // and returns the file system from which to read them all.
-func (p *Project) addDefaults(manifests *workspace.Manifests) fs.FS {
+func (p *Project) addDefaults(manifests *workspace.Manifests, diagnostics *resolver.Diagnostics) fs.FS {
 	named := p.Settings.RapidsCMake
-	if named.URL == "" || p.Failed() {
+	if named.URL == "" || diagnostics.HasErrors() {
 		return p.Workspace.FS
 	}
 	if p.Lock == nil || p.Lock.RapidsCMake == nil || p.Lock.RapidsCMake.Source != (lockfile.Source{URL: named.URL, Ref: named.Ref}) {
-		p.Diagnostics.Errorf(named.Pos, "", "the lock does not hold the defaults of this rapids-cmake; run `lockstep lock`")
+		diagnostics.Errorf(named.Pos, "", "the lock does not hold the defaults of this rapids-cmake; run `lockstep lock`")
 		manifests.Overrides = nil // they are incomplete without the defaults
 		return p.Workspace.FS
 	}

@@ -7,90 +7,77 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/emit"
-	"github.com/lockstep-build/lockstep/internal/project/lockfile"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/project/wiring"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Plan decides what both builds fetch. After an error the plan is empty.
-func (p *Project) Plan(packages []resolver.Package) *plan.Plan { return p.plan(packages, p.Lock) }
-
-// PlanWithoutLock is Plan with only what the manifests say.
-func (p *Project) PlanWithoutLock(packages []resolver.Package) *plan.Plan {
-	return p.plan(packages, nil)
+// An Update is what a command has worked out and has yet to write.
+type Update struct {
+	Changes []output.Change
+	// Hints say what the user may want to do next, one to a line.
+	Hints []string
 }
 
-func (p *Project) plan(packages []resolver.Package, lock *lockfile.File) *plan.Plan {
-	if p.Failed() {
-		// Plan what is sound all the same, so that one run reports every fault.
-		broken := map[string]bool{}
-		for _, d := range p.Diagnostics {
-			broken[d.Package] = broken[d.Package] || d.Severity == resolver.Error
-		}
-		packages = slices.DeleteFunc(slices.Clone(packages), func(pkg resolver.Package) bool { return broken[pkg.Name] })
+// Changes returns what must change on disk for the generated files to print the plan, and for
+// any more files to be as given. It warns of what is stale or not pinned, and writes nothing.
+func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File) ([]output.Change, error) {
+	if err := Err(diagnostics); err != nil {
+		return nil, err
 	}
-	planned := plan.New(p.Workspace, p.Settings, lock, packages, &p.Diagnostics)
-	if p.Failed() {
-		planned.Packages = nil
-	}
-	return planned
-}
+	*diagnostics = slices.Concat(*diagnostics, l.Plan.LockFaults(), l.Plan.TargetFaults())
+	l.Plan.WarnUnpinned(diagnostics)
 
-// Changes returns what must change on disk for the generated files to print a
-// plan, and for any more files to be as given.
-func (p *Project) Changes(planned *plan.Plan, more ...output.File) []output.Change {
-	if p.Failed() {
-		return nil
-	}
-	p.Diagnostics = append(p.Diagnostics, planned.LockFaults()...)
-	p.Diagnostics = append(p.Diagnostics, planned.TargetFaults()...)
-	planned.WarnUnpinned(&p.Diagnostics)
+	// Bazel's files take about as long as all the rest.
 	var forBazel []output.File
 	var group sync.WaitGroup
-	group.Go(func() { forBazel = emit.BazelFiles(planned) })
-	folder, wired := output.OpenFolder(p.Disk, planned.Out), wiring.Update(p.Workspace, planned, &p.Diagnostics)
-	files := slices.Concat(emit.CMakeFiles(planned), emit.Patches(planned))
+	group.Go(func() { forBazel = emit.BazelFiles(l.Plan) })
+	folder := output.OpenFolder(l.Disk, l.Plan.Out)
+	wired := wiring.Update(l.Workspace, l.Plan, diagnostics)
+	files := slices.Concat(emit.CMakeFiles(l.Plan), emit.Patches(l.Plan))
 	group.Wait()
 	files = append(files, forBazel...)
 	// A BUILD file of the user's own makes the folder a package just as well.
 	if !slices.ContainsFunc(workspace.BuildFileNames, folder.IsUsers) {
 		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(emit.OutBuildFile)})
 	}
-	files = folder.Fill(files, &p.Diagnostics)
+	files = folder.Fill(files, diagnostics)
 
 	if len(wired.Files) > 0 {
-		p.warnOfPath(planned)
+		l.warnOfPath(diagnostics)
 	}
-	files = slices.Concat(more, files, wired.Files, p.leftovers(planned))
+	files = slices.Concat(more, files, wired.Files, l.unusedRecords(diagnostics))
 	for _, dir := range wired.OldFolders {
-		if len(buildfile.ReadRecords(p.Disk, dir, &p.Diagnostics)) > 0 {
-			p.Diagnostics.Errorf(resolver.Position{File: dir}, "", "the output folder has changed; move its %s folder to %s first", buildfile.RecordsFolder, planned.Out)
+		if len(buildfile.ReadRecords(l.Disk, dir, diagnostics)) > 0 {
+			diagnostics.Errorf(resolver.Position{File: dir}, "",
+				"the output folder has changed; move its %s folder to %s first", buildfile.RecordsFolder, l.Plan.Out)
 		}
-		files = append(files, output.OpenFolder(p.Disk, dir).Fill(nil, &p.Diagnostics)...)
+		files = append(files, output.OpenFolder(l.Disk, dir).Fill(nil, diagnostics)...)
 	}
 
-	changes, err := output.Compare(p.Disk, files)
+	changes, err := output.Compare(l.Disk, files)
 	if err != nil {
-		p.Diagnostics.Errorf(resolver.Position{}, "", "%v", err)
+		diagnostics.Errorf(resolver.Position{}, "", "%v", err)
 	}
-	if p.Failed() {
-		return nil
+	if err := Err(diagnostics); err != nil {
+		return nil, err
 	}
-	return changes
+	return changes, nil
 }
 
-// warnOfPath is only a warning, since the generated files must not depend on where the checkout is.
-func (p *Project) warnOfPath(planned *plan.Plan) {
-	if !strings.ContainsAny(string(p.Disk), " \t\n'\"`$&;()<>|") {
+// warnOfPath warns of the first rule that the checkout's own path would break. It is no
+// error and changes no rule, since the generated files must not depend on where the checkout is.
+func (l *Loaded) warnOfPath(diagnostics *resolver.Diagnostics) {
+	if !strings.ContainsAny(string(l.Disk), " \t\n'\"`$&;()<>|") {
 		return
 	}
-	trees := planned.Trees()
-	if i := slices.IndexFunc(trees, func(tree *plan.Tree) bool { return tree.Rule.NeedsPlainPath() }); i >= 0 {
-		pkg := trees[i].Package
-		p.Diagnostics.Warnf(pkg.Pos, pkg.Name, "Bazel's stock rule cannot run a patch program in this checkout, whose path a shell would split; "+
-			"add \"# gazelle:lockstep_portable true\" to the root BUILD file")
+	for _, tree := range l.Plan.Trees() {
+		if tree.Rule.NeedsPlainPath() {
+			diagnostics.Warnf(tree.Package.Pos, tree.Package.Name,
+				"Bazel's stock rule cannot run a patch program in this checkout, whose path a shell would split; "+
+					"add \"# gazelle:lockstep_portable true\" to the root BUILD file")
+			return
+		}
 	}
 }

@@ -15,15 +15,35 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 const goldenDir = "../../testdata/golden/"
 
 var update = flag.Bool("update", false, "rewrite the golden workspaces' want folders")
 
-func generate(dir string) (*Project, []output.Change) {
-	p := Open(dir, nil)
-	return p, p.Changes(p.Plan(p.Resolve(p.Manifests())))
+// A run holds the diagnostics of one call of generate.
+type run struct{ diagnostics resolver.Diagnostics }
+
+func (r *run) Failed() bool { return r.diagnostics.HasErrors() }
+
+// Report returns the lines that a user would see.
+func (r *run) Report() []string {
+	r.diagnostics.Sort()
+	var lines []string
+	for _, d := range r.diagnostics {
+		lines = append(lines, d.String())
+	}
+	return lines
+}
+
+// generate takes every step even after an error, which each later step must then pass on.
+func generate(dir string) (*run, []output.Change) {
+	r := &run{}
+	p, _ := Open(dir, nil, &r.diagnostics)
+	loaded, _ := p.Load(LoadOptions{}, &r.diagnostics)
+	changes, _ := loaded.Changes(&r.diagnostics)
+	return r, changes
 }
 
 // assertFormatted checks that buildifier would leave a Starlark file as it is.

@@ -7,19 +7,18 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// leftovers returns, for deletion, what "lockstep targets" made for packages that are gone.
-func (p *Project) leftovers(planned *plan.Plan) []output.File {
-	records := buildfile.ReadRecords(p.Disk, planned.Out, &p.Diagnostics)
-	for _, pkg := range planned.Packages {
+// unusedRecords returns, for deletion, what "lockstep targets" made for packages that are gone.
+func (l *Loaded) unusedRecords(diagnostics *resolver.Diagnostics) []output.File {
+	records := buildfile.ReadRecords(l.Disk, l.Plan.Out, diagnostics)
+	for _, pkg := range l.Plan.Packages {
 		delete(records, pkg.Repo)
 	}
-	for key, chosen := range p.Settings.Packages {
+	for key, chosen := range l.Settings.Packages {
 		if chosen.Ignore {
 			delete(records, strings.ToLower(key))
 			delete(records, chosen.Name)
@@ -27,9 +26,9 @@ func (p *Project) leftovers(planned *plan.Plan) []output.File {
 	}
 	var files []output.File
 	for _, repo := range slices.Sorted(maps.Keys(records)) {
-		buildFile := buildfile.MergedFile(planned.Out, repo)
-		if file := starlark.Load(p.Disk, buildFile, new(resolver.Diagnostics)); file != nil && slices.ContainsFunc(file.Stmt, starlark.HoldsKeep) {
-			p.Diagnostics.Warnf(resolver.Position{File: buildFile}, "", "no package has the repository %q, but this file has edits that are kept; delete its folder when you no longer need them", repo)
+		buildFile := buildfile.MergedFile(l.Plan.Out, repo)
+		if file := starlark.Load(l.Disk, buildFile, new(resolver.Diagnostics)); file != nil && slices.ContainsFunc(file.Stmt, starlark.HoldsKeep) {
+			diagnostics.Warnf(resolver.Position{File: buildFile}, "", "no package has the repository %q, but this file has edits that are kept; delete its folder when you no longer need them", repo)
 			continue
 		}
 		names := []string{path.Base(buildFile), buildfile.AttributesFile}
@@ -37,7 +36,7 @@ func (p *Project) leftovers(planned *plan.Plan) []output.File {
 			names = append(names, record.Paths()...)
 		}
 		for _, name := range names {
-			files = append(files, output.File{Path: path.Join(buildfile.RecordDir(planned.Out, repo), name), Absent: true})
+			files = append(files, output.File{Path: path.Join(buildfile.RecordDir(l.Plan.Out, repo), name), Absent: true})
 		}
 	}
 	return files

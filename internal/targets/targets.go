@@ -11,6 +11,7 @@
 package targets
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -20,26 +21,43 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Options are what Make needs from its caller. All but Toolchain must be set.
+// Options are what [Update] needs from its caller.
 type Options struct {
-	Fetcher   *fetch.Fetcher
-	Workspace *workspace.Workspace
-	Plan      *plan.Plan
+	Fetcher *fetch.Fetcher
 	// Toolchain is the absolute path of a CMake toolchain file, or "" to configure for this machine.
 	Toolchain   string
 	Diagnostics *resolver.Diagnostics
 }
 
-// A maker is the state of one call of Make.
+// Update records the targets of the packages with the keys for one platform, and those of the packages that they
+// link if Bazel could not link them yet. It runs their CMake code. It returns the changes to the records and to the
+// generated files, and leaves the project planned as if those were written.
+func Update(ctx context.Context, loaded *project.Loaded, keys []string, opts Options) ([]output.Change, error) {
+	selected, err := loaded.Select(keys, opts.Diagnostics)
+	if err != nil {
+		return nil, err
+	}
+	files, err := makeRecords(ctx, loaded, selected, opts)
+	if err := cmp.Or(project.Err(opts.Diagnostics), err); err != nil {
+		return nil, err
+	}
+	if err := loaded.Replan(files, opts.Diagnostics); err != nil {
+		return nil, err
+	}
+	return loaded.Changes(opts.Diagnostics, files...)
+}
+
+// A maker is the state of one call of makeRecords.
 type maker struct {
 	Options
+	*project.Loaded
 	ctx context.Context
 	// scratch holds every folder of this run. Its path has no symbolic link, so CMake reports it unchanged.
 	scratch string
@@ -52,12 +70,9 @@ type maker struct {
 	queue []*plan.Package
 }
 
-// Make returns the files that record the targets of the packages for one platform, and of the packages
-// that they link if Bazel could not link those yet. It runs their CMake code, and writes nothing to the workspace.
-//
-// A package that cannot be translated is reported to opts.Diagnostics, which the caller must check.
-// The error is only for a run that could not start or was cancelled.
-func Make(ctx context.Context, opts Options, packages []*plan.Package) ([]output.File, error) {
+// makeRecords returns the files of the packages' records. It reports a package that cannot be translated
+// to the diagnostics, and returns an error only for a run that could not start or was cancelled.
+func makeRecords(ctx context.Context, loaded *project.Loaded, packages []*plan.Package, opts Options) ([]output.File, error) {
 	scratch, err := opts.Fetcher.Cache.Scratch()
 	if err != nil {
 		return nil, err
@@ -69,6 +84,7 @@ func Make(ctx context.Context, opts Options, packages []*plan.Package) ([]output
 	}
 	m := &maker{
 		Options: opts,
+		Loaded:  loaded,
 		ctx:     ctx,
 		scratch: realScratch,
 		named:   map[string]*plan.Package{},

@@ -16,11 +16,11 @@ import (
 )
 
 // Read fetches and patches each package's tree, as the builds do, and reads the pins in it.
-func Read(ctx context.Context, p *project.Project, planned *plan.Plan, fetcher *fetch.Fetcher) []Package {
+func Read(ctx context.Context, p *project.Loaded, fetcher *fetch.Fetcher, diagnostics *resolver.Diagnostics) []Package {
 	// A prebuilt archive declares nothing.
-	trees := slices.DeleteFunc(planned.Trees(), func(tree *plan.Tree) bool { return tree.Platform != nil })
+	trees := slices.DeleteFunc(p.Plan.Trees(), func(tree *plan.Tree) bool { return tree.Platform != nil })
 	found := make([][]pins.Pin, len(trees))
-	fetch.Each(ctx, trees, &p.Diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
+	fetch.Each(ctx, trees, diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
 		folder, err := fetcher.Tree(ctx, tree)
 		if err == nil {
 			defer folder.Remove()
@@ -33,7 +33,7 @@ func Read(ctx context.Context, p *project.Project, planned *plan.Plan, fetcher *
 		requests[tree.Package.Name] = found[i]
 	}
 	var packages []Package
-	for _, pkg := range planned.Packages {
+	for _, pkg := range p.Plan.Packages {
 		for _, pin := range pins.OfPackages([]resolver.Package{pkg.Package}, p.Settings, pins.CMake) {
 			if pin.Revision.Kind == 0 && pkg.Version != "" {
 				pin.Revision = upstream.Revision{Kind: upstream.Release, Name: pkg.Version}
@@ -51,10 +51,11 @@ func Read(ctx context.Context, p *project.Project, planned *plan.Plan, fetcher *
 
 // readTree returns the pins in a package's tree. An error there is only a warning, since the user cannot correct it.
 func readTree(dir, key string, chosen settings.Audit, diagnostics *resolver.Diagnostics) []pins.Pin {
-	p := project.Open(dir, nil)
+	var faults resolver.Diagnostics
+	p, _ := project.Open(dir, nil, &faults)
 	p.Settings.Audit = chosen
-	set, _ := audit.Read(p)
-	for _, d := range p.Diagnostics {
+	set, _ := audit.Read(p, &faults)
+	for _, d := range faults {
 		isGap := slices.ContainsFunc(set.Gaps, func(gap pins.Gap) bool { return gap.Pos == d.Pos })
 		if d.Severity == resolver.Error || isGap {
 			diagnostics.Warnf(resolver.Position{File: path.Join("@"+key, d.Pos.File), Line: d.Pos.Line}, key,

@@ -3,6 +3,7 @@
 package importer
 
 import (
+	"context"
 	"fmt"
 	"io/fs"
 	"path"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -23,9 +25,8 @@ type Options struct {
 	// Prefer is the build whose pin is taken where the two do not agree, or "".
 	Prefer pins.System
 	Refs   *audit.Refs
-	// Hash downloads an archive, checks it against the hash that is known, and
-	// returns its hash by another algorithm.
-	Hash func(name, url string, known resolver.Hash, algorithm string) (resolver.Hash, error)
+	// Fetcher downloads an archive whose hash the manifest needs and no pin has.
+	Fetcher *fetch.Fetcher
 }
 
 // A Result is an import that is yet to be written.
@@ -41,44 +42,44 @@ type importer struct {
 	*project.Project
 	Options
 	Result
-	format format
-	files  []output.File
+	Diagnostics *resolver.Diagnostics
+	format      format
+	files       []output.File
 }
 
-// Run plans an import, and adds to the project's diagnostics. After an error the result is empty.
-func Run(p *project.Project, options Options) Result {
-	im := importer{Project: p, Options: options}
-	if im.checkTarget(); p.Failed() {
-		return Result{}
+// Run works out an import, and writes nothing. It adds its faults to the diagnostics.
+func Run(ctx context.Context, p *project.Project, options Options, diagnostics *resolver.Diagnostics) (Result, error) {
+	im := importer{Project: p, Options: options, Diagnostics: diagnostics}
+	im.checkTarget()
+	if err := project.Err(diagnostics); err != nil {
+		return Result{}, err
 	}
-	set, _ := audit.Read(p)
-	if p.Failed() {
-		return Result{}
+	set, _ := audit.Read(p, diagnostics)
+	if err := project.Err(diagnostics); err != nil {
+		return Result{}, err
 	}
 	var entries []*entry
 	for _, d := range audit.Compare(set, options.Refs) {
 		entries = append(entries, im.choose(&d)...)
 	}
 	entries = im.name(entries, set.Pins)
-	if len(entries) == 0 && !p.Failed() {
-		p.Diagnostics.Errorf(resolver.Position{}, "", "%s", strings.Join(append([]string{"found no pin to import; `lockstep audit` lists what there is"}, im.Losses...), "\n  "))
+	if len(entries) == 0 && !diagnostics.HasErrors() {
+		lines := append([]string{"found no pin to import; `lockstep audit` lists what there is"}, im.Losses...)
+		diagnostics.Errorf(resolver.Position{}, "", "%s", strings.Join(lines, "\n  "))
 	}
 	// Nothing is downloaded for an import that cannot succeed.
 	for _, e := range entries {
-		if !p.Failed() {
-			im.completeHash(e)
+		if !diagnostics.HasErrors() {
+			im.completeHash(ctx, e)
 		}
 	}
-	if p.Failed() {
-		return Result{}
+	if err := project.Err(diagnostics); err != nil {
+		return Result{}, err
 	}
 	im.write(entries)
-	if p.Failed() {
-		return Result{}
-	}
 	slices.Sort(im.Losses)
 	im.Losses = slices.Compact(im.Losses)
-	return im.Result
+	return im.Result, project.Err(diagnostics)
 }
 
 func (im *importer) checkTarget() {
@@ -88,7 +89,7 @@ func (im *importer) checkTarget() {
 		im.Diagnostics.Errorf(pos, "", "import writes a versions.json or a cpmfile.json below the project's root; name one of those")
 		return
 	}
-	existing := im.Manifests()
+	existing := im.FindManifests(nil, im.Diagnostics)
 	switch _, err := fs.Stat(im.Disk, im.File); {
 	case err == nil:
 		im.Diagnostics.Errorf(pos, "", "the file exists, and import never overwrites one; move it away, or name another")

@@ -10,7 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
-// rapidsPatch returns a patch's "file". The patch stays where it is if
+// rapidsPatch returns a patch's path from the manifest's folder. The patch stays where it is if
 // rapids-cmake would apply it as before: with -p1, and not by git am.
 func (im *importer) rapidsPatch(e *entry, i int) string {
 	patch, suffix := e.source.Patches[i], path.Ext(e.source.Patches[i].File)
@@ -19,9 +19,9 @@ func (im *importer) rapidsPatch(e *entry, i int) string {
 		im.lose(&e.source, "%s adds white space at the end of a line, which rapids-cmake's git apply drops", patch.File)
 	}
 	if isBelow && plan.IsPlainPath(below) && patch.Strip == 1 && (suffix == ".diff" || suffix == ".patch" && e.source.Source == pins.Archive) {
-		return "${current_json_dir}/" + below
+		return below
 	}
-	return "${current_json_dir}/" + im.copyPatch(e, i, "patches", ".diff")
+	return im.copyPatch(e, i, "patches", ".diff")
 }
 
 // copyPatch writes a patch for -p1 into a folder beside the manifest, and returns its path from there.

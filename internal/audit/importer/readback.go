@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -16,9 +17,8 @@ import (
 // readBack reads the new files as generate will. It refuses each pin that
 // they cannot hold, or that would then mean something else.
 func (im *importer) readBack(entries []*entry, directives []string) {
-	trial := *im.Project
-	trial.Diagnostics = nil
-	trial.Stage(im.files)
+	trial := *im.WithFiles(im.files)
+	var faults resolver.Diagnostics
 
 	// A line's number tells whose directive has a fault.
 	parsed, byKey := make([]starlark.Directive, len(directives)), map[string]*entry{}
@@ -26,30 +26,29 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 		key, value, _ := strings.Cut(directive, " ")
 		parsed[i] = starlark.Directive{Key: settings.Prefix + key, Value: value, Pos: resolver.Position{Line: i + 1}}
 	}
-	trial.Settings = settings.Load(parsed, nil, &trial.Diagnostics)
-	for i, d := range trial.Diagnostics {
-		trial.Diagnostics[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
+	trial.Settings = settings.Load(parsed, nil, &faults)
+	for i, d := range faults {
+		faults[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
 	}
 	trial.Settings.Dialect = im.Settings.Dialect
 	manifests := workspace.Manifests{Defaults: []string{im.File}}
 	if im.format.holdsOptions {
 		manifests = workspace.Manifests{CPMFiles: []string{im.File}}
 	}
-	packages := trial.Resolve(manifests)
-	trial.PlanWithoutLock(packages)
+	loaded, err := trial.Load(project.LoadOptions{Manifests: &manifests, Planning: project.WithoutLock}, &faults)
 
 	for _, e := range entries {
 		byKey[e.key] = e
 	}
-	for _, d := range trial.Diagnostics {
+	for _, d := range faults {
 		if e := byKey[d.Package]; d.Severity == resolver.Error && e != nil {
 			im.refuse(&e.source, "a manifest cannot hold it: "+strings.TrimSuffix(d.Message, "."))
 		} else if d.Severity == resolver.Error {
-			im.Diagnostics = append(im.Diagnostics, d)
+			*im.Diagnostics = append(*im.Diagnostics, d)
 		}
 	}
-	for _, pkg := range packages {
-		if e := byKey[pkg.Name]; e != nil && !trial.Failed() {
+	for _, pkg := range loaded.Packages {
+		if e := byKey[pkg.Name]; e != nil && err == nil {
 			if cause := e.misreading(pkg); cause != "" {
 				im.refuse(&e.source, cause)
 			}

@@ -2,12 +2,14 @@ package importer
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
 // unfitness orders the pins of one revision. The best needs no download, and has a hash or a commit.
@@ -85,12 +87,13 @@ func urlOf(p *pins.Pin) string {
 	return best
 }
 
-func (im *importer) completeHash(e *entry) {
+func (im *importer) completeHash(ctx context.Context, e *entry) {
 	p := &e.source
 	if p.Source != pins.Archive || im.format.takes(p.Hash) {
 		return
 	}
-	hash, err := im.Hash(e.key, urlOf(p), p.Hash, im.format.algorithm)
+	request := store.FileRequest{Name: e.key, Origin: urlOf(p), URLs: im.Settings.Mirrors.Apply(urlOf(p)), Hash: p.Hash}
+	hash, err := im.Fetcher.Files.Hash(ctx, request, im.format.algorithm)
 	if err != nil {
 		im.refuse(p, "the manifest needs the archive's "+im.format.algorithm+", and the download failed: "+err.Error())
 	}

@@ -2,7 +2,6 @@ package importer
 
 import (
 	"bytes"
-	"encoding/json"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,31 +9,30 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // write words the entries as files, and compares them with the disk.
 func (im *importer) write(entries []*entry) {
-	table := object{}
+	var table jsonedit.Object
 	var directives []string
 	for _, e := range entries {
 		e.build = im.cmakeBuild(e)
-		table[e.key] = im.format.entry(im, e)
+		table = table.With(e.key, im.format.entry(im, e))
 		for _, setting := range im.settings(e) {
 			directives = append(directives, "package "+e.key+" "+setting)
 		}
 		im.explain(e)
 	}
 	if im.format.table != "" {
-		table = object{im.format.table: table}
+		table = jsonedit.Object{}.With(im.format.table, table)
 	}
-	var manifest bytes.Buffer
-	encoder := json.NewEncoder(&manifest)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	_ = encoder.Encode(table) // it holds only strings and booleans
-	im.files = append(im.files, output.File{Path: im.File, Content: manifest.Bytes()})
+	document, _ := jsonedit.Parse(jsonedit.Marshal(table, "")) // What Marshal writes always parses.
+	// A new manifest must be JSON for every tool. If this replaces a byte, readBack refuses its entry.
+	content := bytes.ToValidUTF8(document.Format(im.format.style), []byte("\uFFFD"))
+	im.files = append(im.files, output.File{Path: im.File, Content: content})
 	im.readBack(entries, directives)
 	if len(im.Settings.Manifests) > 0 {
 		directives = append(directives, "manifest "+im.File)

@@ -11,6 +11,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/rule"
 	"github.com/bazelbuild/buildtools/build"
 
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -25,12 +26,36 @@ const (
 
 // Options say what to set up.
 type Options struct {
+	// Gazelle asks for the Gazelle target, and for the modules that it needs.
 	Gazelle bool
 	Source  Source
 }
 
-// Files returns the Bazel files at the root that need more than they have.
-func Files(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagnostics) []output.File {
+// Init does the work of "lockstep init". It returns the changes that give a project its
+// Bazel files, an empty manifest if it has none, and the generated files.
+func Init(p *project.Project, o Options, diagnostics *resolver.Diagnostics) ([]output.Change, error) {
+	manifests := p.FindManifests(nil, diagnostics)
+	files := bazelFiles(p.Workspace, o, diagnostics)
+	if !p.HasManifest(manifests) && !diagnostics.HasErrors() {
+		const name = "cpmfile.json"
+		if p.Workspace.First(".", name) != "" {
+			diagnostics.Errorf(resolver.Position{File: name}, "",
+				"the manifest is ignored, so lockstep does not find it; name it with --manifest")
+		}
+		manifests.CPMFiles = []string{name}
+		files = append(files, output.File{Path: name, Content: []byte("{}\n")})
+	}
+	loaded, err := p.WithFiles(files).Load(project.LoadOptions{Manifests: &manifests}, diagnostics)
+	if err != nil {
+		return nil, err
+	}
+	// Generating goes on from the staged MODULE.bazel, and gives its final state.
+	files = slices.DeleteFunc(files, func(f output.File) bool { return f.Path == moduleFile })
+	return loaded.Changes(diagnostics, files...)
+}
+
+// bazelFiles returns the Bazel files at the root that need more than they have.
+func bazelFiles(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagnostics) []output.File {
 	if old := ws.First(".", "WORKSPACE.bazel", "WORKSPACE"); old != "" && ws.First(".", moduleFile) == "" {
 		if o.Gazelle {
 			diagnostics.Warnf(resolver.Position{File: old}, "", "with no %s the Gazelle target is not added; run `lockstep generate` instead, or add it as lockstep's manual shows", moduleFile)

@@ -29,7 +29,7 @@ func TestBazelGetsTheSourceOfTheBinary(t *testing.T) {
 		{}:                                      `path = "../lockstep"`,
 	} {
 		var diagnostics resolver.Diagnostics
-		files := Files(workspace.Open(workspace.Disk(root)), Options{Gazelle: true, Source: SourceOf(build, root)}, &diagnostics)
+		files := bazelFiles(workspace.Open(workspace.Disk(root)), Options{Gazelle: true, Source: SourceOf(build, root)}, &diagnostics)
 		assert.Contains(t, string(files[0].Content), want)
 		assert.Equal(t, build == version.Build{}, len(diagnostics) > 0, "only a guess draws a warning")
 	}

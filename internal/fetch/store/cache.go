@@ -24,6 +24,7 @@ import (
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // errOffline reports that something is not in the cache, and may not be downloaded.
@@ -33,16 +34,13 @@ var errOffline = errors.New(
 // A Cache is the path of lockstep's folder in the user's cache.
 type Cache string
 
-// OpenCache returns the user's cache, below XDG_CACHE_HOME if that is set.
+// OpenCache returns the user's cache, which it creates.
 func OpenCache() (Cache, error) {
-	base := os.Getenv("XDG_CACHE_HOME")
-	if !filepath.IsAbs(base) {
-		var err error
-		if base, err = os.UserCacheDir(); err != nil {
-			return "", fmt.Errorf("there is no cache folder: %w; set XDG_CACHE_HOME to an absolute path", err)
-		}
+	dir, err := workspace.CacheDir()
+	if err != nil {
+		return "", err
 	}
-	return cacheAt(filepath.Join(base, "lockstep", "v1"))
+	return cacheAt(dir)
 }
 
 // cacheAt returns the cache in a folder, which it creates. It deletes scratch folders that are over a day old.

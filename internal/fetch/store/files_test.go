@@ -25,12 +25,12 @@ const content = "the content"
 
 var contentHash = resolver.Hash{Algorithm: "SHA256", Hex: fmt.Sprintf("%x", sha256.Sum256([]byte(content)))}
 
-var shortWaits = Patience{Retries: 4, FirstWait: time.Millisecond, LongestWait: time.Millisecond, Stall: time.Minute}
+var shortWaits = RetryPolicy{Retries: 4, FirstWait: time.Millisecond, LongestWait: time.Millisecond, Stall: time.Minute}
 
-func newStore(t *testing.T, patience Patience) *Files {
+func newStore(t *testing.T, policy RetryPolicy) *Files {
 	c, err := cacheAt(t.TempDir())
 	require.NoError(t, err)
-	return &Files{Cache: c, Client: NewClient(patience), Display: NewDisplay(io.Discard)}
+	return &Files{Cache: c, Client: NewClient(policy), Display: NewDisplay(io.Discard)}
 }
 
 // serve answers each request with the next handler, and after them with the last.
@@ -69,23 +69,23 @@ func get(ctx context.Context, s *Files, urls ...string) (File, error) {
 }
 
 func TestPassingFaultsAreRetried(t *testing.T) {
-	patience := shortWaits
-	patience.Stall = 300 * time.Millisecond
+	policy := shortWaits
+	policy.Stall = 300 * time.Millisecond
 	falselyZipped := answer(http.StatusOK, content, "Content-Encoding", "gzip")
 	url, _ := serve(t, answer(http.StatusBadGateway, ""), cut, stall, falselyZipped)
-	file, err := get(t.Context(), newStore(t, patience), url)
+	file, err := get(t.Context(), newStore(t, policy), url)
 	require.NoError(t, err)
 	assert.Equal(t, contentHash.Hex, file.SHA256)
 }
 
 func TestRetryAfterIsHonoured(t *testing.T) {
-	client := NewClient(DefaultPatience).http
+	client := NewClient(DefaultRetryPolicy).http
 	wait := func(seconds string) time.Duration {
 		response := &http.Response{StatusCode: http.StatusTooManyRequests, Header: http.Header{"Retry-After": {seconds}}}
 		return client.Backoff(client.RetryWaitMin, client.RetryWaitMax, 0, response)
 	}
 	assert.Equal(t, 7*time.Second, wait("7"))
-	assert.Equal(t, DefaultPatience.LongestWait, wait("86400"))
+	assert.Equal(t, DefaultRetryPolicy.LongestWait, wait("86400"))
 }
 
 func TestMirrorsAreTriedInOrder(t *testing.T) {
@@ -198,7 +198,7 @@ func TestARedirectsTokenIsInNoMessage(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			url, _ := serve(t, answer(http.StatusFound, "", "Location", location))
-			_, err := newStore(t, Patience{Stall: time.Minute}).Get(t.Context(), FileRequest{URLs: []string{url}})
+			_, err := newStore(t, RetryPolicy{Stall: time.Minute}).Get(t.Context(), FileRequest{URLs: []string{url}})
 			require.Error(t, err)
 			assert.NotContains(t, err.Error(), "hunter2")
 		})

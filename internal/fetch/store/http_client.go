@@ -22,8 +22,8 @@ import (
 // ErrNotFound reports that the server says that a file does not exist.
 var ErrNotFound = errors.New("there is no such file")
 
-// Patience holds a client's retries and timeouts.
-type Patience struct {
+// RetryPolicy holds a client's retries and timeouts.
+type RetryPolicy struct {
 	// Retries is the number of attempts after the first.
 	Retries int
 	// FirstWait doubles with each retry, unless the server asks for a time. No wait is longer than LongestWait.
@@ -32,8 +32,8 @@ type Patience struct {
 	Stall time.Duration
 }
 
-// DefaultPatience gives up on a dead server in about four seconds.
-var DefaultPatience = Patience{
+// DefaultRetryPolicy gives up on a dead server in about four seconds.
+var DefaultRetryPolicy = RetryPolicy{
 	Retries:     4,
 	FirstWait:   250 * time.Millisecond,
 	LongestWait: 2 * time.Minute,
@@ -44,7 +44,7 @@ var DefaultPatience = Patience{
 type Client struct{ http *retryablehttp.Client }
 
 // NewClient returns a client that honours the proxy variables and .netrc.
-func NewClient(patience Patience) *Client {
+func NewClient(policy RetryPolicy) *Client {
 	transport := &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		ForceAttemptHTTP2:   true,
@@ -52,18 +52,18 @@ func NewClient(patience Patience) *Client {
 		// Go would otherwise unzip an archive that is served with Content-Encoding.
 		DisableCompression: true,
 		DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
-			connection, err := (&net.Dialer{Timeout: patience.Stall}).DialContext(ctx, network, address)
+			connection, err := (&net.Dialer{Timeout: policy.Stall}).DialContext(ctx, network, address)
 			if err != nil {
 				return nil, err
 			}
-			return idleTimeoutConn{connection, patience.Stall}, nil
+			return idleTimeoutConn{connection, policy.Stall}, nil
 		},
 	}
 	return &Client{&retryablehttp.Client{
 		HTTPClient:   &http.Client{Transport: withNetrc(transport), CheckRedirect: checkRedirect},
-		RetryMax:     patience.Retries,
-		RetryWaitMin: patience.FirstWait,
-		RetryWaitMax: patience.LongestWait,
+		RetryMax:     policy.Retries,
+		RetryWaitMin: policy.FirstWait,
+		RetryWaitMax: policy.LongestWait,
 		CheckRetry:   shouldRetry,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 		Backoff: func(first, longest time.Duration, attempt int, response *http.Response) time.Duration {

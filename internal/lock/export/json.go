@@ -5,6 +5,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
@@ -19,23 +20,31 @@ func (e *exporter) rapids(trees []*plan.Tree) []byte {
 		p := tree.Package
 		version := p.Version
 		if !cmaketext.IsTrue(version) {
-			version = "0.0"
+			version = manifest.UnknownVersion
 			e.warn(tree, "rapids-cmake needs a version, so the entry says %s", version)
 		}
-		entry := jsonedit.Object{}.With("version", e.word(tree, version))
-		if url := e.word(tree, e.url(tree)); tree.Git != nil {
-			entry = entry.With("git_url", url).With("git_tag", tree.Git.Commit).With("git_shallow", false)
+		entry := manifest.RapidsEntry{
+			Version:        e.word(tree, version),
+			AlwaysDownload: true,
+			ExcludeFromAll: manifest.Stated(p.ExcludeFromAll),
+			SourceSubdir:   manifest.Stated(e.passable(tree, p.SourceSubdir, evaluated)),
+			Patches:        []manifest.RapidsPatch{},
+		}
+		url := e.word(tree, e.url(tree))
+		if tree.Git != nil {
+			entry.GitURL = url
+			entry.GitTag = tree.Git.Commit
+			entry.GitShallow = manifest.Stated(false)
 		} else {
-			entry = entry.With("url", url).With("url_hash", hashOf(tree).String())
+			entry.URL = url
+			entry.URLHash = hashOf(tree)
 		}
-		patches := []any{}
 		for _, patch := range tree.Patches {
-			patches = append(patches, e.inlinePatch(tree, patch))
+			entry.Patches = append(entry.Patches, e.inlinePatch(tree, patch))
 		}
-		packages = packages.With(e.name(tree, p.Name), entry.With("always_download", true).With("exclude_from_all", p.ExcludeFromAll).
-			With("source_subdir", e.passable(tree, p.SourceSubdir, evaluated)).With("patches", patches))
+		packages = packages.With(e.name(tree, p.Name), entry.Object())
 	}
-	return jsonedit.Marshal(jsonedit.Object{}.With("packages", packages), "  ")
+	return jsonedit.Marshal(jsonedit.Object{}.With(manifest.RapidsTable, packages), manifest.RapidsStyle.Indent)
 }
 
 var unquoted = strings.NewReplacer(`\`, `\\`, `$`, `\$`, `#`, `\#`, `"`, `\"`, `(`, `\(`, `)`, `\)`)
@@ -54,12 +63,7 @@ var inlineTypes = map[resolver.SourceType]map[resolver.PatchMethod]string{
 	resolver.Archive: {resolver.PatchProgram: "diff"},
 }
 
-var inertIssue = strings.NewReplacer(";", ",", "[", "(", "]", ")", "{", "(", "}", ")", `"`, "'", `\`, "/")
-
-// Issue rewords a patch's description for rapids-cmake, which keeps it in a list and writes it into a script.
-func Issue(description string) string { return inertIssue.Replace(description) }
-
-func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) jsonedit.Object {
+func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) manifest.RapidsPatch {
 	kind := inlineTypes[tree.Source.Type][tree.Method(patch)]
 	if kind == "" {
 		e.refusePatch(tree, patch)
@@ -71,29 +75,23 @@ func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) jsonedit.Objec
 	if cmaketext.SplitsList("["+text+"]") || strings.Contains(text, "\x00") {
 		e.fail(tree, `rapids-cmake cannot read the patch %s inline, since it has a NUL, or a ";" after an unmatched "]"; choose another format`, patch.Name())
 	}
-	var lines []any
-	for line := range strings.SplitSeq(text, "\n") {
-		lines = append(lines, line)
-	}
-	// Both builds stop if a patch of the plan fails, so each is required.
-	return jsonedit.Object{}.With("issue", Issue(patch.Name())).With("fixed_in", "").With("required", true).
-		With("inline_patch", jsonedit.Object{}.With("type", kind).With("content", lines))
+	return manifest.RapidsPatch{InlineType: kind, InlineLines: strings.Split(text, "\n"), Issue: patch.Name()}
 }
 
 // cpmfile writes the dialect cpmfile-2026-07, as `lockstep fmt` leaves it.
 func (e *exporter) cpmfile(trees []*plan.Tree) []byte {
-	manifest := jsonedit.Object{}
+	packages := jsonedit.Object{}
 	for _, tree := range trees {
 		if tree.Git != nil {
 			e.fail(tree, "a cpmfile.json holds only archives, and one of a commit may differ from its checkout; name the other keys, or choose another format")
 			continue
 		}
-		manifest = manifest.With(tree.Package.Name, e.cpmfileEntry(tree))
+		packages = packages.With(tree.Package.Name, e.cpmfileEntry(tree).Object())
 	}
-	return jsonedit.Marshal(manifest, "    ")
+	return jsonedit.Marshal(packages, manifest.CPMFileStyle.Indent)
 }
 
-func (e *exporter) cpmfileEntry(tree *plan.Tree) jsonedit.Object {
+func (e *exporter) cpmfileEntry(tree *plan.Tree) manifest.CPMFileEntry {
 	p, hash := tree.Package, hashOf(tree)
 	if hash.Algorithm != "SHA512" {
 		var err error
@@ -104,7 +102,7 @@ func (e *exporter) cpmfileEntry(tree *plan.Tree) jsonedit.Object {
 	if !p.ExcludeFromAll {
 		e.warn(tree, "CPMUtil adds every package with EXCLUDE_FROM_ALL, which this one lacks")
 	}
-	var patches, options []any
+	var patches []string
 	for i, patch := range tree.Patches {
 		if tree.Method(patch) != resolver.PatchProgram {
 			e.refusePatch(tree, patch)
@@ -115,26 +113,22 @@ func (e *exporter) cpmfileEntry(tree *plan.Tree) jsonedit.Object {
 		if cmaketext.SplitsList(option) {
 			e.warn(tree, "CPMUtil cuts the option %q in two at the semicolon", option)
 		}
-		options = append(options, option)
 	}
 
-	entry := jsonedit.Object{}
-	add := func(key string, value any, stated bool) {
-		if stated {
-			entry = entry.With(key, value)
-		}
+	entry := manifest.CPMFileEntry{
+		Bundled:    p.Lookup.AlwaysDownload(),
+		MinVersion: cmp.Or(p.MinVersion, p.FindVersion),
+		FindArgs:   p.FindArgs,
+		URL:        forge.EscapeURL(tree.Source.URL),
+		// CPMUtil names its cache folder after the version, so that must change with the source.
+		Version:      cmp.Or(plan.Locate(tree.Source).Ref, p.Revision()),
+		Hash:         hash.Hex,
+		Patches:      patches,
+		SourceSubdir: p.SourceSubdir,
+		Options:      p.Options,
 	}
-	minimum := cmp.Or(p.MinVersion, p.FindVersion)
-	add("bundled", true, p.Lookup.AlwaysDownload())
-	add("find_args", strings.Join(p.FindArgs, " "), len(p.FindArgs) > 0)
-	add("hash", hash.Hex, true)
-	add("min_version", minimum, minimum != "")
-	add("options", options, len(options) > 0)
-	add("package", p.CMakeName, p.CMakeName != p.Name)
-	add("patches", patches, len(patches) > 0)
-	add("source_subdir", p.SourceSubdir, p.SourceSubdir != "")
-	add("url", forge.EscapeURL(tree.Source.URL), true)
-	// CPMUtil names its cache folder after the version, so that must change with the source.
-	add("version", cmp.Or(plan.Locate(tree.Source).Ref, p.Revision()), true)
+	if p.CMakeName != p.Name {
+		entry.Package = p.CMakeName
+	}
 	return entry
 }

@@ -142,6 +142,9 @@ type Patch struct {
 	Outcome string `json:"outcome"`
 }
 
+// Applies reports whether the builds apply the patch, so that its outcome is a method.
+func (p Patch) Applies() bool { return p.Outcome != Dropped && p.Outcome != AlreadyApplied }
+
 // Get returns the entry of a package's platform or, if platform is "", of its source. It returns nil if there is none.
 func (f *File) Get(key, platform string) *Entry {
 	if platform == "" {

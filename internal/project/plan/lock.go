@@ -94,8 +94,8 @@ func (t *Tree) pin(entry *lockfile.Entry, pl planner) {
 	t.Locked = entry
 	var kept []Patch
 	for i, patch := range t.Patches {
-		if outcome := entry.Patches[i].Outcome; outcome != lockfile.Dropped && outcome != lockfile.AlreadyApplied {
-			patch.Command = t.Command(resolver.PatchMethod(outcome))
+		if locked := entry.Patches[i]; locked.Applies() {
+			patch.Command = t.Command(resolver.PatchMethod(locked.Outcome))
 			kept = append(kept, patch)
 		}
 	}

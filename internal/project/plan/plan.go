@@ -5,6 +5,7 @@ package plan
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
@@ -78,6 +79,11 @@ type Tree struct {
 // "system" for any processor.
 func (t *Tree) Machine() string {
 	return strings.TrimSuffix(t.Platform.OS+"-"+t.Platform.CPU, "-")
+}
+
+// Only returns the packages that have one of the keys, in the plan's order.
+func (p *Plan) Only(keys []string) []*Package {
+	return slices.DeleteFunc(slices.Clone(p.Packages), func(pkg *Package) bool { return !slices.Contains(keys, pkg.Name) })
 }
 
 // Trees returns the trees of all packages.

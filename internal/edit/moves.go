@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
@@ -18,8 +19,8 @@ import (
 // lookups is how many repositories are asked at once.
 const lookups = 8
 
-// A Wish says which packages to move, and where.
-type Wish struct {
+// An UpdateRequest says which packages to move, and where.
+type UpdateRequest struct {
 	// Keys is empty for all packages.
 	Keys []string
 	// Versions holds a version, a tag or a commit for some of the keys. The rest go to their newest release.
@@ -43,34 +44,35 @@ type Move struct {
 // Moves reports whether the package changes.
 func (m Move) Moves() bool { return m.From.Name != m.To.Name }
 
-// Survey finds out where packages would move. It leaves out those for which that fails.
-func (s *Session) Survey(ctx context.Context, wish Wish) []Move {
-	packages := s.selected(s.before, wish.Keys)
-	// Planning checks the URLs before any is used.
-	if s.before.PlanWithoutLock(packages); !s.sound(s.before) {
-		return nil
+// FindMoves finds out where packages would move. With an error it still returns those for which that succeeded.
+func (s *Session) FindMoves(ctx context.Context, request UpdateRequest) ([]Move, error) {
+	// Only planned packages are asked about, since planning refuses a URL that must not reach git.
+	packages, err := s.selectPackages(project.WithoutLock, request.Keys)
+	if err != nil {
+		return nil, err
 	}
-	moves, errs := make([]Move, len(packages)), make([]error, len(packages))
+	moves := make([]Move, len(packages))
+	errs := make([]error, len(packages))
 	var group errgroup.Group
 	group.SetLimit(lookups)
 	for i, p := range packages {
 		group.Go(func() error {
-			moves[i], errs[i] = s.survey(ctx, p, wish)
+			moves[i], errs[i] = s.findMove(ctx, p.Package, request)
 			return nil
 		})
 	}
-	_ = group.Wait() // each package has an error of its own
+	_ = group.Wait() // Each package has an error of its own.
 	var found []Move
 	for i, p := range packages {
-		if s.check(p, errs[i]) {
+		if s.report(p.Package, errs[i]) == nil {
 			found = append(found, moves[i])
 		}
 	}
-	return found
+	return found, project.Err(s.diagnostics)
 }
 
-func (s *Session) survey(ctx context.Context, p resolver.Package, wish Wish) (Move, error) {
-	e, asked := s.entry(p), wish.Versions[p.Name]
+func (s *Session) findMove(ctx context.Context, p resolver.Package, request UpdateRequest) (Move, error) {
+	e, asked := s.entry(p), request.Versions[p.Name]
 	m := Move{Package: p, old: plan.Locate(p.Source)}
 	m.From = parseRef(cmp.Or(m.old.Ref, p.Version))
 	m.To = m.From
@@ -81,7 +83,7 @@ func (s *Session) survey(ctx context.Context, p resolver.Package, wish Wish) (Mo
 			return m, errors.New("lockstep cannot update proprietary_binary archives; edit the entry, and run `lockstep lock`")
 		}
 	case asked == "":
-		m.Skipped = reasonToStay(e, m.old, len(wish.Keys) > 0)
+		m.Skipped = reasonToStay(e, m.old, len(request.Keys) > 0)
 	case m.old.Repository == "":
 		m.old.Ref, m.To, m.ref = p.Version, parseRef(asked), asked
 		return m, nil
@@ -93,7 +95,7 @@ func (s *Session) survey(ctx context.Context, p resolver.Package, wish Wish) (Mo
 	if err != nil {
 		return m, err
 	}
-	return m, m.choose(tags, e, asked, wish.PreReleases)
+	return m, m.choose(tags, e, asked, request.PreReleases)
 }
 
 // parseRef does not take the digits of a commit for a version.

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A run is one command at work on an open project.
+type run struct {
+	*options
+	cmd     *cobra.Command
+	ctx     context.Context
+	project *project.Project
+	// diagnostics collects the faults of every step, and reported those that are printed already.
+	diagnostics *resolver.Diagnostics
+	reported    map[resolver.Diagnostic]bool
+}
+
+// An action is a command's own work. It gets the arguments that are not flags.
+type action func(r *run, args []string) error
+
+// reading returns the function that cobra calls for a command which leaves the project as it is.
+// It opens the project, runs the action, and prints the diagnostics that are left.
+func (o *options) reading(work action) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		root, err := o.root()
+		if err != nil {
+			return err
+		}
+		r := &run{
+			options:     o,
+			cmd:         cmd,
+			ctx:         cmd.Context(),
+			diagnostics: new(resolver.Diagnostics),
+			reported:    map[resolver.Diagnostic]bool{},
+		}
+		defer r.report()
+		if r.project, err = project.Open(root, o.flags, r.diagnostics); err != nil {
+			return err
+		}
+		return cmp.Or(work(r, args), project.Err(r.diagnostics))
+	}
+}
+
+// writing is reading for a command that writes to the project, and so first takes its turn.
+func (o *options) writing(work action) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		root, err := o.root()
+		if err != nil {
+			return err
+		}
+		release, err := project.TakeTurn(cmd.Context(), root, func(line string) { cmd.PrintErrln(line) })
+		if err != nil {
+			return err
+		}
+		defer release()
+		return o.reading(work)(cmd, args)
+	}
+}
+
+// report prints the diagnostics that are new, in the order of their files.
+func (r *run) report() {
+	r.diagnostics.Sort()
+	for _, d := range *r.diagnostics {
+		if !r.reported[d] {
+			r.reported[d] = true
+			r.annotate(d)
+			r.cmd.PrintErrln(d)
+		}
+	}
+}
+
+// stdout returns the writer for results. It first prints any new diagnostics, so that they come before.
+func (r *run) stdout() io.Writer {
+	r.report()
+	return r.cmd.OutOrStdout()
+}
+
+// say prints a message for the user on standard error, after any new diagnostics.
+func (r *run) say(format string, args ...any) {
+	r.report()
+	r.cmd.PrintErrf(format+"\n", args...)
+}
+
+// load loads the project as "generate" does.
+func (r *run) load() (*project.Loaded, error) {
+	return r.project.Load(project.LoadOptions{}, r.diagnostics)
+}
+
+// loadPackages is load for a command that takes keys, and that relies on the lock's facts.
+// It also returns the packages with the keys, or all if there is no key.
+func (r *run) loadPackages(keys []string) (*project.Loaded, []*plan.Package, error) {
+	loaded, err := r.load()
+	if err != nil {
+		return nil, nil, err
+	}
+	*r.diagnostics = append(*r.diagnostics, loaded.Plan.LockFaults()...)
+	packages, err := loaded.Select(keys, r.diagnostics)
+	return loaded, packages, err
+}
+
+// withFetcher runs work with the user's download cache, and shows its progress.
+// It fails if the work does, or leaves an error in the diagnostics.
+func (r *run) withFetcher(work func(*fetch.Fetcher) error) error {
+	r.report()
+	cache, err := store.OpenCache()
+	if err != nil {
+		return err
+	}
+	fetcher := fetch.New(cache, r.project.Settings.Mirrors, r.offline, r.cmd.ErrOrStderr())
+	err = work(fetcher)
+	fetcher.Close()
+	return cmp.Or(project.Err(r.diagnostics), err)
+}
+
+// absolute returns the whole path for one that a flag gives, or "" for "". As with git, a relative one starts at -C.
+func (r *run) absolute(name string) string {
+	if name == "" {
+		return ""
+	}
+	return filepath.Clean(r.project.Disk.Path(name))
+}
+
+// projectName returns the name by which the project knows a file that a flag gives, or "" for "".
+func (r *run) projectName(file string) string {
+	if file == "" {
+		return ""
+	}
+	return r.project.Disk.Name(r.absolute(file))
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-build/lockstep/internal/edit"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+)
+
+// withDryRun gives --dry-run to a command that changes the user's own files.
+func (o *options) withDryRun(command *cobra.Command) *cobra.Command {
+	command.Flags().BoolVarP(&o.dryRun, "dry-run", "n", false, "print the changes as a diff, and write nothing")
+	return command
+}
+
+// write makes the changes, and lists them and the hints. For a dry run it prints them as a diff instead.
+func (r *run) write(update project.Update) error {
+	if r.dryRun {
+		return r.printDiff(inUTF8(update.Changes))
+	}
+	r.report()
+	if err := output.Write(string(r.project.Disk), update.Changes); err != nil {
+		return err
+	}
+	if len(update.Changes) == 0 {
+		r.say("%s is up to date", r.project.Settings.Out)
+	}
+	for _, change := range update.Changes {
+		r.cmd.PrintErrf("%sd %s\n", change.Verb(), change.New.Path)
+	}
+	for _, hint := range update.Hints {
+		r.cmd.PrintErrln(hint)
+	}
+	return nil
+}
+
+// edit lets work stage its edits, and writes them with the lock and the generated files that follow.
+func (r *run) edit(work func(*edit.Session) error) error {
+	var update project.Update
+	err := r.withSession(func(session *edit.Session) (err error) {
+		if err := work(session); err != nil {
+			return err
+		}
+		update, err = session.Finish(r.ctx)
+		return err
+	})
+	if err != nil || len(update.Changes) == 0 {
+		return err
+	}
+	return r.write(update)
+}
+
+// withSession is withFetcher for work on the text of the manifests.
+func (r *run) withSession(work func(*edit.Session) error) error {
+	return r.withFetcher(func(fetcher *fetch.Fetcher) error {
+		session, err := edit.Open(r.project, fetcher, r.diagnostics)
+		if err != nil {
+			return err
+		}
+		return work(session)
+	})
+}
+
+func (r *run) printDiff(changes []output.Change) error {
+	_, err := io.WriteString(r.stdout(), output.Diff(changes))
+	return err
+}
+
+// inUTF8 decodes the files that are in UTF-16, since a diff of those could be neither read nor applied.
+func inUTF8(changes []output.Change) []output.Change {
+	changes = slices.Clone(changes)
+	for i := range changes {
+		for _, file := range []*output.File{&changes[i].Old, &changes[i].New} {
+			if text, encoding := input.Decode(file.Content); encoding.IsUTF16() {
+				file.Content = text
+			}
+		}
+	}
+	return changes
+}

@@ -1,0 +1,109 @@
+package lock
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry, diagnostics *resolver.Diagnostics) (*lockfile.Entry, error) {
+	entry, get := tree.Inputs(), l.Fetcher.ConfirmedSource
+	if !l.Upgrade && old != nil {
+		if tree.Change(old) == "" {
+			for i := range old.Patches {
+				old.Patches[i].Name = entry.Patches[i].Name
+			}
+			return old, nil
+		}
+		// An edited patch does not move a branch.
+		if old.Source == entry.Source && !old.Absent {
+			tree.PinSource(old)
+			entry.SHA512, get = old.SHA512, l.Fetcher.Source
+		}
+	}
+
+	source, err := get(ctx, tree)
+	if errors.Is(err, store.ErrNotFound) && tree.Platform != nil {
+		diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist, so the platform is recorded as absent; `lockstep lock --upgrade` looks again", tree.Source.URL)
+		entry.Absent = true
+		return entry, nil
+	} else if err != nil {
+		return nil, err
+	}
+	if tree.Archive != nil && len(tree.Archive.HashURLs) > 0 {
+		if entry.SHA512 = source.Published.Hex; entry.SHA512 == "" {
+			diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist, so the download is recorded unchecked", tree.Source.HashURL)
+		}
+	}
+
+	return entry, l.recordTree(ctx, entry, tree, source, diagnostics)
+}
+
+// recordTree patches a source, and puts the facts of the result into the entry.
+func (l Locker) recordTree(
+	ctx context.Context, entry *lockfile.Entry, tree *plan.Tree, source fetch.Source, diagnostics *resolver.Diagnostics,
+) error {
+	trial, err := l.Fetcher.StartTrial(ctx, source)
+	if err != nil {
+		return err
+	}
+	defer trial.Close()
+	chooser := patchChooser{Trial: trial, tree: tree, diagnostics: diagnostics}
+	if err := chooser.chooseAll(ctx, entry); err != nil {
+		return err
+	}
+	listing, err := srctree.List(trial.Folder.Dir)
+	if err != nil {
+		return err
+	}
+	entry.Tree = listing.Sum()
+	entry.Layout = srctree.LayoutOf(os.DirFS(trial.Folder.Dir), listing, tree.Package.SourceSubdir, tree.Platform != nil)
+	if tree.Git != nil {
+		recordGit(entry, source)
+		entry.History = entry.HistoryOffered && l.needsHistory(ctx, source, trial.Applied, entry.Tree)
+	} else {
+		unpacked := trial.Folder.Unpacked
+		entry.SHA256 = source.File.SHA256
+		entry.Type = unpacked.Type
+		entry.TopFolder = unpacked.TopFolder
+		entry.NeedsCMake = unpacked.NeedsCMake
+		entry.NoModes = unpacked.NoModes && !unpacked.NeedsCMake
+		if entry.NoModes {
+			entry.Executables = listing.Executables()
+		}
+	}
+	return l.Fetcher.Remember(listing)
+}
+
+// needsHistory reports whether the patches fail, or give another digest, in a shallow checkout.
+func (l Locker) needsHistory(ctx context.Context, source fetch.Source, patches []plan.Patch, digest string) bool {
+	shallow := fetch.Source{Modules: slices.Clone(source.Modules)}
+	shallow.Modules[0].History = false
+	folder, err := shallow.Patched(ctx, l.Fetcher.Cache.Temp(), patches)
+	if err != nil {
+		return true
+	}
+	defer folder.Remove()
+	listing, err := srctree.List(folder.Dir)
+	return err != nil || listing.Sum() != digest
+}
+
+func recordGit(entry *lockfile.Entry, source fetch.Source) {
+	entry.Commit = source.Modules[0].ID
+	for _, module := range source.Modules {
+		entry.SubmoduleDepth = max(entry.SubmoduleDepth, module.Depth)
+		if module.Absolute {
+			entry.Submodules = append(entry.Submodules, module.Origin)
+		}
+	}
+	slices.Sort(entry.Submodules)
+	entry.Submodules = slices.Compact(entry.Submodules)
+}

@@ -1,0 +1,132 @@
+package project
+
+import (
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/resolver"
+	"github.com/lockstep-build/lockstep/resolver/cpmfile"
+	"github.com/lockstep-build/lockstep/resolver/rapids"
+)
+
+// Planning says which plan [Project.Load] makes.
+type Planning int
+
+const (
+	// WithLock is the plan that the builds get, with the facts of each current lock entry.
+	WithLock Planning = iota
+	// WithoutLock has only what the manifests say. It is for making lock entries, and for checking an edit.
+	WithoutLock
+	// NoPlan is for work that only reads the manifests, and that a fault in a plan must not stop.
+	NoPlan
+)
+
+// LoadOptions vary [Project.Load]. The zero value loads the project as "generate" does.
+type LoadOptions struct {
+	// Manifests take the place of a search, unless they are nil.
+	Manifests *workspace.Manifests
+	Planning  Planning
+}
+
+// Loaded is a project with what its manifests come to.
+type Loaded struct {
+	*Project
+	Manifests workspace.Manifests
+	// Packages are sorted by key, and have the per-package settings applied.
+	Packages []resolver.Package
+	// Plan is nil for NoPlan. After an error it has no package.
+	Plan *plan.Plan
+}
+
+// Load finds the manifests, resolves them and plans their packages. It goes on after an
+// error, to report every fault, and then returns what it could make with [ErrReported].
+func (p *Project) Load(options LoadOptions, diagnostics *resolver.Diagnostics) (*Loaded, error) {
+	l := &Loaded{Project: p}
+	if options.Manifests != nil {
+		l.Manifests = *options.Manifests
+	} else {
+		l.Manifests = p.FindManifests(nil, diagnostics)
+	}
+	l.Packages = p.resolve(l.Manifests, diagnostics)
+	switch options.Planning {
+	case WithLock:
+		l.plan(p.Lock, diagnostics)
+	case WithoutLock:
+		l.plan(nil, diagnostics)
+	}
+	return l, Err(diagnostics)
+}
+
+// Replan makes the plan again, with the lock as it is now, and as if the given files were written.
+func (l *Loaded) Replan(files []output.File, diagnostics *resolver.Diagnostics) error {
+	l.Project = l.WithFiles(files)
+	l.plan(l.Lock, diagnostics)
+	return Err(diagnostics)
+}
+
+// plan leaves out the packages that have an error already, whose other fields may mislead.
+func (l *Loaded) plan(lock *lockfile.File, diagnostics *resolver.Diagnostics) {
+	packages := l.Packages
+	if diagnostics.HasErrors() {
+		broken := map[string]bool{}
+		for _, d := range *diagnostics {
+			broken[d.Package] = broken[d.Package] || d.Severity == resolver.Error
+		}
+		packages = slices.DeleteFunc(slices.Clone(packages), func(p resolver.Package) bool { return broken[p.Name] })
+	}
+	l.Plan = plan.New(l.Workspace, l.Settings, lock, packages, diagnostics)
+	if diagnostics.HasErrors() {
+		l.Plan.Packages = nil
+	}
+}
+
+// resolve returns the packages of the manifests, with the per-package settings applied.
+func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.Diagnostics) []resolver.Package {
+	fsys := p.addDefaults(&manifests, diagnostics)
+	if manifests.Empty() && !diagnostics.HasErrors() {
+		diagnostics.Errorf(resolver.Position{}, "",
+			"found no cpmfile.json, and no versions.json with \"packages\", below %s; "+
+				"write one, name it with --manifest, or give -C the project's root", p.Disk)
+	}
+	options := resolver.Options{Ignore: map[string]bool{}, Prefer: map[string]string{}}
+	prebuilt := map[string]bool{}
+	for key, chosen := range p.Settings.Packages {
+		options.Ignore[key] = chosen.Ignore
+		options.Prefer[key] = chosen.Manifest
+		prebuilt[key] = chosen.Prebuilt
+	}
+	packages, found := resolver.Resolve(fsys, options,
+		cpmfile.Manifests{Files: manifests.CPMFiles, Dialect: p.Settings.Dialect},
+		rapids.Manifests{
+			Defaults:  manifests.Defaults,
+			Overrides: manifests.Overrides,
+			Vars:      p.Settings.Vars,
+			LookupEnv: os.LookupEnv,
+			Prebuilt:  prebuilt,
+		},
+	)
+	*diagnostics = append(*diagnostics, found...)
+
+	unused := maps.Clone(p.Settings.Packages)
+	for i, pkg := range packages {
+		packages[i].Options = slices.Concat(pkg.Options, unused[pkg.Name].Options)
+		delete(unused, pkg.Name)
+	}
+	if diagnostics.HasErrors() {
+		return packages // A key may be missing only because of that error.
+	}
+	keys := keysOf(packages)
+	for key, chosen := range unused {
+		if !chosen.Ignore {
+			diagnostics.Warnf(chosen.Pos, key, "no manifest has this key, so the directive does nothing%s",
+				message.DidYouMean(key, keys))
+		}
+	}
+	return packages
+}
