@@ -100,11 +100,11 @@ func existingPaths(fsys fs.FS, files []settings.File, diagnostics *resolver.Diag
 func isRapidsManifest(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) bool {
 	const skipped = "%s, so the file is not taken for a manifest; " +
 		`correct it, or add "# gazelle:exclude %s" to the root BUILD file`
-	data, err := input.Bytes(fsys, file, input.MaxWritten)
+	read, err := input.Read(fsys, file, input.MaxWritten)
 	if err != nil {
 		return true
 	}
-	text, _ := input.Decode(data)
+	text := read.Text
 	root, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
 	if errors.As(err, &syntax) {

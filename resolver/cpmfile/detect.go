@@ -16,19 +16,10 @@ import (
 func findModule(fsys fs.FS, manifest string, diagnostics *resolver.Diagnostics) string {
 	for dir := range entry.Ancestors(manifest) {
 		for _, name := range []string{"CMakeModules/CPMUtil.cmake", "CPMUtil.cmake"} {
-			pos := resolver.Position{File: path.Join(dir, name)}
-			data, err := input.Bytes(fsys, pos.File, input.MaxWritten)
-			if err != nil {
-				continue
+			if module, err := input.Read(fsys, path.Join(dir, name), input.MaxWritten); err == nil {
+				input.Check(module, input.UTF8Program("CMake"), "", diagnostics)
+				return string(module.Text)
 			}
-			text, encoding := input.Decode(data)
-			pos.Line = input.ConflictLine(text)
-			if pos.Line > 0 {
-				diagnostics.Errorf(pos, "", input.Conflict)
-			} else if encoding.IsUTF16() {
-				diagnostics.Warnf(pos, "", "%s", input.UTF16("CMake"))
-			}
-			return string(text)
 		}
 	}
 	return ""

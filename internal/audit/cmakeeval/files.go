@@ -161,11 +161,9 @@ func (e *evaluator) configureFile(args []string) {
 // readFile returns the text of one of the project's files, or a hole.
 func (e *evaluator) readFile(name string) string {
 	if file, ok := e.locate(name); ok && e.spend(2*fileSteps) {
-		if data, err := input.Bytes(e.FS, file, partial.MaxLength); err == nil && e.spend(len(data)/16) {
-			text, _ := input.Decode(data)
-			if input.ConflictLine(text) == 0 {
-				return strings.ReplaceAll(string(text), "\r\n", "\n")
-			}
+		read, err := input.Read(e.FS, file, partial.MaxLength)
+		if err == nil && e.spend(len(read.Data)/16) && input.ConflictLine(read.Text) == 0 {
+			return strings.ReplaceAll(string(read.Text), "\r\n", "\n")
 		}
 	}
 	return partial.Hole("the text of " + path.Base(name))

@@ -36,70 +36,75 @@ func isStarlark(name string) bool {
 
 // readAll returns the texts of the hand-written files, by language.
 func (s *scanner) readAll(files []string) (cmake, starlark map[string]string) {
-	contents, errs := make([][]byte, len(files)), make([]error, len(files))
+	contents := make([]input.File, len(files))
+	errs := make([]error, len(files))
 	var total atomic.Int64
 	var group sync.WaitGroup
 	workers := min(runtime.GOMAXPROCS(0), 4)
 	for worker := range workers {
 		group.Go(func() {
 			for i := worker; i < len(files) && total.Load() <= maxTotalSize; i += workers {
-				contents[i], errs[i] = input.Bytes(s.ws.FS, files[i], input.MaxWritten)
-				total.Add(int64(len(contents[i])))
+				contents[i], errs[i] = input.Read(s.ws.FS, files[i], input.MaxWritten)
+				total.Add(int64(len(contents[i].Data)))
 			}
 		})
 	}
 	group.Wait()
 	if total.Load() > maxTotalSize {
-		s.diagnostics.Errorf(resolver.Position{}, "", "the CMake and Starlark files come to more than the limit of %d MiB; %s", maxTotalSize>>20, excludeRemedy)
+		s.diagnostics.Errorf(resolver.Position{}, "",
+			"the CMake and Starlark files come to more than the limit of %d MiB; %s", maxTotalSize>>20, excludeRemedy)
 		return nil, nil
 	}
 
-	cmake, starlark = map[string]string{}, map[string]string{}
+	texts := map[System]map[string]string{CMake: {}, Bazel: {}}
 	for i, file := range files {
-		system, texts := Bazel, starlark
+		system := Bazel
 		if isCMake(path.Base(file)) {
-			system, texts = CMake, cmake
+			system = CMake
 		}
 		if errs[i] != nil {
 			s.unreadable(file, errs[i])
-		} else if text, ok := s.decode(file, system, contents[i]); ok {
-			if texts[file] = text; path.Base(file) == "CPMUtil.cmake" {
+		} else if text, ok := s.textOf(contents[i], system); ok {
+			texts[system][file] = text
+			if path.Base(file) == "CPMUtil.cmake" {
 				s.cpmUtilModule = cmp.Or(s.cpmUtilModule, text)
 			}
 		}
-		contents[i] = nil
+		contents[i] = input.File{}
 	}
-	return cmake, starlark
+	return texts[CMake], texts[Bazel]
 }
 
 // unreadable refuses a file that may hold any pin. A dead link or a pipe holds none.
 func (s *scanner) unreadable(file string, cause error) {
-	if info, err := fs.Stat(s.ws.FS, file); errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
-		s.diagnostics.Warnf(resolver.Position{File: file}, "", "the file is not read: %v", cause)
+	pos := resolver.Position{File: file}
+	info, err := fs.Stat(s.ws.FS, file)
+	isSpecial := err == nil && !info.Mode().IsRegular()
+	if isSpecial || errors.Is(err, fs.ErrNotExist) {
+		s.diagnostics.Warnf(pos, "", "the file is not read: %v", cause)
 	} else {
-		s.diagnostics.Errorf(resolver.Position{File: file}, "", "cannot read the file: %v; correct that, or %s", cause, excludeRemedy)
+		s.diagnostics.Errorf(pos, "", "cannot read the file: %v; correct that, or %s", cause, excludeRemedy)
 	}
 }
 
-// decode returns a file's text with LF line ends, and whether to evaluate it.
+// textOf returns a file's text with LF line ends, and whether to evaluate it.
 // It warns of what the build itself cannot read.
-func (s *scanner) decode(file string, system System, data []byte) (string, bool) {
-	data, encoding := input.Decode(data)
-	text, pos := strings.ReplaceAll(string(data), "\r\n", "\n"), resolver.Position{File: file, Line: 1}
-	switch line := input.ConflictLine(data); {
+func (s *scanner) textOf(file input.File, system System) (string, bool) {
+	text := strings.ReplaceAll(string(file.Text), "\r\n", "\n")
+	program := input.UTF8Program(system.Title())
+	if system == Bazel {
+		program.MarkWarning = "the file has a byte-order mark, which Bazel cannot read; save it as plain UTF-8"
+	}
+	switch {
 	case strings.HasPrefix(text, strings.TrimSpace(output.Header)):
 		return "", false
-	case strings.Contains(text, "\x00"): // the parser reports it, if the file matters
-	case line > 0:
-		// Inside a command's parentheses, CMake's syntax allows the markers.
-		s.diagnostics.Errorf(resolver.Position{File: file, Line: line}, "", input.Conflict)
+	case strings.Contains(text, "\x00"): // The parser reports it, if the file matters.
+	case !input.Check(file, program, "", s.diagnostics):
+		// The parser would not notice conflict markers between a CMake command's parentheses.
 		return "", false
-	case encoding.IsUTF16():
-		s.diagnostics.Warnf(pos, "", "%s", input.UTF16(system.Title()))
-	case encoding.HasMark() && system == Bazel:
-		s.diagnostics.Warnf(pos, "", "the file has a byte-order mark, which Bazel cannot read; save it as plain UTF-8")
 	case strings.Contains(text, "\r") && !strings.Contains(text, "\n"):
-		s.diagnostics.Warnf(pos, "", "the lines end in a lone CR, which %s cannot read; save the file with LF or CRLF", system.Title())
+		s.diagnostics.Warnf(resolver.Position{File: file.Name, Line: 1}, "",
+			"the lines end in a lone CR, which %s cannot read; save the file with LF or CRLF", system.Title())
 		text = strings.ReplaceAll(text, "\r", "\n")
 	}
 	return text, true

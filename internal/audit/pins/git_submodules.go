@@ -36,22 +36,17 @@ func (m gitSubmodule) declaration() Declaration {
 // gitSubmodules returns the submodules of the checkout at the root of fsys, and adds to the diagnostics.
 func gitSubmodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []gitSubmodule {
 	pos := resolver.Position{File: ".gitmodules"}
-	data, err := input.Bytes(fsys, pos.File, maxGitmodulesSize)
+	file, err := input.Read(fsys, pos.File, maxGitmodulesSize)
 	if err != nil {
 		if !errors.Is(err, fs.ErrNotExist) {
 			diagnostics.Errorf(pos, "", "cannot read the file: %v", err)
 		}
 		return nil
 	}
-	text, encoding := input.Decode(data)
-	if pos.Line = input.ConflictLine(text); pos.Line > 0 {
-		diagnostics.Errorf(pos, "", input.Conflict)
+	if !input.Check(file, input.UTF8Program("git"), "", diagnostics) {
 		return nil
 	}
-	if encoding.IsUTF16() {
-		diagnostics.Warnf(resolver.Position{File: pos.File, Line: 1}, "", "%s", input.UTF16("git"))
-	}
-	listed, badLines := parseGitmodules(string(text))
+	listed, badLines := parseGitmodules(string(file.Text))
 	if len(badLines) > 0 {
 		diagnostics.Warnf(resolver.Position{File: pos.File, Line: badLines[0]}, "",
 			"git cannot read this line, so a submodule may be missed; correct it")

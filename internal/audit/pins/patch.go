@@ -9,7 +9,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/text/input"
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // A Patch is a patch file that a declaration lists.
@@ -31,29 +30,25 @@ func (s *scanner) addPatch(d *Declaration, written, file string, strip int) {
 		d.PatchDoubt = cannotEvaluate(written)
 		return
 	}
-	data, err := []byte(nil), fs.ErrInvalid
+	var patch input.File
+	err := fs.ErrInvalid
 	if s.patchBytes <= maxPatchBytes && fs.ValidPath(file) {
-		data, err = input.Bytes(s.ws.FS, file, maxPatchBytes)
+		patch, err = input.Read(s.ws.FS, file, maxPatchBytes)
 	}
-	content, encoding := input.Decode(data)
-	s.patchBytes += len(data) + 1<<10
+	s.patchBytes += len(patch.Data) + 1<<10
 	name := "the patch " + strings.TrimPrefix(written, cmakeeval.Root+"/")
-	switch line := input.ConflictLine(content); {
+	switch {
 	case s.patchBytes > maxPatchBytes:
 		d.PatchDoubt = fmt.Sprintf("the project's patches come to more than the limit of %d MiB", maxPatchBytes>>20)
 	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrInvalid):
 		d.PatchDoubt = name + " is not a file of this project"
 	case err != nil:
 		d.PatchDoubt = fmt.Sprintf("%s cannot be read, since %v", name, err)
-	case line > 0:
-		s.diagnostics.Errorf(resolver.Position{File: file, Line: line}, "", input.Conflict)
-	case effectOf(Patch{Content: content}) == Effect{}:
+	case !input.Check(patch, input.UTF8Program("a patch program"), "", s.diagnostics):
+	case effectOf(Patch{Content: patch.Text}) == Effect{}:
 		// Bazel's own patcher passes over such a file, and git refuses it.
 		d.PatchDoubt = name + " is empty, or no patch"
 	default:
-		if encoding.IsUTF16() {
-			s.diagnostics.Warnf(resolver.Position{File: file, Line: 1}, "", "%s", input.UTF16("a patch program"))
-		}
-		d.Patches = append(d.Patches, Patch{File: file, Content: content, Strip: strip})
+		d.Patches = append(d.Patches, Patch{File: file, Content: patch.Text, Strip: strip})
 	}
 }

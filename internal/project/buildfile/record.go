@@ -129,17 +129,18 @@ func ReadRecords(fsys fs.FS, out string, diagnostics *resolver.Diagnostics) map[
 func readRecord(fsys fs.FS, file, platform string, diagnostics *resolver.Diagnostics) *Record {
 	const remedy = "restore the file, or delete it and run `lockstep targets`"
 	var record Record
-	data, err := input.Bytes(fsys, file, input.MaxMade)
-	text, _ := input.Decode(data)
-	fault := jsonc.Decode(text, &record)
-	switch pos := (resolver.Position{File: file}); {
+	read, err := input.Read(fsys, file, input.MaxMade)
+	fault := jsonc.Decode(read.Text, &record)
+	isOutside := func(name string) bool { return !fs.ValidPath(name) }
+	pos := resolver.Position{File: file}
+	switch {
 	case err != nil:
 		diagnostics.Errorf(pos, "", "cannot read the record: %v; %s", err, remedy)
 	case record.Format > RecordFormat:
 		diagnostics.Errorf(pos, "", "this version of lockstep reads only format %d; upgrade it", RecordFormat)
 	case fault != nil:
 		diagnostics.Errorf(resolver.Position{File: file, Line: fault.Line}, "", "%s; %s", fault.Cause, remedy)
-	case record.Platform != platform || slices.ContainsFunc(record.Files, func(name string) bool { return !fs.ValidPath(name) }):
+	case record.Platform != platform || slices.ContainsFunc(record.Files, isOutside):
 		diagnostics.Errorf(pos, "", "the record is damaged; %s", remedy)
 	default:
 		return &record

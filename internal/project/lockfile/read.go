@@ -16,7 +16,7 @@ const remedy = "restore the file, or delete it and run `lockstep lock`"
 // Read returns the project's lock, with its digests in lower case. It returns nil if
 // there is none, which is no error, or once it has reported why the file cannot be used.
 func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
-	data, err := input.Bytes(fsys, Name, input.MaxMade)
+	read, err := input.Read(fsys, Name, input.MaxMade)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
@@ -27,7 +27,7 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 	if err != nil {
 		return fail(0, "cannot read the lock: %v; %s", err, remedy)
 	}
-	text, _ := input.Decode(data)
+	text := read.Text
 	if len(bytes.TrimSpace(text)) == 0 {
 		return fail(1, "the file is empty; %s", remedy)
 	}

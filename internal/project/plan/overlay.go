@@ -120,9 +120,8 @@ func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overl
 		return workspace.Label(pl.settings.Out, strings.TrimPrefix(file, pl.settings.Out+"/"))
 	}
 	buildFile := buildfile.MergedFile(pl.settings.Out, p.Repo)
-	if line := input.ConflictLine(input.Optional(pl.ws.FS, buildFile)); line > 0 {
-		pl.diagnostics.Errorf(resolver.Position{File: buildFile, Line: line}, p.Name, input.Conflict)
-	}
+	merged, _ := input.Read(pl.ws.FS, buildFile, input.MaxWritten) // inOut notes a missing file.
+	input.Check(merged, input.Program{}, p.Name, pl.diagnostics)
 	overlay := Overlay{From: FromCMake, Label: inOut(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
 	for _, record := range records {
 		for _, file := range record.Files {

@@ -21,9 +21,6 @@ type byteOrder interface {
 // IsUTF16 reports whether the file is in UTF-16, which neither Bazel nor CMake reads.
 func (e Encoding) IsUTF16() bool { return e.order != nil }
 
-// HasMark reports whether the file starts with a byte-order mark.
-func (e Encoding) HasMark() bool { return e.mark != "" }
-
 // Decode returns a file's text with no byte-order mark. Bytes that are not
 // UTF-16 pass through unchanged.
 func Decode(data []byte) ([]byte, Encoding) {

@@ -21,7 +21,7 @@ const (
 
 // Bytes returns a regular file's content. Its error gives the cause alone, with no file name.
 func Bytes(fsys fs.FS, name string, limit int64) ([]byte, error) {
-	data, err := read(fsys, name, limit)
+	data, err := readRegular(fsys, name, limit)
 	var pathError *fs.PathError
 	if errors.As(err, &pathError) {
 		err = pathError.Err
@@ -29,7 +29,7 @@ func Bytes(fsys fs.FS, name string, limit int64) ([]byte, error) {
 	return data, err
 }
 
-func read(fsys fs.FS, name string, limit int64) ([]byte, error) {
+func readRegular(fsys fs.FS, name string, limit int64) ([]byte, error) {
 	file, err := fsys.Open(name)
 	if err != nil {
 		return nil, err
@@ -51,30 +51,25 @@ func read(fsys fs.FS, name string, limit int64) ([]byte, error) {
 	return data, nil
 }
 
+// A File is a text file that has been read.
+type File struct {
+	Name string
+	// Data is what the file holds, and Text is that in UTF-8 with no byte-order mark.
+	Data, Text []byte
+	Encoding   Encoding
+}
+
+// Read is [Bytes] for a text file. With an error the file is empty.
+func Read(fsys fs.FS, name string, limit int64) (File, error) {
+	data, err := Bytes(fsys, name, limit)
+	text, encoding := Decode(data)
+	return File{Name: name, Data: data, Text: text, Encoding: encoding}, err
+}
+
 // Optional returns the text of a file that a project may lack, or nil if it cannot be read.
 func Optional(fsys fs.FS, name string) []byte {
-	data, _ := Bytes(fsys, name, MaxWritten)
-	text, _ := Decode(data)
-	return text
-}
-
-// UTF16 returns the warning for a file that lockstep can read, and the program that it is for cannot.
-func UTF16(program string) string {
-	return "the file is in UTF-16, which " + program + " cannot read; save it as UTF-8"
-}
-
-// Conflict is the message for a line that [ConflictLine] finds.
-const Conflict = "the file has merge-conflict markers; finish the merge"
-
-// ConflictLine returns the line of the first merge-conflict marker, or 0.
-func ConflictLine(text []byte) int {
-	number := 0
-	for line := range bytes.Lines(text) {
-		if number++; bytes.HasPrefix(line, []byte("<<<<<<<")) || bytes.HasPrefix(line, []byte(">>>>>>>")) {
-			return number
-		}
-	}
-	return 0
+	file, _ := Read(fsys, name, MaxWritten)
+	return file.Text
 }
 
 // LineAt returns the line that holds an offset.

@@ -66,9 +66,8 @@ func (f Folder) IsUsers(name string) bool {
 
 // HasHeader reports whether a file starts as generated ones do.
 func (f Folder) HasHeader(name string) bool {
-	data, _ := input.Bytes(f.fsys, path.Join(f.dir, name), input.MaxMade)
-	text, _ := input.Decode(data)
-	return bytes.HasPrefix(text, []byte(strings.TrimSpace(Header)))
+	file, _ := input.Read(f.fsys, path.Join(f.dir, name), input.MaxMade)
+	return bytes.HasPrefix(file.Text, []byte(strings.TrimSpace(Header)))
 }
 
 // Fill returns the wanted state of a folder that is to hold just these generated files: the files,

@@ -46,16 +46,13 @@ func Directives(fsys fs.FS, name string, diagnostics *resolver.Diagnostics) []Di
 // holds one directive, and the "# gazelle:" before it is optional.
 func readDirectiveFile(fsys fs.FS, include Directive, diagnostics *resolver.Diagnostics) []Directive {
 	name := path.Join(path.Dir(include.Pos.File), include.Value)
-	data, err := input.Bytes(fsys, name, input.MaxWritten)
+	file, err := input.Read(fsys, name, input.MaxWritten)
 	if err != nil {
 		diagnostics.Errorf(include.Pos, "", "cannot read the directive_file %s: %v; correct its path", name, err)
 	}
-	text, _ := input.Decode(data)
-	if line := input.ConflictLine(text); line > 0 {
-		diagnostics.Errorf(resolver.Position{File: name, Line: line}, "", input.Conflict)
-	}
+	input.Check(file, input.Program{}, "", diagnostics)
 	var directives []Directive
-	for i, line := range strings.Split(string(text), "\n") {
+	for i, line := range strings.Split(string(file.Text), "\n") {
 		if rest, isDirective := cutGazellePrefix(line); isDirective {
 			line = rest
 		}

@@ -72,10 +72,9 @@ func Parse(name string, data []byte, diagnostics *resolver.Diagnostics) *File {
 
 // WarnOfEncoding warns if Bazel cannot read the file as it is saved.
 func (f *File) WarnOfEncoding(diagnostics *resolver.Diagnostics) {
-	if f.Encoding.HasMark() || f.Encoding.IsUTF16() {
-		diagnostics.Warnf(resolver.Position{File: f.Path, Line: 1}, "",
-			"Bazel cannot read a byte-order mark or UTF-16; save the file as plain UTF-8")
-	}
+	const warning = "Bazel cannot read a byte-order mark or UTF-16; save the file as plain UTF-8"
+	bazel := input.Program{UTF16Warning: warning, MarkWarning: warning}
+	input.WarnOfEncoding(input.File{Name: f.Path, Encoding: f.Encoding}, bazel, "", diagnostics)
 }
 
 // Pos returns the position at which an expression starts.

@@ -12,16 +12,13 @@ import (
 // Load returns a manifest's root object. After a fault the result does not exist.
 func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 	root := Entry{Diagnostics: diagnostics, file: file}
-	data, err := input.Bytes(fsys, file, input.MaxWritten)
+	manifest, err := input.Read(fsys, file, input.MaxWritten)
 	if err != nil {
 		root.Errorf(root.Pos(), "cannot read the manifest: %v; if it is none, name the project's with --manifest", err)
 		return root
 	}
-	text, encoding := input.Decode(data)
-	if encoding.IsUTF16() {
-		root.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("CMake"))
-	}
-	text = input.NormalizeLineEnds(text) // a string may hold a raw line end
+	input.WarnOfEncoding(manifest, input.UTF8Program("CMake"), "", diagnostics)
+	text := input.NormalizeLineEnds(manifest.Text) // a string may hold a raw line end
 	value, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
 	switch {

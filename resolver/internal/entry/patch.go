@@ -14,16 +14,10 @@ const maxPatchTotal = 128 << 20
 type Patches struct {
 	FS fs.FS
 	// files holds each patch that has been read, by its path.
-	files map[string]patchFile
+	files map[string]input.File
 	// counted holds the uses whose sizes are in total. A file counts once for each use.
 	counted map[patchUse]bool
 	total   int64
-}
-
-type patchFile struct {
-	content []byte
-	// conflictLine is the line of a merge-conflict marker, or 0.
-	conflictLine int
 }
 
 // A patchUse is one item in a package's list of patches. It is the same when the
@@ -35,7 +29,7 @@ type patchUse struct {
 
 // NewPatches returns a reader of the patches in a file system.
 func NewPatches(fsys fs.FS) *Patches {
-	return &Patches{FS: fsys, files: map[string]patchFile{}, counted: map[patchUse]bool{}}
+	return &Patches{FS: fsys, files: map[string]input.File{}, counted: map[patchUse]bool{}}
 }
 
 // Read returns the content of the patch that an entry lists at an index and a position.
@@ -55,22 +49,15 @@ func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) 
 	}
 	patch, known := ps.files[file]
 	if !known {
-		content, err := input.Bytes(ps.FS, file, input.MaxMade)
-		if err != nil {
+		var err error
+		if patch, err = input.Read(ps.FS, file, input.MaxMade); err != nil {
 			e.Errorf(pos, "cannot read the patch %s: %v; add the file, or take it off the list", file, err)
 			return nil
 		}
-		patch = patchFile{content, input.ConflictLine(content)}
 		ps.files[file] = patch
 	}
-
-	if patch.conflictLine > 0 {
-		e.Errorf(resolver.Position{File: file, Line: patch.conflictLine}, input.Conflict)
-	} else if encoding := input.DetectEncoding(patch.content); encoding.IsUTF16() {
-		e.Warnf(resolver.Position{File: file, Line: 1}, "%s", input.UTF16("a patch program"))
-	} else if encoding.HasMark() {
-		e.Warnf(resolver.Position{File: file, Line: 1},
-			"the byte-order mark hides the first line from patch and git; save the file as plain UTF-8")
-	}
-	return patch.content
+	program := input.UTF8Program("a patch program")
+	program.MarkWarning = "the byte-order mark hides the first line from patch and git; save the file as plain UTF-8"
+	input.Check(patch, program, e.Package, e.Diagnostics)
+	return patch.Data
 }
