@@ -1,10 +1,7 @@
 package emit
 
 import (
-	"bytes"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
@@ -22,30 +19,21 @@ const (
 	Extension      = "deps"
 )
 
-// A kind is a repository rule.
-type kind string
+// A repoRule is a repository rule, with the name of the file that defines it.
+type repoRule struct{ name, file string }
 
-const (
-	stockArchive kind = "http_archive"
-	stockGit     kind = "git_repository"
-	ownArchive   kind = "lockstep_http_archive"
-	ownGit       kind = "lockstep_git_repository"
-	ownPrebuilt  kind = "lockstep_prebuilt"
+var (
+	// The stock rules are Bazel's own.
+	stockArchive = repoRule{"http_archive", "http.bzl"}
+	stockGit     = repoRule{"git_repository", "git.bzl"}
+	// The files of lockstep's own rules are copied from the rules folder.
+	ownArchive  = repoRule{"lockstep_http_archive", "archive.bzl"}
+	ownGit      = repoRule{"lockstep_git_repository", "git.bzl"}
+	ownPrebuilt = repoRule{"lockstep_prebuilt", "prebuilt.bzl"}
 )
 
-// ruleFiles gives the file that defines each rule: in Bazel's own package for a
-// stock rule, and in the rules folder for ours.
-var ruleFiles = map[kind]string{
-	stockArchive: "http.bzl",
-	stockGit:     "git.bzl",
-	ownArchive:   "archive.bzl",
-	ownGit:       "git.bzl",
-	ownPrebuilt:  "prebuilt.bzl",
-}
-
-func (k kind) isStock() bool { return k == stockArchive || k == stockGit }
-
-const extensions = output.Header + `
+// extensionsTemplate is the text of [ExtensionsFile], less the macro's argument.
+const extensionsTemplate = output.Header + `
 """The module extension that MODULE.bazel uses."""
 
 load(":deps.bzl", "lockstep_deps")
@@ -71,10 +59,30 @@ exports_files([
 ])
 `
 
-// BazelFiles returns the .bzl files of the output folder.
+// depsTemplate is the text of [DepsFile], less its loads, the macro's signature and the macro's body.
+const depsTemplate = output.Header + `
+"""The dependencies that the project's manifests pin."""
+
+%sdef lockstep_deps%s%s`
+
+// The macro's parameters and docstring. It has a parameter only if some package is pinned as a module.
+const (
+	plainSignature = `():
+    """Declares one repository for each package."""
+`
+	bzlmodSignature = `(bzlmod = False):
+    """Declares one repository for each package.
+
+    Args:
+      bzlmod: leaves out the packages that MODULE.bazel pins as modules.
+    """
+`
+)
+
+// BazelFiles returns the .bzl files of the output folder, and the BUILD files that are generated for trees.
 func BazelFiles(p *plan.Plan) []output.File {
 	var calls []call
-	var generated []output.File
+	var files []output.File
 	for _, pkg := range p.Packages {
 		if pkg.IsPrebuilt() {
 			calls = append(calls, prebuiltCall(pkg))
@@ -82,33 +90,59 @@ func BazelFiles(p *plan.Plan) []output.File {
 		for _, tree := range pkg.Trees {
 			calls = append(calls, treeCall(tree))
 			if tree.Overlay.Path != "" {
-				generated = append(generated, overlayFile(tree))
+				files = append(files, overlayFile(tree))
 			}
 		}
 	}
+	return append(files, macroFiles(p.Out, calls)...)
+}
 
-	loads, copies := map[string]kind{}, map[string]bool{}
-	for _, c := range calls {
-		if c.kind.isStock() {
-			loads["@bazel_tools//tools/build_defs/repo:"+ruleFiles[c.kind]] = c.kind
-		} else {
-			loads[workspace.Label(p.Out+"/rules", ruleFiles[c.kind])] = c.kind
-			copies[ruleFiles[c.kind]] = true
-		}
-	}
+// macroFiles returns the macro that makes the calls, the module extension that runs it, and the rules that it needs.
+func macroFiles(out string, calls []call) []output.File {
+	signature := plainSignature
 	argument := ""
-	if slices.ContainsFunc(calls, func(c call) bool { return c.workspaceOnly }) {
-		argument = "bzlmod = True"
+	used := map[repoRule]bool{}
+	var statements []string
+	for _, c := range calls {
+		used[c.rule] = true
+		statement := c.format("name")
+		if c.workspaceOnly {
+			statement = "if not bzlmod:\n" + indent(statement)
+			signature = bzlmodSignature
+			argument = "bzlmod = True"
+		}
+		statements = append(statements, indent(statement)+"\n")
 	}
-	generated = append(generated,
-		output.File{Path: DepsFile, Content: deps(loads, calls)},
-		output.File{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensions, argument)},
-	)
-	if len(copies) > 0 {
-		generated = append(generated, Rules(append(slices.Sorted(maps.Keys(copies)), "tree.bzl")...)...)
-		generated = append(generated, output.File{Path: "rules/BUILD.bazel", Content: []byte(output.Header + "\n# gazelle:ignore\n")})
+	loads, ownFiles := loadRules(out, used)
+	files := []output.File{
+		{Path: DepsFile, Content: fmt.Appendf(nil, depsTemplate, loads, signature, strings.Join(statements, "\n"))},
+		{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensionsTemplate, argument)},
 	}
-	return generated
+	if len(ownFiles) > 0 {
+		files = append(files, Rules(append(ownFiles, "tree.bzl")...)...)
+		files = append(files, generatedFile("rules/BUILD.bazel", "# gazelle:ignore\n"))
+	}
+	return files
+}
+
+// loadRules returns the paragraph that loads the used rules, and the files that it needs from the rules folder.
+// The order is Buildifier's: by label, with other repositories' files first.
+func loadRules(out string, used map[repoRule]bool) (loads string, ownFiles []string) {
+	for _, rule := range []repoRule{stockGit, stockArchive, ownArchive, ownGit, ownPrebuilt} {
+		if !used[rule] {
+			continue
+		}
+		file := "@bazel_tools//tools/build_defs/repo:" + rule.file
+		if rule != stockGit && rule != stockArchive {
+			file = workspace.Label(out+"/rules", rule.file)
+			ownFiles = append(ownFiles, rule.file)
+		}
+		loads += fmt.Sprintf("load(%s, %q)\n", starlark.Quote(file), rule.name)
+	}
+	if loads != "" {
+		loads += "\n"
+	}
+	return loads, ownFiles
 }
 
 // overlayFile returns the BUILD file that is generated for a tree.
@@ -121,50 +155,5 @@ func overlayFile(tree *plan.Tree) output.File {
 		}
 		text = buildfile.FromLayout(tree.Package.Repo, system, tree.Locked.Layout)
 	}
-	return output.File{Path: tree.Overlay.Path, Content: []byte(output.Header + "\n" + text)}
+	return generatedFile(tree.Overlay.Path, text)
 }
-
-func deps(loads map[string]kind, calls []call) []byte {
-	var w bytes.Buffer
-	w.Grow(512 * len(calls))
-	w.WriteString(output.Header + "\n\"\"\"The dependencies that the project's manifests pin.\"\"\"\n\n")
-	// Buildifier puts other repositories' files first.
-	for _, prefix := range []string{"@", "//"} {
-		for _, label := range slices.Sorted(maps.Keys(loads)) {
-			if strings.HasPrefix(label, prefix) {
-				w.WriteString("load(" + starlark.Quote(label) + ", " + starlark.Quote(string(loads[label])) + ")\n")
-			}
-		}
-	}
-	if len(loads) > 0 {
-		w.WriteString("\n")
-	}
-	if slices.ContainsFunc(calls, func(c call) bool { return c.workspaceOnly }) {
-		w.WriteString("def " + DepsMacro + "(bzlmod = False):\n" + docWithModules)
-	} else {
-		w.WriteString("def " + DepsMacro + "():\n    \"\"\"Declares one repository for each package.\"\"\"\n")
-	}
-	for i, c := range calls {
-		if i > 0 {
-			w.WriteString("\n")
-		}
-		if !c.workspaceOnly {
-			c.print(&w)
-			continue
-		}
-		var inner bytes.Buffer
-		c.print(&inner)
-		w.WriteString("    if not bzlmod:\n")
-		for line := range strings.Lines(inner.String()) {
-			w.WriteString("    " + line)
-		}
-	}
-	return w.Bytes()
-}
-
-const docWithModules = `    """Declares one repository for each package.
-
-    Args:
-      bzlmod: leaves out the packages that MODULE.bazel pins as modules.
-    """
-`

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// prebuiltCall declares the repository that chooses among a prebuilt package's trees by the machine.
 func prebuiltCall(p *plan.Package) call {
 	c := newCall(ownPrebuilt, p.Repo)
 	c.text("package", p.Name)
@@ -26,6 +27,7 @@ func prebuiltCall(p *plan.Package) call {
 	return c
 }
 
+// treeCall declares a tree's own repository.
 func treeCall(tree *plan.Tree) call {
 	var c call
 	if tree.Git != nil {
@@ -33,46 +35,47 @@ func treeCall(tree *plan.Tree) call {
 	} else {
 		c = archiveCall(tree)
 	}
-	c.finish(tree)
+	c.afterDownload(tree)
 	c.workspaceOnly = tree.Package.Module != nil
 	return c
 }
 
 func archiveCall(tree *plan.Tree) call {
-	a := tree.Archive
+	archive := tree.Archive
 	c := newCall(ownArchive, tree.Repo)
 	if tree.Rule.Stock {
-		c.kind = stockArchive
-		c.text("strip_prefix", a.TopFolder)
+		c.rule = stockArchive
+		c.text("strip_prefix", archive.TopFolder)
 	}
-	c.texts("urls", a.URLs)
-	c.texts("hash_urls", a.HashURLs)
-	if a.Hash.Algorithm == "SHA256" {
-		c.text("sha256", a.Hash.Hex)
-	} else if a.BazelChecksHash() {
-		c.text("integrity", integrity(a.Hash))
+	c.texts("urls", archive.URLs)
+	c.texts("hash_urls", archive.HashURLs)
+	if archive.Hash.Algorithm == "SHA256" {
+		c.text("sha256", archive.Hash.Hex)
+	} else if archive.BazelChecksHash() {
+		c.text("integrity", integrity(archive.Hash))
 	}
 	c.text("type", tree.Rule.ArchiveType)
 	return c
 }
 
+// integrity returns a hash in the form of Subresource Integrity, which Bazel takes.
 func integrity(hash resolver.Hash) string {
 	digest, _ := hex.DecodeString(hash.Hex) // the resolver and the lock's reader have checked it
 	return strings.ToLower(hash.Algorithm) + "-" + base64.StdEncoding.EncodeToString(digest)
 }
 
 func gitCall(tree *plan.Tree) call {
-	g := tree.Git
+	git := tree.Git
 	c := newCall(ownGit, tree.Repo)
 	if tree.Rule.Stock {
-		c.kind = stockGit
+		c.rule = stockGit
 		c.flag("recursive_init_submodules", true) // Our own rule always does that.
 	}
-	c.text("remote", g.Remotes[0])
-	c.texts("fallback_remotes", g.Remotes[1:])
-	c.text("commit", g.Commit)
-	c.text("ref", g.Ref)
-	c.flag("history", g.History)
-	c.texts("submodule_config", g.SubmoduleConfig)
+	c.text("remote", git.Remotes[0])
+	c.texts("fallback_remotes", git.Remotes[1:])
+	c.text("commit", git.Commit)
+	c.text("ref", git.Ref)
+	c.flag("history", git.History)
+	c.texts("submodule_config", git.SubmoduleConfig)
 	return c
 }

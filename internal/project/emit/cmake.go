@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
+// cmakePreamble starts deps.cmake. It lacks the way up from the output folder to the root.
 const cmakePreamble = output.Header + `#
 # include() this file after project(), and then call lockstep_add(<key>).
 
@@ -25,15 +26,17 @@ func CMakeFiles(p *plan.Plan) []output.File {
 	w.Grow(512 * len(p.Packages))
 	fmt.Fprintf(&w, cmakePreamble, strings.Repeat("/..", strings.Count(p.Out, "/")+1))
 	for _, pkg := range p.Packages {
-		w.pkg(pkg)
+		w.packageRecords(pkg)
 	}
 	files := Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake",
 		"lockstep.cmake", "override.cmake", "records.cmake", "tree.cmake", "viewer.cmake")
 	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
 }
 
+// A cmakeWriter writes the records of deps.cmake.
 type cmakeWriter struct{ bytes.Buffer }
 
+// record writes one record, around the lines that fields writes.
 func (w *cmakeWriter) record(id string, fields func()) {
 	w.WriteString("\n_lockstep_declare(" + cmaketext.Quote(id) + "\n")
 	fields()
@@ -55,7 +58,8 @@ func (w *cmakeWriter) flag(name string, on bool) {
 	}
 }
 
-func (w *cmakeWriter) pkg(p *plan.Package) {
+// packageRecords writes a package's record, which holds its source tree, and one more for each prebuilt tree.
+func (w *cmakeWriter) packageRecords(p *plan.Package) {
 	w.record(p.Name, func() {
 		w.field("NAME", p.CMakeName)
 		w.field("VERSION", p.Revision())
@@ -73,7 +77,7 @@ func (w *cmakeWriter) pkg(p *plan.Package) {
 		w.flag("EXCLUDE_FROM_ALL", p.ExcludeFromAll)
 		for _, tree := range p.Trees {
 			if tree.Platform == nil {
-				w.tree(tree)
+				w.treeFields(tree)
 			} else {
 				w.field("PLATFORM", tree.Machine())
 			}
@@ -81,12 +85,12 @@ func (w *cmakeWriter) pkg(p *plan.Package) {
 	})
 	for _, tree := range p.Trees {
 		if tree.Platform != nil {
-			w.record(p.Name+" on "+tree.Machine(), func() { w.tree(tree) })
+			w.record(p.Name+" on "+tree.Machine(), func() { w.treeFields(tree) })
 		}
 	}
 }
 
-func (w *cmakeWriter) tree(tree *plan.Tree) {
+func (w *cmakeWriter) treeFields(tree *plan.Tree) {
 	w.field("TREE", tree.Repo)
 	if git := tree.Git; git != nil {
 		w.field("REMOTE", git.Remotes...)
@@ -103,6 +107,6 @@ func (w *cmakeWriter) tree(tree *plan.Tree) {
 	}
 	for _, patch := range tree.Patches {
 		w.field("PATCH", patch.Path)
-		w.field("PATCH_WITH", strings.Join(patch.Command, " "))
+		w.field("PATCH_WITH", patchCommand(patch))
 	}
 }

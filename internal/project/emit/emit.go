@@ -12,7 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/rules"
 )
 
-// Rules returns copies of the named files of the rules folder.
+// Rules returns copies of the named files of the rules folder. It panics if one does not exist.
 func Rules(names ...string) []output.File {
 	files := make([]output.File, len(names))
 	for i, name := range names {
@@ -20,9 +20,14 @@ func Rules(names ...string) []output.File {
 		if err != nil {
 			panic(err) // the names are constants, and the files are embedded
 		}
-		files[i] = output.File{Path: "rules/" + name, Content: append([]byte(output.Header+"\n"), input.NormalizeLineEnds(content)...)}
+		files[i] = generatedFile("rules/"+name, string(input.NormalizeLineEnds(content)))
 	}
 	return files
+}
+
+// generatedFile returns a file that has lockstep's header above its text.
+func generatedFile(path, text string) output.File {
+	return output.File{Path: path, Content: []byte(output.Header + "\n" + text)}
 }
 
 // Patches returns the patches that the builds cannot read in place, as files.

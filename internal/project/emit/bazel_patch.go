@@ -10,23 +10,23 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
-// finish sets the attributes that follow the download: the patches, the overlay and the commands after them.
-func (c call) finish(tree *plan.Tree) {
+// afterDownload sets the attributes that change a fetched tree: the patches, the overlay and the commands after them.
+func (c call) afterDownload(tree *plan.Tree) {
 	commands := c.patches(tree)
-	var onWindows []string
+	var windowsCommands []string
 	c.overlay(tree)
 	if tree.Overlay.Label != "" && tree.Rule.Stock {
 		commands = append(commands, deleteBuildFiles)
-		onWindows = []string{deleteBuildFilesOnWindows}
+		windowsCommands = []string{deleteBuildFilesOnWindows}
 	}
 	if tree.Archive != nil && tree.Archive.ResetsRunBits {
 		commands = append(commands, resetRunBits(tree.Archive.Executables)...)
-		if onWindows == nil && tree.Rule.Stock {
-			onWindows = []string{"# Windows has no run bits."}
+		if windowsCommands == nil && tree.Rule.Stock {
+			windowsCommands = []string{"# Windows has no run bits."}
 		}
 	}
 	c.texts("patch_cmds", commands)
-	c.texts("patch_cmds_win", onWindows)
+	c.texts("patch_cmds_win", windowsCommands)
 }
 
 // A tree's own BUILD files would hide their folders from the overlay's glob. Our rules delete them unasked.
@@ -38,31 +38,31 @@ const (
 
 // patches sets the attributes for the patches, and returns the commands to run after them.
 func (c call) patches(tree *plan.Tree) []string {
-	var labels, tools []string
-	sum := sha256.New()
-	for _, patch := range tree.Patches {
-		labels = append(labels, patch.Label)
-		tools = append(tools, strings.Join(patch.Command, " "))
-		sum.Write([]byte(patch.Digest()))
-	}
-	c.list("patches", labels, label)
+	labels := formatEach(tree.Patches, patchLabel)
+	c.list("patches", formatEach(labels, label))
 	switch tree.Rule.Patcher {
 	case plan.BuiltinPatcher:
-		c.words("patch_args", []string{"-p1"})
+		c.words("patch_args", "-p1")
 	case plan.SeveralPrograms:
-		c.texts("patch_tools", tools)
+		c.texts("patch_tools", formatEach(tree.Patches, patchCommand))
 	case plan.OneProgram:
 		c.text("patch_tool", tree.Patches[0].Command[0])
-		c.words("patch_args", tree.Patches[0].Command[1:])
+		c.words("patch_args", tree.Patches[0].Command[1:]...)
 		if tree.Rule.Stock {
 			// From Bazel 8 a stock rule does not watch the files that it gives to a
 			// patch_tool. This command does nothing, but changes when they do.
-			return []string{fmt.Sprintf("# Refetch when the patches change: %.8x", sum.Sum(nil))}
+			digests := strings.Join(formatEach(tree.Patches, plan.Patch.Digest), "")
+			return []string{fmt.Sprintf("# Refetch when the patches change: %.8x", sha256.Sum256([]byte(digests)))}
 		}
 	}
 	return nil
 }
 
+func patchLabel(patch plan.Patch) string { return patch.Label }
+
+func patchCommand(patch plan.Patch) string { return strings.Join(patch.Command, " ") }
+
+// overlay sets the attributes that give the tree its BUILD file, and the files that go with that.
 func (c call) overlay(tree *plan.Tree) {
 	if tree.Overlay.Label != "" {
 		c.attrs["build_file"] = label(tree.Overlay.Label)
@@ -73,7 +73,7 @@ func (c call) overlay(tree *plan.Tree) {
 	c.dict("files", tree.Overlay.Files, label)
 }
 
-// resetRunBits undoes what Bazel does to the files of a zip that have no Unix mode.
+// resetRunBits returns the commands that undo what Bazel does to the files of a zip that have no Unix mode.
 func resetRunBits(executables []string) []string {
 	commands := []string{"find . -type f -exec chmod a-x {} +"}
 	for _, name := range executables {
