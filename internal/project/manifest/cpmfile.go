@@ -34,25 +34,20 @@ type CPMFileEntry struct {
 
 // Object returns the entry with its fields sorted, as CPMUtil keeps them.
 func (e CPMFileEntry) Object() jsonedit.Object {
-	var o jsonedit.Object
-	if e.Bundled {
-		o = o.With("bundled", true)
-	}
-	o = withText(o, "find_args", strings.Join(e.FindArgs, " "))
-	o = withText(o, "git_host", e.GitHost)
-	o = withText(o, "hash", e.Hash)
-	o = withText(o, "min_version", e.MinVersion)
-	if len(e.Options) > 0 {
-		o = o.With("options", array(e.Options))
-	}
-	o = withText(o, "package", e.Package)
-	if len(e.Patches) > 0 {
-		o = o.With("patches", array(e.Patches))
-	}
-	o = withText(o, "repo", e.Repo)
-	o = withText(o, "sha", e.SHA)
-	o = withText(o, "source_subdir", e.SourceSubdir)
-	o = withText(o, "tag", e.Tag)
-	o = withText(o, "url", e.URL)
-	return withText(o, "version", e.Version)
+	var b builder
+	b.add("bundled", e.Bundled)
+	b.add("find_args", strings.Join(e.FindArgs, " "))
+	b.add("git_host", e.GitHost)
+	b.add("hash", e.Hash)
+	b.add("min_version", e.MinVersion)
+	b.add("options", array(e.Options))
+	b.add("package", e.Package)
+	b.add("patches", array(e.Patches))
+	b.add("repo", e.Repo)
+	b.add("sha", e.SHA)
+	b.add("source_subdir", e.SourceSubdir)
+	b.add("tag", e.Tag)
+	b.add("url", e.URL)
+	b.add("version", e.Version)
+	return b.object
 }

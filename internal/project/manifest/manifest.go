@@ -4,7 +4,11 @@
 // A text is written as it is given, so it may hold placeholders. A field with its zero value is left out.
 package manifest
 
-import "github.com/lockstep-build/lockstep/internal/text/jsonedit"
+import (
+	"reflect"
+
+	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
+)
 
 // UnknownVersion is for a source that tells none. rapids-cmake needs some version, and takes "0" for none.
 const UnknownVersion = "0.0"
@@ -12,27 +16,21 @@ const UnknownVersion = "0.0"
 // Stated returns a value for a field that is written even if it is false or empty.
 func Stated[T any](value T) *T { return &value }
 
-// withText returns an object with one more member, unless the text is empty.
-func withText(o jsonedit.Object, key, text string) jsonedit.Object {
-	if text == "" {
-		return o
+// A builder collects the fields of an entry in order.
+type builder struct{ object jsonedit.Object }
+
+// add appends a field, unless it has the zero value of its type. Of a pointer it writes what that points to.
+func (b *builder) add(key string, value any) {
+	if v := reflect.ValueOf(value); !v.IsZero() {
+		b.object = b.object.With(key, reflect.Indirect(v).Interface())
 	}
-	return o.With(key, text)
 }
 
-// withStated returns an object with one more member, unless the value is nil.
-func withStated[T any](o jsonedit.Object, key string, value *T) jsonedit.Object {
-	if value == nil {
-		return o
-	}
-	return o.With(key, *value)
-}
-
-// array returns texts as jsonedit takes them.
+// array returns texts as jsonedit takes them. It is nil if there is none.
 func array(texts []string) []any {
-	items := make([]any, len(texts))
-	for i, text := range texts {
-		items[i] = text
+	var items []any
+	for _, text := range texts {
+		items = append(items, text)
 	}
 	return items
 }

@@ -33,25 +33,24 @@ type RapidsEntry struct {
 
 // Object returns the entry with its fields in rapids-cmake's usual order.
 func (e RapidsEntry) Object() jsonedit.Object {
-	o := withText(nil, "version", e.Version)
-	o = withText(o, "git_url", e.GitURL)
-	o = withText(o, "git_tag", e.GitTag)
-	o = withStated(o, "git_shallow", e.GitShallow)
-	o = withText(o, "url", e.URL)
-	o = withText(o, "url_hash", e.URLHash.String())
-	if e.AlwaysDownload {
-		o = o.With("always_download", true)
-	}
-	o = withStated(o, "exclude_from_all", e.ExcludeFromAll)
-	o = withStated(o, "source_subdir", e.SourceSubdir)
+	var b builder
+	b.add("version", e.Version)
+	b.add("git_url", e.GitURL)
+	b.add("git_tag", e.GitTag)
+	b.add("git_shallow", e.GitShallow)
+	b.add("url", e.URL)
+	b.add("url_hash", e.URLHash.String())
+	b.add("always_download", e.AlwaysDownload)
+	b.add("exclude_from_all", e.ExcludeFromAll)
+	b.add("source_subdir", e.SourceSubdir)
 	if e.Patches != nil {
 		patches := make([]any, len(e.Patches))
 		for i, patch := range e.Patches {
 			patches[i] = patch.Object()
 		}
-		o = o.With("patches", patches)
+		b.add("patches", patches)
 	}
-	return o
+	return b.object
 }
 
 // A RapidsPatch is one item of an entry's patches. It is either a file or inline.
@@ -65,9 +64,9 @@ type RapidsPatch struct {
 	Issue string
 }
 
-// inertIssue replaces what rapids-cmake would not take as text, since it keeps an
+// issueEscaper replaces what rapids-cmake would not take as text, since it keeps an
 // issue in a list and writes it into a script.
-var inertIssue = strings.NewReplacer(";", ",", "[", "(", "]", ")", "{", "(", "}", ")", `"`, "'", `\`, "/")
+var issueEscaper = strings.NewReplacer(";", ",", "[", "(", "]", ")", "{", "(", "}", ")", `"`, "'", `\`, "/")
 
 // Object returns the item. It is required, since both builds stop if a planned patch fails.
 func (p RapidsPatch) Object() jsonedit.Object {
@@ -76,7 +75,7 @@ func (p RapidsPatch) Object() jsonedit.Object {
 		o = o.With("file", "${current_json_dir}/"+p.File)
 	}
 	// With no "fixed_in", rapids-cmake would use that of the patch before.
-	o = o.With("issue", inertIssue.Replace(p.Issue)).With("fixed_in", "").With("required", true)
+	o = o.With("issue", issueEscaper.Replace(p.Issue)).With("fixed_in", "").With("required", true)
 	if p.File == "" {
 		o = o.With("inline_patch", jsonedit.Object{}.With("type", p.InlineType).With("content", array(p.InlineLines)))
 	}
