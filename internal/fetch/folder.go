@@ -18,7 +18,8 @@ type Folder struct {
 	Dir string
 	// Unpacked describes the archive that the tree came from, if it did.
 	Unpacked unpack.Result
-	scratch  string
+	// scratch is the temporary folder that holds Dir, and that Remove deletes.
+	scratch string
 }
 
 // Remove deletes the folder.
@@ -33,16 +34,20 @@ func (f Folder) MoveTo(dir string) error {
 	return os.Rename(f.Dir, dir)
 }
 
-// Unpatched writes a source into a new folder below parent.
+// Unpatched writes a source into a new folder below parent. The caller removes it, unless there is an error.
 func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
 	scratch, err := os.MkdirTemp(parent, ".lockstep-")
 	if err != nil {
 		return Folder{}, err
 	}
 	folder := Folder{Dir: filepath.Join(scratch, "tree"), scratch: scratch}
-	if err = os.Mkdir(folder.Dir, 0o777); err == nil && s.Modules != nil {
+	if err := os.Mkdir(folder.Dir, 0o777); err != nil {
+		folder.Remove()
+		return folder, err
+	}
+	if s.Modules != nil {
 		err = store.CheckOut(ctx, s.Modules, folder.Dir)
-	} else if err == nil {
+	} else {
 		folder.Unpacked, err = unpack.Archive(ctx, s.File.Path, folder.Dir)
 		folder.Dir = filepath.Join(folder.Dir, folder.Unpacked.TopFolder)
 	}
@@ -52,16 +57,19 @@ func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
 	return folder, err
 }
 
-// Patched writes a source into a new folder below parent, and applies patches that must all fit.
+// Patched is [Source.Unpatched], and then applies the patches. The first that fails gives a [*PatchError].
 func (s Source) Patched(ctx context.Context, parent string, patches []plan.Patch) (Folder, error) {
 	folder, err := s.Unpatched(ctx, parent)
-	for i := 0; err == nil && i < len(patches); i++ {
-		if err = applyPatch(ctx, folder.Dir, patches[i].Command, patches[i].Content); err != nil {
+	if err != nil {
+		return folder, err
+	}
+	for _, patch := range patches {
+		if err := applyPatch(ctx, folder.Dir, patch.Command, patch.Content); err != nil {
 			folder.Remove()
-			err = &PatchError{Patch: patches[i], Err: err}
+			return folder, &PatchError{Patch: patch, Err: err}
 		}
 	}
-	return folder, err
+	return folder, nil
 }
 
 // Tree makes a tree as both builds do, in a folder of the cache that the caller removes.

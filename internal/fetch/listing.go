@@ -16,8 +16,9 @@ func (f *Fetcher) Remember(listing srctree.Listing) error {
 // Listing returns the files behind a locked tree's digest. It makes the tree
 // again if the cache does not have them.
 func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (srctree.Listing, error) {
-	if listing := srctree.ParseListing(f.Cache.Recall("tree " + tree.Locked.Tree)); listing.Sum() == tree.Locked.Tree {
-		return listing, nil
+	digest := tree.Locked.Tree
+	if cached := srctree.ParseListing(f.Cache.Recall("tree " + digest)); cached.Sum() == digest {
+		return cached, nil
 	}
 	folder, err := f.Tree(ctx, tree)
 	if err != nil {
@@ -31,11 +32,12 @@ func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (srctree.Listing
 	return listing, f.Remember(listing)
 }
 
-// Check lists the folder, and fails unless it holds the tree that the lock has.
+// Check lists the folder, and fails if the tree is locked and the folder's digest is not the lock's.
 func (f Folder) Check(tree *plan.Tree) (srctree.Listing, error) {
 	listing, err := srctree.List(f.Dir)
 	if err == nil && tree.Locked != nil && listing.Sum() != tree.Locked.Tree {
-		err = fmt.Errorf("the source and patches do not give the lock's tree here; run `lockstep lock --upgrade %s`, and review the change", tree.Package.Name)
+		err = fmt.Errorf("the source and patches do not give the lock's tree here; "+
+			"run `lockstep lock --upgrade %s`, and review the change", tree.Package.Name)
 	}
 	return listing, err
 }

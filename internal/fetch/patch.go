@@ -2,6 +2,7 @@ package fetch
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/fetch/unpack"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -29,9 +31,9 @@ func applyPatch(ctx context.Context, dir string, words []string, patch []byte) e
 	}
 	// A link may lead out through others. Those that a git source has itself are not the patch's fault.
 	after, err := unpack.ReadLinks(dir)
-	old := before.Escaping()
+	escapedBefore := before.Escaping()
 	for _, name := range after.Escaping() {
-		if !slices.Contains(old, name) {
+		if !slices.Contains(escapedBefore, name) {
 			return linkError(name, after[name])
 		}
 	}
@@ -49,9 +51,9 @@ var reverseChecks = map[resolver.PatchMethod][]string{
 }
 
 // isApplied reports whether a tree has a patch's changes.
-func isApplied(ctx context.Context, dir string, method resolver.PatchMethod, patch []byte) bool {
-	check, ok := reverseChecks[method]
-	return ok && applyPatch(ctx, dir, check, patch) == nil
+func isApplied(ctx context.Context, dir string, patch plan.Patch) bool {
+	check, ok := reverseChecks[patch.Method]
+	return ok && applyPatch(ctx, dir, check, patch.Content) == nil
 }
 
 // LacksContext reports whether a hunk edits a file with no line to place it by.
@@ -59,12 +61,15 @@ func isApplied(ctx context.Context, dir string, method resolver.PatchMethod, pat
 func LacksContext(patch []byte) bool {
 	files, _, _ := gitdiff.Parse(bytes.NewReader(patch))
 	return slices.ContainsFunc(files, func(file *gitdiff.File) bool {
-		return !file.IsNew && !file.IsDelete && slices.ContainsFunc(file.TextFragments, func(hunk *gitdiff.TextFragment) bool {
-			return hunk.LeadingContext+hunk.TrailingContext == 0
-		})
+		return !file.IsNew && !file.IsDelete && slices.ContainsFunc(file.TextFragments, hasNoContext)
 	})
 }
 
+func hasNoContext(hunk *gitdiff.TextFragment) bool {
+	return hunk.LeadingContext+hunk.TrailingContext == 0
+}
+
+// gitLinkMode is the mode that git gives to a symbolic link.
 const gitLinkMode fs.FileMode = 0o120000
 
 // checkPaths refuses a patch that reaches outside its tree. The programs refuse
@@ -83,7 +88,8 @@ func checkPaths(patch []byte) error {
 				return fmt.Errorf("it points outside its folder, to %q", name)
 			}
 		}
-		if file.NewMode != gitLinkMode && (file.NewMode != 0 || file.OldMode != gitLinkMode) {
+		// A patch that keeps a file's mode states only the old one.
+		if cmp.Or(file.NewMode, file.OldMode) != gitLinkMode {
 			continue
 		}
 		for _, fragment := range file.TextFragments {

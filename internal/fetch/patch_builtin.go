@@ -16,7 +16,7 @@ import (
 )
 
 // A Prediction maps each file that Bazel's patcher would touch to its new
-// content, or to nil if it would be deleted. A nil Prediction is no promise at all.
+// content, or to nil if it would be deleted. It is nil if the result is not certain.
 type Prediction map[string][]byte
 
 // Predict says what Bazel's built-in patcher would make of a tree.
@@ -40,12 +40,15 @@ func Predict(dir string, patch []byte) Prediction {
 			return nil
 		}
 		if !file.IsNew {
-			if before, err = os.ReadFile(path); err != nil || !info.Mode().IsRegular() || !isPlainText(before) {
+			before, err = os.ReadFile(path)
+			if err != nil || !info.Mode().IsRegular() || !isPlainText(before) {
 				return nil
 			}
 		}
 		var after bytes.Buffer
-		if _, twice := prediction[path]; twice || gitdiff.Apply(&after, bytes.NewReader(before), file) != nil || file.IsDelete != (after.Len() == 0) {
+		err = gitdiff.Apply(&after, bytes.NewReader(before), file)
+		_, patchedTwice := prediction[path]
+		if err != nil || patchedTwice || file.IsDelete != (after.Len() == 0) {
 			return nil
 		}
 		prediction[path] = nil
@@ -56,10 +59,12 @@ func Predict(dir string, patch []byte) Prediction {
 	return prediction
 }
 
-// Holds reports whether the real program has left the predicted files.
+// Holds reports whether the real program has left the predicted files. It is false for a nil Prediction.
 func (p Prediction) Holds() bool {
 	for path, want := range p {
-		if got, err := os.ReadFile(path); (err != nil) != (want == nil) || !bytes.Equal(got, want) {
+		got, err := os.ReadFile(path)
+		isGone := err != nil
+		if isGone != (want == nil) || !bytes.Equal(got, want) {
 			return false
 		}
 	}
@@ -70,53 +75,59 @@ func isPlainText(text []byte) bool {
 	return utf8.Valid(text) && bytes.HasSuffix(text, []byte("\n")) && !bytes.ContainsAny(text, "\r\x00")
 }
 
-// oddLines start the lines to which Bazel's patcher gives a meaning of its own, or the wrong one.
-var oddLines = []string{`\`, "old mode", "new mode", "rename ", "copy ", "similarity ", "GIT binary", "Binary files", "Index:", "***"}
+// specialLinePrefixes start the lines to which Bazel's patcher gives a meaning of its own, or the wrong one.
+var specialLinePrefixes = []string{
+	`\`, "old mode", "new mode", "rename ", "copy ", "similarity ", "GIT binary", "Binary files", "Index:", "***",
+}
 
 // plainNames returns the path of each file, if the patch's headers can be read in only one way.
 func plainNames(patch []byte, files []*gitdiff.File) ([]string, bool) {
-	var olds, news []string
-	gitHeaders, hunks := 0, 0
+	var oldNames, newNames []string
+	var gitHeaders, hunks int
 	for line := range strings.Lines(string(patch)) {
+		// In a "--- " or "+++ " line, the name ends at a tab or at the line's end.
 		name, _, _ := strings.Cut(strings.TrimSuffix(line[min(4, len(line)):], "\n"), "\t")
 		switch {
 		case strings.HasPrefix(line, "--- "):
-			olds = append(olds, name)
+			oldNames = append(oldNames, name)
 		case strings.HasPrefix(line, "+++ "):
-			news = append(news, name)
+			newNames = append(newNames, name)
 		case strings.HasPrefix(line, "diff --git "):
 			gitHeaders++
 		case strings.HasPrefix(line, "@@"):
 			hunks++
 		case strings.HasPrefix(line, "new file mode ") && line != "new file mode 100644\n",
-			slices.ContainsFunc(oddLines, func(prefix string) bool { return strings.HasPrefix(line, prefix) }):
+			slices.ContainsFunc(specialLinePrefixes, func(prefix string) bool { return strings.HasPrefix(line, prefix) }):
 			return nil, false
 		}
 	}
-	if len(files) == 0 || len(olds) != len(files) || len(news) != len(files) {
+	if len(files) == 0 || len(oldNames) != len(files) || len(newNames) != len(files) {
 		return nil, false
 	}
 	// Bazel's patcher runs one file into the next unless a "diff --git" line parts them.
-	if gitHeaders != len(files) && (gitHeaders != 0 || len(files) > 1) {
+	isLoneBareDiff := gitHeaders == 0 && len(files) == 1
+	if gitHeaders != len(files) && !isLoneBareDiff {
 		return nil, false
 	}
 
 	names := make([]string, len(files))
 	for i, file := range files {
 		hunks -= len(file.TextFragments)
-		_, old, _ := strings.Cut(olds[i], "/")
-		_, name, _ := strings.Cut(news[i], "/")
+		_, old, _ := strings.Cut(oldNames[i], "/")
+		_, name, _ := strings.Cut(newNames[i], "/")
 		switch {
-		case file.IsNew && olds[i] == "/dev/null":
-		case file.IsDelete && news[i] == "/dev/null":
+		case file.IsNew && oldNames[i] == "/dev/null":
+		case file.IsDelete && newNames[i] == "/dev/null":
 			name = old
 		case file.IsNew || file.IsDelete || old != name:
 			return nil, false
 		}
-		if names[i] = name; !fs.ValidPath(name) || !plan.IsPlainPath(olds[i]+news[i]) {
+		names[i] = name
+		if !fs.ValidPath(name) || !plan.IsPlainPath(oldNames[i]+newNames[i]) {
 			return nil, false
 		}
 	}
+	// A hunk that is left over is one that the library did not see.
 	return names, hunks == 0
 }
 
@@ -127,7 +138,7 @@ func hasPlainHunks(file *gitdiff.File) bool {
 	}
 	var shift int64
 	for _, hunk := range file.TextFragments {
-		if hunk.LeadingContext+hunk.TrailingContext == 0 || hunk.NewPosition != hunk.OldPosition+shift {
+		if hasNoContext(hunk) || hunk.NewPosition != hunk.OldPosition+shift {
 			return false
 		}
 		shift += hunk.NewLines - hunk.OldLines

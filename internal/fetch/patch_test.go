@@ -15,7 +15,14 @@ func FuzzPredict(f *testing.F) {
 	f.Add("--- a/a.txt\n+++ b/a.txt\n@@ -1,2 +1,2 @@\n one\n-two\n+2\n")
 	f.Add("diff --git a/b b/b\nnew file mode 100644\n--- /dev/null\n+++ b/b\n@@ -0,0 +1 @@\n+b\n")
 	f.Add("--- /dev/null\n+++ b/../b\n@@ -0,0 +1 @@\n+b\n")
-	f.Add("diff --git a/l b/l\nnew file mode 120000\n--- /dev/null\n+++ b/l\n@@ -0,0 +1 @@\n+../x\n\\ No newline at end of file\n")
+	f.Add(`diff --git a/l b/l
+new file mode 120000
+--- /dev/null
++++ b/l
+@@ -0,0 +1 @@
++../x
+\ No newline at end of file
+`)
 	dir := f.TempDir()
 	testhost.Tree{"a.txt": "one\ntwo\n"}.Write(f, dir)
 	f.Fuzz(func(t *testing.T, patch string) {

@@ -40,16 +40,15 @@ func (t *Trial) reset(ctx context.Context) (err error) {
 // Try applies a patch with its command. If that fails or the patch is refused, it returns why,
 // and the tree is as it was before. After an error the trial cannot go on.
 func (t *Trial) Try(ctx context.Context, patch plan.Patch) (*PatchError, error) {
-	if cause := applyPatch(ctx, t.Folder.Dir, patch.Command, patch.Content); cause != nil {
-		failure := &PatchError{Patch: patch, Err: cause}
-		if err := t.reset(ctx); err != nil {
-			return nil, err
-		}
-		failure.AlreadyApplied = isApplied(ctx, t.Folder.Dir, patch.Method, patch.Content)
-		return failure, nil
+	cause := applyPatch(ctx, t.Folder.Dir, patch.Command, patch.Content)
+	if cause == nil {
+		t.Applied = append(t.Applied, patch)
+		return nil, nil
 	}
-	t.Applied = append(t.Applied, patch)
-	return nil, nil
+	if err := t.reset(ctx); err != nil {
+		return nil, err
+	}
+	return &PatchError{Patch: patch, Err: cause, AlreadyApplied: isApplied(ctx, t.Folder.Dir, patch)}, nil
 }
 
 // CheckPatches makes each tree as the builds do with no lock, and reports every

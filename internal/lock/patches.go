@@ -102,8 +102,7 @@ func (c *patchChooser) chooseOtherProgram(
 func (c *patchChooser) try(
 	ctx context.Context, patch plan.Patch, method resolver.PatchMethod,
 ) (*fetch.PatchError, error) {
-	patch.Command = c.tree.Command(method)
-	failure, err := c.Try(ctx, patch)
+	failure, err := c.Try(ctx, c.tree.WithProgram(patch, method))
 	if failure != nil && failure.Refused() {
 		return nil, failure
 	}

@@ -63,7 +63,7 @@ func (c *call) addSource() {
 			c.add("UPDATE_DISCONNECTED", "TRUE") // or each configure would patch again
 		}
 		words := patch.Command
-		if tree.Method(patch) == resolver.PatchProgram {
+		if patch.Program == resolver.PatchProgram {
 			words = append(slices.Clone(words), "-i")
 		}
 		c.add(keyword, words...)

@@ -100,7 +100,7 @@ func (e *exporter) warn(tree *plan.Tree, format string, args ...any) {
 }
 
 func (e *exporter) refusePatch(tree *plan.Tree, patch plan.Patch) {
-	e.fail(tree, "the patch %s needs %s, which the format %s does not run on such a source; refresh the patch", patch.Name(), tree.Method(patch), e.format)
+	e.fail(tree, "the patch %s needs %s, which the format %s does not run on such a source; refresh the patch", patch.Name(), patch.Program, e.format)
 }
 
 // patchFile adds a tree's patch to the result, where CPMUtil would look for it, and returns its path.

@@ -64,7 +64,7 @@ var inlineTypes = map[resolver.SourceType]map[resolver.PatchMethod]string{
 }
 
 func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) manifest.RapidsPatch {
-	kind := inlineTypes[tree.Source.Type][tree.Method(patch)]
+	kind := inlineTypes[tree.Source.Type][patch.Program]
 	if kind == "" {
 		e.refusePatch(tree, patch)
 	}
@@ -104,7 +104,7 @@ func (e *exporter) cpmfileEntry(tree *plan.Tree) manifest.CPMFileEntry {
 	}
 	var patches []string
 	for i, patch := range tree.Patches {
-		if tree.Method(patch) != resolver.PatchProgram {
+		if patch.Program != resolver.PatchProgram {
 			e.refusePatch(tree, patch)
 		}
 		patches = append(patches, path.Base(e.patchFile(tree, i)))

@@ -17,7 +17,7 @@ type Archive struct {
 	// HashURLs locate a SHA-512 to check if there is no Hash.
 	HashURLs []string
 	// Type is the format, such as "tar.gz". If it is empty, only "cmake -E tar"
-	// is known to unpack the file rightly.
+	// is known to unpack the file correctly.
 	Type string
 	// TopFolder is the lone top folder to strip, or "" for none. Unless
 	// TopKnown is set, it has to be found after unpacking.
@@ -31,11 +31,7 @@ type Archive struct {
 
 // BazelChecksHash reports whether Bazel's downloader knows the hash's algorithm.
 func (a *Archive) BazelChecksHash() bool {
-	switch a.Hash.Algorithm {
-	case "SHA1", "SHA256", "SHA384", "SHA512":
-		return true
-	}
-	return false
+	return slices.Contains([]string{"SHA1", "SHA256", "SHA384", "SHA512"}, a.Hash.Algorithm)
 }
 
 // urlsTellType reports whether Bazel finds the archive's format by the suffix of each URL.
@@ -43,7 +39,7 @@ func (a *Archive) urlsTellType() bool {
 	return a.Type != "" && !slices.ContainsFunc(a.URLs, func(url string) bool { return typeOf(url) != a.Type })
 }
 
-func (pl planner) archive(tree *Tree) *Archive {
+func (pl planner) planArchive(tree *Tree) *Archive {
 	a := &Archive{
 		URLs: pl.downloadURLs(tree, tree.Source.URL),
 		Hash: tree.Source.Hash,
@@ -57,19 +53,26 @@ func (pl planner) archive(tree *Tree) *Archive {
 	return a
 }
 
-// types maps a suffix to the format's name. These are what Bazel 7 unpacks.
-var types = []struct{ suffix, name string }{
-	{".tar.gz", "tar.gz"}, {".tgz", "tar.gz"}, {".tar.xz", "tar.xz"}, {".txz", "tar.xz"},
-	{".tar.zst", "tar.zst"}, {".tzst", "tar.zst"}, {".tar.bz2", "tar.bz2"},
-	{".tar", "tar"}, {".zip", "zip"}, {".jar", "zip"},
+// archiveTypes maps a suffix to the format's name. These are what Bazel 7 unpacks. No suffix ends in another.
+var archiveTypes = map[string]string{
+	".tar":     "tar",
+	".tar.bz2": "tar.bz2",
+	".tar.gz":  "tar.gz",
+	".tgz":     "tar.gz",
+	".tar.xz":  "tar.xz",
+	".txz":     "tar.xz",
+	".tar.zst": "tar.zst",
+	".tzst":    "tar.zst",
+	".zip":     "zip",
+	".jar":     "zip",
 }
 
 // typeOf returns the format that Bazel takes a URL's file for, or "".
 func typeOf(url string) string {
 	file, _, _ := strings.Cut(url, "?")
-	for _, t := range types {
-		if strings.HasSuffix(file, t.suffix) {
-			return t.name
+	for suffix, name := range archiveTypes {
+		if strings.HasSuffix(file, suffix) {
+			return name
 		}
 	}
 	return ""

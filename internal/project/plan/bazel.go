@@ -55,7 +55,7 @@ func (pl planner) bazelRule(tree *Tree) BazelRule {
 // stockRuleCanFetch reports whether a stock rule can download or check out the tree's source.
 func (pl planner) stockRuleCanFetch(tree *Tree) bool {
 	if git := tree.Git; git != nil {
-		isPlainCheckout := git.Commit != "" && len(git.Remotes) == 1 && !git.History && len(git.SubmoduleConfig) == 0
+		isPlainCheckout := git.Commit != "" && !git.History && !git.needsMirrorSupport()
 		return isPlainCheckout && !pl.settings.Portable
 	}
 	archive := tree.Archive
@@ -83,10 +83,11 @@ func (pl planner) stockRuleCanFinish(tree *Tree) bool {
 // NeedsPlainPath reports whether the rule fails in a workspace whose path a shell would split.
 func (r BazelRule) NeedsPlainPath() bool { return r.Stock && r.Patcher == OneProgram }
 
+// suitsBuiltinPatcher reports whether the lock has shown that Bazel's own patcher gives the same tree.
 func (t *Tree) suitsBuiltinPatcher() bool { return t.Locked != nil && t.Locked.BuiltinPatcher }
 
 func (t *Tree) hasOnePatchCommand() bool {
-	return !slices.ContainsFunc(t.Patches, func(p Patch) bool { return !slices.Equal(p.Command, t.Patches[0].Command) })
+	return !slices.ContainsFunc(t.Patches, func(p Patch) bool { return p.Program != t.Patches[0].Program })
 }
 
 // The modules that generated files may refer to, with the versions to ask for.

@@ -8,15 +8,18 @@ import (
 // Provider returns the target of the package that has a header, spelled as in an #include, or "".
 func (p *Package) Provider(header string) string {
 	for _, record := range p.Records {
-		if rule := record.Headers[header]; rule == record.Main {
+		rule := record.Headers[header]
+		if rule == record.Main {
 			return p.Repo
-		} else if rule != "" {
+		}
+		if rule != "" {
 			return rule
 		}
 	}
+	// The lock lists only the top of the include folder, with a slash after each folder.
+	topEntry := strings.SplitAfter(header, "/")[0]
 	for _, tree := range p.Trees {
-		first := strings.SplitAfter(header, "/")[0]
-		if tree.Overlay.From == FromLayout && slices.Contains(tree.Locked.Headers, first) {
+		if tree.Overlay.From == FromLayout && slices.Contains(tree.Locked.Headers, topEntry) {
 			return p.Repo
 		}
 	}

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -9,29 +10,18 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// PlatformName returns the tree's name among its package's lock entries.
-func (t *Tree) PlatformName() string {
-	if t.Platform == nil {
-		return ""
-	}
-	return t.Platform.Name
-}
-
-// String names the tree in messages.
-func (t *Tree) String() string {
-	if t.Platform == nil {
-		return t.Package.Name
-	}
-	return t.Package.Name + " (" + t.Platform.Name + ")"
-}
-
 // Inputs returns an entry that holds only what the tree is made from. The tree
 // must have been planned with no lock.
 func (t *Tree) Inputs() *lockfile.Entry {
 	entry := &lockfile.Entry{Source: lockfile.SourceOf(t.Source)}
 	entry.HistoryOffered = t.Git != nil && t.Git.History
 	for _, patch := range t.Patches {
-		entry.Patches = append(entry.Patches, lockfile.Patch{Name: patch.Name(), SHA256: patch.Digest(), Method: patch.Method, Required: patch.Required})
+		entry.Patches = append(entry.Patches, lockfile.Patch{
+			Name:     patch.Name(),
+			SHA256:   patch.Digest(),
+			Method:   patch.Method,
+			Required: patch.Required,
+		})
 	}
 	return entry
 }
@@ -53,18 +43,17 @@ func (t *Tree) Change(entry *lockfile.Entry) string {
 		return "how its patches apply has changed"
 	}
 	for i, patch := range now.Patches {
-		if old := entry.Patches[i]; patch.SHA256 != old.SHA256 || patch.Method != old.Method || patch.Required != old.Required {
+		old := entry.Patches[i]
+		if patch.SHA256 != old.SHA256 || patch.Method != old.Method || patch.Required != old.Required {
 			return "the patch " + patch.Name + " has changed"
 		}
 	}
 	return ""
 }
 
-// applyLock puts the facts of a package's entries into its trees, unless any entry is stale.
+// applyLock puts the facts of a package's entries into its trees, and drops the prebuilt ones that do not exist.
+// If any entry is stale, it only sets the package's Stale.
 func (pl planner) applyLock(p *Package) {
-	if pl.lock == nil {
-		return
-	}
 	locked, found := pl.lock.Packages[p.Name]
 	if !found {
 		return
@@ -85,64 +74,70 @@ func (pl planner) applyLock(p *Package) {
 		return
 	}
 	for _, tree := range p.Trees {
-		tree.pin(pl.lock.Get(p.Name, tree.PlatformName()), pl)
+		pl.applyEntry(tree, pl.lock.Get(p.Name, tree.PlatformName()))
 	}
 	p.Trees = slices.DeleteFunc(p.Trees, func(tree *Tree) bool { return tree.Locked.Absent })
 }
 
-func (t *Tree) pin(entry *lockfile.Entry, pl planner) {
-	t.Locked = entry
+// applyEntry puts the facts of a current entry into its tree, and drops the patches that do not apply.
+func (pl planner) applyEntry(tree *Tree, entry *lockfile.Entry) {
+	tree.Locked = entry
 	var kept []Patch
-	for i, patch := range t.Patches {
+	for i, patch := range tree.Patches {
 		if locked := entry.Patches[i]; locked.Applies() {
-			patch.Command = t.Command(resolver.PatchMethod(locked.Outcome))
-			kept = append(kept, patch)
+			kept = append(kept, tree.WithProgram(patch, resolver.PatchMethod(locked.Outcome)))
 		}
 	}
-	t.Patches = kept
+	tree.Patches = kept
 
-	t.PinSource(entry)
-	if g := t.Git; g != nil {
-		g.History, g.SubmoduleConfig = entry.History, nil
-		if slices.ContainsFunc(entry.Submodules, func(url string) bool { return pl.settings.Mirrors.Apply(url)[0] != url }) {
-			g.SubmoduleConfig = pl.mirrorConfig()
+	tree.PinSource(entry)
+	if git := tree.Git; git != nil {
+		git.History = entry.History
+		git.SubmoduleConfig = nil
+		isMirrored := func(url string) bool { return pl.settings.Mirrors.Apply(url)[0] != url }
+		if slices.ContainsFunc(entry.Submodules, isMirrored) {
+			git.SubmoduleConfig = pl.mirrorConfig()
 		}
 		return
 	}
-	t.Archive.TopFolder, t.Archive.TopKnown, t.Archive.Type = entry.TopFolder, true, entry.Type
-	t.Archive.ResetsRunBits = entry.NoModes
-	t.Archive.Executables = entry.Executables
+	archive := tree.Archive
+	archive.TopFolder = entry.TopFolder
+	archive.TopKnown = true
+	archive.ResetsRunBits = entry.NoModes
+	archive.Executables = entry.Executables
+	archive.Type = entry.Type
 	if entry.NeedsCMake {
-		t.Archive.Type = ""
+		archive.Type = ""
 	}
 }
 
-// PinSource fixes the tree's commit or hash from an entry that has the same
-// source. What the manifest itself fixes stays.
+// PinSource sets the tree's commit or hash from an entry that has the same source.
+// The manifest's own commit stays, and so does its hash if Bazel can check that and it is not SHA-1.
 func (t *Tree) PinSource(entry *lockfile.Entry) {
-	switch a := t.Archive; {
-	case t.Git != nil:
-		if t.Git.Commit == "" {
-			t.Git.Commit, t.Git.Ref = entry.Commit, ""
-		}
-	case a.BazelChecksHash() && a.Hash.Algorithm != "SHA1":
-	case entry.SHA512 != "":
-		a.Hash, a.HashURLs = resolver.Hash{Algorithm: "SHA512", Hex: entry.SHA512}, nil
-	default:
-		a.Hash, a.HashURLs = resolver.Hash{Algorithm: "SHA256", Hex: entry.SHA256}, nil
+	if git := t.Git; git != nil {
+		git.Commit = cmp.Or(git.Commit, entry.Commit)
+		git.Ref = ""
+		return
+	}
+	archive := t.Archive
+	if archive.BazelChecksHash() && archive.Hash.Algorithm != "SHA1" {
+		return
+	}
+	archive.HashURLs = nil
+	archive.Hash = resolver.Hash{Algorithm: "SHA256", Hex: entry.SHA256}
+	if entry.SHA512 != "" {
+		archive.Hash = resolver.Hash{Algorithm: "SHA512", Hex: entry.SHA512}
 	}
 }
 
 // orphans returns the lock's keys that no package has, other than ignored ones.
 func (pl planner) orphans(plan *Plan) []string {
-	if pl.lock == nil {
-		return nil
-	}
 	keys := maps.Clone(pl.lock.Packages)
 	for _, p := range plan.Packages {
 		delete(keys, p.Name)
 	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(keys)), func(key string) bool { return pl.settings.Packages[key].Ignore })
+	isIgnored := func(key string) bool { return pl.settings.Packages[key].Ignore }
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(keys)), isIgnored)
 }
 
 // LockFaults returns a warning for each stale entry of the lock.
@@ -150,11 +145,13 @@ func (p *Plan) LockFaults() resolver.Diagnostics {
 	var faults resolver.Diagnostics
 	for _, pkg := range p.Packages {
 		if pkg.Stale != "" {
-			faults.Warnf(pkg.Pos, pkg.Name, "the lock entry is stale and is not used, since %s; run `lockstep lock`", pkg.Stale)
+			faults.Warnf(pkg.Pos, pkg.Name,
+				"the lock entry is stale and is not used, since %s; run `lockstep lock`", pkg.Stale)
 		}
 	}
 	if len(p.Orphans) > 0 {
-		faults.Warnf(resolver.Position{File: lockfile.Name}, "", "stale entries, which no manifest has: %s; run `lockstep lock`", strings.Join(p.Orphans, ", "))
+		faults.Warnf(resolver.Position{File: lockfile.Name}, "",
+			"stale entries, which no manifest has: %s; run `lockstep lock`", strings.Join(p.Orphans, ", "))
 	}
 	return faults
 }

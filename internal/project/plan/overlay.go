@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -51,10 +50,9 @@ type Overlay struct {
 
 // planOverlays decides where the targets of a package's trees come from.
 func (pl planner) planOverlays(p *Package) {
-	chosen := pl.settings.Packages[p.Name]
 	var given *Overlay
-	if chosen.BuildFile != "" {
-		given = pl.givenOverlay(p)
+	if p.Settings.BuildFile != "" {
+		given = pl.buildFileOverlay(p)
 	}
 	for _, tree := range p.Trees {
 		switch records := pl.records[p.Repo]; {
@@ -62,7 +60,7 @@ func (pl planner) planOverlays(p *Package) {
 			tree.Overlay = *given
 		case len(records) > 0 && tree.Platform == nil:
 			tree.Overlay = pl.recordedOverlay(tree, records)
-		case tree.Locked != nil && !tree.Locked.HasBuildFile && chosen.Module == "":
+		case tree.Locked != nil && !tree.Locked.HasBuildFile && p.Settings.Module == "":
 			tree.Overlay = pl.layoutOverlay(tree)
 		case tree.Locked == nil && tree.Platform != nil:
 			tree.Overlay.From = FromUpstreamOrNothing
@@ -70,32 +68,36 @@ func (pl planner) planOverlays(p *Package) {
 		p.Targets = append(p.Targets, tree.Overlay.Targets...)
 	}
 	slices.Sort(p.Targets)
-	if p.Targets = slices.Compact(p.Targets); len(p.Targets) == 0 {
+	p.Targets = slices.Compact(p.Targets)
+	if len(p.Targets) == 0 {
 		p.Targets = []string{p.Repo}
 	}
 }
 
-func (pl planner) givenOverlay(p *Package) *Overlay {
-	chosen := pl.settings.Packages[p.Name]
-	overlay := &Overlay{From: FromBuildFile, Label: chosen.BuildFile}
-	l, err := label.Parse(overlay.Label)
+// buildFileOverlay returns the overlay for build_file=. Its targets are known only if the file is in the project.
+func (pl planner) buildFileOverlay(p *Package) *Overlay {
+	overlay := &Overlay{From: FromBuildFile, Label: p.Settings.BuildFile}
+	parsed, err := label.Parse(overlay.Label)
 	if err != nil || !strings.HasPrefix(overlay.Label, "//") {
 		return overlay
 	}
-	dir := cmp.Or(l.Pkg, ".")
-	file := pl.ws.First(dir, l.Name)
+	dir := cmp.Or(parsed.Pkg, ".")
+	file := pl.ws.First(dir, parsed.Name)
 	switch {
 	case file == "":
-		pl.diagnostics.Warnf(chosen.Pos, p.Name, "build_file names %s, which does not exist; write that file", path.Join(dir, l.Name))
+		pl.diagnostics.Warnf(p.Settings.Pos, p.Name,
+			"build_file names %s, which does not exist; write that file", path.Join(dir, parsed.Name))
 		return overlay
 	case dir != pl.settings.Out && pl.ws.BuildFile(dir) == "":
-		pl.diagnostics.Warnf(chosen.Pos, p.Name, "build_file is in %s, which is not a Bazel package; add an empty BUILD.bazel there", dir)
+		pl.diagnostics.Warnf(p.Settings.Pos, p.Name,
+			"build_file is in %s, which is not a Bazel package; add an empty BUILD.bazel there", dir)
 	}
 	// A broken BUILD file is for Bazel to report.
 	overlay.Targets = starlark.Load(pl.ws.FS, file, new(resolver.Diagnostics)).RuleNames()
 	return overlay
 }
 
+// layoutOverlay returns the overlay that is generated from what the lock knows of a tree's files.
 func (pl planner) layoutOverlay(tree *Tree) Overlay {
 	layout := tree.Locked.Layout
 	overlay := Overlay{
@@ -110,22 +112,26 @@ func (pl planner) layoutOverlay(tree *Tree) Overlay {
 	return overlay
 }
 
+// recordedOverlay returns the overlay that "lockstep targets" has written.
+// It also sets the package's Records and StaleTargets.
 func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overlay {
 	p := tree.Package
 	p.Records = records
-	inOut := func(file string) string {
+	// labelOf takes a path from the root, and notes it if the file is missing.
+	labelOf := func(file string) string {
 		if pl.ws.First(".", file) == "" {
 			p.StaleTargets = file + " is missing"
 		}
 		return workspace.Label(pl.settings.Out, strings.TrimPrefix(file, pl.settings.Out+"/"))
 	}
 	buildFile := buildfile.MergedFile(pl.settings.Out, p.Repo)
-	merged, _ := input.Read(pl.ws.FS, buildFile, input.MaxWritten) // inOut notes a missing file.
+	merged, _ := input.Read(pl.ws.FS, buildFile, input.MaxWritten) // labelOf notes a missing file.
 	input.Check(merged, input.Program{}, p.Name, pl.diagnostics)
-	overlay := Overlay{From: FromCMake, Label: inOut(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
+	overlay := Overlay{From: FromCMake, Label: labelOf(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
 	for _, record := range records {
 		for _, file := range record.Files {
-			overlay.Files[inOut(path.Join(buildfile.RecordDir(pl.settings.Out, p.Repo), record.Platform, file))] = path.Join(buildfile.InTreeFolder, record.Platform, file)
+			inProject := path.Join(buildfile.RecordDir(pl.settings.Out, p.Repo), record.Platform, file)
+			overlay.Files[labelOf(inProject)] = path.Join(buildfile.InTreeFolder, record.Platform, file)
 		}
 		for _, rule := range record.Rules {
 			if rule.Public {
@@ -134,23 +140,4 @@ func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overl
 		}
 	}
 	return overlay
-}
-
-// SourceTree returns the tree that is not prebuilt, or nil.
-func (p *Package) SourceTree() *Tree {
-	if i := slices.IndexFunc(p.Trees, func(tree *Tree) bool { return tree.Platform == nil }); i >= 0 {
-		return p.Trees[i]
-	}
-	return nil
-}
-
-// Hints returns one line for each package that Bazel cannot link yet.
-func (p *Plan) Hints() []string {
-	var hints []string
-	for _, pkg := range p.Packages {
-		if tree := pkg.SourceTree(); tree != nil && tree.Overlay.From == FromNothing {
-			hints = append(hints, fmt.Sprintf("hint: %s: @%s is only a filegroup; for libraries run `lockstep targets %[1]s`", pkg.Name, pkg.Repo))
-		}
-	}
-	return hints
 }

@@ -2,12 +2,10 @@ package plan
 
 import (
 	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"io/fs"
 	"path"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
@@ -25,7 +23,11 @@ type Patch struct {
 	// Copy is the path, in the output folder, of the file to generate for a
 	// patch that a build cannot read in place. It is "" for any other.
 	Copy string
-	// Command reads the patch on standard input, in the tree's root.
+	// Program is what both builds apply the patch with. It is the manifest's Method,
+	// unless the lock has found that only another one fits.
+	Program resolver.PatchMethod
+	// Command runs the Program. It reads the patch on standard input, in the tree's root.
+	// No word of it has a space, a quote or a semicolon.
 	Command []string
 	// number counts from 1 in the manifest's list.
 	number int
@@ -41,18 +43,18 @@ func (p Patch) Name() string {
 
 // Digest returns the SHA-256 of the patch, whatever line ends git checked it out with.
 func (p Patch) Digest() string {
-	sum := sha256.Sum256(input.NormalizeLineEnds(p.Content))
-	return hex.EncodeToString(sum[:])
+	return fmt.Sprintf("%x", sha256.Sum256(input.NormalizeLineEnds(p.Content)))
 }
 
-// Command returns the command that patches the tree by a method. No word of it
-// has a space, a quote or a semicolon.
-func (t *Tree) Command(method resolver.PatchMethod) []string {
-	if method == resolver.GitApply && t.Source.Type != resolver.Git {
-		// Below some other work tree, such as the user's, git would skip every file and succeed.
-		return strings.Fields("git --git-dir=.lockstep-none -c core.autocrlf=false apply --whitespace=nowarn --no-ignore-whitespace")
+// WithProgram returns a copy of one of the tree's patches, with the given Program and the Command for it.
+func (t *Tree) WithProgram(patch Patch, program resolver.PatchMethod) Patch {
+	command := commands[program]
+	if program == resolver.GitApply && t.Source.Type != resolver.Git {
+		command = gitApplyOutsideRepository
 	}
-	return strings.Fields(commands[method])
+	patch.Program = program
+	patch.Command = strings.Fields(command)
+	return patch
 }
 
 var commands = map[resolver.PatchMethod]string{
@@ -61,8 +63,14 @@ var commands = map[resolver.PatchMethod]string{
 	resolver.PatchProgram: "patch -p1 --forward --batch --no-backup-if-mismatch",
 	// git gets its own defaults for each setting of the user's that would change the tree.
 	resolver.GitApply: "git -c core.whitespace= apply --whitespace=fix --no-ignore-whitespace",
-	resolver.GitAm:    "git -c user.name=lockstep -c user.email=lockstep@invalid am -3 --no-gpg-sign --no-keep-cr --whitespace=nowarn --no-ignore-whitespace",
+	resolver.GitAm: "git -c user.name=lockstep -c user.email=lockstep@invalid " +
+		"am -3 --no-gpg-sign --no-keep-cr --whitespace=nowarn --no-ignore-whitespace",
 }
+
+// gitApplyOutsideRepository is for an unpacked archive. Below some other work tree,
+// such as the user's, git would otherwise skip every file and succeed.
+const gitApplyOutsideRepository = "git --git-dir=.lockstep-none -c core.autocrlf=false " +
+	"apply --whitespace=nowarn --no-ignore-whitespace"
 
 // unsafeInPath matches what a label, a CMake list or a shell word may not hold.
 var unsafeInPath = regexp.MustCompile(`[^\w./+=,@-]`)
@@ -70,23 +78,14 @@ var unsafeInPath = regexp.MustCompile(`[^\w./+=,@-]`)
 // IsPlainPath reports whether a path needs no quoting in a shell.
 func IsPlainPath(name string) bool { return !unsafeInPath.MatchString(name) }
 
-// Method returns the program with which both builds apply one of the tree's patches.
-func (t *Tree) Method(patch Patch) resolver.PatchMethod {
-	for method := range commands {
-		if slices.Equal(patch.Command, t.Command(method)) {
-			return method
-		}
-	}
-	return patch.Method
-}
-
-func (t *Tree) patches() []Patch {
+// manifestPatches returns all of the package's patches, each with the program that the manifest's own tool uses.
+func (t *Tree) manifestPatches() []Patch {
 	patches := make([]Patch, len(t.Package.Patches))
 	for i, resolved := range t.Package.Patches {
 		if resolved.File != "" {
 			resolved.Content = input.NormalizeLineEnds(resolved.Content)
 		}
-		patches[i] = Patch{Patch: resolved, Command: t.Command(resolved.Method), number: i + 1}
+		patches[i] = t.WithProgram(Patch{Patch: resolved, number: i + 1}, resolved.Method)
 	}
 	return patches
 }
@@ -100,10 +99,12 @@ func (pl planner) placePatches(tree *Tree) {
 		patch := &tree.Patches[i]
 		if len(patch.Content) == 0 && patch.File != "" {
 			// The patch program takes an empty file, and so the manifest's own tool does.
-			pl.diagnostics.Warnf(patch.Pos, tree.Package.Name, "the patch %s is empty; restore it, or take it off the list", patch.File)
+			pl.diagnostics.Warnf(patch.Pos, tree.Package.Name,
+				"the patch %s is empty; restore it, or take it off the list", patch.File)
 		}
-		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) && tree.Method(*patch) != resolver.GitApply {
-			patch.Path, patch.Label = patch.File, pl.ws.LabelOf(patch.File)
+		if fs.ValidPath(patch.File) && IsPlainPath(patch.File) && patch.Program != resolver.GitApply {
+			patch.Path = patch.File
+			patch.Label = pl.ws.LabelOf(patch.File)
 		}
 		if patch.Label == "" {
 			name := "inline.patch"

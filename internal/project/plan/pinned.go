@@ -18,6 +18,7 @@ func (p *Package) Unpinned() string {
 				return fmt.Sprintf("%q is a branch or tag, not a fixed commit", tree.Git.Ref)
 			}
 		case tree.Archive.BazelChecksHash():
+			// Both builds check the archive.
 		case tree.Platform != nil:
 			return "the prebuilt archives have no hash"
 		case tree.Archive.Hash.Hex == "":
@@ -43,5 +44,6 @@ func (p *Plan) WarnUnpinned(diagnostics *resolver.Diagnostics) {
 }
 
 func (t *Tree) onlyPlainHTTP() bool {
-	return t.Archive != nil && !slices.ContainsFunc(t.Archive.URLs, func(url string) bool { return !strings.HasPrefix(url, "http:") })
+	hasOtherScheme := func(url string) bool { return !strings.HasPrefix(url, "http:") }
+	return t.Archive != nil && !slices.ContainsFunc(t.Archive.URLs, hasOtherScheme)
 }

@@ -13,18 +13,27 @@ import (
 
 func TestSourcesThatWouldBeTakenForSomethingElse(t *testing.T) {
 	const url = "https://example.com/a.git"
-	for want, source := range map[string]resolver.Source{
-		"cannot name a git tag":   {Type: resolver.Git, URL: url, Ref: "--upload-pack=x"},
-		"correct \"git_tag\"":     {Type: resolver.Git, URL: url, Ref: "main:refs/heads/x"},
-		"is not a git URL":        {Type: resolver.Git, URL: "-oProxyCommand=x", Ref: "main"},
-		"not a git URL; correct":  {Type: resolver.Git, URL: "ext::sh", Ref: "main"},
-		"does not start with":     {Type: resolver.Archive, URL: "../a.zip"},
-		"has a control character": {Type: resolver.Archive, URL: "https://example.com/a\n.zip"},
+	git := func(url, ref string) resolver.Source { return resolver.Source{Type: resolver.Git, URL: url, Ref: ref} }
+	archive := func(url string) resolver.Source { return resolver.Source{Type: resolver.Archive, URL: url} }
+	for _, c := range []struct {
+		name   string
+		source resolver.Source
+		want   string
+	}{
+		{"an option as a ref", git(url, "--upload-pack=x"), "cannot name a git tag"},
+		{"a refspec", git(url, "main:refs/heads/x"), `correct "git_tag"`},
+		{"an option as a remote", git("-oProxyCommand=x", "main"), "is not a git URL"},
+		{"a remote helper", git("ext::sh", "main"), "not a git URL; correct"},
+		{"a relative path", archive("../a.zip"), "does not start with"},
+		{"a line break", archive("https://example.com/a\n.zip"), "has a control character"},
 	} {
-		var diagnostics resolver.Diagnostics
-		New(workspace.Open(fstest.MapFS{}), settings.Settings{}, nil, []resolver.Package{{Name: "a", Source: source}}, &diagnostics)
-		if assert.Len(t, diagnostics, 1, want) {
-			assert.Contains(t, diagnostics[0].Message, want)
-		}
+		t.Run(c.name, func(t *testing.T) {
+			var diagnostics resolver.Diagnostics
+			packages := []resolver.Package{{Name: "a", Source: c.source}}
+			New(workspace.Open(fstest.MapFS{}), settings.Settings{}, nil, packages, &diagnostics)
+			if assert.Len(t, diagnostics, 1) {
+				assert.Contains(t, diagnostics[0].Message, c.want)
+			}
+		})
 	}
 }

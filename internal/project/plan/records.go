@@ -10,11 +10,14 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// TargetInputs returns what a record of the package's CMake build depends on.
+// TargetInputs returns what a record of the package's CMake build depends on. The package must have a source tree.
 func (p *Package) TargetInputs() buildfile.Inputs {
 	inputs := buildfile.Inputs{
-		Source: lockfile.SourceOf(p.SourceTree().Source), Options: p.Options, SourceSubdir: p.SourceSubdir,
-		MainTarget: p.Settings.MainTarget, SkipTargets: p.Settings.SkipTargets,
+		Source:       lockfile.SourceOf(p.SourceTree().Source),
+		Options:      p.Options,
+		SourceSubdir: p.SourceSubdir,
+		MainTarget:   p.Settings.MainTarget,
+		SkipTargets:  p.Settings.SkipTargets,
 	}
 	for _, patch := range p.Patches {
 		inputs.Patches = append(inputs.Patches, Patch{Patch: patch}.Digest())
@@ -24,16 +27,19 @@ func (p *Package) TargetInputs() buildfile.Inputs {
 
 // RecordChange says why a record no longer fits a package, or returns "".
 func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
-	change := record.Inputs.Change(pkg.TargetInputs())
-	if locked := pkg.SourceTree().Locked; change == "" && locked != nil && locked.Tree != record.Tree {
-		change = "another version"
+	if change := record.Inputs.Change(pkg.TargetInputs()); change != "" {
+		return change
+	}
+	if locked := pkg.SourceTree().Locked; locked != nil && locked.Tree != record.Tree {
+		return "another version"
 	}
 	for _, key := range slices.Sorted(maps.Keys(record.Needs)) {
-		if change == "" && !slices.ContainsFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == record.Needs[key] }) {
-			change = "a manifest that had " + key + " as @" + record.Needs[key]
+		repo := record.Needs[key]
+		if !slices.ContainsFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == repo }) {
+			return "a manifest that had " + key + " as @" + repo
 		}
 	}
-	return change
+	return ""
 }
 
 // TargetFaults returns a warning for each package whose translated targets are stale.

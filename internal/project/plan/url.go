@@ -18,14 +18,11 @@ func (pl planner) downloadURLs(tree *Tree, url string) []string {
 	return urls
 }
 
-func (pl planner) remotes(tree *Tree, url string) []string {
-	return pl.mirrored(tree, url, forge.IsRemote, "is not a git URL")
-}
-
-// mirrored applies the mirrors, and checks the results. Its messages never quote
-// a URL, which may hold a secret.
+// mirrored applies the mirrors, and reports each result that fails hasForm, in the words of wrongForm.
+// Its messages never quote a URL, which may hold a secret.
 func (pl planner) mirrored(tree *Tree, url string, hasForm func(string) bool, wrongForm string) []string {
-	pos, name := tree.Source.Pos, tree.Package.Name
+	pos := tree.Source.Pos
+	name := tree.Package.Name
 	if secret := forge.SecretIn(url); secret != "" {
 		pl.diagnostics.Errorf(pos, name, "the URL has %s, %s", secret, secretRemedy)
 	}
@@ -53,10 +50,10 @@ func CheckSettings(s settings.Settings, diagnostics *resolver.Diagnostics) {
 			diagnostics.Errorf(named.Pos, "", "this is not a git URL and a ref; correct it")
 		}
 	}
-	for _, m := range s.Mirrors {
-		for _, url := range []string{m.From, m.To} {
+	for _, mirror := range s.Mirrors {
+		for _, url := range []string{mirror.From, mirror.To} {
 			if secret := forge.SecretIn(url); secret != "" {
-				diagnostics.Errorf(m.Pos, "", "a mirror's URL has %s, %s", secret, secretRemedy)
+				diagnostics.Errorf(mirror.Pos, "", "a mirror's URL has %s, %s", secret, secretRemedy)
 			}
 		}
 	}
