@@ -86,10 +86,10 @@ func warnOfBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics
 // warnOfHashes warns of each hash that no download can have.
 func warnOfHashes(all []pins.Pin, diagnostics *resolver.Diagnostics) {
 	for _, p := range all {
-		if digits, known := cmaketext.HashDigits[p.Hash.Algorithm]; known && len(p.Hash.Hex) != digits {
+		if function, known := cmaketext.Hashes[p.Hash.Algorithm]; known && len(p.Hash.Hex) != 2*function.Size() {
 			diagnostics.Warnf(p.Pos, partial.Show(p.Name),
 				"the hash has %d digits, but %s has %d, so the download will fail; copy the whole digest",
-				len(p.Hash.Hex), p.Hash.Algorithm, digits)
+				len(p.Hash.Hex), p.Hash.Algorithm, 2*function.Size())
 		}
 	}
 }

@@ -2,24 +2,24 @@ package store
 
 import (
 	"context"
-	"crypto/md5"
-	"crypto/sha1"
+	_ "crypto/md5" // a blank import makes its algorithms available to package crypto
+	_ "crypto/sha1"
 	"crypto/sha256"
-	"crypto/sha3"
-	"crypto/sha512"
+	_ "crypto/sha3"
+	_ "crypto/sha512"
 	"encoding/hex"
 	"fmt"
-	"hash"
 	"io"
 	"os"
 
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // Hash gets a file, and returns its hash in one of CMake's algorithms. A later
 // request with that hash is served from the cache.
 func (s *Files) Hash(ctx context.Context, r FileRequest, algorithm string) (resolver.Hash, error) {
-	if algorithm != "SHA256" && otherAlgorithms[algorithm] == nil {
+	if !cmaketext.Hashes[algorithm].Available() {
 		return resolver.Hash{}, fmt.Errorf("unknown hash algorithm %q; use SHA256 or SHA512", algorithm)
 	}
 	file, err := s.Get(ctx, r)
@@ -33,26 +33,13 @@ func (s *Files) Hash(ctx context.Context, r FileRequest, algorithm string) (reso
 	return hash, s.Cache.Note(downloadNote+hash.String(), []byte(file.SHA256))
 }
 
-// otherAlgorithms are CMake's hash algorithms apart from SHA256, which is computed for every file.
-var otherAlgorithms = map[string]func() hash.Hash{
-	"MD5":      md5.New,
-	"SHA1":     sha1.New,
-	"SHA224":   sha256.New224,
-	"SHA384":   sha512.New384,
-	"SHA512":   sha512.New,
-	"SHA3_224": func() hash.Hash { return sha3.New224() },
-	"SHA3_256": func() hash.Hash { return sha3.New256() },
-	"SHA3_384": func() hash.Hash { return sha3.New384() },
-	"SHA3_512": func() hash.Hash { return sha3.New512() },
-}
-
 // copyAndHash returns the SHA-256 of what it copies, and its hash in an algorithm if one is named.
 func copyAndHash(to io.Writer, from io.Reader, algorithm string) (string, resolver.Hash, error) {
 	sum := sha256.New()
 	writers := []io.Writer{to, sum}
 	named := sum
-	if newHash, ok := otherAlgorithms[algorithm]; ok {
-		named = newHash()
+	if other, ok := cmaketext.Hashes[algorithm]; ok && algorithm != "SHA256" {
+		named = other.New()
 		writers = append(writers, named)
 	}
 	_, err := io.Copy(io.MultiWriter(writers...), from)

@@ -43,7 +43,8 @@ func (p Package) normalizeAndCheck() []string {
 func (e *Entry) normalizeAndCheck() []string {
 	e.normalize()
 	algorithm, digits, _ := strings.Cut(e.Source.Hash, "=")
-	isValidHash := digits != "" && isHex(digits, cmaketext.HashDigits[algorithm])
+	function, known := cmaketext.Hashes[algorithm]
+	isValidHash := known && isHex(digits, 2*function.Size())
 	isGit := e.Source.Ref != ""
 	switch {
 	case e.Absent:

@@ -3,13 +3,22 @@ package cmaketext
 
 import (
 	"cmp"
+	"crypto"
 	"strings"
 )
 
-// HashDigits gives the number of hex digits for each algorithm that CMake can check, by CMake's name for it.
-var HashDigits = map[string]int{
-	"MD5": 32, "SHA1": 40, "SHA224": 56, "SHA256": 64, "SHA384": 96, "SHA512": 128,
-	"SHA3_224": 56, "SHA3_256": 64, "SHA3_384": 96, "SHA3_512": 128,
+// Hashes holds each algorithm that CMake can check, by CMake's name for it.
+var Hashes = map[string]crypto.Hash{
+	"MD5":      crypto.MD5,
+	"SHA1":     crypto.SHA1,
+	"SHA224":   crypto.SHA224,
+	"SHA256":   crypto.SHA256,
+	"SHA384":   crypto.SHA384,
+	"SHA512":   crypto.SHA512,
+	"SHA3_224": crypto.SHA3_224,
+	"SHA3_256": crypto.SHA3_256,
+	"SHA3_384": crypto.SHA3_384,
+	"SHA3_512": crypto.SHA3_512,
 }
 
 // IsTrue reports whether if(variable) holds for a variable with this text.
