@@ -1,10 +1,9 @@
 package store
 
 import (
-	"fmt"
 	"io"
+	"log"
 	"os"
-	"sync"
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/cwriter"
@@ -13,18 +12,18 @@ import (
 
 // A Display shows lines of progress and, on a terminal, a bar for each download. It is safe for concurrent use.
 type Display struct {
-	mutex sync.Mutex
-	out   io.Writer
-	bars  *mpb.Progress // nil unless the output is a terminal
+	// Logger's Printf shows one line.
+	*log.Logger
+	bars *mpb.Progress // nil unless the output is a terminal
 }
 
 // NewDisplay starts a display. Nothing else may write to out until Close.
 func NewDisplay(out io.Writer) *Display {
 	if !cwriter.New(out).IsTerminal() || os.Getenv("TERM") == "dumb" {
-		return &Display{out: out}
+		return &Display{Logger: log.New(out, "", 0)}
 	}
 	bars := mpb.New(mpb.WithOutput(out), mpb.WithWidth(30))
-	return &Display{out: bars, bars: bars}
+	return &Display{Logger: log.New(bars, "", 0), bars: bars}
 }
 
 // Close clears the bars.
@@ -32,13 +31,6 @@ func (d *Display) Close() {
 	if d.bars != nil {
 		d.bars.Wait()
 	}
-}
-
-// Printf shows one line.
-func (d *Display) Printf(format string, args ...any) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	fmt.Fprintf(d.out, format+"\n", args...)
 }
 
 // Track returns a reader that shows how much of body has been read, and a function
