@@ -1,6 +1,7 @@
 package workspace
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -39,3 +40,18 @@ func (d Disk) ReadDir(name string) ([]fs.DirEntry, error) { return os.ReadDir(d.
 
 // Stat implements [fs.StatFS].
 func (d Disk) Stat(name string) (fs.FileInfo, error) { return os.Stat(d.Path(name)) }
+
+// Write creates files, which are keyed by their names, in a scratch folder. It makes the folders above them,
+// and replaces whatever has such a name, so that it never writes through a link of that name.
+func (d Disk) Write(files map[string]string) error {
+	for name, text := range files {
+		file := d.Path(name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(file), 0o777), os.RemoveAll(file)); err != nil {
+			return err
+		}
+		if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
+			return err
+		}
+	}
+	return nil
+}

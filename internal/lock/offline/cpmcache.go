@@ -16,6 +16,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -133,14 +134,9 @@ func writeCacheTree(ctx context.Context, tree *plan.Tree, source fetch.Source, d
 	if _, err := folder.Check(tree); err != nil {
 		return err
 	}
-	for name, text := range map[string]string{patchKeyFile: patchKey(tree.Package.Patches), stampFile: stampOf(source)} {
-		file := filepath.Join(folder.Dir, name)
-		if err := os.RemoveAll(file); err != nil {
-			return err
-		}
-		if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
-			return err
-		}
+	markers := map[string]string{patchKeyFile: patchKey(tree.Package.Patches), stampFile: stampOf(source)}
+	if err := workspace.Disk(folder.Dir).Write(markers); err != nil {
+		return err
 	}
 	return folder.MoveTo(dir)
 }

@@ -67,13 +67,8 @@ type Compiler struct {
 // apiDir is the File API's folder in a build folder.
 const apiDir = ".cmake/api/v1"
 
-// queryFileAPI asks the next configure of a build folder for a model.
-func queryFileAPI(build string) error {
-	dir := filepath.Join(build, apiDir, "query")
-	return errors.Join(os.MkdirAll(dir, 0o777),
-		os.WriteFile(filepath.Join(dir, "codemodel-v2"), nil, 0o666),
-		os.WriteFile(filepath.Join(dir, "toolchains-v1"), nil, 0o666))
-}
+// queryFiles, in a build folder, ask its next configure for a model.
+var queryFiles = map[string]string{apiDir + "/query/codemodel-v2": "", apiDir + "/query/toolchains-v1": ""}
 
 // A reference names another file of the reply.
 type reference struct{ JSONFile string }
@@ -95,7 +90,7 @@ func (r *replyReader) read(file string, into any) {
 	}
 }
 
-// readFileAPI returns the model of a build folder that was configured after queryFileAPI.
+// readFileAPI returns the model of a build folder that was configured with queryFiles in it.
 func readFileAPI(build string) (*Model, error) {
 	r := &replyReader{dir: filepath.Join(build, apiDir, "reply")}
 	indexes, err := fs.Glob(os.DirFS(r.dir), "index-*.json")

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // InstallPrefix is fixed, so that the result is the same for everyone.
@@ -122,7 +123,7 @@ func (r Request) TopLevelInstalls(ctx context.Context) []Install {
 
 // configure runs CMake, with more arguments after the usual ones, and returns what its File API says.
 func (r Request) configure(ctx context.Context, source, build string, more ...string) (*Model, error) {
-	if err := queryFileAPI(build); err != nil {
+	if err := workspace.Disk(build).Write(queryFiles); err != nil {
 		return nil, err
 	}
 	args := []string{

@@ -4,13 +4,12 @@ import (
 	_ "embed"
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/emit"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 var (
@@ -68,23 +67,14 @@ unset(CMAKE_CXX_STANDARD CACHE)
 
 // writeWrapper writes a project that adds the packages as lockstep_add would, and then the probes.
 func (r Request) writeWrapper(dir string) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
-	files := map[string]string{
+	return workspace.Disk(dir).Write(map[string]string{
 		"CMakeLists.txt": r.wrapperText(),
 		"provider.cmake": providerFile,
 		"probes.cmake":   probesFile,
 		"choose.cmake":   string(emit.Rules("choose.cmake")[0].Content),
 		"probe.c":        "",
 		"probe.cc":       "",
-	}
-	for name, text := range files {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
-			return err
-		}
-	}
-	return nil
+	})
 }
 
 // wrapperText returns the wrapper's CMakeLists.txt.
