@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // A headerMap maps the spelling of each header, which is its name in an #include line, to its absolute path.
@@ -18,7 +19,7 @@ type headerMap map[string]string
 // add adds the files of an include folder. As for a compiler, the first folder with a spelling wins.
 func (h headerMap) add(dir string, files []string) {
 	for _, file := range files {
-		spelling, _ := below(dir, file)
+		spelling, _ := workspace.Below(dir, file)
 		h[spelling] = cmp.Or(h[spelling], file)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // addInstalledHeaders adds rules for the installed headers that no library exposes, and makes every public rule
@@ -51,12 +52,12 @@ func (t *translator) addInstalledHeaders(libraries []*probe.Library) {
 func (t *translator) installedHeaders(installs []probe.Install) headerMap {
 	headers := headerMap{}
 	for _, install := range installs {
-		spelling, ok := below("include", strings.TrimPrefix(install.To, probe.InstallPrefix+"/"))
+		spelling, ok := workspace.Below("include", strings.TrimPrefix(install.To, probe.InstallPrefix+"/"))
 		if !ok || !t.tree.owns(install.From) {
 			continue
 		}
 		_ = filepath.WalkDir(install.From, func(file string, _ fs.DirEntry, _ error) error {
-			relative, _ := below(install.From, file)
+			relative, _ := workspace.Below(install.From, file)
 			// The File API does not show a folder's patterns, so of a folder take only what looks like a header.
 			isInstalled := relative == "." || srctree.IsHeader(file)
 			if isInstalled && isFile(file) {

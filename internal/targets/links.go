@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // direct drops each library that another in the list brings along. Two that bring each other both stay.
@@ -54,7 +55,7 @@ func (t *translator) includeDeps(library *probe.Library, dirs []string, uses []*
 			if !slices.ContainsFunc(uses, func(l *probe.Library) bool { return l.Repo == repo }) {
 				labels = append(labels, t.externalLabel(library, repo, "")...)
 			}
-		case !t.tree.hasScratchPath(dir) && isDir(dir) && !slices.Contains(standardDirs, dir):
+		case !t.tree.hasScratchPath(dir) && workspace.IsDir(dir) && !slices.Contains(standardDirs, dir):
 			t.failf(library.Name, "it includes from %s, a folder of this machine; add that library to the manifest", dir)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // A tree maps the files of a configured package to those of its Bazel repository.
@@ -89,7 +90,7 @@ func newTree(b *cmakeBuild) (*tree, error) {
 // otherOwner returns the repository of the other package that has a path, or "".
 func (t *tree) otherOwner(file string) string {
 	for dir, repo := range t.others {
-		if isBelow(dir, file) {
+		if workspace.IsBelow(dir, file) {
 			return repo
 		}
 	}
@@ -98,10 +99,10 @@ func (t *tree) otherOwner(file string) string {
 
 // owns reports whether a path is in the package's source or build folder.
 func (t *tree) owns(file string) bool {
-	if isBelow(t.source, file) {
+	if workspace.IsBelow(t.source, file) {
 		return true
 	}
-	return isBelow(t.build, file) && t.otherOwner(file) == ""
+	return workspace.IsBelow(t.build, file) && t.otherOwner(file) == ""
 }
 
 // owned returns those of the paths that the package owns.
@@ -112,15 +113,15 @@ func (t *tree) owned(paths []string) []string {
 // isGenerated reports whether a file that the package owns is the configure step's work.
 func (t *tree) isGenerated(file string) bool {
 	_, found := slices.BinarySearch(t.generated, file)
-	return found || !isBelow(t.source, file)
+	return found || !workspace.IsBelow(t.source, file)
 }
 
 // savedPath returns where a path that the package owns goes below savedDir.
 func (t *tree) savedPath(file string) string {
-	if relative, ok := below(t.source, file); ok {
+	if relative, ok := workspace.Below(t.source, file); ok {
 		return path.Join("source", relative)
 	}
-	relative, _ := below(t.build, file)
+	relative, _ := workspace.Below(t.build, file)
 	return path.Join("build", relative)
 }
 
@@ -129,7 +130,7 @@ func (t *tree) use(file string) string {
 	if t.isGenerated(file) {
 		return t.save(t.savedPath(file), file)
 	}
-	relative, _ := below(t.source, file)
+	relative, _ := workspace.Below(t.source, file)
 	return relative
 }
 
@@ -144,7 +145,7 @@ func (t *tree) save(name, file string) string {
 func (t *tree) repoIncludes(dir string, files []string) []string {
 	var hasGenerated, hasUnchanged bool
 	for _, file := range files {
-		if !isBelow(dir, file) {
+		if !workspace.IsBelow(dir, file) {
 			continue
 		}
 		if t.isGenerated(file) {
@@ -158,7 +159,7 @@ func (t *tree) repoIncludes(dir string, files []string) []string {
 		folders = append(folders, path.Join(t.savedDir, t.savedPath(dir)))
 	}
 	if hasUnchanged {
-		relative, _ := below(t.source, dir)
+		relative, _ := workspace.Below(t.source, dir)
 		folders = append(folders, relative)
 	}
 	for i, folder := range folders {
@@ -171,11 +172,11 @@ func (t *tree) repoIncludes(dir string, files []string) []string {
 // The globs, less what is excluded, match the unchanged ones in the repository.
 func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	for _, file := range t.generated {
-		if isBelow(dir, file) && srctree.IsHeader(file) {
+		if workspace.IsBelow(dir, file) && srctree.IsHeader(file) {
 			files = append(files, file)
 		}
 	}
-	relative, ok := below(t.source, dir)
+	relative, ok := workspace.Below(t.source, dir)
 	if !ok {
 		return files, nil, nil
 	}
@@ -221,23 +222,7 @@ func (t *tree) shortenPaths(text string) string {
 	).Replace(text)
 }
 
-// below returns a path relative to a folder, and reports whether it is that folder or in it.
-func below(dir, file string) (string, bool) {
-	relative, err := filepath.Rel(dir, file)
-	return filepath.ToSlash(relative), err == nil && filepath.IsLocal(relative)
-}
-
-func isBelow(dir, file string) bool {
-	_, ok := below(dir, file)
-	return ok
-}
-
 func isFile(file string) bool {
 	info, err := os.Stat(file)
 	return err == nil && info.Mode().IsRegular()
-}
-
-func isDir(dir string) bool {
-	info, err := os.Stat(dir)
-	return err == nil && info.IsDir()
 }

@@ -24,8 +24,8 @@ func (d Disk) Path(name string) string {
 
 // Name is the inverse of Path. The name of a file below the root is relative.
 func (d Disk) Name(file string) string {
-	if relative, err := filepath.Rel(string(d), file); err == nil && filepath.IsLocal(relative) {
-		file = relative
+	if relative, ok := Below(string(d), file); ok {
+		return relative
 	}
 	return filepath.ToSlash(filepath.Clean(file))
 }
@@ -54,4 +54,23 @@ func (d Disk) Write(files map[string]string) error {
 		}
 	}
 	return nil
+}
+
+// Below returns a path relative to a folder, with forward slashes, and reports whether it is that folder or in it.
+// It reports false if either is "". It does not follow links.
+func Below(dir, file string) (string, bool) {
+	relative, err := filepath.Rel(dir, file)
+	return filepath.ToSlash(relative), dir != "" && file != "" && err == nil && filepath.IsLocal(relative)
+}
+
+// IsBelow is [Below] without the path.
+func IsBelow(dir, file string) bool {
+	_, ok := Below(dir, file)
+	return ok
+}
+
+// IsDir reports whether a path leads to a folder.
+func IsDir(dir string) bool {
+	info, err := os.Stat(dir)
+	return err == nil && info.IsDir()
 }

@@ -14,12 +14,22 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// globs are patterns for paths from the project's root.
-type globs []string
+// Globs are patterns for clean, slash-separated paths from one root.
+type Globs []string
 
 // match reports whether any pattern matches the path itself.
-func (g globs) match(name string) bool {
+func (g Globs) match(name string) bool {
 	return slices.ContainsFunc(g, func(glob string) bool { return doublestar.MatchUnvalidated(glob, name) })
+}
+
+// Covers reports whether any pattern matches the path, or a folder above it.
+func (g Globs) Covers(name string) bool {
+	for ; name != "."; name = path.Dir(name) {
+		if g.match(name) {
+			return true
+		}
+	}
+	return false
 }
 
 // excludes reads each folder's gazelle:exclude directives on first use. It is safe for concurrent use.
@@ -30,11 +40,11 @@ type excludes struct {
 }
 
 // patternsIn returns the patterns in force in a folder: its own, and those of the folders above it.
-func (e *excludes) patternsIn(dir string) globs {
+func (e *excludes) patternsIn(dir string) Globs {
 	if patterns, ok := e.byDir.Load(dir); ok {
-		return patterns.(globs)
+		return patterns.(Globs)
 	}
-	var patterns globs
+	var patterns Globs
 	if dir != "." {
 		patterns = slices.Clone(e.patternsIn(path.Dir(dir)))
 	}
@@ -57,12 +67,4 @@ func mayExclude(fsys fs.FS, file string) bool {
 }
 
 // match reports whether a file, or a folder above it, is excluded.
-func (e *excludes) match(file string) bool {
-	patterns := e.patternsIn(path.Dir(file))
-	for name := file; name != "."; name = path.Dir(name) {
-		if patterns.match(name) {
-			return true
-		}
-	}
-	return false
-}
+func (e *excludes) match(file string) bool { return e.patternsIn(path.Dir(file)).Covers(file) }

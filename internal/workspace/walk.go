@@ -35,7 +35,7 @@ type walker struct {
 	skipDirs map[string]bool
 
 	excludes     excludes
-	rootExcludes globs
+	rootExcludes Globs
 	// slots holds one value for each goroutine that is walking a folder.
 	slots chan struct{}
 	group sync.WaitGroup

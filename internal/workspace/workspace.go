@@ -29,7 +29,7 @@ type Workspace struct {
 	// ignoredPaths are from .bazelignore.
 	ignoredPaths map[string]bool
 	// ignoredGlobs are from ignore_directories in REPO.bazel, and apply only to folders.
-	ignoredGlobs globs
+	ignoredGlobs Globs
 	// locations maps a folder to what locate found for it.
 	locations sync.Map
 }

@@ -78,7 +78,7 @@ func (c Cache) Keep(from, to string) error {
 		return err
 	}
 	err := os.Rename(from, to)
-	if info, statErr := os.Stat(to); statErr == nil && info.IsDir() {
+	if workspace.IsDir(to) {
 		return nil
 	}
 	return err

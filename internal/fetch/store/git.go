@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
@@ -68,7 +69,7 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 		// A copy with history also serves a request that needs none.
 		for _, history := range []bool{r.History, true} {
 			dir := s.repositoryDir(id, history)
-			if info, err := os.Stat(dir); !forge.IsFullCommit(id) || err != nil || !info.IsDir() {
+			if !forge.IsFullCommit(id) || !workspace.IsDir(dir) {
 				continue
 			}
 			// The id may be that of an annotated tag. If the copy is damaged, whatever reads it next says so.

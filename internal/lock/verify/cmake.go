@@ -12,6 +12,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // CMakeCopies returns what the last configure of a build folder used, whether
@@ -105,7 +106,7 @@ func (b cmakeBuild) foreignCopies(packages []*plan.Package) []Copy {
 				continue
 			}
 			// Builds share this cache, so a folder in it counts only if this build refers to it.
-			if isInside(configDir, dir) || b.uses(dir) {
+			if workspace.IsBelow(dir, configDir) || b.uses(dir) {
 				candidates = append(candidates, dir)
 			}
 		}
@@ -125,7 +126,7 @@ func (b cmakeBuild) foreignCopies(packages []*plan.Package) []Copy {
 	}
 
 	// A config file that find_package found inside the source is not an installed copy.
-	usesSource := !installed || isInside(configDir, sourceDir)
+	usesSource := !installed || workspace.IsBelow(sourceDir, configDir)
 	if sourceDir != "" && usesSource {
 		c.Dir = sourceDir
 	} else if !installed && !inCPM {
@@ -149,26 +150,20 @@ func firstForeignTree(dirs []string) string {
 var findModuleResult = regexp.MustCompile(`^(INCLUDE_DIRS?$|LIBRAR(Y|IES))`)
 
 // foundOutside reports whether a find module has found headers or a library
-// outside some folders. A QUIET one leaves no other trace.
-func (b cmakeBuild) foundOutside(name string, dirs ...string) bool {
+// outside a package's own folders. A QUIET one leaves no other trace.
+func (b cmakeBuild) foundOutside(name, sourceDir, buildDir string) bool {
 	prefix := strings.ToUpper(name) + "_"
 	for variable, value := range b.cache {
 		if rest, ok := strings.CutPrefix(strings.ToUpper(variable), prefix); !ok || !findModuleResult.MatchString(rest) {
 			continue
 		}
 		for file := range strings.SplitSeq(value, ";") {
-			if filepath.IsAbs(file) && !slices.ContainsFunc(dirs, func(dir string) bool { return isInside(file, dir) }) {
+			if filepath.IsAbs(file) && !workspace.IsBelow(sourceDir, file) && !workspace.IsBelow(buildDir, file) {
 				return true
 			}
 		}
 	}
 	return false
-}
-
-// isInside reports whether file is dir or is below it. It is false if either is "".
-func isInside(file, dir string) bool {
-	relative, err := filepath.Rel(dir, file)
-	return file != "" && dir != "" && err == nil && filepath.IsLocal(relative)
 }
 
 func exists(file string) bool {

@@ -3,8 +3,9 @@ package verify
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // generatorFiles list what the last configure read, for Make, Ninja, Visual Studio and Xcode.
@@ -39,11 +40,10 @@ func generatedText(dir string) string {
 
 // uses reports whether the generator's files name a folder, or something in it.
 func (b cmakeBuild) uses(dir string) bool {
-	forms := []string{dir}
-	if relative, err := filepath.Rel(b.dir, dir); err == nil && filepath.IsLocal(relative) {
-		forms = append(forms, relative)
+	if relative, ok := workspace.Below(b.dir, dir); ok && hasPath(b.generated(), relative) {
+		return true
 	}
-	return slices.ContainsFunc(forms, func(form string) bool { return hasPath(b.generated(), filepath.ToSlash(form)) })
+	return hasPath(b.generated(), filepath.ToSlash(dir))
 }
 
 // hasPath reports whether a text has a path that is not just the start of a longer name.

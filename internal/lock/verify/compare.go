@@ -4,16 +4,14 @@ import (
 	"bytes"
 	"maps"
 	"os"
-	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
 
-	"github.com/bmatcuk/doublestar/v4"
-
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // A comparison is the outcome of comparing a copy with one tree.
@@ -25,7 +23,7 @@ type comparison struct {
 }
 
 // compare compares a copy, whose listing is got, with the wanted listing. The patterns in waived excuse paths.
-func compare(want, got srctree.Listing, c Copy, waived []string) comparison {
+func compare(want, got srctree.Listing, c Copy, waived workspace.Globs) comparison {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(got))
 	slices.Sort(names)
 	var result comparison
@@ -34,7 +32,7 @@ func compare(want, got srctree.Listing, c Copy, waived []string) comparison {
 		isLeftover := how == added && c.Foreign && offline.IsCPMUtilLeftover(name)
 		switch {
 		case how == "" || isLeftover:
-		case isWaived(name, waived):
+		case waived.Covers(name):
 			result.waived++
 		default:
 			result.differences = append(result.differences, quoteIfUnprintable(name)+": "+how)
@@ -74,18 +72,6 @@ func difference(want, got srctree.Item, file string) string {
 		return "the run bit is set"
 	}
 	return "the run bit is missing"
-}
-
-// isWaived reports whether a pattern matches the file or a folder above it.
-func isWaived(name string, patterns []string) bool {
-	for ; name != "."; name = path.Dir(name) {
-		for _, pattern := range patterns {
-			if doublestar.MatchUnvalidated(path.Clean(pattern), name) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // quoteIfUnprintable quotes a name that has a character which Go would escape, and leaves any other as it is.

@@ -37,7 +37,7 @@ type Package struct {
 	MainTarget string
 	// SkipTargets are CMake targets that "lockstep targets" leaves out.
 	SkipTargets []string
-	// Waived are patterns of the paths that the package's configure step may change.
+	// Waived are clean patterns of the paths that the package's configure step may change.
 	Waived []string
 	// AllowSystem lets verify pass when CMake uses an installed copy.
 	AllowSystem bool
@@ -53,7 +53,7 @@ var packageSetters = map[string]func(p *Package, value string) error{
 		if !doublestar.ValidatePattern(value) {
 			return fmt.Errorf("%q is not a pattern; write it like include/**/*.h", value)
 		}
-		p.Waived = append(p.Waived, value)
+		p.Waived = append(p.Waived, path.Clean(value))
 		return nil
 	},
 	"module": func(p *Package, value string) error {
