@@ -119,7 +119,9 @@ func (link gitlink) fault(parentURL string) string {
 	isFolderPath := isPath(link.url) && !isRelative(link.url)
 	isFileURLFromServer := strings.HasPrefix(link.url, "file:") && !isLocal(parentURL)
 	switch {
-	case link.url == "" || !filepath.IsLocal(link.path):
+	case !filepath.IsLocal(link.path):
+		return "has a path that leaves the checkout, which git does not allow"
+	case link.url == "":
 		return "has no URL in .gitmodules, so git cannot check it out; " +
 			"pin a commit that lists or drops it, or use an archive of the source"
 	case secret != "":

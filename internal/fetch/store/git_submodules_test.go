@@ -72,6 +72,11 @@ func TestSubmoduleURLsThatAreRefused(t *testing.T) {
 	}
 }
 
+func TestASubmodulePathThatLeavesTheCheckout(t *testing.T) {
+	link := gitlink{path: "../a", url: "https://h.test/a"}
+	assert.Contains(t, link.fault("https://h.test/top"), "has a path that leaves the checkout")
+}
+
 // A submodule of a server's repository never names a folder of this machine, or an option.
 func FuzzSubmoduleURL(f *testing.F) {
 	f.Add("../../../../../srv/a")
