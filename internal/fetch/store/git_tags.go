@@ -10,6 +10,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
@@ -80,14 +81,14 @@ func lsRemote(ctx context.Context, remote string) (string, error) {
 }
 
 // ParseTags reads the output of "git ls-remote --tags". It leaves out a name
-// that git would not give a tag, since a server may send any.
+// that is not safe to pass to git as a ref, since a server may send any.
 func ParseTags(text string) TagList {
 	list := TagList{map[string]string{}, map[string]string{}}
 	for line := range strings.Lines(text) {
 		id, ref, _ := strings.Cut(strings.TrimRight(line, "\r\n"), "\trefs/tags/")
 		// An annotated tag's commit is on a second line.
 		name, annotated := strings.CutSuffix(ref, "^{}")
-		if !isObjectID(id) || !isTagName(name) {
+		if !isObjectID(id) || name == "" || !forge.IsValidRef(name) {
 			continue
 		}
 		if tagID := list.Commits[name]; annotated && tagID != "" {
@@ -102,10 +103,4 @@ func ParseTags(text string) TagList {
 func isObjectID(id string) bool {
 	hasLength := len(id) == 40 || len(id) == 64
 	return hasLength && strings.Trim(id, "0123456789abcdef") == ""
-}
-
-// isTagName reports whether a name is safe to pass to git as a tag: it is no option, range or pattern.
-func isTagName(name string) bool {
-	isForbidden := func(r rune) bool { return r <= ' ' || r == 0x7f || strings.ContainsRune(`~^:?*[\`, r) }
-	return name != "" && name[0] != '-' && !strings.Contains(name, "..") && !strings.ContainsFunc(name, isForbidden)
 }
