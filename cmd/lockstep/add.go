@@ -13,12 +13,14 @@ import (
 func addCommand(o *options) *cobra.Command {
 	var addition edit.Addition
 	command := &cobra.Command{
-		Use:     "add SOURCE",
-		Short:   "Add a package from a URL or CPM's shorthand",
-		Example: "  lockstep add gh:fmtlib/fmt\n  lockstep add gh:fmtlib/fmt@11.0.2\n  lockstep add https://zlib.net/zlib-1.3.1.tar.gz",
-		Args:    cobra.ExactArgs(1),
-		RunE: o.writing(func(r *run, args []string) (err error) {
-			if addition.Request, err = edit.ParseSource(args[0]); err != nil {
+		Use:   "add SOURCE",
+		Short: "Add a package from a URL or CPM's shorthand",
+		Example: `  lockstep add gh:fmtlib/fmt
+  lockstep add gh:fmtlib/fmt@11.0.2
+  lockstep add https://zlib.net/zlib-1.3.1.tar.gz`,
+		Args: cobra.ExactArgs(1),
+		RunE: o.writing(func(r *run) (err error) {
+			if addition.Request, err = edit.ParseSource(r.args[0]); err != nil {
 				return err
 			}
 			addition.Manifest = r.projectName(addition.Manifest)
@@ -33,7 +35,8 @@ func addCommand(o *options) *cobra.Command {
 			return err
 		}),
 	}
-	command.Flags().StringVar(&addition.Key, "key", "", "give the entry this `KEY`, in place of the repository's or the archive's name")
+	command.Flags().StringVar(&addition.Key, "key", "",
+		"give the entry this `KEY`, in place of the repository's or the archive's name")
 	command.Flags().StringVar(&addition.Manifest, "to", "", "add it to the manifest `FILE`, if the project has several")
 	return o.withDryRun(command)
 }

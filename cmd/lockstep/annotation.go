@@ -14,8 +14,8 @@ import (
 // This file words diagnostics as GitHub Actions workflow commands, which show
 // beside the lines of a pull request.
 
-// annotate prints a diagnostic as an annotation too, if the command has --format github.
-func (r *run) annotate(d resolver.Diagnostic) {
+// annotate prints diagnostics as annotations, if the command has --format github.
+func (r *run) annotate(diagnostics ...resolver.Diagnostic) {
 	if format := r.cmd.Flags().Lookup("format"); format == nil || format.Value.String() != "github" {
 		return
 	}
@@ -28,7 +28,9 @@ func (r *run) annotate(d resolver.Diagnostic) {
 	if err != nil || !filepath.IsLocal(dir) {
 		dir = "."
 	}
-	fmt.Fprintln(r.cmd.OutOrStdout(), formatAnnotation(d, filepath.ToSlash(dir)))
+	for _, d := range diagnostics {
+		fmt.Fprintln(r.cmd.OutOrStdout(), formatAnnotation(d, filepath.ToSlash(dir)))
+	}
 }
 
 // escapeAnnotation keeps text on one line, and from acting on the log.
@@ -44,6 +46,7 @@ func escapeAnnotation(text string) string {
 	return out.String()
 }
 
+// escapeProperty also escapes the characters that would end a property's value.
 func escapeProperty(text string) string {
 	return strings.NewReplacer(":", "%3A", ",", "%2C").Replace(escapeAnnotation(text))
 }

@@ -15,11 +15,10 @@ func auditCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "audit",
 		Short: "Compare the versions that the Bazel and the CMake files pin",
-		Args:  cobra.NoArgs,
 	}
 	format := addFormat(command, "text", "json", "github")
 	online := addOnline(command)
-	command.RunE = o.reading(func(r *run, _ []string) error {
+	command.RunE = o.reading(func(r *run) error {
 		refs, err := online(r)
 		if err != nil {
 			return err
@@ -29,9 +28,7 @@ func auditCommand(o *options) *cobra.Command {
 			return err
 		}
 		out := r.stdout()
-		for _, finding := range result.Findings() {
-			r.annotate(finding)
-		}
+		r.annotate(result.Findings()...)
 		if format.is("json") {
 			err = printJSON(out, map[string]any{"dependencies": dependenciesJSON(result)})
 		} else {
@@ -45,7 +42,7 @@ func auditCommand(o *options) *cobra.Command {
 	return command
 }
 
-// addOnline adds --online. The function that it returns gives nil without that flag.
+// addOnline adds --online. The function that it returns gives the means to ask upstreams, or nil without that flag.
 func addOnline(command *cobra.Command) func(*run) (*audit.Refs, error) {
 	online := command.Flags().Bool("online", false, "ask upstream, with git ls-remote, which commit a tag names")
 	return func(r *run) (*audit.Refs, error) {
@@ -86,11 +83,24 @@ type (
 func dependenciesJSON(result audit.Result) []dependencyJSON {
 	out := make([]dependencyJSON, len(result.Dependencies))
 	for i, d := range result.Dependencies {
-		out[i] = dependencyJSON{Upstream: d.Upstream, Verdict: d.Verdict, Reason: d.Reason, Only: d.Only, Waiver: d.Waiver, Notes: d.Notes}
+		out[i] = dependencyJSON{
+			Upstream: d.Upstream,
+			Verdict:  d.Verdict,
+			Reason:   d.Reason,
+			Only:     d.Only,
+			Waiver:   d.Waiver,
+			Notes:    d.Notes,
+		}
 		for _, p := range d.Pins {
 			pin := pinJSON{
-				System: p.System, File: p.Pos.File, Line: p.Pos.Line, Version: p.Version(), Name: partial.Show(p.Name), Form: p.Form,
-				Ignored: p.Shadowed(), Bypasses: result.HasManifest && d.Bypasses(&p),
+				System:   p.System,
+				File:     p.Pos.File,
+				Line:     p.Pos.Line,
+				Version:  p.Version(),
+				Name:     partial.Show(p.Name),
+				Form:     p.Form,
+				Ignored:  p.Shadowed(),
+				Bypasses: result.HasManifest && d.Bypasses(&p),
 			}
 			for _, patch := range p.Patches {
 				pin.Patches = append(pin.Patches, patch.File)

@@ -13,8 +13,7 @@ func checkCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "check",
 		Short: "Fail with a diff if a generated file or the lock is stale",
-		Args:  cobra.NoArgs,
-		RunE: o.reading(func(r *run, _ []string) error {
+		RunE: o.reading(func(r *run) error {
 			loaded, err := r.load()
 			if err != nil {
 				return err
@@ -24,9 +23,7 @@ func checkCommand(o *options) *cobra.Command {
 				return err
 			}
 			r.report()
-			for _, d := range staleFiles(changes, o.commandLine("generate")) {
-				r.annotate(d)
-			}
+			r.annotate(staleFiles(changes, o.commandLine("generate"))...)
 			if err := r.printDiff(changes); err != nil {
 				return err
 			}
@@ -48,11 +45,12 @@ func checkCommand(o *options) *cobra.Command {
 	return command
 }
 
-// staleFiles marks the first line that differs in each file.
+// staleFiles returns an error at the first line that differs in each file. remedy is the command that updates them.
 func staleFiles(changes []output.Change, remedy string) resolver.Diagnostics {
 	var found resolver.Diagnostics
 	for _, c := range changes {
 		pos := resolver.Position{File: c.New.Path, Line: 1}
+		// The last byte is left out, so that the line is one that the old file has.
 		for i := 0; i < min(len(c.Old.Content)-1, len(c.New.Content)) && c.Old.Content[i] == c.New.Content[i]; i++ {
 			if c.Old.Content[i] == '\n' {
 				pos.Line++

@@ -13,7 +13,6 @@ import (
 )
 
 // addCompletions completes what each command's help names: a KEY, a DIR or a FILE.
-// A flag with a fixed set of words has its completion already.
 func addCompletions(root *cobra.Command, o *options) {
 	root.PersistentFlags().VisitAll(func(flag *pflag.Flag) { completeFlag(root, flag) })
 	for _, command := range root.Commands() {
@@ -33,21 +32,25 @@ func completeWith(command *cobra.Command, flag string, words []string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, complete))
 }
 
+// completeFlag goes by the placeholder in a flag's help, unless the flag has its completion already.
 func completeFlag(command *cobra.Command, flag *pflag.Flag) {
 	if _, done := command.GetFlagCompletionFunc(flag.Name); done {
 		return
 	}
 	switch placeholder, _ := pflag.UnquoteUsage(flag); placeholder {
-	case "", "FILE": // it takes no value, or the shell's own choice is right
+	case "", "FILE": // It takes no value, or the shell's own choice is right.
 	case "DIR":
-		cobra.CheckErr(command.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)))
+		folders := cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
+		cobra.CheckErr(command.RegisterFlagCompletionFunc(flag.Name, folders))
 	default:
-		cobra.CheckErr(command.RegisterFlagCompletionFunc(flag.Name, cobra.NoFileCompletions))
+		completeWith(command, flag.Name, nil)
 	}
 }
 
 // completeKeys offers the keys that are not on the line yet. It reports no fault of the project.
-func (o *options) completeKeys(cmd *cobra.Command, args []string, prefix string) ([]cobra.Completion, cobra.ShellCompDirective) {
+func (o *options) completeKeys(
+	cmd *cobra.Command, args []string, prefix string,
+) ([]cobra.Completion, cobra.ShellCompDirective) {
 	root, err := o.root()
 	if err != nil || cmd.ValidateArgs(append(slices.Clone(args), prefix)) != nil {
 		return nil, cobra.ShellCompDirectiveNoFileComp
@@ -57,7 +60,9 @@ func (o *options) completeKeys(cmd *cobra.Command, args []string, prefix string)
 	loaded, _ := p.Load(project.LoadOptions{Planning: project.NoPlan}, &unreported)
 	var keys []cobra.Completion
 	for _, pkg := range loaded.Packages {
-		given := slices.ContainsFunc(args, func(arg string) bool { return arg == pkg.Name || strings.HasPrefix(arg, pkg.Name+"@") })
+		given := slices.ContainsFunc(args, func(arg string) bool {
+			return arg == pkg.Name || strings.HasPrefix(arg, pkg.Name+"@")
+		})
 		// Not every shell quotes what it is offered.
 		if !given && strings.HasPrefix(pkg.Name, prefix) && shell.Word(pkg.Name) == pkg.Name {
 			keys = append(keys, pkg.Name)

@@ -22,16 +22,17 @@ func exportCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "export --format FORMAT [KEY...]",
 		Short: "Print the packages, pinned, in the format of another tool",
-		RunE: o.reading(func(r *run, keys []string) error {
+		RunE: o.reading(func(r *run) error {
 			if format.is("") {
 				return fmt.Errorf("give --format one of %s", strings.Join(format.words, ", "))
 			}
-			loaded, packages, err := r.loadPackages(keys)
+			loaded, packages, err := r.loadPackages()
 			if err != nil {
 				return err
 			}
 			found := loaded.Manifests
-			if name := r.projectName(file); slices.Contains(slices.Concat(found.CPMFiles, found.Defaults, found.Overrides), name) {
+			name := r.projectName(file)
+			if slices.Contains(slices.Concat(found.CPMFiles, found.Defaults, found.Overrides), name) {
 				return fmt.Errorf("%s is one of the project's manifests; give --output another file", name)
 			}
 			if mirrors := loaded.Settings.Mirrors; len(mirrors) > 0 {
@@ -57,6 +58,7 @@ func exportCommand(o *options) *cobra.Command {
 	return command
 }
 
+// printExport prints the manifest, and warns of each patch that it names and that is not on disk as it should be.
 func printExport(r *run, result export.Result) error {
 	missing, err := output.Compare(r.project.Disk, result.Patches)
 	if err != nil {
@@ -69,10 +71,11 @@ func printExport(r *run, result export.Result) error {
 	return err
 }
 
-// writeExport takes the file's folder as its root, since that may be outside the project.
+// writeExport writes the manifest to a file, and its patches beside it. The file may be outside the project.
 func writeExport(r *run, result export.Result, file string) error {
 	dir := filepath.Dir(file)
-	changes, err := output.Compare(workspace.Disk(dir), append(result.Patches, output.File{Path: filepath.Base(file), Content: result.Manifest}))
+	manifest := output.File{Path: filepath.Base(file), Content: result.Manifest}
+	changes, err := output.Compare(workspace.Disk(dir), append(result.Patches, manifest))
 	if err != nil {
 		return err
 	}

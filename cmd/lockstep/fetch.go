@@ -16,11 +16,11 @@ func fetchCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "fetch [KEY...]",
 		Short: "Download the packages, for work with no network",
-		RunE: o.reading(func(r *run, keys []string) error {
-			if to != "" && len(keys) > 0 {
+		RunE: o.reading(func(r *run) error {
+			if to != "" && len(r.args) > 0 {
 				return errors.New("--to replaces all that the folder holds, so it takes every package; leave out the keys")
 			}
-			_, packages, err := r.loadPackages(keys)
+			_, packages, err := r.loadPackages()
 			if err != nil {
 				return err
 			}
@@ -37,6 +37,7 @@ func fetchCommand(o *options) *cobra.Command {
 		}),
 	}
 	command.Flags().StringVar(&to, "to", "", "also write to `DIR` all that both builds need with no network")
-	command.Flags().StringVar(&cpmCache, "cpmutil-cache", "", "also fill CPMUtil's own cache in `DIR`, which is usually .cache/cpm")
+	command.Flags().StringVar(&cpmCache, "cpmutil-cache", "",
+		"also fill CPMUtil's own cache in `DIR`, which is usually .cache/cpm")
 	return command
 }

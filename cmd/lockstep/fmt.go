@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/project"
 )
 
 func fmtCommand(o *options) *cobra.Command {
@@ -12,8 +11,7 @@ func fmtCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "fmt",
 		Short: "Format the manifests, and keep their comments",
-		Args:  cobra.NoArgs,
-		RunE: o.writing(func(r *run, _ []string) error {
+		RunE: o.writing(func(r *run) error {
 			session, err := edit.Open(r.project, nil, r.diagnostics)
 			if err != nil {
 				return err
@@ -23,7 +21,7 @@ func fmtCommand(o *options) *cobra.Command {
 				return err
 			}
 			r.dryRun = r.dryRun || check
-			if err := r.write(project.Update{Changes: changes}); err != nil || !check {
+			if err := r.write(changes); err != nil || !check {
 				return err
 			}
 			r.say("The manifests are not formatted. To format them, run:\n  %s", o.commandLine("fmt"))

@@ -13,10 +13,9 @@ func graphCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "graph",
 		Short: "Show what each package asks for in its own files",
-		Args:  cobra.NoArgs,
 	}
 	format := addFormat(command, "tree", "dot", "mermaid", "json")
-	command.RunE = o.reading(func(r *run, _ []string) error {
+	command.RunE = o.reading(func(r *run) error {
 		loaded, err := r.load()
 		if err != nil {
 			return err
@@ -29,24 +28,30 @@ func graphCommand(o *options) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		text := g.Tree()
-		for _, line := range g.Findings() {
-			if format.is("tree") {
-				text += line + "\n"
-			} else {
-				r.say("%s", line)
-			}
-		}
-		switch format.value {
-		case "json":
-			return printJSON(r.stdout(), g)
-		case "dot":
-			text = g.DOT()
-		case "mermaid":
-			text = g.Mermaid()
-		}
-		_, err = io.WriteString(r.stdout(), text)
-		return err
+		return printGraph(r, g, format.value)
 	})
 	return command
+}
+
+// printGraph prints a graph with its findings. Those follow a tree, and go to
+// standard error for the other formats, which programs read.
+func printGraph(r *run, g *graph.Graph, format string) error {
+	text := g.Tree()
+	for _, line := range g.Findings() {
+		if format == "tree" {
+			text += line + "\n"
+		} else {
+			r.say("%s", line)
+		}
+	}
+	switch format {
+	case "json":
+		return printJSON(r.stdout(), g)
+	case "dot":
+		text = g.DOT()
+	case "mermaid":
+		text = g.Mermaid()
+	}
+	_, err := io.WriteString(r.stdout(), text)
+	return err
 }

@@ -15,36 +15,39 @@ func hashCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "hash [KEY...]",
 		Short: "Check the manifests' hashes against the real downloads",
-		RunE: o.writing(func(r *run, keys []string) error {
+		RunE: o.writing(func(r *run) error {
 			if o.offline {
 				return errors.New("hash checks what the servers send today, so it cannot run with --offline")
 			}
 			var checked []edit.Checked
 			err := r.edit(func(session *edit.Session) (err error) {
 				if fix {
-					checked, err = session.FixHashes(r.ctx, keys)
+					checked, err = session.FixHashes(r.ctx, r.args)
 				} else {
-					checked, err = session.CheckHashes(r.ctx, keys)
+					checked, err = session.CheckHashes(r.ctx, r.args)
 				}
 				return err
 			})
+			// The downloads that succeeded are shown even after an error.
 			out := r.stdout()
 			if fix {
 				out = r.cmd.ErrOrStderr() // Standard output is for a dry run's diff.
 			}
-			wrong := false
+			mismatched := false
 			for _, c := range checked {
 				if c.Written == c.Actual {
 					fmt.Fprintf(out, "%s: ok\n", c.Package.Name)
 					continue
 				}
-				wrong = true
-				fmt.Fprintf(out, "%s: mismatch at %s\n  manifest %s\n  download %s\n", c.Package.Name, c.Package.Pos, cmp.Or(c.Written.String(), "none"), c.Actual)
+				mismatched = true
+				fmt.Fprintf(out, "%s: mismatch at %s\n  manifest %s\n  download %s\n",
+					c.Package.Name, c.Package.Pos, cmp.Or(c.Written.String(), "none"), c.Actual)
 			}
-			if err != nil || fix || !wrong {
+			if err != nil || fix || !mismatched {
 				return err
 			}
-			r.say("Find out why a download differs before you accept it. To accept it, run:\n  %s --fix KEY", o.commandLine("hash"))
+			r.say("Find out why a download differs before you accept it. To accept it, run:\n  %s --fix KEY",
+				o.commandLine("hash"))
 			return errDrift
 		}),
 	}

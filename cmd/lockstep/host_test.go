@@ -46,7 +46,8 @@ func host(t *testing.T) func(*testscript.TestScript, bool, []string) {
 			ts.Setenv("SHA512", fmt.Sprintf("%x", sha512.Sum512(archive)))
 		case "asked":
 			fresh := slot.Requests() - slot.counted
-			if slot.counted += fresh; (fresh == 0) != negated {
+			slot.counted += fresh
+			if (fresh == 0) != negated {
 				ts.Fatalf("there were %d requests", fresh)
 			}
 		default:
@@ -59,6 +60,7 @@ type (
 	hostKey  struct{}
 	hostSlot struct {
 		*testhost.Host
+		// counted is how many requests there had been at the last "host asked".
 		counted int
 	}
 )

@@ -10,7 +10,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/importer"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
@@ -22,12 +21,13 @@ func importCommand(o *options) *cobra.Command {
 			"FILE is versions.json, which is the default, or cpmfile.json, in any folder of the project.",
 		Args: cobra.MaximumNArgs(1),
 	}
-	prefer := addChoice(command, "prefer", "where the builds do not agree, take this one's pin", &choice{words: []string{string(pins.Bazel), string(pins.CMake)}})
+	prefer := &choice{words: []string{string(pins.Bazel), string(pins.CMake)}}
+	addChoice(command, "prefer", "where the builds do not agree, take this one's pin", prefer)
 	online := addOnline(command)
-	command.RunE = o.writing(func(r *run, args []string) (err error) {
+	command.RunE = o.writing(func(r *run) (err error) {
 		chosen := importer.Options{File: "versions.json", Prefer: pins.System(prefer.value)}
-		if len(args) > 0 {
-			chosen.File = r.projectName(args[0])
+		if len(r.args) > 0 {
+			chosen.File = r.projectName(r.args[0])
 		}
 		if chosen.Refs, err = online(r); err != nil {
 			return err
@@ -41,7 +41,7 @@ func importCommand(o *options) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := r.write(project.Update{Changes: result.Changes}); err != nil {
+		if err := r.write(result.Changes); err != nil {
 			return err
 		}
 		out := r.stdout()
@@ -54,6 +54,7 @@ func importCommand(o *options) *cobra.Command {
 	return command
 }
 
+// printList prints lines under a heading, or nothing if there is no line.
 func printList(out io.Writer, heading string, lines []string) {
 	if len(lines) == 0 {
 		return

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit/setup"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/version"
 )
 
@@ -16,8 +15,7 @@ func initCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init",
 		Short: "Set a project up: a manifest, the Gazelle target and the module lines",
-		Args:  cobra.NoArgs,
-		RunE: o.writing(func(r *run, _ []string) error {
+		RunE: o.writing(func(r *run) error {
 			source := setup.Source{Checkout: filepath.ToSlash(checkout)}
 			if checkout == "" {
 				source = setup.SourceOf(version.Current(), string(r.project.Disk))
@@ -26,10 +24,12 @@ func initCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return r.write(project.Update{Changes: changes})
+			return r.write(changes)
 		}),
 	}
-	command.Flags().BoolVar(&noGazelle, "no-gazelle", false, "leave out the Gazelle target, for a project that runs only this command")
-	command.Flags().StringVar(&checkout, "checkout", "", "let Bazel find lockstep's source in `DIR`, and not where this binary came from")
+	command.Flags().BoolVar(&noGazelle, "no-gazelle", false,
+		"leave out the Gazelle target, for a project that runs only this command")
+	command.Flags().StringVar(&checkout, "checkout", "",
+		"let Bazel find lockstep's source in `DIR`, and not where this binary came from")
 	return o.withDryRun(command)
 }

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -23,8 +22,8 @@ func listCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "list [KEY...]",
 		Short: "Print what the builds fetch, as a table, JSON or an SBOM",
-		RunE: o.reading(func(r *run, keys []string) error {
-			_, packages, err := r.loadPackages(keys)
+		RunE: o.reading(func(r *run) error {
+			_, packages, err := r.loadPackages()
 			if err != nil {
 				return err
 			}
@@ -35,6 +34,7 @@ func listCommand(o *options) *cobra.Command {
 	return command
 }
 
+// printInventory prints the packages in one of the formats of "list". An SBOM is named after the project.
 func printInventory(w io.Writer, format, project string, packages []*plan.Package) error {
 	switch format {
 	case "json":
@@ -55,6 +55,7 @@ func printInventory(w io.Writer, format, project string, packages []*plan.Packag
 	return printTrees(w, treesJSON(packages))
 }
 
+// treeJSON fixes the output of --json, and is also a row of the table.
 type treeJSON struct {
 	Name     string     `json:"name"`
 	Platform string     `json:"platform,omitempty"`
@@ -68,9 +69,12 @@ func treesJSON(packages []*plan.Package) []treeJSON {
 	rows := []treeJSON{}
 	for _, tree := range plan.TreesOf(packages) {
 		row := treeJSON{
-			Name: tree.Package.Name, Platform: tree.PlatformName(), Version: tree.Package.Revision(), Patches: []string{},
-			Source: sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
-			Cache:  filepath.ToSlash(offline.CPMUtilCacheDir(".cache/cpm", tree)),
+			Name:     tree.Package.Name,
+			Platform: tree.PlatformName(),
+			Version:  tree.Package.Revision(),
+			Patches:  []string{},
+			Source:   sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
+			Cache:    filepath.ToSlash(offline.CPMUtilCacheDir(".cache/cpm", tree)),
 		}
 		if tree.Git != nil {
 			row.Source.Ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
@@ -86,8 +90,7 @@ func treesJSON(packages []*plan.Package) []treeJSON {
 }
 
 func printTrees(w io.Writer, rows []treeJSON) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NAME\tVERSION\tPATCHES\tCACHE\tSOURCE")
+	table := newTable(w, "NAME\tVERSION\tPATCHES\tCACHE\tSOURCE")
 	for _, row := range rows {
 		if row.Platform != "" {
 			row.Name += " (" + row.Platform + ")"

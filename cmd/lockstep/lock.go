@@ -14,17 +14,17 @@ func lockCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "lock [KEY...]",
 		Short: "Download the packages, record them in " + lockfile.Name + ", and generate",
-		RunE: o.writing(func(r *run, keys []string) error {
+		RunE: o.writing(func(r *run) error {
 			var update project.Update
 			err := r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
 				locker := lock.Locker{Fetcher: fetcher, Upgrade: upgrade, Diagnostics: r.diagnostics}
-				update, err = locker.Update(r.ctx, r.project, keys)
+				update, err = locker.Update(r.ctx, r.project, r.args)
 				return err
 			})
 			if err != nil {
 				return err
 			}
-			return r.write(update)
+			return r.write(update.Changes, update.Hints...)
 		}),
 	}
 	command.Flags().BoolVar(&upgrade, "upgrade", false, "look up branches, tags and archives with no hash again")

@@ -18,7 +18,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project"
 )
 
-// errDrift ends a command that has said which check fails.
+// errDrift ends a command that has already said which check fails, so it is never printed.
 var errDrift = errors.New("drift")
 
 // The exit statuses other than success.
@@ -26,6 +26,16 @@ const (
 	statusDrift    = 1
 	statusBadInput = 2
 )
+
+// projectCommands make the commands that work on a project. Each one's Use says which arguments it takes,
+// and [addCompletions] and [refuseWrongArguments] go by that.
+var projectCommands = []func(*options) *cobra.Command{
+	resolveCommand, generateCommand, checkCommand,
+	lockCommand, fetchCommand, verifyCommand, targetsCommand,
+	auditCommand, importCommand, graphCommand,
+	initCommand, addCommand, rmCommand, updateCommand, outdatedCommand,
+	hashCommand, fmtCommand, patchCommand, whichCommand, listCommand, exportCommand,
+}
 
 func main() {
 	// The first signal lets a command clean up, and a second ends it at once.
@@ -55,27 +65,31 @@ func newRootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
 	o := addOptions(root)
-	root.AddCommand(resolveCommand(o), generateCommand(o), checkCommand(o))
-	root.AddCommand(lockCommand(o), fetchCommand(o), verifyCommand(o), targetsCommand(o))
-	root.AddCommand(auditCommand(o), importCommand(o), graphCommand(o))
-	root.AddCommand(initCommand(o), addCommand(o), rmCommand(o), updateCommand(o), outdatedCommand(o))
-	root.AddCommand(hashCommand(o), fmtCommand(o), patchCommand(o), whichCommand(o), listCommand(o), exportCommand(o))
+	for _, newCommand := range projectCommands {
+		root.AddCommand(newCommand(o))
+	}
 	addVersion(root)
 	addCompletions(root, o)
-	refuseStrayWords(root)
+	refuseWrongArguments(root)
 	return root
 }
 
-// refuseStrayWords gives each wrong list of arguments an error that shows the right one.
-// For an unknown shell or topic, cobra would print its help and succeed.
-func refuseStrayWords(root *cobra.Command) {
+// refuseWrongArguments gives each wrong list of arguments an error that shows the right one.
+// A command whose Use is only its name takes none. For an unknown shell or topic, cobra would
+// print its help and succeed.
+func refuseWrongArguments(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()
 	for _, command := range root.Commands() {
 		accepts := command.Args
+		if command.Use == command.Name() {
+			accepts = cobra.NoArgs
+		}
 		switch command.Name() {
 		case "completion":
-			command.RunE = func(*cobra.Command, []string) error { return errors.New("name a shell: bash, zsh, fish or powershell") }
+			command.RunE = func(*cobra.Command, []string) error {
+				return errors.New("name a shell: bash, zsh, fish or powershell")
+			}
 		case "help":
 			accepts = func(_ *cobra.Command, topic []string) error {
 				_, _, err := root.Find(topic)

@@ -16,11 +16,13 @@ import (
 
 // options hold the flags that several commands take.
 type options struct {
+	// dir is -C as the user typed it, or "".
 	dir     string
 	offline bool
 	// dryRun is false for a command that has no such flag.
 	dryRun bool
-	flags  []settings.Flag
+	// flags are those that stand for directives, in the order of the command line.
+	flags []settings.Flag
 }
 
 // A settingFlag records each use of a flag that stands for a directive.
@@ -33,9 +35,11 @@ func (f settingFlag) Set(value string) error {
 	*f.into = append(*f.into, settings.Flag{Name: f.name, Value: value})
 	return nil
 }
+
 func (settingFlag) String() string { return "" }
 func (settingFlag) Type() string   { return "string" }
 
+// addOptions adds the flags that every command takes. The result has their values once cobra has parsed them.
 func addOptions(root *cobra.Command) *options {
 	o := &options{}
 	flags := root.PersistentFlags()
@@ -55,10 +59,12 @@ func addOptions(root *cobra.Command) *options {
 	return o
 }
 
-// bazelWorkspace is the caller's workspace under "bazel run", which starts a program in its runfiles.
+// bazelWorkspace returns the caller's workspace under "bazel run", and else "".
+// There the current folder is of no use, since Bazel starts a program in its runfiles.
 func bazelWorkspace() string { return os.Getenv("BUILD_WORKSPACE_DIRECTORY") }
 
-// root is the folder that -C names from where the user typed it, or else the workspace or the current folder.
+// root returns the absolute path of the project. That is the folder which -C names, from where the
+// user typed it. With no -C it is Bazel's workspace, or else the current folder.
 func (o *options) root() (string, error) {
 	root := o.dir
 	if root == "" {

@@ -2,9 +2,7 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -17,8 +15,8 @@ func outdatedCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "outdated [KEY...]",
 		Short: "Print the newest release of each package",
-		RunE: o.reading(func(r *run, keys []string) error {
-			request.Keys = keys
+		RunE: o.reading(func(r *run) error {
+			request.Keys = r.args
 			var moves []edit.Move
 			err := r.withSession(func(session *edit.Session) (err error) {
 				moves, err = session.FindMoves(r.ctx, request)
@@ -36,6 +34,7 @@ func outdatedCommand(o *options) *cobra.Command {
 	return command
 }
 
+// moveJSON fixes the output of --json, and is also a row of the table.
 type moveJSON struct {
 	Name    string `json:"name"`
 	Current string `json:"current"`
@@ -47,18 +46,24 @@ type moveJSON struct {
 func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
 	rows := make([]moveJSON, len(moves))
 	for i, m := range moves {
-		rows[i] = moveJSON{m.Package.Name, m.From.Name, m.To.Name, "current", m.Skipped}
+		rows[i] = moveJSON{
+			Name:    m.Package.Name,
+			Current: m.From.Name,
+			Latest:  m.To.Name,
+			Status:  "current",
+			Reason:  m.Skipped,
+		}
 		if m.Moves() {
 			rows[i].Status = "outdated"
 		} else if m.Skipped != "" {
-			rows[i].Status, rows[i].Latest = "skipped", ""
+			rows[i].Status = "skipped"
+			rows[i].Latest = ""
 		}
 	}
 	if asJSON {
 		return printJSON(w, map[string]any{"packages": rows})
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NAME\tCURRENT\tLATEST\tSTATUS")
+	table := newTable(w, "NAME\tCURRENT\tLATEST\tSTATUS")
 	for _, row := range rows {
 		if row.Reason != "" {
 			row.Status += ": " + row.Reason

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -22,16 +21,16 @@ func patchCommand(o *options) *cobra.Command {
 		Short:   "Give an editable copy of a package's tree, or save its edits as a patch",
 		Example: "  $EDITOR \"$(lockstep patch fmt)\"\n  lockstep patch fmt --save \"Fix the build on MinGW\"",
 		Args:    cobra.ExactArgs(1),
-		RunE: o.writing(func(r *run, keys []string) error {
+		RunE: o.writing(func(r *run) error {
 			save := r.cmd.Flags().Changed("save")
 			// rapids-cmake skips a patch whose description is false.
 			if save && !cmaketext.IsTrue(strings.TrimSpace(description)) {
 				return errors.New("give --save a few words that say what the patch is for")
 			}
 			if save || discard {
-				return closeWorkCopy(r, keys[0], description)
+				return closeWorkCopy(r, r.args[0], description)
 			}
-			return openWorkCopy(r, keys[0])
+			return openWorkCopy(r, r.args[0])
 		}),
 	}
 	command.Flags().StringVar(&description, "save", "", "save the edits as the next patch, with this `DESCRIPTION`")
@@ -53,7 +52,8 @@ func openWorkCopy(r *run, key string) error {
 	if err != nil {
 		return err
 	}
-	r.say("Edit the files in this folder, and then run:\n  %s %s --save DESCRIPTION", r.commandLine("patch"), shell.Word(key))
+	r.say("Edit the files in this folder, and then run:\n  %s %s --save DESCRIPTION",
+		r.commandLine("patch"), shell.Word(key))
 	_, err = fmt.Fprintln(r.stdout(), work.Dir())
 	return err
 }
@@ -66,15 +66,16 @@ func closeWorkCopy(r *run, key, description string) error {
 		work, err = session.WorkCopy(key)
 		switch {
 		case err != nil:
+			return err
 		case !work.Exists():
-			err = fmt.Errorf("there is no copy of %s; `lockstep patch %s` makes one", key, shell.Word(key))
+			return fmt.Errorf("there is no copy of %s; `lockstep patch %s` makes one", key, shell.Word(key))
 		case description != "":
 			changes, err = session.SavePatch(r.ctx, work, description)
 		}
 		return err
 	})
 	if err == nil && description != "" {
-		err = r.write(project.Update{Changes: changes})
+		err = r.write(changes)
 	}
 	if err != nil || r.dryRun {
 		return err

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -18,8 +17,7 @@ func resolveCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "resolve",
 		Short: "Print the packages that the manifests describe",
-		Args:  cobra.NoArgs,
-		RunE: o.reading(func(r *run, _ []string) error {
+		RunE: o.reading(func(r *run) error {
 			loaded, err := r.project.Load(project.LoadOptions{Planning: project.NoPlan}, r.diagnostics)
 			if err != nil {
 				return err
@@ -35,8 +33,7 @@ func resolveCommand(o *options) *cobra.Command {
 }
 
 func printPackages(w io.Writer, packages []resolver.Package) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NAME\tVERSION\tPATCHES\tSOURCE")
+	table := newTable(w, "NAME\tVERSION\tPATCHES\tSOURCE")
 	for _, p := range packages {
 		source := cmp.Or(p.Source.URL, "none")
 		switch p.Source.Type {
@@ -99,17 +96,29 @@ func packagesJSON(packages []resolver.Package) []packageJSON {
 			AlwaysDownload: p.Lookup.AlwaysDownload(),
 		}
 		for _, patch := range p.Patches {
-			out[i].Patches = append(out[i].Patches, patchJSON{patch.File, patch.File == "", patch.Required})
+			out[i].Patches = append(out[i].Patches, patchJSON{
+				File:     patch.File,
+				Inline:   patch.File == "",
+				Required: patch.Required,
+			})
 		}
 	}
 	return out
 }
 
+// newSourceJSON returns nil if there is no source.
 func newSourceJSON(s *resolver.Source) *sourceJSON {
 	if s == nil || s.Type == "" {
 		return nil
 	}
-	out := &sourceJSON{Type: s.Type, URL: s.URL, Hash: s.Hash.String(), HashURL: s.HashURL, Ref: s.Ref, Fallback: newSourceJSON(s.Fallback)}
+	out := &sourceJSON{
+		Type:     s.Type,
+		URL:      s.URL,
+		Hash:     s.Hash.String(),
+		HashURL:  s.HashURL,
+		Ref:      s.Ref,
+		Fallback: newSourceJSON(s.Fallback),
+	}
 	if s.Type == resolver.Git {
 		out.Shallow = &s.Shallow
 	}

@@ -11,10 +11,10 @@ func rmCommand(o *options) *cobra.Command {
 		Use:   "rm KEY...",
 		Short: "Remove packages, and all that was generated for them",
 		Args:  cobra.MinimumNArgs(1),
-		RunE: o.writing(func(r *run, keys []string) error {
+		RunE: o.writing(func(r *run) error {
 			var leftovers []string
 			err := r.edit(func(session *edit.Session) error {
-				err := session.Remove(keys)
+				err := session.Remove(r.args)
 				leftovers = session.Leftovers()
 				return err
 			})

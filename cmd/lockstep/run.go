@@ -18,16 +18,18 @@ import (
 // A run is one command at work on an open project.
 type run struct {
 	*options
-	cmd     *cobra.Command
-	ctx     context.Context
+	cmd *cobra.Command
+	ctx context.Context
+	// args are the arguments that are not flags. For most commands they are keys of packages.
+	args    []string
 	project *project.Project
 	// diagnostics collects the faults of every step, and reported those that are printed already.
 	diagnostics *resolver.Diagnostics
 	reported    map[resolver.Diagnostic]bool
 }
 
-// An action is a command's own work. It gets the arguments that are not flags.
-type action func(r *run, args []string) error
+// An action is a command's own work.
+type action func(*run) error
 
 // reading returns the function that cobra calls for a command which leaves the project as it is.
 // It opens the project, runs the action, and prints the diagnostics that are left.
@@ -41,6 +43,7 @@ func (o *options) reading(work action) func(*cobra.Command, []string) error {
 			options:     o,
 			cmd:         cmd,
 			ctx:         cmd.Context(),
+			args:        args,
 			diagnostics: new(resolver.Diagnostics),
 			reported:    map[resolver.Diagnostic]bool{},
 		}
@@ -48,11 +51,11 @@ func (o *options) reading(work action) func(*cobra.Command, []string) error {
 		if r.project, err = project.Open(root, o.flags, r.diagnostics); err != nil {
 			return err
 		}
-		return cmp.Or(work(r, args), project.Err(r.diagnostics))
+		return cmp.Or(work(r), project.Err(r.diagnostics))
 	}
 }
 
-// writing is reading for a command that writes to the project, and so first takes its turn.
+// writing is like reading, but for a command that writes to the project. It first waits for other writers.
 func (o *options) writing(work action) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		root, err := o.root()
@@ -97,15 +100,15 @@ func (r *run) load() (*project.Loaded, error) {
 	return r.project.Load(project.LoadOptions{}, r.diagnostics)
 }
 
-// loadPackages is load for a command that takes keys, and that relies on the lock's facts.
-// It also returns the packages with the keys, or all if there is no key.
-func (r *run) loadPackages(keys []string) (*project.Loaded, []*plan.Package, error) {
+// loadPackages is load for a command whose arguments are keys. It also returns the packages with
+// those keys, or all if there is no key, and warns if the lock is stale.
+func (r *run) loadPackages() (*project.Loaded, []*plan.Package, error) {
 	loaded, err := r.load()
 	if err != nil {
 		return nil, nil, err
 	}
 	*r.diagnostics = append(*r.diagnostics, loaded.Plan.LockFaults()...)
-	packages, err := loaded.Select(keys, r.diagnostics)
+	packages, err := loaded.Select(r.args, r.diagnostics)
 	return loaded, packages, err
 }
 

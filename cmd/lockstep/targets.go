@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
@@ -15,7 +14,7 @@ func targetsCommand(o *options) *cobra.Command {
 		Use:   "targets KEY...",
 		Short: "Write Bazel targets for packages from their own CMake builds, and generate",
 		Args:  cobra.MinimumNArgs(1),
-		RunE: o.writing(func(r *run, keys []string) error {
+		RunE: o.writing(func(r *run) error {
 			loaded, err := r.load()
 			if err != nil {
 				return err
@@ -23,15 +22,16 @@ func targetsCommand(o *options) *cobra.Command {
 			var changes []output.Change
 			err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
 				chosen := targets.Options{Fetcher: fetcher, Toolchain: r.absolute(toolchain), Diagnostics: r.diagnostics}
-				changes, err = targets.Update(r.ctx, loaded, keys, chosen)
+				changes, err = targets.Update(r.ctx, loaded, r.args, chosen)
 				return err
 			})
 			if err != nil {
 				return err
 			}
-			return r.write(project.Update{Changes: changes})
+			return r.write(changes)
 		}),
 	}
-	command.Flags().StringVar(&toolchain, "toolchain", "", "configure for another platform, with the CMake toolchain `FILE`")
+	command.Flags().StringVar(&toolchain, "toolchain", "",
+		"configure for another platform, with the CMake toolchain `FILE`")
 	return command
 }

@@ -16,16 +16,20 @@ func updateCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "update {KEY[@VERSION]... | --all}",
 		Short: "Move packages to their newest release, or to a given version",
-		RunE: o.writing(func(r *run, args []string) error {
-			if all == (len(args) > 0) {
+		RunE: o.writing(func(r *run) error {
+			if all == (len(r.args) > 0) {
 				return errors.New("give either keys or --all")
 			}
-			for _, arg := range args {
+			for _, arg := range r.args {
 				key, version, hasVersion := strings.Cut(arg, "@")
-				if earlier, repeated := request.Versions[key]; hasVersion && version == "" || repeated && earlier != version {
+				earlier, repeated := request.Versions[key]
+				emptyVersion := hasVersion && version == ""
+				twoVersions := repeated && earlier != version
+				if emptyVersion || twoVersions {
 					return fmt.Errorf("%q does not give one version; write KEY or KEY@VERSION, once for each key", arg)
 				}
-				request.Keys, request.Versions[key] = append(request.Keys, key), version
+				request.Keys = append(request.Keys, key)
+				request.Versions[key] = version
 			}
 			var moves []edit.Move
 			err := r.edit(func(session *edit.Session) (err error) {

@@ -1,12 +1,13 @@
 package main
 
 import (
+	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -23,8 +24,7 @@ func verifyCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "verify",
 		Short: "Fail if a tree that Bazel or CMake has fetched differs from the lock",
-		Args:  cobra.NoArgs,
-		RunE: o.reading(func(r *run, _ []string) error {
+		RunE: o.reading(func(r *run) error {
 			if chosen.NoBazel && chosen.CMakeBuild == "" {
 				return errors.New("--no-bazel leaves nothing to verify; pass --cmake-build too")
 			}
@@ -48,42 +48,43 @@ func verifyCommand(o *options) *cobra.Command {
 	}
 	command.Flags().StringVar(&chosen.CMakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
 	command.Flags().BoolVar(&chosen.NoBazel, "no-bazel", false, "leave Bazel's trees out")
-	command.Flags().StringVar(&chosen.BazelOutputBase, "bazel-output-base", "", "look in `DIR`, and do not ask Bazel for it")
+	command.Flags().StringVar(&chosen.BazelOutputBase, "bazel-output-base", "",
+		"look in `DIR`, and do not ask Bazel for it")
 	return command
 }
 
-func printVerdicts(out io.Writer, planned *plan.Plan, verdicts []verify.Verdict) error {
-	var text strings.Builder
+// printVerdicts prints each verdict, and then the packages that a verified build has not fetched.
+// It returns errDrift if a tree differs.
+func printVerdicts(w io.Writer, planned *plan.Plan, verdicts []verify.Verdict) error {
+	out := bufio.NewWriter(w)
 	var status error
-	seen := map[verify.Build]map[*plan.Package]bool{}
+	checked := map[verify.Build]map[*plan.Package]bool{}
 	for _, v := range verdicts {
 		mark := "ok  "
 		if !v.OK {
-			mark, status = "FAIL", errDrift
+			mark = "FAIL"
+			status = errDrift
 		}
-		fmt.Fprintf(&text, "%s %s: %s: %s\n", mark, v.Build, v.Name, v.Summary)
+		fmt.Fprintf(out, "%s %s: %s: %s\n", mark, v.Build, v.Name, v.Summary)
 		for _, detail := range v.Details[:min(len(v.Details), maxDetails)] {
-			fmt.Fprintf(&text, "       %s\n", detail)
+			fmt.Fprintf(out, "       %s\n", detail)
 		}
 		if more := len(v.Details) - maxDetails; more > 0 {
-			fmt.Fprintf(&text, "       and %d more\n", more)
+			fmt.Fprintf(out, "       and %d more\n", more)
 		}
-		if seen[v.Build] == nil {
-			seen[v.Build] = map[*plan.Package]bool{}
+		if checked[v.Build] == nil {
+			checked[v.Build] = map[*plan.Package]bool{}
 		}
 		for _, pkg := range v.Packages {
-			seen[v.Build][pkg] = true
+			checked[v.Build][pkg] = true
 		}
 	}
-	for _, build := range slices.Sorted(maps.Keys(seen)) {
+	for _, build := range slices.Sorted(maps.Keys(checked)) {
 		for _, pkg := range planned.Packages {
-			if !seen[build][pkg] {
-				fmt.Fprintf(&text, "-    %s: %s: not fetched, so not checked\n", build, pkg.Name)
+			if !checked[build][pkg] {
+				fmt.Fprintf(out, "-    %s: %s: not fetched, so not checked\n", build, pkg.Name)
 			}
 		}
 	}
-	if _, err := io.WriteString(out, text.String()); err != nil {
-		return err
-	}
-	return status
+	return cmp.Or(out.Flush(), status)
 }

@@ -2,8 +2,7 @@ package main
 
 import (
 	"fmt"
-	"slices"
-	"text/tabwriter"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -15,26 +14,34 @@ func whichCommand(o *options) *cobra.Command {
 		Use:   "which KEY",
 		Short: "Print where a package's entry is, and which file supplies each field",
 		Args:  cobra.ExactArgs(1),
-		RunE: o.reading(func(r *run, keys []string) error {
+		RunE: o.reading(func(r *run) error {
 			session, err := edit.Open(r.project, nil, r.diagnostics)
 			if err != nil {
 				return err
 			}
-			entry, err := session.Entry(keys[0])
+			entry, err := session.Entry(r.args[0])
 			if err != nil {
 				return err
 			}
-			table := tabwriter.NewWriter(r.stdout(), 0, 0, 2, ' ', 0)
-			for _, place := range entry.Places {
-				fmt.Fprintln(table, place.Pos())
-			}
-			if slices.ContainsFunc(entry.Places[1:], func(p edit.Place) bool { return p.File.Role == edit.Defaults }) {
-				for _, field := range entry.Fields() {
-					supplier := entry.Supplier(field)
-					fmt.Fprintf(table, "  %s\t%s\t%s\n", field, supplier.File.Role, supplier.Pos(field))
-				}
-			}
-			return table.Flush()
+			return printEntry(r.stdout(), entry)
 		}),
 	}
+}
+
+// printEntry prints each place that has text of an entry. If defaults lie under
+// an override, it also prints which of them supplies each field.
+func printEntry(w io.Writer, entry edit.Entry) error {
+	table := newTable(w, entry.Places[0].Pos().String())
+	overridesDefaults := false
+	for _, place := range entry.Places[1:] {
+		fmt.Fprintln(table, place.Pos())
+		overridesDefaults = overridesDefaults || place.File.Role == edit.Defaults
+	}
+	if overridesDefaults {
+		for _, field := range entry.Fields() {
+			supplier := entry.Supplier(field)
+			fmt.Fprintf(table, "  %s\t%s\t%s\n", field, supplier.File.Role, supplier.Pos(field))
+		}
+	}
+	return table.Flush()
 }

@@ -20,21 +20,22 @@ func (o *options) withDryRun(command *cobra.Command) *cobra.Command {
 }
 
 // write makes the changes, and lists them and the hints. For a dry run it prints them as a diff instead.
-func (r *run) write(update project.Update) error {
+// The caller must have checked that the diagnostics hold no error.
+func (r *run) write(changes []output.Change, hints ...string) error {
 	if r.dryRun {
-		return r.printDiff(inUTF8(update.Changes))
+		return r.printDiff(inUTF8(changes))
 	}
 	r.report()
-	if err := output.Write(string(r.project.Disk), update.Changes); err != nil {
+	if err := output.Write(string(r.project.Disk), changes); err != nil {
 		return err
 	}
-	if len(update.Changes) == 0 {
+	for _, change := range changes {
+		r.say("%sd %s", change.Verb(), change.New.Path)
+	}
+	if len(changes) == 0 {
 		r.say("%s is up to date", r.project.Settings.Out)
 	}
-	for _, change := range update.Changes {
-		r.cmd.PrintErrf("%sd %s\n", change.Verb(), change.New.Path)
-	}
-	for _, hint := range update.Hints {
+	for _, hint := range hints {
 		r.cmd.PrintErrln(hint)
 	}
 	return nil
@@ -53,7 +54,7 @@ func (r *run) edit(work func(*edit.Session) error) error {
 	if err != nil || len(update.Changes) == 0 {
 		return err
 	}
-	return r.write(update)
+	return r.write(update.Changes, update.Hints...)
 }
 
 // withSession is withFetcher for work on the text of the manifests.
