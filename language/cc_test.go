@@ -33,7 +33,9 @@ func (*ccLang) GenerateRules(args language.GenerateArgs) language.GenerateResult
 	return language.GenerateResult{Gen: []*rule.Rule{rule.NewRule("cc_binary", "main")}, Imports: []any{includes}}
 }
 
-func (*ccLang) Resolve(c *config.Config, index *resolve.RuleIndex, _ *repo.RemoteCache, r *rule.Rule, imports any, from label.Label) {
+func (*ccLang) Resolve(
+	c *config.Config, index *resolve.RuleIndex, _ *repo.RemoteCache, r *rule.Rule, imports any, from label.Label,
+) {
 	var deps []string
 	for _, include := range imports.([][]string) {
 		spellings := []string{include[2]}

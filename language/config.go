@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
+// RegisterFlags adds no flag. It only notes whether Gazelle's command is one that updates files.
 func (l *lockstepLang) RegisterFlags(_ *flag.FlagSet, cmd string, _ *config.Config) {
 	l.updating = cmd == "update" || cmd == "fix"
 }
@@ -30,12 +31,14 @@ func (l *lockstepLang) CheckFlags(flags *flag.FlagSet, c *config.Config) error {
 		}
 		return ""
 	}
-	l.mode, l.patchFile = value("mode"), value("patch")
+	l.mode = value("mode")
+	l.patchFile = value("patch")
 	if value("exclude") == "" && value("experimental_read_build_files_dir") == "" {
 		l.withoutManifest = map[string]bool{}
 	}
 
-	// GenerateRules does not see a root that has "# gazelle:ignore".
+	// Whether the run covers the root is found out here, since GenerateRules
+	// is not called for a root that has "# gazelle:ignore".
 	dirs := flags.Args()
 	if len(dirs) == 0 {
 		dirs = []string{"."}
@@ -56,7 +59,8 @@ func (*lockstepLang) KnownDirectives() []string { return settings.Directives() }
 // command line does, so that both give the same bytes.
 func (l *lockstepLang) Configure(c *config.Config, rel string, f *rule.File) {
 	if rel == "" {
-		if l.updating && (len(c.Langs) == 0 || slices.Contains(c.Langs, name)) {
+		enabled := len(c.Langs) == 0 || slices.Contains(c.Langs, name)
+		if l.updating && enabled {
 			l.open(c.RepoRoot)
 		}
 		return

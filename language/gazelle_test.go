@@ -26,7 +26,9 @@ func (*filesLang) Kinds() map[string]rule.KindInfo {
 }
 
 func (*filesLang) GenerateRules(args language.GenerateArgs) language.GenerateResult {
-	files := slices.DeleteFunc(slices.Clone(args.RegularFiles), func(name string) bool { return path.Ext(name) != ".txt" && path.Ext(name) != ".bzl" })
+	files := slices.DeleteFunc(slices.Clone(args.RegularFiles), func(name string) bool {
+		return path.Ext(name) != ".txt" && path.Ext(name) != ".bzl"
+	})
 	if len(files) == 0 {
 		return language.GenerateResult{}
 	}
@@ -39,11 +41,13 @@ func (*filesLang) GenerateRules(args language.GenerateArgs) language.GenerateRes
 func gazelle() {
 	dir, err := os.Getwd()
 	if err == nil {
-		err = update.Run(context.Background(), []language.Language{NewLanguage(), &filesLang{}, &ccLang{}}, dir, os.Args[1:])
+		languages := []language.Language{NewLanguage(), &filesLang{}, &ccLang{}}
+		err = update.Run(context.Background(), languages, dir, os.Args[1:])
 	}
 	if errors.Is(err, update.ErrDiff) {
 		os.Exit(1)
-	} else if err != nil {
+	}
+	if err != nil {
 		log.Fatal(err)
 	}
 }

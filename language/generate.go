@@ -22,8 +22,11 @@ func (l *lockstepLang) GenerateRules(args language.GenerateArgs) language.Genera
 	if l.project == nil {
 		return language.GenerateResult{}
 	}
-	if args.File != nil && (l.comparedFile == nil || len(args.File.Content) > 0) {
-		l.comparedFile = args.File
+	if args.File != nil {
+		// showDiff prefers a file that is not empty.
+		if l.comparedFile == nil || len(args.File.Content) > 0 {
+			l.comparedFile = args.File
+		}
 	}
 	l.wanted = l.wanted || l.concerns(args)
 	if l.withoutManifest != nil && l.hasNoManifestBelow(args) {
@@ -32,8 +35,8 @@ func (l *lockstepLang) GenerateRules(args language.GenerateArgs) language.Genera
 	return language.GenerateResult{}
 }
 
-// hasNoManifestBelow spares the search for manifests a second walk of the tree. Gazelle
-// gives a folder after those in it, and one that it leaves out is searched.
+// hasNoManifestBelow reports whether Gazelle's walk shows that the search for manifests can skip a folder.
+// Gazelle visits a folder after those in it, and one that it has not visited must be searched.
 func (l *lockstepLang) hasNoManifestBelow(args language.GenerateArgs) bool {
 	// BUILD files of other names may exclude what the command line would find.
 	return slices.Equal(args.Config.ValidBuildFileNames, workspace.BuildFileNames) &&
@@ -41,10 +44,12 @@ func (l *lockstepLang) hasNoManifestBelow(args language.GenerateArgs) bool {
 		!slices.ContainsFunc(args.Subdirs, func(name string) bool { return !l.withoutManifest[path.Join(args.Rel, name)] })
 }
 
+// concerns reports whether a folder is the output folder or its parent, or holds a manifest.
 func (l *lockstepLang) concerns(args language.GenerateArgs) bool {
 	s := l.project.Settings
 	holds := func(file settings.File) bool { return path.Dir(file.Path) == args.Rel }
-	return args.Rel == s.Out || slices.Contains(args.Subdirs, path.Base(s.Out)) && path.Dir(s.Out) == args.Rel ||
+	holdsOut := path.Dir(s.Out) == args.Rel && slices.Contains(args.Subdirs, path.Base(s.Out))
+	return args.Rel == s.Out || holdsOut ||
 		slices.ContainsFunc(args.RegularFiles, workspace.IsManifestName) ||
 		slices.ContainsFunc(s.Manifests, holds) || slices.ContainsFunc(s.Overrides, holds)
 }
@@ -96,7 +101,8 @@ func (l *lockstepLang) load() *project.Loaded {
 	if l.loaded == nil {
 		p := l.project
 		manifests := p.FindManifests(l.withoutManifest, &l.diagnostics)
-		l.idle = !p.HasManifest(manifests) && !l.diagnostics.HasErrors() && !output.OpenFolder(p.Disk, p.Settings.Out).InUse()
+		l.idle = !p.HasManifest(manifests) && !l.diagnostics.HasErrors() &&
+			!output.OpenFolder(p.Disk, p.Settings.Out).InUse()
 		l.loaded, _ = p.Load(project.LoadOptions{Manifests: &manifests}, &l.diagnostics)
 	}
 	return l.loaded

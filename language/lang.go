@@ -42,9 +42,10 @@ type lockstepLang struct {
 	diagnostics resolver.Diagnostics
 	// loaded is nil until it is needed.
 	loaded *project.Loaded
-	// idle reports a project with no manifest, which one gazelle_binary may well serve.
+	// idle is true for a project with no manifest, no output and no error. That is
+	// no fault, since one gazelle_binary may serve several projects.
 	idle bool
-	// wanted reports that the run covers a folder that concerns lockstep.
+	// wanted is true if the run covers a folder that concerns lockstep.
 	wanted bool
 	// withoutManifest holds the folders below which Gazelle has seen no manifest.
 	// It is nil if a flag hides files from Gazelle.

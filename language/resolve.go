@@ -8,7 +8,9 @@ import (
 
 // CrossResolve tells gazelle_cc which package has a header. Gazelle asks only
 // when no rule in the workspace has it.
-func (l *lockstepLang) CrossResolve(_ *config.Config, _ *resolve.RuleIndex, imp resolve.ImportSpec, lang string) []resolve.FindResult {
+func (l *lockstepLang) CrossResolve(
+	_ *config.Config, _ *resolve.RuleIndex, imp resolve.ImportSpec, lang string,
+) []resolve.FindResult {
 	if lang != "cc" || imp.Lang != "cc" || l.project == nil {
 		return nil
 	}

@@ -9,17 +9,17 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// mountPoint is where rapids-cmake's files, which the lock holds, seem to be.
+// mountPoint is the made-up folder in which the resolver finds the files of rapids-cmake that the lock holds.
 // No label can have this name, so their patches are copied to the output folder.
 const mountPoint = "<rapids-cmake>/"
 
-// LockedDefaults names the defaults that the lock holds.
+// LockedDefaults is the path, in [Project.ManifestFS], of the versions.json of rapids-cmake that the lock holds.
 const LockedDefaults = mountPoint + lockfile.DefaultsManifest
 
-// mounted shows the locked files of rapids-cmake among those of the project.
-type mounted struct{ project, rapidsCMake fs.FS }
+// A mountedFS shows the locked files of rapids-cmake among those of the project.
+type mountedFS struct{ project, rapidsCMake fs.FS }
 
-func (m mounted) Open(name string) (fs.File, error) {
+func (m mountedFS) Open(name string) (fs.File, error) {
 	if inner, ok := strings.CutPrefix(name, mountPoint); ok {
 		return m.rapidsCMake.Open(inner)
 	}
@@ -33,19 +33,20 @@ func (p *Project) addDefaults(manifests *workspace.Manifests, diagnostics *resol
 	if named.URL == "" || diagnostics.HasErrors() {
 		return p.Workspace.FS
 	}
-	if p.Lock == nil || p.Lock.RapidsCMake == nil || p.Lock.RapidsCMake.Source != (lockfile.Source{URL: named.URL, Ref: named.Ref}) {
+	source := lockfile.Source{URL: named.URL, Ref: named.Ref}
+	if p.Lock == nil || p.Lock.RapidsCMake == nil || p.Lock.RapidsCMake.Source != source {
 		diagnostics.Errorf(named.Pos, "", "the lock does not hold the defaults of this rapids-cmake; run `lockstep lock`")
-		manifests.Overrides = nil // they are incomplete without the defaults
+		manifests.Overrides = nil // They are incomplete without the defaults.
 		return p.Workspace.FS
 	}
 	manifests.Defaults = append(manifests.Defaults, LockedDefaults)
 	return p.ManifestFS()
 }
 
-// ManifestFS returns the files in which the positions of packages are.
+// ManifestFS returns the files that the positions of packages refer to: the project's, and rapids-cmake's in the lock.
 func (p *Project) ManifestFS() fs.FS {
 	if p.Lock == nil || p.Lock.RapidsCMake == nil {
 		return p.Workspace.FS
 	}
-	return mounted{p.Workspace.FS, p.Lock.RapidsCMake.FS()}
+	return mountedFS{p.Workspace.FS, p.Lock.RapidsCMake.FS()}
 }

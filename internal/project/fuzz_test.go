@@ -34,7 +34,8 @@ func FuzzGenerate(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, index uint8, text string) {
-		root, chosen := t.TempDir(), places[int(index)%len(places)]
+		root := t.TempDir()
+		chosen := places[int(index)%len(places)]
 		chosen.workspace.With(testhost.Tree{chosen.file: text}).Write(t, root)
 		p, changes := generate(root)
 		if p.Failed() {
@@ -47,10 +48,11 @@ func FuzzGenerate(f *testing.F) {
 		require.NoError(t, output.Write(root, changes))
 		for _, change := range changes {
 			var faults resolver.Diagnostics
-			if name := change.New.Path; strings.HasSuffix(name, "deps.cmake") {
+			name := change.New.Path
+			if strings.HasSuffix(name, "deps.cmake") {
 				_, err := cmakeeval.ParseCommands(string(change.New.Content))
 				assert.NoError(t, err)
-			} else if strings.HasSuffix(name, ".bzl") || strings.HasSuffix(name, ".bazel") || strings.HasSuffix(name, ".BUILD") {
+			} else if hasStarlarkSuffix(name) {
 				starlark.Load(workspace.Disk(root), name, &faults)
 			}
 			assert.Empty(t, faults)

@@ -20,8 +20,8 @@ type Update struct {
 	Hints []string
 }
 
-// Changes returns what must change on disk for the generated files to print the plan, and for
-// any more files to be as given. It warns of what is stale or not pinned, and writes nothing.
+// Changes returns what must change on disk for the generated files to match the plan, and for the
+// files in more to be as given. It warns of what is stale or not pinned, and writes nothing.
 func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File) ([]output.Change, error) {
 	if err := Err(diagnostics); err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	*diagnostics = slices.Concat(*diagnostics, l.Plan.LockFaults(), l.Plan.TargetFaults())
 	l.Plan.WarnUnpinned(diagnostics)
 
-	// Bazel's files take about as long as all the rest.
+	// Bazel's files take about as long to make as all the rest, so they are made meanwhile.
 	var forBazel []output.File
 	var group sync.WaitGroup
 	group.Go(func() { forBazel = emit.BazelFiles(l.Plan) })

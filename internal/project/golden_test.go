@@ -46,9 +46,13 @@ func generate(dir string) (*run, []output.Change) {
 	return r, changes
 }
 
+func hasStarlarkSuffix(name string) bool {
+	return slices.Contains([]string{".bzl", ".bazel", ".BUILD"}, path.Ext(name))
+}
+
 // assertFormatted checks that buildifier would leave a Starlark file as it is.
 func assertFormatted(t assert.TestingT, file output.File) {
-	if name := path.Base(file.Path); slices.Contains([]string{".bzl", ".bazel", ".BUILD"}, path.Ext(name)) || name == "WORKSPACE" {
+	if hasStarlarkSuffix(file.Path) || path.Base(file.Path) == "WORKSPACE" {
 		syntax, err := build.Parse(file.Path, file.Content)
 		if assert.NoError(t, err) {
 			assert.Equal(t, string(build.Format(syntax)), string(file.Content))

@@ -48,29 +48,64 @@ func inUTF16(order binary.AppendByteOrder) func(string) string {
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	isJSON := func(name string) bool { return path.Ext(name) == ".json" }
 	isText := func(name string) bool { return path.Ext(name) != ".patch" && path.Ext(name) != ".diff" }
-	digest, lastMember := regexp.MustCompile(`[0-9a-f]{40,}"`), regexp.MustCompile(`(["\]}])(\s*[\]}]\s*[,\]}\n])`)
-	forms := map[string]struct {
+	digest := regexp.MustCompile(`[0-9a-f]{40,}"`)
+	lastMember := regexp.MustCompile(`(["\]}])(\s*[\]}]\s*[,\]}\n])`)
+	forms := []struct {
+		name    string
 		applies func(name string) bool
 		save    func(text string) string
 		warning string
 	}{
-		"BOM":      {isText, func(text string) string { return "\ufeff" + text }, ""},
-		"CRLF":     {func(string) bool { return true }, strings.NewReplacer("\n", "\r\n").Replace, ""},
-		"UTF-16LE": {isText, inUTF16(binary.LittleEndian), "UTF-16, which CMake cannot read"},
-		"UTF-16BE": {isText, inUTF16(binary.BigEndian), "UTF-16, which CMake cannot read"},
-		"comments": {isJSON, func(text string) string { return "// Why.\n" + strings.ReplaceAll(text, ",\n", ", /* } */ // \"\n") }, ""},
-		"commas":   {isJSON, func(text string) string { return lastMember.ReplaceAllString(text, "$1,$2") }, ""},
-		"HEX":      {isJSON, func(text string) string { return digest.ReplaceAllStringFunc(text, strings.ToUpper) }, ""},
+		{
+			name:    "BOM",
+			applies: isText,
+			save:    func(text string) string { return "\ufeff" + text },
+		},
+		{
+			name:    "CRLF",
+			applies: func(string) bool { return true },
+			save:    strings.NewReplacer("\n", "\r\n").Replace,
+		},
+		{
+			name:    "UTF-16LE",
+			applies: isText,
+			save:    inUTF16(binary.LittleEndian),
+			warning: "UTF-16, which CMake cannot read",
+		},
+		{
+			name:    "UTF-16BE",
+			applies: isText,
+			save:    inUTF16(binary.BigEndian),
+			warning: "UTF-16, which CMake cannot read",
+		},
+		{
+			name:    "comments",
+			applies: isJSON,
+			save: func(text string) string {
+				return "// Why.\n" + strings.ReplaceAll(text, ",\n", ", /* } */ // \"\n")
+			},
+		},
+		{
+			name:    "commas",
+			applies: isJSON,
+			save:    func(text string) string { return lastMember.ReplaceAllString(text, "$1,$2") },
+		},
+		{
+			name:    "HEX",
+			applies: isJSON,
+			save:    func(text string) string { return digest.ReplaceAllStringFunc(text, strings.ToUpper) },
+		},
 	}
 	for _, workspace := range []string{"cpmfile", "locked", "rapids"} {
 		clean := testhost.ReadGolden(t, goldenDir+workspace)
 		want, _ := outcome(t, clean)
 		require.NotEmpty(t, want)
-		for name, form := range forms {
-			t.Run(workspace+" "+name, func(t *testing.T) {
+		for _, form := range forms {
+			t.Run(workspace+" "+form.name, func(t *testing.T) {
 				saved := testhost.Tree{}
 				for file, text := range clean {
-					if saved[file] = text; form.applies(file) {
+					saved[file] = text
+					if form.applies(file) {
 						saved[file] = form.save(text)
 					}
 				}
@@ -83,49 +118,137 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+// anyHash is a well-formed SHA-512 digest.
+var anyHash = strings.Repeat("a", 128)
+
 const conflict = "<<<<<<< HEAD\n=======\n>>>>>>> other\n"
 
 func TestFaultyFiles(t *testing.T) {
 	clean := testhost.ReadGolden(t, goldenDir+"locked")
-	const lock, patch = "lockstep.lock.json", ".patch/alder/fix.patch"
+	const lock = "lockstep.lock.json"
+	const patch = ".patch/alder/fix.patch"
 	// edited spoils the first match in the lock, and returns the text and the line of that.
 	edited := func(old, replacement string) (string, int) {
 		before, _, found := strings.Cut(clean[lock], old)
 		require.True(t, found, old)
 		return strings.Replace(clean[lock], old, replacement, 1), 1 + strings.Count(before, "\n")
 	}
-	type fault struct{ file, text, want string }
+	type fault struct{ name, file, text, want string }
 	faults := []fault{
-		{"cpmfile.json", "", "1: error: the file is empty"},
-		{"MODULE.bazel", "module()\n" + conflict, "2: error: the file has merge-conflict markers"},
-		{"WORKSPACE", conflict, "1: error: the file has merge-conflict markers"},
-		{"BUILD.bazel", "\n\n" + conflict, "3: error: the file has merge-conflict markers"},
-		{"BUILD.bazel", "# gazelle:directive_file gone.cfg", "1: error: cannot read the directive_file gone.cfg"},
-		{"CPMUtil.cmake", conflict, "1: error: the file has merge-conflict markers"},
-		{patch, "--- a\n" + conflict, "2: error: alder: the file has merge-conflict markers"},
-		{lock, " \n", "1: error: the file is empty"},
-		{lock, "[]", "1: error: the file cannot be a JSON array"},
-		{lock, "{\n" + conflict + "}", "2: error: the file has merge-conflict markers; finish the merge with either side"},
-		{out + "targets/alder/linux-x86_64.json", "{\n" + conflict + "}", "2: error: the file has merge-conflict markers"},
-		{out + "targets/alder/linux-x86_64.json", "{\n\"rules\": 1}", `2: error: "rules" cannot be a JSON number`},
+		{
+			name: "empty manifest",
+			file: "cpmfile.json",
+			text: "",
+			want: "1: error: the file is empty",
+		},
+		{
+			name: "conflict in MODULE.bazel",
+			file: "MODULE.bazel",
+			text: "module()\n" + conflict,
+			want: "2: error: the file has merge-conflict markers",
+		},
+		{
+			name: "conflict in WORKSPACE",
+			file: "WORKSPACE",
+			text: conflict,
+			want: "1: error: the file has merge-conflict markers",
+		},
+		{
+			name: "conflict in BUILD.bazel",
+			file: "BUILD.bazel",
+			text: "\n\n" + conflict,
+			want: "3: error: the file has merge-conflict markers",
+		},
+		{
+			name: "missing directive file",
+			file: "BUILD.bazel",
+			text: "# gazelle:directive_file gone.cfg",
+			want: "1: error: cannot read the directive_file gone.cfg",
+		},
+		{
+			name: "conflict in CPMUtil.cmake",
+			file: "CPMUtil.cmake",
+			text: conflict,
+			want: "1: error: the file has merge-conflict markers",
+		},
+		{
+			name: "conflict in a patch",
+			file: patch,
+			text: "--- a\n" + conflict,
+			want: "2: error: alder: the file has merge-conflict markers",
+		},
+		{
+			name: "empty lock",
+			file: lock,
+			text: " \n",
+			want: "1: error: the file is empty",
+		},
+		{
+			name: "lock that is an array",
+			file: lock,
+			text: "[]",
+			want: "1: error: the file cannot be a JSON array",
+		},
+		{
+			name: "conflict in the lock",
+			file: lock,
+			text: "{\n" + conflict + "}",
+			want: "2: error: the file has merge-conflict markers; finish the merge with either side",
+		},
+		{
+			name: "conflict in a record",
+			file: out + "targets/alder/linux-x86_64.json",
+			text: "{\n" + conflict + "}",
+			want: "2: error: the file has merge-conflict markers",
+		},
+		{
+			name: "wrong type in a record",
+			file: out + "targets/alder/linux-x86_64.json",
+			text: "{\n\"rules\": 1}",
+			want: `2: error: "rules" cannot be a JSON number`,
+		},
 	}
-	for _, edit := range [][3]string{
-		{`"tree": "`, `"tree": "0`, `alder: the entry's "tree" is missing or malformed`},
-		{`"hash": "SHA512=`, `"hash": "SHA512=0`, `alder: the entry's "hash" is missing or malformed`},
-		{`"type": "`, `"type": ["x"], "other": "`, `"type" cannot be a JSON array`},
-		{`"top_folder": "`, `"top_folder": "../`, `alder: the entry's "top_folder" is missing or malformed`},
+	for _, edit := range []struct{ name, old, replacement, want string }{
+		{
+			name:        "malformed tree",
+			old:         `"tree": "`,
+			replacement: `"tree": "0`,
+			want:        `alder: the entry's "tree" is missing or malformed`,
+		},
+		{
+			name:        "malformed hash",
+			old:         `"hash": "SHA512=`,
+			replacement: `"hash": "SHA512=0`,
+			want:        `alder: the entry's "hash" is missing or malformed`,
+		},
+		{
+			name:        "wrong type in the lock",
+			old:         `"type": "`,
+			replacement: `"type": ["x"], "other": "`,
+			want:        `"type" cannot be a JSON array`,
+		},
+		{
+			name:        "top folder outside the archive",
+			old:         `"top_folder": "`,
+			replacement: `"top_folder": "../`,
+			want:        `alder: the entry's "top_folder" is missing or malformed`,
+		},
 	} {
-		text, line := edited(edit[0], edit[1])
-		faults = append(faults, fault{lock, text, fmt.Sprintf("%d: error: %s", line, edit[2])})
+		text, line := edited(edit.old, edit.replacement)
+		want := fmt.Sprintf("%d: error: %s", line, edit.want)
+		faults = append(faults, fault{name: edit.name, file: lock, text: text, want: want})
 	}
 	for _, f := range faults {
-		changed, messages := outcome(t, clean.With(testhost.Tree{f.file: f.text}))
-		assert.Contains(t, messages, f.file+":"+f.want)
-		assert.Empty(t, changed)
+		t.Run(f.name, func(t *testing.T) {
+			changed, messages := outcome(t, clean.With(testhost.Tree{f.file: f.text}))
+			assert.Contains(t, messages, f.file+":"+f.want)
+			assert.Empty(t, changed)
+		})
 	}
 
 	_, messages := outcome(t, clean.With(testhost.Tree{
-		out + "targets/alder/linux-x86_64.json": `{"format": 1, "platform": "linux-x86_64"}`, out + "targets/alder/alder.BUILD": conflict,
+		out + "targets/alder/linux-x86_64.json": `{"format": 1, "platform": "linux-x86_64"}`,
+		out + "targets/alder/alder.BUILD":       conflict,
 	}))
 	assert.Contains(t, messages, "alder.BUILD:1: error: alder: the file has merge-conflict markers")
 
@@ -136,39 +259,80 @@ func TestFaultyFiles(t *testing.T) {
 func TestLikelyMistakesGetAWarning(t *testing.T) {
 	clean := testhost.ReadGolden(t, goldenDir+"locked")
 	const patch = ".patch/alder/fix.patch"
-	for want, files := range map[string]testhost.Tree{
-		"warning: alder: the patch " + patch + " is empty":                        {patch: ""},
-		patch + ":1: warning: alder: the byte-order mark hides the first line":    {patch: "\ufeff" + clean[patch]},
-		"BUILD.bazel:1: warning: Bazel cannot read a byte-order mark":             {"BUILD.bazel": "\ufeff"},
-		`versions.json:2: warning: "packages" is an array, so the file is not`:    {"versions.json": "{\n\"packages\": []}"},
-		"versions.json:1: warning: invalid JSON":                                  {"versions.json": `{"pack`},
-		"cpmfile.json:2: warning: this is after the bracket that closes the file": {"cpmfile.json": "{}\n, \"b\": {}}"},
-		`warning: a: "repo" is put after the host's own URL`:                      {"cpmfile.json": `{"a": {"repo": "https://example.com/a", "tag": "v1", "git_version": "1"}}`},
+	for _, test := range []struct {
+		name  string
+		files testhost.Tree
+		want  string
+	}{
+		{
+			name:  "empty patch",
+			files: testhost.Tree{patch: ""},
+			want:  "warning: alder: the patch " + patch + " is empty",
+		},
+		{
+			name:  "byte-order mark in a patch",
+			files: testhost.Tree{patch: "\ufeff" + clean[patch]},
+			want:  patch + ":1: warning: alder: the byte-order mark hides the first line",
+		},
+		{
+			name:  "byte-order mark in BUILD.bazel",
+			files: testhost.Tree{"BUILD.bazel": "\ufeff"},
+			want:  "BUILD.bazel:1: warning: Bazel cannot read a byte-order mark",
+		},
+		{
+			name:  "array of packages",
+			files: testhost.Tree{"versions.json": "{\n\"packages\": []}"},
+			want:  `versions.json:2: warning: "packages" is an array, so the file is not`,
+		},
+		{
+			name:  "invalid JSON",
+			files: testhost.Tree{"versions.json": `{"pack`},
+			want:  "versions.json:1: warning: invalid JSON",
+		},
+		{
+			name:  "text after the last bracket",
+			files: testhost.Tree{"cpmfile.json": "{}\n, \"b\": {}}"},
+			want:  "cpmfile.json:2: warning: this is after the bracket that closes the file",
+		},
+		{
+			name: "URL as the repo",
+			files: testhost.Tree{
+				"cpmfile.json": `{"a": {"repo": "https://example.com/a", "tag": "v1", "git_version": "1"}}`,
+			},
+			want: `warning: a: "repo" is put after the host's own URL`,
+		},
 	} {
-		changed, messages := outcome(t, clean.With(files))
-		assert.Contains(t, messages, want)
-		assert.NotEmpty(t, changed, want)
+		t.Run(test.name, func(t *testing.T) {
+			changed, messages := outcome(t, clean.With(test.files))
+			assert.Contains(t, messages, test.want)
+			assert.NotEmpty(t, changed, test.want)
+		})
 	}
 }
 
 func TestACommitInUpperCase(t *testing.T) {
+	const format = `{"a": {"repo": "acme/a", "min_version": "1", %q: %q, "hash": %q}}`
 	for _, field := range []string{"version", "sha"} {
-		manifest := func(commit string) testhost.Tree {
-			return testhost.Tree{"cpmfile.json": fmt.Sprintf(`{"a": {"repo": "acme/a", "min_version": "1", %q: %q, "hash": %q}}`, field, strings.Repeat(commit, 20), strings.Repeat("a", 128))}
-		}
-		want, messages := outcome(t, manifest("1a"))
-		require.NotEmpty(t, want, messages)
-		got, _ := outcome(t, manifest("1A"))
-		assert.Equal(t, want, got)
+		t.Run(field, func(t *testing.T) {
+			manifest := func(commit string) testhost.Tree {
+				text := fmt.Sprintf(format, field, strings.Repeat(commit, 20), anyHash)
+				return testhost.Tree{"cpmfile.json": text}
+			}
+			want, messages := outcome(t, manifest("1a"))
+			require.NotEmpty(t, want, messages)
+			got, _ := outcome(t, manifest("1A"))
+			assert.Equal(t, want, got)
+		})
 	}
 }
 
 func TestLimits(t *testing.T) {
 	list := func(item string, count int) string { return "[" + strings.Repeat(item+",", count-1) + item + "]" }
 	rapids := func(version, tag string, count int) string {
+		const format = `"p%d": {"version": %q, "git_url": "https://example.com/p", "git_tag": %q}`
 		var entries []string
 		for i := range count {
-			entries = append(entries, fmt.Sprintf(`"p%d": {"version": %q, "git_url": "https://example.com/p", "git_tag": %q}`, i, version, tag))
+			entries = append(entries, fmt.Sprintf(format, i, version, tag))
 		}
 		return `{"packages": {` + strings.Join(entries, ",") + "}}"
 	}
@@ -176,7 +340,7 @@ func TestLimits(t *testing.T) {
 		var entries []string
 		for i := range count {
 			entries = append(entries, fmt.Sprintf(`"c%d": {"repo": "a/b", "version": %q, "artifact": %q, "hash": %q}`,
-				i, strings.Repeat("1", length), strings.Repeat("%VERSION%", uses), strings.Repeat("a", 128)))
+				i, strings.Repeat("1", length), strings.Repeat("%VERSION%", uses), anyHash))
 		}
 		return testhost.Tree{"cpmfile.json": "{" + strings.Join(entries, ",") + "}"}
 	}
@@ -187,79 +351,245 @@ func TestLimits(t *testing.T) {
 		}
 		return testhost.Tree{"BUILD": text.String()}
 	}
-	patched := `{"a": {"url": "https://example.com/a.zip", "hash": "` + strings.Repeat("a", 128) + `", "patches": ["1", "2", "1"]}}`
-	for want, test := range map[string]struct {
+	patched := `{"a": {"url": "https://example.com/a.zip", "hash": "` + anyHash + `", "patches": ["1", "2", "1"]}}`
+	for _, test := range []struct {
+		name  string
 		files testhost.Tree
 		// sizes gives files of zeros, which take no room on disk.
 		sizes map[string]int64
+		want  string
 	}{
-		"cpmfile.json: error: cannot read the manifest: it is larger than the limit of 16 MiB":   {sizes: map[string]int64{"cpmfile.json": 1 << 30}},
-		"lockstep.lock.json: error: cannot read the lock: it is larger than the limit of 64 MiB": {sizes: map[string]int64{"lockstep.lock.json": 1 << 30}},
-		"MODULE.bazel: error: cannot read the file: it is larger than the limit of 16 MiB":       {sizes: map[string]int64{"MODULE.bazel": 1 << 30}},
-		"cannot read the patch .patch/a/1: it is larger than the limit of 64 MiB":                {testhost.Tree{"cpmfile.json": patched}, map[string]int64{".patch/a/1": 1 << 30}},
-		"the patches come to more than the limit of 128 MiB":                                     {testhost.Tree{"cpmfile.json": patched}, map[string]int64{".patch/a/1": 40 << 20, ".patch/a/2": 60 << 20}},
-		"cpmfile.json: error: cannot read the manifest: it is not a regular file":                {files: testhost.Tree{"cpmfile.json@": os.DevNull}},
-		"cpmfile.json:1: error: values are nested more than 100 deep":                            {files: testhost.Tree{"cpmfile.json": strings.Repeat("[", 101)}},
-		"cpmfile.json:1: error: an array or object has more than the limit of 50000 entries":     {files: testhost.Tree{"cpmfile.json": list("0", 50_001)}},
-		"lockstep.lock.json:1: error: the file has more than the limit of 2000000 values":        {files: testhost.Tree{"lockstep.lock.json": list(list("0", 1000), 2000)}},
-		"BUILD:2: error: the expression is nested more than 1000 deep":                           {files: testhost.Tree{"BUILD": "\n" + strings.Repeat("f(", 1001)}},
-		"MODULE.bazel:1: error: the expression is nested more than 1000 deep":                    {files: testhost.Tree{"MODULE.bazel": "a" + strings.Repeat(" or a", 1001)}},
-		`... has more than the limit of 255 bytes`:                                               {files: testhost.Tree{"cpmfile.json": `{"` + strings.Repeat("k", 256) + `": {}}`}},
-		`"ci" expands to more than 64 KiB`:                                                       {files: testhost.Tree{"cpmfile.json": `{"a": {"ci": true, "repo": "a/b", "version": "` + strings.Repeat("1", 32<<10) + `"}}`}},
-		"BUILD:1: error: lockstep_var: the value has more than the limit of 8 KiB":               {files: testhost.Tree{"BUILD": "# gazelle:lockstep_var a=" + strings.Repeat("b", 8<<10)}},
-		"BUILD:21: error: lockstep_mirror: this is past the limit":                               {files: mirrors("a=b%d", 21)},
-		"BUILD:5001: error: lockstep_mirror: this is past the limit":                             {files: mirrors("a%d=b", 5001)},
-		`"git_tag" nests placeholders more than 16 deep`:                                         {files: testhost.Tree{"versions.json": rapids("1", strings.Repeat("${", 17), 1)}},
-		`"git_tag" expands to more than 64 KiB`:                                                  {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 70), 1)}},
-		`"git_tag" takes the placeholders past the limit of 16 MiB in all`:                       {files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 60), 600)}},
-		`cpmfile.json:1: error: c0: "artifact" expands to more than 64 KiB`:                      {files: cpmfile(1000, 70, 1)},
-		`"artifact" takes the placeholders past the limit of 16 MiB in all`:                      {files: cpmfile(1000, 60, 600)},
+		{
+			name:  "manifest size",
+			sizes: map[string]int64{"cpmfile.json": 1 << 30},
+			want:  "cpmfile.json: error: cannot read the manifest: it is larger than the limit of 16 MiB",
+		},
+		{
+			name:  "lock size",
+			sizes: map[string]int64{"lockstep.lock.json": 1 << 30},
+			want:  "lockstep.lock.json: error: cannot read the lock: it is larger than the limit of 64 MiB",
+		},
+		{
+			name:  "MODULE.bazel size",
+			sizes: map[string]int64{"MODULE.bazel": 1 << 30},
+			want:  "MODULE.bazel: error: cannot read the file: it is larger than the limit of 16 MiB",
+		},
+		{
+			name:  "size of one patch",
+			files: testhost.Tree{"cpmfile.json": patched},
+			sizes: map[string]int64{".patch/a/1": 1 << 30},
+			want:  "cannot read the patch .patch/a/1: it is larger than the limit of 64 MiB",
+		},
+		{
+			name:  "size of all patches",
+			files: testhost.Tree{"cpmfile.json": patched},
+			sizes: map[string]int64{".patch/a/1": 40 << 20, ".patch/a/2": 60 << 20},
+			want:  "the patches come to more than the limit of 128 MiB",
+		},
+		{
+			name:  "manifest that is a device",
+			files: testhost.Tree{"cpmfile.json@": os.DevNull},
+			want:  "cpmfile.json: error: cannot read the manifest: it is not a regular file",
+		},
+		{
+			name:  "JSON depth",
+			files: testhost.Tree{"cpmfile.json": strings.Repeat("[", 101)},
+			want:  "cpmfile.json:1: error: values are nested more than 100 deep",
+		},
+		{
+			name:  "array length",
+			files: testhost.Tree{"cpmfile.json": list("0", 50_001)},
+			want:  "cpmfile.json:1: error: an array or object has more than the limit of 50000 entries",
+		},
+		{
+			name:  "number of values",
+			files: testhost.Tree{"lockstep.lock.json": list(list("0", 1000), 2000)},
+			want:  "lockstep.lock.json:1: error: the file has more than the limit of 2000000 values",
+		},
+		{
+			name:  "depth of calls",
+			files: testhost.Tree{"BUILD": "\n" + strings.Repeat("f(", 1001)},
+			want:  "BUILD:2: error: the expression is nested more than 1000 deep",
+		},
+		{
+			name:  "depth of operators",
+			files: testhost.Tree{"MODULE.bazel": "a" + strings.Repeat(" or a", 1001)},
+			want:  "MODULE.bazel:1: error: the expression is nested more than 1000 deep",
+		},
+		{
+			name:  "key length",
+			files: testhost.Tree{"cpmfile.json": `{"` + strings.Repeat("k", 256) + `": {}}`},
+			want:  `... has more than the limit of 255 bytes`,
+		},
+		{
+			name: "ci expansion",
+			files: testhost.Tree{
+				"cpmfile.json": `{"a": {"ci": true, "repo": "a/b", "version": "` + strings.Repeat("1", 32<<10) + `"}}`,
+			},
+			want: `"ci" expands to more than 64 KiB`,
+		},
+		{
+			name:  "variable length",
+			files: testhost.Tree{"BUILD": "# gazelle:lockstep_var a=" + strings.Repeat("b", 8<<10)},
+			want:  "BUILD:1: error: lockstep_var: the value has more than the limit of 8 KiB",
+		},
+		{
+			name:  "mirrors of one prefix",
+			files: mirrors("a=b%d", 21),
+			want:  "BUILD:21: error: lockstep_mirror: this is past the limit",
+		},
+		{
+			name:  "all mirrors",
+			files: mirrors("a%d=b", 5001),
+			want:  "BUILD:5001: error: lockstep_mirror: this is past the limit",
+		},
+		{
+			name:  "placeholder depth",
+			files: testhost.Tree{"versions.json": rapids("1", strings.Repeat("${", 17), 1)},
+			want:  `"git_tag" nests placeholders more than 16 deep`,
+		},
+		{
+			name:  "one rapids expansion",
+			files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 70), 1)},
+			want:  `"git_tag" expands to more than 64 KiB`,
+		},
+		{
+			name:  "all rapids expansions",
+			files: testhost.Tree{"versions.json": rapids(strings.Repeat("1", 1000), strings.Repeat("${version}", 60), 600)},
+			want:  `"git_tag" takes the placeholders past the limit of 16 MiB in all`,
+		},
+		{
+			name:  "one cpmfile expansion",
+			files: cpmfile(1000, 70, 1),
+			want:  `cpmfile.json:1: error: c0: "artifact" expands to more than 64 KiB`,
+		},
+		{
+			name:  "all cpmfile expansions",
+			files: cpmfile(1000, 60, 600),
+			want:  `"artifact" takes the placeholders past the limit of 16 MiB in all`,
+		},
 	} {
-		root := t.TempDir()
-		testhost.Tree{"versions.json": rapids("1", "v1", 1)}.Write(t, root)
-		test.files.Write(t, root)
-		for name, size := range test.sizes {
-			testhost.Tree{name: ""}.Write(t, root)
-			require.NoError(t, os.Truncate(filepath.Join(root, name), size))
-		}
-		p, changes := generate(root)
-		assert.True(t, slices.ContainsFunc(p.Report(), func(line string) bool { return strings.Contains(line, want) }), want)
-		assert.Empty(t, changes, want)
+		t.Run(test.name, func(t *testing.T) {
+			root := t.TempDir()
+			testhost.Tree{"versions.json": rapids("1", "v1", 1)}.Write(t, root)
+			test.files.Write(t, root)
+			for name, size := range test.sizes {
+				testhost.Tree{name: ""}.Write(t, root)
+				require.NoError(t, os.Truncate(filepath.Join(root, name), size))
+			}
+			p, changes := generate(root)
+			isWanted := func(line string) bool { return strings.Contains(line, test.want) }
+			assert.True(t, slices.ContainsFunc(p.Report(), isWanted), test.want)
+			assert.Empty(t, changes, test.want)
+		})
 	}
 }
 
 func TestNoNameLeavesItsFolder(t *testing.T) {
 	cpmfile := func(key, fields string) testhost.Tree {
-		return testhost.Tree{"cpmfile.json": fmt.Sprintf(`{%q: {"url": "https://example.com/a.zip", "hash": %q, %s}}`, key, strings.Repeat("a", 128), fields)}
+		const format = `{%q: {"url": "https://example.com/a.zip", "hash": %q, %s}}`
+		return testhost.Tree{"cpmfile.json": fmt.Sprintf(format, key, anyHash, fields)}
 	}
 	rapids := func(fields string) testhost.Tree {
-		return testhost.Tree{"versions.json": `{"packages": {"a": {"version": "1", "git_url": "https://example.com/a", "git_tag": "v1", ` + fields + "}}}"}
+		const format = `{"packages": {"a": {"version": "1", "git_url": "https://example.com/a", "git_tag": "v1", %s}}}`
+		return testhost.Tree{"versions.json": fmt.Sprintf(format, fields)}
 	}
 	for _, test := range []struct {
+		name  string
 		files testhost.Tree
 		want  string
 	}{
-		{cpmfile("../a", `"package": "a"`), "cannot name a Bazel repository"},
-		{cpmfile("..", `"patches": ["x.patch"]`), "is outside the .patch folder"},
-		{cpmfile("a", `"package": "../a"`), "has a slash"},
-		{cpmfile("a", `"patches": ["..\\..\\x.patch"]`), "is outside the .patch folder"},
-		{cpmfile("a", `"patches": ["/x.patch"]`), "is outside the .patch folder"},
-		{cpmfile("a", `"source_subdir": "b/../.."`), "is outside the package"},
-		{cpmfile("a", `"source_subdir": "C:\\b"`), "is outside the package"},
-		{cpmfile("a", `"url": "-o/x"`), "does not start with https://"},
-		{rapids(`"source_subdir": "/b"`), "is outside the package"},
-		{rapids(`"patches": [{"issue": "x", "file": "../../x.diff"}]`), "is outside both patches and the project"},
-		{rapids(`"patches": [{"issue": "x", "file": "${current_json_dir}/../x.diff"}]`), "is outside both . and the project"},
-		{rapids(`"git_tag": "--upload-pack=x"`), "cannot name a git tag"},
-		{rapids(`"git_url": "-oProxyCommand=x:y"`), "is not a git URL"},
-		{rapids(`"git_url": "ssh://-oProxyCommand=x/y"`), "is not a git URL"},
-		{rapids(`"git_url": "ssh://git@-oProxyCommand=x/y"`), "is not a git URL"},
-		{rapids(`"git_url": "ext::sh"`), "is not a git URL"},
-		{cpmfile("a", `"patches": ["\u001b[2J"]`), `cannot read the patch .patch/a/\x1b[2J`},
+		{
+			name:  "key with a slash",
+			files: cpmfile("../a", `"package": "a"`),
+			want:  "cannot name a Bazel repository",
+		},
+		{
+			name:  "key that is the parent folder",
+			files: cpmfile("..", `"patches": ["x.patch"]`),
+			want:  "is outside the .patch folder",
+		},
+		{
+			name:  "package with a slash",
+			files: cpmfile("a", `"package": "../a"`),
+			want:  "has a slash",
+		},
+		{
+			name:  "patch with backslashes",
+			files: cpmfile("a", `"patches": ["..\\..\\x.patch"]`),
+			want:  "is outside the .patch folder",
+		},
+		{
+			name:  "absolute patch",
+			files: cpmfile("a", `"patches": ["/x.patch"]`),
+			want:  "is outside the .patch folder",
+		},
+		{
+			name:  "subdir above the package",
+			files: cpmfile("a", `"source_subdir": "b/../.."`),
+			want:  "is outside the package",
+		},
+		{
+			name:  "subdir with a drive",
+			files: cpmfile("a", `"source_subdir": "C:\\b"`),
+			want:  "is outside the package",
+		},
+		{
+			name:  "URL that is an option",
+			files: cpmfile("a", `"url": "-o/x"`),
+			want:  "does not start with https://",
+		},
+		{
+			name:  "absolute rapids subdir",
+			files: rapids(`"source_subdir": "/b"`),
+			want:  "is outside the package",
+		},
+		{
+			name:  "rapids patch above the project",
+			files: rapids(`"patches": [{"issue": "x", "file": "../../x.diff"}]`),
+			want:  "is outside both patches and the project",
+		},
+		{
+			name:  "rapids patch above its manifest",
+			files: rapids(`"patches": [{"issue": "x", "file": "${current_json_dir}/../x.diff"}]`),
+			want:  "is outside both . and the project",
+		},
+		{
+			name:  "tag that is an option",
+			files: rapids(`"git_tag": "--upload-pack=x"`),
+			want:  "cannot name a git tag",
+		},
+		{
+			name:  "git URL that is an option",
+			files: rapids(`"git_url": "-oProxyCommand=x:y"`),
+			want:  "is not a git URL",
+		},
+		{
+			name:  "host that is an option",
+			files: rapids(`"git_url": "ssh://-oProxyCommand=x/y"`),
+			want:  "is not a git URL",
+		},
+		{
+			name:  "host that is an option after a user",
+			files: rapids(`"git_url": "ssh://git@-oProxyCommand=x/y"`),
+			want:  "is not a git URL",
+		},
+		{
+			name:  "git remote helper",
+			files: rapids(`"git_url": "ext::sh"`),
+			want:  "is not a git URL",
+		},
+		{
+			name:  "control character in a patch name",
+			files: cpmfile("a", `"patches": ["\u001b[2J"]`),
+			want:  `cannot read the patch .patch/a/\x1b[2J`,
+		},
 	} {
-		changed, messages := outcome(t, test.files)
-		assert.Contains(t, messages, test.want)
-		assert.Empty(t, changed, test.want)
+		t.Run(test.name, func(t *testing.T) {
+			changed, messages := outcome(t, test.files)
+			assert.Contains(t, messages, test.want)
+			assert.Empty(t, changed, test.want)
+		})
 	}
 }
 

@@ -34,7 +34,7 @@ type LoadOptions struct {
 	Planning  Planning
 }
 
-// Loaded is a project with what its manifests come to.
+// Loaded is a project with its manifests, their packages and the plan for them.
 type Loaded struct {
 	*Project
 	Manifests workspace.Manifests
@@ -70,7 +70,8 @@ func (l *Loaded) Replan(files []output.File, diagnostics *resolver.Diagnostics) 
 	return Err(diagnostics)
 }
 
-// plan leaves out the packages that have an error already, whose other fields may mislead.
+// plan sets l.Plan. After an error it still plans the packages that have none, so that one run reports
+// their faults too, and then empties the plan.
 func (l *Loaded) plan(lock *lockfile.File, diagnostics *resolver.Diagnostics) {
 	packages := l.Packages
 	if diagnostics.HasErrors() {

@@ -40,36 +40,49 @@ type sample struct {
 	patchNames []string
 }
 
+// awkward makes short texts of the given pieces, and of others that Starlark, CMake or a shell treats specially.
 func awkward(pieces ...string) *rapid.Generator[string] {
 	pieces = append(pieces, "a", `"`, "'", "]==]", "$", "@x@", "é", "(", "`", "&")
-	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 1, 4), func(parts []string) string { return strings.Join(parts, "") })
+	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 1, 4), func(parts []string) string {
+		return strings.Join(parts, "")
+	})
 }
 
 var anyText = awkward(`\`, ";", "${x}", "\n", " ", "[[", "#", "\t")
 
 func drawSample(r *rapid.T, key string) sample {
-	s := sample{key: key, isRapids: rapid.Bool().Draw(r, "rapids"), version: "1", option: "NAME " + anyText.Draw(r, "option")}
+	s := sample{
+		key:      key,
+		isRapids: rapid.Bool().Draw(r, "rapids"),
+		version:  "1",
+		option:   "NAME " + anyText.Draw(r, "option"),
+	}
 	s.URL = "https://example.com/" + awkward(";", "[").Draw(r, "path") + ".tar.gz"
 	s.Hash = strings.Repeat(fmt.Sprintf("%02x", rapid.Byte().Draw(r, "hash")), 64)
 	switch isGit := rapid.Bool().Draw(r, "git"); {
 	case isGit && s.isRapids:
-		s.Hash, s.Ref = "", rapid.OneOf(rapid.Just(s.Hash[:40]), awkward(";")).Draw(r, "ref")
+		s.Ref = rapid.OneOf(rapid.Just(s.Hash[:40]), awkward(";")).Draw(r, "ref")
+		s.Hash = ""
 	case isGit:
 		s.URL = "https://github.com/acme/" + key + "/archive/v1.tar.gz"
 	}
 	for i := range rapid.IntRange(0, 3).Draw(r, "patches") {
-		name := fmt.Sprint(key, i, rapid.OneOf(rapid.Just(""), awkward(" ")).Draw(r, "name"), rapid.SampledFrom([]string{".diff", ".patch"}).Draw(r, "suffix"))
+		stem := rapid.OneOf(rapid.Just(""), awkward(" ")).Draw(r, "name")
+		suffix := rapid.SampledFrom([]string{".diff", ".patch"}).Draw(r, "suffix")
+		name := fmt.Sprint(key, i, stem, suffix)
 		if s.isRapids && rapid.Bool().Draw(r, "inline") {
 			name = ""
 		}
-		s.patchNames, s.Patches = append(s.patchNames, name), append(s.Patches, anyText.Draw(r, "patch")+"\n")
+		s.patchNames = append(s.patchNames, name)
+		s.Patches = append(s.Patches, anyText.Draw(r, "patch")+"\n")
 	}
 	return s
 }
 
 func drawSamples(r *rapid.T) []sample {
 	var samples []sample
-	for _, key := range rapid.SliceOfNDistinct(rapid.StringMatching(`[a-c][A-Ca-c._-]{0,2}[a-c]`), 1, 5, strings.ToLower).Draw(r, "keys") {
+	anyKey := rapid.StringMatching(`[a-c][A-Ca-c._-]{0,2}[a-c]`)
+	for _, key := range rapid.SliceOfNDistinct(anyKey, 1, 5, strings.ToLower).Draw(r, "keys") {
 		samples = append(samples, drawSample(r, key))
 	}
 	return samples
@@ -86,14 +99,17 @@ func object(r *rapid.T, members map[string]any) json.RawMessage {
 	return json.RawMessage("{" + strings.Join(texts, ",\n") + "}")
 }
 
+// entry returns the sample's entry in its manifest, and adds its patches to files.
 func (s sample) entry(r *rapid.T, files testhost.Tree) json.RawMessage {
 	patches := []any{}
 	for i, name := range s.patchNames {
 		switch {
 		case !s.isRapids:
-			files[".patch/"+s.key+"/"+name], patches = s.Patches[i], append(patches, name)
+			files[".patch/"+s.key+"/"+name] = s.Patches[i]
+			patches = append(patches, name)
 		case name != "":
-			files["patches/"+name], patches = s.Patches[i], append(patches, object(r, map[string]any{"file": name, "issue": "x"}))
+			files["patches/"+name] = s.Patches[i]
+			patches = append(patches, object(r, map[string]any{"file": name, "issue": "x"}))
 		default:
 			inline := map[string]any{"type": "diff", "content": []string{strings.TrimSuffix(s.Patches[i], "\n")}}
 			patches = append(patches, object(r, map[string]any{"inline_patch": inline, "issue": "x"}))
@@ -102,22 +118,28 @@ func (s sample) entry(r *rapid.T, files testhost.Tree) json.RawMessage {
 	fields := map[string]any{"version": s.version, "patches": patches}
 	switch {
 	case !s.isRapids:
-		fields["url"], fields["hash"], fields["options"] = s.URL, s.Hash, []string{s.option}
+		fields["url"] = s.URL
+		fields["hash"] = s.Hash
+		fields["options"] = []string{s.option}
 	case s.Ref != "":
-		fields["git_url"], fields["git_tag"] = s.URL, s.Ref
+		fields["git_url"] = s.URL
+		fields["git_tag"] = s.Ref
 	default:
-		fields["url"], fields["url_hash"] = s.URL, "SHA512="+s.Hash
+		fields["url"] = s.URL
+		fields["url_hash"] = "SHA512=" + s.Hash
 	}
 	return object(r, fields)
 }
 
 // generated writes samples as a new project, generates, and returns its folder and what changed.
 func generated(t *testing.T, r *rapid.T, samples []sample) (string, map[string]string) {
-	files, entries := testhost.Tree{"BUILD": "", "MODULE.bazel": "", "WORKSPACE": ""}, map[bool]map[string]any{false: {}, true: {}}
+	files := testhost.Tree{"BUILD": "", "MODULE.bazel": "", "WORKSPACE": ""}
+	entries := map[bool]map[string]any{false: {}, true: {}}
 	for _, s := range samples {
 		entries[s.isRapids][s.key] = s.entry(r, files)
 	}
-	files["cpmfile.json"], files["versions.json"] = string(object(r, entries[false])), fmt.Sprintf(`{"packages": %s}`, object(r, entries[true]))
+	files["cpmfile.json"] = string(object(r, entries[false]))
+	files["versions.json"] = fmt.Sprintf(`{"packages": %s}`, object(r, entries[true]))
 	root := t.TempDir()
 	files.Write(t, root)
 	p, changes := generate(root)
@@ -190,7 +212,9 @@ func TestAnEditChangesOnlyItsPackage(t *testing.T) {
 		others := func(text string) []string {
 			text = strings.ReplaceAll(text, "\"\"\"\n    ", "\"\"\"\n\n    ")
 			return slices.DeleteFunc(strings.Split(strings.TrimSpace(text), "\n\n"), func(block string) bool {
-				return strings.HasPrefix(block, "load(") || strings.Contains(block, `name = "`+strings.ToLower(key)+`"`) || strings.Contains(block, `declare("`+key+`"`)
+				return strings.HasPrefix(block, "load(") ||
+					strings.Contains(block, `name = "`+strings.ToLower(key)+`"`) ||
+					strings.Contains(block, `declare("`+key+`"`)
 			})
 		}
 		assert.NotEqual(r, before[out+"deps.cmake"], after[out+"deps.cmake"])
@@ -245,16 +269,23 @@ func readCMake(r *rapid.T, root, text string) (sources map[string]source, option
 		Wanted: func(command, _ string) bool { return command == "_lockstep_declare" },
 	})
 	require.Empty(r, diagnostics)
-	sources, options = map[string]source{}, map[string]string{}
+	sources = map[string]source{}
+	options = map[string]string{}
 	for _, call := range calls {
 		fields := map[string]string{}
 		var patches []string
 		for pair := range slices.Chunk(call.Args[1:], 2) {
-			if fields[pair[0]] += pair[1]; pair[0] == "PATCH" {
+			fields[pair[0]] += pair[1]
+			if pair[0] == "PATCH" {
 				patches = append(patches, readPatch(r, root, pair[1]))
 			}
 		}
-		sources[fields["TREE"]] = source{fields["URL"] + fields["REMOTE"], strings.TrimPrefix(fields["HASH"], "SHA512="), fields["REF"], patches}
+		sources[fields["TREE"]] = source{
+			URL:     fields["URL"] + fields["REMOTE"],
+			Hash:    strings.TrimPrefix(fields["HASH"], "SHA512="),
+			Ref:     fields["REF"],
+			Patches: patches,
+		}
 		options[call.Args[0]] = fields["OPTION"]
 	}
 	return sources, options

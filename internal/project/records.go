@@ -13,6 +13,7 @@ import (
 )
 
 // unusedRecords returns, for deletion, what "lockstep targets" made for packages that are gone.
+// It leaves the records of an ignored package, and those whose BUILD file has a "# keep".
 func (l *Loaded) unusedRecords(diagnostics *resolver.Diagnostics) []output.File {
 	records := buildfile.ReadRecords(l.Disk, l.Plan.Out, diagnostics)
 	for _, pkg := range l.Plan.Packages {
@@ -27,8 +28,11 @@ func (l *Loaded) unusedRecords(diagnostics *resolver.Diagnostics) []output.File 
 	var files []output.File
 	for _, repo := range slices.Sorted(maps.Keys(records)) {
 		buildFile := buildfile.MergedFile(l.Plan.Out, repo)
-		if file := starlark.Load(l.Disk, buildFile, new(resolver.Diagnostics)); file != nil && slices.ContainsFunc(file.Stmt, starlark.HoldsKeep) {
-			diagnostics.Warnf(resolver.Position{File: buildFile}, "", "no package has the repository %q, but this file has edits that are kept; delete its folder when you no longer need them", repo)
+		file := starlark.Load(l.Disk, buildFile, new(resolver.Diagnostics))
+		if file != nil && slices.ContainsFunc(file.Stmt, starlark.HoldsKeep) {
+			diagnostics.Warnf(resolver.Position{File: buildFile}, "",
+				"no package has the repository %q, but this file has edits that are kept; "+
+					"delete its folder when you no longer need them", repo)
 			continue
 		}
 		names := []string{path.Base(buildFile), buildfile.AttributesFile}

@@ -51,7 +51,10 @@ func (s stagedFS) ReadDir(dir string) ([]fs.DirEntry, error) {
 	if err != nil && entries == nil {
 		return nil, err
 	}
-	entries = slices.DeleteFunc(append(entries, onDisk...), func(entry fs.DirEntry) bool { return s.deleted[dir+"/"+entry.Name()] })
+	entries = slices.DeleteFunc(append(entries, onDisk...), func(entry fs.DirEntry) bool {
+		return s.deleted[dir+"/"+entry.Name()]
+	})
+	// Of two entries with one name, the staged one comes first and stays.
 	slices.SortStableFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
 	return slices.CompactFunc(entries, func(a, b fs.DirEntry) bool { return a.Name() == b.Name() }), nil
 }

@@ -20,24 +20,29 @@ type editor struct {
 	blocks []string
 }
 
+// An edit replaces the bytes from start up to end. The edits of one file must not overlap.
 type edit struct {
 	start, end int
 	text       string
 }
 
+func (e *editor) replaceSpan(start, end int, text string) {
+	e.edits = append(e.edits, edit{start: start, end: end, text: text})
+}
+
 func (e *editor) replace(expr build.Expr, text string) {
 	start, end := expr.Span()
-	e.edits = append(e.edits, edit{start.Byte, end.Byte, text})
+	e.replaceSpan(start.Byte, end.Byte, text)
 }
+
+// appendBlock adds lines at the end of the file, after an empty one.
+func (e *editor) appendBlock(text string) { e.blocks = append(e.blocks, text) }
 
 // remove deletes a statement, with the comment line above it and an empty line before that.
 func (e *editor) remove(stmt build.Expr, comment string) {
 	start, end := stmt.Span()
-	before := e.Text[:start.Byte]
-	if cut, ok := bytes.CutSuffix(bytes.TrimRight(before, "\r\n"), []byte(comment)); ok {
-		before = cut
-	}
-	e.edits = append(e.edits, edit{len(bytes.TrimRight(before, "\r\n")), end.Byte, ""})
+	before := bytes.TrimSuffix(bytes.TrimRight(e.Text[:start.Byte], "\r\n"), []byte(comment))
+	e.replaceSpan(len(bytes.TrimRight(before, "\r\n")), end.Byte, "")
 }
 
 // insertAfter adds a line after the one on which a statement ends.
@@ -47,7 +52,7 @@ func (e *editor) insertAfter(stmt build.Expr, line string) {
 	if i := bytes.IndexAny(e.Text[end.Byte:], "\r\n"); i >= 0 {
 		at = end.Byte + i
 	}
-	e.edits = append(e.edits, edit{at, at, "\n" + line})
+	e.replaceSpan(at, at, "\n"+line)
 }
 
 // result returns the edited file, with its own line ends and encoding.

@@ -13,9 +13,9 @@ import (
 // updateImports makes the use_repo calls name each package's repository once.
 // An argument stays if it has "# keep", and so does a whole call.
 func (w *wirer) updateImports(u usage) {
-	exists := map[string]bool{}
+	inExtension := map[string]bool{}
 	for _, tree := range w.plan.Trees() {
-		exists[tree.Repo] = tree.Package.Module == nil
+		inExtension[tree.Repo] = tree.Package.Module == nil
 	}
 	missing := maps.Clone(w.imported)
 	for _, call := range u.imports {
@@ -23,14 +23,12 @@ func (w *wirer) updateImports(u usage) {
 			_, repo := importOf(arg)
 			delete(missing, repo)
 		}
-	}
-	toAdd := slices.Collect(maps.Keys(missing))
-
-	for _, call := range u.imports {
 		if starlark.IsKept(call) {
-			toAdd = nil // the user chooses what is imported
+			clear(missing) // The user chooses what is imported.
 		}
 	}
+
+	// The first call that may be edited gets all that is missing.
 	for _, call := range u.imports {
 		if starlark.IsKept(call) {
 			continue
@@ -38,15 +36,15 @@ func (w *wirer) updateImports(u usage) {
 		edited := &build.CallExpr{X: call.X, End: call.End, ForceMultiLine: call.ForceMultiLine}
 		edited.List = slices.DeleteFunc(slices.Clone(call.List), func(arg build.Expr) bool {
 			_, repo := importOf(arg)
-			return repo != "" && w.imported[repo] == nil && !exists[repo] && !starlark.IsKept(arg)
+			return repo != "" && !w.imported[repo] && !inExtension[repo] && !starlark.IsKept(arg)
 		})
-		if len(edited.List) != len(call.List) || len(toAdd) > 0 {
-			u.file.replace(call, formatImports(edited, toAdd))
-			toAdd = nil
+		if len(edited.List) != len(call.List) || len(missing) > 0 {
+			u.file.replace(call, formatImports(edited, missing))
+			clear(missing)
 		}
 	}
-	if len(toAdd) > 0 {
-		u.file.insertAfter(u.stmt, formatImports(newImports(u.proxy), toAdd))
+	if len(missing) > 0 {
+		u.file.insertAfter(u.stmt, formatImports(newImports(u.proxy), missing))
 	}
 }
 
@@ -64,19 +62,19 @@ func importOf(arg build.Expr) (local, repo string) {
 	return "", ""
 }
 
+// newImports returns a use_repo call that names no repository yet.
 func newImports(proxy string) *build.CallExpr {
 	return &build.CallExpr{X: &build.Ident{Name: "use_repo"}, List: []build.Expr{&build.Ident{Name: proxy}}}
 }
 
 // formatImports adds repositories to a call, and prints it as buildifier does.
-func formatImports(call *build.CallExpr, repos []string) string {
-	slices.Sort(repos)
-	added := make([]build.Expr, len(repos))
-	for i, repo := range repos {
-		added[i] = &build.StringExpr{Value: repo}
+func formatImports(call *build.CallExpr, repos map[string]bool) string {
+	var added []build.Expr
+	for _, repo := range slices.Sorted(maps.Keys(repos)) {
+		added = append(added, &build.StringExpr{Value: repo})
 	}
 	call.List = slices.Insert(call.List, 1, added...)
-	// One name a line merges well.
+	// With one name a line, two branches that each add a package merge well.
 	call.ForceMultiLine = call.ForceMultiLine || len(call.List) > 2
 	call.ForceCompact = !call.ForceMultiLine
 	text := build.Format(&build.File{Type: build.TypeModule, Stmt: []build.Expr{call}})

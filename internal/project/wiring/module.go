@@ -2,7 +2,6 @@ package wiring
 
 import (
 	"fmt"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -20,13 +19,16 @@ const proxyName = "lockstep_deps"
 
 // A usage is the use_extension statement for lockstep's extension.
 type usage struct {
-	file  *editor
-	stmt  build.Expr
+	// file is nil if the project has no such statement.
+	file *editor
+	stmt build.Expr
+	// proxy is the variable that the statement assigns.
 	proxy string
 	// imports are its use_repo calls.
 	imports []*build.CallExpr
 }
 
+// updateModule makes MODULE.bazel, with the files that it includes, use the extension and pin the modules.
 func (w *wirer) updateModule(root *editor) {
 	files := w.withIncludes(root)
 	u := w.findUsage(files)
@@ -45,9 +47,9 @@ func (w *wirer) updateModule(root *editor) {
 		file := starlark.Quote(workspace.Label(w.plan.Out, emit.ExtensionsFile))
 		block := fmt.Sprintf("%s = use_extension(%s, %q)", proxy, file, emit.Extension)
 		if len(w.imported) > 0 {
-			block += "\n" + formatImports(newImports(proxy), slices.Collect(maps.Keys(w.imported)))
+			block += "\n" + formatImports(newImports(proxy), w.imported)
 		}
-		root.blocks = append(root.blocks, block)
+		root.appendBlock(block)
 	}
 	for _, e := range files {
 		w.result.Files = append(w.result.Files, e.result())
@@ -59,7 +61,7 @@ func (w *wirer) withIncludes(root *editor) []*editor {
 	files := []*editor{root}
 	for i := 0; i < len(files); i++ {
 		for _, rule := range files[i].Rules("include") {
-			target := argument(rule.Call, 0, "label")
+			target := firstArgument(rule.Call, "label")
 			if target == nil {
 				continue
 			}
@@ -76,6 +78,7 @@ func (w *wirer) withIncludes(root *editor) []*editor {
 	return files
 }
 
+// findUsage returns the first use of lockstep's extension, which it points at the output folder if that has moved.
 func (w *wirer) findUsage(files []*editor) usage {
 	for _, e := range files {
 		for _, stmt := range e.Stmt {
@@ -85,8 +88,8 @@ func (w *wirer) findUsage(files []*editor) usage {
 				continue
 			}
 			u := usage{file: e, stmt: stmt, proxy: identName(assignment.LHS)}
-			target := argument(call, 0, "extension_bzl_file")
-			if target == nil || !w.claim(e, stmt, target, emit.ExtensionsFile, u.proxy == proxyName) {
+			target := firstArgument(call, "extension_bzl_file")
+			if target == nil || !w.adoptLabel(e, stmt, target, emit.ExtensionsFile, u.proxy == proxyName) {
 				continue
 			}
 			for _, rule := range e.Rules("use_repo") {
@@ -104,7 +107,8 @@ func (w *wirer) findUsage(files []*editor) usage {
 func (w *wirer) checkModuleNames(e *editor, u usage) {
 	for _, rule := range e.Rules("") {
 		switch kind := rule.Kind(); {
-		case slices.Contains(u.imports, rule.Call) || strings.Contains(kind, "."): // ours, or an extension's tag
+		case slices.Contains(u.imports, rule.Call) || strings.Contains(kind, "."):
+			// The call is lockstep's own, or is a tag of an extension.
 		case kind == "use_repo":
 			for _, arg := range rule.Call.List {
 				if local, repo := importOf(arg); !u.renames(local) && repo != "" {
@@ -114,12 +118,11 @@ func (w *wirer) checkModuleNames(e *editor, u usage) {
 		default:
 			name := rule.ExplicitName()
 			if rule.Attr("repo_name") != nil {
-				name = rule.AttrString("repo_name") // None gives no name at all
+				name = rule.AttrString("repo_name") // None gives no name at all.
 			}
-			if pkg := w.repos[name]; pkg != nil && pkg.Module != nil && kind == "bazel_dep" && rule.ExplicitName() == pkg.Module.Name {
-				continue
-			}
-			if !u.renames(name) && !isPin(rule.Call) {
+			pkg := w.repos[name]
+			isPackagesModule := kind == "bazel_dep" && pkg != nil && pkg.Module != nil && rule.ExplicitName() == pkg.Module.Name
+			if !isPackagesModule && !u.renames(name) && !isPin(rule.Call) {
 				w.checkName(e, rule.Call, name)
 			}
 		}
@@ -144,15 +147,16 @@ func requireModule(files []*editor, name, version string) {
 			return
 		}
 	}
-	files[0].blocks = append(files[0].blocks, fmt.Sprintf("bazel_dep(name = %q, version = %q)", name, version))
+	files[0].appendBlock(fmt.Sprintf("bazel_dep(name = %q, version = %q)", name, version))
 }
 
 // freeName returns a variable name that the file does not assign.
 func freeName(e *editor, name string) string {
-	for slices.ContainsFunc(e.Stmt, func(stmt build.Expr) bool {
+	assignsName := func(stmt build.Expr) bool {
 		assignment, ok := stmt.(*build.AssignExpr)
 		return ok && identName(assignment.LHS) == name
-	}) {
+	}
+	for slices.ContainsFunc(e.Stmt, assignsName) {
 		name += "_"
 	}
 	return name

@@ -4,7 +4,6 @@ package wiring
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/bazelbuild/bazel-gazelle/label"
@@ -24,6 +23,7 @@ type Result struct {
 	OldFolders []string
 }
 
+// A wirer is the state of one call of [Update].
 type wirer struct {
 	ws          *workspace.Workspace
 	plan        *plan.Plan
@@ -31,20 +31,28 @@ type wirer struct {
 	// repos maps the name of each repository that users refer to, to its package.
 	repos map[string]*plan.Package
 	// imported holds those of them that come from the extension, and not from a pinned module.
-	imported map[string]*plan.Package
+	imported map[string]bool
 	result   Result
 }
 
-// Update wires a plan into MODULE.bazel and WORKSPACE. It creates neither.
+// Update returns MODULE.bazel and WORKSPACE as they must be for Bazel to use a plan.
+// It writes nothing, and leaves out a file that the project does not have.
 func Update(ws *workspace.Workspace, p *plan.Plan, diagnostics *resolver.Diagnostics) Result {
-	w := &wirer{ws: ws, plan: p, diagnostics: diagnostics, repos: map[string]*plan.Package{}}
+	w := &wirer{
+		ws:          ws,
+		plan:        p,
+		diagnostics: diagnostics,
+		repos:       map[string]*plan.Package{},
+		imported:    map[string]bool{},
+	}
 	for _, pkg := range p.Packages {
 		if pkg.IsPrebuilt() || len(pkg.Trees) > 0 {
 			w.repos[pkg.Repo] = pkg
+			if pkg.Module == nil {
+				w.imported[pkg.Repo] = true
+			}
 		}
 	}
-	w.imported = maps.Clone(w.repos)
-	maps.DeleteFunc(w.imported, func(_ string, pkg *plan.Package) bool { return pkg.Module != nil })
 	if module := w.open("MODULE.bazel"); module != nil {
 		w.updateModule(module)
 	}
@@ -54,7 +62,7 @@ func Update(ws *workspace.Workspace, p *plan.Plan, diagnostics *resolver.Diagnos
 	return w.result
 }
 
-// open starts an edit of the first of the named files that exists.
+// open starts an edit of the first of the named files that exists. It returns nil if none does, or after an error.
 func (w *wirer) open(names ...string) *editor {
 	if name := w.ws.First(".", names...); name != "" {
 		if file := starlark.Load(w.ws.FS, name, w.diagnostics); file != nil {
@@ -65,12 +73,13 @@ func (w *wirer) open(names ...string) *editor {
 	return nil
 }
 
-// claim reports whether a label names the given file of an output folder, and
-// if that is an earlier folder, points it at today's. byName says that the
-// statement carries lockstep's own name.
-func (w *wirer) claim(e *editor, stmt build.Expr, target *build.StringExpr, file string, byName bool) bool {
+// adoptLabel reports whether a label names the given file of an output folder. If that is an earlier
+// output folder, it points the label at the current one. hasOurName says that the statement uses
+// lockstep's own name, which is enough to go by if the file that it names is gone.
+func (w *wirer) adoptLabel(e *editor, stmt build.Expr, target *build.StringExpr, file string, hasOurName bool) bool {
 	l, err := label.Parse(target.Value)
-	if err != nil || l.Name != file || l.Repo != "" && l.Repo != "@" {
+	inOtherRepo := l.Repo != "" && l.Repo != "@"
+	if err != nil || l.Name != file || inOtherRepo {
 		return false
 	}
 	dir := cmp.Or(l.Pkg, ".")
@@ -78,11 +87,13 @@ func (w *wirer) claim(e *editor, stmt build.Expr, target *build.StringExpr, file
 		return true
 	}
 	inUse := output.OpenFolder(w.ws.FS, dir).InUse()
-	if !inUse && (!byName || w.ws.First(dir, file) != "") {
+	wasDeleted := hasOurName && w.ws.First(dir, file) == ""
+	if !inUse && !wasDeleted {
 		return false
 	}
 	if starlark.IsKept(stmt) {
-		w.diagnostics.Warnf(e.Pos(stmt), "", "this line is kept, but Bazel will not see the files in %s through it; remove its \"# keep\"", w.plan.Out)
+		w.diagnostics.Warnf(e.Pos(stmt), "",
+			"this line is kept, but Bazel will not see the files in %s through it; remove its \"# keep\"", w.plan.Out)
 		return true
 	}
 	e.replace(target, starlark.Quote(workspace.Label(w.plan.Out, file)))
@@ -95,7 +106,8 @@ func (w *wirer) claim(e *editor, stmt build.Expr, target *build.StringExpr, file
 // checkName refuses a repository that the user declares under a package's name.
 func (w *wirer) checkName(e *editor, expr build.Expr, name string) {
 	if pkg := w.repos[name]; pkg != nil {
-		w.diagnostics.Errorf(e.Pos(expr), pkg.Name, "this declares the repository %q, and so does the entry at %s; remove one, or %s",
+		w.diagnostics.Errorf(e.Pos(expr), pkg.Name,
+			"this declares the repository %q, and so does the entry at %s; remove one, or %s",
 			name, pkg.Pos, plan.RenameRemedy(pkg.Name))
 	}
 }
@@ -111,6 +123,7 @@ func callTo(stmt build.Expr, function string) *build.CallExpr {
 	return nil
 }
 
+// identName returns "" for an expression that is not an identifier.
 func identName(expr build.Expr) string {
 	if ident, ok := expr.(*build.Ident); ok {
 		return ident.Name
@@ -118,11 +131,11 @@ func identName(expr build.Expr) string {
 	return ""
 }
 
-// argument returns a string that is passed by position or by keyword, or nil.
-func argument(call *build.CallExpr, index int, keyword string) *build.StringExpr {
+// firstArgument returns the string that a call gives its first parameter, by position or by keyword, or nil.
+func firstArgument(call *build.CallExpr, keyword string) *build.StringExpr {
 	expr := build.NewRule(call).Attr(keyword)
-	if expr == nil && index < len(call.List) {
-		expr = call.List[index]
+	if expr == nil && len(call.List) > 0 {
+		expr = call.List[0]
 	}
 	text, _ := expr.(*build.StringExpr)
 	return text

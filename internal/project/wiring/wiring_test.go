@@ -42,28 +42,113 @@ const (
 func TestUpdate(t *testing.T) {
 	const untidy = "module( name='é' )   # mine\n"
 	crlf := func(text string) string { return "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n") }
-	for name, test := range map[string]struct{ file, before, after string }{
-		"empty":            {"MODULE.bazel", "", extension + imports},
-		"untidy":           {"MODULE.bazel", untidy, untidy + "\n" + extension + imports},
-		"no final newline": {"MODULE.bazel", "x = 1", "x = 1\n\n" + extension + imports},
-		"from Windows":     {"MODULE.bazel", crlf(untidy + extension + "use_repo(lockstep_deps, \"gone\")\n"), crlf(untidy + extension + imports)},
-		"no use_repo":      {"MODULE.bazel", extension + untidy, extension + imports + untidy},
-		"current":          {"MODULE.bazel", extension + "use_repo(lockstep_deps,'b','a')\n", extension + "use_repo(lockstep_deps,'b','a')\n"},
-		"kept argument": {
-			"MODULE.bazel",
-			extension + "# Why.\nuse_repo(\n    lockstep_deps,\n    \"gone\",\n    \"kept\",  # keep\n    mine = \"a\",\n)  # So.\n",
-			extension + "# Why.\nuse_repo(\n    lockstep_deps,\n    \"b\",\n    \"kept\",  # keep\n    mine = \"a\",\n)  # So.\n",
+	for _, test := range []struct{ name, file, before, after string }{
+		{
+			name:   "empty",
+			file:   "MODULE.bazel",
+			before: "",
+			after:  extension + imports,
 		},
-		"kept call":     {"MODULE.bazel", extension + "use_repo(lockstep_deps, \"gone\")  # keep\n", extension + "use_repo(lockstep_deps, \"gone\")  # keep\n"},
-		"other name":    {"MODULE.bazel", strings.ReplaceAll(extension, "lockstep_deps", "x"), strings.ReplaceAll(extension+imports, "lockstep_deps", "x")},
-		"moved":         {"MODULE.bazel", strings.Replace(extension, "//out", "//old", 1) + imports, extension + imports},
-		"other's":       {"MODULE.bazel", "x = use_extension('//my:extensions.bzl', 'deps')\n", "x = use_extension('//my:extensions.bzl', 'deps')\n\n" + extension + imports},
-		"new workspace": {"WORKSPACE", untidy, untidy + "\n" + load + "\nlockstep_deps()\n"},
-		"no call":       {"WORKSPACE.bazel", load + untidy, load + "\nlockstep_deps()\n" + untidy},
-		"no load":       {"WORKSPACE", "lockstep_deps()\n" + untidy, load + "\nlockstep_deps()\n" + untidy},
-		"alias":         {"WORKSPACE", "load('//old:deps.bzl', x = 'lockstep_deps')\nx()\n", "load(\"//out:deps.bzl\", x = 'lockstep_deps')\nx()\n"},
+		{
+			name:   "untidy",
+			file:   "MODULE.bazel",
+			before: untidy,
+			after:  untidy + "\n" + extension + imports,
+		},
+		{
+			name:   "no final newline",
+			file:   "MODULE.bazel",
+			before: "x = 1",
+			after:  "x = 1\n\n" + extension + imports,
+		},
+		{
+			name:   "from Windows",
+			file:   "MODULE.bazel",
+			before: crlf(untidy + extension + "use_repo(lockstep_deps, \"gone\")\n"),
+			after:  crlf(untidy + extension + imports),
+		},
+		{
+			name:   "no use_repo",
+			file:   "MODULE.bazel",
+			before: extension + untidy,
+			after:  extension + imports + untidy,
+		},
+		{
+			name:   "current",
+			file:   "MODULE.bazel",
+			before: extension + "use_repo(lockstep_deps,'b','a')\n",
+			after:  extension + "use_repo(lockstep_deps,'b','a')\n",
+		},
+		{
+			name: "kept argument",
+			file: "MODULE.bazel",
+			before: extension + `# Why.
+use_repo(
+    lockstep_deps,
+    "gone",
+    "kept",  # keep
+    mine = "a",
+)  # So.
+`,
+			after: extension + `# Why.
+use_repo(
+    lockstep_deps,
+    "b",
+    "kept",  # keep
+    mine = "a",
+)  # So.
+`,
+		},
+		{
+			name:   "kept call",
+			file:   "MODULE.bazel",
+			before: extension + "use_repo(lockstep_deps, \"gone\")  # keep\n",
+			after:  extension + "use_repo(lockstep_deps, \"gone\")  # keep\n",
+		},
+		{
+			name:   "other name",
+			file:   "MODULE.bazel",
+			before: strings.ReplaceAll(extension, "lockstep_deps", "x"),
+			after:  strings.ReplaceAll(extension+imports, "lockstep_deps", "x"),
+		},
+		{
+			name:   "moved",
+			file:   "MODULE.bazel",
+			before: strings.Replace(extension, "//out", "//old", 1) + imports,
+			after:  extension + imports,
+		},
+		{
+			name:   "other's",
+			file:   "MODULE.bazel",
+			before: "x = use_extension('//my:extensions.bzl', 'deps')\n",
+			after:  "x = use_extension('//my:extensions.bzl', 'deps')\n\n" + extension + imports,
+		},
+		{
+			name:   "new workspace",
+			file:   "WORKSPACE",
+			before: untidy,
+			after:  untidy + "\n" + load + "\nlockstep_deps()\n",
+		},
+		{
+			name:   "no call",
+			file:   "WORKSPACE.bazel",
+			before: load + untidy,
+			after:  load + "\nlockstep_deps()\n" + untidy,
+		},
+		{
+			name:   "no load",
+			file:   "WORKSPACE",
+			before: "lockstep_deps()\n" + untidy,
+			after:  load + "\nlockstep_deps()\n" + untidy,
+		},
+		{
+			name:   "alias",
+			file:   "WORKSPACE",
+			before: "load('//old:deps.bzl', x = 'lockstep_deps')\nx()\n",
+			after:  "load(\"//out:deps.bzl\", x = 'lockstep_deps')\nx()\n",
+		},
 	} {
-		t.Run(name, func(t *testing.T) {
+		t.Run(test.name, func(t *testing.T) {
 			for _, before := range []string{test.before, test.after} {
 				wired, diagnostics := wire(map[string]string{test.file: before})
 				if strings.HasPrefix(before, "\ufeff") {
@@ -85,18 +170,55 @@ func TestIncludedFile(t *testing.T) {
 }
 
 func TestNameClashes(t *testing.T) {
-	for text, clashes := range map[string]bool{
-		`bazel_dep(name = "a")`:                   true,
-		`bazel_dep(name = "x", repo_name = "a")`:  true,
-		`bazel_dep(name = "a", repo_name = "x")`:  false,
-		`bazel_dep(name = "a", repo_name = None)`: false,
-		`use_repo(other, "a")`:                    true,
-		`http_archive(name = "b")`:                true,
-		`other.tag(name = "a")`:                   false,
-		`bazel_dep(name = "a")` + "\n" + extension + `use_repo(lockstep_deps, mine = "a")`: false,
+	for _, test := range []struct {
+		name, text string
+		clashes    bool
+	}{
+		{
+			name:    "module of that name",
+			text:    `bazel_dep(name = "a")`,
+			clashes: true,
+		},
+		{
+			name:    "module renamed to it",
+			text:    `bazel_dep(name = "x", repo_name = "a")`,
+			clashes: true,
+		},
+		{
+			name:    "module renamed from it",
+			text:    `bazel_dep(name = "a", repo_name = "x")`,
+			clashes: false,
+		},
+		{
+			name:    "module with no repository name",
+			text:    `bazel_dep(name = "a", repo_name = None)`,
+			clashes: false,
+		},
+		{
+			name:    "import from another extension",
+			text:    `use_repo(other, "a")`,
+			clashes: true,
+		},
+		{
+			name:    "repository rule",
+			text:    `http_archive(name = "b")`,
+			clashes: true,
+		},
+		{
+			name:    "tag of an extension",
+			text:    `other.tag(name = "a")`,
+			clashes: false,
+		},
+		{
+			name:    "package imported under another name",
+			text:    `bazel_dep(name = "a")` + "\n" + extension + `use_repo(lockstep_deps, mine = "a")`,
+			clashes: false,
+		},
 	} {
-		_, diagnostics := wire(map[string]string{"MODULE.bazel": text})
-		assert.Equal(t, clashes, diagnostics.HasErrors(), text)
+		t.Run(test.name, func(t *testing.T) {
+			_, diagnostics := wire(map[string]string{"MODULE.bazel": test.text})
+			assert.Equal(t, test.clashes, diagnostics.HasErrors(), test.text)
+		})
 	}
 	_, diagnostics := wire(map[string]string{"WORKSPACE": "\nmaybe(http_archive, name = 'a')"})
 	require.Len(t, diagnostics, 1)

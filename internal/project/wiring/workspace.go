@@ -31,7 +31,7 @@ func (w *wirer) updateWorkspace(e *editor) {
 		e.replace(call.X, statement+"\n\n"+macro)
 	default:
 		// A macro of that name from another repository is loaded over, as WORKSPACE allows.
-		e.blocks = append(e.blocks, statement, macro+"()")
+		e.appendBlock(statement + "\n\n" + macro + "()")
 	}
 	w.result.Files = append(w.result.Files, e.result())
 }
@@ -44,13 +44,14 @@ func (w *wirer) findLoad(e *editor) (*build.LoadStmt, string) {
 			continue
 		}
 		index := slices.IndexFunc(load.From, func(symbol *build.Ident) bool { return symbol.Name == emit.DepsMacro })
-		if index >= 0 && w.claim(e, load, load.Module, emit.DepsFile, true) {
+		if index >= 0 && w.adoptLabel(e, load, load.Module, emit.DepsFile, true) {
 			return load, load.To[index].Name
 		}
 	}
 	return nil, emit.DepsMacro
 }
 
+// loads reports whether any load statement gives a symbol the name.
 func loads(e *editor, name string) bool {
 	return slices.ContainsFunc(e.Stmt, func(stmt build.Expr) bool {
 		load, ok := stmt.(*build.LoadStmt)
@@ -58,6 +59,7 @@ func loads(e *editor, name string) bool {
 	})
 }
 
+// firstCall returns the first top-level call of a macro, or nil.
 func firstCall(e *editor, macro string) *build.CallExpr {
 	for _, stmt := range e.Stmt {
 		if call := callTo(stmt, macro); call != nil {

@@ -13,11 +13,14 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
 
+// isPin reports whether a statement has the comment with which lockstep marks those that pin a module.
 func isPin(stmt build.Expr) bool {
-	return slices.ContainsFunc(stmt.Comment().Before, func(c build.Comment) bool { return strings.TrimSpace(c.Token) == output.PinMark })
+	return slices.ContainsFunc(stmt.Comment().Before, func(c build.Comment) bool {
+		return strings.TrimSpace(c.Token) == output.PinMark
+	})
 }
 
-// A pin is the state of one module's two statements.
+// A pin is a package with module=, and which of its two statements the files have already.
 type pin struct {
 	pkg                 *plan.Package
 	hasDep, hasOverride bool
@@ -31,7 +34,8 @@ func (w *wirer) updatePins(files []*editor) {
 			continue
 		}
 		if other := pins[pkg.Module.Name]; other != nil {
-			w.diagnostics.Errorf(pkg.Settings.Pos, pkg.Name, "%s pins the module %q too; remove one module=", other.pkg.Name, pkg.Module.Name)
+			w.diagnostics.Errorf(pkg.Settings.Pos, pkg.Name,
+				"%s pins the module %q too; remove one module=", other.pkg.Name, pkg.Module.Name)
 		}
 		pins[pkg.Module.Name] = &pin{pkg: pkg}
 		// While its entry is stale the old lines stay, and check fails.
@@ -53,14 +57,15 @@ func (w *wirer) updatePins(files []*editor) {
 			continue
 		}
 		if !pins[pkg.Module.Name].hasDep {
-			files[0].blocks = append(files[0].blocks, output.PinMark+"\n"+depFor(pkg))
+			files[0].appendBlock(output.PinMark + "\n" + depFor(pkg))
 		}
 		if !pins[pkg.Module.Name].hasOverride {
-			files[0].blocks = append(files[0].blocks, output.PinMark+"\n"+emit.Override(pkg))
+			files[0].appendBlock(output.PinMark + "\n" + emit.Override(pkg))
 		}
 	}
 }
 
+// depFor returns the bazel_dep statement for a package with module=.
 func depFor(pkg *plan.Package) string {
 	rename := ""
 	if pkg.Repo != pkg.Module.Name {
@@ -69,7 +74,7 @@ func depFor(pkg *plan.Package) string {
 	return fmt.Sprintf("bazel_dep(name = %s, version = %q%s)", starlark.Quote(pkg.Module.Name), pkg.Module.Version, rename)
 }
 
-// updateDep leaves a bazel_dep of the user's own as it is.
+// updateDep notes a bazel_dep and updates it, unless it is the user's own. p is nil if no package pins its module.
 func (w *wirer) updateDep(e *editor, rule *build.Rule, p *pin) {
 	if p != nil {
 		p.hasDep = true
@@ -77,18 +82,22 @@ func (w *wirer) updateDep(e *editor, rule *build.Rule, p *pin) {
 	w.updatePin(e, rule, p, depFor)
 }
 
+// updateOverride is updateDep for an override. One of the user's own for a pinned module is an error.
 func (w *wirer) updateOverride(e *editor, rule *build.Rule, p *pin) {
 	if p != nil {
 		p.hasOverride = true
 		if !isPin(rule.Call) {
 			w.diagnostics.Errorf(e.Pos(rule.Call), p.pkg.Name, "this overrides the module that module= is to pin; remove one")
 		} else if starlark.IsKept(rule.Call) {
-			w.diagnostics.Warnf(e.Pos(rule.Call), p.pkg.Name, "this override is kept, so Bazel does not follow the manifest; remove its \"# keep\"")
+			w.diagnostics.Warnf(e.Pos(rule.Call), p.pkg.Name,
+				"this override is kept, so Bazel does not follow the manifest; remove its \"# keep\"")
 		}
 	}
 	w.updatePin(e, rule, p, emit.Override)
 }
 
+// updatePin rewrites a statement that lockstep has marked, or removes it if p is nil. It leaves
+// one that has "# keep", and one whose module has a fault.
 func (w *wirer) updatePin(e *editor, rule *build.Rule, p *pin, text func(*plan.Package) string) {
 	switch {
 	case !isPin(rule.Call) || starlark.IsKept(rule.Call):
