@@ -51,6 +51,7 @@ func (a Address) downloadAfter(length int) (Download, bool) {
 	}
 	// A repository may itself be named "archive" or the like.
 	hasLaterForm := rest[0] == "archive" || rest[0] == "releases"
+	// If this holds, a path of one part is only the owner, and kind is the repository's name.
 	followsOwner := known || hasLaterForm
 
 	switch {

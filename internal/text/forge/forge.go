@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// The hosts whose ways lockstep knows by their names.
+// The hosts that lockstep knows by name.
 const (
 	github    = "github.com"
 	gitlab    = "gitlab.com"
@@ -48,7 +48,8 @@ func (l Location) ArchiveURL() string {
 	return base + "/archive/" + l.Ref + ".tar.gz"
 }
 
-// Hosted splits a repository's URL of the form https://host/owner/name.
+// Hosted splits a repository's URL of the form https://host/owner/name into the host and owner/name.
+// For any other form ok is false.
 func (l Location) Hosted() (host, repo string, ok bool) {
 	rest, secure := strings.CutPrefix(strings.TrimSuffix(l.Repository, ".git"), "https://")
 	host, repo, _ = strings.Cut(rest, "/")

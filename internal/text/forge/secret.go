@@ -8,9 +8,11 @@ import (
 )
 
 var (
+	// userInfo matches a URL's scheme, what stands before its "@", and its host.
 	userInfo = regexp.MustCompile(`^([A-Za-z+]+)://([^/?#]*)@([^/?#@]*)`)
 	// rawPassword matches a password with a bare "/", "?" or "#", whose start stands where only a port could.
 	rawPassword = regexp.MustCompile(`^[A-Za-z+]+://[^/?#@:\[]+:(\d*[^\d/?#@][^/?#@]*)?[/?#].*@`)
+	// secretParam matches a query parameter that has a value, and whose name suggests a secret.
 	secretParam = regexp.MustCompile(`(?i)[?&;](` +
 		`[\w.-]*(?:token|password|passwd|secret|signature|credentials?|jwt|authorization|` +
 		`(?:api|access|auth|secret|private)[_-]?key)` +

@@ -19,7 +19,7 @@ func (tags Tags) where(wanted func(Tag) bool) []Tag {
 			found = append(found, tag)
 		}
 	}
-	slices.SortStableFunc(found, CompareTags)
+	slices.SortStableFunc(found, compareTags)
 	return found
 }
 
@@ -35,7 +35,8 @@ func (tags Tags) At(commit string) (Tag, bool) {
 // After returns the newest tag with the pattern of current, or current if none is newer.
 func (tags Tags) After(current Tag, preReleases bool) Tag {
 	found := tags.where(func(t Tag) bool {
-		return t.SamePattern(current) && (preReleases || t.PreRelease == "") && CompareTags(t, current) > 0
+		isAllowed := preReleases || t.PreRelease == ""
+		return isAllowed && t.samePattern(current) && compareTags(t, current) > 0
 	})
 	if len(found) == 0 {
 		return current
@@ -50,8 +51,8 @@ func (tags Tags) Newest(project string) (Tag, error) {
 	if len(found) == 0 {
 		return Tag{}, errors.New("no tag looks like a release")
 	}
-	own := keep(found, func(t Tag) bool { return isOwnPrefix(t.Prefix, project) })
-	found = keep(own, func(t Tag) bool { return !t.isDate() })
+	own := prefer(found, func(t Tag) bool { return isOwnPrefix(t.Prefix, project) })
+	found = prefer(own, func(t Tag) bool { return !t.isDate() })
 	newest := found[len(found)-1]
 	for _, t := range found {
 		if !isOwnPrefix(t.Prefix, project) && t.Prefix != newest.Prefix {
@@ -61,6 +62,8 @@ func (tags Tags) Newest(project string) (Tag, error) {
 	return newest, nil
 }
 
+// isOwnPrefix reports whether a tag's prefix marks a release of the project itself,
+// as "", "v", "release-" and "NAME-v" do.
 func isOwnPrefix(prefix, project string) bool {
 	word := strings.Trim(strings.ToLower(prefix), "-_./")
 	return slices.ContainsFunc([]string{"", "release", "version", strings.ToLower(project)}, func(own string) bool {
@@ -69,18 +72,20 @@ func isOwnPrefix(prefix, project string) bool {
 	})
 }
 
-// Find returns the tag that a version or a tag's name stands for. If several
-// have that version, it takes the one that is most like another.
+// Find returns the tag that a version or a tag's name stands for. If several have that
+// version, it prefers the one whose pattern is that of like, which may be the zero Tag.
 func (tags Tags) Find(version string, like Tag) (Tag, error) {
 	found := tags.where(func(t Tag) bool {
 		// A tag with another word before it may be a sub-project's.
 		related := like.Number == "" || t.Prefix == like.Prefix || isOwnPrefix(t.Prefix, "")
-		return t.Name == version || related && (t.Version() == version || t.Name == t.Prefix+version)
+		hasVersion := t.Version() == version || t.Name == t.Prefix+version
+		isRelatedVersion := related && hasVersion
+		return t.Name == version || isRelatedVersion
 	})
-	found = keep(found, like.SamePattern)
-	found = keep(found, func(t Tag) bool { return t.Name == version })
-	found = keep(found, func(t Tag) bool { return t.Name == "v"+version })
-	found = keep(found, func(t Tag) bool { return t.Suffix == "" })
+	found = prefer(found, like.samePattern)
+	found = prefer(found, func(t Tag) bool { return t.Name == version })
+	found = prefer(found, func(t Tag) bool { return t.Name == "v"+version })
+	found = prefer(found, func(t Tag) bool { return t.Suffix == "" })
 	switch {
 	case len(found) == 1:
 		return found[0], nil
@@ -90,14 +95,14 @@ func (tags Tags) Find(version string, like Tag) (Tag, error) {
 		return ParseTag(version), nil
 	}
 	hint := ""
-	if all := keep(tags.where(func(Tag) bool { return true }), like.SamePattern); len(all) > 0 {
+	if all := prefer(tags.where(func(Tag) bool { return true }), like.samePattern); len(all) > 0 {
 		hint = "; the newest is " + all[len(all)-1].Name
 	}
 	return Tag{}, fmt.Errorf("no tag is version %s%s", version, hint)
 }
 
-// keep returns the preferred tags or, if there is none, all of them.
-func keep(tags []Tag, preferred func(Tag) bool) []Tag {
+// prefer returns the preferred tags or, if there is none, all of them.
+func prefer(tags []Tag, preferred func(Tag) bool) []Tag {
 	if kept := slices.DeleteFunc(slices.Clone(tags), func(t Tag) bool { return !preferred(t) }); len(kept) > 0 {
 		return kept
 	}

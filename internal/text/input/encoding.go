@@ -9,6 +9,7 @@ import (
 
 // An Encoding is the way in which a file stores its text.
 type Encoding struct {
+	// mark is the byte-order mark, or "" if the file has none.
 	mark  string
 	order byteOrder // nil for UTF-8
 }
@@ -33,8 +34,10 @@ func Decode(data []byte) ([]byte, Encoding) {
 	for ; len(data) >= 2; data = data[2:] {
 		r := rune(encoding.order.Uint16(data))
 		if len(data) >= 4 {
+			// A character above U+FFFF takes two units.
 			if pair := utf16.DecodeRune(r, rune(encoding.order.Uint16(data[2:]))); pair != utf8.RuneError {
-				r, data = pair, data[2:]
+				r = pair
+				data = data[2:]
 			}
 		}
 		text = utf8.AppendRune(text, r)
@@ -54,9 +57,16 @@ func (e Encoding) Encode(text []byte) []byte {
 	return data
 }
 
+// markedEncodings are those that a byte-order mark announces.
+var markedEncodings = []Encoding{
+	{"\xef\xbb\xbf", nil},
+	{"\xff\xfe", binary.LittleEndian},
+	{"\xfe\xff", binary.BigEndian},
+}
+
 // DetectEncoding returns the encoding that a file's first bytes show.
 func DetectEncoding(data []byte) Encoding {
-	for _, e := range []Encoding{{"\xef\xbb\xbf", nil}, {"\xff\xfe", binary.LittleEndian}, {"\xfe\xff", binary.BigEndian}} {
+	for _, e := range markedEncodings {
 		if bytes.HasPrefix(data, []byte(e.mark)) {
 			return e
 		}
@@ -76,8 +86,9 @@ func DetectEncoding(data []byte) Encoding {
 // leaves it.
 func NormalizeLineEnds(text []byte) []byte {
 	crlf := []byte("\r\n")
-	if count := bytes.Count(text, crlf); count == 0 || count != bytes.Count(text, crlf[1:]) {
+	lf := []byte("\n")
+	if count := bytes.Count(text, crlf); count == 0 || count != bytes.Count(text, lf) {
 		return text
 	}
-	return bytes.ReplaceAll(text, crlf, crlf[1:])
+	return bytes.ReplaceAll(text, crlf, lf)
 }

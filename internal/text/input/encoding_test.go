@@ -8,10 +8,19 @@ import (
 )
 
 func TestDecodeAndEncode(t *testing.T) {
-	for _, data := range []string{"{é", "\xef\xbb\xbf{é", "\xff\xfe{\x00\xe9\x00", "\xfe\xff\x00{\x00\xe9", "{\x00\xe9\x00", "\x00{\x00\xe9"} {
-		text, encoding := Decode([]byte(data))
-		assert.Equal(t, "{é", string(text))
-		assert.Equal(t, data, string(encoding.Encode(text)))
+	for _, c := range []struct{ name, data string }{
+		{"UTF-8", "{é"},
+		{"UTF-8 with a mark", "\xef\xbb\xbf{é"},
+		{"little-endian with a mark", "\xff\xfe{\x00\xe9\x00"},
+		{"big-endian with a mark", "\xfe\xff\x00{\x00\xe9"},
+		{"little-endian", "{\x00\xe9\x00"},
+		{"big-endian", "\x00{\x00\xe9"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			text, encoding := Decode([]byte(c.data))
+			assert.Equal(t, "{é", string(text))
+			assert.Equal(t, c.data, string(encoding.Encode(text)))
+		})
 	}
 }
 
