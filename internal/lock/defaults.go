@@ -26,14 +26,23 @@ func (l Locker) updateDefaults(ctx context.Context, p *project.Project, upgrade 
 	if old := p.Lock.RapidsCMake; old != nil && old.Source == wanted && !upgrade {
 		return
 	}
-	var err error
-	if p.Lock.RapidsCMake, err = l.readDefaults(ctx, wanted, p.Settings.Mirrors); err != nil {
+	defaults, err := l.readDefaults(ctx, wanted, p.Settings.Mirrors)
+	p.Lock.RapidsCMake = defaults
+	if err != nil {
 		l.Diagnostics.Errorf(named.Pos, "", "%v", err)
 	}
 }
 
-func (l Locker) readDefaults(ctx context.Context, wanted lockfile.Source, mirrors settings.Mirrors) (*lockfile.Defaults, error) {
-	commit, err := l.Fetcher.Git.Get(ctx, store.GitRequest{Name: "rapids-cmake", Origin: wanted.URL, Remotes: mirrors.Apply(wanted.URL), Ref: wanted.Ref})
+// readDefaults checks out rapids-cmake, and returns the files of it that the resolver reads.
+func (l Locker) readDefaults(
+	ctx context.Context, wanted lockfile.Source, mirrors settings.Mirrors,
+) (*lockfile.Defaults, error) {
+	commit, err := l.Fetcher.Git.Get(ctx, store.GitRequest{
+		Name:    "rapids-cmake",
+		Origin:  wanted.URL,
+		Remotes: mirrors.Apply(wanted.URL),
+		Ref:     wanted.Ref,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -59,9 +68,11 @@ func (l Locker) readDefaults(ctx context.Context, wanted lockfile.Source, mirror
 	return defaults, err
 }
 
-// isNeeded takes every patch, since an override may select one that the defaults do not.
+// isNeeded reports whether the lock keeps a file of rapids-cmake. It keeps
+// every patch, since an override may select one that the defaults do not.
 func isNeeded(name string) bool {
-	isPatch := path.Ext(name) == ".diff" || path.Ext(name) == ".patch"
-	return name == "VERSION" || name == "RAPIDS_BRANCH" || name == lockfile.DefaultsManifest ||
-		isPatch && strings.HasPrefix(name, path.Dir(lockfile.DefaultsManifest)+"/")
+	if path.Ext(name) == ".diff" || path.Ext(name) == ".patch" {
+		return strings.HasPrefix(name, path.Dir(lockfile.DefaultsManifest)+"/")
+	}
+	return name == "VERSION" || name == "RAPIDS_BRANCH" || name == lockfile.DefaultsManifest
 }

@@ -14,8 +14,13 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry, diagnostics *resolver.Diagnostics) (*lockfile.Entry, error) {
-	entry, get := tree.Inputs(), l.Fetcher.ConfirmedSource
+// updateEntry returns a tree's entry. The old one may be nil, and an upgrade ignores it. If it is current, it is
+// returned with the patches' present names. If it is stale but has the same source, the tree is pinned to that.
+func (l Locker) updateEntry(
+	ctx context.Context, tree *plan.Tree, old *lockfile.Entry, diagnostics *resolver.Diagnostics,
+) (*lockfile.Entry, error) {
+	entry := tree.Inputs()
+	getSource := l.Fetcher.ConfirmedSource
 	if !l.Upgrade && old != nil {
 		if tree.Change(old) == "" {
 			for i := range old.Patches {
@@ -26,21 +31,27 @@ func (l Locker) entry(ctx context.Context, tree *plan.Tree, old *lockfile.Entry,
 		// An edited patch does not move a branch.
 		if old.Source == entry.Source && !old.Absent {
 			tree.PinSource(old)
-			entry.SHA512, get = old.SHA512, l.Fetcher.Source
+			entry.SHA512 = old.SHA512
+			getSource = l.Fetcher.Source
 		}
 	}
 
-	source, err := get(ctx, tree)
+	source, err := getSource(ctx, tree)
 	if errors.Is(err, store.ErrNotFound) && tree.Platform != nil {
-		diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist, so the platform is recorded as absent; `lockstep lock --upgrade` looks again", tree.Source.URL)
+		diagnostics.Warnf(tree.Source.Pos, tree.String(),
+			"%s does not exist, so the platform is recorded as absent; `lockstep lock --upgrade` looks again",
+			tree.Source.URL)
 		entry.Absent = true
 		return entry, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	if tree.Archive != nil && len(tree.Archive.HashURLs) > 0 {
-		if entry.SHA512 = source.Published.Hex; entry.SHA512 == "" {
-			diagnostics.Warnf(tree.Source.Pos, tree.String(), "%s does not exist, so the download is recorded unchecked", tree.Source.HashURL)
+		entry.SHA512 = source.Published.Hex
+		if entry.SHA512 == "" {
+			diagnostics.Warnf(tree.Source.Pos, tree.String(),
+				"%s does not exist, so the download is recorded unchecked", tree.Source.HashURL)
 		}
 	}
 
@@ -96,6 +107,7 @@ func (l Locker) needsHistory(ctx context.Context, source fetch.Source, patches [
 	return err != nil || listing.Sum() != digest
 }
 
+// recordGit puts the commit and the submodules of a git source into the entry.
 func recordGit(entry *lockfile.Entry, source fetch.Source) {
 	entry.Commit = source.Modules[0].ID
 	for _, module := range source.Modules {

@@ -20,7 +20,8 @@ import (
 type Locker struct {
 	Fetcher *fetch.Fetcher
 	// Upgrade looks up every branch, tag and unhashed archive again.
-	Upgrade     bool
+	Upgrade bool
+	// Diagnostics get the warnings and the errors of each tree.
 	Diagnostics *resolver.Diagnostics
 }
 
@@ -71,7 +72,7 @@ func (l Locker) Packages(ctx context.Context, lock *lockfile.File, packages []*p
 	trees := plan.TreesOf(packages)
 	entries := make([]*lockfile.Entry, len(trees))
 	fetch.Each(ctx, trees, l.Diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) (err error) {
-		entries[i], err = l.entry(ctx, tree, lock.Get(tree.Package.Name, tree.PlatformName()), diagnostics)
+		entries[i], err = l.updateEntry(ctx, tree, lock.Get(tree.Package.Name, tree.PlatformName()), diagnostics)
 		return err
 	})
 	for _, p := range packages {

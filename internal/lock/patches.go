@@ -17,9 +17,9 @@ type patchChooser struct {
 	*fetch.Trial
 	tree        *plan.Tree
 	diagnostics *resolver.Diagnostics
-	// amStuck reports that "git am" has failed. rapids-cmake does not abort it,
+	// gitAmUnfinished reports that "git am" has failed. rapids-cmake does not abort it,
 	// so each later one fails too.
-	amStuck bool
+	gitAmUnfinished bool
 }
 
 // chooseAll leaves the patched tree in the trial's folder, and the outcomes in the entry.
@@ -45,7 +45,7 @@ func (c *patchChooser) chooseAll(ctx context.Context, entry *lockfile.Entry) err
 // choose returns the outcome that a patch has in the manifest's own tool. It
 // tries the other programs only where that tool would stop.
 func (c *patchChooser) choose(ctx context.Context, patch plan.Patch) (string, error) {
-	if patch.Method == resolver.GitAm && c.amStuck && !patch.Required {
+	if patch.Method == resolver.GitAm && c.gitAmUnfinished && !patch.Required {
 		c.warn(patch, `is dropped from both builds, since rapids-cmake cannot run "git am" after one that failed; `+
 			"correct the earlier patch")
 		return lockfile.Dropped, nil
@@ -63,9 +63,9 @@ func (c *patchChooser) choose(ctx context.Context, patch plan.Patch) (string, er
 		c.warn(patch, "is left out, since the source has its changes; take it off the list")
 		return lockfile.AlreadyApplied, nil
 	case !patch.Required:
-		// "git am" starts no session for a patch that is no mail.
+		// "git am" starts no session for a patch that is not in the form of an email.
 		if patch.Method == resolver.GitAm && bytes.HasPrefix(patch.Content, []byte("From")) {
-			c.amStuck = true
+			c.gitAmUnfinished = true
 		}
 		c.warn(patch, "is optional and does not apply, so it is dropped from both builds:%s", command.Indent(failure.Err))
 		return lockfile.Dropped, nil
@@ -73,7 +73,8 @@ func (c *patchChooser) choose(ctx context.Context, patch plan.Patch) (string, er
 	return c.chooseOtherProgram(ctx, patch, failure)
 }
 
-// chooseOtherProgram is for a required patch that has failed. "git apply" takes binary patches, and "patch" takes fuzz.
+// chooseOtherProgram tries a required patch that has failed with the other programs.
+// "git apply" takes binary patches, and "patch" takes fuzz.
 func (c *patchChooser) chooseOtherProgram(
 	ctx context.Context, patch plan.Patch, failure *fetch.PatchError,
 ) (string, error) {

@@ -19,6 +19,7 @@ type call struct {
 	forbidden string
 }
 
+// argument returns a text as one CMake argument, with quotes only if it needs them.
 func argument(text string) string {
 	if text != "" && plan.IsPlainPath(text) && !strings.Contains(text, "@") {
 		return text
@@ -26,15 +27,15 @@ func argument(text string) string {
 	return cmaketext.Quote(text)
 }
 
-// addText is add for the user's own text.
+// addText is add for the user's own text. It reports a value that the command would not pass on as it is.
 func (c *call) addText(keyword string, values ...string) {
 	for _, value := range values {
-		c.passable(c.tree, value, c.forbidden)
+		c.checkedText(c.tree, value, c.forbidden)
 	}
 	c.add(keyword, values...)
 }
 
-// add leaves out a keyword that has no value.
+// add adds a line with a keyword and its values. It leaves out a keyword that has no value.
 func (c *call) add(keyword string, values ...string) {
 	if len(values) == 0 || values[0] == "" {
 		return
@@ -73,12 +74,13 @@ func (c *call) addSource() {
 	c.addText("SOURCE_SUBDIR", tree.Package.SourceSubdir)
 }
 
-// declare returns one call for each find_package name, of which the first declaration wins.
+// declare returns one call of the command for each tree, with the arguments that fill adds.
+// It refuses two trees with one find_package name, since only the first declaration would count.
 func (e *exporter) declare(command, forbidden string, trees []*plan.Tree, fill func(*call)) string {
 	var text strings.Builder
 	owners := map[string]string{}
 	for _, tree := range trees {
-		name := e.name(tree, tree.Package.CMakeName)
+		name := e.checkedName(tree, tree.Package.CMakeName)
 		if owner := owners[strings.ToLower(name)]; owner != "" {
 			e.fail(tree, "%s has the name %s too, and only one can be declared; name the keys to export", owner, name)
 		}
@@ -90,22 +92,31 @@ func (e *exporter) declare(command, forbidden string, trees []*plan.Tree, fill f
 	return text.String()
 }
 
+const (
+	fetchContentHeader = `# Exported by lockstep. include() this file, and call FetchContent_MakeAvailable(<name>).
+
+include(FetchContent)
+`
+	cpmLockHeader = "# Exported by lockstep. Load this file with CPMUsePackageLock(), and call CPMGetPackage(<name>).\n"
+)
+
 func (e *exporter) fetchContent(trees []*plan.Tree) []byte {
-	return []byte("# Exported by lockstep. include() this file, and call FetchContent_MakeAvailable(<name>).\n\ninclude(FetchContent)\n" +
-		e.declare("FetchContent_Declare", cutByFetchContent, trees, (*call).addSource))
+	return []byte(fetchContentHeader + e.declare("FetchContent_Declare", cutByFetchContent, trees, (*call).addSource))
 }
 
 func (e *exporter) cpmLock(trees []*plan.Tree) []byte {
-	return []byte("# Exported by lockstep. Load this file with CPMUsePackageLock(), and call CPMGetPackage(<name>).\n" +
-		e.declare("CPMDeclarePackage", evaluated, trees, func(c *call) {
-			p := c.tree.Package
-			c.add("NAME", p.CMakeName)
-			c.addText("VERSION", strings.TrimPrefix(p.Version, "v"))
-			c.addSource()
-			if p.ExcludeFromAll {
-				c.add("EXCLUDE_FROM_ALL", "YES")
-			}
-			c.addText("FIND_PACKAGE_ARGUMENTS", strings.Join(p.FindArgs, " "))
-			c.addText("OPTIONS", p.Options...)
-		}))
+	return []byte(cpmLockHeader + e.declare("CPMDeclarePackage", cutByCPM, trees, (*call).addCPMPackage))
+}
+
+// addCPMPackage adds the arguments of CPMDeclarePackage.
+func (c *call) addCPMPackage() {
+	p := c.tree.Package
+	c.add("NAME", p.CMakeName)
+	c.addText("VERSION", strings.TrimPrefix(p.Version, "v"))
+	c.addSource()
+	if p.ExcludeFromAll {
+		c.add("EXCLUDE_FROM_ALL", "YES")
+	}
+	c.addText("FIND_PACKAGE_ARGUMENTS", strings.Join(p.FindArgs, " "))
+	c.addText("OPTIONS", p.Options...)
 }

@@ -16,12 +16,16 @@ var cycloneDXAlgorithms = map[string]string{
 // number, so that the same packages give the same bytes.
 func CycloneDX(project string, packages []*plan.Package) any {
 	const root = "//"
-	components, ids := []object{}, []string{}
+	components := []object{}
+	ids := []string{}
 	for _, it := range itemsOf(packages) {
-		components, ids = append(components, component(it)), append(ids, it.id)
+		components = append(components, cycloneDXComponent(it))
+		ids = append(ids, it.id)
 	}
 	return object{
-		"bomFormat": "CycloneDX", "specVersion": "1.6", "version": 1,
+		"bomFormat":   "CycloneDX",
+		"specVersion": "1.6",
+		"version":     1,
 		"metadata": object{
 			"component": object{"type": "application", "bom-ref": root, "name": project},
 			"tools":     object{"components": []object{{"type": "application", "name": "lockstep"}}},
@@ -31,12 +35,20 @@ func CycloneDX(project string, packages []*plan.Package) any {
 	}
 }
 
-func component(it item) object {
+func cycloneDXComponent(it item) object {
 	reference := object{"type": "distribution", "url": it.url}
 	if it.ref != "" {
-		reference["type"], reference["comment"] = "vcs", "at "+it.ref
+		reference["type"] = "vcs"
+		reference["comment"] = "at " + it.ref
 	}
-	c := object{"type": "library", "bom-ref": it.id, "name": it.name, "version": it.version, "purl": it.purl, "externalReferences": []object{reference}}
+	c := object{
+		"type":               "library",
+		"bom-ref":            it.id,
+		"name":               it.name,
+		"version":            it.version,
+		"purl":               it.purl,
+		"externalReferences": []object{reference},
+	}
 	var hashes, patches []object
 	for _, hash := range it.hashes {
 		if algorithm := cycloneDXAlgorithms[hash.Algorithm]; algorithm != "" {

@@ -31,6 +31,7 @@ type Result struct {
 // SHA512 returns that hash of a tree's archive, for which it may need to download it.
 type SHA512 func(*plan.Tree) (resolver.Hash, error)
 
+// A format is one kind of manifest that [Write] can give.
 type format struct {
 	write func(*exporter, []*plan.Tree) []byte
 	// holds are the properties that the format can state.
@@ -56,9 +57,11 @@ var properties = map[string]func(*plan.Package) bool{
 // Formats returns the names of the formats.
 func Formats() []string { return slices.Sorted(maps.Keys(formats)) }
 
+// An exporter holds the state of one call of [Write].
 type exporter struct {
-	format      string
-	sha512      SHA512
+	format string
+	sha512 SHA512
+	// patches are the files that the manifest names so far.
 	patches     []output.File
 	diagnostics *resolver.Diagnostics
 }
@@ -73,7 +76,9 @@ func Write(format string, packages []*plan.Package, sha512 SHA512, diagnostics *
 			continue
 		}
 		tree := p.Trees[0]
-		if tree.Git != nil && tree.Git.Commit == "" || tree.Archive != nil && tree.Archive.Hash.Hex == "" {
+		lacksCommit := tree.Git != nil && tree.Git.Commit == ""
+		lacksHash := tree.Archive != nil && tree.Archive.Hash.Hex == ""
+		if lacksCommit || lacksHash {
 			e.fail(tree, "the source has no full commit or hash to export; run `lockstep lock`")
 			continue
 		}
@@ -84,7 +89,8 @@ func Write(format string, packages []*plan.Package, sha512 SHA512, diagnostics *
 			}
 		}
 		if len(lost) > 0 {
-			e.warn(tree, "the format %s cannot hold %s; say that in the CMake code that adds the package", format, strings.Join(lost, ", "))
+			e.warn(tree, "the format %s cannot hold %s; say that in the CMake code that adds the package",
+				format, strings.Join(lost, ", "))
 		}
 		trees = append(trees, tree)
 	}
@@ -100,16 +106,19 @@ func (e *exporter) warn(tree *plan.Tree, format string, args ...any) {
 }
 
 func (e *exporter) refusePatch(tree *plan.Tree, patch plan.Patch) {
-	e.fail(tree, "the patch %s needs %s, which the format %s does not run on such a source; refresh the patch", patch.Name(), patch.Program, e.format)
+	e.fail(tree, "the patch %s needs %s, which the format %s does not run on such a source; refresh the patch",
+		patch.Name(), patch.Program, e.format)
 }
 
 // patchFile adds a tree's patch to the result, where CPMUtil would look for it, and returns its path.
 func (e *exporter) patchFile(tree *plan.Tree, index int) string {
-	patch, dir := tree.Patches[index], path.Join(".patch", tree.Package.Name)
+	patch := tree.Patches[index]
+	dir := path.Join(".patch", tree.Package.Name)
 	if !plan.IsPlainPath(dir) || path.Dir(dir) != ".patch" {
 		e.fail(tree, "the key cannot name a folder for patches; rename it")
 	}
 	file := path.Join(dir, patch.Name())
+	// A name that needs quotes, or is taken, is replaced by a number.
 	isTaken := func(f output.File) bool { return strings.EqualFold(f.Path, file) }
 	for number := index + 1; !plan.IsPlainPath(file) || slices.ContainsFunc(e.patches, isTaken); number++ {
 		file = path.Join(dir, fmt.Sprintf("%04d.patch", number))

@@ -23,11 +23,20 @@ import (
 
 func drawPackage(t *rapid.T, name string, mayBeGit bool) resolver.Package {
 	text := func(pattern string) string { return rapid.StringMatching(pattern).Draw(t, "text") }
-	p := resolver.Package{Name: name, CMakeName: name, Version: text(`(v?[1-9]\.[0-9])?`), SourceSubdir: text(`[a-z]{0,2}`)}
+	p := resolver.Package{
+		Name:         name,
+		CMakeName:    name,
+		Version:      text(`(v?[1-9]\.[0-9])?`),
+		SourceSubdir: text(`[a-z]{0,2}`),
+	}
 	p.Source = resolver.Source{Type: resolver.Archive, URL: "https://h.test/" + text(`([a-z%"\\@é]|\$\{x\}){1,6}`)}
 	methods := []resolver.PatchMethod{resolver.PatchProgram}
 	if mayBeGit && rapid.Bool().Draw(t, "git") {
-		p.Source = resolver.Source{Type: resolver.Git, URL: "https://h.test/" + text(`[a-z%#()@é]{1,6}`), Ref: text(`[0-9a-f]{40}`)}
+		p.Source = resolver.Source{
+			Type: resolver.Git,
+			URL:  "https://h.test/" + text(`[a-z%#()@é]{1,6}`),
+			Ref:  text(`[0-9a-f]{40}`),
+		}
 		methods = []resolver.PatchMethod{resolver.GitApply, resolver.GitAm}
 	} else {
 		p.Source.Hash = resolver.Hash{Algorithm: "SHA512", Hex: strings.Repeat(text(`[0-9a-f]{4}`), 32)}
@@ -43,7 +52,7 @@ func drawPackage(t *rapid.T, name string, mayBeGit bool) resolver.Package {
 	return p
 }
 
-// sourceOf words all that decides a package's tree.
+// sourceOf describes all that decides a package's tree.
 func sourceOf(p resolver.Package) string {
 	text := fmt.Sprintln(p.Name, p.Source.Type, forge.EscapeURL(p.Source.URL), p.Source.Ref, p.Source.Hash, p.SourceSubdir)
 	for _, patch := range p.Patches {
@@ -65,8 +74,9 @@ func TestResolvingAnExportGivesTheSameSources(t *testing.T) {
 		"cpmfile": cpmfile.Manifests{Files: []string{"exported.json"}},
 		"rapids":  rapids.Manifests{Defaults: []string{"defaults.json"}, Overrides: []string{"exported.json"}},
 	} {
-		rapid.Check(t, func(t *rapid.T) {
-			packages := []resolver.Package{drawPackage(t, "Alder", format == "rapids"), drawPackage(t, "birch", format == "rapids")}
+		t.Run(format, rapid.MakeCheck(func(t *rapid.T) {
+			mayBeGit := format == "rapids"
+			packages := []resolver.Package{drawPackage(t, "Alder", mayBeGit), drawPackage(t, "birch", mayBeGit)}
 			result, diagnostics := export(format, packages...)
 			require.False(t, diagnostics.HasErrors(), diagnostics)
 			files := fstest.MapFS{
@@ -83,33 +93,89 @@ func TestResolvingAnExportGivesTheSameSources(t *testing.T) {
 			for i := range packages {
 				assert.Equal(t, sourceOf(packages[i]), sourceOf(again[i]))
 			}
-		})
+		}))
 	}
 }
 
 func TestNothingIsLostSilently(t *testing.T) {
 	git := resolver.Source{Type: resolver.Git, URL: "https://h.test/a.git", Ref: strings.Repeat("a", 40)}
 	for _, test := range []struct {
-		format string
-		p      resolver.Package
-		want   string
+		name, format string
+		p            resolver.Package
+		want         string
 	}{
-		{"rapids", resolver.Package{Source: resolver.Source{Type: resolver.Git, URL: git.URL, Ref: "main"}}, "error: a: the source has no full commit"},
-		{"rapids", resolver.Package{Source: git, Options: []string{"A"}, MinVersion: "1"}, "warning: a: the format rapids cannot hold min_version, options"},
-		{"rapids", resolver.Package{Source: git, Patches: []resolver.Patch{{Method: resolver.PatchProgram}}}, "error: a: the patch 01-inline.patch needs patch"},
-		{"rapids", resolver.Package{Source: git, Patches: []resolver.Patch{{Method: resolver.GitAm, Content: []byte("];\n")}}}, "error: a: rapids-cmake cannot read"},
-		{"cpmfile", resolver.Package{Source: git}, "error: a: a cpmfile.json holds only archives"},
-		{"cpm-lock", resolver.Package{Source: git, Options: []string{"A ${b}"}}, "error: a: the format cpm-lock cannot hold"},
-		{"cpm-lock", resolver.Package{Source: git, Options: []string{"A [b"}}, "would not take its square brackets for text"},
-		{"fetchcontent", resolver.Package{Source: git, SourceSubdir: "[[a]==]"}, "would not take its square brackets for text"},
-		{"fetchcontent", resolver.Package{Source: git, SourceSubdir: `a"b`}, `would cut or evaluate it at the "`},
-		{"fetchcontent", resolver.Package{Source: resolver.Source{Type: resolver.Git, URL: git.URL + "${x}", Ref: git.Ref}}, "would cut or evaluate it at the $"},
-		{"rapids", resolver.Package{Source: git, SourceSubdir: "${x}"}, "would cut or evaluate it at the $"},
-		{"fetchcontent", resolver.Package{Source: git, CMakeName: "a b"}, `cannot hold the name "a b"`},
-		{"fetchcontent", resolver.Package{Source: resolver.Source{Type: resolver.Prebuilt}}, "warning: a: the package is left out"},
+		{
+			"a branch", "rapids",
+			resolver.Package{Source: resolver.Source{Type: resolver.Git, URL: git.URL, Ref: "main"}},
+			"error: a: the source has no full commit",
+		},
+		{
+			"properties that the format lacks", "rapids",
+			resolver.Package{Source: git, Options: []string{"A"}, MinVersion: "1"},
+			"warning: a: the format rapids cannot hold min_version, options",
+		},
+		{
+			"a patch for another program", "rapids",
+			resolver.Package{Source: git, Patches: []resolver.Patch{{Method: resolver.PatchProgram}}},
+			"error: a: the patch 01-inline.patch needs patch",
+		},
+		{
+			"a patch that splits a list", "rapids",
+			resolver.Package{Source: git, Patches: []resolver.Patch{{Method: resolver.GitAm, Content: []byte("];\n")}}},
+			"error: a: rapids-cmake cannot read",
+		},
+		{
+			"a git source", "cpmfile",
+			resolver.Package{Source: git},
+			"error: a: a cpmfile.json holds only archives",
+		},
+		{
+			"a variable in an option", "cpm-lock",
+			resolver.Package{Source: git, Options: []string{"A ${b}"}},
+			"error: a: the format cpm-lock cannot hold",
+		},
+		{
+			"an open bracket", "cpm-lock",
+			resolver.Package{Source: git, Options: []string{"A [b"}},
+			"would not take its square brackets for text",
+		},
+		{
+			"a bracket argument's end", "fetchcontent",
+			resolver.Package{Source: git, SourceSubdir: "[[a]==]"},
+			"would not take its square brackets for text",
+		},
+		{
+			"a quote", "fetchcontent",
+			resolver.Package{Source: git, SourceSubdir: `a"b`},
+			`would cut or evaluate it at the "`,
+		},
+		{
+			"a variable in a URL", "fetchcontent",
+			resolver.Package{Source: resolver.Source{Type: resolver.Git, URL: git.URL + "${x}", Ref: git.Ref}},
+			"would cut or evaluate it at the $",
+		},
+		{
+			"a variable in a folder", "rapids",
+			resolver.Package{Source: git, SourceSubdir: "${x}"},
+			"would cut or evaluate it at the $",
+		},
+		{
+			"a space in a name", "fetchcontent",
+			resolver.Package{Source: git, CMakeName: "a b"},
+			`cannot hold the name "a b"`,
+		},
+		{
+			"a prebuilt package", "fetchcontent",
+			resolver.Package{Source: resolver.Source{Type: resolver.Prebuilt}},
+			"warning: a: the package is left out",
+		},
 	} {
-		test.p.Name, test.p.CMakeName, test.p.Version = "a", cmp.Or(test.p.CMakeName, "a"), "1"
-		_, diagnostics := export(test.format, test.p)
-		assert.Contains(t, fmt.Sprint(diagnostics), test.want)
+		t.Run(test.name, func(t *testing.T) {
+			test.p.Name = "a"
+			test.p.CMakeName = cmp.Or(test.p.CMakeName, "a")
+			test.p.Version = "1"
+			_, diagnostics := export(test.format, test.p)
+			assert.Contains(t, fmt.Sprint(diagnostics), test.want)
+		})
 	}
 }

@@ -24,13 +24,13 @@ func (e *exporter) rapids(trees []*plan.Tree) []byte {
 			e.warn(tree, "rapids-cmake needs a version, so the entry says %s", version)
 		}
 		entry := manifest.RapidsEntry{
-			Version:        e.word(tree, version),
+			Version:        e.rapidsValue(tree, version),
 			AlwaysDownload: true,
 			ExcludeFromAll: manifest.Stated(p.ExcludeFromAll),
-			SourceSubdir:   manifest.Stated(e.passable(tree, p.SourceSubdir, evaluated)),
+			SourceSubdir:   manifest.Stated(e.checkedText(tree, p.SourceSubdir, cutByCPM)),
 			Patches:        []manifest.RapidsPatch{},
 		}
-		url := e.word(tree, e.url(tree))
+		url := e.rapidsValue(tree, e.url(tree))
 		if tree.Git != nil {
 			entry.GitURL = url
 			entry.GitTag = tree.Git.Commit
@@ -42,19 +42,19 @@ func (e *exporter) rapids(trees []*plan.Tree) []byte {
 		for _, patch := range tree.Patches {
 			entry.Patches = append(entry.Patches, e.inlinePatch(tree, patch))
 		}
-		packages = packages.With(e.name(tree, p.Name), entry.Object())
+		packages = packages.With(e.checkedName(tree, p.Name), entry.Object())
 	}
 	return jsonedit.Marshal(jsonedit.Object{}.With(manifest.RapidsTable, packages), manifest.RapidsStyle.Indent)
 }
 
-var unquoted = strings.NewReplacer(`\`, `\\`, `$`, `\$`, `#`, `\#`, `"`, `\"`, `(`, `\(`, `)`, `\)`)
+var unquotedEscaper = strings.NewReplacer(`\`, `\\`, `$`, `\$`, `#`, `\#`, `"`, `\"`, `(`, `\(`, `)`, `\)`)
 
-// word escapes a value, which rapids-cmake evaluates as an unquoted argument.
-func (e *exporter) word(tree *plan.Tree, text string) string {
+// rapidsValue escapes a value, which rapids-cmake evaluates as an unquoted argument.
+func (e *exporter) rapidsValue(tree *plan.Tree, text string) string {
 	if strings.ContainsAny(text, "; \t\r\n") {
 		e.fail(tree, "rapids-cmake would cut %q at its white space or semicolon; remove or percent-encode that", text)
 	}
-	return unquoted.Replace(text)
+	return unquotedEscaper.Replace(text)
 }
 
 // inlineTypes gives the suffix for which rapids-cmake runs a program on a kind of source.
@@ -68,12 +68,13 @@ func (e *exporter) inlinePatch(tree *plan.Tree, patch plan.Patch) manifest.Rapid
 	if kind == "" {
 		e.refusePatch(tree, patch)
 	}
-	text, whole := strings.CutSuffix(string(patch.Content), "\n")
-	if !whole {
+	text, endsInNewline := strings.CutSuffix(string(patch.Content), "\n")
+	if !endsInNewline {
 		e.warn(tree, "the patch %s gets a final newline, as every inline patch has", patch.Name())
 	}
 	if cmaketext.SplitsList("["+text+"]") || strings.Contains(text, "\x00") {
-		e.fail(tree, `rapids-cmake cannot read the patch %s inline, since it has a NUL, or a ";" after an unmatched "]"; choose another format`, patch.Name())
+		e.fail(tree, `rapids-cmake cannot read the patch %s inline, `+
+			`since it has a NUL, or a ";" after an unmatched "]"; choose another format`, patch.Name())
 	}
 	return manifest.RapidsPatch{InlineType: kind, InlineLines: strings.Split(text, "\n"), Issue: patch.Name()}
 }
@@ -83,7 +84,8 @@ func (e *exporter) cpmfile(trees []*plan.Tree) []byte {
 	packages := jsonedit.Object{}
 	for _, tree := range trees {
 		if tree.Git != nil {
-			e.fail(tree, "a cpmfile.json holds only archives, and one of a commit may differ from its checkout; name the other keys, or choose another format")
+			e.fail(tree, "a cpmfile.json holds only archives, and one of a commit may differ from its checkout; "+
+				"name the other keys, or choose another format")
 			continue
 		}
 		packages = packages.With(tree.Package.Name, e.cpmfileEntry(tree).Object())
@@ -92,7 +94,8 @@ func (e *exporter) cpmfile(trees []*plan.Tree) []byte {
 }
 
 func (e *exporter) cpmfileEntry(tree *plan.Tree) manifest.CPMFileEntry {
-	p, hash := tree.Package, hashOf(tree)
+	p := tree.Package
+	hash := hashOf(tree)
 	if hash.Algorithm != "SHA512" {
 		var err error
 		if hash, err = e.sha512(tree); err != nil {

@@ -3,6 +3,7 @@ package export
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -15,7 +16,10 @@ type object = map[string]any
 // An item is one tree, as both formats describe it.
 type item struct {
 	// id is unique, since it is the name of the tree's repository.
-	id, name, version, purl string
+	id            string
+	name, version string
+	// purl is the package URL.
+	purl string
 	// url locates the archive or the repository, and ref is set for the latter.
 	url, ref string
 	hashes   []resolver.Hash
@@ -25,7 +29,13 @@ type item struct {
 func itemsOf(packages []*plan.Package) []item {
 	var items []item
 	for _, tree := range plan.TreesOf(packages) {
-		it := item{id: tree.Repo, name: tree.String(), version: tree.Package.Revision(), url: forge.AsURL(tree.Source.URL), patches: tree.Patches}
+		it := item{
+			id:      tree.Repo,
+			name:    tree.String(),
+			version: tree.Package.Revision(),
+			url:     forge.AsURL(tree.Source.URL),
+			patches: tree.Patches,
+		}
 		if tree.Git != nil {
 			it.ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
 		} else {
@@ -41,11 +51,13 @@ func itemsOf(packages []*plan.Package) []item {
 func hashesOf(tree *plan.Tree) []resolver.Hash {
 	known := []resolver.Hash{tree.Source.Hash}
 	if entry := tree.Locked; entry != nil {
-		known = append(known, resolver.Hash{Algorithm: "SHA256", Hex: entry.SHA256}, resolver.Hash{Algorithm: "SHA512", Hex: entry.SHA512})
+		known = append(known,
+			resolver.Hash{Algorithm: "SHA256", Hex: entry.SHA256},
+			resolver.Hash{Algorithm: "SHA512", Hex: entry.SHA512})
 	}
 	var hashes []resolver.Hash
-	for i, hash := range known {
-		if hash.Hex != "" && (i == 0 || hash != known[0]) {
+	for _, hash := range known {
+		if hash.Hex != "" && !slices.Contains(hashes, hash) {
 			hashes = append(hashes, hash)
 		}
 	}
@@ -55,11 +67,13 @@ func hashesOf(tree *plan.Tree) []resolver.Hash {
 // purlTypes are the hosts that have a type of package URL.
 var purlTypes = map[string]string{"github.com": "github", "bitbucket.org": "bitbucket"}
 
+// packageURL returns an item's purl: of its host's type if there is one, and else of the generic type.
 func packageURL(tree *plan.Tree, it item) string {
 	location := plan.Locate(tree.Source)
 	if host, repo, ok := location.Hosted(); ok && purlTypes[host] != "" {
 		owner, name, _ := strings.Cut(strings.ToLower(repo), "/")
-		purl := "pkg:" + purlTypes[host] + "/" + escape(owner) + "/" + escape(name) + "@" + escape(cmp.Or(it.ref, location.Ref))
+		ref := cmp.Or(it.ref, location.Ref)
+		purl := "pkg:" + purlTypes[host] + "/" + escape(owner) + "/" + escape(name) + "@" + escape(ref)
 		if strings.Contains(it.url, "/releases/download/") {
 			purl += "?download_url=" + escape(it.url)
 		}
@@ -70,7 +84,8 @@ func packageURL(tree *plan.Tree, it item) string {
 		return purl + "vcs_url=" + escape(it.location())
 	}
 	if len(it.hashes) > 0 {
-		purl += "checksum=" + strings.ToLower(strings.ReplaceAll(it.hashes[0].Algorithm, "_", "-")) + ":" + it.hashes[0].Hex + "&"
+		hash := it.hashes[0]
+		purl += "checksum=" + strings.ToLower(strings.ReplaceAll(hash.Algorithm, "_", "-")) + ":" + hash.Hex + "&"
 	}
 	return purl + "download_url=" + escape(it.url)
 }
@@ -83,6 +98,7 @@ func (it item) location() string {
 	return strings.Replace("git+"+it.url, "git+git:", "git:", 1) + "@" + it.ref
 }
 
+// escape percent-encodes a part of a package URL, in which a space is "%20" and a colon stays.
 func escape(text string) string {
 	return strings.NewReplacer("+", "%20", "%3A", ":").Replace(url.QueryEscape(text))
 }

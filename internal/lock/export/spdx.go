@@ -11,7 +11,8 @@ import (
 
 // SPDX describes a project and its packages. The format requires a date.
 func SPDX(project string, packages []*plan.Package, created time.Time) any {
-	const document, root = "SPDXRef-DOCUMENT", "SPDXRef-Project"
+	const document = "SPDXRef-DOCUMENT"
+	const root = "SPDXRef-Project"
 	relation := func(from, kind, to string) object {
 		return object{"spdxElementId": from, "relationshipType": kind, "relatedSpdxElement": to}
 	}
@@ -20,12 +21,16 @@ func SPDX(project string, packages []*plan.Package, created time.Time) any {
 	for i, it := range itemsOf(packages) {
 		// An id may not have an underscore, and the number keeps a_b apart from a-b.
 		id := fmt.Sprintf("SPDXRef-%d-%s", i+1, strings.ReplaceAll(it.id, "_", "-"))
-		list, relations = append(list, spdxPackage(id, it)), append(relations, relation(root, "DEPENDS_ON", id))
+		list = append(list, spdxPackage(id, it))
+		relations = append(relations, relation(root, "DEPENDS_ON", id))
 	}
 	date := created.UTC().Format(time.RFC3339)
 	sum := srctree.SHA256(fmt.Append(nil, date, list))
 	return object{
-		"spdxVersion": "SPDX-2.3", "dataLicense": "CC0-1.0", "SPDXID": document, "name": project,
+		"spdxVersion":       "SPDX-2.3",
+		"dataLicense":       "CC0-1.0",
+		"SPDXID":            document,
+		"name":              project,
 		"documentNamespace": "https://spdx.org/spdxdocs/" + escape(project) + "-" + sum[:32],
 		"creationInfo":      object{"created": date, "creators": []string{"Tool: lockstep"}},
 		"packages":          list,
@@ -35,13 +40,22 @@ func SPDX(project string, packages []*plan.Package, created time.Time) any {
 
 func spdxPackage(id string, it item) object {
 	p := object{
-		"SPDXID": id, "name": it.name, "versionInfo": it.version, "downloadLocation": it.location(), "filesAnalyzed": false,
-		"externalRefs": []object{{"referenceCategory": "PACKAGE-MANAGER", "referenceType": "purl", "referenceLocator": it.purl}},
+		"SPDXID":           id,
+		"name":             it.name,
+		"versionInfo":      it.version,
+		"downloadLocation": it.location(),
+		"filesAnalyzed":    false,
+		"externalRefs": []object{
+			{"referenceCategory": "PACKAGE-MANAGER", "referenceType": "purl", "referenceLocator": it.purl},
+		},
 	}
 	var checksums []object
 	for _, hash := range it.hashes {
 		if hash.Algorithm != "SHA3_224" { // the format has no name for it
-			checksums = append(checksums, object{"algorithm": strings.ReplaceAll(hash.Algorithm, "_", "-"), "checksumValue": hash.Hex})
+			checksums = append(checksums, object{
+				"algorithm":     strings.ReplaceAll(hash.Algorithm, "_", "-"),
+				"checksumValue": hash.Hex,
+			})
 		}
 	}
 	if checksums != nil {

@@ -92,7 +92,7 @@ func TestACPMFileEntryReadsBack(t *testing.T) {
 	}
 	p := readCPMFile(t, "cpmfile-2026-07", entry)
 	require.Len(t, p.Patches, 1)
-	assert.Equal(t, entry, CPMFileEntry{
+	got := CPMFileEntry{
 		Package:      p.CMakeName,
 		Bundled:      p.Lookup.AlwaysDownload(),
 		MinVersion:   p.MinVersion,
@@ -103,7 +103,8 @@ func TestACPMFileEntryReadsBack(t *testing.T) {
 		Patches:      []string{strings.TrimPrefix(p.Patches[0].File, ".patch/alder/")},
 		SourceSubdir: p.SourceSubdir,
 		Options:      p.Options,
-	})
+	}
+	assert.Equal(t, entry, got)
 }
 
 func TestACPMFileRepositoryReadsBack(t *testing.T) {
