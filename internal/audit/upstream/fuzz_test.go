@@ -11,7 +11,14 @@ import (
 
 // FuzzOrigin checks that no hole reaches an origin, and that a login changes nothing.
 func FuzzOrigin(f *testing.F) {
-	for _, path := range []string{"a/b/archive/refs/tags/v1.zip", "a/b/archive/%00", "a/b/-/archive/v1/b-v1.zip", "a/b/releases/download/1/x?y=z", "pub/1.2/a-1.2.tar.gz/download", "a/" + partial.Hole("x") + ".git"} {
+	for _, path := range []string{
+		"a/b/archive/refs/tags/v1.zip",
+		"a/b/archive/%00",
+		"a/b/-/archive/v1/b-v1.zip",
+		"a/b/releases/download/1/x?y=z",
+		"pub/1.2/a-1.2.tar.gz/download",
+		"a/" + partial.Hole("x") + ".git",
+	} {
 		f.Add(path)
 	}
 	f.Fuzz(func(t *testing.T, path string) {

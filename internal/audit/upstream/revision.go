@@ -2,7 +2,6 @@ package upstream
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
@@ -16,9 +15,11 @@ type Kind int
 const (
 	// Commit is a whole commit id, or the start of one.
 	Commit Kind = iota + 1
+	// Tag is a name that is known to be a tag.
 	Tag
+	// Branch is a name that is known to be a branch, or that looks like one.
 	Branch
-	// Ref is a tag or a branch.
+	// Ref is a name that may be a tag or a branch.
 	Ref
 	// Release is a version number, from a registry or a file's name. Its tag may be spelled otherwise.
 	Release
@@ -32,11 +33,7 @@ type Revision struct {
 	Name string
 }
 
-const digits = "0123456789"
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-
-// ParseRef reads what git would take for a commit, a tag or a branch.
+// ParseRef reads what git would take for a commit, a tag or a branch. It is unknown if it has holes.
 func ParseRef(ref string) Revision {
 	if ref == "" || !partial.Known(ref) {
 		return Revision{}
@@ -49,40 +46,39 @@ func ParseRef(ref string) Revision {
 			return Revision{Branch, name}
 		}
 	}
-	lower := strings.ToLower(ref)
-	if forge.IsCommit(ref) {
-		return Revision{Commit, lower}
-	}
-	if !strings.ContainsAny(ref, digits) || strings.HasPrefix(ref, "refs/") || strings.HasPrefix(lower, "release/") || strings.HasPrefix(lower, "releases/") ||
-		strings.Count(ref, ".") < 2+strings.Count(lower, ".x") && slices.ContainsFunc(words(lower), func(word string) bool { return slices.Contains(branchWords, word) }) {
+	switch {
+	case forge.IsCommit(ref):
+		return Revision{Commit, strings.ToLower(ref)}
+	case looksLikeBranch(ref):
 		return Revision{Branch, ref}
 	}
 	return Revision{Ref, ref}
 }
 
-var branchWords = []string{"x", "branch", "main", "master", "develop", "stable", "maint", "feature", "fix", "latest", "nightly"}
+// branchWords are common in the names of branches.
+var branchWords = []string{
+	"x", "branch", "main", "master", "develop", "stable", "maint", "feature", "fix", "latest", "nightly",
+}
 
-// words splits a name into runs of letters and runs of digits.
-func words(name string) []string {
-	var found []string
-	for field := range strings.FieldsFuncSeq(name, func(r rune) bool { return strings.ContainsRune("-_./+", r) }) {
-		start := 0
-		for i := 1; i <= len(field); i++ {
-			if i == len(field) || isDigit(field[i]) != isDigit(field[start]) {
-				found, start = append(found, field[start:i]), i
-			}
-		}
-	}
-	return found
+// looksLikeBranch guesses from its name that a ref moves, as "main", "release/1.2" and "v1.2.x" do.
+func looksLikeBranch(ref string) bool {
+	lower := strings.ToLower(ref)
+	// A whole version makes it a tag in spite of such a word, as in "2.1.12-stable".
+	hasWholeVersion := strings.Count(ref, ".")-strings.Count(lower, ".x") >= 2
+	isNamedAsBranch := !hasWholeVersion && containsAny(words(lower), branchWords...)
+	return isNamedAsBranch || !strings.ContainsAny(ref, "0123456789") || strings.HasPrefix(ref, "refs/") ||
+		strings.HasPrefix(lower, "release/") || strings.HasPrefix(lower, "releases/")
 }
 
 // A Relation is the outcome of a comparison. The greater of two outweighs the other.
 type Relation int
 
-// The relations.
 const (
+	// Same is for two revisions that are known to be one.
 	Same Relation = iota
+	// Undecided is for two revisions whose names do not tell.
 	Undecided
+	// Different is for two revisions that are known to differ.
 	Different
 )
 
@@ -91,24 +87,39 @@ func Compare(project string, a, b Revision) (Relation, string) {
 	if a.Kind > b.Kind {
 		a, b = b, a
 	}
+	// From here on, a has the kind that is declared first.
+	sameFixedKind := a.Kind == b.Kind && a.Kind != Branch
+	nameIsFixed := a.Kind == Tag || sameFixedKind
 	switch {
 	case a.Kind == 0:
 		return Undecided, "the revision is not known"
-	case a.Name == b.Name && (a.Kind == Tag || a.Kind == b.Kind && a.Kind != Branch):
+	case a.Name == b.Name && nameIsFixed:
 		return Same, ""
-	case a.Kind == Branch || b.Kind == Branch:
-		if a.Kind != Branch {
-			a = b
-		}
-		return Undecided, fmt.Sprintf("%s looks like a branch, which moves", a.Name)
+	case a.Kind == Branch:
+		return Undecided, a.Name + branchMoves
+	case b.Kind == Branch:
+		return Undecided, b.Name + branchMoves
 	case b.Kind == Snapshot:
 		return Undecided, fmt.Sprintf("the registry's version %s is not one of upstream's", b.Name)
-	case a.Kind == Commit && (strings.HasPrefix(a.Name, b.Name) && len(b.Name) >= 7 || b.Kind == Commit && strings.HasPrefix(b.Name, a.Name)):
-		return Same, ""
-	case a.Kind == Commit && b.Kind != Commit:
-		return Undecided, "a tag and a commit cannot be compared offline; use --online"
 	case a.Kind == Commit:
-		return Different, "the commits differ"
+		return compareCommit(a.Name, b)
 	}
 	return compareNames(project, a, b)
+}
+
+// branchMoves follows a branch's name, as the reason that a comparison is undecided.
+const branchMoves = " looks like a branch, which moves"
+
+// compareCommit relates a commit to a revision. Either may be the start of the other.
+func compareCommit(commit string, other Revision) (Relation, string) {
+	switch {
+	// A short commit that has only digits is read as a tag, so its kind does not matter.
+	case len(other.Name) >= 7 && strings.HasPrefix(commit, other.Name):
+		return Same, ""
+	case other.Kind != Commit:
+		return Undecided, "a tag and a commit cannot be compared offline; use --online"
+	case strings.HasPrefix(other.Name, commit):
+		return Same, ""
+	}
+	return Different, "the commits differ"
 }

@@ -3,7 +3,9 @@
 package upstream
 
 import (
+	"cmp"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,8 +15,8 @@ import (
 
 // An Origin is what a URL says of its content.
 type Origin struct {
-	// Project is like "github.com/fmtlib/fmt", in lower case. Away from a forge it
-	// is the file's folder and the name in the file's. It is "" if it is not known.
+	// Project is like "github.com/fmtlib/fmt", in lower case. For a plain download it is the file's
+	// folder, and then the file's name less its version. It is "" if it is not known.
 	Project string
 	// Repository reports that Project is a git repository.
 	Repository bool
@@ -23,14 +25,15 @@ type Origin struct {
 	File string
 }
 
-// OfRemote reads a git URL, which may have holes.
+// OfRemote reads a git URL. It may have holes, which are the parts that package partial marks as unknown.
 func OfRemote(remote string) Origin { return ofRepository(withoutMirror(remote)) }
 
+// ofRepository returns the origin of a repository, with no revision. On GitHub it drops any path below that.
 func ofRepository(address forge.Address) Origin {
 	if address.Host == "github.com" && len(address.Path) > 2 {
 		address.Path = address.Path[:2]
 	}
-	return Origin{Project: project(segmentsOf(address)), Repository: true}
+	return Origin{Project: projectName(segmentsOf(address)), Repository: true}
 }
 
 // OfArchive reads a download's URL, which may have holes.
@@ -48,6 +51,7 @@ func OfArchive(url string) Origin {
 	return origin
 }
 
+// ofDownload reads the address of a forge's archive or release, or else of a plain file.
 func ofDownload(address forge.Address) Origin {
 	download, onForge := address.Download()
 	// A forge names its archive after the ref alone, and a download folder after the project too.
@@ -68,7 +72,7 @@ func ofDownload(address forge.Address) Origin {
 // mirrorNames are the hosts and buckets after which a path starts with the origin's host.
 var mirrorNames = []string{"mirror.bazel.build", "bazel-mirror", "grpc-bazel-mirror", "mirror.tensorflow.org"}
 
-// withoutMirror cuts a URL, and leaves out a mirror that puts the origin's host in the path.
+// withoutMirror parses a URL, and leaves out a mirror that puts the origin's host in the path.
 func withoutMirror(url string) forge.Address {
 	address := forge.ParseAddress(partial.Blank(url))
 	segments := segmentsOf(address)
@@ -85,37 +89,41 @@ func segmentsOf(address forge.Address) []string {
 	return append([]string{address.Host}, address.Path...)
 }
 
-func project(segments []string) string {
+// projectName returns the project that a host and a path name, or "" if they are incomplete or have holes.
+func projectName(segments []string) string {
 	name := strings.ToLower(strings.TrimSuffix(strings.Join(segments, "/"), ".git"))
 	if len(segments) < 2 || !partial.Known(name) {
 		return ""
 	}
-	return current(name)
+	return cmp.Or(moved[name], name)
 }
 
 // ofFile takes the project's name and version from the name of a file, or else from its folders.
 func ofFile(segments []string) Origin {
-	if last := len(segments) - 1; segments[last] == "download" && last > 1 { // SourceForge
+	// SourceForge puts "/download" after the file's name.
+	if last := len(segments) - 1; segments[last] == "download" && last > 1 {
 		segments = segments[:last]
 	}
 	name, version := cutVersion(forge.TrimArchiveSuffix(segments[len(segments)-1]))
 	version = strings.TrimSuffix(strings.TrimSuffix(version, "-source"), "-src")
 	folders := segments[:1:1]
 	for _, folder := range segments[1 : len(segments)-1] {
-		if stem, inFolder := cutVersion(folder); inFolder == "" {
+		folderName, folderVersion := cutVersion(folder)
+		isOwnFolder := folderName == "" || folderName == name
+		if folderVersion == "" {
 			folders = append(folders, folder)
-		} else if version == "" && (stem == "" || stem == name) {
-			version = inFolder
+		} else if version == "" && isOwnFolder {
+			version = folderVersion
 		}
 	}
 	if name != "" && !strings.EqualFold(name, folders[len(folders)-1]) {
 		folders = append(folders, name)
 	}
-	origin := Origin{Project: project(folders)}
+	origin := Origin{Project: projectName(folders), Revision: ParseRef(version)}
 	if home, ok := homes[folders[0]+"/"+path.Base(origin.Project)]; ok {
 		origin.Project = home
 	}
-	if origin.Revision = ParseRef(version); origin.Revision.Kind != Commit && version != "" {
+	if origin.Revision.Kind != Commit && version != "" {
 		origin.Revision.Kind = Release
 	}
 	return origin
@@ -128,15 +136,13 @@ func cutVersion(stem string) (name, version string) {
 			continue
 		}
 		rest := strings.TrimPrefix(stem[i:], "v")
-		if rest != "" && (isDigit(rest[0]) && isNumberWord(rest) || forge.IsCommit(rest) || i > 0 && rest[:1] == partial.Mark) {
+		startsWithHole := i > 0 && strings.HasPrefix(rest, partial.Mark)
+		if leadingNumber.MatchString(rest) || forge.IsCommit(rest) || startsWithHole {
 			return stem[:max(0, i-1)], stem[i:]
 		}
 	}
 	return stem, ""
 }
 
-// isNumberWord tells "3.1" from "3rdparty".
-func isNumberWord(text string) bool {
-	rest := strings.TrimLeft(text, digits)
-	return rest == "" || strings.ContainsRune("-_.", rune(rest[0]))
-}
+// leadingNumber matches a text whose first word is a number, such as "3.1" but not "3rdparty".
+var leadingNumber = regexp.MustCompile(`^\d+([-_.]|$)`)

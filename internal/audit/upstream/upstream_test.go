@@ -12,44 +12,151 @@ import (
 const commit = "0123456789abcdef0123456789abcdef01234567"
 
 func TestOfArchive(t *testing.T) {
-	for url, want := range map[string]string{
-		"https://github.com/Acme/Alder/archive/refs/tags/v1.2.tar.gz":               "github.com/acme/alder v1.2",
-		"https://www.github.com/acme/alder/archive/" + commit + ".zip":              "github.com/acme/alder " + commit,
-		"https://github.com/acme/alder/archive/v1.2/alder-1.2.tar.gz":               "github.com/acme/alder v1.2",
-		"https://github.com/acme/alder/archive/refs/tags/cpp/v1.2.tar.gz":           "github.com/acme/alder cpp/v1.2",
-		"https://github.com/acme/archive/archive/alder-1.2.tar.gz":                  "github.com/acme/archive alder-1.2",
-		"https://github.com/acme/alder/releases/download/v1.2%2B1/a.tar.xz":         "github.com/acme/alder v1.2+1",
-		"https://github.com/acme/alder/tarball/v1.2":                                "github.com/acme/alder v1.2",
-		"https://codeload.github.com/acme/alder/tar.gz/refs/tags/v1.2":              "github.com/acme/alder v1.2",
-		"https://api.github.com/repos/acme/alder/zipball/v1.2":                      "github.com/acme/alder v1.2",
-		"https://cache.example/x/github.com/acme/alder/archive/v1.2.zip":            "github.com/acme/alder v1.2",
-		"https://gitlab.example/a/b/alder/-/archive/1.2/alder-1.2.tar.bz2":          "gitlab.example/a/b/alder 1.2",
-		"https://bitbucket.org/acme/alder/get/v1.2.zip":                             "bitbucket.org/acme/alder v1.2",
-		"https://me:secret@gitea.example:3000/acme/alder/archive/v1.2.tar.gz":       "gitea.example/acme/alder v1.2",
-		"http://git.example/alder/archive/v1.2.tar.gz":                              "git.example/alder v1.2",
-		"https://acme.googlesource.com/alder/+archive/" + commit + ".tar.gz":        "acme.googlesource.com/alder " + commit,
-		"https://example.org/pub/alder/1.2/alder2-1.2.3-src.tgz":                    "example.org/pub/alder/alder2 1.2.3",
-		"https://example.org/a/b/archive/alder-1.2.tgz":                             "example.org/a/b/archive/alder 1.2",
-		"https://mirror.bazel.build/www.example.org/alder/v1.2.tar.gz":              "example.org/alder v1.2",
-		"https://example.org/files/alder-1.2.tar.gz/download":                       "example.org/files/alder 1.2",
-		"https://example.org/alder.zip":                                             "example.org/alder ",
-		"https://zlib.net/fossils/zlib-1.3.tar.gz":                                  "github.com/madler/zlib 1.3",
-		"https://github.com/google/protobuf/archive/v3.0.0.zip":                     "github.com/protocolbuffers/protobuf v3.0.0",
-		"https://github.com/acme/alder/archive/v" + partial.Hole("${V}") + ".zip":   "github.com/acme/alder ",
-		"https://example.org/alder-1.2" + partial.Hole("${SUFFIX}") + ".zip":        "example.org/alder ",
-		"https://github.com/acme/" + partial.Hole("${NAME}") + "/archive/v1.tar.gz": " v1",
+	for _, test := range []struct{ name, url, want string }{
+		{
+			name: "a tag",
+			url:  "https://github.com/Acme/Alder/archive/refs/tags/v1.2.tar.gz",
+			want: "github.com/acme/alder v1.2",
+		},
+		{
+			name: "a commit, with www",
+			url:  "https://www.github.com/acme/alder/archive/" + commit + ".zip",
+			want: "github.com/acme/alder " + commit,
+		},
+		{
+			name: "a file name after the ref",
+			url:  "https://github.com/acme/alder/archive/v1.2/alder-1.2.tar.gz",
+			want: "github.com/acme/alder v1.2",
+		},
+		{
+			name: "a tag with a slash",
+			url:  "https://github.com/acme/alder/archive/refs/tags/cpp/v1.2.tar.gz",
+			want: "github.com/acme/alder cpp/v1.2",
+		},
+		{
+			name: "a repository named archive",
+			url:  "https://github.com/acme/archive/archive/alder-1.2.tar.gz",
+			want: "github.com/acme/archive alder-1.2",
+		},
+		{
+			name: "a release asset",
+			url:  "https://github.com/acme/alder/releases/download/v1.2%2B1/a.tar.xz",
+			want: "github.com/acme/alder v1.2+1",
+		},
+		{
+			name: "a tarball",
+			url:  "https://github.com/acme/alder/tarball/v1.2",
+			want: "github.com/acme/alder v1.2",
+		},
+		{
+			name: "codeload",
+			url:  "https://codeload.github.com/acme/alder/tar.gz/refs/tags/v1.2",
+			want: "github.com/acme/alder v1.2",
+		},
+		{
+			name: "GitHub's API",
+			url:  "https://api.github.com/repos/acme/alder/zipball/v1.2",
+			want: "github.com/acme/alder v1.2",
+		},
+		{
+			name: "a cache that has the host in its path",
+			url:  "https://cache.example/x/github.com/acme/alder/archive/v1.2.zip",
+			want: "github.com/acme/alder v1.2",
+		},
+		{
+			name: "GitLab with subgroups",
+			url:  "https://gitlab.example/a/b/alder/-/archive/1.2/alder-1.2.tar.bz2",
+			want: "gitlab.example/a/b/alder 1.2",
+		},
+		{
+			name: "Bitbucket",
+			url:  "https://bitbucket.org/acme/alder/get/v1.2.zip",
+			want: "bitbucket.org/acme/alder v1.2",
+		},
+		{
+			name: "Gitea with a login and a port",
+			url:  "https://me:secret@gitea.example:3000/acme/alder/archive/v1.2.tar.gz",
+			want: "gitea.example/acme/alder v1.2",
+		},
+		{
+			name: "a repository with no owner",
+			url:  "http://git.example/alder/archive/v1.2.tar.gz",
+			want: "git.example/alder v1.2",
+		},
+		{
+			name: "Gitiles",
+			url:  "https://acme.googlesource.com/alder/+archive/" + commit + ".tar.gz",
+			want: "acme.googlesource.com/alder " + commit,
+		},
+		{
+			name: "a version in a folder and in the file",
+			url:  "https://example.org/pub/alder/1.2/alder2-1.2.3-src.tgz",
+			want: "example.org/pub/alder/alder2 1.2.3",
+		},
+		{
+			name: "a plain folder named archive",
+			url:  "https://example.org/a/b/archive/alder-1.2.tgz",
+			want: "example.org/a/b/archive/alder 1.2",
+		},
+		{
+			name: "Bazel's mirror",
+			url:  "https://mirror.bazel.build/www.example.org/alder/v1.2.tar.gz",
+			want: "example.org/alder v1.2",
+		},
+		{
+			name: "SourceForge's suffix",
+			url:  "https://example.org/files/alder-1.2.tar.gz/download",
+			want: "example.org/files/alder 1.2",
+		},
+		{
+			name: "no version",
+			url:  "https://example.org/alder.zip",
+			want: "example.org/alder ",
+		},
+		{
+			name: "a project's own site",
+			url:  "https://zlib.net/fossils/zlib-1.3.tar.gz",
+			want: "github.com/madler/zlib 1.3",
+		},
+		{
+			name: "a repository that has moved",
+			url:  "https://github.com/google/protobuf/archive/v3.0.0.zip",
+			want: "github.com/protocolbuffers/protobuf v3.0.0",
+		},
+		{
+			name: "a hole in the ref",
+			url:  "https://github.com/acme/alder/archive/v" + partial.Hole("${V}") + ".zip",
+			want: "github.com/acme/alder ",
+		},
+		{
+			name: "a hole after the version",
+			url:  "https://example.org/alder-1.2" + partial.Hole("${SUFFIX}") + ".zip",
+			want: "example.org/alder ",
+		},
+		{
+			name: "a hole in the repository",
+			url:  "https://github.com/acme/" + partial.Hole("${NAME}") + "/archive/v1.tar.gz",
+			want: " v1",
+		},
 	} {
-		origin := OfArchive(url)
-		assert.Equal(t, want, origin.Project+" "+origin.Revision.Name, url)
+		t.Run(test.name, func(t *testing.T) {
+			origin := OfArchive(test.url)
+			assert.Equal(t, test.want, origin.Project+" "+origin.Revision.Name, test.url)
+		})
 	}
 }
 
 func TestOfRemote(t *testing.T) {
-	for _, remote := range []string{
-		"https://github.com/acme/alder", "https://github.com/Acme/Alder.git/", "git@github.com:acme/alder.git",
-		"ssh://git@github.com:22/acme/alder.git", "git://github.com/acme/alder",
+	for name, remote := range map[string]string{
+		"https":             "https://github.com/acme/alder",
+		"case and suffixes": "https://github.com/Acme/Alder.git/",
+		"scp form":          "git@github.com:acme/alder.git",
+		"ssh with a port":   "ssh://git@github.com:22/acme/alder.git",
+		"git protocol":      "git://github.com/acme/alder",
 	} {
-		assert.Equal(t, "github.com/acme/alder", OfRemote(remote).Project, remote)
+		t.Run(name, func(t *testing.T) {
+			assert.Equal(t, "github.com/acme/alder", OfRemote(remote).Project, remote)
+		})
 	}
 }
 
@@ -98,9 +205,11 @@ func TestCompare(t *testing.T) {
 		},
 	} {
 		for _, pair := range pairs {
-			forward, _ := Compare("example.org/alder2", pair[0], pair[1])
-			backward, _ := Compare("example.org/alder2", pair[1], pair[0])
-			assert.Equal(t, [2]Relation{want, want}, [2]Relation{forward, backward}, "%v", pair)
+			t.Run(pair[0].Name+" and "+pair[1].Name, func(t *testing.T) {
+				forward, _ := Compare("example.org/alder2", pair[0], pair[1])
+				backward, _ := Compare("example.org/alder2", pair[1], pair[0])
+				assert.Equal(t, [2]Relation{want, want}, [2]Relation{forward, backward}, "%v", pair)
+			})
 		}
 	}
 	relation, _ := Compare("github.com/protocolbuffers/protobuf", ref("v3.21.12"), release("21.12"))
@@ -109,8 +218,10 @@ func TestCompare(t *testing.T) {
 
 func TestRegistry(t *testing.T) {
 	r := NewRegistry(map[string]string{"alder": "https://GitHub.com/acme/alder.git"})
-	assert.Equal(t, Origin{"github.com/nlohmann/json", true, Revision{Release, "3.11.3"}, ""}, r.Origin("nlohmann_json", "3.11.3.bcr.1"))
-	assert.Equal(t, Origin{"github.com/acme/alder", true, Revision{Commit, "9f2744d"}, ""}, r.Origin("alder", "0.0.0-20250822-9f2744d"))
+	corrected := Origin{Project: "github.com/nlohmann/json", Repository: true, Revision: Revision{Release, "3.11.3"}}
+	assert.Equal(t, corrected, r.Origin("nlohmann_json", "3.11.3.bcr.1"))
+	atCommit := Origin{Project: "github.com/acme/alder", Repository: true, Revision: Revision{Commit, "9f2744d"}}
+	assert.Equal(t, atCommit, r.Origin("alder", "0.0.0-20250822-9f2744d"))
 	assert.Equal(t, Snapshot, r.Origin("alder", "0.0.0-20250822").Revision.Kind)
 	assert.Equal(t, Snapshot, r.Origin("rapidjson", "1.1.0").Revision.Kind)
 	assert.Empty(t, r.Origin("birch", "1").Project)
