@@ -33,7 +33,7 @@ func (im *importer) settings(e *entry) []string {
 	return found
 }
 
-// buildFile returns the label of an entry's BUILD file, which it writes if the pin has only its text.
+// buildFile returns the label of an entry's BUILD file, or "". It stages the file if the pin has only its text.
 func (im *importer) buildFile(e *entry) string {
 	i := slices.IndexFunc(e.replaces, func(p pins.Pin) bool { return p.BuildFile+p.BuildFileContent != "" })
 	if i < 0 {
@@ -54,7 +54,7 @@ func (im *importer) buildFile(e *entry) string {
 	return cmp.Or(im.Workspace.LabelOf(file), workspace.Label(".", file))
 }
 
-// quote returns one word of a directive.
+// quote returns a text as one word of a directive.
 func quote(text string) string {
 	if !strings.ContainsAny(text, " \t\"\\") {
 		return text
@@ -62,13 +62,13 @@ func quote(text string) string {
 	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
 }
 
-// addDirectives appends comments to the root BUILD file, and leaves all that it has as it is.
+// addDirectives returns the change that appends directives to the root BUILD file, and keeps the rest of its text.
 func (im *importer) addDirectives(directives []string) []output.Change {
 	if len(directives) == 0 {
 		return nil
 	}
 	name := cmp.Or(im.Workspace.BuildFile("."), "BUILD.bazel")
-	old, err := fs.ReadFile(im.Disk, name) // project.Open has reported any fault but absence
+	old, err := fs.ReadFile(im.Disk, name) // project.Open has reported any fault but absence.
 	text, encoding := input.Decode(old)
 	lineEnd := "\n"
 	if bytes.Contains(text, []byte("\r\n")) {

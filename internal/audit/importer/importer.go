@@ -24,7 +24,8 @@ type Options struct {
 	File string
 	// Prefer is the build whose pin is taken where the two do not agree, or "".
 	Prefer pins.System
-	Refs   *audit.Refs
+	// Refs looks up tags online, to compare them with commits. It is nil for an offline run.
+	Refs *audit.Refs
 	// Fetcher downloads an archive whose hash the manifest needs and no pin has.
 	Fetcher *fetch.Fetcher
 }
@@ -38,13 +39,15 @@ type Result struct {
 	Losses []string
 }
 
+// An importer holds the state of one run.
 type importer struct {
 	*project.Project
 	Options
 	Result
 	Diagnostics *resolver.Diagnostics
 	format      format
-	files       []output.File
+	// files are the new files so far, none of which may exist on disk.
+	files []output.File
 }
 
 // Run works out an import, and writes nothing. It adds its faults to the diagnostics.
@@ -62,7 +65,7 @@ func Run(ctx context.Context, p *project.Project, options Options, diagnostics *
 	for _, d := range audit.Compare(set, options.Refs) {
 		entries = append(entries, im.choose(&d)...)
 	}
-	entries = im.name(entries, set.Pins)
+	entries = im.assignNames(entries, set.Pins)
 	if len(entries) == 0 && !diagnostics.HasErrors() {
 		lines := append([]string{"found no pin to import; `lockstep audit` lists what there is"}, im.Losses...)
 		diagnostics.Errorf(resolver.Position{}, "", "%s", strings.Join(lines, "\n  "))
@@ -76,28 +79,41 @@ func Run(ctx context.Context, p *project.Project, options Options, diagnostics *
 	if err := project.Err(diagnostics); err != nil {
 		return Result{}, err
 	}
-	im.write(entries)
+	im.stage(entries)
 	slices.Sort(im.Losses)
 	im.Losses = slices.Compact(im.Losses)
 	return im.Result, project.Err(diagnostics)
 }
 
+// checkTarget sets the format from the name of the file to write, and reports a file that import must not write.
 func (im *importer) checkTarget() {
-	var known bool
 	pos := resolver.Position{File: im.File}
-	if im.format, known = formats[path.Base(im.File)]; !known || !fs.ValidPath(im.File) {
-		im.Diagnostics.Errorf(pos, "", "import writes a versions.json or a cpmfile.json below the project's root; name one of those")
+	format, known := formats[path.Base(im.File)]
+	if !known || !fs.ValidPath(im.File) {
+		im.Diagnostics.Errorf(pos, "",
+			"import writes a versions.json or a cpmfile.json below the project's root; name one of those")
 		return
 	}
+	im.format = format
 	existing := im.FindManifests(nil, im.Diagnostics)
-	switch _, err := fs.Stat(im.Disk, im.File); {
-	case err == nil:
+	rapidsFiles := slices.Concat(existing.Defaults, existing.Overrides)
+	if _, err := fs.Stat(im.Disk, im.File); err == nil {
 		im.Diagnostics.Errorf(pos, "", "the file exists, and import never overwrites one; move it away, or name another")
-	case !im.format.holdsOptions && len(existing.Defaults)+len(existing.Overrides) > 0:
-		im.Diagnostics.Errorf(pos, "", "the project has %s already, and a second such file would be ambiguous; add the pins to that one, or import to a cpmfile.json",
-			slices.Concat(existing.Defaults, existing.Overrides)[0])
+	} else if !format.holdsOptions && len(rapidsFiles) > 0 {
+		im.Diagnostics.Errorf(pos, "", "the project has %s already, and a second such file would be ambiguous; "+
+			"add the pins to that one, or import to a cpmfile.json", rapidsFiles[0])
 	}
 }
+
+// refuse reports a pin that cannot be imported, and so fails the run.
+func (im *importer) refuse(p *pins.Pin, cause string) {
+	im.Diagnostics.Errorf(p.Pos, nameOf(p),
+		`%s. To leave it out, add "# gazelle:lockstep_package %s ignore=true" to the root BUILD file`,
+		cause, quote(nameOf(p)))
+}
+
+// leave records a pin that is not imported, though the others are.
+func (im *importer) leave(p *pins.Pin, cause string) { im.lose(p, "left as it is, since %s", cause) }
 
 // lose records something that the manifest will not hold.
 func (im *importer) lose(p *pins.Pin, format string, args ...any) {

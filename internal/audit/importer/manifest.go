@@ -15,16 +15,22 @@ import (
 
 // A format is one kind of manifest.
 type format struct {
-	holdsGit, holdsOptions bool
-	// algorithm is that of a hash which has to be computed. If fixed is set, the format takes no other.
+	// holdsGit reports that an entry may have a git source.
+	holdsGit bool
+	// holdsOptions reports that an entry may have CMake options. Otherwise they go into directives.
+	holdsOptions bool
+	// algorithm is that of a hash which has to be computed.
 	algorithm string
-	fixed     bool
-	entry     func(*importer, *entry) jsonedit.Object
-	style     jsonedit.Style
+	// algorithmIsFixed reports that the format takes a hash of no other algorithm.
+	algorithmIsFixed bool
+	// entry returns an entry's JSON, and stages the copies of its patches.
+	entry func(*importer, *entry) jsonedit.Object
+	style jsonedit.Style
 	// table is the key under which the entries go, if there is one.
 	table string
 }
 
+// formats has each format under the base name of its file.
 var formats = map[string]format{
 	"versions.json": {
 		holdsGit:  true,
@@ -34,16 +40,18 @@ var formats = map[string]format{
 		table:     manifest.RapidsTable,
 	},
 	"cpmfile.json": {
-		holdsOptions: true,
-		algorithm:    "SHA512",
-		fixed:        true,
-		entry:        (*importer).cpmfileEntry,
-		style:        manifest.CPMFileStyle,
+		holdsOptions:     true,
+		algorithm:        "SHA512",
+		algorithmIsFixed: true,
+		entry:            (*importer).cpmfileEntry,
+		style:            manifest.CPMFileStyle,
 	},
 }
 
+// takes reports whether an entry may have a hash as it is.
 func (f format) takes(hash resolver.Hash) bool {
-	return hash.Hex != "" && (!f.fixed || hash.Algorithm == f.algorithm)
+	algorithmFits := !f.algorithmIsFixed || hash.Algorithm == f.algorithm
+	return hash.Hex != "" && algorithmFits
 }
 
 func (im *importer) rapidsEntry(e *entry) jsonedit.Object {
@@ -64,13 +72,13 @@ func (im *importer) rapidsEntry(e *entry) jsonedit.Object {
 		written.ExcludeFromAll = manifest.Stated(true)
 	}
 	for i, patch := range p.Patches {
-		item := manifest.RapidsPatch{File: im.rapidsPatch(e, i), Issue: "Imported from " + plain(patch.File)}
+		item := manifest.RapidsPatch{File: im.rapidsPatch(e, i), Issue: "Imported from " + toPlainPath(patch.File)}
 		written.Patches = append(written.Patches, item)
 	}
 	return written.Object()
 }
 
-// versionNumber returns the number in a tag.
+// versionNumber returns the number in a pin's tag, or a stand-in if it has none that CMake takes for true.
 func versionNumber(p *pins.Pin) string {
 	name := strings.TrimPrefix(strings.ToLower(p.Version()), path.Base(p.Project)+"-")
 	name = strings.ReplaceAll(strings.TrimLeft(name, "abcdefghijklmnopqrstuvwxyz-_/"), "_", ".")

@@ -21,7 +21,7 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 	var faults resolver.Diagnostics
 
 	// A line's number tells whose directive has a fault.
-	parsed, byKey := make([]starlark.Directive, len(directives)), map[string]*entry{}
+	parsed := make([]starlark.Directive, len(directives))
 	for i, directive := range directives {
 		key, value, _ := strings.Cut(directive, " ")
 		parsed[i] = starlark.Directive{Key: settings.Prefix + key, Value: value, Pos: resolver.Position{Line: i + 1}}
@@ -37,43 +37,46 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 	}
 	loaded, err := trial.Load(project.LoadOptions{Manifests: &manifests, Planning: project.WithoutLock}, &faults)
 
+	byKey := map[string]*entry{}
 	for _, e := range entries {
 		byKey[e.key] = e
 	}
 	for _, d := range faults {
-		if e := byKey[d.Package]; d.Severity == resolver.Error && e != nil {
+		switch e := byKey[d.Package]; {
+		case d.Severity != resolver.Error:
+			// Warnings are left for generate to give.
+		case e != nil:
 			im.refuse(&e.source, "a manifest cannot hold it: "+strings.TrimSuffix(d.Message, "."))
-		} else if d.Severity == resolver.Error {
+		default:
 			*im.Diagnostics = append(*im.Diagnostics, d)
 		}
 	}
 	for _, pkg := range loaded.Packages {
 		if e := byKey[pkg.Name]; e != nil && err == nil {
-			if cause := e.misreading(pkg); cause != "" {
-				im.refuse(&e.source, cause)
+			if field, got := e.misreadField(pkg); field != "" {
+				im.refuse(&e.source, fmt.Sprintf("the manifest would read its %s as %q", field, got))
 			}
 		}
 	}
 }
 
-// misreading names a text of the entry's that the manifest's format has taken for a placeholder or a list.
-func (e *entry) misreading(pkg resolver.Package) string {
+// misreadField returns the first field that the resolver does not read as it was meant, with what it reads,
+// or "". That happens when the manifest's format takes a text for a placeholder or a list.
+func (e *entry) misreadField(pkg resolver.Package) (field, got string) {
 	ref := ""
 	if e.source.Source != pins.Archive {
 		ref = e.source.Version()
 	}
-	for _, field := range []struct {
-		name      string
-		got, want []string
-	}{
-		{"URL", []string{pkg.Source.URL}, []string{urlOf(&e.source)}},
-		{"tag", []string{pkg.Source.Ref}, []string{ref}},
-		{"SOURCE_SUBDIR", []string{cmp.Or(pkg.SourceSubdir, ".")}, []string{cmp.Or(e.build.SourceSubdir, ".")}},
-		{"options", pkg.Options, e.build.Options},
-	} {
-		if !slices.Equal(field.got, field.want) {
-			return fmt.Sprintf("the manifest would read its %s as %q", field.name, strings.Join(field.got, ", "))
-		}
+	subdir := cmp.Or(pkg.SourceSubdir, ".")
+	switch {
+	case pkg.Source.URL != urlOf(&e.source):
+		return "URL", pkg.Source.URL
+	case pkg.Source.Ref != ref:
+		return "tag", pkg.Source.Ref
+	case subdir != cmp.Or(e.build.SourceSubdir, "."):
+		return "SOURCE_SUBDIR", subdir
+	case !slices.Equal(pkg.Options, e.build.Options):
+		return "options", strings.Join(pkg.Options, ", ")
 	}
-	return ""
+	return "", ""
 }

@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"context"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,8 +13,9 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
-// unfitness orders the pins of one revision. The best needs no download, and has a hash or a commit.
-func (im *importer) unfitness(p *pins.Pin) int {
+// penalty orders the pins of one revision as sources. The best has the lowest: it needs no download,
+// and has a hash or a commit. Each fault in the list weighs more than all those after it.
+func (im *importer) penalty(p *pins.Pin) int {
 	score := 0
 	for _, fault := range []bool{
 		obstacle(p) != "",
@@ -23,18 +25,22 @@ func (im *importer) unfitness(p *pins.Pin) int {
 		im.Prefer != "" && p.System != im.Prefer,
 		p.Source != pins.Archive,
 	} {
-		if score *= 2; fault {
+		score *= 2
+		if fault {
 			score++
 		}
 	}
 	return score
 }
 
+// doubtOf says why a pin or its patches are not fully known, or returns "".
+func doubtOf(p *pins.Pin) string { return cmp.Or(p.Doubt, p.PatchDoubt) }
+
 // obstacle says why a pin cannot be the source of an entry, or returns "".
 func obstacle(p *pins.Pin) string {
 	switch {
-	case p.Doubt+p.PatchDoubt != "":
-		return cmp.Or(p.Doubt, p.PatchDoubt)
+	case doubtOf(p) != "":
+		return doubtOf(p)
 	case p.Source == pins.Registry:
 		return "only the registry knows the URL of this version"
 	case p.Source == pins.Prebuilt:
@@ -47,25 +53,35 @@ func obstacle(p *pins.Pin) string {
 	return ""
 }
 
-// cloneModule finds a source for a registry's version: its commit, or a tag that is spelled as CMake's is.
+// cloneModule turns an entry's source from a registry's version into a clone of CMake's repository,
+// at the version's commit or at a tag that is spelled as CMake's is. If it finds neither, it changes nothing.
 func (im *importer) cloneModule(e *entry) {
-	p, tag := &e.source, e.cmake.Revision
-	start := strings.IndexAny(tag.Name, "0123456789")
-	switch {
-	case !e.cmake.Repository || e.cmake.Project == "":
-		return
-	case p.Revision.Kind == upstream.Commit:
-	case p.Revision.Kind == upstream.Release && (tag.Kind == upstream.Tag || tag.Kind == upstream.Ref) && start >= 0 && strings.Trim(tag.Name[start:], "0123456789.-") == "":
-		p.Revision = upstream.Revision{Kind: upstream.Tag, Name: tag.Name[:start] + p.Revision.Name}
-		im.lose(p, "only the registry knows its URL, so the tag %s is modelled on CMake's; `lockstep lock` fails if there is none", p.Revision.Name)
-	default:
+	p := &e.source
+	if !e.cmake.Repository || e.cmake.Project == "" {
 		return
 	}
-	if p.Source, p.URLs = pins.Clone, e.cmake.URLs; e.cmake.Source == pins.Archive {
+	if p.Revision.Kind != upstream.Commit {
+		tag := e.cmake.Revision
+		mayBeTag := tag.Kind == upstream.Tag || tag.Kind == upstream.Ref
+		parts := numberedTag.FindStringSubmatch(tag.Name)
+		if p.Revision.Kind != upstream.Release || !mayBeTag || parts == nil {
+			return
+		}
+		p.Revision = upstream.Revision{Kind: upstream.Tag, Name: parts[1] + p.Revision.Name}
+		im.lose(p, "only the registry knows its URL, so the tag %s is modelled on CMake's; "+
+			"`lockstep lock` fails if there is none", p.Revision.Name)
+	}
+	p.Source = pins.Clone
+	p.URLs = e.cmake.URLs
+	if e.cmake.Source == pins.Archive {
 		p.URLs = []string{e.cmake.Remote() + ".git"}
 	}
 }
 
+// numberedTag matches a tag that ends in its only number, such as "release-1.2", and captures what comes before that.
+var numberedTag = regexp.MustCompile(`^(\D*)\d[\d.-]*$`)
+
+// stripsTopFolder reports whether a pin's strip_prefix removes at most an archive's top folder, as a manifest does.
 func stripsTopFolder(p *pins.Pin) bool {
 	if p.Source == pins.Clone {
 		return p.StripPrefix == ""
@@ -77,7 +93,9 @@ func stripsTopFolder(p *pins.Pin) bool {
 func urlOf(p *pins.Pin) string {
 	best := ""
 	for _, url := range p.URLs {
-		if (p.Source != pins.Archive || upstream.OfArchive(url).File == p.File) && (best == "" || len(url) < len(best)) {
+		isSameFile := p.Source != pins.Archive || upstream.OfArchive(url).File == p.File
+		isShortest := best == "" || len(url) < len(best)
+		if isSameFile && isShortest {
 			best = url
 		}
 	}
@@ -87,6 +105,7 @@ func urlOf(p *pins.Pin) string {
 	return best
 }
 
+// completeHash downloads an entry's archive and sets its hash, unless it has one that the format takes.
 func (im *importer) completeHash(ctx context.Context, e *entry) {
 	p := &e.source
 	if p.Source != pins.Archive || im.format.takes(p.Hash) {

@@ -14,8 +14,8 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// write words the entries as files, and compares them with the disk.
-func (im *importer) write(entries []*entry) {
+// stage turns the entries into the result's changes: the manifest, the files beside it and the directives.
+func (im *importer) stage(entries []*entry) {
 	var table jsonedit.Object
 	var directives []string
 	for _, e := range entries {
@@ -41,7 +41,8 @@ func (im *importer) write(entries []*entry) {
 	changes, err := output.Compare(im.Disk, im.files)
 	for _, change := range changes {
 		if !change.Old.Absent {
-			im.Diagnostics.Errorf(resolver.Position{File: change.Old.Path}, "", "the file exists, and import never overwrites one; move it away")
+			im.Diagnostics.Errorf(resolver.Position{File: change.Old.Path}, "",
+				"the file exists, and import never overwrites one; move it away")
 		}
 	}
 	if err != nil {
@@ -55,19 +56,20 @@ func (im *importer) cmakeBuild(e *entry) pins.Build {
 	if e.cmake == nil {
 		return pins.Build{}
 	}
-	unfit := func(text string) bool {
+	// dropped reports whether a value is left out, and records the loss.
+	dropped := func(text string) bool {
+		needsCMake := !partial.Known(text) || strings.Contains(text, cmakeeval.Root)
 		// How many of the backslashes before a semicolon are left depends on the tool.
-		if partial.Known(text) && !strings.Contains(text, cmakeeval.Root) && !strings.Contains(text, `\;`) && !strings.ContainsFunc(text, unicode.IsControl) {
+		if !needsCMake && !strings.Contains(text, `\;`) && !strings.ContainsFunc(text, unicode.IsControl) {
 			return false
 		}
-		im.lose(e.cmake, "%q is known only when CMake runs", strings.ReplaceAll(partial.Show(text), cmakeeval.Root, "${CMAKE_SOURCE_DIR}"))
+		shown := strings.ReplaceAll(partial.Show(text), cmakeeval.Root, "${CMAKE_SOURCE_DIR}")
+		im.lose(e.cmake, "%q is known only when CMake runs", shown)
 		return true
 	}
 	build := e.cmake.Build
-	if build.Options = slices.DeleteFunc(slices.Clone(build.Options), unfit); len(build.Options) == 0 {
-		build.Options = nil
-	}
-	if unfit(build.SourceSubdir) {
+	build.Options = slices.DeleteFunc(slices.Clone(build.Options), dropped)
+	if dropped(build.SourceSubdir) {
 		build.SourceSubdir = ""
 	}
 	return build
