@@ -18,22 +18,25 @@ import (
 // An Addition asks for a new entry.
 type Addition struct {
 	forge.Request
-	// Key and Manifest may be empty if the source and the project leave no doubt.
-	Key, Manifest string
+	// Key is empty to name the entry after its repository or archive.
+	Key string
+	// Manifest is the file to add to. It may be empty if only one file fits.
+	Manifest string
 }
 
 // ParseSource reads what a user asks to add. It looks for a secret first, since
 // the shorthand would cut a password at a "#" or an "@", and messages quote the pieces.
 func ParseSource(text string) (forge.Request, error) {
 	if secret := forge.SecretIn(text); secret != "" {
-		return forge.Request{}, fmt.Errorf("the URL has %s, which would be written to the manifest; remove it, and use .netrc or a git credential helper", secret)
+		return forge.Request{}, fmt.Errorf("the URL has %s, which would be written to the manifest; "+
+			"remove it, and use .netrc or a git credential helper", secret)
 	}
 	return forge.ParseShorthand(text)
 }
 
-// Add stages a new entry, and returns its package.
+// Add stages a new entry, and returns its package. It downloads an archive to learn its hash.
 func (s *Session) Add(ctx context.Context, a Addition) (resolver.Package, error) {
-	file, err := s.files.Target(a.Manifest)
+	file, err := s.files.target(a.Manifest)
 	if err != nil {
 		return resolver.Package{}, err
 	}
@@ -42,10 +45,11 @@ func (s *Session) Add(ctx context.Context, a Addition) (resolver.Package, error)
 	}
 	a.fillFromURL()
 	p := resolver.Package{Name: a.Key}
-	for _, key := range s.files.Keys() {
+	for _, key := range s.files.keys() {
 		if strings.EqualFold(key, a.Key) {
-			p.Pos = s.files.Places(key)[0].Pos()
-			return p, s.report(p, fmt.Errorf("the key is in use; run `lockstep update %s`, or choose another with --key", key))
+			p.Pos = s.files.places(key)[0].Pos()
+			inUse := fmt.Errorf("the key is in use; run `lockstep update %s`, or choose another with --key", key)
+			return p, s.report(p, inUse)
 		}
 	}
 	if a.Archive == "" {
@@ -62,7 +66,7 @@ func (s *Session) Add(ctx context.Context, a Addition) (resolver.Package, error)
 		}
 	}
 	s.touched = append(s.touched, a.Key)
-	v, err := s.place(file, a)
+	v, err := s.writeEntry(file, a)
 	if err != nil {
 		return p, s.report(p, err)
 	}
@@ -85,11 +89,14 @@ func (a *Addition) fillFromURL() {
 	if a.Archive != "" {
 		location = forge.Locate(a.Archive)
 	}
-	name, tag := location.Name(), forge.ParseTag(location.Ref)
+	name := location.Name()
+	tag := forge.ParseTag(location.Ref)
 	if location.Repository == "" {
 		name = forge.Stem(a.Archive)
-		// In "lz4" the digit is no version.
-		if tag = forge.ParseTag(name); strings.ContainsAny(tag.Prefix[max(0, len(tag.Prefix)-2):], "-_") {
+		tag = forge.ParseTag(name)
+		// A version follows a separator, as in "zlib-1" or "zlib_v1", or has a dot. The digit in "lz4" is none.
+		followsSeparator := strings.ContainsAny(tag.Prefix[max(0, len(tag.Prefix)-2):], "-_")
+		if followsSeparator {
 			name = strings.TrimRight(strings.TrimSuffix(tag.Prefix, "v"), "-_")
 		} else if !strings.Contains(tag.Number, ".") {
 			tag = forge.Tag{}
@@ -101,7 +108,8 @@ func (a *Addition) fillFromURL() {
 	}
 }
 
-// chooseRef finds the tag of the version that is asked for, or else of the newest release.
+// chooseRef completes the ref and the version of a repository. With no ref given, it
+// finds the tag of the version that is asked for, or else of the newest release.
 func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 	if a.Ref != "" {
 		if !forge.IsCommit(a.Ref) {
@@ -122,20 +130,25 @@ func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 	if err != nil {
 		return fmt.Errorf("in %s, %w; end the argument with @VERSION, #TAG or #COMMIT", a.Repository, err)
 	}
-	a.Ref, a.Version = tag.Name, tag.Version()
+	a.Ref = tag.Name
+	a.Version = tag.Version()
 	return nil
 }
 
-// place writes the first form of the entry that the project's dialect reads as it is meant.
-func (s *Session) place(file *Manifest, a Addition) (v view, err error) {
+// writeEntry stages the first form of the entry that the project's dialect reads as it is meant, and returns
+// the resulting view. If the last form breaks the project or changes another package, it leaves that to the caller.
+func (s *Session) writeEntry(file *Manifest, a Addition) (view, error) {
 	forms := []jsonedit.Object{a.rapidsForm().Object()}
 	if file.Role == CPMFile {
-		if forms = a.cpmfileForms(); len(forms) == 0 {
-			return v, errors.New("a cpmfile.json holds only archives; give the repository's https:// URL, or that of an archive")
-		}
+		forms = a.cpmfileForms()
 	}
+	var v view
+	if len(forms) == 0 {
+		return v, errors.New("a cpmfile.json holds only archives; give the repository's https:// URL, or that of an archive")
+	}
+	harmless := false
 	for _, form := range forms {
-		if err := file.Place(a.Key).Set(form); err != nil {
+		if err := file.place(a.Key).set(form); err != nil {
 			return v, err
 		}
 		v = s.view(project.NoPlan)
@@ -143,17 +156,21 @@ func (s *Session) place(file *Manifest, a Addition) (v view, err error) {
 		if !found && !v.diagnostics.HasErrors() {
 			return v, errors.New("a lockstep_package directive ignores this key; remove it, or choose another key with --key")
 		}
-		meant := p.Source.URL == a.Archive || a.Archive == "" && plan.Locate(p.Source).Ref == a.Ref
-		if meant && !v.diagnostics.HasErrors() && s.changedByAccident(v) == nil {
+		harmless = !v.diagnostics.HasErrors() && s.changedByAccident(v) == nil
+		hasRef := a.Archive == "" && plan.Locate(p.Source).Ref == a.Ref
+		readsAsMeant := hasRef || p.Source.URL == a.Archive
+		if harmless && readsAsMeant {
 			return v, nil
 		}
 	}
-	if !v.diagnostics.HasErrors() && s.changedByAccident(v) == nil {
-		err = errors.New("the manifest would not read the URL or the tag as it is written; percent-encode its special characters")
+	if harmless {
+		return v, errors.New(
+			"the manifest would not read the URL or the tag as it is written; percent-encode its special characters")
 	}
-	return v, err
+	return v, nil
 }
 
+// rapidsForm returns the entry for a versions.json.
 func (a Addition) rapidsForm() manifest.RapidsEntry {
 	entry := manifest.RapidsEntry{Version: a.Version, GitURL: a.Repository}
 	switch {
@@ -195,7 +212,8 @@ func (a Addition) cpmfileForms() []jsonedit.Object {
 	return []jsonedit.Object{newer.Object(), older.Object()}
 }
 
-// checkGivenHash compares the download, which has its hash in the entry by now, with CPM's ALGO=hex.
+// checkGivenHash compares the download with the hash that the user gave as ALGO=hex.
+// The entry must hold the download's own hash already.
 func (s *Session) checkGivenHash(ctx context.Context, p resolver.Package, given string) error {
 	algorithm, hex, found := strings.Cut(given, "=")
 	if !found {

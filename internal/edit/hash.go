@@ -14,8 +14,10 @@ import (
 
 // A Checked is an archive's hash in the manifest, if it has one, and that of its download.
 type Checked struct {
-	Package         resolver.Package
-	Written, Actual resolver.Hash
+	Package resolver.Package
+	// Written is the zero value if the manifest has no usable hash.
+	Written resolver.Hash
+	Actual  resolver.Hash
 }
 
 // unknownHash stands in for a hash until the download tells it, so that the entry resolves.
@@ -72,9 +74,10 @@ func (s *Session) download(ctx context.Context, trees []*plan.Tree) ([]Checked, 
 	checked := make([]Checked, len(trees))
 	fetch.Each(ctx, trees, s.diagnostics, func(i int, tree *plan.Tree, _ *resolver.Diagnostics) (err error) {
 		c := &checked[i]
-		c.Package, c.Written = tree.Package.Package, tree.Source.Hash
+		c.Package = tree.Package.Package
+		c.Written = tree.Source.Hash
 		unknown := unknownHash(c.Package.Lookup.Tool)
-		tree.Archive.Hash = resolver.Hash{} // which also keeps the cache out of it
+		tree.Archive.Hash = resolver.Hash{} // With no hash to look for, the cache is not used.
 		c.Actual, err = s.fetcher.HashOf(ctx, tree, cmp.Or(c.Written, unknown).Algorithm)
 		if c.Written == unknown {
 			c.Written = resolver.Hash{}
@@ -95,29 +98,36 @@ func (s *Session) writeHashes(checked []Checked) error {
 	return project.Err(s.diagnostics)
 }
 
+// setHash stages an entry's hash, in the spelling of its format.
 func setHash(e Entry, hash resolver.Hash) error {
-	if e.Places[0].File.Role == CPMFile {
-		return e.Set("hash", hash.Hex)
+	top := e.Places[0]
+	if top.File.Role == CPMFile {
+		return e.set("hash", hash.Hex)
 	}
 	// An override that moves the URL must hold the hash, or the defaults would be wrong without it.
 	beside := "url_hash"
-	if top := e.Places[0]; top.Get("url") != nil {
+	if top.get("url") != nil {
 		beside = "url"
-	} else if top.Get("version") != nil && strings.Contains(e.Text("url"), versionPlaceholder) {
+	} else if top.get("version") != nil && strings.Contains(e.text("url"), versionPlaceholder) {
 		beside = "version"
 	}
-	return e.SetBeside(beside, "url_hash", hash.String())
+	return e.setBeside(beside, "url_hash", hash.String())
 }
 
-// allowBadHashes lets an entry resolve whose only fault is a missing or malformed hash.
+// allowBadHashes stages a stand-in hash for each archive that has an error, among the keys or
+// among all. An entry whose only fault is a missing or malformed hash then resolves.
 func (s *Session) allowBadHashes(keys []string) {
 	for _, p := range s.before.Packages {
-		faulty := slices.ContainsFunc(s.before.diagnostics, func(d resolver.Diagnostic) bool { return d.Package == p.Name && d.Severity == resolver.Error })
+		hasError := slices.ContainsFunc(s.before.diagnostics, func(d resolver.Diagnostic) bool {
+			return d.Package == p.Name && d.Severity == resolver.Error
+		})
 		// A rapids entry that fails early does not know its tool.
 		p.Lookup.Tool = cmp.Or(p.Lookup.Tool, resolver.RapidsCMake)
 		e := s.entry(p)
-		isArchive := p.Source.Type == resolver.Archive || len(e.Places) > 0 && e.Text("url") != ""
-		if faulty && isArchive && (len(keys) == 0 || slices.Contains(keys, p.Name)) {
+		hasURL := len(e.Places) > 0 && e.text("url") != ""
+		isArchive := hasURL || p.Source.Type == resolver.Archive
+		isSelected := len(keys) == 0 || slices.Contains(keys, p.Name)
+		if hasError && isArchive && isSelected {
 			_ = s.report(p, setHash(e, unknownHash(p.Lookup.Tool)))
 		}
 	}

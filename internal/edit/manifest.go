@@ -13,41 +13,41 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
-	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// This file finds the text behind a package, and edits it in memory. For
-// rapids-cmake that text may be spread over two files.
-
 // Role says what a manifest's entries are.
 type Role string
 
-// The roles.
 const (
-	CPMFile  Role = "cpmfile"
+	// CPMFile is for a cpmfile.json, whose entries stand alone.
+	CPMFile Role = "cpmfile"
+	// Override is for a rapids-cmake file whose fields replace those of the defaults.
 	Override Role = "override"
+	// Defaults is for a versions.json that supplies what no override does.
 	Defaults Role = "defaults"
 )
 
-// A Manifest is one manifest.
+// A Manifest is one file's text, which is edited in memory.
 type Manifest struct {
 	*jsonedit.Document
-	Path   string
-	Role   Role
-	read   []byte
-	edited bool
+	Path string
+	Role Role
+	// original is the content as it was read, before any edit.
+	original []byte
+	edited   bool
 }
 
-// ReadOnly reports whether the file is not the project's own.
-func (f *Manifest) ReadOnly() bool {
+// readOnly reports whether the file is not the project's own.
+func (f *Manifest) readOnly() bool {
 	return f.Path == project.LockedDefaults || !filepath.IsLocal(f.Path)
 }
 
-// Place returns the place in the file for the entry with a key, which need not exist.
-func (f *Manifest) Place(key string) Place { return Place{f, append(f.table(), key)} }
+// place returns the place in the file for the entry with a key, which need not exist.
+func (f *Manifest) place(key string) Place { return Place{f, append(f.table(), key)} }
 
+// table returns the JSON path of the object that holds the entries.
 func (f *Manifest) table() []string {
 	if f.Role == CPMFile {
 		return nil
@@ -67,55 +67,45 @@ func (f *Manifest) keys() []string {
 	return slices.Compact(keys)
 }
 
-// Manifests are a project's manifests, with each file before those that it beats.
-type Manifests []*Manifest
+// manifestFiles are a project's manifests, with each file before those that it overrides.
+type manifestFiles []*Manifest
 
-// openManifests parses the manifests, and reports those that it cannot.
-func openManifests(p *project.Project, set workspace.Manifests, diagnostics *resolver.Diagnostics) Manifests {
-	defaults := set.Defaults
+// openManifests parses the manifests into s.files, and reports those that it cannot.
+func (s *Session) openManifests() {
+	p := s.project
+	defaults := s.manifests.Defaults
 	if p.Settings.RapidsCMake.URL != "" && p.Lock != nil && p.Lock.RapidsCMake != nil {
 		defaults = append(slices.Clone(defaults), project.LockedDefaults)
 	}
-	var files Manifests
 	for _, group := range []struct {
 		role  Role
 		paths []string
-	}{{CPMFile, set.CPMFiles}, {Override, set.Overrides}, {Defaults, defaults}} {
+	}{{CPMFile, s.manifests.CPMFiles}, {Override, s.manifests.Overrides}, {Defaults, defaults}} {
 		for _, path := range group.paths {
 			data, err := input.Bytes(p.ManifestFS(), path, input.MaxWritten)
 			if err != nil {
-				diagnostics.Errorf(resolver.Position{File: path}, "", "cannot read the manifest: %v", err)
+				s.diagnostics.Errorf(resolver.Position{File: path}, "", "cannot read the manifest: %v", err)
 				continue
 			}
 			document, err := jsonedit.Parse(data)
 			if syntax := new(jsonc.SyntaxError); errors.As(err, &syntax) {
-				diagnostics.Errorf(resolver.Position{File: path, Line: syntax.Line}, "", "%s", syntax.Cause)
+				s.diagnostics.Errorf(resolver.Position{File: path, Line: syntax.Line}, "", "%s", syntax.Cause)
 				continue
 			}
-			files = append(files, &Manifest{Document: document, Path: path, Role: group.role, read: data})
+			s.files = append(s.files, &Manifest{Document: document, Path: path, Role: group.role, original: data})
 		}
 	}
-	return files
 }
 
-// Edited returns the files that have been edited.
-func (files Manifests) Edited() []output.File {
-	var edited []output.File
-	for _, f := range files {
-		if f.edited {
-			edited = append(edited, output.File{Path: f.Path, Content: f.Bytes()})
-		}
-	}
-	return edited
+// changedSinceRead reports whether a file on disk is one of the manifests, and is no longer as it was read.
+func (files manifestFiles) changedSinceRead(now output.File) bool {
+	return slices.ContainsFunc(files, func(f *Manifest) bool {
+		return f.Path == now.Path && !bytes.Equal(f.original, now.Content)
+	})
 }
 
-// Outdates reports whether a file is one of the manifests, and is no longer as it was read.
-func (files Manifests) Outdates(now output.File) bool {
-	return slices.ContainsFunc(files, func(f *Manifest) bool { return f.Path == now.Path && !bytes.Equal(f.read, now.Content) })
-}
-
-// Keys returns the keys of all the files.
-func (files Manifests) Keys() []string {
+// keys returns the keys of all the files.
+func (files manifestFiles) keys() []string {
 	var keys []string
 	for _, f := range files {
 		keys = append(keys, f.keys()...)
@@ -123,31 +113,35 @@ func (files Manifests) Keys() []string {
 	return keys
 }
 
-// Places returns every entry for a key, even one that another hides.
-func (files Manifests) Places(key string) []Place {
+// places returns every entry for a key, even one that another hides.
+func (files manifestFiles) places(key string) []Place {
 	var places []Place
 	for _, f := range files {
 		for _, own := range f.keys() {
-			if own == key || f.Role != CPMFile && strings.EqualFold(own, key) {
-				places = append(places, f.Place(own))
+			// rapids-cmake ignores case, and CPMUtil does not.
+			matchesAnyCase := f.Role != CPMFile && strings.EqualFold(own, key)
+			if own == key || matchesAnyCase {
+				places = append(places, f.place(own))
 			}
 		}
 	}
 	return places
 }
 
-// Target returns the file for a new entry: the named one, or else the only one
+// target returns the file for a new entry: the named one, or else the only one
 // that there is. An override file goes before the defaults that it overrides.
-func (files Manifests) Target(name string) (*Manifest, error) {
-	overridden := slices.ContainsFunc(files, func(f *Manifest) bool { return f.Role == Override })
+func (files manifestFiles) target(name string) (*Manifest, error) {
+	hasOverride := slices.ContainsFunc(files, func(f *Manifest) bool { return f.Role == Override })
 	var fitting []*Manifest
 	var paths []string
 	for _, f := range files {
-		if f.ReadOnly() {
+		if f.readOnly() {
 			continue
 		}
 		paths = append(paths, f.Path)
-		if f.Path == name || name == "" && (f.Role != Defaults || !overridden) {
+		isOverridden := f.Role == Defaults && hasOverride
+		fitsUnnamed := name == "" && !isOverridden
+		if f.Path == name || fitsUnnamed {
 			fitting = append(fitting, f)
 		}
 	}
@@ -160,19 +154,4 @@ func (files Manifests) Target(name string) (*Manifest, error) {
 		return nil, fmt.Errorf("there are several manifests; give --to one of %s", strings.Join(paths, ", "))
 	}
 	return nil, fmt.Errorf("%s is not a manifest of the project; give --to one of %s", name, strings.Join(paths, ", "))
-}
-
-// Formatted returns the project's own manifests, each in the style of its format's upstream.
-func (files Manifests) Formatted() []output.File {
-	var formatted []output.File
-	for _, f := range files {
-		style := manifest.RapidsStyle
-		if f.Role == CPMFile {
-			style = manifest.CPMFileStyle
-		}
-		if !f.ReadOnly() {
-			formatted = append(formatted, output.File{Path: f.Path, Content: f.Format(style)})
-		}
-	}
-	return formatted
 }

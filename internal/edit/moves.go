@@ -16,15 +16,16 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// lookups is how many repositories are asked at once.
-const lookups = 8
+// maxLookups is how many repositories are asked at once.
+const maxLookups = 8
 
 // An UpdateRequest says which packages to move, and where.
 type UpdateRequest struct {
 	// Keys is empty for all packages.
 	Keys []string
 	// Versions holds a version, a tag or a commit for some of the keys. The rest go to their newest release.
-	Versions    map[string]string
+	Versions map[string]string
+	// PreReleases lets a pre-release count as the newest release.
 	PreReleases bool
 }
 
@@ -36,9 +37,10 @@ type Move struct {
 	// Skipped says why no release was looked for, or is "".
 	Skipped string
 
-	// old is where the entry points, and ref is what takes the place of its ref.
+	// old is where the entry points before the update.
 	old forge.Location
-	ref string
+	// newRef takes the place of old.Ref. It is To's name or, in an entry that pins a commit, To's commit.
+	newRef string
 }
 
 // Moves reports whether the package changes.
@@ -54,7 +56,7 @@ func (s *Session) FindMoves(ctx context.Context, request UpdateRequest) ([]Move,
 	moves := make([]Move, len(packages))
 	errs := make([]error, len(packages))
 	var group errgroup.Group
-	group.SetLimit(lookups)
+	group.SetLimit(maxLookups)
 	for i, p := range packages {
 		group.Go(func() error {
 			moves[i], errs[i] = s.findMove(ctx, p.Package, request)
@@ -71,13 +73,16 @@ func (s *Session) FindMoves(ctx context.Context, request UpdateRequest) ([]Move,
 	return found, project.Err(s.diagnostics)
 }
 
+// findMove works out one package's move. It asks the repository for its tags, and stages nothing.
 func (s *Session) findMove(ctx context.Context, p resolver.Package, request UpdateRequest) (Move, error) {
-	e, asked := s.entry(p), request.Versions[p.Name]
+	e := s.entry(p)
+	asked := request.Versions[p.Name]
 	m := Move{Package: p, old: plan.Locate(p.Source)}
 	m.From = parseRef(cmp.Or(m.old.Ref, p.Version))
 	m.To = m.From
+	lacksSource := p.Source.Type == "" || p.Source.Type == resolver.Prebuilt
 	switch {
-	case p.Lookup.Tool == resolver.RapidsCMake && (p.Source.Type == "" || p.Source.Type == resolver.Prebuilt):
+	case p.Lookup.Tool == resolver.RapidsCMake && lacksSource:
 		m.Skipped = "it has proprietary_binary archives"
 		if asked != "" {
 			return m, errors.New("lockstep cannot update proprietary_binary archives; edit the entry, and run `lockstep lock`")
@@ -85,7 +90,10 @@ func (s *Session) findMove(ctx context.Context, p resolver.Package, request Upda
 	case asked == "":
 		m.Skipped = reasonToStay(e, m.old, len(request.Keys) > 0)
 	case m.old.Repository == "":
-		m.old.Ref, m.To, m.ref = p.Version, parseRef(asked), asked
+		// A plain URL has no tags to look up, so the asked version replaces the old one in its text.
+		m.old.Ref = p.Version
+		m.To = parseRef(asked)
+		m.newRef = asked
 		return m, nil
 	}
 	if m.Skipped != "" {
@@ -98,7 +106,7 @@ func (s *Session) findMove(ctx context.Context, p resolver.Package, request Upda
 	return m, m.choose(tags, e, asked, request.PreReleases)
 }
 
-// parseRef does not take the digits of a commit for a version.
+// parseRef is [forge.ParseTag], but does not take the digits of a commit for a version.
 func parseRef(ref string) forge.Tag {
 	if forge.IsCommit(ref) {
 		return forge.Tag{Name: ref}
@@ -107,12 +115,13 @@ func parseRef(ref string) forge.Tag {
 }
 
 // reasonToStay says why a package is not moved unless a version is asked for, or returns "".
+// named reports that the user gave the package's key.
 func reasonToStay(e Entry, old forge.Location, named bool) string {
-	values := strings.ReplaceAll(e.Text("version")+e.Text("git_tag"), versionPlaceholder, "")
+	values := strings.ReplaceAll(e.text("version")+e.text("git_tag"), versionPlaceholder, "")
 	switch {
-	case cmaketext.IsTrue(e.Text("skip_updates")):
+	case cmaketext.IsTrue(e.text("skip_updates")):
 		return "it has skip_updates"
-	case e.Places[0].File.ReadOnly() && !named:
+	case e.Places[0].File.readOnly() && !named:
 		return "its manifest is not the project's own"
 	case old.Repository == "":
 		return "its URL does not name a repository and a tag"
@@ -122,19 +131,24 @@ func reasonToStay(e Entry, old forge.Location, named bool) string {
 	return ""
 }
 
-// choose sets where the package goes.
+// choose sets where the package goes: to the asked version if there is one, and else to the newest release.
 func (m *Move) choose(tags forge.Tags, e Entry, asked string, preReleases bool) (err error) {
 	old := m.old.Ref
 	isTag := tags[old] != ""
-	isCommit := !isTag && (forge.IsCommit(old) || old == e.Text("sha"))
+	looksLikeCommit := forge.IsCommit(old) || old == e.text("sha")
+	isCommit := !isTag && looksLikeCommit
 	if tag, found := tags.At(old); isCommit && found {
-		m.From, m.To, isTag = tag, tag, true
+		m.From = tag
+		m.To = tag
+		isTag = true
 	}
 	switch {
 	case asked != "":
-		if m.To, err = tags.Find(asked, m.From); err != nil && !forge.IsCommit(asked) {
-			return fmt.Errorf("in %s, %w", m.old.Repository, err)
-		} else if err != nil {
+		m.To, err = tags.Find(asked, m.From)
+		if err != nil {
+			if !forge.IsCommit(asked) {
+				return fmt.Errorf("in %s, %w", m.old.Repository, err)
+			}
 			m.To = parseRef(asked)
 		}
 	case isTag:
@@ -145,10 +159,10 @@ func (m *Move) choose(tags forge.Tags, e Entry, asked string, preReleases bool) 
 	default:
 		m.Skipped = old + " is not a tag"
 	}
-	m.ref = m.To.Name
+	m.newRef = m.To.Name
 	// An entry that has a field for its commit stays pinned to one.
-	if commit := tags[m.ref]; commit != "" && isCommit && old != e.Text("version") {
-		m.ref = commit[:min(len(old), len(commit))]
+	if commit := tags[m.newRef]; commit != "" && isCommit && old != e.text("version") {
+		m.newRef = commit[:min(len(old), len(commit))]
 	}
 	return nil
 }

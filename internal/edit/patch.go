@@ -35,7 +35,7 @@ func (s *Session) WorkCopy(key string) (WorkCopy, error) {
 // SavePatch makes the edits in a copy of a tree the package's next patch, and returns all that must be written.
 func (s *Session) SavePatch(ctx context.Context, work WorkCopy, description string) ([]output.Change, error) {
 	p := work.tree.Package.Package
-	diff, err := work.Diff(ctx)
+	diff, err := work.diff(ctx)
 	if err != nil {
 		return nil, s.report(p, err)
 	}
@@ -51,11 +51,11 @@ func (s *Session) SavePatch(ctx context.Context, work WorkCopy, description stri
 	if err != nil {
 		return nil, err
 	}
-	return changes, s.report(p, s.reproduces(ctx, planned.Only([]string{p.Name})[0].SourceTree(), work))
+	return changes, s.report(p, s.checkReproduces(ctx, planned.Only([]string{p.Name})[0].SourceTree(), work))
 }
 
-// reproduces makes sure that the builds will get just what the user has edited.
-func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work WorkCopy) error {
+// checkReproduces makes sure that the builds will get just what the user has edited.
+func (s *Session) checkReproduces(ctx context.Context, tree *plan.Tree, work WorkCopy) error {
 	folder, err := s.fetcher.Tree(ctx, tree)
 	if err != nil {
 		return err
@@ -72,8 +72,9 @@ func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work WorkCopy
 	for _, listing := range []srctree.Listing{want, got} {
 		for name := range listing {
 			if got[name] != want[name] {
-				return fmt.Errorf("the patch would not give %s as it is in %s. If the package has changed since that copy was made, "+
-					"start again with --discard; for a git source, remove the white space that the edits leave at line ends", name, work.Dir())
+				return fmt.Errorf("the patch would not give %s as it is in %s. "+
+					"If the package has changed since that copy was made, start again with --discard; "+
+					"for a git source, remove the white space that the edits leave at line ends", name, work.Dir())
 			}
 		}
 	}
@@ -83,41 +84,38 @@ func (s *Session) reproduces(ctx context.Context, tree *plan.Tree, work WorkCopy
 // listPatch adds a new patch to the entry, and returns the path that it must have.
 func (s *Session) listPatch(p resolver.Package, description string) (string, error) {
 	e := s.entry(p)
-	places := e.Writers("patches")
+	places := e.writers("patches")
 	if !plan.IsPlainPath(p.Name) || !fs.ValidPath(p.Name) {
 		return "", errors.New("the key cannot name a folder for patches; rename it")
 	}
 	if p.Lookup.Tool == resolver.CPMUtil {
 		dir := path.Join(".patch", p.Name)
+		// The patches so far may be in such a folder below the root, and the new one joins them.
 		if count := len(p.Patches); count > 0 && strings.HasSuffix(path.Dir(p.Patches[count-1].File), dir) {
 			dir = path.Dir(p.Patches[count-1].File)
 		}
 		name := s.patchName(p, dir, description) + ".patch"
 		var errs []error
 		for _, place := range places {
-			errs = append(errs, place.Append(name, "patches"))
+			errs = append(errs, place.append(name, "patches"))
 		}
 		return path.Join(dir, name), errors.Join(errs...)
 	}
 
 	place := places[0]
-	if err := inheritPatches(place, e.Supplier("patches")); err != nil {
-		return "", err
+	// An override's list replaces that of a read-only default, so it starts as a copy.
+	supplier := e.Supplier("patches")
+	if inherited := supplier.get("patches"); inherited != nil && place.File != supplier.File {
+		if err := place.set(supplier.File.Copy(inherited), "patches"); err != nil {
+			return "", err
+		}
 	}
+	manifestDir := path.Dir(place.File.Path)
+	dir := path.Join("patches", p.Name)
 	// For a git source a .patch would need an author and a date, and a .diff does not.
-	home, dir := path.Dir(place.File.Path), path.Join("patches", p.Name)
-	name := path.Join(dir, s.patchName(p, path.Join(home, dir), description)+".diff")
+	name := path.Join(dir, s.patchName(p, path.Join(manifestDir, dir), description)+".diff")
 	item := manifest.RapidsPatch{File: name, Issue: description}.Object()
-	return path.Join(home, name), place.Append(item, "patches")
-}
-
-// inheritPatches copies the list of a read-only default to an override, whose list will replace it.
-func inheritPatches(place, supplier Place) error {
-	list := supplier.Get("patches")
-	if list == nil || place.File == supplier.File {
-		return nil
-	}
-	return place.Set(supplier.File.Copy(list), "patches")
+	return path.Join(manifestDir, name), place.append(item, "patches")
 }
 
 var (
@@ -125,10 +123,11 @@ var (
 	notInSlug   = regexp.MustCompile(`[^A-Za-z0-9-]+`)
 )
 
-// patchName returns the next number, with a slug as CPMUtil makes it.
+// patchName returns a new patch's name in a folder, with no suffix. It has the next
+// free number, and then the description, shortened as CPMUtil does it.
 func (s *Session) patchName(p resolver.Package, dir, description string) string {
 	last := len(p.Patches)
-	entries, _ := fs.ReadDir(s.project.Disk, dir) // the first patch makes the folder
+	entries, _ := fs.ReadDir(s.project.Disk, dir) // The folder is missing until the first patch.
 	for _, entry := range entries {
 		number, _ := strconv.Atoi(patchNumber.FindString(entry.Name()))
 		last = max(last, number)

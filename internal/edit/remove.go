@@ -9,22 +9,22 @@ import (
 // Remove deletes every entry of each key, even one that does not resolve.
 func (s *Session) Remove(keys []string) error {
 	for _, key := range keys {
-		if len(s.files.Places(key)) == 0 {
+		if len(s.files.places(key)) == 0 {
 			_ = s.require(s.before) // An error in the project may be why the key is missing.
-			s.project.ReportUnknownKey(key, s.files.Keys(), s.diagnostics)
+			s.project.ReportUnknownKey(key, s.files.keys(), s.diagnostics)
 		}
 	}
 	for _, key := range keys {
-		for _, place := range s.files.Places(key) {
+		for _, place := range s.files.places(key) {
 			pos := place.Pos()
-			if place.File.ReadOnly() {
+			if place.File.readOnly() {
 				s.diagnostics.Errorf(pos, key, "this file is not the project's own, so the entry stays; "+
 					"to leave the package out, add \"# gazelle:lockstep_package %s ignore=true\" to the root BUILD file", key)
 				continue
 			}
 			// rapids-cmake ignores case, and the lock has the file's own spelling.
-			s.touched = append(s.touched, place.Get().Key)
-			if err := place.Delete(); err != nil {
+			s.touched = append(s.touched, place.get().Key)
+			if err := place.delete(); err != nil {
 				s.diagnostics.Errorf(pos, key, "%v", err)
 			}
 		}

@@ -6,10 +6,9 @@
 package edit
 
 import (
-	"slices"
-
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -23,9 +22,11 @@ type Session struct {
 	fetcher     *fetch.Fetcher
 	diagnostics *resolver.Diagnostics
 
+	// manifests are the paths that the search found, so that each view has the same.
 	manifests workspace.Manifests
-	files     Manifests
-	// patches are new files.
+	// files hold the text of the manifests, with the edits so far.
+	files manifestFiles
+	// patches are the new patch files.
 	patches []output.File
 	// before is the project with no edit. It may have errors, which an edit may be meant to mend.
 	before view
@@ -43,13 +44,23 @@ type view struct {
 // Open starts a session. The fetcher may be nil for work that needs no network.
 func Open(p *project.Project, fetcher *fetch.Fetcher, diagnostics *resolver.Diagnostics) (*Session, error) {
 	s := &Session{project: p, fetcher: fetcher, diagnostics: diagnostics, manifests: p.FindManifests(nil, diagnostics)}
-	s.files = openManifests(p, s.manifests, diagnostics)
+	s.openManifests()
 	s.before = s.view(project.NoPlan)
 	return s, project.Err(diagnostics)
 }
 
-func (s *Session) staged() []output.File { return slices.Concat(s.files.Edited(), s.patches) }
+// staged returns the files that the edits so far change or add.
+func (s *Session) staged() []output.File {
+	var staged []output.File
+	for _, f := range s.files {
+		if f.edited {
+			staged = append(staged, output.File{Path: f.Path, Content: f.Bytes()})
+		}
+	}
+	return append(staged, s.patches...)
+}
 
+// view loads the project as if the staged files were written.
 func (s *Session) view(planning project.Planning) view {
 	var v view
 	options := project.LoadOptions{Manifests: &s.manifests, Planning: planning}
@@ -85,10 +96,6 @@ func (s *Session) report(p resolver.Package, err error) error {
 	return project.ErrReported
 }
 
-func (s *Session) entry(p resolver.Package) Entry {
-	return s.files.Entry(p.Name, p.Lookup.Tool, s.project.Settings.Packages[p.Name].Manifest)
-}
-
 // Entry returns the text that makes a package.
 func (s *Session) Entry(key string) (Entry, error) {
 	if err := s.require(s.before); err != nil {
@@ -107,5 +114,15 @@ func (s *Session) Format() ([]output.Change, error) {
 	if s.manifests.Empty() {
 		return nil, s.require(s.before) // Its error says where the search has looked.
 	}
-	return output.Compare(s.project.Disk, s.files.Formatted())
+	var formatted []output.File
+	for _, f := range s.files {
+		style := manifest.RapidsStyle
+		if f.Role == CPMFile {
+			style = manifest.CPMFileStyle
+		}
+		if !f.readOnly() {
+			formatted = append(formatted, output.File{Path: f.Path, Content: f.Format(style)})
+		}
+	}
+	return output.Compare(s.project.Disk, formatted)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// versionPlaceholder is what rapids-cmake replaces with an entry's version.
 const versionPlaceholder = "${version}"
 
 // Update stages moves, with the hashes of their new archives.
@@ -49,12 +50,13 @@ func (s *Session) Update(ctx context.Context, moves []Move) error {
 // verify makes sure that the edited entry means what it was meant to.
 func (m Move) verify(p resolver.Package) error {
 	now := plan.Locate(p.Source)
-	namesNewRef := now.Ref == m.ref
+	namesNewRef := now.Ref == m.newRef
 	hasNewPlainURL := now.Repository == "" && p.Source.URL != m.Package.Source.URL
 	if namesNewRef || hasNewPlainURL {
 		return nil
 	}
-	return fmt.Errorf("lockstep cannot tell how to make the entry name %s; edit it, and run `lockstep hash --fix`", m.ref)
+	return fmt.Errorf("lockstep cannot tell how to make the entry name %s; edit it, and run `lockstep hash --fix`",
+		m.newRef)
 }
 
 // version returns the package's new version, worded as its old one is.
@@ -71,7 +73,7 @@ func (m Move) version() string {
 	return cmp.Or(m.To.Version(), m.To.Name)
 }
 
-// between returns what a text has between a prefix and a suffix.
+// between returns what a text has between a prefix and a suffix, and whether it has all three parts.
 func between(text, prefix, suffix string) (string, bool) {
 	text, starts := strings.CutPrefix(text, prefix)
 	text, ends := strings.CutSuffix(text, suffix)
@@ -82,7 +84,7 @@ func between(text, prefix, suffix string) (string, bool) {
 func (m Move) substitute(text string) string {
 	var pairs []string
 	for _, pair := range [][2]string{
-		{m.old.Ref, m.ref},
+		{m.old.Ref, m.newRef},
 		{m.From.Number + m.From.PreRelease, m.To.Number + m.To.PreRelease},
 		{m.From.Version(), m.To.Version()},
 	} {
@@ -97,85 +99,94 @@ func (m Move) substitute(text string) string {
 func (m Move) substituteURL(url string) string {
 	start := forge.RepositoryPrefix(url)
 	rest := strings.Replace(url[len(start):], "/archive/refs/heads/", "/archive/", 1)
-	if forge.IsCommit(m.ref) {
+	if forge.IsCommit(m.newRef) {
 		rest = strings.Replace(rest, "/archive/refs/tags/", "/archive/", 1)
 	}
 	return start + m.substitute(rest)
 }
 
+// rewriteRapids stages the move in a rapids-cmake entry. It keeps ${version} wherever that gives the new ref.
 func (m Move) rewriteRapids(e Entry) error {
 	version := m.version()
-	var err error
 	if version != m.Package.Version {
-		err = e.Set("version", version)
+		if err := e.set("version", version); err != nil {
+			return err
+		}
 	}
+	var err error
 	switch {
-	case err != nil:
-		return err
 	case m.Package.Source.Type == resolver.Archive:
-		return e.Set("url", m.substituteURL(e.Text("url")))
-	case strings.ReplaceAll(e.Text("git_tag"), versionPlaceholder, version) == m.ref:
+		return e.set("url", m.substituteURL(e.text("url")))
+	case strings.ReplaceAll(e.text("git_tag"), versionPlaceholder, version) == m.newRef:
 		return nil
-	case forge.IsCommit(m.ref) && m.Package.Source.Shallow && !forge.IsCommit(m.old.Ref):
-		// rapids-cmake's shallow clone has only the tips.
-		err = e.Writers("git_tag")[0].Set(false, "git_shallow")
+	case forge.IsCommit(m.newRef) && m.Package.Source.Shallow && !forge.IsCommit(m.old.Ref):
+		// A shallow clone has only the commits that a branch or a tag names.
+		err = e.writers("git_tag")[0].set(false, "git_shallow")
 	}
-	return cmp.Or(err, e.Set("git_tag", m.ref))
+	return cmp.Or(err, e.set("git_tag", m.newRef))
 }
 
+// rewriteCPMFile stages the move in each copy of a cpmfile.json entry.
 func (m Move) rewriteCPMFile(e Entry) error {
 	if m.Package.Source.Type == resolver.Prebuilt {
-		return e.Set("version", m.version())
+		return e.set("version", m.version())
 	}
 	var errs []error
 	for _, field := range m.cpmfileFields(e) {
 		if field.text != "" {
-			errs = append(errs, e.Set(field.name, field.text))
+			errs = append(errs, e.set(field.name, field.text))
 			continue
 		}
 		for _, place := range e.Places {
-			errs = append(errs, place.Delete(field.name))
+			errs = append(errs, place.delete(field.name))
 		}
 	}
 	return errors.Join(errs...)
 }
 
-// A field is to have a text or, if that is empty, to go. A later one replaces an earlier.
+// A field is a new text for one field of an entry. An empty text deletes the field.
 type field struct{ name, text string }
 
+// cpmfileFields returns the edits that move a cpmfile.json entry. Of two for one field, the later counts.
 func (m Move) cpmfileFields(e Entry) []field {
-	version := "version"
-	if e.Text("git_version") != "" {
-		version = "git_version"
+	versionField := "version"
+	if e.text("git_version") != "" {
+		versionField = "git_version"
 	}
 	var fields []field
 	for _, name := range []string{"artifact", "key", "numeric_version"} {
-		if text := e.Text(name); text != "" {
+		if text := e.text(name); text != "" {
 			fields = append(fields, field{name, m.substitute(text)})
 		}
 	}
 	// In the older dialects "version" may be only the oldest acceptable one.
-	text := e.Text(version)
-	isMinimum := version == "version" && e.Text("min_version") == "" && text == m.Package.MinVersion
-	if text != "" && !strings.Contains(text, "%") && (!isMinimum || e.Text("sha") == "" && text == m.From.Version()) {
-		fields = append(fields, field{version, m.version()})
+	text := e.text(versionField)
+	isMinimum := versionField == "version" && e.text("min_version") == "" && text == m.Package.MinVersion
+	namesOldTag := e.text("sha") == "" && text == m.From.Version()
+	followsRef := !isMinimum || namesOldTag
+	if text != "" && !strings.Contains(text, "%") && followsRef {
+		fields = append(fields, field{versionField, m.version()})
 	}
 
-	holder, placeholder, variable := "version", "%NUMERIC_VERSION%", "numeric_version"
 	switch {
-	case e.Text("url") != "":
-		return append(fields, field{"url", m.substituteURL(e.Text("url"))})
-	case e.Text("sha") == m.old.Ref:
-		return append(fields, field{"sha", m.ref})
-	case e.Text("tag") != "" && forge.IsCommit(m.ref):
-		return append(fields, field{"sha", m.ref}, field{"tag", ""})
-	case e.Text("tag") != "":
-		holder, placeholder, variable = "tag", "%VERSION%", version
+	case e.text("url") != "":
+		return append(fields, field{"url", m.substituteURL(e.text("url"))})
+	case e.text("sha") == m.old.Ref:
+		return append(fields, field{"sha", m.newRef})
+	case e.text("tag") == "":
+		return append(fields, m.refEdit(e, "version", "%NUMERIC_VERSION%", "numeric_version"))
+	case forge.IsCommit(m.newRef):
+		return append(fields, field{"sha", m.newRef}, field{"tag", ""})
 	}
-	if before, after, found := strings.Cut(e.Text(holder), placeholder); found {
-		if value, fits := between(m.ref, before, after); fits {
-			return append(fields, field{variable, value})
-		}
+	return append(fields, m.refEdit(e, "tag", "%VERSION%", versionField))
+}
+
+// refEdit returns the edit that makes refField give the new ref. If that field has a placeholder
+// and the new ref fits the text around it, the edit is to the field that fills the placeholder.
+func (m Move) refEdit(e Entry, refField, placeholder, valueField string) field {
+	before, after, found := strings.Cut(e.text(refField), placeholder)
+	if value, fits := between(m.newRef, before, after); found && fits {
+		return field{valueField, value}
 	}
-	return append(fields, field{holder, m.ref})
+	return field{refField, m.newRef}
 }

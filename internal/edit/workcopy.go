@@ -37,7 +37,7 @@ func (c WorkCopy) Remove() error { return os.RemoveAll(c.root) }
 // rawBytes overrides the tree's own .gitattributes, by which git would convert files.
 const rawBytes = "* -text -filter -ident !working-tree-encoding !eol !diff\n"
 
-// Make fills the copy with its tree as both builds have it.
+// Make fills the copy with its tree as both builds have it. It discards any earlier edits.
 func (c WorkCopy) Make(ctx context.Context) error {
 	folder, err := c.fetcher.Tree(ctx, c.tree)
 	if err != nil {
@@ -51,12 +51,13 @@ func (c WorkCopy) Make(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	aside := WorkCopy{root: scratch}
-	defer func() { _ = aside.Remove() }()
-	if err := folder.MoveTo(aside.Dir()); err != nil {
+	// The copy is made elsewhere and then moved, so that an interrupted run leaves none.
+	draft := WorkCopy{root: scratch}
+	defer func() { _ = draft.Remove() }()
+	if err := folder.MoveTo(draft.Dir()); err != nil {
 		return err
 	}
-	if err := aside.record(ctx); err != nil {
+	if err := draft.commitTree(ctx); err != nil {
 		return err
 	}
 	if err := c.Remove(); err != nil {
@@ -65,30 +66,38 @@ func (c WorkCopy) Make(ctx context.Context) error {
 	return c.fetcher.Cache.Keep(scratch, c.root)
 }
 
-func (c WorkCopy) record(ctx context.Context) error {
+// commitTree makes the git repository, with the tree as its only commit.
+func (c WorkCopy) commitTree(ctx context.Context) error {
 	// Git would not look inside a submodule's checkout.
 	err := filepath.WalkDir(c.Dir(), func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.Name() != ".git" {
 			return err
 		}
-		if err = os.RemoveAll(name); err == nil && entry.IsDir() {
+		err = os.RemoveAll(name)
+		if err == nil && entry.IsDir() {
 			return fs.SkipDir
 		}
 		return err
 	})
 	info := filepath.Join(c.root, "git", "info")
-	if err := errors.Join(err, os.MkdirAll(info, 0o777), os.WriteFile(filepath.Join(info, "attributes"), []byte(rawBytes), 0o666)); err != nil {
+	attributes := filepath.Join(info, "attributes")
+	err = errors.Join(err, os.MkdirAll(info, 0o777), os.WriteFile(attributes, []byte(rawBytes), 0o666))
+	if err != nil {
 		return err
 	}
-	_, err = c.git(ctx, []string{"init", "--quiet", "--template="}, addAll,
-		[]string{"-c", "user.name=lockstep", "-c", "user.email=lockstep@invalid", "-c", "gc.auto=0", "commit", "--quiet", "--allow-empty", "--message=Start"})
+	commit := []string{
+		"-c", "user.name=lockstep", "-c", "user.email=lockstep@invalid", "-c", "gc.auto=0",
+		"commit", "--quiet", "--allow-empty", "--message=Start",
+	}
+	_, err = c.git(ctx, []string{"init", "--quiet", "--template="}, addAll, commit)
 	return err
 }
 
+// addAll stages every file, even one that the tree's own .gitignore names.
 var addAll = []string{"add", "--all", "--force"}
 
-// Diff returns the edits as a patch for "patch -p1" and "git apply".
-func (c WorkCopy) Diff(ctx context.Context) (string, error) {
+// diff returns the edits as a patch for "patch -p1" and "git apply".
+func (c WorkCopy) diff(ctx context.Context) (string, error) {
 	diff, err := c.git(ctx, addAll, []string{"diff", "--cached", "--binary", "--no-renames", "HEAD", "--"})
 	if err == nil && diff == "" {
 		err = fmt.Errorf("nothing has been edited in %s", c.Dir())
@@ -99,7 +108,8 @@ func (c WorkCopy) Diff(ctx context.Context) (string, error) {
 // git runs commands on the copy, and returns the output of the last.
 func (c WorkCopy) git(ctx context.Context, commands ...[]string) (out string, err error) {
 	for _, args := range commands {
-		if out, err = command.Git(ctx, c.Dir(), append([]string{"--git-dir=../git", "--work-tree=."}, args...)...); err != nil {
+		out, err = command.Git(ctx, c.Dir(), append([]string{"--git-dir=../git", "--work-tree=."}, args...)...)
+		if err != nil {
 			return "", fmt.Errorf("git fails in %s: %w", c.Dir(), err)
 		}
 	}

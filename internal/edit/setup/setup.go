@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/bazelbuild/bazel-gazelle/rule"
 	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/project"
@@ -20,7 +19,7 @@ import (
 
 const (
 	moduleFile     = "MODULE.bazel"
-	extension      = "@lockstep//language"
+	extensionLabel = "@lockstep//language"
 	gazelleVersion = "0.53.0"
 )
 
@@ -28,7 +27,8 @@ const (
 type Options struct {
 	// Gazelle asks for the Gazelle target, and for the modules that it needs.
 	Gazelle bool
-	Source  Source
+	// Source is used only if MODULE.bazel does not name lockstep yet.
+	Source Source
 }
 
 // Init does the work of "lockstep init". It returns the changes that give a project its
@@ -58,7 +58,8 @@ func Init(p *project.Project, o Options, diagnostics *resolver.Diagnostics) ([]o
 func bazelFiles(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagnostics) []output.File {
 	if old := ws.First(".", "WORKSPACE.bazel", "WORKSPACE"); old != "" && ws.First(".", moduleFile) == "" {
 		if o.Gazelle {
-			diagnostics.Warnf(resolver.Position{File: old}, "", "with no %s the Gazelle target is not added; run `lockstep generate` instead, or add it as lockstep's manual shows", moduleFile)
+			diagnostics.Warnf(resolver.Position{File: old}, "", "with no %s the Gazelle target is not added; "+
+				"run `lockstep generate` instead, or add it as lockstep's manual shows", moduleFile)
 		}
 		return nil
 	}
@@ -78,7 +79,8 @@ func bazelFiles(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagno
 		lines += o.Source.lines(ws, diagnostics)
 	}
 	text := module.Text
-	for lines != "" && len(text) > 0 && !bytes.HasSuffix(lineFeeds(text), []byte("\n\n")) {
+	// An empty line goes before the new statements.
+	for lines != "" && len(text) > 0 && !bytes.HasSuffix(withLF(text), []byte("\n\n")) {
 		text = append(text, withLineEndsOf(module, []byte("\n"))...)
 	}
 	return []output.File{
@@ -87,95 +89,36 @@ func bazelFiles(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagno
 	}
 }
 
-// open returns an empty file in place of a missing one.
+// open parses a file. It returns an empty one in place of one that is missing or has a reported fault.
 func open(ws *workspace.Workspace, name string, diagnostics *resolver.Diagnostics) *starlark.File {
 	return cmp.Or(starlark.Load(ws.FS, name, diagnostics), &starlark.File{File: &build.File{Path: name}})
 }
 
+// encode returns a file with a new text, in the encoding that it had.
 func encode(f *starlark.File, text []byte) output.File {
 	return output.File{Path: f.Path, Content: f.Encoding.Encode(text)}
 }
 
-func lineFeeds(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
+// withLF turns each CRLF into LF.
+func withLF(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
 
+// withLineEndsOf gives a text CRLF line ends if the file has any.
 func withLineEndsOf(f *starlark.File, text []byte) []byte {
 	if bytes.Contains(f.Text, []byte("\r\n")) {
-		return bytes.ReplaceAll(lineFeeds(text), []byte("\n"), []byte("\r\n"))
+		return bytes.ReplaceAll(withLF(text), []byte("\n"), []byte("\r\n"))
 	}
 	return text
 }
 
+// findDep returns the bazel_dep of a module, or nil.
 func findDep(module *starlark.File, name string) *build.Rule {
-	for _, dep := range module.Rules("bazel_dep") {
-		if dep.ExplicitName() == name {
-			return dep
-		}
+	return find(module.Rules("bazel_dep"), func(dep *build.Rule) bool { return dep.ExplicitName() == name })
+}
+
+// find returns the first item that passes a test, or nil.
+func find[T any](items []*T, test func(*T) bool) *T {
+	if i := slices.IndexFunc(items, test); i >= 0 {
+		return items[i]
 	}
 	return nil
-}
-
-// withGazelle returns the root BUILD file with a Gazelle target that runs the
-// extension. If it changes the file, it formats it as Gazelle would.
-func withGazelle(root *starlark.File, definitions string, diagnostics *resolver.Diagnostics) []byte {
-	if bytes.Contains(root.Text, []byte(extension)) {
-		return root.Text
-	}
-	f, err := rule.LoadData(root.Path, "", lineFeeds(root.Text))
-	if err != nil {
-		return root.Text // opening it has reported the fault
-	}
-	find := func(test func(*rule.Rule) bool) *rule.Rule {
-		if i := slices.IndexFunc(f.Rules, test); i >= 0 {
-			return f.Rules[i]
-		}
-		return nil
-	}
-	named := func(name string) *rule.Rule { return find(func(r *rule.Rule) bool { return r.Name() == name }) }
-	runner := find(func(r *rule.Rule) bool { return r.Kind() == "gazelle" })
-	binary := find(func(r *rule.Rule) bool {
-		return r.Kind() == "gazelle_binary" && runner != nil && slices.Contains([]string{":" + r.Name(), "//:" + r.Name()}, runner.AttrString("gazelle"))
-	})
-
-	ours := &build.StringExpr{Value: extension}
-	var languages build.Expr = &build.ListExpr{List: []build.Expr{ours}}
-	switch {
-	case binary != nil && binary.Attr("languages") != nil:
-		if list, ok := binary.Attr("languages").(*build.ListExpr); ok {
-			list.List, list.ForceMultiLine = append(list.List, ours), true
-			languages = list
-		} else {
-			languages = &build.BinaryExpr{X: binary.Attr("languages"), Op: "+", Y: languages}
-		}
-		binary.SetAttr("languages", languages)
-	case named("gazelle_binary") != nil || runner == nil && named("gazelle") != nil || runner != nil && runner.Attr("gazelle") != nil:
-		diagnostics.Warnf(resolver.Position{File: root.Path}, "", "lockstep cannot tell which gazelle_binary the project runs; add %q to its languages", extension)
-		return root.Text
-	default:
-		load := loadOf(f, definitions)
-		load.Add("gazelle_binary")
-		binary = rule.NewRule("gazelle_binary", "gazelle_binary")
-		binary.Insert(f)
-		if runner == nil {
-			load.Add("gazelle")
-			runner = rule.NewRule("gazelle", "gazelle")
-			runner.Insert(f)
-		} else {
-			// The target goes on doing what it did.
-			load.Add("DEFAULT_LANGUAGES")
-			languages = &build.BinaryExpr{X: &build.Ident{Name: "DEFAULT_LANGUAGES"}, Op: "+", Y: languages}
-		}
-		binary.SetAttr("languages", languages)
-		runner.SetAttr("gazelle", ":gazelle_binary")
-	}
-	return withLineEndsOf(root, f.Format())
-}
-
-// loadOf returns the statement that loads a file, which it adds if there is none.
-func loadOf(f *rule.File, name string) *rule.Load {
-	if i := slices.IndexFunc(f.Loads, func(l *rule.Load) bool { return l.Name() == name }); i >= 0 {
-		return f.Loads[i]
-	}
-	load := rule.NewLoad(name)
-	load.Insert(f, 0)
-	return load
 }

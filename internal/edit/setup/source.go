@@ -2,6 +2,7 @@ package setup
 
 import (
 	"cmp"
+	"fmt"
 	"path"
 	"path/filepath"
 
@@ -11,11 +12,11 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// A Source says where Bazel gets the lockstep module. It has one of its fields.
+// A Source says where Bazel gets the lockstep module. Exactly one of its fields is set.
 type Source struct {
 	// Release is a version in the registry.
 	Release string
-	// Commit is one of lockstep's own repository.
+	// Commit is a commit of lockstep's own repository.
 	Commit string
 	// Checkout is a path from the project's root.
 	Checkout string
@@ -37,18 +38,36 @@ func SourceOf(build version.Build, root string) Source {
 	return Source{Checkout: "../lockstep"}
 }
 
-// lines returns the statements for MODULE.bazel.
+// The statements for MODULE.bazel, for each kind of source.
+const (
+	releaseDep = `bazel_dep(name = "lockstep", version = %s, dev_dependency = True)
+`
+	commitDep = `bazel_dep(name = "lockstep", dev_dependency = True)
+git_override(
+    module_name = "lockstep",
+    commit = %s,
+    remote = %s,
+)
+`
+	checkoutDep = `bazel_dep(name = "lockstep", dev_dependency = True)
+local_path_override(
+    module_name = "lockstep",
+    path = %s,
+)
+`
+)
+
+// lines returns the statements for MODULE.bazel. It warns of a checkout that is not there.
 func (s Source) lines(ws *workspace.Workspace, diagnostics *resolver.Diagnostics) string {
-	const dep, name = "bazel_dep(name = \"lockstep\", dev_dependency = True)\n", "(\n    module_name = \"lockstep\",\n"
-	attr := func(key, value string) string { return "    " + key + " = " + starlark.Quote(value) + ",\n" }
 	switch {
 	case s.Release != "":
-		return "bazel_dep(name = \"lockstep\", version = " + starlark.Quote(s.Release) + ", dev_dependency = True)\n"
+		return fmt.Sprintf(releaseDep, starlark.Quote(s.Release))
 	case s.Commit != "":
-		return dep + "git_override" + name + attr("commit", s.Commit) + attr("remote", version.Repository+".git") + ")\n"
+		return fmt.Sprintf(commitDep, starlark.Quote(s.Commit), starlark.Quote(version.Repository+".git"))
 	case ws.First(s.Checkout, moduleFile) == "":
-		diagnostics.Warnf(resolver.Position{File: moduleFile}, "", "Bazel will look for lockstep's source in %s, which has no %s; "+
-			"put a checkout there, or correct local_path_override", path.Clean(s.Checkout), moduleFile)
+		diagnostics.Warnf(resolver.Position{File: moduleFile}, "",
+			"Bazel will look for lockstep's source in %s, which has no %s; "+
+				"put a checkout there, or correct local_path_override", path.Clean(s.Checkout), moduleFile)
 	}
-	return dep + "local_path_override" + name + attr("path", s.Checkout) + ")\n"
+	return fmt.Sprintf(checkoutDep, starlark.Quote(s.Checkout))
 }

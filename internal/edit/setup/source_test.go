@@ -19,18 +19,45 @@ func TestBazelGetsTheSourceOfTheBinary(t *testing.T) {
 	testhost.Tree{"src/lockstep/MODULE.bazel": "", "app/.keep": "", "far/away/link@": "../../app"}.Write(t, dir)
 	checkout := filepath.Join(dir, "src", "lockstep")
 	const pseudo = "v0.0.0-20260101000000-0123456789ab"
-	assert.Equal(t, Source{Checkout: "../src/lockstep"}, SourceOf(version.Build{Checkout: checkout}, filepath.Join(dir, "far/away/link")))
+	throughLink := SourceOf(version.Build{Checkout: checkout}, filepath.Join(dir, "far/away/link"))
+	assert.Equal(t, Source{Checkout: "../src/lockstep"}, throughLink)
 
 	root := filepath.Join(dir, "app")
-	for build, want := range map[version.Build]string{
-		{Version: "v1.2.3", Checkout: checkout}: `bazel_dep(name = "lockstep", version = "1.2.3", dev_dependency = True)`,
-		{Version: pseudo, Checkout: checkout}:   "local_path_override(\n    module_name = \"lockstep\",\n    path = \"../src/lockstep\",\n)",
-		{Version: pseudo}:                       "git_override(\n    module_name = \"lockstep\",\n    commit = \"0123456789ab\",\n    remote = \"" + version.Repository + ".git\",\n)",
-		{}:                                      `path = "../lockstep"`,
+	for _, test := range []struct {
+		name  string
+		build version.Build
+		want  string
+	}{
+		{
+			name:  "a release",
+			build: version.Build{Version: "v1.2.3", Checkout: checkout},
+			want:  `bazel_dep(name = "lockstep", version = "1.2.3", dev_dependency = True)`,
+		},
+		{
+			name:  "a checkout",
+			build: version.Build{Version: pseudo, Checkout: checkout},
+			want: `local_path_override(
+    module_name = "lockstep",
+    path = "../src/lockstep",
+)`,
+		},
+		{
+			name:  "a commit",
+			build: version.Build{Version: pseudo},
+			want: `git_override(
+    module_name = "lockstep",
+    commit = "0123456789ab",
+    remote = "` + version.Repository + `.git",
+)`,
+		},
+		{name: "a guess", want: `path = "../lockstep"`},
 	} {
-		var diagnostics resolver.Diagnostics
-		files := bazelFiles(workspace.Open(workspace.Disk(root)), Options{Gazelle: true, Source: SourceOf(build, root)}, &diagnostics)
-		assert.Contains(t, string(files[0].Content), want)
-		assert.Equal(t, build == version.Build{}, len(diagnostics) > 0, "only a guess draws a warning")
+		t.Run(test.name, func(t *testing.T) {
+			var diagnostics resolver.Diagnostics
+			options := Options{Gazelle: true, Source: SourceOf(test.build, root)}
+			files := bazelFiles(workspace.Open(workspace.Disk(root)), options, &diagnostics)
+			assert.Contains(t, string(files[0].Content), test.want)
+			assert.Equal(t, test.build == version.Build{}, len(diagnostics) > 0, "only a guess draws a warning")
+		})
 	}
 }

@@ -61,7 +61,7 @@ func (s *Session) generate(ctx context.Context) (*plan.Plan, []output.Change, er
 	}
 	for _, change := range changes {
 		// Downloads take long enough for the user to save the file meanwhile.
-		if s.files.Outdates(change.Old) {
+		if s.files.changedSinceRead(change.Old) {
 			s.diagnostics.Errorf(resolver.Position{File: change.Old.Path}, "",
 				"the file has changed while lockstep was working; run the command again")
 		}
@@ -93,7 +93,9 @@ func (s *Session) lock(ctx context.Context, after view) error {
 	if err := locker.Packages(ctx, after.Lock, packages); err != nil {
 		// Locking stops at a package's first broken patch, and after an update the user needs to see them all.
 		hasFailed := func(patch resolver.Patch) bool { return fetch.HasFailed(patch, *s.diagnostics) }
-		broken := slices.DeleteFunc(packages, func(p *plan.Package) bool { return !slices.ContainsFunc(p.Patches, hasFailed) })
+		broken := slices.DeleteFunc(packages, func(p *plan.Package) bool {
+			return !slices.ContainsFunc(p.Patches, hasFailed)
+		})
 		s.fetcher.CheckPatches(ctx, plan.TreesOf(broken), s.diagnostics)
 		return err
 	}
@@ -106,11 +108,12 @@ func (s *Session) lock(ctx context.Context, after view) error {
 }
 
 // changedByAccident returns a package that the edits were not meant to change but do, or nil.
+// That happens when a new field makes the resolver take a cpmfile.json for another dialect.
 func (s *Session) changedByAccident(after view) *resolver.Package {
 	if s.before.diagnostics.HasErrors() || after.diagnostics.HasErrors() {
 		return nil
 	}
-	meaning := func(p resolver.Package) string {
+	describeSource := func(p resolver.Package) string {
 		text := fmt.Sprintln(p.Source.URL, p.Source.Hash, p.Source.HashURL, p.MinVersion, p.Source.Include)
 		for _, platform := range p.Source.Platforms {
 			text += platform.URL + "\n"
@@ -119,10 +122,10 @@ func (s *Session) changedByAccident(after view) *resolver.Package {
 	}
 	old := map[string]string{}
 	for _, p := range s.before.Packages {
-		old[p.Name] = meaning(p)
+		old[p.Name] = describeSource(p)
 	}
 	for _, p := range after.Packages {
-		if was, found := old[p.Name]; found && was != meaning(p) && !slices.Contains(s.touched, p.Name) {
+		if was, found := old[p.Name]; found && was != describeSource(p) && !slices.Contains(s.touched, p.Name) {
 			return &p
 		}
 	}
