@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"bytes"
 	"cmp"
 	"io/fs"
 	"path"
@@ -70,10 +69,7 @@ func (im *importer) addDirectives(directives []string) []output.Change {
 	name := cmp.Or(im.Workspace.BuildFile("."), "BUILD.bazel")
 	old, err := fs.ReadFile(im.Disk, name) // project.Open has reported any fault but absence.
 	text, encoding := input.Decode(old)
-	lineEnd := "\n"
-	if bytes.Contains(text, []byte("\r\n")) {
-		lineEnd = "\r\n"
-	}
+	lineEnd := input.LineEnd(text)
 	added := string(text)
 	for added != "" && !strings.HasSuffix(added, lineEnd+lineEnd) {
 		added += lineEnd

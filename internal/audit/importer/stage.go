@@ -48,7 +48,7 @@ func (im *importer) stage(entries []*entry) {
 	if err != nil {
 		im.Diagnostics.Errorf(resolver.Position{}, "", "%v", err)
 	}
-	im.Result.Changes = slices.Concat(changes, im.addDirectives(directives))
+	im.Changes = slices.Concat(changes, im.addDirectives(directives))
 }
 
 // cmakeBuild returns what CMake's pin says of building, less the values that are not plain text.

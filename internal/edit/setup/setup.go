@@ -11,6 +11,7 @@ import (
 	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -81,7 +82,7 @@ func bazelFiles(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagno
 	text := module.Text
 	// An empty line goes before the new statements.
 	for lines != "" && len(text) > 0 && !bytes.HasSuffix(withLF(text), []byte("\n\n")) {
-		text = append(text, withLineEndsOf(module, []byte("\n"))...)
+		text = append(text, input.LineEnd(module.Text)...)
 	}
 	return []output.File{
 		encode(module, append(text, withLineEndsOf(module, []byte(lines))...)),
@@ -102,12 +103,9 @@ func encode(f *starlark.File, text []byte) output.File {
 // withLF turns each CRLF into LF.
 func withLF(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
 
-// withLineEndsOf gives a text CRLF line ends if the file has any.
+// withLineEndsOf gives a text the line ends of a file.
 func withLineEndsOf(f *starlark.File, text []byte) []byte {
-	if bytes.Contains(f.Text, []byte("\r\n")) {
-		return bytes.ReplaceAll(withLF(text), []byte("\n"), []byte("\r\n"))
-	}
-	return text
+	return bytes.ReplaceAll(withLF(text), []byte("\n"), []byte(input.LineEnd(f.Text)))
 }
 
 // findDep returns the bazel_dep of a module, or nil.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
+	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
@@ -57,10 +58,7 @@ func (e *editor) insertAfter(stmt build.Expr, line string) {
 
 // result returns the edited file, with its own line ends and encoding.
 func (e *editor) result() output.File {
-	newline := "\n"
-	if bytes.Contains(e.Text, []byte("\r\n")) {
-		newline = "\r\n"
-	}
+	newline := input.LineEnd(e.Text)
 	slices.SortStableFunc(e.edits, func(a, b edit) int { return cmp.Compare(a.start, b.start) })
 	var text []byte
 	done := 0

@@ -81,6 +81,14 @@ func DetectEncoding(data []byte) Encoding {
 	return Encoding{}
 }
 
+// LineEnd returns the ending for a line that is added to a text: CRLF if the text has any, and else LF.
+func LineEnd(text []byte) string {
+	if bytes.Contains(text, []byte("\r\n")) {
+		return "\r\n"
+	}
+	return "\n"
+}
+
 // NormalizeLineEnds undoes what git's core.autocrlf does to a checkout. Text
 // that mixes CRLF and LF, such as a patch to a CRLF file, is left alone, as git
 // leaves it.
