@@ -61,9 +61,10 @@ func (s *Session) staged() []output.File {
 }
 
 // view loads the project as if the staged files were written.
-func (s *Session) view(planning project.Planning) view {
+// view loads the edited project. With keys, it plans only those packages.
+func (s *Session) view(planning project.Planning, keys ...string) view {
 	var v view
-	options := project.LoadOptions{Manifests: &s.manifests, Planning: planning}
+	options := project.LoadOptions{Manifests: &s.manifests, Planning: planning, PlanKeys: keys}
 	v.Loaded, _ = s.project.WithFiles(s.staged()).Load(options, &v.diagnostics) // The view keeps its errors.
 	return v
 }
@@ -80,7 +81,7 @@ func (s *Session) require(v view) error {
 // selectPackages plans the project as the edits so far leave it, and returns the
 // packages with the keys, or all if there is no key.
 func (s *Session) selectPackages(planning project.Planning, keys []string) ([]*plan.Package, error) {
-	v := s.view(planning)
+	v := s.view(planning, keys...)
 	if err := s.require(v); err != nil {
 		return nil, err
 	}

@@ -32,6 +32,8 @@ type LoadOptions struct {
 	// Manifests take the place of a search, unless they are nil.
 	Manifests *workspace.Manifests
 	Planning  Planning
+	// PlanKeys, if there are any, limit the plan to those packages, so that a fault in the plan of another stops nothing.
+	PlanKeys []string
 }
 
 // Loaded is a project with its manifests, their packages and the plan for them.
@@ -56,9 +58,9 @@ func (p *Project) Load(options LoadOptions, diagnostics *resolver.Diagnostics) (
 	l.Packages = p.resolve(l.Manifests, diagnostics)
 	switch options.Planning {
 	case WithLock:
-		l.plan(p.Lock, diagnostics)
+		l.plan(p.Lock, options.PlanKeys, diagnostics)
 	case WithoutLock:
-		l.plan(nil, diagnostics)
+		l.plan(nil, options.PlanKeys, diagnostics)
 	}
 	return l, Err(diagnostics)
 }
@@ -66,21 +68,21 @@ func (p *Project) Load(options LoadOptions, diagnostics *resolver.Diagnostics) (
 // Replan makes the plan again, with the lock as it is now, and as if the given files were written.
 func (l *Loaded) Replan(files []output.File, diagnostics *resolver.Diagnostics) error {
 	l.Project = l.WithFiles(files)
-	l.plan(l.Lock, diagnostics)
+	l.plan(l.Lock, nil, diagnostics)
 	return Err(diagnostics)
 }
 
 // plan sets l.Plan. After an error it still plans the packages that have none, so that one run reports
 // their faults too, and then empties the plan.
-func (l *Loaded) plan(lock *lockfile.File, diagnostics *resolver.Diagnostics) {
-	packages := l.Packages
-	if diagnostics.HasErrors() {
-		broken := map[string]bool{}
-		for _, d := range *diagnostics {
-			broken[d.Package] = broken[d.Package] || d.Severity == resolver.Error
-		}
-		packages = slices.DeleteFunc(slices.Clone(packages), func(p resolver.Package) bool { return broken[p.Name] })
+func (l *Loaded) plan(lock *lockfile.File, keys []string, diagnostics *resolver.Diagnostics) {
+	broken := map[string]bool{}
+	for _, d := range *diagnostics {
+		broken[d.Package] = broken[d.Package] || d.Severity == resolver.Error
 	}
+	packages := slices.DeleteFunc(slices.Clone(l.Packages), func(p resolver.Package) bool {
+		isUnwanted := len(keys) > 0 && !slices.Contains(keys, p.Name)
+		return isUnwanted || broken[p.Name]
+	})
 	l.Plan = plan.New(l.Workspace, l.Settings, lock, packages, diagnostics)
 	if diagnostics.HasErrors() {
 		l.Plan.Packages = nil
