@@ -95,6 +95,44 @@ set(CMAKE_SYSTEM_PROCESSOR amd64)
 	})
 }
 
+// A package whose main library cannot be chosen fails in the same way for itself, and for each package that needs it.
+func TestTargetsWithNoMainLibrary(t *testing.T) {
+	for _, c := range []struct{ name, commands, directive, want string }{
+		{
+			name:      "a wrong main_target",
+			commands:  "add_library(bad a.c)",
+			directive: "# gazelle:lockstep_package bad main_target=typo",
+			want:      "main_target names no library; use one of bad",
+		},
+		{name: "no library", want: "its CMake build defines no library"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			host := testhost.New(t)
+			serve := func(name, commands string) object {
+				entry, _ := serveLibrary(t, host, name, tree{
+					"CMakeLists.txt": "cmake_minimum_required(VERSION 3.24)\nproject(" + name + " C)\n" + commands,
+					"a.c":            "int a;\n",
+				})
+				return entry
+			}
+			const user = "find_package(bad)\nadd_library(user a.c)"
+			p := newProject(t, tree{
+				"MODULE.bazel": "",
+				"BUILD.bazel":  c.directive,
+				"cpmfile.json": toJSON(t, object{
+					"a_user": serve("a_user", user),
+					"bad":    serve("bad", c.commands),
+					"c_user": serve("c_user", user),
+				}),
+			})
+			message := p.lockstep(t, "targets", "a_user", "bad", "c_user").exits(t, 2).output
+			assert.Contains(t, message, "error: a_user: it needs bad: "+c.want)
+			assert.Contains(t, message, "error: bad: "+c.want)
+			assert.Contains(t, message, "error: c_user: it needs bad: "+c.want)
+		})
+	}
+}
+
 func TestTargetsFromTheLock(t *testing.T) {
 	host := testhost.New(t)
 	folder, _ := serveLibrary(t, host, "folder", tree{

@@ -44,8 +44,11 @@ func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmake
 	for {
 		err := m.runCMake(b, pkg, namespaces)
 		if err == nil {
+			if err := m.chooseMain(b, pkg); err != nil {
+				return nil, err
+			}
 			m.builds[pkg] = b
-			return b, m.chooseMain(b, pkg)
+			return b, nil
 		}
 		var missing *probe.MissingPackageError
 		if !errors.As(err, &missing) {

@@ -20,8 +20,7 @@ import (
 // depend on them, so that code for an installed copy compiles too. Then it finds the owner of each header.
 func (t *translator) addInstalledHeaders(libraries []*probe.Library) {
 	main := slices.IndexFunc(libraries, func(l *probe.Library) bool { return l.Name == t.main })
-	// The main library is missing only if chooseMain failed.
-	mainExposesNothing := main < 0 || len(t.exposed[libraries[main]]) == 0
+	mainExposesNothing := len(t.exposed[libraries[main]]) == 0
 	installed := t.installedHeaders(t.survey.Installs)
 	if len(installed) == 0 && mainExposesNothing {
 		installed = t.installedHeaders(t.request.TopLevelInstalls(t.ctx))
