@@ -21,8 +21,10 @@ type cmakeBuild struct {
 	original srctree.Listing
 	// needs are the packages that were added before it, each after those that it needs itself.
 	needs []*plan.Package
-	// main is the library that the repository's name stands for.
-	main string
+	// libraries are the package's own, less those that skip_target leaves out, in the order in which they are defined.
+	libraries []*probe.Library
+	// main is the one of them that the repository's name stands for.
+	main *probe.Library
 	// includes are the folders in which other packages find its headers.
 	includes []string
 	// usages caches the results of usage.
@@ -97,7 +99,7 @@ func (m *maker) runCMake(b *cmakeBuild, pkg *plan.Package, namespaces map[*plan.
 			Namespaces: namespaces[p],
 		}
 		if earlier := m.builds[p]; earlier != nil {
-			entry.Main = earlier.main
+			entry.Main = earlier.main.Name
 			// It was configured in another scratch folder.
 			for _, include := range earlier.includes {
 				entry.Includes = append(entry.Includes, strings.Replace(include, earlier.request.Scratch, scratch, 1))

@@ -58,17 +58,17 @@ func (t *translator) addPublicHeaders(rule *buildfile.Rule, library *probe.Libra
 	return headers
 }
 
-// findHeaderOwners sets t.headerOwners. If the package installs headers, only those are listed.
-func (t *translator) findHeaderOwners(libraries []*probe.Library, installed headerMap) {
+// findHeaderOwners sets the record's Headers, which give each spelling of a public header to one library.
+// If the package installs headers, only those are listed.
+func (t *translator) findHeaderOwners(installed headerMap) {
 	// Several libraries may share an include folder. The likeliest owner of a header has a source
 	// of the same name, and best in the same folder. Of equals, the main library wins, and then the first.
 	const (
 		sameFolderScore = 4
 		sameNameScore   = 2
 	)
-	t.headerOwners = map[string]string{}
 	best := map[string]int{}
-	for _, library := range libraries {
+	for _, library := range t.libraries {
 		if library.Type == "OBJECT" {
 			continue
 		}
@@ -83,12 +83,12 @@ func (t *translator) findHeaderOwners(libraries []*probe.Library, installed head
 			isHeader := srctree.IsHeader(spelling) || path.Ext(spelling) == ""
 			stem := strings.TrimSuffix(file, filepath.Ext(file))
 			score := 1 + max(scores[stem], scores[filepath.Base(stem)])
-			if library.Name == t.main {
+			if library == t.main {
 				score++
 			}
 			if isPublic && isHeader && score > best[spelling] {
 				best[spelling] = score
-				t.headerOwners[spelling] = library.Name
+				t.record.Headers[spelling] = library.Name
 			}
 		}
 	}

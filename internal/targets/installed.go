@@ -18,19 +18,18 @@ import (
 
 // addInstalledHeaders adds rules for the installed headers that no library exposes, and makes every public rule
 // depend on them, so that code for an installed copy compiles too. Then it finds the owner of each header.
-func (t *translator) addInstalledHeaders(libraries []*probe.Library) {
-	main := slices.IndexFunc(libraries, func(l *probe.Library) bool { return l.Name == t.main })
-	mainExposesNothing := len(t.exposed[libraries[main]]) == 0
+func (t *translator) addInstalledHeaders() {
+	mainExposesNothing := len(t.exposed[t.main]) == 0
 	installed := t.installedHeaders(t.survey.Installs)
 	if len(installed) == 0 && mainExposesNothing {
 		installed = t.installedHeaders(t.request.TopLevelInstalls(t.ctx))
 	}
 	if len(installed) == 0 && mainExposesNothing {
-		installed = t.headersBesideSources(libraries[main])
+		installed = t.headersBesideSources()
 	}
 	unexposed := maps.Clone(installed)
 	maps.DeleteFunc(unexposed, func(spelling, _ string) bool {
-		return slices.ContainsFunc(libraries, func(l *probe.Library) bool { return t.exposed[l][spelling] != "" })
+		return slices.ContainsFunc(t.libraries, func(l *probe.Library) bool { return t.exposed[l][spelling] != "" })
 	})
 
 	for _, headerRule := range t.prefixRules(unexposed) {
@@ -41,10 +40,10 @@ func (t *translator) addInstalledHeaders(libraries []*probe.Library) {
 		}
 		t.rules = append(t.rules, headerRule)
 	}
-	for _, library := range libraries {
+	for _, library := range t.libraries {
 		maps.Copy(t.exposed[library], unexposed)
 	}
-	t.findHeaderOwners(libraries, installed)
+	t.findHeaderOwners(installed)
 }
 
 // installedHeaders returns the package's files that are installed below the prefix's include folder.
@@ -70,12 +69,12 @@ func (t *translator) installedHeaders(installs []probe.Install) headerMap {
 
 // headersBesideSources returns the headers in the main library's source and include folders, and warns of it.
 // It is for a package that neither exports nor installs a header, whose users add those folders themselves.
-func (t *translator) headersBesideSources(main *probe.Library) headerMap {
+func (t *translator) headersBesideSources() headerMap {
 	headers := headerMap{}
-	for _, group := range main.Own.CompileGroups {
+	for _, group := range t.main.Own.CompileGroups {
 		dirs := t.compilation(group).includes
 		for _, index := range group.SourceIndexes {
-			dirs = append(dirs, filepath.Dir(main.Own.Sources[index].Path))
+			dirs = append(dirs, filepath.Dir(t.main.Own.Sources[index].Path))
 		}
 		for _, dir := range t.tree.owned(unique(dirs)) {
 			files, _, _ := t.tree.headersIn(dir)
@@ -83,7 +82,7 @@ func (t *translator) headersBesideSources(main *probe.Library) headerMap {
 		}
 	}
 	t.warnings = append(t.warnings,
-		"the package neither exports nor installs its headers, so all those that "+main.Name+" can see are public")
+		"the package neither exports nor installs its headers, so all those that "+t.main.Name+" can see are public")
 	return headers
 }
 

@@ -23,9 +23,9 @@ func (t *translator) labels(user *probe.Library, libraries []*probe.Library) []s
 	var labels []string
 	for _, library := range libraries {
 		switch {
-		case library.Repo != t.repo:
+		case library.Repo != t.pkg.Repo:
 			labels = append(labels, t.externalLabel(user, library.Repo, library.Name)...)
-		case slices.Contains(t.skipped, library.Name):
+		case slices.Contains(t.pkg.Settings.SkipTargets, library.Name):
 			t.failf(user.Name, "it links %s, which skip_target leaves out", library.Name)
 		default:
 			labels = append(labels, ":"+library.Name)

@@ -11,23 +11,24 @@ import (
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// chooseMain sets b.main to the library that main_target names, or else to the likeliest,
+// chooseMain sets b.libraries, b.main to the library that main_target names, or else to the likeliest,
 // and b.includes to the folders of that library's headers.
 func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
-	libraries := b.libraries(pkg.Repo, pkg.Settings.SkipTargets)
-	if len(libraries) == 0 {
-		return errors.New("its CMake build defines no library; check source_subdir and the options")
-	}
 	var names []string
-	for _, library := range libraries {
-		names = append(names, library.Name)
+	for _, library := range b.survey.Libraries {
+		if library.Repo == pkg.Repo && !slices.Contains(pkg.Settings.SkipTargets, library.Name) {
+			b.libraries = append(b.libraries, library)
+			names = append(names, library.Name)
+		}
 	}
 	switch chosen := pkg.Settings.MainTarget; {
+	case len(names) == 0:
+		return errors.New("its CMake build defines no library; check source_subdir and the options")
 	case chosen == "":
-		b.main = b.likeliestMain(pkg, libraries).Name
-		if len(libraries) > 1 && !isNamedAfter(b.main, pkg) {
+		b.main = b.likeliestMain(pkg)
+		if len(names) > 1 && !isNamedAfter(b.main.Name, pkg) {
 			m.Fetcher.Display.Printf("%s: @%s stands for %s; main_target= chooses another library",
-				pkg.Name, pkg.Repo, b.main)
+				pkg.Name, pkg.Repo, b.main.Name)
 		}
 	case !slices.Contains(names, chosen):
 		return fmt.Errorf("main_target names no library; use one of %s", strings.Join(names, ", "))
@@ -35,12 +36,11 @@ func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
 		return fmt.Errorf("@%s must stand for the library of that name; remove main_target, or %s",
 			pkg.Repo, plan.RenameRemedy(pkg.Name))
 	default:
-		b.main = chosen
+		b.main = b.libraries[slices.Index(names, chosen)]
 	}
 
 	// An older library exports no folder, and has its headers where it is compiled from.
-	main := libraries[slices.Index(names, b.main)]
-	for _, group := range slices.Concat(main.Probe.CompileGroups, main.Own.CompileGroups) {
+	for _, group := range slices.Concat(b.main.Probe.CompileGroups, b.main.Own.CompileGroups) {
 		for _, include := range group.Includes {
 			b.includes = append(b.includes, include.Path)
 		}
@@ -52,22 +52,15 @@ func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
 	return nil
 }
 
-// libraries returns those of one package, less the skipped ones, in the order in which they are defined.
-func (b *cmakeBuild) libraries(repo string, skipped []string) []*probe.Library {
-	return slices.DeleteFunc(slices.Clone(b.survey.Libraries), func(l *probe.Library) bool {
-		return l.Repo != repo || slices.Contains(skipped, l.Name)
-	})
-}
-
 // likeliestMain guesses which of a package's libraries its users mean. Of equals, it takes the first.
-func (b *cmakeBuild) likeliestMain(pkg *plan.Package, libraries []*probe.Library) *probe.Library {
+func (b *cmakeBuild) likeliestMain(pkg *plan.Package) *probe.Library {
 	users := map[*probe.Library]int{}
-	for _, library := range libraries {
+	for _, library := range b.libraries {
 		for _, used := range b.usage(library).uses {
 			users[used]++
 		}
 	}
-	return slices.MinFunc(libraries, func(x, y *probe.Library) int {
+	return slices.MinFunc(b.libraries, func(x, y *probe.Library) int {
 		return cmp.Or(
 			trueFirst(x.Name == pkg.Repo, y.Name == pkg.Repo),
 			trueFirst(isNamedAfter(x.Name, pkg), isNamedAfter(y.Name, pkg)),

@@ -5,7 +5,6 @@ import (
 	"os"
 	"slices"
 
-	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -14,10 +13,10 @@ import (
 
 // label returns the label of another package's library, or of its main one for "".
 // It adds that package to the record's needs, and to the queue if Bazel could not link it yet.
-func (m *maker) label(record *buildfile.Record, repo, library string) (string, error) {
-	other := m.Plan.Packages[slices.IndexFunc(m.Plan.Packages, func(p *plan.Package) bool { return p.Repo == repo })]
-	record.Needs[other.Name] = repo
-	known, err := m.targetsOf(other, record.Platform)
+func (t *translator) label(repo, library string) (string, error) {
+	other := t.Plan.Packages[slices.IndexFunc(t.Plan.Packages, func(p *plan.Package) bool { return p.Repo == repo })]
+	t.record.Needs[other.Name] = repo
+	known, err := t.targetsOf(other, t.record.Platform)
 	switch {
 	case err != nil:
 		return "", err
@@ -27,7 +26,7 @@ func (m *maker) label(record *buildfile.Record, repo, library string) (string, e
 		return "@" + repo + "//:" + library, nil
 	case slices.Contains(known, repo):
 		// The BUILD file has another name for the library than CMake has.
-		if len(known) == 1 || library == m.builds[other].main {
+		if len(known) == 1 || library == t.builds[other].main.Name {
 			return "@" + repo, nil
 		}
 	}
@@ -73,9 +72,9 @@ func (m *maker) targetsOf(pkg *plan.Package, platform string) ([]string, error) 
 
 // replacementFor returns the repository of the manifest's package that replaces a
 // system library, such as "z", or "". A package is never a replacement for its own use.
-func (m *maker) replacementFor(user *plan.Package, library string) string {
-	for _, pkg := range m.Plan.Packages {
-		if pkg != user && resemblesAny(library, pkg.Name, pkg.CMakeName) {
+func (t *translator) replacementFor(library string) string {
+	for _, pkg := range t.Plan.Packages {
+		if pkg != t.pkg && resemblesAny(library, pkg.Name, pkg.CMakeName) {
 			return pkg.Repo
 		}
 	}

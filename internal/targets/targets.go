@@ -127,17 +127,11 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 		Platform: b.survey.Platform,
 		Inputs:   pkg.TargetInputs(),
 		Tree:     b.original.Sum(),
-		Main:     b.main,
+		Main:     b.main.Name,
 		Needs:    map[string]string{},
+		Headers:  map[string]string{},
 	}
-	t := &translator{
-		cmakeBuild:     b,
-		ctx:            m.ctx,
-		repo:           pkg.Repo,
-		skipped:        pkg.Settings.SkipTargets,
-		label:          func(repo, library string) (string, error) { return m.label(record, repo, library) },
-		replacementFor: func(library string) string { return m.replacementFor(pkg, library) },
-	}
+	t := &translator{cmakeBuild: b, maker: m, pkg: pkg, record: record}
 	if err := t.translate(); err != nil {
 		return nil, err
 	}
@@ -145,7 +139,6 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 		m.Diagnostics.Warnf(pkg.Pos, pkg.Name, "%s", warning)
 	}
 	record.Rules = t.rules
-	record.Headers = t.headerOwners
 	record.Files = slices.Sorted(maps.Keys(t.tree.saved))
 	return m.merge(pkg, record, t.tree.saved)
 }

@@ -1,13 +1,13 @@
 package targets
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
@@ -15,22 +15,16 @@ import (
 // Its caller sets the first group of fields, and translate sets the rest.
 type translator struct {
 	*cmakeBuild
-	ctx  context.Context
-	repo string
-	// skipped are the CMake targets that skip_target leaves out.
-	skipped []string
-	// label returns the label of another package's library, or of its main one for "".
-	label func(repo, library string) (string, error)
-	// replacementFor returns the repository of the manifest's package that replaces a system library, or "".
-	replacementFor func(library string) string
+	*maker
+	pkg *plan.Package
+	// record gets the packages that the rules need, and the owners of the headers.
+	record *buildfile.Record
 
 	tree  *tree
 	rules []buildfile.Rule
 	// exposed holds the public headers of each library.
-	exposed map[*probe.Library]headerMap
-	// headerOwners maps each spelling of a public header to the one library that an #include of it resolves to.
-	headerOwners map[string]string
-	warnings     []string
+	exposed  map[*probe.Library]headerMap
+	warnings []string
 	// faults say what cannot carry over to Bazel. The work goes on after one, so that a run reports them all.
 	faults []string
 }
@@ -42,14 +36,13 @@ func (t *translator) translate() error {
 		return err
 	}
 	t.exposed = map[*probe.Library]headerMap{}
-	libraries := t.libraries(t.repo, t.skipped)
-	for _, library := range libraries {
+	for _, library := range t.libraries {
 		t.rules = append(t.rules, t.libraryRules(library)...)
 	}
 	if err := t.ctx.Err(); err != nil {
 		return err
 	}
-	t.addInstalledHeaders(libraries)
+	t.addInstalledHeaders()
 	for _, rule := range t.rules {
 		normalizeLists(rule.Lists)
 	}

@@ -95,7 +95,8 @@ func (t *translator) checkGenerators(library *probe.Library) {
 	for _, dependency := range slices.Concat(library.Own.Dependencies, library.Probe.Dependencies) {
 		name, _, _ := strings.Cut(dependency.ID, "::")
 		target := t.survey.Targets[name]
-		if target != nil && !strings.HasSuffix(target.Type, "_LIBRARY") && !slices.Contains(t.skipped, name) {
+		isSkipped := slices.Contains(t.pkg.Settings.SkipTargets, name)
+		if target != nil && !strings.HasSuffix(target.Type, "_LIBRARY") && !isSkipped {
 			t.failf(library.Name, "it needs the target %s to be run or built first, which may make its files", name)
 		}
 	}
