@@ -52,6 +52,5 @@ func (m *maker) merge(pkg *plan.Package, record *buildfile.Record, generated map
 	for name, content := range generated {
 		write(path.Join(record.Platform, name), content)
 	}
-	byPath := func(a, b output.File) int { return strings.Compare(a.Path, b.Path) }
-	return slices.SortedFunc(maps.Values(files), byPath), err
+	return slices.SortedFunc(maps.Values(files), output.ByPath), err
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
@@ -114,7 +114,8 @@ func (t *translator) setLanguage(library *probe.Library, group probe.CompileGrou
 func (t *translator) findIncluded(library *probe.Library, group probe.CompileGroup, p *part) {
 	read, err := t.preprocess(group, p.sources)
 	if command.Failed(err) {
-		t.failf(library.Name, "its sources do not compile after the configure step alone: %s", firstErrorLine(err))
+		t.failf(library.Name, "its sources do not compile after the configure step alone: %s",
+			errorLine.FindString(err.Error()))
 	} else if err != nil {
 		t.failf(library.Name, "%v", err)
 	}
@@ -128,15 +129,8 @@ func (t *translator) findIncluded(library *probe.Library, group probe.CompileGro
 	}
 }
 
-// firstErrorLine returns the first line of a compiler's output that has the word "error", or "".
-func firstErrorLine(err error) string {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		if strings.Contains(line, "error") {
-			return line
-		}
-	}
-	return ""
-}
+// errorLine matches a line of a compiler's output that has the word "error".
+var errorLine = regexp.MustCompile(`.*error.*`)
 
 // canShareRuleWith reports whether one rule can hold both the part and a library's interface.
 // Bazel gives a rule's include folders to its users too, and its defines to its sources too.

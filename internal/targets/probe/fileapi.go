@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // This file reads what CMake's File API says of a configured build.
@@ -167,9 +169,5 @@ func (r *replyReader) installs(directory reference, source string) []Install {
 	return installs
 }
 
-func absolute(base, name string) string {
-	if filepath.IsAbs(name) {
-		return filepath.Clean(name)
-	}
-	return filepath.Join(base, name)
-}
+// absolute returns the clean path of a name that may be relative to base.
+func absolute(base, name string) string { return filepath.Clean(workspace.Disk(base).Path(name)) }

@@ -77,7 +77,7 @@ func (f Folder) HasHeader(name string) bool {
 // The paths of the given files are relative to the folder, and those of the results to the project's root.
 func (f Folder) Fill(files []File, diagnostics *resolver.Diagnostics) []File {
 	list := File{Path: listName, Absent: len(files) == 0}
-	files = slices.SortedFunc(slices.Values(files), byPath)
+	files = slices.SortedFunc(slices.Values(files), ByPath)
 	kept := map[string]bool{listName: true}
 	if !list.Absent {
 		list.Content = []byte(listHeader)
@@ -104,8 +104,9 @@ func (f Folder) Fill(files []File, diagnostics *resolver.Diagnostics) []File {
 					"move it away, or choose another folder with --out")
 		}
 	}
-	slices.SortFunc(files, byPath)
+	slices.SortFunc(files, ByPath)
 	return files
 }
 
-func byPath(a, b File) int { return cmp.Compare(a.Path, b.Path) }
+// ByPath orders files by their paths.
+func ByPath(a, b File) int { return cmp.Compare(a.Path, b.Path) }
