@@ -32,13 +32,13 @@ func (e *evaluator) evalFile(file string, tree []statement) {
 	e.openFiles = append(e.openFiles, file)
 	defer func() { e.openFiles = e.openFiles[:len(e.openFiles)-1] }()
 
-	listVariables := map[string]string{"CMAKE_CURRENT_LIST_FILE": file, "CMAKE_CURRENT_LIST_DIR": path.Dir(file)}
-	for name, text := range listVariables {
+	for _, name := range []string{"CMAKE_CURRENT_LIST_FILE", "CMAKE_CURRENT_LIST_DIR"} {
 		if old := e.get(name); old.presence == present {
 			defer e.assign(e.top(), name, old)
 		}
-		e.set(name, path.Join(Root, text))
 	}
+	e.set("CMAKE_CURRENT_LIST_FILE", path.Join(Root, file))
+	e.set("CMAKE_CURRENT_LIST_DIR", path.Join(Root, path.Dir(file)))
 	e.catchExits(returned, func() flow { return e.evalBody(tree) })
 }
 
