@@ -34,7 +34,7 @@ func (s *scope) selectPatches(m mergedEntry, p resolver.Package) (applied []reso
 		})
 		if e.Has("fixed_in") && !hasSemicolon {
 			fixedIn = e.Text("fixed_in")
-			alreadyFixed = cmaketext.IsTrue(fixedIn) && !cmaketext.VersionLess(p.Version, fixedIn)
+			alreadyFixed = cmaketext.IsTrue(fixedIn) && cmaketext.CompareVersions(p.Version, fixedIn) >= 0
 		}
 		if alreadyFixed {
 			if !e.Has("fixed_in") {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -72,7 +73,7 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 	}
 	var out strings.Builder
 	for text != "" {
-		opener := openerOf(text)
+		opener := cmaketext.ReferenceOpener(text)
 		switch {
 		case opener != "":
 			var name string
@@ -104,16 +105,6 @@ func (s *scope) scan(text string, pos resolver.Position, depth int) (expanded, r
 		return "", "", errors.New(`has a placeholder with no closing "}"; add it`)
 	}
 	return out.String(), "", nil
-}
-
-// openerOf returns the start of a placeholder, up to its brace, if text begins with one, and otherwise "".
-func openerOf(text string) string {
-	for _, opener := range [...]string{"${", "$ENV{", "$CACHE{"} {
-		if strings.HasPrefix(text, opener) {
-			return opener
-		}
-	}
-	return ""
 }
 
 // value returns what a placeholder stands for, and warns if it is not set. It records each use of the environment.

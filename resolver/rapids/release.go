@@ -60,5 +60,5 @@ func releaseVars(
 // which it does from release 24.02.
 func (r reader) patchesForceDownload() bool {
 	release := r.vars[versionVar]
-	return release == "" || !cmaketext.VersionLess(release, "24.02")
+	return release == "" || cmaketext.CompareVersions(release, "24.02") >= 0
 }

@@ -160,7 +160,7 @@ func (p *conditionParser) operand(w word) string {
 	switch found := p.get(w.text); {
 	case found.presence == present:
 		return found.text
-	case found.presence == external && w.text != "" && startsIdentifier(w.text[0]):
+	case found.presence == external && cmaketext.IdentifierLength(w.text) > 0:
 		// The word may name a variable that the user or CMake sets.
 		return holeFor(w.text)
 	}
@@ -189,12 +189,7 @@ func (p *conditionParser) compare(left, operator string, w word) partial.Truth {
 		order = cmp.Compare(left, right)
 	case strings.HasPrefix(operator, "VERSION_"):
 		operator = operator[len("VERSION_"):]
-		if cmaketext.VersionLess(left, right) {
-			order--
-		}
-		if cmaketext.VersionLess(right, left) {
-			order++
-		}
+		order = cmaketext.CompareVersions(left, right)
 	default:
 		a, errA := strconv.ParseFloat(left, 64)
 		b, errB := strconv.ParseFloat(right, 64)

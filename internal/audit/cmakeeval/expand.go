@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 // text returns what ${name} expands to: a hole, if the variable's value is not known.
@@ -62,7 +63,7 @@ func (e *evaluator) expand(text string, depth int) (expanded, rest string) {
 		if depth > maxDepth || out.Len() > partial.MaxLength {
 			return partial.TooLong, ""
 		}
-		if opener := referenceOpener(text); opener != "" {
+		if opener := cmaketext.ReferenceOpener(text); opener != "" {
 			var name string
 			name, text = e.expand(text[len(opener):], depth+1)
 			out.WriteString(e.reference(opener, name))
@@ -83,16 +84,6 @@ func (e *evaluator) expand(text string, depth int) (expanded, rest string) {
 		}
 	}
 	return out.String(), ""
-}
-
-// referenceOpener returns the opening of the variable reference with which text starts, or "". text is not empty.
-func referenceOpener(text string) string {
-	for _, opener := range [...]string{"${", "$ENV{", "$CACHE{"} {
-		if text[0] == '$' && strings.HasPrefix(text, opener) {
-			return opener
-		}
-	}
-	return ""
 }
 
 // reference returns what a reference expands to, given its opening and the name in it.

@@ -145,7 +145,7 @@ func (e *evaluator) addSubdirectory(args []string) {
 }
 
 // configureFile evaluates a template and then discards its changes to variables,
-// changesSince a template of CMake code usually becomes a project of its own.
+// since a template of CMake code usually becomes a project of its own.
 func (e *evaluator) configureFile(args []string) {
 	file, ok := e.locateCMakeFile(argAt(args, 0))
 	if !ok {

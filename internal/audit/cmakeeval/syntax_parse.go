@@ -3,6 +3,8 @@ package cmakeeval
 import (
 	"fmt"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 // This file parses the CMake language, as cmake-language(7) defines it.
@@ -69,7 +71,7 @@ func ParseCommands(text string) ([]Command, error) {
 		if p.rest == "" {
 			return commands, nil
 		}
-		if n := identifierLength(p.rest[1:]); p.rest[0] == '@' && strings.HasPrefix(p.rest[1+n:], "@") {
+		if n := cmaketext.IdentifierLength(p.rest[1:]); p.rest[0] == '@' && strings.HasPrefix(p.rest[1+n:], "@") {
 			p.take(n + 2)
 			continue
 		}
@@ -128,29 +130,10 @@ func (p *parser) skipSpace() error {
 	return nil
 }
 
-// startsIdentifier reports whether c is an ASCII letter or an underscore.
-func startsIdentifier(c byte) bool {
-	lower := c | 0x20
-	isLetter := 'a' <= lower && lower <= 'z'
-	return isLetter || c == '_'
-}
-
-// identifierLength measures the identifier with which text starts, or returns 0.
-func identifierLength(text string) int {
-	for i := range len(text) {
-		c := text[i]
-		isLaterDigit := i > 0 && '0' <= c && c <= '9'
-		if !startsIdentifier(c) && !isLaterDigit {
-			return i
-		}
-	}
-	return len(text)
-}
-
 // parseCommand reads a command's name and its arguments, through the closing parenthesis.
 func (p *parser) parseCommand() (Command, error) {
 	command := Command{Line: p.line}
-	name := p.take(identifierLength(p.rest))
+	name := p.take(cmaketext.IdentifierLength(p.rest))
 	if name == "" {
 		return command, syntaxErrorf(p.line, "%q cannot start a command", p.rest[:1])
 	}
@@ -237,7 +220,7 @@ func unquotedLength(text string) int {
 			i += n - 1
 		case '$':
 			if name, ok := strings.CutPrefix(text[i:], "$("); ok {
-				if n := identifierLength(name); strings.HasPrefix(name[n:], ")") {
+				if n := cmaketext.IdentifierLength(name); strings.HasPrefix(name[n:], ")") {
 					i += n + 2
 				}
 			}

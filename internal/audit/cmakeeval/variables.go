@@ -210,7 +210,7 @@ func (v *variables) propagate(names []string) {
 }
 
 // forgetNamed forgets each known variable that is among the arguments of a command that is not followed,
-// changesSince the command may have set it.
+// since the command may have set it.
 func (v *variables) forgetNamed(args []string) {
 	for _, name := range args {
 		if v.get(name).presence != external {

@@ -30,19 +30,19 @@ func IsTrue(text string) bool {
 	return text != "NOTFOUND" && !strings.HasSuffix(text, "-NOTFOUND")
 }
 
-// VersionLess is CMake's VERSION_LESS. From its first character that is neither a digit
-// nor a dot, all of a version's remaining numbers read as 0: "1.0rc1.5" equals "1.0".
-func VersionLess(a, b string) bool {
+// CompareVersions orders versions as CMake's VERSION_LESS does. From its first character that is neither
+// a digit nor a dot, all of a version's remaining numbers read as 0: "1.0rc1.5" equals "1.0".
+func CompareVersions(a, b string) int {
 	for startsWithDigit(a) || startsWithDigit(b) {
 		var x, y string
 		x, a = cutNumber(a)
 		y, b = cutNumber(b)
 		// The numbers are compared as text, since they may be too large for an int.
 		if order := cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y)); order != 0 {
-			return order < 0
+			return order
 		}
 	}
-	return false
+	return 0
 }
 
 func startsWithDigit(s string) bool { return s != "" && '0' <= s[0] && s[0] <= '9' }
@@ -77,4 +77,29 @@ func SplitsList(text string) bool {
 		}
 	}
 	return false
+}
+
+// ReferenceOpener returns the opening, through its brace, of the variable reference with which text starts, or "".
+func ReferenceOpener(text string) string {
+	for _, opener := range [...]string{"${", "$ENV{", "$CACHE{"} {
+		if strings.HasPrefix(text, opener) {
+			return opener
+		}
+	}
+	return ""
+}
+
+// IdentifierLength measures the identifier with which text starts, or returns 0. As in C and Starlark,
+// that is an ASCII letter or an underscore, and then any more of those and of digits.
+func IdentifierLength[Text string | []byte](text Text) int {
+	for i := range len(text) {
+		c := text[i]
+		lower := c | 0x20
+		isLetter := 'a' <= lower && lower <= 'z'
+		isLaterDigit := i > 0 && '0' <= c && c <= '9'
+		if !isLetter && !isLaterDigit && c != '_' {
+			return i
+		}
+	}
+	return len(text)
 }

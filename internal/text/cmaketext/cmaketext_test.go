@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestVersionLess(t *testing.T) {
+func TestCompareVersions(t *testing.T) {
 	for name, test := range map[string]struct{ older, newer string }{
 		"numbers, not text":              {"1.9", "1.10"},
 		"more parts":                     {"1.9", "1.9.0.1"},
@@ -15,8 +15,8 @@ func TestVersionLess(t *testing.T) {
 		"parts after a letter read as 0": {"1.0rc1.5", "1.0.3"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			assert.True(t, VersionLess(test.older, test.newer))
-			assert.False(t, VersionLess(test.newer, test.older))
+			assert.Negative(t, CompareVersions(test.older, test.newer))
+			assert.Positive(t, CompareVersions(test.newer, test.older))
 		})
 	}
 	for name, test := range map[string]struct{ a, b string }{
@@ -26,8 +26,8 @@ func TestVersionLess(t *testing.T) {
 		"equal with a suffix":         {"2.0rc1", "2.0"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			assert.False(t, VersionLess(test.a, test.b))
-			assert.False(t, VersionLess(test.b, test.a))
+			assert.Zero(t, CompareVersions(test.a, test.b))
+			assert.Zero(t, CompareVersions(test.b, test.a))
 		})
 	}
 }

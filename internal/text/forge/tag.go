@@ -88,14 +88,4 @@ func (t Tag) stage() int {
 	return slices.Index(stages, word[:min(1, len(word))])
 }
 
-func compareNumbers(a, b string) int {
-	a = dotted(a)
-	b = dotted(b)
-	switch {
-	case cmaketext.VersionLess(a, b):
-		return -1
-	case cmaketext.VersionLess(b, a):
-		return 1
-	}
-	return 0
-}
+func compareNumbers(a, b string) int { return cmaketext.CompareVersions(dotted(a), dotted(b)) }

@@ -2,6 +2,8 @@ package starlark
 
 import (
 	"bytes"
+
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 // maxDepth bounds the height of a syntax tree, which buildtools walks by recursion.
@@ -55,11 +57,9 @@ func measure(text []byte) (tokens, offset int) {
 		case '+', '-', '*', '/', '%', '&', '|', '^', '~', '<', '>', '=', '.', ':':
 			depth++
 		default:
-			start := i
-			for isLetter(c) && i+1 < len(text) && isLetterOrDigit(text[i+1]) {
-				i++
-			}
-			switch string(text[start : i+1]) {
+			word := text[i : i+max(1, cmaketext.IdentifierLength(text[i:]))]
+			i += len(word) - 1
+			switch string(word) {
 			case "and", "or", "not", "in", "if":
 				depth++
 			case "elif", "else":
@@ -71,18 +71,6 @@ func measure(text []byte) (tokens, offset int) {
 		}
 	}
 	return tokens, -1
-}
-
-// isLetter reports whether c can start a name.
-func isLetter(c byte) bool {
-	lower := c | 0x20
-	inAlphabet := 'a' <= lower && lower <= 'z'
-	return inAlphabet || c == '_'
-}
-
-func isLetterOrDigit(c byte) bool {
-	isDigit := '0' <= c && c <= '9'
-	return isDigit || isLetter(c)
 }
 
 // stringLength returns the length of the string literal that text starts with. One that is not closed runs to the end.
