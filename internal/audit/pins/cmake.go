@@ -34,7 +34,7 @@ func cmakeCommands() map[string]cmakeCommand {
 		{form: "rapids_cpm_find", read: (*scanner).readRapidsFind, family: "CPM"},
 		{form: "AddPackage", read: (*scanner).readAddPackage},
 		{form: "AddCIPackage", read: (*scanner).readAddCIPackage},
-		{form: "CPM_AddModule", read: (*scanner).readAddModule},
+		{form: "CPM_AddModule", read: (*scanner).readFetchContent}, // of iauns/cpm, an older tool than CPM.cmake
 	} {
 		byName[strings.ToLower(c.form)] = c
 	}

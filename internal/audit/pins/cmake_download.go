@@ -10,7 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 )
 
-// readFetchContent reads the commands of FetchContent and ExternalProject.
+// readFetchContent reads a command that takes a name and then ExternalProject's arguments.
 func (s *scanner) readFetchContent(d *Declaration, call cmakeeval.Call) bool {
 	d.Name = call.Args[0]
 	return s.readDownload(d, parseKeywords(call.Args[1:]), call)

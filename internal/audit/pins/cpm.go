@@ -87,9 +87,3 @@ func (s *scanner) readRapidsFind(d *Declaration, call cmakeeval.Call) bool {
 	call.Args = slices.Concat([]string{"NAME", call.Args[0], "VERSION", call.Args[1]}, rest)
 	return s.readCPM(d, call)
 }
-
-// readAddModule reads CPM_AddModule of iauns/cpm, an older tool with the same name as CPM.cmake.
-func (s *scanner) readAddModule(d *Declaration, call cmakeeval.Call) bool {
-	d.Name = call.Args[0]
-	return s.readDownload(d, parseKeywords(call.Args[1:], "SOURCE_GHOST_GIT_REPO", "SOURCE_GHOST_GIT_TAG"), call)
-}
