@@ -23,7 +23,7 @@ var BuildFileNames = []string{"BUILD.bazel", "BUILD"}
 var BoundaryFileNames = []string{"MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel"}
 
 // A Workspace is a project's root folder. It need not hold any Bazel file.
-// It is safe for concurrent use, and LabelOf remembers the packages that it has seen.
+// It is safe for concurrent use, and remembers the packages that it has seen.
 type Workspace struct {
 	FS fs.FS
 	// ignoredPaths are from .bazelignore.
@@ -90,10 +90,13 @@ func (w *Workspace) hasOtherCase(file string) bool {
 // BuildFile returns the path of a folder's BUILD file, or "".
 func (w *Workspace) BuildFile(dir string) string { return w.First(dir, BuildFileNames...) }
 
-// LabelOf returns a file's label in the nearest package. It returns "" if the
+// PackageOf returns the folder of the nearest package above a file. It returns "" if the
 // file is in no package, in an ignored folder or in a nested repository.
+func (w *Workspace) PackageOf(file string) string { return w.locate(path.Dir(file)).packageDir }
+
+// LabelOf returns a file's label in the nearest package, or "" where [Workspace.PackageOf] does.
 func (w *Workspace) LabelOf(file string) string {
-	dir := w.locate(path.Dir(file)).packageDir
+	dir := w.PackageOf(file)
 	if dir == "" {
 		return ""
 	}

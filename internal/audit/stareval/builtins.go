@@ -60,22 +60,13 @@ func (e *evaluator) callBuiltin(s *scope, f externalSymbol, args arguments) (Val
 			return kind, true
 		}
 	case "len":
-		return knownLength(first)
+		if text, ok := first.(string); ok {
+			return len(text), partial.Known(text)
+		}
+		items, open := itemsOf(first)
+		return len(items), !open
 	}
 	return nil, false
-}
-
-// knownLength is len(). It reports false if the length is not known.
-func knownLength(v Value) (int, bool) {
-	switch v := v.(type) {
-	case string:
-		return len(v), partial.Known(v)
-	case *listValue:
-		return len(v.items), !v.open
-	case *dictValue:
-		return len(v.keys), !v.open
-	}
-	return 0, false
 }
 
 // useRepoRule is use_repo_rule(). It returns the project's own rule if the label names a file that defines it.

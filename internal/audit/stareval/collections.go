@@ -85,13 +85,8 @@ func (e *evaluator) elements(v Value) ([]Value, bool) {
 	if e.outOfBudget || !e.spend(cost(v)) {
 		return nil, true
 	}
-	switch v := v.(type) {
-	case *listValue:
-		return slices.Clone(v.items), v.open
-	case *dictValue:
-		return slices.Clone(v.keys), v.open
-	}
-	return nil, true
+	items, open := itemsOf(v)
+	return slices.Clone(items), open
 }
 
 // newTuple returns a tuple of exactly these values.

@@ -60,11 +60,10 @@ type Result struct {
 // texts holds, by path, the text of each entry file and of each file that they may load.
 func Run(ws *workspace.Workspace, entries []string, texts map[string]string) *Result {
 	e := &evaluator{
-		ws:       ws,
-		texts:    texts,
-		packages: map[string]string{},
-		modules:  map[string]*module{},
-		called:   map[resolver.Position]bool{},
+		ws:      ws,
+		texts:   texts,
+		modules: map[string]*module{},
+		called:  map[resolver.Position]bool{},
 	}
 	entries = slices.SortedFunc(slices.Values(entries), func(a, b string) int {
 		return cmp.Or(cmp.Compare(entryRank(a), entryRank(b)), cmp.Compare(a, b))
@@ -102,11 +101,9 @@ func entryRank(file string) int {
 // An evaluator holds the state of one call of [Run].
 type evaluator struct {
 	Result
-	ws    *workspace.Workspace
-	texts map[string]string
-	// packages maps a folder to that of its package.
-	packages map[string]string
-	budget   partial.Budget
+	ws     *workspace.Workspace
+	texts  map[string]string
+	budget partial.Budget
 	// modules holds each file whose evaluation has begun.
 	modules map[string]*module
 	// called holds the position of each function that the project's code has called.

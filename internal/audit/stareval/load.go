@@ -1,6 +1,7 @@
 package stareval
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -46,17 +47,8 @@ func (e *evaluator) load(file string) *module {
 	return m
 }
 
-// packageOf returns the folder of the package that holds a file.
-func (e *evaluator) packageOf(file string) string {
-	dir := path.Dir(file)
-	if _, known := e.packages[dir]; !known {
-		e.packages[dir] = dir
-		if dir != "." && e.ws.BuildFile(dir) == "" {
-			e.packages[dir] = e.packageOf(dir)
-		}
-	}
-	return e.packages[dir]
-}
+// packageOf returns the folder of the package that holds a file. With no package, that is the root.
+func (e *evaluator) packageOf(file string) string { return cmp.Or(e.ws.PackageOf(file), ".") }
 
 // localFile returns the path of the file that a label names, as read in the file from.
 // It returns "" unless that is one of the project's files whose text was given.

@@ -64,6 +64,18 @@ type externalSymbol struct {
 	custom bool
 }
 
+// itemsOf returns a list's items or a dict's keys, and whether there may be others. The caller must not change them.
+// For any other value it returns none, and true.
+func itemsOf(v Value) (items []Value, open bool) {
+	switch v := v.(type) {
+	case *listValue:
+		return v.items, v.open
+	case *dictValue:
+		return v.keys, v.open
+	}
+	return nil, true
+}
+
 // isKnownScalar reports whether a value is None, a bool, an int or a string with no hole, so that Go can compare it.
 func isKnownScalar(v Value) bool {
 	switch v := v.(type) {
@@ -124,14 +136,11 @@ func truthOf(v Value) partial.Truth {
 		return partial.TruthOf(v != 0)
 	case string:
 		return nonEmpty(len(strings.ReplaceAll(partial.Blank(v), partial.Mark, "")), !partial.Known(v))
-	case *listValue:
-		return nonEmpty(len(v.items), v.open)
-	case *dictValue:
-		return nonEmpty(len(v.keys), v.open)
 	case *function:
 		return yes
 	}
-	return maybe
+	items, open := itemsOf(v)
+	return nonEmpty(len(items), open)
 }
 
 // equal is the == operator. depth is the number of lists around the two values.
@@ -245,13 +254,7 @@ func labelOf(v Value) string {
 
 // cost returns the steps that it takes to read a value and its items, but not the items of those.
 func cost(v Value) int {
-	var items []Value
-	switch v := v.(type) {
-	case *listValue:
-		items = v.items
-	case *dictValue:
-		items = v.keys
-	}
+	items, _ := itemsOf(v)
 	steps := textCost(v) + len(items)
 	for _, item := range items {
 		steps += textCost(item)
