@@ -8,6 +8,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -36,9 +38,7 @@ type walker struct {
 
 	excludes     excludes
 	rootExcludes Globs
-	// slots holds one value for each goroutine that is walking a folder.
-	slots chan struct{}
-	group sync.WaitGroup
+	group        errgroup.Group
 
 	// mutex guards the results below it.
 	mutex       sync.Mutex
@@ -49,11 +49,11 @@ type walker struct {
 
 // run returns what [FindFiles] does.
 func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string) {
-	w.slots = make(chan struct{}, 2*runtime.GOMAXPROCS(0))
+	w.group.SetLimit(2 * runtime.GOMAXPROCS(0))
 	w.excludes.ws = w.ws
 	w.rootExcludes = w.excludes.patternsIn(".")
 	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"))
-	w.group.Wait()
+	_ = w.group.Wait() // no walk returns an error
 
 	*diagnostics = append(*diagnostics, w.diagnostics...)
 	slices.Sort(w.found)
@@ -106,13 +106,11 @@ func (w *walker) walk(dir string, ignores gitignore) {
 
 // descend walks a folder in another goroutine if one is free.
 func (w *walker) descend(dir string, ignores gitignore) {
-	select {
-	case w.slots <- struct{}{}:
-		w.group.Go(func() {
-			w.walk(dir, ignores)
-			<-w.slots
-		})
-	default:
+	started := w.group.TryGo(func() error {
+		w.walk(dir, ignores)
+		return nil
+	})
+	if !started {
 		w.walk(dir, ignores)
 	}
 }
