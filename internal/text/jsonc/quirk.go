@@ -2,22 +2,14 @@ package jsonc
 
 import (
 	"bytes"
-
-	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
 // Quirks returns the places, in text that [Parse] takes, at which CMake fails or does not do what was meant.
 func Quirks(text []byte) []SyntaxError {
 	strict, _ := toStrict(text)
 	var quirks []SyntaxError
-	// Quirks are added in file order, so lines are counted on from the last one.
-	offset := 0
-	line := 1
-	add := func(at int, cause string) {
-		line += input.LineAt(text[offset:], at-offset) - 1
-		offset = at
-		quirks = append(quirks, SyntaxError{line, cause})
-	}
+	lines := converter{text: text, line: 1} // quirks are added in file order, as it needs
+	add := func(at int, cause string) { quirks = append(quirks, SyntaxError{lines.lineAt(at), cause}) }
 
 	var previous byte // the last byte of the previous token
 	comment := -1     // the offset of the first comment since that token, if there is one
@@ -35,7 +27,7 @@ func Quirks(text []byte) []SyntaxError {
 		case comment >= 0 && c == ':':
 			add(comment, `CMake 3 cannot read a comment between a key and its ":"; move it`)
 		case c == '"':
-			i = stringEnd(strict, i)
+			i = StringEnd(strict, i)
 		}
 		previous = strict[i]
 		comment = -1

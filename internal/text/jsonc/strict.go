@@ -20,7 +20,7 @@ func toStrict(text []byte) ([]byte, error) {
 	for i := 0; i < len(out); i++ {
 		switch out[i] {
 		case '"':
-			for end := stringEnd(out, i); i < end; i++ {
+			for end := StringEnd(out, i); i < end; i++ {
 				out[i] = max(out[i], ' ')
 			}
 		case '/':
@@ -38,8 +38,8 @@ func toStrict(text []byte) ([]byte, error) {
 	return out, nil
 }
 
-// stringEnd returns the offset of the quote that closes the string at start, or the text's length.
-func stringEnd(text []byte, start int) int {
+// StringEnd returns the offset of the quote that closes the string at start, or the text's length.
+func StringEnd(text []byte, start int) int {
 	for i := start + 1; i < len(text); i++ {
 		switch text[i] {
 		case '\\':

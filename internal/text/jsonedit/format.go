@@ -120,12 +120,7 @@ func (d *Document) commentedItems(parent *jsonc.Value) (items []commentedItem, o
 // commentsAfterKey returns the comments between a member's key and its value.
 func (d *Document) commentsAfterKey(value *jsonc.Value) []string {
 	// Find the key's closing quote, since the key may have text that looks like a comment.
-	at := value.Head + 1
-	for ; at < value.Start && d.text[at] != '"'; at++ {
-		if d.text[at] == '\\' {
-			at++
-		}
-	}
+	at := jsonc.StringEnd(d.text[:value.Start], value.Head)
 	sameLine, rest := d.comments(at, value.Start)
 	return append(sameLine, rest...)
 }
