@@ -38,7 +38,7 @@ func (s *scope) lookup(name string) (string, bool) {
 	if value, ok := s.locals[name]; ok {
 		return value, true
 	}
-	value, ok := s.vars[name]
+	value, ok := s.Vars[name]
 	return value, ok
 }
 
@@ -118,8 +118,8 @@ func (s *scope) value(opener, name string, pos resolver.Position) string {
 		return value
 	}
 	s.environment = append(s.environment, resolver.EnvironmentUse{Name: name, Pos: pos})
-	if s.lookupEnv != nil {
-		if value, ok := s.lookupEnv(name); ok {
+	if s.LookupEnv != nil {
+		if value, ok := s.LookupEnv(name); ok {
 			return value
 		}
 	}

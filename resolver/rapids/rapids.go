@@ -39,13 +39,12 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	overrides := loadEntries(fsys, m.Overrides, false, &diagnostics)
 
 	builtIn := files[len(files)-1] // rapids-cmake's own manifest
+	m.Vars = releaseVars(fsys, builtIn, m.Vars, &diagnostics)
 	r := reader{
+		Manifests: m,
 		patches:   entry.NewPatches(fsys),
 		expansion: new(entry.Expansion),
 		patchDir:  path.Join(path.Dir(builtIn), "patches"),
-		vars:      releaseVars(fsys, builtIn, m.Vars, &diagnostics),
-		lookupEnv: m.LookupEnv,
-		prebuilt:  m.Prebuilt,
 	}
 	names := slices.AppendSeq(slices.Collect(maps.Keys(defaults)), maps.Keys(overrides))
 	slices.Sort(names)
@@ -93,15 +92,12 @@ func loadEntries(
 
 // A reader holds what all the entries of a project share.
 type reader struct {
+	// Its Vars also have the variables of rapids-cmake's release.
+	Manifests
 	patches   *entry.Patches
 	expansion *entry.Expansion
 	// patchDir is the folder in which a patch with a relative path is found.
 	patchDir string
-	// vars are Manifests.Vars, with the variables of rapids-cmake's release added.
-	vars map[string]string
-	// These two are as in Manifests.
-	lookupEnv func(string) (string, bool)
-	prebuilt  map[string]bool
 }
 
 // read returns an entry's package, which has no version or source if the entry is invalid.
@@ -129,7 +125,7 @@ func (r reader) read(m mergedEntry) resolver.Package {
 		LocalFirst: true,
 	}
 	r.checkChangedURL(m, p)
-	if r.prebuilt[p.Name] {
+	if r.Prebuilt[p.Name] {
 		p.Source = s.binaries(m, p.Source)
 	}
 	p.Environment = s.environment

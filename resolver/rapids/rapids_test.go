@@ -322,7 +322,8 @@ func FuzzPlaceholders(f *testing.F) {
 	const limit = 64 << 10
 	f.Add(`a${b${c}}$ENV{d}\#`)
 	f.Fuzz(func(t *testing.T, text string) {
-		r := reader{vars: map[string]string{"b": "${b}"}, expansion: new(entry.Expansion)}
+		manifests := Manifests{Vars: map[string]string{"b": "${b}"}}
+		r := reader{Manifests: manifests, expansion: new(entry.Expansion)}
 		s := r.newScope(entry.Entry{Diagnostics: new(resolver.Diagnostics)})
 		expanded, _ := s.expand("field", entry.Field{Text: text})
 		assert.LessOrEqual(t, len(expanded), limit)

@@ -59,6 +59,6 @@ func releaseVars(
 // patchesForceDownload reports whether a patch rules out an installed copy,
 // which it does from release 24.02.
 func (r reader) patchesForceDownload() bool {
-	release := r.vars[versionVar]
+	release := r.Vars[versionVar]
 	return release == "" || cmaketext.CompareVersions(release, "24.02") >= 0
 }

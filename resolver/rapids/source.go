@@ -76,8 +76,8 @@ func (s *scope) binaries(m mergedEntry, ordinary resolver.Source) resolver.Sourc
 
 // setCUDAVars sets the variables that rapids-cmake derives from CUDA's version for the URLs of binaries.
 func (s *scope) setCUDAVars(m mergedEntry) {
-	if major, _, _ := strings.Cut(s.vars["cuda-toolkit-version"], "."); major != "" {
-		s.locals["cuda-toolkit-version-major"] = cmp.Or(s.vars["cuda-toolkit-version-major"], major)
+	if major, _, _ := strings.Cut(s.Vars["cuda-toolkit-version"], "."); major != "" {
+		s.locals["cuda-toolkit-version-major"] = cmp.Or(s.Vars["cuda-toolkit-version-major"], major)
 	}
 	if major, ok := s.lookup("cuda-toolkit-version-major"); ok {
 		const key = "proprietary_binary_cuda_version_mapping"
