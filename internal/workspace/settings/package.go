@@ -43,43 +43,22 @@ type Package struct {
 	AllowSystem bool
 }
 
-// packageSetters has a function for each name that a lockstep_package directive can set.
-var packageSetters = map[string]func(p *Package, value string) error{
-	"build_file":   (*Package).setBuildFile,
-	"ignore":       func(p *Package, value string) error { return parseBool(value, &p.Ignore) },
-	"prebuilt":     func(p *Package, value string) error { return parseBool(value, &p.Prebuilt) },
-	"allow_system": func(p *Package, value string) error { return parseBool(value, &p.AllowSystem) },
-	"waive": func(p *Package, value string) error {
-		if !doublestar.ValidatePattern(value) {
-			return fmt.Errorf("%q is not a pattern; write it like include/**/*.h", value)
-		}
-		p.Waived = append(p.Waived, path.Clean(value))
-		return nil
-	},
-	"module": func(p *Package, value string) error {
-		p.Module = value
-		return nil
-	},
-	"main_target": func(p *Package, value string) error {
-		p.MainTarget = value
-		return nil
-	},
-	"skip_target": func(p *Package, value string) error {
-		p.SkipTargets = append(p.SkipTargets, value)
-		return nil
-	},
-	"manifest": func(p *Package, value string) error {
-		p.Manifest = cleanPath(value)
-		return nil
-	},
-	"name": func(p *Package, value string) error {
-		p.Name = value
-		return nil
-	},
-	"option": func(p *Package, value string) error {
-		p.Options = append(p.Options, value)
-		return nil
-	},
+// settings returns where each name of a lockstep_package directive goes: a field, or a method that checks the value.
+// A list gets one more item.
+func (p *Package) settings() map[string]any {
+	return map[string]any{
+		"allow_system": &p.AllowSystem,
+		"build_file":   p.setBuildFile,
+		"ignore":       &p.Ignore,
+		"main_target":  &p.MainTarget,
+		"manifest":     p.setManifest,
+		"module":       &p.Module,
+		"name":         &p.Name,
+		"option":       &p.Options,
+		"prebuilt":     &p.Prebuilt,
+		"skip_target":  &p.SkipTargets,
+		"waive":        p.addWaived,
+	}
 }
 
 // setPackage reads "KEY name=value...", and adds to what earlier directives set for the key.
@@ -93,20 +72,44 @@ func (s *Settings) setPackage(value string, pos resolver.Position) error {
 	}
 	p := s.Packages[words[0]]
 	p.Pos = pos
+	settings := p.settings()
 	for _, word := range words[1:] {
 		name, value, _ := strings.Cut(word, "=")
-		set, known := packageSetters[name]
+		setting, known := settings[name]
 		if !known {
-			return fmt.Errorf("unknown setting %q%s", name, suggest(name, slices.Sorted(maps.Keys(packageSetters))))
+			return fmt.Errorf("unknown setting %q%s", name, suggest(name, slices.Sorted(maps.Keys(settings))))
 		}
 		if strings.TrimSpace(value) == "" {
 			return fmt.Errorf("%s has no value; write %[1]s=VALUE", name)
 		}
-		if err := set(&p, value); err != nil {
+		switch setting := setting.(type) {
+		case *string:
+			*setting = value
+		case *[]string:
+			*setting = append(*setting, value)
+		case *bool:
+			err = parseBool(value, setting)
+		case func(string) error:
+			err = setting(value)
+		}
+		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
 	s.Packages[words[0]] = p
+	return nil
+}
+
+func (p *Package) setManifest(value string) error {
+	p.Manifest = cleanPath(value)
+	return nil
+}
+
+func (p *Package) addWaived(value string) error {
+	if !doublestar.ValidatePattern(value) {
+		return fmt.Errorf("%q is not a pattern; write it like include/**/*.h", value)
+	}
+	p.Waived = append(p.Waived, path.Clean(value))
 	return nil
 }
 
