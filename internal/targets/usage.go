@@ -27,32 +27,34 @@ type usage struct {
 	linkFlags []flag
 }
 
-// compilation sorts the flags of a compile group by kind, and drops those that every program gets.
-func (b *cmakeBuild) compilation(group probe.CompileGroup) compilation {
+// compilation sorts the flags of compile groups by kind, and drops those that every program gets.
+func (b *cmakeBuild) compilation(groups ...probe.CompileGroup) compilation {
 	var c compilation
 	dropped := []flag{{"-D", "NDEBUG"}}
 	for _, baseline := range b.survey.Baseline.CompileGroups {
 		dropped = append(dropped, parseFlags(baseline.CompileCommandFragments)...)
 	}
-	flags := parseFlags(group.CompileCommandFragments)
-	for _, define := range group.Defines {
-		flags = append(flags, flag{"-D", define.Define})
-	}
-	for _, include := range group.Includes {
-		c.includes = append(c.includes, filepath.Clean(include.Path))
-	}
-	for _, f := range flags {
-		switch used := b.survey.MarkedLibrary(f.value); {
-		case used != nil:
-			c.uses = append(c.uses, used)
-		case slices.Contains(dropped, f) || toolchainFlag.MatchString(f.name):
-			// This is for Bazel to choose.
-		case f.name == "-D":
-			c.defines = append(c.defines, f.value)
-		case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.name):
-			c.includes = append(c.includes, filepath.Clean(f.value))
-		default:
-			c.options = append(c.options, f)
+	for _, group := range groups {
+		flags := parseFlags(group.CompileCommandFragments)
+		for _, define := range group.Defines {
+			flags = append(flags, flag{"-D", define.Define})
+		}
+		for _, include := range group.Includes {
+			c.includes = append(c.includes, filepath.Clean(include.Path))
+		}
+		for _, f := range flags {
+			switch used := b.survey.MarkedLibrary(f.value); {
+			case used != nil:
+				c.uses = append(c.uses, used)
+			case slices.Contains(dropped, f) || toolchainFlag.MatchString(f.name):
+				// This is for Bazel to choose.
+			case f.name == "-D":
+				c.defines = append(c.defines, f.value)
+			case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.name):
+				c.includes = append(c.includes, filepath.Clean(f.value))
+			default:
+				c.options = append(c.options, f)
+			}
 		}
 	}
 	return c
@@ -64,13 +66,7 @@ func (b *cmakeBuild) usage(library *probe.Library) usage {
 	if known {
 		return u
 	}
-	for _, group := range library.Probe.CompileGroups {
-		c := b.compilation(group)
-		u.defines = append(u.defines, c.defines...)
-		u.includes = append(u.includes, c.includes...)
-		u.options = append(u.options, c.options...)
-		u.uses = append(u.uses, c.uses...)
-	}
+	u.compilation = b.compilation(library.Probe.CompileGroups...)
 	u.links, u.linkFlags = b.linkLine(library.Probe)
 
 	// A shared library hides what it links, but in Bazel a program links all of it.
@@ -81,9 +77,7 @@ func (b *cmakeBuild) usage(library *probe.Library) usage {
 			u.linkFlags = append(u.linkFlags, f)
 		}
 	}
-	for _, group := range library.Own.CompileGroups {
-		u.links = append(u.links, b.compilation(group).uses...)
-	}
+	u.links = append(u.links, b.compilation(library.Own.CompileGroups...).uses...)
 
 	self := []*probe.Library{library}
 	u.uses = without(u.uses, self)
