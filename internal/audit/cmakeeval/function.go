@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -152,29 +153,10 @@ func (e *evaluator) parseArguments(args []string) {
 	if !e.spend(len(args) * (16 + len(flags) + len(singles) + len(lists)) / 16) {
 		return
 	}
-	const unparsed = "UNPARSED_ARGUMENTS"
-	values := map[string][]string{}
-	current := unparsed // the keyword that takes the next value
-	for _, arg := range args[4:] {
-		switch {
-		case slices.Contains(flags, arg):
-			values[arg] = []string{"TRUE"}
-			current = unparsed
-		case slices.Contains(singles, arg):
-			values[arg] = nil
-			current = arg
-		case slices.Contains(lists, arg):
-			current = arg
-		default:
-			values[current] = append(values[current], arg)
-			if slices.Contains(singles, current) {
-				current = unparsed
-			}
-		}
-	}
+	values := cmaketext.ParseKeywords(args[4:], flags, singles, lists)
 	// An unknown argument in a keyword's place may hold any keyword.
-	mayHaveMore := !partial.Known(values[unparsed]...)
-	for _, keyword := range slices.Concat(flags, singles, lists, []string{unparsed, "KEYWORDS_MISSING_VALUES"}) {
+	mayHaveMore := !partial.Known(values[cmaketext.Unparsed]...)
+	for _, keyword := range slices.Concat(flags, singles, lists, []string{cmaketext.Unparsed, "KEYWORDS_MISSING_VALUES"}) {
 		switch {
 		case len(values[keyword]) > 0:
 			e.set(prefix+keyword, joinList(values[keyword]))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 // readFetchContent reads a command that takes a name and then ExternalProject's arguments.
@@ -35,13 +36,13 @@ func (s *scanner) readDownload(d *Declaration, k keywords, call cmakeeval.Call) 
 		d.setArchive(urls...)
 		algorithm, hex, _ := strings.Cut(k.text("URL_HASH"), "=")
 		d.Hash = cmp.Or(newHash(algorithm, hex), newHash("MD5", k.text("URL_MD5")))
-	case k.has("SOURCE_DIR") || partial.Known(k.unparsed...):
+	case k.has("SOURCE_DIR") || partial.Known(k[cmaketext.Unparsed]...):
 		return false
 	default:
-		d.setOther(cannotEvaluate(k.unparsed...))
+		d.setOther(cannotEvaluate(k[cmaketext.Unparsed]...))
 	}
 	// An unknown argument in a keyword's place may hold a PATCH_COMMAND.
-	d.PatchDoubt = cannotEvaluate(k.unparsed...)
+	d.PatchDoubt = cannotEvaluate(k[cmaketext.Unparsed]...)
 	if k.text("UPDATE_COMMAND") != "" {
 		d.PatchDoubt = "its UPDATE_COMMAND may change the tree"
 	}
@@ -68,7 +69,7 @@ func (d *Declaration) readBuildKeywords(k keywords) {
 		DOWNLOAD_NO_EXTRACT CONFIGURE_COMMAND BUILD_COMMAND INSTALL_COMMAND DEPENDS
 		GLOBAL_TARGETS BUILD_EXPORT_SET INSTALL_EXPORT_SET`)
 	for _, keyword := range []string{"CMAKE_ARGS", "CMAKE_CACHE_ARGS"} {
-		for _, arg := range k.values[keyword] {
+		for _, arg := range k[keyword] {
 			// A definition is -DNAME=VALUE or -DNAME:TYPE=VALUE.
 			definition, isDefinition := strings.CutPrefix(arg, "-D")
 			typedName, value, hasValue := strings.Cut(definition, "=")
@@ -83,7 +84,7 @@ func (d *Declaration) readBuildKeywords(k keywords) {
 	}
 	d.Unread = slices.DeleteFunc(unread, func(keyword string) bool {
 		// A value of "" turns a step off, as in BUILD_COMMAND "".
-		isTurnedOff := k.text(keyword) == "" && len(k.values[keyword]) > 0
+		isTurnedOff := k.text(keyword) == "" && len(k[keyword]) > 0
 		return !k.has(keyword) || isTurnedOff
 	})
 }

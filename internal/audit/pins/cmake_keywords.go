@@ -7,13 +7,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
-// keywords holds the values that follow each keyword of a call.
-type keywords struct {
-	// values has an empty list, and not nil, for a keyword that has no value after it.
-	values map[string][]string
-	// unparsed are the arguments that no keyword takes.
-	unparsed []string
-}
+// keywords holds the values that follow each keyword of a call, as [cmaketext.ParseKeywords] returns them.
+type keywords map[string][]string
 
 // These are the keywords of ExternalProject, FetchContent and the CPM tools that take one value, or a list.
 var (
@@ -37,38 +32,18 @@ var (
 		FIND_PACKAGE_ARGUMENTS OPTIONS PATCHES GLOBAL_TARGETS COMPONENTS`)
 )
 
-// parseKeywords does the job of cmake_parse_arguments. moreSingles are further keywords that take one value.
-// If a keyword is repeated, a single value is replaced, and a list is added to.
+// parseKeywords reads the arguments of a call. moreSingles are further keywords that take one value.
 func parseKeywords(args []string, moreSingles ...string) keywords {
-	k := keywords{values: map[string][]string{}}
-	var current string // the last keyword
-	var takesOne bool
-	for _, arg := range args {
-		isSingle := slices.Contains(singleKeywords, arg) || slices.Contains(moreSingles, arg)
-		isFull := takesOne && len(k.values[current]) > 0
-		switch {
-		case isSingle || slices.Contains(listKeywords, arg):
-			current = arg
-			takesOne = isSingle
-			if isSingle || !k.has(arg) {
-				k.values[arg] = []string{}
-			}
-		case current == "" || isFull:
-			k.unparsed = append(k.unparsed, arg)
-		default:
-			k.values[current] = append(k.values[current], arg)
-		}
-	}
-	return k
+	return cmaketext.ParseKeywords(args, nil, slices.Concat(singleKeywords, moreSingles), listKeywords)
 }
 
-func (k keywords) has(keyword string) bool { return k.values[keyword] != nil }
+func (k keywords) has(keyword string) bool { return k[keyword] != nil }
 
 // set gives a keyword one value, in place of any that it had.
-func (k keywords) set(keyword, value string) { k.values[keyword] = []string{value} }
+func (k keywords) set(keyword, value string) { k[keyword] = []string{value} }
 
 // text returns a keyword's values as one CMake list.
-func (k keywords) text(keyword string) string { return strings.Join(k.values[keyword], ";") }
+func (k keywords) text(keyword string) string { return strings.Join(k[keyword], ";") }
 
 // list returns a keyword's values, with those that were quoted lists split and the empty ones dropped.
 // An escaped semicolon stays as it is.
@@ -87,6 +62,6 @@ func (k keywords) list(keyword string) []string {
 
 // flag reports whether a keyword is there with no value, or with a true one.
 func (k keywords) flag(keyword string) bool {
-	isBare := k.has(keyword) && len(k.values[keyword]) == 0
+	isBare := k.has(keyword) && len(k[keyword]) == 0
 	return isBare || cmaketext.IsTrue(k.text(keyword))
 }
