@@ -58,6 +58,7 @@ func Run(project Project) ([]Call, []partial.Gap) {
 		Project:      project,
 		trees:        map[string][]statement{},
 		reached:      map[string]bool{},
+		included:     map[string]bool{},
 		filesByBase:  map[string][]string{},
 		templates:    map[string]bool{},
 		definitions:  map[string][]*function{},
@@ -78,15 +79,14 @@ func Run(project Project) ([]Call, []partial.Gap) {
 		base := path.Base(file)
 		e.filesByBase[base] = append(e.filesByBase[base], file)
 	}
-	included := map[string]bool{}
 	for _, file := range files {
 		if !e.reached[file] && !e.budget.Exhausted() {
-			e.evalEntry(file, included)
+			e.evalEntry(file)
 		}
 	}
 	// If a later entry includes an earlier one, keep only the calls made with the including file's variables.
 	e.calls = slices.DeleteFunc(e.calls, func(c Call) bool {
-		return included[c.Entry] && path.Base(c.Entry) != "CMakeLists.txt"
+		return e.included[c.Entry] && path.Base(c.Entry) != "CMakeLists.txt"
 	})
 	if !e.budget.Exhausted() {
 		e.reportUnreached(files)
@@ -112,6 +112,8 @@ type evaluator struct {
 	trees map[string][]statement
 	// reached holds the files whose evaluation has begun, from any entry.
 	reached map[string]bool
+	// included holds the files that an entry other than themselves has read.
+	included map[string]bool
 	// filesByBase lists the paths in Files by their last element.
 	filesByBase map[string][]string
 	// templates are the files that configure_file has read.
@@ -143,8 +145,6 @@ type entryState struct {
 	entry string
 	// file holds the statement that is being evaluated.
 	file string
-	// included holds the files that some other entry has read. All entries share it.
-	included map[string]bool
 	// functions holds the latest definition of each name, and defined holds every definition in order.
 	functions map[string]*function
 	defined   []*function
@@ -173,10 +173,9 @@ func (e *evaluator) resetEntry(file string) {
 }
 
 // evalEntry evaluates a file by itself, then the functions it defines that nothing has called.
-// It adds the other files that it reads to included.
-func (e *evaluator) evalEntry(file string, included map[string]bool) {
+// It adds the other files that it reads to e.included.
+func (e *evaluator) evalEntry(file string) {
 	e.resetEntry(file)
-	e.included = included
 	for _, name := range []string{"CMAKE_SOURCE_DIR", "PROJECT_SOURCE_DIR", "CMAKE_CURRENT_SOURCE_DIR"} {
 		e.set(name, Root)
 	}
@@ -186,7 +185,7 @@ func (e *evaluator) evalEntry(file string, included map[string]bool) {
 		e.set("CMAKE_CURRENT_SOURCE_DIR", partial.Hole("${CMAKE_CURRENT_SOURCE_DIR}"))
 	}
 	e.evalFile(file, e.trees[file])
-	delete(included, file)
+	delete(e.included, file)
 	if file == "CMakeLists.txt" {
 		e.constants = e.rootConstants()
 	}
