@@ -182,10 +182,7 @@ func (d *Document) apply(splices ...splice) error {
 // layoutIn returns how the items of an object or array are laid out. It follows the last
 // item, or the root object if there is none.
 func (d *Document) layoutIn(parent *jsonc.Value) layout {
-	l := layout{newline: "\n", step: "    "}
-	if bytes.Contains(d.text, []byte("\r\n")) {
-		l.newline = "\r\n"
-	}
+	l := layout{newline: input.LineEnd(d.text), step: "    "}
 	if items := d.root.Items; len(items) > 0 && d.startsLine(items[0].Head) {
 		l.step = d.indentAt(items[0].Head)
 	}
