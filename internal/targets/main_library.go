@@ -11,7 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// chooseMain sets b.libraries, b.main to the library that main_target names, or else to the likeliest,
+// chooseMain sets b.libraries. Then it sets b.main to the library that main_target names, or else to the likeliest,
 // and b.includes to the folders of that library's headers.
 func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
 	var names []string
