@@ -32,7 +32,11 @@ func (r Result) Findings() resolver.Diagnostics {
 		if d.Verdict == Agree || d.Only != "" || d.Waiver != "" {
 			continue
 		}
-		finding := resolver.Diagnostic{Severity: resolver.Error, Package: d.Upstream, Message: string(d.Verdict) + ": " + d.Reason}
+		finding := resolver.Diagnostic{
+			Severity: resolver.Error,
+			Package:  d.Upstream,
+			Message:  string(d.Verdict) + ": " + d.Reason,
+		}
 		if d.Verdict == Unknown {
 			finding.Severity = Notice
 		}

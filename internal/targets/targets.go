@@ -72,7 +72,9 @@ type maker struct {
 
 // makeRecords returns the files of the packages' records. It reports a package that cannot be translated
 // to the diagnostics, and returns an error only for a run that could not start or was cancelled.
-func makeRecords(ctx context.Context, loaded *project.Loaded, packages []*plan.Package, opts Options) ([]output.File, error) {
+func makeRecords(
+	ctx context.Context, loaded *project.Loaded, packages []*plan.Package, opts Options,
+) ([]output.File, error) {
 	scratch, err := opts.Fetcher.Cache.Scratch()
 	if err != nil {
 		return nil, err

@@ -18,7 +18,8 @@ type Folders struct {
 
 // Fetch does the work of "lockstep fetch" for the project at root. A bundle must get all of its trees.
 func (to Folders) Fetch(
-	ctx context.Context, fetcher *fetch.Fetcher, root workspace.Disk, trees []*plan.Tree, diagnostics *resolver.Diagnostics,
+	ctx context.Context, fetcher *fetch.Fetcher, root workspace.Disk, trees []*plan.Tree,
+	diagnostics *resolver.Diagnostics,
 ) error {
 	if to.Bundle != "" {
 		CheckBundle(trees, diagnostics)
