@@ -19,6 +19,13 @@ import (
 // take turns with. It is a git work tree, since "git apply" behaves differently in one.
 var scratch string
 
+// bazelMajor is the version of the Bazel on PATH, such as 8.
+var bazelMajor int
+
+// hasWorkspaceMode reports whether the tests can use WORKSPACE. Bazel 9 has none, and
+// in Bazel 8 it needs rule sets from GitHub, which the tests never reach.
+func hasWorkspaceMode() bool { return bazelMajor < 8 }
+
 var runAll = flag.Bool("all", false, "also run the slow variants and the real libraries that CI leaves out")
 
 // variantsToRun returns the first variant of a slow test, or all of them with -all.
@@ -62,6 +69,12 @@ func setUp() (err error) {
 		if out, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			return fmt.Errorf("%v: %w\n%s", command, err, out)
 		}
+	}
+	// If there is no Bazel, each test that needs one says so.
+	version, _ := exec.Command("bazel", "--version").Output()
+	_, _ = fmt.Sscanf(string(version), "bazel %d", &bazelMajor)
+	if !hasWorkspaceMode() {
+		modes = []mode{bzlmod}
 	}
 	return nil
 }

@@ -81,6 +81,9 @@ func TestMixedExample(t *testing.T) {
 }
 
 func TestRapidsExample(t *testing.T) {
+	if !hasWorkspaceMode() {
+		t.Skip("the example uses WORKSPACE, which is tested on Bazel 7")
+	}
 	p := example(t, "rapids", "WORKSPACE")
 	if *runAll {
 		p.gazelle(t, workspace).ok(t)

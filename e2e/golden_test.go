@@ -25,7 +25,11 @@ func TestGoldenWorkspacesLoad(t *testing.T) {
 			p := newBazelProject(t, files)
 			p.lockstep(t, "generate").ok(t)
 			// This calls each repository rule, and fetches none.
-			p.bazel(t, workspace, "query", "//external:all + //"+out+":all").ok(t)
+			if hasWorkspaceMode() {
+				p.bazel(t, workspace, "query", "//external:all + //"+out+":all").ok(t)
+			} else {
+				p.bazel(t, bzlmod, "mod", "deps").ok(t)
+			}
 			for _, cmake := range cmakes {
 				p.configure(t, cmake, tempDir(t)).ok(t)
 			}

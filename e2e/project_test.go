@@ -112,10 +112,14 @@ type mode struct {
 var (
 	bzlmod    = mode{name: "Bzlmod", flags: []string{"--enable_bzlmod"}}
 	workspace = mode{name: "WORKSPACE", flags: []string{"--noenable_bzlmod", "--enable_workspace"}}
-	modes     = []mode{bzlmod, workspace}
+	// modes are those that the Bazel on PATH can run here.
+	modes = []mode{bzlmod, workspace}
 )
 
-// forEachMode runs a subtest with Bzlmod, and then one with WORKSPACE.
+// lastMode returns WORKSPACE if that can be tested, and else Bzlmod.
+func lastMode() mode { return modes[len(modes)-1] }
+
+// forEachMode runs a subtest with each of the modes.
 func forEachMode(t *testing.T, test func(t *testing.T, m mode)) {
 	for _, m := range modes {
 		t.Run(m.name, func(t *testing.T) { test(t, m) })

@@ -18,6 +18,7 @@ func TestTargets(t *testing.T) {
 	p := newBazelProject(t, tree{
 		"cpmfile.json": toJSON(t, object{"base": baseEntry, "kit": kitEntry}),
 		"BUILD.bazel": `# gazelle:lockstep_package kit main_target=kit_core
+load("@rules_cc//cc:defs.bzl", "cc_binary")
 cc_binary(name = "kit", srcs = ["kit.cc"], deps = ["@kit"])
 cc_binary(name = "old", srcs = ["old.c"], deps = ["@base//:basestatic"])` + platformRules,
 		"kit.cc": `#include <cstdio>
@@ -43,7 +44,7 @@ set(CMAKE_SYSTEM_PROCESSOR amd64)
 	const want = "11130 4.5 é 1 a b$c'"
 	assert.Equal(t, want, p.bazel(t, bzlmod, "run", "//:kit").ok(t).stdout)
 	p.bazel(t, bzlmod, "run", "//:old").ok(t)
-	assert.Equal(t, want, p.bazel(t, workspace, "run", "-c", "opt", "//:kit").ok(t).stdout)
+	assert.Equal(t, want, p.bazel(t, lastMode(), "run", "-c", "opt", "//:kit").ok(t).stdout)
 
 	t.Run("platforms", func(t *testing.T) {
 		definesOn := func(platform string) result {
@@ -177,6 +178,7 @@ int b(void) { return c(); }
 	p = newBazelProject(t, tree{
 		"cpmfile.json": toJSON(t, object{"folder": folder, "single": single, "data": data, "ssl": ssl}),
 		"BUILD.bazel": `# gazelle:lockstep_mirror https://github.com=` + host.HTTP + `
+load("@rules_cc//cc:defs.bzl", "cc_binary")
 cc_binary(name = "user", srcs = ["user.c"], deps = ["@folder", "@single", "@ssl"])`,
 		"user.c": `#include <folder/a.h>
 #include <single.h>
@@ -239,7 +241,7 @@ bazel_dep(name = "the_alder", version = "1.0")`,
 	forEachMode(t, func(t *testing.T, m mode) {
 		assert.Equal(t, edited["a.txt"], sources(t, p.bazelTrees(t, m, "alder", "birch")["alder"])["a.txt"])
 	})
-	assert.Equal(t, 4, strings.Count(p.verify(t).ok(t).stdout, "ok   Bazel"))
+	assert.Equal(t, 2*len(modes), strings.Count(p.verify(t).ok(t).stdout, "ok   Bazel"))
 
 	p.write(t, tree{"BUILD.bazel": ""})
 	p.lockstep(t, "generate").ok(t)

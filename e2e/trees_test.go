@@ -44,7 +44,7 @@ func (m *matrix) assertBothBuilds(t *testing.T, p *project, keys []string) map[s
 	builds := map[string]string{}
 	settings := filepath.Join(t.TempDir(), "gitconfig")
 	for i, cmake := range cmakes {
-		mode := modes[i]
+		mode := modes[min(i, len(modes)-1)]
 		var env []string
 		if i > 0 {
 			p.checkOutWithCRLF(t)
