@@ -20,6 +20,9 @@ type BazelWorkspace struct {
 	OutputBase string
 	// MayFetch lets Bazel fetch the wanted trees that it lacks.
 	MayFetch bool
+
+	// unused are the namings of the folders that other versions of Bazel have left.
+	unused []naming
 }
 
 // Wanted returns the trees that Bazel must be able to fetch: those of CMake's copies or, if there
@@ -46,10 +49,10 @@ func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan
 	if base == "" {
 		out, err := w.bazel(ctx, "info", "output_base")
 		base = strings.TrimSpace(out)
-		if err != nil || len(bazelCopiesIn(base, p)) == 0 {
+		if err != nil || len(w.copiesIn(base, p)) == 0 {
 			// The last build may have had a --output_base of its own. This link ends in execroot/NAME/bazel-out.
 			link, linkErr := filepath.EvalSymlinks(filepath.Join(w.Root, "bazel-out"))
-			if linked := filepath.Join(link, "../../.."); linkErr == nil && len(bazelCopiesIn(linked, p)) > 0 {
+			if linked := filepath.Join(link, "../../.."); linkErr == nil && len(w.copiesIn(linked, p)) > 0 {
 				base = linked
 				w.OutputBase = linked
 				err = nil
@@ -61,6 +64,7 @@ func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan
 		}
 	}
 
+	w.unused = w.unusedNamings(ctx, w.copiesIn(base, p))
 	var failed []Copy
 	if w.MayFetch {
 		var err error
@@ -69,7 +73,7 @@ func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan
 				command.Indent(err))
 		}
 	}
-	copies := append(bazelCopiesIn(base, p), failed...)
+	copies := append(w.copiesIn(base, p), failed...)
 	if len(copies) == 0 && len(p.Trees()) > 0 {
 		return nil, fmt.Errorf("%s does not have the packages; build with Bazel first, or pass --no-bazel", base)
 	}
@@ -79,7 +83,7 @@ func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan
 // fetch has Bazel fetch the trees that it lacks, and returns a failed copy for each that it lacks even then.
 func (w BazelWorkspace) fetch(ctx context.Context, base string, trees []*plan.Tree) ([]Copy, error) {
 	var repos, platforms []string
-	for _, tree := range missingFrom(base, trees) {
+	for _, tree := range w.missingFrom(base, trees) {
 		repos = append(repos, "@"+tree.Package.Repo)
 	}
 	log, err := w.forceFetch(ctx, repos)
@@ -87,8 +91,8 @@ func (w BazelWorkspace) fetch(ctx context.Context, base string, trees []*plan.Tr
 		return nil, err
 	}
 	// The root module sees a platform's repository only by its full name, which starts like its package's.
-	dirs := fetchedRepositories(base)
-	for _, tree := range missingFrom(base, trees) {
+	dirs := w.fetchedRepositories(base)
+	for _, tree := range w.missingFrom(base, trees) {
 		for _, dir := range dirs[tree.Package.Repo] {
 			platforms = append(platforms, "@@"+strings.TrimSuffix(filepath.Base(dir), tree.Package.Repo)+tree.Repo)
 		}
@@ -97,7 +101,7 @@ func (w BazelWorkspace) fetch(ctx context.Context, base string, trees []*plan.Tr
 	log = append(log, more...)
 
 	var failed []Copy
-	for _, tree := range missingFrom(base, trees) {
+	for _, tree := range w.missingFrom(base, trees) {
 		c := bazelCopy(tree, "")
 		c.Failed = true
 		c.Log = log
@@ -124,8 +128,8 @@ func (w BazelWorkspace) forceFetch(ctx context.Context, repos []string) ([]strin
 }
 
 // missingFrom returns those of the trees that Bazel has not fetched.
-func missingFrom(outputBase string, trees []*plan.Tree) []*plan.Tree {
-	dirs := fetchedRepositories(outputBase)
+func (w BazelWorkspace) missingFrom(outputBase string, trees []*plan.Tree) []*plan.Tree {
+	dirs := w.fetchedRepositories(outputBase)
 	return slices.DeleteFunc(slices.Clone(trees), func(tree *plan.Tree) bool { return len(foldersOf(tree, dirs)) > 0 })
 }
 
@@ -142,17 +146,21 @@ func (w BazelWorkspace) bazel(ctx context.Context, args ...string) (string, erro
 var extensionPrefix = regexp.MustCompile(`^(_main)?[~+]deps\d*[~+]`)
 
 // fetchedRepositories returns the folders of the fetched repositories, by their short names.
-func fetchedRepositories(outputBase string) map[string][]string {
+func (w BazelWorkspace) fetchedRepositories(outputBase string) map[string][]string {
 	external := filepath.Join(outputBase, "external")
 	entries, _ := os.ReadDir(external) // it is missing until the first fetch
 	dirs := map[string][]string{}
 	for _, entry := range entries {
-		// Bazel writes the marker when a fetch has succeeded. A vendored repository is a link.
-		_, err := os.Stat(filepath.Join(external, "@"+entry.Name()+".marker"))
-		isFetched := entry.IsDir() && err == nil
-		if isFetched || entry.Type() == os.ModeSymlink {
+		// Bazel writes the marker when a fetch has succeeded. A vendored repository is a link, and so
+		// in Bazel 9 is one in the repository cache, which leads nowhere once that is cleaned.
+		dir := filepath.Join(external, entry.Name())
+		proof := filepath.Join(external, "@"+entry.Name()+".marker")
+		if entry.Type() == os.ModeSymlink {
+			proof = dir
+		}
+		if _, err := os.Stat(proof); err == nil && !slices.Contains(w.unused, namingOf(dir)) {
 			repo := extensionPrefix.ReplaceAllString(entry.Name(), "")
-			dirs[repo] = append(dirs[repo], filepath.Join(external, entry.Name()))
+			dirs[repo] = append(dirs[repo], dir)
 		}
 	}
 	return dirs
@@ -166,9 +174,9 @@ func foldersOf(tree *plan.Tree, dirs map[string][]string) []string {
 	return dirs[tree.Repo]
 }
 
-// bazelCopiesIn returns a copy for each folder in which an output base has a tree of the plan.
-func bazelCopiesIn(outputBase string, p *plan.Plan) []Copy {
-	dirs := fetchedRepositories(outputBase)
+// copiesIn returns a copy for each folder in which an output base has a tree of the plan.
+func (w BazelWorkspace) copiesIn(outputBase string, p *plan.Plan) []Copy {
+	dirs := w.fetchedRepositories(outputBase)
 	var copies []Copy
 	for _, tree := range p.Trees() {
 		for _, dir := range foldersOf(tree, dirs) {
