@@ -25,12 +25,12 @@ func TestChangingOnePackageFetchesOnlyThatOne(t *testing.T) {
 		"alder":   object{"version": "1", "git_url": alderHost.Git + "/git/acme/alder.git", "git_tag": "v${version}"},
 	}
 	keys := []string{"alder", "archive", "commit", "tag"}
-	// The lock has "commit" alone, so the unchanged packages have both Bazel's stock rules and lockstep's own.
+	// The lock has "archive" alone, so the unchanged packages have both Bazel's stock rules and lockstep's own.
 	p := newBazelProject(t, tree{
 		"versions.json":  toJSON(t, object{"packages": entries}),
 		"CMakeLists.txt": cmakeLists(fetchOnly(keys...)),
 	})
-	p.lockstep(t, "lock", "commit").ok(t)
+	p.lockstep(t, "lock", "archive").ok(t)
 	build := tempDir(t)
 	fetchAll := func(want string) {
 		for _, m := range modes {
@@ -41,7 +41,7 @@ func TestChangingOnePackageFetchesOnlyThatOne(t *testing.T) {
 	}
 	fetchAll("old\n")
 
-	// Now alder gets another version, a first patch, and a lock entry that turns its rule into a stock one.
+	// Now alder gets another version, a first patch and a lock entry.
 	alderHost.Release(t, "acme/alder", files.With(tree{"b.txt": ""}), "v2")
 	entries["alder"] = withFields(entries["alder"].(object), object{"version": "2", "patches": patches})
 	p.write(t, tree{"versions.json": toJSON(t, object{"packages": entries})})

@@ -36,18 +36,20 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 
 	var withOwnRule, withBazelsPatcher []string
 	for name, rule := range rulesOf(p.read(t, "third_party/lockstep/deps.bzl")) {
-		if strings.HasPrefix(rule, "lockstep_") {
+		if strings.HasPrefix(name, "git-") && name != "git-archive-tar" && name != "git-archive-zip" {
+			assert.Regexp(t, `^lockstep_git_repository\(`, rule)
+		} else if strings.HasPrefix(rule, "lockstep_") {
 			withOwnRule = append(withOwnRule, name)
 		} else if strings.Contains(rule, `patch_args = ["-p1"]`) {
 			withBazelsPatcher = append(withBazelsPatcher, name)
 		}
 	}
 	assert.ElementsMatch(t, []string{
-		"git-mirrored-submodule", "git-mirrors", "git-mixed", "git-three-way", "own-build-files", "top-in-top", "type-7z",
+		"binary", "own-build-files", "top-in-top", "type-7z",
 		"link-via-link", "zip-dos-link", "zip-cp437", "zip-decomposed", "pax-decomposed", "link-then-file", "padded",
 	}, withOwnRule)
 	assert.Subset(t, withBazelsPatcher, []string{
-		"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "git-am", "optional-fails",
+		"plain", "mail", "unified", "utf8", "new-file", "deleted-file", "several", "many-hunks", "optional-fails",
 	})
 
 	m.branch.Commit(edited)
@@ -57,7 +59,7 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 
 	for _, build := range m.assertBothBuilds(t, p, keys) {
 		report := p.verify(t, "--cmake-build", build).ok(t).stdout
-		assert.Equal(t, 2*len(keys), strings.Count(report, "ok   Bazel: "), "one for each mode")
+		assert.Equal(t, len(modes)*len(keys), strings.Count(report, "ok   Bazel: "), "one for each mode")
 		assert.Equal(t, len(keys), strings.Count(report, "ok   CMake: "))
 	}
 

@@ -34,8 +34,7 @@ func TestVerify(t *testing.T) {
 	tree{"a.txt": "other\n", "b.txt": "b\r\n", "run": "", "link@": "b.txt", "new.txt": ""}.Write(t, dir)
 	require.NoError(t, os.Remove(filepath.Join(dir, "c.txt")))
 	require.NoError(t, os.RemoveAll(p.cache), "the files are listed with no cache too")
-	const remedy = "git's core.autocrlf does this, so turn it off and fetch again, " +
-		`or for Bazel set "# gazelle:lockstep_portable true"`
+	const remedy = "git's core.autocrlf does this, so turn it off and fetch again"
 	assert.Equal(t, "FAIL Bazel: alder: differs from the lock, in "+dir+`
        a.txt: changed
        b.txt: only the line ends differ; `+remedy+`

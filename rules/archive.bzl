@@ -21,10 +21,27 @@ def _published_integrity(ctx):
     groups = [int((digits + "0")[i:i + 3], 16) for i in range(0, 128, 3)]
     return "sha512-" + "".join([_BASE64[n // 64] + _BASE64[n % 64] for n in groups]) + "=="
 
-def _unpack(ctx, archive):
-    if ctx.attr.type:
+def _download_and_unpack(ctx):
+    archive = ctx.path(_SCRATCH + "/archive." + (ctx.attr.type or "unknown"))
+    source = {
+        "auth": get_auth(ctx, ctx.attr.urls),
+        "canonical_id": " ".join(ctx.attr.urls),
+        "integrity": ctx.attr.integrity or _published_integrity(ctx),
+        "sha256": ctx.attr.sha256,
+    }
+
+    # Unless a URL ends in .gz or the like, Bazel offers to take gzip on the wire. download()
+    # undoes that, and download_and_extract() leaves it. The first is right for a server that
+    # compresses, and the second for one that only labels a .tar.gz so. The hash tells which.
+    may_be_labelled = ctx.attr.type == "tar.gz" and not all([url.endswith("gz") for url in ctx.attr.urls])
+    if not ctx.download(ctx.attr.urls, archive, allow_fail = may_be_labelled, **source).success:
+        ctx.download_and_extract(ctx.attr.urls, _UNPACKED, type = ctx.attr.type, **source)
+    elif ctx.attr.type:
         ctx.extract(archive, _UNPACKED)
-        return
+    else:
+        _unpack_with_cmake(ctx, archive)
+
+def _unpack_with_cmake(ctx, archive):
     cmake = ctx.which("cmake") or ctx.which("cmake.exe")
     if not cmake:
         fail("Bazel cannot unpack {} as CMake does; put cmake on PATH".format(ctx.attr.urls[0]))
@@ -53,16 +70,7 @@ def _move_to_root(ctx):
 
 def _lockstep_http_archive_impl(ctx):
     watch_inputs(ctx)
-    archive = ctx.path(_SCRATCH + "/archive." + (ctx.attr.type or "unknown"))
-    ctx.download(
-        ctx.attr.urls,
-        archive,
-        sha256 = ctx.attr.sha256,
-        integrity = ctx.attr.integrity or _published_integrity(ctx),
-        canonical_id = " ".join(ctx.attr.urls),
-        auth = get_auth(ctx, ctx.attr.urls),
-    )
-    _unpack(ctx, archive)
+    _download_and_unpack(ctx)
     _move_to_root(ctx)
     ctx.delete(_SCRATCH)
     finish_tree(ctx)

@@ -1,5 +1,7 @@
 """A repository whose targets forward to the archive for the target platform."""
 
+load(":build_files.bzl", "BUILD_FILE_ATTRS", "repo_names")
+
 # Windows has one archive for each family of compilers.
 _COMPILERS = {"mingw": ["mingw-gcc"], "windows": ["msvc-cl", "clang-cl"]}
 
@@ -21,6 +23,8 @@ def _alias(ctx, name, choices, target):
     return _rule("alias", name, actual = actual, visibility = ["//visibility:public"])
 
 def _lockstep_prebuilt_impl(ctx):
+    platforms = "@" + repo_names(ctx).get("platforms", "platforms")
+
     # Maps each machine's setting to its repositories by compiler, where "" is any.
     machines = {}
     rules = [
@@ -35,7 +39,7 @@ def _lockstep_prebuilt_impl(ctx):
         os = "windows" if system in _COMPILERS else system
         setting = "on_{}_{}".format(os, cpu or "any")
         if setting not in machines:
-            constraints = ["@platforms//os:" + os] + (["@platforms//cpu:" + cpu] if cpu else [])
+            constraints = [platforms + "//os:" + os] + ([platforms + "//cpu:" + cpu] if cpu else [])
             rules.append(_rule("config_setting", setting, constraint_values = constraints))
         machines.setdefault(setting, {}).update({compiler: repository for compiler in _COMPILERS.get(system, [""])})
 
@@ -58,6 +62,7 @@ lockstep_prebuilt = repository_rule(
         "fallback": attr.string(doc = "The repository for any other platform."),
         "package": attr.string(mandatory = True, doc = "The manifest's key, for messages."),
         "platforms": attr.string_dict(doc = 'Maps "system-cpu", or "system" for any processor, to a repository.'),
+        "repo_names": BUILD_FILE_ATTRS["repo_names"],
         "targets": attr.string_list(mandatory = True, doc = "The targets to forward."),
     },
 )

@@ -1,14 +1,8 @@
 """The steps that follow a download or a checkout: patches, then the BUILD file."""
 
-TREE_ATTRS = {
-    "build_file": attr.label(
-        allow_single_file = True,
-        doc = "Replaces all of the tree's own BUILD files.",
-    ),
-    "build_file_content": attr.string(
-        doc = "The BUILD file for a tree whose root has none.",
-    ),
-    "files": attr.label_keyed_string_dict(allow_files = True, doc = "More files, with their paths in the tree."),
+load(":build_files.bzl", "BUILD_FILE_ATTRS", "write_build_files")
+
+TREE_ATTRS = BUILD_FILE_ATTRS | {
     "patch_args": attr.string_list(doc = "The arguments of `patch_tool`."),
     "patch_cmds": attr.string_list(doc = "Shell commands to run after the patches, except on Windows."),
     "patch_tool": attr.string(doc = "The program that reads each patch on standard input."),
@@ -17,8 +11,6 @@ TREE_ATTRS = {
     ),
     "patches": attr.label_list(allow_files = True, doc = "Applied in order."),
 }
-
-_BUILD_FILES = ["BUILD", "BUILD.bazel"]
 
 def shell(ctx):
     """Returns the shell that Bazel's stock rules use."""
@@ -63,26 +55,4 @@ def finish_tree(ctx, environment = {}):
     for command in [] if "windows" in ctx.os.name else ctx.attr.patch_cmds:
         run(ctx, [shell(ctx), "-c", command])
 
-    for label, path in ctx.attr.files.items():
-        ctx.file(path, ctx.read(label), executable = False, legacy_utf8 = False)
-    if ctx.attr.build_file:
-        _remove_build_files(ctx)
-        ctx.file("BUILD.bazel", ctx.read(ctx.attr.build_file), executable = False, legacy_utf8 = False)
-    elif ctx.attr.build_file_content and not any([_is_build_file(entry) for entry in ctx.path(".").readdir()]):
-        _remove_build_files(ctx)
-        ctx.file("BUILD.bazel", ctx.attr.build_file_content, executable = False)
-
-def _is_build_file(path):
-    return path.basename in _BUILD_FILES and not path.is_dir
-
-def _remove_build_files(ctx):
-    """Removes the tree's own BUILD files, which would hide their folders from a glob."""
-    pending = [ctx.path(".").realpath]
-    for _ in range(1 << 30):  # Starlark has neither recursion nor `while`.
-        if not pending:
-            return
-        for entry in pending.pop().readdir():
-            if _is_build_file(entry):
-                ctx.delete(entry)
-            elif entry.is_dir and entry.realpath == entry and entry.basename != ".git":
-                pending.append(entry)
+    write_build_files(ctx)

@@ -1,7 +1,6 @@
 package srctree
 
 import (
-	"bytes"
 	"io/fs"
 	"maps"
 	"path"
@@ -9,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -28,12 +28,9 @@ func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfil
 		}
 	}
 	if layout.HasBuildFile {
-		text, _ := fs.ReadFile(tree, buildFile) // Bazel reports one that cannot be read
-		for _, module := range []string{"platforms", "rules_cc"} {
-			if bytes.Contains(text, []byte(`"@`+module+"//")) {
-				layout.Uses = append(layout.Uses, module)
-			}
-		}
+		needs := starlarkNeeds(tree)
+		layout.Uses = needs.Uses
+		layout.CCRules = needs.CCRules
 		return layout
 	}
 	names := slices.Sorted(maps.Keys(listing))
@@ -46,6 +43,22 @@ func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfil
 	layout.IncludeDir = headers.IncludeDir
 	layout.Headers = headers.Headers
 	return layout
+}
+
+// starlarkNeeds reads all of a tree's BUILD and .bzl files, since a target may depend on any.
+func starlarkNeeds(tree fs.FS) buildfile.Needs {
+	var needs buildfile.Needs
+	_ = fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
+		switch base := path.Base(name); {
+		case err != nil: // The listing has reported it.
+		case base == ".git" && entry.IsDir():
+			return fs.SkipDir
+		case slices.Contains(workspace.BuildFileNames, base) || path.Ext(base) == ".bzl":
+			needs.Add(tree, name)
+		}
+		return nil
+	})
+	return needs
 }
 
 // Headers returns a layout that has only IncludeDir and Headers. Both are empty if no usual folder has headers.

@@ -1,6 +1,7 @@
 package srctree
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -40,7 +41,34 @@ func TestUpstreamsBuildFile(t *testing.T) {
 		"MODULE.bazel": {Data: []byte(`module(name = "alder", version = "1.0")`)},
 	}
 	want := lockfile.Layout{HasBuildFile: true, Uses: []string{"rules_cc"}, Module: "alder", ModuleVersion: "1.0"}
+	want.CCRules = lockfile.LoadedCCRules
 	assert.Equal(t, want, LayoutOf(tree, Listing{"include/a.h": {}}, "", false))
+}
+
+func TestHowATreeGetsItsCCRules(t *testing.T) {
+	const load = `load("@rules_cc//cc:defs.bzl", "cc_library")` + "\n"
+	for _, c := range []struct {
+		name, file, text string
+		want             lockfile.CCRules
+	}{
+		{"a rule in a comment", "BUILD", "# cc_library(name = 'a')", lockfile.NoCCRules},
+		{"a broken file", "sub/BUILD", "cc_library(", lockfile.NoCCRules},
+		{"a macro of the same name", "BUILD", "load(':a.bzl', cc_library = 'mine')\ncc_library()", lockfile.NoCCRules},
+		{"a load", "BUILD", load + "cc_library()", lockfile.LoadedCCRules},
+		{"a load in a macro's file", "a.bzl", load, lockfile.LoadedCCRules},
+		{"a load of another rule", "BUILD", load + "cc_test()", lockfile.UnloadedCCRules},
+		{"a call in a comprehension", "sub/BUILD.bazel", "[objc_library() for _ in []]", lockfile.UnloadedCCRules},
+		{"a file in git's folder", ".git/BUILD", "cc_library()", lockfile.NoCCRules},
+		{"native in a macro", "sub/a.bzl", "def f():\n  native.cc_library()", lockfile.NativeCCRules},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			tree := fstest.MapFS{"BUILD": {}}
+			tree[c.file] = &fstest.MapFile{Data: []byte(c.text)}
+			layout := LayoutOf(tree, Listing{}, "", false)
+			assert.Equal(t, c.want, layout.CCRules)
+			assert.Equal(t, c.want != lockfile.NoCCRules, slices.Contains(layout.Uses, "rules_cc"))
+		})
+	}
 }
 
 func TestLibraries(t *testing.T) {

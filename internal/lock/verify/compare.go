@@ -62,8 +62,7 @@ func difference(want, got srctree.Item, file string) string {
 	case want.SHA256 != got.SHA256:
 		content, _ := os.ReadFile(file) // it was read a moment ago
 		if srctree.SHA256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
-			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again, " +
-				`or for Bazel set "# gazelle:lockstep_portable true"`
+			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again"
 		}
 		return "changed"
 	case runtime.GOOS == "windows": // it has no run bits

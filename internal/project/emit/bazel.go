@@ -23,9 +23,8 @@ const (
 type repoRule struct{ name, file string }
 
 var (
-	// The stock rules are Bazel's own.
+	// The stock rule is Bazel's own.
 	stockArchive = repoRule{"http_archive", "http.bzl"}
-	stockGit     = repoRule{"git_repository", "git.bzl"}
 	// The files of lockstep's own rules are copied from the rules folder.
 	ownArchive  = repoRule{"lockstep_http_archive", "archive.bzl"}
 	ownGit      = repoRule{"lockstep_git_repository", "git.bzl"}
@@ -94,6 +93,11 @@ func BazelFiles(p *plan.Plan) []output.File {
 			}
 		}
 	}
+	for _, c := range calls {
+		if c.rule != stockArchive {
+			c.dict("repo_names", p.RepoNames, starlark.Quote)
+		}
+	}
 	return append(files, macroFiles(p.Out, calls)...)
 }
 
@@ -119,7 +123,7 @@ func macroFiles(out string, calls []call) []output.File {
 		{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensionsTemplate, argument)},
 	}
 	if len(ownFiles) > 0 {
-		files = append(files, Rules(append(ownFiles, "tree.bzl")...)...)
+		files = append(files, Rules(append(ownFiles, "build_files.bzl", "tree.bzl")...)...)
 		files = append(files, generatedFile("rules/BUILD.bazel", "# gazelle:ignore\n"))
 	}
 	return files
@@ -128,12 +132,12 @@ func macroFiles(out string, calls []call) []output.File {
 // loadRules returns the paragraph that loads the used rules, and the files that it needs from the rules folder.
 // The order is Buildifier's: by label, with other repositories' files first.
 func loadRules(out string, used map[repoRule]bool) (loads string, ownFiles []string) {
-	for _, rule := range []repoRule{stockGit, stockArchive, ownArchive, ownGit, ownPrebuilt} {
+	for _, rule := range []repoRule{stockArchive, ownArchive, ownGit, ownPrebuilt} {
 		if !used[rule] {
 			continue
 		}
 		file := "@bazel_tools//tools/build_defs/repo:" + rule.file
-		if rule != stockGit && rule != stockArchive {
+		if rule != stockArchive {
 			file = workspace.Label(out+"/rules", rule.file)
 			ownFiles = append(ownFiles, rule.file)
 		}

@@ -19,6 +19,10 @@ func (c call) afterDownload(tree *plan.Tree) {
 		commands = append(commands, deleteBuildFiles)
 		windowsCommands = []string{deleteBuildFilesOnWindows}
 	}
+	if tree.Rule.MarksSystemHeaders {
+		commands = append(commands, markSystemHeaders)
+		windowsCommands = append(windowsCommands, markSystemHeadersOnWindows)
+	}
 	if tree.Archive != nil && tree.Archive.ResetsRunBits {
 		commands = append(commands, resetRunBits(tree.Archive.Executables)...)
 		if windowsCommands == nil && tree.Rule.Stock {
@@ -34,6 +38,14 @@ const (
 	deleteBuildFiles          = "find . -mindepth 2 ! -type d '(' -name BUILD -o -name BUILD.bazel ')' -delete"
 	deleteBuildFilesOnWindows = "Get-ChildItem -Directory | Get-ChildItem -Recurse -File | " +
 		"Where-Object Name -CIn BUILD,BUILD.bazel | Remove-Item"
+)
+
+// From rules_cc 0.2.1, a library's headers are system headers only with this feature.
+// A REPO.bazel of the tree's own stays as it is.
+const (
+	markSystemHeaders          = `test -s REPO.bazel || echo "repo(features = ['system_include_paths'])" >REPO.bazel`
+	markSystemHeadersOnWindows = "if (-not (Get-Content REPO.bazel -ErrorAction Ignore)) " +
+		"{ Set-Content REPO.bazel 'repo(features = [''system_include_paths''])' }"
 )
 
 // patches sets the attributes for the patches, and returns the commands to run after them.

@@ -67,10 +67,6 @@ func integrity(hash resolver.Hash) string {
 func gitCall(tree *plan.Tree) call {
 	git := tree.Git
 	c := newCall(ownGit, tree.Repo)
-	if tree.Rule.Stock {
-		c.rule = stockGit
-		c.flag("recursive_init_submodules", true) // Our own rule always does that.
-	}
 	c.text("remote", git.Remotes[0])
 	c.texts("fallback_remotes", git.Remotes[1:])
 	c.text("commit", git.Commit)

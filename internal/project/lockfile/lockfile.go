@@ -4,6 +4,8 @@
 package lockfile
 
 import (
+	"slices"
+
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -101,8 +103,10 @@ type Layout struct {
 	SourceSubdir string `json:"source_subdir,omitempty"`
 	// HasBuildFile reports that the root has a BUILD file.
 	HasBuildFile bool `json:"has_build_file,omitempty"`
-	// Uses holds the modules, out of platforms and rules_cc, that this BUILD file refers to.
+	// Uses holds the modules, out of platforms and rules_cc, that the tree's BUILD files need.
 	Uses []string `json:"uses,omitempty"`
+	// CCRules is set if HasBuildFile is, except in an entry from the first release.
+	CCRules CCRules `json:"cc_rules,omitempty"`
 	// Module and ModuleVersion are from the root's MODULE.bazel.
 	Module        string `json:"module,omitempty"`
 	ModuleVersion string `json:"module_version,omitempty"`
@@ -113,6 +117,31 @@ type Layout struct {
 	// Libraries are those of a prebuilt tree.
 	Libraries []Library `json:"libraries,omitempty"`
 }
+
+// CCRules says how Starlark files get the C++ rules that they use. Bazel 9 has none built in.
+type CCRules string
+
+const (
+	// NoCCRules applies if they use none.
+	NoCCRules CCRules = "none"
+	// LoadedCCRules applies if they load each one that they call.
+	LoadedCCRules CCRules = "loaded"
+	// UnloadedCCRules applies if a BUILD file calls one with no load, which a rule can add.
+	UnloadedCCRules CCRules = "unloaded"
+	// NativeCCRules applies if a .bzl file calls one through "native". That file is a source, and stays as it is.
+	NativeCCRules CCRules = "native"
+)
+
+// allCCRules are in the order of the trouble that they cause.
+var allCCRules = []CCRules{"", NoCCRules, LoadedCCRules, UnloadedCCRules, NativeCCRules}
+
+// Or returns the value for two sets of files together.
+func (r CCRules) Or(other CCRules) CCRules {
+	return allCCRules[max(slices.Index(allCCRules, r), slices.Index(allCCRules, other))]
+}
+
+// NeedsBuiltins reports whether the files fail on Bazel 9 as they are.
+func (r CCRules) NeedsBuiltins() bool { return r == UnloadedCCRules || r == NativeCCRules }
 
 // A Library names the files of one prebuilt library.
 type Library struct {

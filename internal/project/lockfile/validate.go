@@ -62,6 +62,8 @@ func (e *Entry) normalizeAndCheck() []string {
 		return []string{"type"}
 	case e.TopFolder == "." || e.TopFolder == ".." || strings.Contains(e.TopFolder, "/"):
 		return []string{"top_folder"}
+	case !slices.Contains(allCCRules, e.CCRules):
+		return []string{"cc_rules"}
 	case slices.ContainsFunc(e.Executables, func(name string) bool { return !fs.ValidPath(name) }):
 		return []string{"executables"}
 	case slices.ContainsFunc(e.Patches, func(p Patch) bool { return !isHex(p.SHA256, 64) }):

@@ -4,16 +4,24 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // A BazelRule says how Bazel makes a tree.
 type BazelRule struct {
-	// Stock reports that Bazel's own http_archive or git_repository gives the
-	// planned tree. Otherwise the tree needs a rule from the rules folder.
+	// Stock reports that Bazel's own http_archive gives the planned tree on Bazel 7, 8 and 9.
+	// Otherwise the tree needs a rule from the rules folder.
 	Stock   bool
 	Patcher Patcher
 	// ArchiveType is the format that the rule must be told, or "" if it finds that out itself.
 	ArchiveType string
+	// MarksSystemHeaders reports that a stock rule must be told to keep the tree's headers
+	// system headers, so that their warnings are not the user's. Our rules do that unasked.
+	MarksSystemHeaders bool
 }
 
 // Patcher says what applies a tree's patches in Bazel.
@@ -33,7 +41,7 @@ const (
 
 // bazelRule takes a stock rule wherever that is right. The tree's patches and overlay must be final.
 func (pl planner) bazelRule(tree *Tree) BazelRule {
-	rule := BazelRule{Stock: pl.stockRuleCanFetch(tree) && pl.stockRuleCanFinish(tree)}
+	rule := BazelRule{Stock: stockRuleCanFetch(tree) && pl.stockRuleCanPatch(tree) && pl.stockRuleCanLoad(tree)}
 	switch {
 	case len(tree.Patches) == 0:
 		rule.Patcher = NoPatcher
@@ -49,24 +57,26 @@ func (pl planner) bazelRule(tree *Tree) BazelRule {
 			rule.ArchiveType = archive.Type
 		}
 	}
+	rule.MarksSystemHeaders = rule.Stock && tree.Overlay.CCRules == lockfile.LoadedCCRules
 	return rule
 }
 
-// stockRuleCanFetch reports whether a stock rule can download or check out the tree's source.
-func (pl planner) stockRuleCanFetch(tree *Tree) bool {
-	if git := tree.Git; git != nil {
-		isPlainCheckout := git.Commit != "" && !git.History && !git.needsMirrorSupport()
-		return isPlainCheckout && !pl.settings.Portable
-	}
+// stockRuleCanFetch reports whether a stock rule can get the tree's source.
+//
+// git_repository never can. It obeys the user's git settings, and in Bazel 7 it ignores a submodule
+// that fails, and acts on the user's own repository when it runs from a git hook.
+func stockRuleCanFetch(tree *Tree) bool {
 	archive := tree.Archive
-	return archive.TopKnown && archive.Type != "" && len(archive.HashURLs) == 0
-}
-
-// stockRuleCanFinish reports whether a stock rule can patch the tree and give it its overlay.
-func (pl planner) stockRuleCanFinish(tree *Tree) bool {
-	if tree.Overlay.From == FromUpstreamOrNothing || len(tree.Overlay.Files) > 0 {
+	if archive == nil {
 		return false
 	}
+	// If http_archive has to be told this type, it asks the server for gzip on the wire and then does not undo that.
+	mayBeZippedTwice := archive.Type == "tar.gz" && !archive.urlsTellType()
+	return archive.TopKnown && archive.Type != "" && len(archive.HashURLs) == 0 && !mayBeZippedTwice
+}
+
+// stockRuleCanPatch reports whether a stock rule can apply the tree's patches.
+func (pl planner) stockRuleCanPatch(tree *Tree) bool {
 	// A stock rule writes the BUILD file first, where such a patch would then edit it.
 	editsBuildFile := func(patch Patch) bool { return bytes.Contains(patch.Content, []byte("/BUILD.bazel")) }
 	if tree.Overlay.Label != "" && slices.ContainsFunc(tree.Patches, editsBuildFile) {
@@ -75,9 +85,26 @@ func (pl planner) stockRuleCanFinish(tree *Tree) bool {
 	if len(tree.Patches) == 0 || tree.suitsBuiltinPatcher() {
 		return true
 	}
-	// To run a patch program, a stock rule hands the patch's whole path to a shell unquoted.
-	needsQuotes := func(patch Patch) bool { return !IsPlainPath(strings.Replace(patch.Label, ":", "/", 1)) }
-	return tree.hasOnePatchCommand() && !pl.settings.Portable && !slices.ContainsFunc(tree.Patches, needsQuotes)
+	return !pl.settings.Portable && !slices.ContainsFunc(tree.Patches, func(patch Patch) bool {
+		// From Bazel 8 a stock rule puts -p0 before the program's own arguments, which git refuses.
+		// It also hands the patch's whole path to a shell unquoted.
+		return patch.Program != resolver.PatchProgram || !IsPlainPath(strings.Replace(patch.Label, ":", "/", 1))
+	})
+}
+
+// stockRuleCanLoad reports whether Bazel can load the tree's BUILD files as a stock rule leaves them.
+func (pl planner) stockRuleCanLoad(tree *Tree) bool {
+	overlay := tree.Overlay
+	if overlay.From == FromUpstreamOrNothing || len(overlay.Files) > 0 {
+		return false
+	}
+	if tree.Package.Settings.Module != "" {
+		return true // The rule then serves only WORKSPACE, which has neither fault below.
+	}
+	// The first release locked a tree's own BUILD files without a look at their loads.
+	isUnexamined := overlay.From == FromUpstream && tree.Locked != nil && overlay.CCRules == ""
+	isRenamed := func(module string) bool { return pl.repoNames[module] != "" }
+	return !isUnexamined && !overlay.CCRules.NeedsBuiltins() && !slices.ContainsFunc(overlay.Uses, isRenamed)
 }
 
 // NeedsPlainPath reports whether the rule fails in a workspace whose path a shell would split.
@@ -90,29 +117,50 @@ func (t *Tree) hasOnePatchCommand() bool {
 	return !slices.ContainsFunc(t.Patches, func(p Patch) bool { return p.Program != t.Patches[0].Program })
 }
 
-// The modules that generated files may refer to, with the versions to ask for.
+// The modules that BUILD files may refer to. The versions are those that lockstep's own
+// dependencies ask for, since Bazel warns a project whose versions they raise.
 var (
-	platforms = Module{Name: "platforms", Version: "0.0.10"}
-	rulesCC   = Module{Name: "rules_cc", Version: "0.0.17"}
+	platforms = Module{Name: "platforms", Version: "1.0.0"}
+	rulesCC   = Module{Name: "rules_cc", Version: "0.1.5"}
 )
 
 // bazelDeps returns the modules that the generated files and the trees' own BUILD files refer to.
 func bazelDeps(trees []*Tree) []Module {
 	needed := map[string]bool{}
 	for _, tree := range trees {
-		from := tree.Overlay.From
-		if from == FromCMake || tree.Package.IsPrebuilt() {
+		if tree.Package.IsPrebuilt() {
 			needed[platforms.Name] = true
 		}
-		if from == FromCMake || from == FromLayout {
-			needed[rulesCC.Name] = true
-		}
-		// A tree that is pinned as a module declares its own dependencies.
-		if from == FromUpstream && tree.Locked != nil && tree.Package.Module == nil {
-			for _, name := range tree.Locked.Uses {
+		// A tree that is pinned as a module declares its own dependencies, and the user does for a build_file=.
+		if tree.Package.Module == nil && tree.Overlay.From != FromBuildFile {
+			for _, name := range tree.Overlay.Uses {
 				needed[name] = true
 			}
 		}
 	}
 	return slices.DeleteFunc([]Module{platforms, rulesCC}, func(module Module) bool { return !needed[module.Name] })
+}
+
+const autoloadFlag = "--incompatible_autoload_externally"
+
+// WarnOfBuiltinCCRules warns of each package that needs C++ rules which Bazel 9 no longer has, where lockstep
+// cannot add their load. It is silent in a project that stays on an older Bazel, or has applied the remedy.
+func (p *Plan) WarnOfBuiltinCCRules(ws *workspace.Workspace, diagnostics *resolver.Diagnostics) {
+	major, _, _ := strings.Cut(string(input.Optional(ws.FS, ".bazelversion")), ".")
+	if major == "7" || major == "8" || bytes.Contains(input.Optional(ws.FS, ".bazelrc"), []byte(autoloadFlag)) {
+		return
+	}
+	for _, tree := range p.Trees() {
+		var cause string
+		switch rules := tree.Overlay.CCRules; {
+		case rules == lockfile.NativeCCRules:
+			cause = "a macro of the package calls a C++ rule through `native`"
+		case rules == lockfile.UnloadedCCRules && tree.Package.Module != nil:
+			cause = "a BUILD file of the module calls a C++ rule with no load"
+		default:
+			continue
+		}
+		diagnostics.Warnf(tree.Package.Pos, tree.String(),
+			`%s, which fails on Bazel 9; patch the load in, or add "common %s=+@rules_cc" to .bazelrc`, cause, autoloadFlag)
+	}
 }

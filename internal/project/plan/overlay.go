@@ -9,6 +9,7 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -46,6 +47,8 @@ type Overlay struct {
 	Files map[string]string
 	// Targets are the public ones, where they are known.
 	Targets []string
+	// Needs are those of whichever BUILD files the tree gets. They are empty if that is not known.
+	buildfile.Needs
 }
 
 // planOverlays decides where the targets of a package's trees come from.
@@ -62,7 +65,9 @@ func (pl planner) planOverlays(p *Package) {
 			tree.Overlay = pl.recordedOverlay(tree, records)
 		case tree.Locked != nil && !tree.Locked.HasBuildFile && p.Settings.Module == "":
 			tree.Overlay = pl.layoutOverlay(tree)
-		case tree.Locked == nil && tree.Platform != nil:
+		case tree.Locked != nil:
+			tree.Overlay.Needs = buildfile.Needs{Uses: tree.Locked.Uses, CCRules: tree.Locked.CCRules}
+		case tree.Platform != nil:
 			tree.Overlay.From = FromUpstreamOrNothing
 		}
 		p.Targets = append(p.Targets, tree.Overlay.Targets...)
@@ -94,6 +99,7 @@ func (pl planner) buildFileOverlay(p *Package) *Overlay {
 	}
 	// A broken BUILD file is for Bazel to report.
 	overlay.Targets = starlark.Load(pl.ws.FS, file, new(resolver.Diagnostics)).RuleNames()
+	overlay.Add(pl.ws.FS, file)
 	return overlay
 }
 
@@ -108,6 +114,7 @@ func (pl planner) layoutOverlay(tree *Tree) Overlay {
 	overlay.Label = workspace.Label(pl.settings.Out, overlay.Path)
 	if layout.IncludeDir != "" || len(layout.Libraries) > 0 {
 		overlay.From = FromLayout
+		overlay.Needs = buildfile.Needs{Uses: []string{rulesCC.Name}, CCRules: lockfile.LoadedCCRules}
 	}
 	return overlay
 }
@@ -128,6 +135,7 @@ func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overl
 	merged, _ := input.Read(pl.ws.FS, buildFile, input.MaxWritten) // labelOf notes a missing file.
 	input.Check(merged, input.Program{}, p.Name, pl.diagnostics)
 	overlay := Overlay{From: FromCMake, Label: labelOf(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
+	overlay.Needs = buildfile.Needs{Uses: []string{platforms.Name, rulesCC.Name}, CCRules: lockfile.LoadedCCRules}
 	for _, record := range records {
 		for _, file := range record.Files {
 			inProject := path.Join(buildfile.RecordDir(pl.settings.Out, p.Repo), record.Platform, file)

@@ -21,6 +21,9 @@ type Plan struct {
 	Packages []*Package
 	// BazelDeps are the modules that the project's MODULE.bazel must depend on.
 	BazelDeps []Module
+	// RepoNames maps each of platforms and rules_cc to the other name, if any, that MODULE.bazel gives it.
+	// Our rules put those names into BUILD files.
+	RepoNames map[string]string
 	// Orphans are the keys of lock entries that have no package.
 	Orphans []string
 }

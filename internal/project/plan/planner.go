@@ -20,7 +20,9 @@ type planner struct {
 	// lock is empty if the project has none.
 	lock *lockfile.File
 	// records are those of "lockstep targets", by the name of the repository.
-	records     map[string][]*buildfile.Record
+	records map[string][]*buildfile.Record
+	// repoNames is the plan's field of that name.
+	repoNames   map[string]string
 	diagnostics *resolver.Diagnostics
 }
 
@@ -35,9 +37,10 @@ func New(
 		settings:    s,
 		lock:        cmp.Or(lock, lockfile.New()),
 		records:     buildfile.ReadRecords(ws.FS, s.Out, diagnostics),
+		repoNames:   ws.RepoNames(platforms.Name, rulesCC.Name),
 		diagnostics: diagnostics,
 	}
-	plan := &Plan{Out: s.Out}
+	plan := &Plan{Out: s.Out, RepoNames: pl.repoNames}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
 	}

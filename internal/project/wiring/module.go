@@ -2,11 +2,9 @@ package wiring
 
 import (
 	"fmt"
-	"path"
 	"slices"
 	"strings"
 
-	"github.com/bazelbuild/bazel-gazelle/label"
 	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/project/emit"
@@ -29,8 +27,8 @@ type usage struct {
 }
 
 // updateModule makes MODULE.bazel, with the files that it includes, use the extension and pin the modules.
-func (w *wirer) updateModule(root *editor) {
-	files := w.withIncludes(root)
+func (w *wirer) updateModule(files []*editor) {
+	root := files[0]
 	u := w.findUsage(files)
 	for _, e := range files {
 		w.checkModuleNames(e, u)
@@ -56,28 +54,6 @@ func (w *wirer) updateModule(root *editor) {
 	}
 }
 
-// withIncludes returns MODULE.bazel and the files that it includes.
-func (w *wirer) withIncludes(root *editor) []*editor {
-	files := []*editor{root}
-	for i := 0; i < len(files); i++ {
-		for _, rule := range files[i].Rules("include") {
-			target := firstArgument(rule.Call, "label")
-			if target == nil {
-				continue
-			}
-			l, err := label.Parse(target.Value)
-			name := path.Join(l.Pkg, l.Name)
-			if err != nil || slices.ContainsFunc(files, func(e *editor) bool { return e.Path == name }) {
-				continue
-			}
-			if e := w.open(name); e != nil {
-				files = append(files, e)
-			}
-		}
-	}
-	return files
-}
-
 // findUsage returns the first use of lockstep's extension, which it points at the output folder if that has moved.
 func (w *wirer) findUsage(files []*editor) usage {
 	for _, e := range files {
@@ -88,7 +64,7 @@ func (w *wirer) findUsage(files []*editor) usage {
 				continue
 			}
 			u := usage{file: e, stmt: stmt, proxy: identName(assignment.LHS)}
-			target := firstArgument(call, "extension_bzl_file")
+			target := starlark.FirstArgument(call, "extension_bzl_file")
 			if target == nil || !w.adoptLabel(e, stmt, target, emit.ExtensionsFile, u.proxy == proxyName) {
 				continue
 			}
@@ -142,8 +118,12 @@ func (u usage) renames(name string) bool {
 // requireModule adds a bazel_dep unless there is one. It is never removed,
 // since the user's own files may have come to rely on it.
 func requireModule(files []*editor, name, version string) {
+	providesModule := func(dep *build.Rule) bool {
+		// With repo_name = None, a bazel_dep only sets a version.
+		return dep.ExplicitName() == name && identName(dep.Attr("repo_name")) != "None"
+	}
 	for _, e := range files {
-		if slices.ContainsFunc(e.Rules("bazel_dep"), func(r *build.Rule) bool { return r.ExplicitName() == name }) {
+		if slices.ContainsFunc(e.Rules("bazel_dep"), providesModule) {
 			return
 		}
 	}

@@ -53,24 +53,25 @@ func Update(ws *workspace.Workspace, p *plan.Plan, diagnostics *resolver.Diagnos
 			}
 		}
 	}
-	if module := w.open("MODULE.bazel"); module != nil {
-		w.updateModule(module)
+	var moduleFiles []*editor
+	for _, file := range ws.ModuleFiles(diagnostics) {
+		moduleFiles = append(moduleFiles, w.edit(file))
 	}
-	if file := w.open("WORKSPACE.bazel", "WORKSPACE"); file != nil {
-		w.updateWorkspace(file)
+	if len(moduleFiles) > 0 {
+		w.updateModule(moduleFiles)
+	}
+	if name := ws.First(".", "WORKSPACE.bazel", "WORKSPACE"); name != "" {
+		if file := starlark.Load(ws.FS, name, diagnostics); file != nil {
+			w.updateWorkspace(w.edit(file))
+		}
 	}
 	return w.result
 }
 
-// open starts an edit of the first of the named files that exists. It returns nil if none does, or after an error.
-func (w *wirer) open(names ...string) *editor {
-	if name := w.ws.First(".", names...); name != "" {
-		if file := starlark.Load(w.ws.FS, name, w.diagnostics); file != nil {
-			file.WarnOfEncoding(w.diagnostics)
-			return &editor{File: file}
-		}
-	}
-	return nil
+// edit starts an edit of one of the root files.
+func (w *wirer) edit(file *starlark.File) *editor {
+	file.WarnOfEncoding(w.diagnostics)
+	return &editor{File: file}
 }
 
 // adoptLabel reports whether a label names the given file of an output folder. If that is an earlier
@@ -129,14 +130,4 @@ func identName(expr build.Expr) string {
 		return ident.Name
 	}
 	return ""
-}
-
-// firstArgument returns the string that a call gives its first parameter, by position or by keyword, or nil.
-func firstArgument(call *build.CallExpr, keyword string) *build.StringExpr {
-	expr := build.NewRule(call).Attr(keyword)
-	if expr == nil && len(call.List) > 0 {
-		expr = call.List[0]
-	}
-	text, _ := expr.(*build.StringExpr)
-	return text
 }

@@ -44,8 +44,7 @@ type Settings struct {
 	// Packages are keyed as in the manifests.
 	Packages map[string]Package
 	Audit    Audit
-	// Portable gives up Bazel's stock rules where they depend on the machine: a
-	// patch_tool on the checkout's path, and git_repository on core.autocrlf.
+	// Portable gives up a stock rule that runs a patch program, which fails in a path with a space.
 	Portable bool
 	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
 	RapidsCMake Repository

@@ -97,3 +97,13 @@ func (f *File) RuleNames() []string {
 	slices.Sort(names)
 	return slices.Compact(names)
 }
+
+// FirstArgument returns the string that a call gives its first parameter, by position or by keyword, or nil.
+func FirstArgument(call *build.CallExpr, keyword string) *build.StringExpr {
+	expr := build.NewRule(call).Attr(keyword)
+	if expr == nil && len(call.List) > 0 {
+		expr = call.List[0]
+	}
+	text, _ := expr.(*build.StringExpr)
+	return text
+}

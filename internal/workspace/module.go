@@ -1,0 +1,57 @@
+package workspace
+
+import (
+	"bytes"
+	"path"
+	"slices"
+
+	"github.com/bazelbuild/bazel-gazelle/label"
+
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// ModuleFiles returns MODULE.bazel and then the files that it includes, less any that cannot be parsed.
+func (w *Workspace) ModuleFiles(diagnostics *resolver.Diagnostics) []*starlark.File {
+	var files []*starlark.File
+	names := []string{"MODULE.bazel"}
+	for i := 0; i < len(names); i++ {
+		if w.First(".", names[i]) == "" {
+			continue
+		}
+		file := starlark.Load(w.FS, names[i], diagnostics)
+		if file == nil {
+			continue
+		}
+		files = append(files, file)
+		for _, include := range file.Rules("include") {
+			if target := starlark.FirstArgument(include.Call, "label"); target != nil {
+				parsed, err := label.Parse(target.Value)
+				if name := path.Join(parsed.Pkg, parsed.Name); err == nil && !slices.Contains(names, name) {
+					names = append(names, name)
+				}
+			}
+		}
+	}
+	return files
+}
+
+// RepoNames returns the repo_name of each of some modules that the project knows by another name than its own.
+func (w *Workspace) RepoNames(modules ...string) map[string]string {
+	names := map[string]string{}
+	// Parsing is worth avoiding, since the file names every package. Wiring reports a broken one.
+	text := input.Optional(w.FS, "MODULE.bazel")
+	if !bytes.Contains(text, []byte("repo_name")) && !bytes.Contains(text, []byte("include")) {
+		return names
+	}
+	for _, file := range w.ModuleFiles(new(resolver.Diagnostics)) {
+		for _, dep := range file.Rules("bazel_dep") {
+			module := dep.ExplicitName()
+			if name := dep.AttrString("repo_name"); slices.Contains(modules, module) && name != "" && name != module {
+				names[module] = name
+			}
+		}
+	}
+	return names
+}
