@@ -1,6 +1,6 @@
 module github.com/lockstep-build/lockstep
 
-go 1.25.0
+go 1.24.12
 
 require (
 	github.com/aymanbagabas/go-udiff v0.4.2

@@ -5,11 +5,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
@@ -219,15 +219,18 @@ func TestSourceCacheIsShared(t *testing.T) {
 	host := testhost.New(t)
 	cache := t.TempDir()
 	p := patchedProject(t, host, newProject)
-	var group sync.WaitGroup
+	var group errgroup.Group
 	builds := []string{tempDir(t), tempDir(t), tempDir(t), tempDir(t)}
 	results := make([]result, len(builds))
 	// All four run at once: each CMake, with the cache named in the environment and on the command line.
 	settings := []string{"CPM_SOURCE_CACHE=" + cache, "-DCPM_SOURCE_CACHE=" + cache}
 	for i, build := range builds {
-		group.Go(func() { results[i] = p.configure(t, cmakes[i%2], build, settings[i/2]) })
+		group.Go(func() error {
+			results[i] = p.configure(t, cmakes[i%2], build, settings[i/2])
+			return nil
+		})
 	}
-	group.Wait()
+	require.NoError(t, group.Wait())
 	first := cmakeTree(t, builds[0], "alder")
 	for i, build := range builds {
 		results[i].ok(t)

@@ -5,11 +5,11 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
 )
@@ -47,10 +47,13 @@ func TestTwoRunsAtOnceLoseNoEntry(t *testing.T) {
 		manifest[key], _ = serveLibrary(t, host, key, tree{key + ".txt": ""})
 	}
 	p := newProject(t, tree{"cpmfile.json": toJSON(t, manifest)})
-	var runs sync.WaitGroup
+	var runs errgroup.Group
 	for _, key := range keys {
-		runs.Go(func() { assert.Zero(t, p.lockstep(t, "lock", key).status) })
+		runs.Go(func() error {
+			assert.Zero(t, p.lockstep(t, "lock", key).status)
+			return nil
+		})
 	}
-	runs.Wait()
+	require.NoError(t, runs.Wait())
 	p.lockstep(t, "check", "--locked").ok(t)
 }

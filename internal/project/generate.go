@@ -3,7 +3,6 @@ package project
 import (
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/emit"
@@ -31,14 +30,12 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	l.Plan.WarnOfBuiltinCCRules(l.Workspace, diagnostics)
 
 	// Bazel's files take about as long to make as all the rest, so they are made meanwhile.
-	var forBazel []output.File
-	var group sync.WaitGroup
-	group.Go(func() { forBazel = emit.BazelFiles(l.Plan) })
+	forBazel := make(chan []output.File)
+	go func() { forBazel <- emit.BazelFiles(l.Plan) }()
 	folder := output.OpenFolder(l.Disk, l.Plan.Out)
 	wired := wiring.Update(l.Workspace, l.Plan, diagnostics)
 	files := slices.Concat(emit.CMakeFiles(l.Plan), emit.Patches(l.Plan))
-	group.Wait()
-	files = append(files, forBazel...)
+	files = append(files, <-forBazel...)
 	// A BUILD file of the user's own makes the folder a package just as well.
 	if !slices.ContainsFunc(workspace.BuildFileNames, folder.IsUsers) {
 		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(emit.OutBuildFile)})

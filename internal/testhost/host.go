@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 )
 
 // A Host serves one folder over HTTP and over git's own protocol.
@@ -40,15 +41,18 @@ func Serve(t testing.TB, dir string) *Host {
 	}))
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
-	var daemons sync.WaitGroup
-	daemons.Go(func() {
+	var daemons errgroup.Group
+	daemons.Go(func() error {
 		for {
 			connection, err := listener.Accept()
 			if err != nil {
-				return
+				return err
 			}
 			h.requests.Add(1)
-			daemons.Go(func() { h.serveGit(connection.(*net.TCPConn)) })
+			daemons.Go(func() error {
+				h.serveGit(connection.(*net.TCPConn))
+				return nil
+			})
 		}
 	})
 
@@ -57,7 +61,7 @@ func Serve(t testing.TB, dir string) *Host {
 	h.Stop = sync.OnceFunc(func() {
 		web.Close()
 		listener.Close()
-		daemons.Wait()
+		_ = daemons.Wait() // The only error is that of the closed listener.
 	})
 	t.Cleanup(h.Stop)
 	return h

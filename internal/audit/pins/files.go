@@ -7,8 +7,9 @@ import (
 	"path"
 	"runtime"
 	"strings"
-	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -39,17 +40,18 @@ func (s *scanner) readAll(files []string) (cmake, starlark map[string]string) {
 	contents := make([]input.File, len(files))
 	errs := make([]error, len(files))
 	var total atomic.Int64
-	var group sync.WaitGroup
+	var group errgroup.Group
 	workers := min(runtime.GOMAXPROCS(0), 4)
 	for worker := range workers {
-		group.Go(func() {
+		group.Go(func() error {
 			for i := worker; i < len(files) && total.Load() <= maxTotalSize; i += workers {
 				contents[i], errs[i] = input.Read(s.ws.FS, files[i], input.MaxWritten)
 				total.Add(int64(len(contents[i].Data)))
 			}
+			return nil
 		})
 	}
-	group.Wait()
+	_ = group.Wait() // Each file has an error of its own.
 	if total.Load() > maxTotalSize {
 		s.diagnostics.Errorf(resolver.Position{}, "",
 			"the CMake and Starlark files come to more than the limit of %d MiB; %s", maxTotalSize>>20, excludeRemedy)

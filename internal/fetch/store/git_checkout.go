@@ -3,16 +3,17 @@ package store
 import (
 	"context"
 	"fmt"
-	"os"
+	"path"
 	"path/filepath"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
 // CheckOut writes modules into a folder that exists, as work trees.
 // Each module must come after the one that holds it, as [Git.Modules] returns them.
 func CheckOut(ctx context.Context, modules []Module, dir string) error {
-	root, err := os.OpenRoot(dir)
+	root, err := srctree.OpenRoot(dir)
 	if err != nil {
 		return err
 	}
@@ -20,7 +21,7 @@ func CheckOut(ctx context.Context, modules []Module, dir string) error {
 	for _, module := range modules {
 		workTree := filepath.Join(dir, module.Path)
 		// Going through root keeps a link in an earlier module from leading out of the folder.
-		if err := root.MkdirAll(filepath.Clean(module.Path), 0o777); err != nil {
+		if err := root.MkdirAll(path.Clean(module.Path)); err != nil {
 			return err
 		}
 		option := "--depth=1"

@@ -40,10 +40,10 @@ type listedEntry struct {
 	open func() (io.ReadCloser, error)
 }
 
-// An extractor writes entries. os.Root keeps it from following a link out of the folder.
+// An extractor writes entries. Its root keeps it from following a link out of the folder.
 type extractor struct {
 	ctx    context.Context
-	root   *os.Root
+	root   srctree.Root
 	result Result
 	quota  srctree.Quota
 	// hasLinks is true once a symbolic link has been written.
@@ -98,10 +98,10 @@ func mayEscape(name string) bool {
 // write puts an entry at a clean path. It makes the folders above, and replaces an earlier entry.
 func (x *extractor) write(name string, e entry) error {
 	if e.mode.IsDir() {
-		return x.root.MkdirAll(name, 0o777)
+		return x.root.MkdirAll(name)
 	}
 	if dir := path.Dir(name); dir != x.lastDir {
-		if err := x.root.MkdirAll(dir, 0o777); err != nil {
+		if err := x.root.MkdirAll(dir); err != nil {
 			return err
 		}
 		x.lastDir = dir

@@ -9,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
 // A Result describes an unpacked archive.
@@ -32,7 +34,7 @@ func Archive(ctx context.Context, file, dir string) (Result, error) {
 		return Result{}, err
 	}
 	defer archive.Close()
-	root, err := os.OpenRoot(dir)
+	root, err := srctree.OpenRoot(dir)
 	if err != nil {
 		return Result{}, err
 	}

@@ -39,7 +39,7 @@ func (w BazelWorkspace) unusedNamings(ctx context.Context, copies []Copy) []nami
 	var major int
 	version, _ := command.Command{Dir: w.Root, Args: []string{"bazel", "--version"}}.Run(ctx)
 	_, _ = fmt.Sscanf(version, "bazel %d", &major)
-	// A flag may choose a naming. To ask for the flags starts a server, which is worth it only if a folder has that naming.
+	// A flag may choose a naming. To ask for the flags starts a server, so that waits until a folder has the naming.
 	mayHaveFlag := func(flag string, chosen naming) bool {
 		if !slices.ContainsFunc(copies, func(c Copy) bool { return namingOf(c.Dir) == chosen }) {
 			return false

@@ -4,15 +4,14 @@ package output
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"runtime"
 	"strings"
-	"sync"
 
 	"github.com/aymanbagabas/go-udiff"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
@@ -37,18 +36,18 @@ type Change struct {
 // core.autocrlf converted are not a change, except in an exact file.
 func Compare(fsys fs.FS, wanted []File) ([]Change, error) {
 	found := make([]*Change, len(wanted))
-	errs := make([]error, runtime.GOMAXPROCS(0))
-	var group sync.WaitGroup
+	workers := runtime.GOMAXPROCS(0)
+	var group errgroup.Group
 	// With n workers, each takes every nth file, and stops at its first error.
-	for worker := range errs {
-		group.Go(func() {
-			for i := worker; i < len(wanted) && errs[worker] == nil; i += len(errs) {
-				found[i], errs[worker] = compare(fsys, wanted[i])
+	for worker := range workers {
+		group.Go(func() (err error) {
+			for i := worker; i < len(wanted) && err == nil; i += workers {
+				found[i], err = compare(fsys, wanted[i])
 			}
+			return err
 		})
 	}
-	group.Wait()
-	if err := cmp.Or(errs...); err != nil {
+	if err := group.Wait(); err != nil {
 		return nil, err
 	}
 	var changes []Change
