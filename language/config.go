@@ -1,7 +1,6 @@
 package language
 
 import (
-	"context"
 	"flag"
 	"log"
 	"path/filepath"
@@ -61,7 +60,8 @@ func (l *lockstepLang) Configure(c *config.Config, rel string, f *rule.File) {
 	if rel == "" {
 		enabled := len(c.Langs) == 0 || slices.Contains(c.Langs, name)
 		if l.updating && enabled {
-			l.open(c.RepoRoot)
+			// An error is reported later, and only if the run concerns lockstep.
+			l.project, _ = project.Open(c.RepoRoot, nil, &l.diagnostics)
 		}
 		return
 	}
@@ -74,17 +74,4 @@ func (l *lockstepLang) Configure(c *config.Config, rel string, f *rule.File) {
 			log.Printf("%s: warning: %s is ignored here; move it to the root BUILD file", f.Path, d.Key)
 		}
 	}
-}
-
-// open reads the project's settings, in the project's turn if this run is to write.
-// Any error in them is reported later, and only if the run concerns lockstep.
-func (l *lockstepLang) open(root string) {
-	if l.mode != "diff" && l.mode != "print" {
-		release, err := project.TakeTurn(context.Background(), root, func(line string) { log.Print(line) })
-		if err != nil {
-			fail(err)
-		}
-		l.releaseTurn = release
-	}
-	l.project, _ = project.Open(root, nil, &l.diagnostics)
 }

@@ -2,6 +2,7 @@ package language
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"log"
@@ -56,9 +57,19 @@ func (l *lockstepLang) concerns(args language.GenerateArgs) bool {
 
 // DoneGeneratingRules does the work. Gazelle has written nothing yet.
 func (l *lockstepLang) DoneGeneratingRules() {
-	defer l.releaseTurn()
 	if l.project == nil || !l.wanted {
 		return
+	}
+	if l.mode != "diff" && l.mode != "print" {
+		root := string(l.project.Disk)
+		release, err := project.TakeTurn(context.Background(), root, func(line string) { log.Print(line) })
+		if err != nil {
+			fail(err)
+		}
+		defer release()
+		// Another run may have changed the lock since Gazelle started.
+		l.diagnostics = nil
+		l.project, _ = project.Open(root, nil, &l.diagnostics)
 	}
 	loaded := l.load()
 	if l.idle {

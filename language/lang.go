@@ -36,9 +36,7 @@ type lockstepLang struct {
 	mode, patchFile string
 
 	// project is nil if this run leaves lockstep out.
-	project *project.Project
-	// releaseTurn lets other runs write to the project again.
-	releaseTurn func()
+	project     *project.Project
 	diagnostics resolver.Diagnostics
 	// loaded is nil until it is needed.
 	loaded *project.Loaded
@@ -55,6 +53,6 @@ type lockstepLang struct {
 }
 
 // NewLanguage returns the extension. gazelle_binary calls it.
-func NewLanguage() language.Language { return &lockstepLang{releaseTurn: func() {}} }
+func NewLanguage() language.Language { return &lockstepLang{} }
 
 func (*lockstepLang) Name() string { return name }

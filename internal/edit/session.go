@@ -60,8 +60,7 @@ func (s *Session) staged() []output.File {
 	return append(staged, s.patches...)
 }
 
-// view loads the project as if the staged files were written.
-// view loads the edited project. With keys, it plans only those packages.
+// view loads the project as if the staged files were written. With keys, it plans only those packages.
 func (s *Session) view(planning project.Planning, keys ...string) view {
 	var v view
 	options := project.LoadOptions{Manifests: &s.manifests, Planning: planning, PlanKeys: keys}

@@ -14,8 +14,9 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// updateEntry returns a tree's entry. The old one may be nil, and an upgrade ignores it. If it is current, it is
-// returned with the patches' present names. If it is stale but has the same source, the tree is pinned to that.
+// updateEntry returns a tree's entry, given its old one or nil. An upgrade ignores the old entry.
+// An old entry that is current is the result, and gets the patches' present names.
+// One that is stale but has the same source pins the tree to its commit or hash.
 func (l Locker) updateEntry(
 	ctx context.Context, tree *plan.Tree, old *lockfile.Entry, diagnostics *resolver.Diagnostics,
 ) (*lockfile.Entry, error) {

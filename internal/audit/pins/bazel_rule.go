@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/stareval"
 	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // attributes gives a call's attributes by name, and remembers which of them have been asked for.
@@ -84,7 +85,7 @@ func (d *Declaration) readGitRule(a attributes) {
 			ref.Kind = upstream.Commit
 		}
 	} else if tag != "" {
-		ref = upstream.Revision{Kind: upstream.Tag, Name: strings.TrimPrefix(tag, "refs/tags/")}
+		ref = upstream.Revision{Kind: upstream.Tag, Name: strings.TrimPrefix(tag, forge.TagPrefix)}
 	}
 	d.setRepository(Clone, a.text("remote"), ref)
 	// Both attributes are asked for, so that neither counts as unread.

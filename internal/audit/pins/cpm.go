@@ -42,7 +42,7 @@ func (s *scanner) readCPM(d *Declaration, call cmakeeval.Call) bool {
 	case k.text("NAME") != "":
 		d.Name = k.text("NAME")
 	case d.Source == Clone:
-		d.Name = strings.TrimSuffix(path.Base(d.URLs[0]), ".git")
+		d.Name = forge.Location{Repository: strings.TrimRight(d.URLs[0], "/")}.Name()
 	default:
 		d.Name = path.Base(cmp.Or(s.identify(*d).Project, call.Args[0]))
 	}

@@ -38,15 +38,12 @@ func ParseRef(ref string) Revision {
 	if ref == "" || !partial.Known(ref) {
 		return Revision{}
 	}
-	if name, ok := strings.CutPrefix(strings.TrimPrefix(ref, "refs/"), "tags/"); ok {
-		return Revision{Tag, name}
-	}
-	for _, prefix := range []string{"refs/heads/", "origin/"} {
-		if name, ok := strings.CutPrefix(ref, prefix); ok {
-			return Revision{Branch, name}
-		}
-	}
+	prefix, name := forge.CutRef(ref)
 	switch {
+	case prefix == forge.TagPrefix:
+		return Revision{Tag, name}
+	case prefix == forge.BranchPrefix:
+		return Revision{Branch, name}
 	case forge.IsCommit(ref):
 		return Revision{Commit, strings.ToLower(ref)}
 	case looksLikeBranch(ref):

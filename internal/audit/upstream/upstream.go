@@ -53,6 +53,7 @@ func OfArchive(url string) Origin {
 
 // ofDownload reads the address of a forge's archive or release, or else of a plain file.
 func ofDownload(address forge.Address) Origin {
+	address = address.OnMainHost()
 	download, onForge := address.Download()
 	// A forge names its archive after the ref alone, and a download folder after the project too.
 	name, version := cutVersion(forge.TrimArchiveSuffix(address.Path[len(address.Path)-1]))

@@ -229,3 +229,9 @@ func TestRegistry(t *testing.T) {
 		assert.Equal(t, Normalize(m.project), m.project, name)
 	}
 }
+
+func TestAnAssetThroughGitHubsAPI(t *testing.T) {
+	origin := OfArchive("https://api.github.com/repos/acme/alder/releases/assets/123")
+	assert.Equal(t, "github.com/acme/alder", origin.Project)
+	assert.Zero(t, origin.Revision)
+}

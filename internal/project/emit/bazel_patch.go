@@ -15,7 +15,7 @@ func (c call) afterDownload(tree *plan.Tree) {
 	commands := c.patches(tree)
 	var windowsCommands []string
 	c.overlay(tree)
-	if tree.Overlay.Label != "" && tree.Rule.Stock {
+	if tree.Rule.DeletesBuildFiles {
 		commands = append(commands, deleteBuildFiles)
 		windowsCommands = []string{deleteBuildFilesOnWindows}
 	}
@@ -33,7 +33,6 @@ func (c call) afterDownload(tree *plan.Tree) {
 	c.texts("patch_cmds_win", windowsCommands)
 }
 
-// A tree's own BUILD files would hide their folders from the overlay's glob. Our rules delete them unasked.
 const (
 	deleteBuildFiles          = "find . -mindepth 2 ! -type d '(' -name BUILD -o -name BUILD.bazel ')' -delete"
 	deleteBuildFilesOnWindows = "Get-ChildItem -Directory | Get-ChildItem -Recurse -File | " +
@@ -79,7 +78,7 @@ func (c call) overlay(tree *plan.Tree) {
 	if tree.Overlay.Label != "" {
 		c.attrs["build_file"] = label(tree.Overlay.Label)
 	}
-	if tree.Overlay.From == plan.FromUpstreamOrNothing {
+	if tree.Overlay.From == plan.FromUpstreamOrAllFiles {
 		c.text("build_file_content", buildfile.AllFiles(tree.Package.Repo))
 	}
 	c.dict("files", tree.Overlay.Files, label)

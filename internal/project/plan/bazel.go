@@ -19,6 +19,9 @@ type BazelRule struct {
 	Patcher Patcher
 	// ArchiveType is the format that the rule must be told, or "" if it finds that out itself.
 	ArchiveType string
+	// DeletesBuildFiles reports that a stock rule must be told to delete the tree's own BUILD
+	// files, which would hide their folders from the overlay's glob. Our rules do that unasked.
+	DeletesBuildFiles bool
 	// MarksSystemHeaders reports that a stock rule must be told to keep the tree's headers
 	// system headers, so that their warnings are not the user's. Our rules do that unasked.
 	MarksSystemHeaders bool
@@ -57,6 +60,7 @@ func (pl planner) bazelRule(tree *Tree) BazelRule {
 			rule.ArchiveType = archive.Type
 		}
 	}
+	rule.DeletesBuildFiles = rule.Stock && tree.Overlay.Label != ""
 	rule.MarksSystemHeaders = rule.Stock && tree.Overlay.CCRules == lockfile.LoadedCCRules
 	return rule
 }
@@ -95,7 +99,7 @@ func (pl planner) stockRuleCanPatch(tree *Tree) bool {
 // stockRuleCanLoad reports whether Bazel can load the tree's BUILD files as a stock rule leaves them.
 func (pl planner) stockRuleCanLoad(tree *Tree) bool {
 	overlay := tree.Overlay
-	if overlay.From == FromUpstreamOrNothing || len(overlay.Files) > 0 {
+	if overlay.From == FromUpstreamOrAllFiles || len(overlay.Files) > 0 {
 		return false
 	}
 	if tree.Package.Settings.Module != "" {

@@ -17,7 +17,10 @@ func Locate(source resolver.Source) forge.Location {
 
 // Homepage returns the URL to show for a package: that of its repository if it is known.
 func (p *Package) Homepage() string {
-	return cmp.Or(Locate(p.Source).Repository, firstURL(p.Source))
+	if p.Source.Type == resolver.Git {
+		return p.Source.URL
+	}
+	return forge.Homepage(firstURL(p.Source))
 }
 
 // firstURL returns a source's URL or, for a prebuilt one, that of its first platform.

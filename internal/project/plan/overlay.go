@@ -23,17 +23,17 @@ const (
 	// FromUpstream leaves the tree as it is. It applies if the tree has a BUILD file
 	// or is pinned as a module, and if there is no lock to tell.
 	FromUpstream TargetsFrom = iota
-	// FromUpstreamOrNothing applies to a prebuilt tree with no lock. Only Bazel will
+	// FromUpstreamOrAllFiles applies to a prebuilt tree with no lock. Only Bazel will
 	// see whether that has a BUILD file, and it makes the filegroup if there is none.
-	FromUpstreamOrNothing
+	FromUpstreamOrAllFiles
 	// FromBuildFile applies if the package has build_file=, which beats all the others.
 	FromBuildFile
 	// FromCMake applies if "lockstep targets" has left records for the package.
 	FromCMake
 	// FromLayout applies to a locked tree with no BUILD file that has only headers, or prebuilt libraries.
 	FromLayout
-	// FromNothing applies to any other locked tree with no BUILD file. It gets one filegroup.
-	FromNothing
+	// FromAllFiles applies to any other locked tree with no BUILD file. It gets one filegroup.
+	FromAllFiles
 )
 
 // An Overlay is what a tree's repository gets in place of the tree's own BUILD files.
@@ -41,7 +41,7 @@ type Overlay struct {
 	From TargetsFrom
 	// Label is the BUILD file. It is "" if the tree keeps its own.
 	Label string
-	// Path is that of the BUILD file in the output folder, if it is generated: for FromLayout and FromNothing.
+	// Path is that of the BUILD file in the output folder, if it is generated: for FromLayout and FromAllFiles.
 	Path string
 	// Files maps the labels of more files to their paths in the tree.
 	Files map[string]string
@@ -68,7 +68,7 @@ func (pl planner) planOverlays(p *Package) {
 		case tree.Locked != nil:
 			tree.Overlay.Needs = buildfile.Needs{Uses: tree.Locked.Uses, CCRules: tree.Locked.CCRules}
 		case tree.Platform != nil:
-			tree.Overlay.From = FromUpstreamOrNothing
+			tree.Overlay.From = FromUpstreamOrAllFiles
 		}
 		p.Targets = append(p.Targets, tree.Overlay.Targets...)
 	}
@@ -107,7 +107,7 @@ func (pl planner) buildFileOverlay(p *Package) *Overlay {
 func (pl planner) layoutOverlay(tree *Tree) Overlay {
 	layout := tree.Locked.Layout
 	overlay := Overlay{
-		From:    FromNothing,
+		From:    FromAllFiles,
 		Path:    "overlays/" + tree.Repo + ".BUILD",
 		Targets: buildfile.LayoutTargets(tree.Package.Repo, layout),
 	}

@@ -1,6 +1,7 @@
 package forge
 
 import (
+	"cmp"
 	"path"
 	"regexp"
 	"slices"
@@ -19,16 +20,22 @@ type Download struct {
 }
 
 // latestRelease is the Ref of an asset of whichever release is the newest. It moves as a branch does.
-const latestRelease = branchPrefix + "latest"
+const latestRelease = BranchPrefix + "latest"
+
+// OnMainHost returns the address on github.com for one on GitHub's other hosts, and any other as it is.
+func (a Address) OnMainHost() Address {
+	switch {
+	case a.Host == githubAPI && len(a.Path) > 3: // repos/OWNER/NAME/tarball/REF
+		return Address{Host: github, Path: a.Path[1:]}
+	case a.Host == githubCodeload && len(a.Path) > 3: // OWNER/NAME/FORMAT/REF
+		return Address{Host: github, Path: slices.Concat(a.Path[:2], []string{"tarball"}, a.Path[3:])}
+	}
+	return a
+}
 
 // Download reads the address as that of a repository's archive, or of a release's asset.
 func (a Address) Download() (Download, bool) {
-	switch {
-	case a.Host == githubAPI && len(a.Path) > 3: // repos/OWNER/NAME/tarball/REF
-		a = Address{Host: github, Path: a.Path[1:]}
-	case a.Host == githubCodeload && len(a.Path) > 3: // OWNER/NAME/FORMAT/REF
-		a = Address{Host: github, Path: slices.Concat(a.Path[:2], []string{"tarball"}, a.Path[3:])}
-	}
+	a = a.OnMainHost()
 	// Each round takes one more part for the repository's path. GitLab ends that path with a "-".
 	for length := max(1, slices.Index(a.Path, "-")); length < len(a.Path)-1; length++ {
 		if download, ok := a.downloadAfter(length); ok {
@@ -58,13 +65,13 @@ func (a Address) downloadAfter(length int) (Download, bool) {
 	case kind == "-" && rest[0] == "archive" && between != "":
 		return Download{Ref: between}, true
 	case kind == "-" && rest[0] == "releases" && between != "":
-		return Download{Ref: tagPrefix + rest[1]}, true
+		return Download{Ref: TagPrefix + rest[1]}, true
 	case kind == "+archive":
 		return Download{Ref: TrimArchiveSuffix(strings.Join(rest, "/"))}, true
-	case length == 1 && followsOwner:
+	case length == 1 && followsOwner, length > 2 && known && a.Host != gitlab: // Only GitLab has subgroups.
 		return Download{}, false
 	case kind == "releases" && rest[0] == "download" && between != "":
-		return Download{Ref: tagPrefix + between}, true
+		return Download{Ref: TagPrefix + between}, true
 	case kind == "releases" && rest[0] == "latest":
 		return Download{Ref: latestRelease}, true
 	case kind == "repository" && a.Query.Has("ref"):
@@ -75,19 +82,25 @@ func (a Address) downloadAfter(length int) (Download, bool) {
 	return Download{}, false
 }
 
-// archiveRef reads the parts that follow "archive". GitHub lets a file name of
-// any spelling follow the ref, and packagers start that with the repository's name.
+// archiveRef reads the parts that follow "archive". GitHub lets a file name of any spelling follow the
+// ref, and packagers write the repository's name there, with the version or a part of the ref.
 func archiveRef(repository string, parts []string) string {
-	last := len(parts) - 1
-	if last > 0 && strings.HasPrefix(strings.ToLower(parts[last]), strings.ToLower(repository)) {
-		before := parts[last-1]
-		// A tag may start with the name too, as in tags/zlib-1.3 or release/zlib-1.3.
-		holdsVersion := digits.MatchString(parts[last]) && !digits.MatchString(before)
-		if before != "tags" && before != "heads" && !holdsVersion {
-			return strings.Join(parts[:last], "/")
-		}
+	whole := TrimArchiveSuffix(strings.Join(parts, "/"))
+	ref, file := path.Split(whole)
+	inRef := bareName(path.Base(ref))
+	inFile, hasName := strings.CutPrefix(strings.ToLower(file), strings.ToLower(repository))
+	inFile = bareName(inFile)
+	// A ref may end in the name too, as tags/zlib and release/zlib-1.3 do.
+	repeatsRef := strings.Contains(inRef, inFile) || strings.HasPrefix(inFile, inRef) || IsCommit(inRef)
+	if ref == "" || inRef == "tags" || inRef == "heads" || !hasName || !repeatsRef {
+		return whole
 	}
-	return TrimArchiveSuffix(strings.Join(parts, "/"))
+	return strings.TrimSuffix(ref, "/")
+}
+
+// bareName returns a version or a ref in lower case, with no punctuation and no "v" in front.
+func bareName(name string) string {
+	return strings.TrimPrefix(strings.NewReplacer(".", "", "-", "", "_", "").Replace(strings.ToLower(name)), "v")
 }
 
 // Locate returns the repository and the ref of a download, or the zero value if its URL does not say.
@@ -98,19 +111,31 @@ func Locate(url string) Location {
 		return Location{}
 	}
 	length := len(download.Repository.Path)
-	// Gitea and Forgejo, which run on any host, have OWNER/NAME/archive/.
-	looksLikeGitea := length >= 2 && address.Path[length] == "archive"
-	if download.MayBeFolder && !looksLikeGitea {
+	kind := address.Path[length]
+	file := address.Path[len(address.Path)-1]
+	_, ref := CutRef(download.Ref)
+	// Gitea and Forgejo, which run on any host, have OWNER/NAME/archive/REF.tar.gz.
+	looksLikeGitea := length >= 2 && kind == "archive" && archiveSuffix.MatchString(file)
+	isPlainFile := download.MayBeFolder && !looksLikeGitea
+	// Gitiles puts a folder of the tree after the ref, with nothing to tell them apart.
+	mayBeSubfolder := kind == "+archive" && strings.Contains(ref, "/")
+	if isPlainFile || mayBeSubfolder {
 		return Location{}
 	}
-	location := Location{
-		Repository: address.prefixes[length],
-		Ref:        strings.TrimPrefix(strings.TrimPrefix(download.Ref, tagPrefix), branchPrefix),
-	}
+	location := Location{Repository: address.prefixes[length], Ref: ref}
 	if download.Repository.Host != address.Host {
 		location.Repository = "https://" + path.Join(github, path.Join(download.Repository.Path...))
 	}
 	return location
+}
+
+// Homepage returns the repository of a download, or else its URL. Unlike a caller of [Locate], which
+// asks git, a reader cannot check a guess. So on an unknown host the path must be just OWNER/NAME.
+func Homepage(url string) string {
+	if download, _ := ParseAddress(url).Download(); download.MayBeFolder && len(download.Repository.Path) != 2 {
+		return url
+	}
+	return cmp.Or(Locate(url).Repository, url)
 }
 
 // RepositoryPrefix returns the start of a download's URL that is the same for every version:

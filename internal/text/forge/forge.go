@@ -1,6 +1,6 @@
 // Package forge reads the URLs, refs and tags of code hosts: GitHub, Gitea and
-// Forgejo, GitLab, Bitbucket and Gitiles. No other package takes a URL, a ref
-// or CPM's shorthand apart, so that all commands read them alike.
+// Forgejo, GitLab, Bitbucket and Gitiles. Every command asks it what a URL, a
+// ref or CPM's shorthand means, so that all read them alike.
 package forge
 
 import (

@@ -32,6 +32,13 @@ func TestLocate(t *testing.T) {
 		{"GitHub's API", "https://api.github.com/repos/o/r/zipball/v1", Location{onGitHub, "v1"}},
 		{"Bitbucket", "https://bitbucket.org/o/r/get/v1.zip", Location{"https://bitbucket.org/o/r", "v1"}},
 		{"Gitiles", "https://h.test/r/+archive/v1.tar.gz", Location{"https://h.test/r", "v1"}},
+		{"a file name after a branch", onGitHub + "2/archive/main/r2-main.tar.gz", Location{onGitHub + "2", "main"}},
+		{"a file name after a commit", onGitHub + "/archive/abcdef12/r-1.0.zip", Location{onGitHub, "abcdef12"}},
+		{"a branch that has the name", onGitHub + "/archive/refs/heads/new/r-fix.zip", Location{onGitHub, "new/r-fix"}},
+		{"a tag with two versions", onGitHub + "/archive/refs/tags/v2/r-1.2.zip", Location{onGitHub, "v2/r-1.2"}},
+		{"a file in a repository", onGitHub + "/raw/main/archive/x-1.tar.gz", Location{}},
+		{"a folder on Gitiles", "https://h.test/r/+archive/refs/tags/1/third_party/z.tar.gz", Location{}},
+		{"SourceForge's folder named archive", repo + "/files/archive/1/r-1.tar.gz/download", Location{}},
 		{"the latest release", onGitHub + "/releases/latest/download/r.zip", Location{}},
 		{"a folder named archive", "https://h.test/archive/r-1.tar.gz", Location{}},
 		{"a folder named archive in another", "https://h.test/pub/archive/r-1.tar.gz", Location{}},
@@ -39,6 +46,12 @@ func TestLocate(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) { assert.Equal(t, c.want, Locate(c.url)) })
 	}
+}
+
+func TestHomepage(t *testing.T) {
+	assert.Equal(t, "https://h.test/o/r", Homepage("https://h.test/o/r/archive/v1.zip"))
+	const plainFile = "https://h.test/pub/a/b/archive/r-1.zip"
+	assert.Equal(t, plainFile, Homepage(plainFile))
 }
 
 func TestRepositoryPrefix(t *testing.T) {

@@ -15,9 +15,21 @@ const (
 
 // The prefixes with which a ref says what it is.
 const (
-	tagPrefix    = "refs/tags/"
-	branchPrefix = "refs/heads/"
+	TagPrefix    = "refs/tags/"
+	BranchPrefix = "refs/heads/"
 )
+
+// CutRef returns TagPrefix or BranchPrefix if a ref says which it is, in any of git's spellings, and its name.
+func CutRef(ref string) (prefix, name string) {
+	for spelling, prefix := range map[string]string{
+		TagPrefix: TagPrefix, "tags/": TagPrefix, BranchPrefix: BranchPrefix, "origin/": BranchPrefix,
+	} {
+		if name, ok := strings.CutPrefix(ref, spelling); ok {
+			return prefix, name
+		}
+	}
+	return "", ref
+}
 
 func isHex(text string) bool { return strings.Trim(text, "0123456789abcdefABCDEF") == "" }
 
