@@ -85,6 +85,12 @@ func (w BazelWorkspace) fetch(ctx context.Context, base string, trees []*plan.Tr
 	var repos, platforms []string
 	for _, tree := range w.missingFrom(base, trees) {
 		repos = append(repos, "@"+tree.Package.Repo)
+		// Bazel 8 takes a link that leads nowhere for a fetched repository. The query below reports any failure.
+		name := "+deps+" + tree.Repo
+		_, err := os.Readlink(filepath.Join(base, "external", name))
+		if err == nil && !slices.Contains(w.unused, plusNames) {
+			_, _ = w.bazel(ctx, "fetch", "--force", "--repo=@@"+name)
+		}
 	}
 	log, err := w.forceFetch(ctx, repos)
 	if err != nil {
