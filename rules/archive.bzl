@@ -1,7 +1,8 @@
 """An http_archive that strips a lone top folder whatever its name, as CMake does."""
 
 load("@bazel_tools//tools/build_defs/repo:utils.bzl", "get_auth")
-load(":tree.bzl", "TREE_ATTRS", "finish_tree", "run", "shell", "watch_inputs")
+load(":isolate.bzl", "shell")
+load(":tree.bzl", "TREE_ATTRS", "finish_tree", "run", "watch_inputs")
 
 _SCRATCH = ".lockstep-scratch"
 _UNPACKED = _SCRATCH + "/unpacked"

@@ -1,43 +1,74 @@
-"""A git_repository that takes any kind of ref, and several remotes. It mirrors git.cmake."""
+"""A git_repository that gives the same tree on every machine. It mirrors git.cmake."""
 
+load(":isolate.bzl", "execute_isolated", "execute_with_server")
 load(":tree.bzl", "TREE_ATTRS", "finish_tree", "watch_inputs")
 
 _WANTED = "refs/lockstep/wanted"
-_EXACT_BYTES = ["-c", "core.autocrlf=false", "-c", "core.eol=lf", "-c", "core.fsmonitor=false"]
 
-def _environment(ctx):
-    """Overrides the variables with which a git hook points at the user's own repository."""
-    return {
-        "GIT_DIR": str(ctx.path(".git")),
-        "GIT_INDEX_FILE": str(ctx.path(".git/index")),
-        "GIT_WORK_TREE": str(ctx.path(".")),
-    }
-
-def _try_git(ctx, *args):
-    """Returns git's error, or "" if it succeeds."""
-    result = ctx.execute(["git"] + _EXACT_BYTES + list(args), environment = _environment(ctx), timeout = 3600)
+def _error_of(result):
+    """Returns git's error, or "" if it succeeded."""
     return "" if result.return_code == 0 else result.stderr or "git failed"
 
-def _git(ctx, *args):
-    error = _try_git(ctx, *args)
-    if error:
-        fail("git {}:\n{}".format(" ".join(args), error))
+def _git(ctx, directory, *args):
+    """Runs a git command that needs no server and must succeed, and returns its output."""
+    result = execute_isolated(ctx, ["git"] + list(args), directory)
+    if result.return_code != 0:
+        fail("git {}:\n{}".format(" ".join(args), result.stderr))
+    return result.stdout.removesuffix("\n")
+
+def _fetch(ctx, remote, *args):
+    return _error_of(execute_with_server(ctx, ["git", "fetch", "--quiet"] + list(args), remote))
 
 def _check_out(ctx, remote, ref):
     """Returns why the remote cannot give the ref, or "" once it is checked out."""
     ctx.delete(".git")
-    _git(ctx, "init", "--quiet")
-    _git(ctx, "config", "core.autocrlf", "false")
-    _git(ctx, "remote", "add", "origin", remote)
+    _git(ctx, ".", "init", "--quiet")
+    _git(ctx, ".", "remote", "add", "origin", remote)
     depth = "--tags" if ctx.attr.history else "--depth=1"
-    if not _try_git(ctx, "fetch", "--quiet", "--update-shallow", depth, "origin", ref + ":" + _WANTED):
+    if not _fetch(ctx, remote, "--update-shallow", depth, "origin", ref + ":" + _WANTED):
         ref = _WANTED
     else:
         # A short commit can be found only in the whole history.
-        error = _try_git(ctx, "fetch", "--quiet", "--tags", "origin")
+        error = _fetch(ctx, remote, "--tags", "origin")
         if error:
             return error
-    return _try_git(ctx, "checkout", "--quiet", "--detach", ref + "^{commit}", "--")
+    return _error_of(execute_isolated(ctx, ["git", "checkout", "--quiet", "--detach", ref + "^{commit}", "--"]))
+
+def _is_local(url):
+    """Reports whether a URL names a folder of this machine. One letter before a ":" is a drive."""
+    return url.startswith("file:") or url.split("/")[0].find(":") < 2
+
+def _submodules(ctx, directory):
+    """Returns the path and the whole URL of each submodule that a work tree holds itself."""
+    if not ctx.path(directory + "/.gitmodules").exists:
+        return []
+    _git(ctx, directory, "submodule", "--quiet", "init")
+    return [
+        (
+            _git(ctx, directory, "config", "--file=.gitmodules", name.removesuffix("url") + "path"),
+            _git(ctx, directory, "config", "--local", name),
+        )
+        for name in _git(ctx, directory, "config", "--local", "--name-only", "--list").split("\n")
+        if name.startswith("submodule.") and name.endswith(".url")
+    ]
+
+def _check_out_submodules(ctx, remote):
+    """Checks out the submodules one by one, since the user's settings may depend on the URL."""
+    git = ["git", "--literal-pathspecs"] + [word for setting in ctx.attr.submodule_config for word in ("-c", setting)]
+    pending = [(".", remote)]
+    for _ in range(1 << 30):  # Starlark has neither recursion nor `while`.
+        if not pending:
+            return
+        directory, parent_url = pending.pop()
+        for path, url in _submodules(ctx, directory):
+            # A mirror may be a folder of this machine, but a server may not name one.
+            may_be_folder = _is_local(parent_url) or not _is_local(url)
+            defaults = [("protocol.file.allow", "always")] if may_be_folder else []
+            command = git + ["submodule", "--quiet", "update", "--", path]
+            error = _error_of(execute_with_server(ctx, command, url, directory, defaults))
+            if error:
+                fail("cannot check out the submodule {}:\n{}".format(path, error))
+            pending.append((directory + "/" + path, url))
 
 def _lockstep_git_repository_impl(ctx):
     watch_inputs(ctx)
@@ -47,16 +78,12 @@ def _lockstep_git_repository_impl(ctx):
         ctx.report_progress("Fetching {} from {}".format(ref, remote))
         error = _check_out(ctx, remote, ref)
         if not error:
-            break
+            _check_out_submodules(ctx, remote)
+            finish_tree(ctx)
+            ctx.delete(".git")
+            return
         errors.append("{}: {}".format(remote, error))
-    if len(errors) > len(ctx.attr.fallback_remotes):
-        fail("cannot check out {}:\n{}".format(ref, "".join(errors)))
-
-    if ctx.path(".gitmodules").exists:
-        config = [word for setting in ctx.attr.submodule_config for word in ("-c", setting)]
-        _git(ctx, *(config + ["submodule", "update", "--quiet", "--init", "--recursive", "--checkout"]))
-    finish_tree(ctx, _environment(ctx))
-    ctx.delete(".git")
+    fail("cannot check out {}:\n{}".format(ref, "".join(errors)))
 
 lockstep_git_repository = repository_rule(
     implementation = _lockstep_git_repository_impl,

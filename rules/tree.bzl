@@ -1,6 +1,7 @@
 """The steps that follow a download or a checkout: patches, then the BUILD file."""
 
 load(":build_files.bzl", "BUILD_FILE_ATTRS", "write_build_files")
+load(":isolate.bzl", "execute_isolated", "shell")
 
 TREE_ATTRS = BUILD_FILE_ATTRS | {
     "patch_args": attr.string_list(doc = "The arguments of `patch_tool`."),
@@ -11,10 +12,6 @@ TREE_ATTRS = BUILD_FILE_ATTRS | {
     ),
     "patches": attr.label_list(allow_files = True, doc = "Applied in order."),
 }
-
-def shell(ctx):
-    """Returns the shell that Bazel's stock rules use."""
-    return ctx.os.environ.get("BAZEL_SH", "bash")
 
 def run(ctx, command, **kwargs):
     """Runs a command that must succeed. The arguments are those of `ctx.execute`."""
@@ -32,19 +29,18 @@ def watch_inputs(ctx):
     for label in ctx.attr.patches + ctx.attr.files.keys() + ([ctx.attr.build_file] if ctx.attr.build_file else []):
         ctx.read(label)
 
-def finish_tree(ctx, environment = {}):
+def finish_tree(ctx):
     """Patches the tree, and gives it its BUILD file.
 
     Args:
       ctx: the repository context.
-      environment: variables for the patch programs.
     """
     for index, patch in enumerate(ctx.attr.patches):
         if ctx.attr.patch_tools:
             command = ctx.attr.patch_tools[index].split(" ")
         else:
             command = [ctx.attr.patch_tool] + ctx.attr.patch_args
-        result = ctx.execute([shell(ctx), "-c", 'exec "$@" <"$0"', ctx.path(patch)] + command, environment = environment)
+        result = execute_isolated(ctx, [shell(ctx), "-c", 'exec "$@" <"$0"', ctx.path(patch)] + command)
         if result.return_code != 0:
             fail("the patch {} does not apply:\n{}{}Correct it, or run `lockstep lock`, which drops an optional patch that fails.".format(
                 patch,

@@ -3,8 +3,10 @@ package lock
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
@@ -76,6 +78,7 @@ func (l Locker) recordTree(
 	if err != nil {
 		return err
 	}
+	warnOfLFS(tree, listing.LFSPointers(os.DirFS(trial.Folder.Dir)), diagnostics)
 	entry.Tree = listing.Sum()
 	entry.Layout = srctree.LayoutOf(os.DirFS(trial.Folder.Dir), listing, tree.Package.SourceSubdir, tree.Platform != nil)
 	if tree.Git != nil {
@@ -93,6 +96,20 @@ func (l Locker) recordTree(
 		}
 	}
 	return l.Fetcher.Remember(listing)
+}
+
+// warnOfLFS warns if a tree has Git LFS pointers, which a build may take for the files themselves.
+func warnOfLFS(tree *plan.Tree, pointers []string, diagnostics *resolver.Diagnostics) {
+	const maxNames = 5
+	if len(pointers) == 0 {
+		return
+	}
+	names := strings.Join(pointers[:min(len(pointers), maxNames)], ", ")
+	if len(pointers) > maxNames {
+		names += fmt.Sprintf(" and %d more", len(pointers)-maxNames)
+	}
+	diagnostics.Warnf(tree.Source.Pos, tree.String(), "both builds get only the Git LFS pointers of %s; "+
+		"if a build needs the content, pin an archive that has it", names)
 }
 
 // needsHistory reports whether the patches fail, or give another digest, in a shallow checkout.
@@ -113,6 +130,7 @@ func recordGit(entry *lockfile.Entry, source fetch.Source) {
 	entry.Commit = source.Modules[0].ID
 	for _, module := range source.Modules {
 		entry.SubmoduleDepth = max(entry.SubmoduleDepth, module.Depth)
+		entry.SkipsSubmodules = entry.SkipsSubmodules || module.Skips
 		if module.Absolute {
 			entry.Submodules = append(entry.Submodules, module.Origin)
 		}

@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
@@ -26,6 +25,7 @@ type Command struct {
 	// Env holds more variables, as NAME=VALUE.
 	Env []string
 	// Isolated leaves out the user's settings for git and patch, so that the result is the same for everyone.
+	// Any other command loses only those of git's variables that neither hold settings nor reach a server.
 	Isolated bool
 }
 
@@ -37,14 +37,6 @@ func (f *Failure) Error() string { return f.Output }
 
 // Failed reports whether err is a [Failure], and not an error in starting the program or an interruption.
 func Failed(err error) bool { return errors.As(err, new(*Failure)) }
-
-// hookVariables point at the user's own repository when lockstep runs in a git hook.
-var hookVariables = []string{
-	"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY", "GIT_PREFIX",
-}
-
-// patchVariables change what GNU patch does.
-var patchVariables = []string{"POSIXLY_CORRECT", "PATCH_GET"}
 
 // Run waits for the program, and returns its standard output even if it fails.
 func (c Command) Run(ctx context.Context) (string, error) {
@@ -90,26 +82,6 @@ func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() st
 		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}
 	return nil
-}
-
-// environment returns the program's variables. It reuses the memory of inherited.
-func (c Command) environment(inherited []string) []string {
-	env := slices.DeleteFunc(inherited, func(variable string) bool {
-		name, _, _ := strings.Cut(variable, "=")
-		if !c.Isolated {
-			return slices.Contains(hookVariables, name)
-		}
-		// The hook's variables are among these.
-		isGitSetting := strings.HasPrefix(name, "GIT_") && name != "GIT_EXEC_PATH"
-		return isGitSetting || slices.Contains(patchVariables, name)
-	})
-	env = append(env, "GIT_TERMINAL_PROMPT=0")
-	env = append(env, c.Env...)
-	if c.Isolated {
-		env = append(env, "LC_ALL=C", "GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1",
-			"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=core.attributesFile", "GIT_CONFIG_VALUE_0="+os.DevNull)
-	}
-	return env
 }
 
 // Git runs an isolated git command, and returns its output with no final newline.

@@ -115,7 +115,7 @@ func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, e
 	}
 	defer os.RemoveAll(scratch)
 	dir := filepath.Join(scratch, "bare")
-	if _, err := command.Git(ctx, scratch, "init", "--quiet", "--bare", "--template=", dir); err != nil {
+	if _, err := command.Git(ctx, scratch, "init", "--quiet", "--bare", dir); err != nil {
 		return Commit{}, err
 	}
 

@@ -29,8 +29,8 @@ func CheckOut(ctx context.Context, modules []Module, dir string) error {
 			option = "--update-shallow"
 		}
 		for _, args := range [][]string{
-			{"init", "--quiet", "--template="},
-			{"-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", option, module.Dir, Branch},
+			{"init", "--quiet"},
+			{"fetch", "--quiet", "--no-tags", option, module.Dir, Branch},
 			{"checkout", "--quiet", "--detach", module.ID, "--"},
 		} {
 			if _, err := command.Git(ctx, workTree, args...); err != nil {

@@ -10,8 +10,14 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
 
-// A gitlink is a submodule as its parent's tree and .gitmodules name it. The url is "" if .gitmodules has none.
-type gitlink struct{ path, commit, url string }
+// A gitlink is a submodule as its parent's tree and .gitmodules name it.
+type gitlink struct {
+	path, commit string
+	// url is "" if .gitmodules has none.
+	url string
+	// skipped reports "update = none", with which git leaves the submodule's folder empty.
+	skipped bool
+}
 
 // gitlinks returns the submodules that a commit holds itself. It refuses a tree that is past a limit.
 func gitlinks(ctx context.Context, c Commit) ([]gitlink, error) {
@@ -33,15 +39,14 @@ func gitlinks(ctx context.Context, c Commit) ([]gitlink, error) {
 	}
 	// If several sections of .gitmodules have the same path, the last counts.
 	sectionByPath := map[string]string{}
-	urlBySection := map[string]string{}
+	settings := map[string]string{}
 	listSettings := repositoryCommand(c, "config", "--blob", c.ID+":.gitmodules", "--no-includes", "--null", "--list")
 	err = listSettings.Scan(ctx, 0, func(setting string) error {
 		name, value, _ := strings.Cut(setting, "\n")
 		if section, ok := strings.CutSuffix(name, ".path"); ok {
 			sectionByPath[value] = section
-		} else if section, ok := strings.CutSuffix(name, ".url"); ok {
-			urlBySection[section] = value
 		}
+		settings[name] = value
 		return nil
 	})
 	// A missing or broken .gitmodules leaves the URLs empty, which [gitlink.fault] reports.
@@ -49,7 +54,10 @@ func gitlinks(ctx context.Context, c Commit) ([]gitlink, error) {
 		return nil, err
 	}
 	for i, link := range tree.links {
-		tree.links[i].url = urlBySection[sectionByPath[link.path]]
+		section := sectionByPath[link.path]
+		tree.links[i].url = settings[section+".url"]
+		// Git wants a URL even for a submodule that it skips.
+		tree.links[i].skipped = settings[section+".update"] == "none" && tree.links[i].url != ""
 	}
 	return tree.links, nil
 }

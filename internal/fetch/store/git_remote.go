@@ -10,17 +10,19 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 )
 
-// remoteCommand is a git command that talks to a server. It has the user's own
-// settings, for their credentials and proxies, and none of the project's.
-func remoteCommand(dir, repository string, args ...string) command.Command {
+// scanRemote runs a git command that talks to a remote, and calls visit with each line of its output.
+// Of the user's settings it has only those for reaching a server, and it has none of the project's.
+func scanRemote(ctx context.Context, dir, repository, remote string, args []string, visit func(string) error) error {
+	env, cleanUp, err := serverEnv(ctx, dir, repository, remote)
+	if err != nil {
+		return err
+	}
+	defer cleanUp()
 	// The speed limit makes git give up after a minute of silence.
 	git := []string{"git", "--git-dir=" + repository, "-c", "http.lowSpeedLimit=1", "-c", "http.lowSpeedTime=60"}
-	return command.Command{
-		Dir:  dir,
-		Args: append(git, args...),
-		// A URL is the project's text, and must not choose a helper program.
-		Env: []string{"GIT_ALLOW_PROTOCOL=" + cmp.Or(os.Getenv("GIT_ALLOW_PROTOCOL"), "file:git:http:https:ssh")},
-	}
+	// A URL is the project's text, and must not choose a helper program.
+	env = append(env, "GIT_ALLOW_PROTOCOL="+cmp.Or(os.Getenv("GIT_ALLOW_PROTOCOL"), "file:git:http:https:ssh"))
+	return command.Command{Dir: dir, Args: append(git, args...), Env: env}.Scan(ctx, '\n', visit)
 }
 
 // transientFailure matches git's messages for a failure after which another attempt may succeed.
@@ -29,11 +31,9 @@ var transientFailure = regexp.MustCompile(
 
 // fetchInto runs "git fetch" in a bare repository. It tries up to twice more after a transient failure.
 func fetchInto(ctx context.Context, dir, option, remote, refspec string) error {
-	fetch := remoteCommand(dir, ".",
-		"-c", "maintenance.auto=false", "-c", "gc.auto=0", "-c", "core.hooksPath="+os.DevNull,
-		"fetch", "--quiet", "--no-recurse-submodules", option, "--", remote, refspec)
+	fetch := []string{"fetch", "--quiet", "--no-recurse-submodules", option, "--", remote, refspec}
 	for wait := time.Second; ; wait *= 2 {
-		_, err := fetch.Run(ctx)
+		err := scanRemote(ctx, dir, ".", remote, fetch, func(string) error { return nil })
 		if err == nil || wait > 2*time.Second || !transientFailure.MatchString(err.Error()) {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -28,9 +29,11 @@ type Module struct {
 	Depth int
 	// Absolute reports that .gitmodules gives the whole URL, and not one relative to the parent's.
 	Absolute bool
+	// Skips reports that its .gitmodules leaves out a submodule, with "update = none".
+	Skips bool
 }
 
-// Modules gets a commit and all of its submodules. Each comes after the one that holds it.
+// Modules gets a commit and the submodules that git would check out. Each comes after the one that holds it.
 func (s *Git) Modules(ctx context.Context, r GitRequest) ([]Module, error) {
 	commit, err := s.Get(ctx, r)
 	if err != nil {
@@ -65,6 +68,9 @@ func (c *moduleCollector) add(ctx context.Context, parent Module) (err error) {
 		}
 		c.links[parent.ID] = links
 	}
+	isSkipped := func(link gitlink) bool { return link.skipped }
+	parent.Skips = slices.ContainsFunc(links, isSkipped)
+	links = slices.DeleteFunc(slices.Clone(links), isSkipped)
 	c.modules = append(c.modules, parent)
 	c.submodules += len(links)
 	if c.submodules > maxSubmodules {

@@ -60,8 +60,8 @@ func lsRemote(ctx context.Context, remote string) (string, error) {
 	defer cancel()
 	redacted := message.RedactURL(remote)
 	var text strings.Builder
-	listTags := remoteCommand(os.TempDir(), os.DevNull, "ls-remote", "--tags", "--", remote)
-	err := listTags.Scan(ctx, '\n', func(line string) error {
+	listTags := []string{"ls-remote", "--tags", "--", remote}
+	err := scanRemote(ctx, os.TempDir(), os.DevNull, remote, listTags, func(line string) error {
 		text.WriteString(line + "\n")
 		if text.Len() > maxTagListBytes {
 			return srctree.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", redacted, maxTagListBytes>>20))

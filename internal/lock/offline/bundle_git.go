@@ -29,12 +29,9 @@ func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) er
 		dir := filepath.Join(b.stage, b.remotes[module.Origin])
 		gitDir := "--git-dir=" + dir
 		branch := "refs/heads/lockstep-" + module.ID
-		fetchFromCache := []string{
-			gitDir, "-c", "gc.auto=0", "-c", "maintenance.auto=false",
-			"fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir,
-		}
+		fetchFromCache := []string{gitDir, "fetch", "--quiet", "--no-tags", "--update-shallow", module.Dir}
 		steps := [][]string{
-			{"init", "--quiet", "--bare", "--template=", dir},
+			{"init", "--quiet", "--bare", dir},
 			slices.Concat(fetchFromCache, []string{store.Branch + ":" + branch}),
 			{gitDir, "symbolic-ref", "HEAD", branch},
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace"
@@ -44,11 +45,6 @@ func (b bundle) settings(dir string, project workspace.Disk) map[string]string {
 	return files
 }
 
-// quoteSetting quotes a value for a bazelrc or a git configuration, which have the same rules.
-func quoteSetting(text string) string {
-	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
-}
-
 // bazelrc returns the template of Bazel's settings. It has one --distdir for each folder, since Bazel
 // does not look below one. fromProject is the bundle's path, which is relative if it is in the project.
 func (b bundle) bazelrc(fromProject string) string {
@@ -63,12 +59,12 @@ func (b bundle) bazelrc(fromProject string) string {
 	var text strings.Builder
 	for _, root := range roots {
 		for _, dir := range slices.Sorted(maps.Keys(dirs)) {
-			fmt.Fprintf(&text, "common %s\n", quoteSetting("--distdir="+path.Join(root, "archives", dir)))
+			fmt.Fprintf(&text, "common %s\n", store.QuoteSetting("--distdir="+path.Join(root, "archives", dir)))
 		}
 	}
 	if len(b.remotes) > 0 {
 		// Bazel 8 hides GIT_CONFIG_COUNT from git, so the settings are in a file.
-		fmt.Fprintf(&text, "common %s\n", quoteSetting("--repo_env=GIT_CONFIG_GLOBAL="+bundlePlaceholder+"/gitconfig"))
+		fmt.Fprintf(&text, "common %s\n", store.QuoteSetting("--repo_env=GIT_CONFIG_GLOBAL="+bundlePlaceholder+"/gitconfig"))
 	}
 	return text.String()
 }
@@ -76,10 +72,14 @@ func (b bundle) bazelrc(fromProject string) string {
 // gitconfig returns the template of git's settings, which redirect each URL to its repository in the bundle.
 func (b bundle) gitconfig() string {
 	var text strings.Builder
-	text.WriteString("[include]\n\tpath = ~/.gitconfig\n[protocol \"file\"]\n\tallow = always\n")
 	for _, url := range slices.Sorted(maps.Keys(b.remotes)) {
-		repository := quoteSetting(bundlePlaceholder + "/" + b.remotes[url])
-		fmt.Fprintf(&text, "[url %s]\n\tinsteadOf = %s\n[safe]\n\tdirectory = %[1]s\n", repository, quoteSetting(url))
+		repository := store.QuoteSetting(bundlePlaceholder + "/" + b.remotes[url])
+		fmt.Fprintf(&text, "[url %s]\n\tinsteadOf = %s\n", repository, store.QuoteSetting(url))
+	}
+	// Git takes the first of two equal insteadOf, and the last of other settings, so the user's come here.
+	text.WriteString("[include]\n\tpath = ~/.gitconfig\n[protocol \"file\"]\n\tallow = always\n[safe]\n")
+	for _, name := range slices.Compact(slices.Sorted(maps.Values(b.remotes))) {
+		fmt.Fprintf(&text, "\tdirectory = %s\n", store.QuoteSetting(bundlePlaceholder+"/"+name))
 	}
 	return text.String()
 }

@@ -64,6 +64,9 @@ func difference(want, got srctree.Item, file string) string {
 		if srctree.SHA256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n"))) == want.SHA256 {
 			return "only the line ends differ; git's core.autocrlf does this, so turn it off and fetch again"
 		}
+		if srctree.SHA256(srctree.LFSPointer(content)) == want.SHA256 {
+			return "Git LFS has replaced its pointer; fetch again with GIT_LFS_SKIP_SMUDGE=1"
+		}
 		return "changed"
 	case runtime.GOOS == "windows": // it has no run bits
 		return ""

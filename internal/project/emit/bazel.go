@@ -123,7 +123,7 @@ func macroFiles(out string, calls []call) []output.File {
 		{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensionsTemplate, argument)},
 	}
 	if len(ownFiles) > 0 {
-		files = append(files, Rules(append(ownFiles, "build_files.bzl", "tree.bzl")...)...)
+		files = append(files, Rules(append(ownFiles, "build_files.bzl", "isolate.bzl", "tree.bzl")...)...)
 		files = append(files, generatedFile("rules/BUILD.bazel", "# gazelle:ignore\n"))
 	}
 	return files

@@ -4,6 +4,10 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
+// checkSubmodules fails if a submodule is missing or at another commit, since git_override ignores git's failure.
+const checkSubmodules = "unset $(git rev-parse --local-env-vars); " +
+	"! git submodule status | grep '^[-+]' || { echo cannot fetch a submodule >&2; false; }"
+
 // Override returns the statement for MODULE.bazel that pins a package's module.
 // The module must have no Fault.
 // The statement has only the attributes that Bazel 7's overrides take.
@@ -14,7 +18,10 @@ func Override(p *plan.Package) string {
 		c.rule.name = "git_override"
 		c.text("remote", git.Remotes[0])
 		c.text("commit", git.Commit)
-		c.flag("init_submodules", tree.Locked.SubmoduleDepth > 0)
+		if tree.Locked.SubmoduleDepth > 0 {
+			c.flag("init_submodules", true)
+			c.texts("patch_cmds", []string{checkSubmodules})
+		}
 	} else {
 		c.texts("urls", tree.Archive.URLs)
 		c.text("integrity", integrity(tree.Archive.Hash))

@@ -28,7 +28,7 @@ func CMakeFiles(p *plan.Plan) []output.File {
 	for _, pkg := range p.Packages {
 		w.packageRecords(pkg)
 	}
-	files := Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake",
+	files := Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake", "isolate.cmake",
 		"lockstep.cmake", "override.cmake", "patch.cmake", "records.cmake", "tree.cmake", "viewer.cmake")
 	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
 }

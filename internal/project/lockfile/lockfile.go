@@ -93,6 +93,8 @@ type Git struct {
 	History bool `json:"history,omitempty"`
 	// SubmoduleDepth is 1 for a tree with submodules, and more if they have their own.
 	SubmoduleDepth int `json:"submodule_depth,omitempty"`
+	// SkipsSubmodules reports that the tree leaves out a submodule that has "update = none".
+	SkipsSubmodules bool `json:"skips_submodules,omitempty"`
 	// Submodules are the URLs, at any depth, that are not relative.
 	Submodules []string `json:"submodules,omitempty"`
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Git says how to check out a tree. Submodules are always included.
+// Git says how to check out a tree. Submodules are included, unless .gitmodules skips them.
 type Git struct {
 	// Remotes are tried in order.
 	Remotes []string

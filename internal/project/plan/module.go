@@ -35,6 +35,15 @@ func planModule(p *Package) *Module {
 	return module
 }
 
+// warnOfGitOverride warns if a package's module is fetched by Bazel's own git rule, which no attribute can isolate.
+func (pl planner) warnOfGitOverride(p *Package) {
+	if p.Module.Fault == "" && p.Trees[0].Git != nil {
+		pl.diagnostics.Warnf(p.Settings.Pos, p.Name, "module= needs Bazel's git_override, which follows each user's "+
+			"git settings, and which Bazel 7 runs on the user's own repository in a git hook; "+
+			"pin an archive, or start each hook that runs Bazel with `unset $(git rev-parse --local-env-vars)`")
+	}
+}
+
 // moduleFault returns a package's [Module.Fault], which ends in a remedy.
 func moduleFault(p *Package) string {
 	const remedy = "; remove module="
@@ -60,6 +69,8 @@ func moduleFault(p *Package) string {
 		return "git_override takes one remote, and no mirror for submodules" + remedy
 	case tree.Git != nil && locked.SubmoduleDepth > 1:
 		return "git_override does not fetch the submodules of submodules" + remedy
+	case locked.SubmoduleDepth > 0 && locked.SkipsSubmodules:
+		return `git_override would also fetch the submodule that has "update = none"` + remedy
 	case tree.Archive != nil && !tree.Archive.urlsTellType():
 		return "archive_override goes by the URL's suffix, and would not unpack this file as CMake does" + remedy
 	}

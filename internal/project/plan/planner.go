@@ -74,6 +74,7 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 	}
 	if p.Settings.Module != "" {
 		p.Module = planModule(p)
+		pl.warnOfGitOverride(p)
 	}
 	return p
 }
