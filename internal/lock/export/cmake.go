@@ -1,6 +1,7 @@
 package export
 
 import (
+	_ "embed" // for watchPatches
 	"fmt"
 	"slices"
 	"strings"
@@ -15,6 +16,8 @@ type call struct {
 	*exporter
 	tree  *plan.Tree
 	lines []string
+	// patches are the CMake arguments that name the tree's patch files.
+	patches []string
 	// forbidden are the characters that the command does not pass on as they are.
 	forbidden string
 }
@@ -68,16 +71,35 @@ func (c *call) addSource() {
 			words = append(slices.Clone(words), "-i")
 		}
 		c.add(keyword, words...)
-		c.lines[len(c.lines)-1] += ` "${CMAKE_CURRENT_LIST_DIR}/` + c.patchFile(tree, i) + `"`
+		file := `"${CMAKE_CURRENT_LIST_DIR}/` + c.patchFile(tree, i) + `"`
+		c.patches = append(c.patches, file)
+		c.lines[len(c.lines)-1] += " " + file
 		keyword = "COMMAND"
 	}
+	if len(c.patches) > 0 {
+		c.lines = append(c.lines, `COMMAND "${CMAKE_COMMAND}" -E true "${lockstep_patch_digest}"`)
+	}
 	c.addText("SOURCE_SUBDIR", tree.Package.SourceSubdir)
+}
+
+// watch returns the call of the function in watch_patches.cmake. A tree
+// with no patch needs it too, since it may have had one in an earlier export.
+func (c *call) watch(name string) string {
+	if len(c.patches) == 0 {
+		return "lockstep_watch_patches(" + argument(name) + ")"
+	}
+	lines := []string{"PATCHES " + strings.Join(c.patches, "\n    ")}
+	if git := c.tree.Git; git != nil {
+		lines = append(lines, "COMMIT "+git.Commit)
+	}
+	return fmt.Sprintf("lockstep_watch_patches(%s\n  %s\n)", argument(name), strings.Join(lines, "\n  "))
 }
 
 // declare returns one call of the command for each tree, with the arguments that fill adds.
 // It refuses two trees with one find_package name, since only the first declaration would count.
 func (e *exporter) declare(command, forbidden string, trees []*plan.Tree, fill func(*call)) string {
 	var text strings.Builder
+	text.WriteString("\n" + watchPatches)
 	owners := map[string]string{}
 	for _, tree := range trees {
 		name := e.checkedName(tree, tree.Package.CMakeName)
@@ -87,18 +109,19 @@ func (e *exporter) declare(command, forbidden string, trees []*plan.Tree, fill f
 		owners[strings.ToLower(name)] = tree.Package.Name
 		c := &call{exporter: e, tree: tree, forbidden: forbidden}
 		fill(c)
-		fmt.Fprintf(&text, "\n%s(%s\n  %s\n)\n", command, argument(name), strings.Join(c.lines, "\n  "))
+		fmt.Fprintf(&text, "\n%s\n%s(%s\n  %s\n)\n", c.watch(name), command, argument(name), strings.Join(c.lines, "\n  "))
 	}
 	return text.String()
 }
 
 const (
-	fetchContentHeader = `# Exported by lockstep. include() this file, and call FetchContent_MakeAvailable(<name>).
+	fetchContentHeader = "# Exported by lockstep. include() this file, and call FetchContent_MakeAvailable(<name>).\n"
 
-include(FetchContent)
-`
 	cpmLockHeader = "# Exported by lockstep. Load this file with CPMUsePackageLock(), and call CPMGetPackage(<name>).\n"
 )
+
+//go:embed watch_patches.cmake
+var watchPatches string
 
 func (e *exporter) fetchContent(trees []*plan.Tree) []byte {
 	return []byte(fetchContentHeader + e.declare("FetchContent_Declare", cutByFetchContent, trees, (*call).addSource))

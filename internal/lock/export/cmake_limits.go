@@ -41,7 +41,7 @@ func (e *exporter) checkedText(tree *plan.Tree, text, forbidden string) string {
 	return text
 }
 
-var targetName = regexp.MustCompile(`^[\w.+-]+$`)
+var targetName = regexp.MustCompile(`^[.+-]*\w[\w.+-]*$`)
 
 // checkedName returns a name, and reports it if FetchContent could not name folders and targets after it.
 func (e *exporter) checkedName(tree *plan.Tree, name string) string {

@@ -1,7 +1,10 @@
 package export
 
 import (
+	"crypto/sha1"
 	"encoding/base64"
+	"encoding/json"
+	"fmt"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
@@ -12,8 +15,8 @@ var cycloneDXAlgorithms = map[string]string{
 	"SHA3_256": "SHA3-256", "SHA3_384": "SHA3-384", "SHA3_512": "SHA3-512",
 }
 
-// CycloneDX describes a project and its packages. It has no date or serial
-// number, so that the same packages give the same bytes.
+// CycloneDX describes a project and its packages. It has no date, and its serial
+// number is made from the rest, so that the same packages give the same bytes.
 func CycloneDX(project string, packages []*plan.Package) any {
 	const root = "//"
 	components := []object{}
@@ -22,7 +25,7 @@ func CycloneDX(project string, packages []*plan.Package) any {
 		components = append(components, cycloneDXComponent(it))
 		ids = append(ids, it.id)
 	}
-	return object{
+	document := object{
 		"bomFormat":   "CycloneDX",
 		"specVersion": "1.6",
 		"version":     1,
@@ -33,6 +36,19 @@ func CycloneDX(project string, packages []*plan.Package) any {
 		"components":   components,
 		"dependencies": []object{{"ref": root, "dependsOn": ids}},
 	}
+	document["serialNumber"] = serialNumber(document)
+	return document
+}
+
+// serialNumber returns the URN of a name-based UUID (RFC 9562, version 5), whose name is a document's JSON.
+func serialNumber(document object) string {
+	// Any UUID serves as the namespace. This is the standard one for URLs.
+	const namespace = "\x6b\xa7\xb8\x11\x9d\xad\x11\xd1\x80\xb4\x00\xc0\x4f\xd4\x30\xc8"
+	text, _ := json.Marshal(document) // It holds only texts and numbers.
+	id := sha1.Sum(append([]byte(namespace), text...))
+	id[6] = id[6]&0x0f | 0x50 // the version
+	id[8] = id[8]&0x3f | 0x80 // the variant
+	return fmt.Sprintf("urn:uuid:%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:16])
 }
 
 func cycloneDXComponent(it item) object {

@@ -42,6 +42,10 @@ func (e *exporter) rapids(trees []*plan.Tree) []byte {
 		for _, patch := range tree.Patches {
 			entry.Patches = append(entry.Patches, e.inlinePatch(tree, patch))
 		}
+		if len(tree.Patches) > 0 {
+			e.warn(tree, "rapids-cmake keeps the old tree when only a patch changes; "+
+				"after such a change, delete the package's folders in each build's _deps and in CPM_SOURCE_CACHE")
+		}
 		packages = packages.With(e.checkedName(tree, p.Name), entry.Object())
 	}
 	return jsonedit.Marshal(jsonedit.Object{}.With(manifest.RapidsTable, packages), manifest.RapidsStyle.Indent)

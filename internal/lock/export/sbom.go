@@ -64,16 +64,20 @@ func hashesOf(tree *plan.Tree) []resolver.Hash {
 	return hashes
 }
 
-// purlTypes are the hosts that have a type of package URL.
-var purlTypes = map[string]string{"github.com": "github", "bitbucket.org": "bitbucket"}
+// purlTypes are the hosts that have a type of package URL. Each takes SSH on port 443 under a second name.
+var purlTypes = map[string]string{
+	"github.com": "github", "ssh.github.com": "github",
+	"bitbucket.org": "bitbucket", "altssh.bitbucket.org": "bitbucket",
+}
 
 // packageURL returns an item's purl: of its host's type if there is one, and else of the generic type.
 func packageURL(tree *plan.Tree, it item) string {
 	location := plan.Locate(tree.Source)
-	if host, repo, ok := location.Hosted(); ok && purlTypes[host] != "" {
-		owner, name, _ := strings.Cut(strings.ToLower(repo), "/")
-		ref := cmp.Or(it.ref, location.Ref)
-		purl := "pkg:" + purlTypes[host] + "/" + escape(owner) + "/" + escape(name) + "@" + escape(ref)
+	if address := forge.ParseAddress(location.Repository); purlTypes[address.Host] != "" && len(address.Path) == 2 {
+		owner := strings.ToLower(address.Path[0])
+		name := strings.TrimSuffix(strings.ToLower(address.Path[1]), ".git")
+		ref := strings.TrimPrefix(strings.TrimPrefix(cmp.Or(it.ref, location.Ref), "refs/tags/"), "refs/heads/")
+		purl := "pkg:" + purlTypes[address.Host] + "/" + escape(owner) + "/" + escape(name) + "@" + escape(ref)
 		if strings.Contains(it.url, "/releases/download/") {
 			purl += "?download_url=" + escape(it.url)
 		}
