@@ -41,17 +41,20 @@ type moveJSON struct {
 	Latest  string `json:"latest,omitempty"`
 	Status  string `json:"status"`
 	Reason  string `json:"reason,omitempty"`
+	// Candidates may be later than Latest or, in a skipped row, than Current.
+	Candidates []string `json:"candidates,omitempty"`
 }
 
 func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
 	rows := make([]moveJSON, len(moves))
 	for i, m := range moves {
 		rows[i] = moveJSON{
-			Name:    m.Package.Name,
-			Current: m.From.Name,
-			Latest:  m.To.Name,
-			Status:  "current",
-			Reason:  m.Skipped,
+			Name:       m.Package.Name,
+			Current:    m.From.Name,
+			Latest:     m.To.Name,
+			Status:     "current",
+			Reason:     m.Skipped,
+			Candidates: m.Candidates,
 		}
 		if m.Moves() {
 			rows[i].Status = "outdated"
@@ -64,9 +67,9 @@ func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
 		return printJSON(w, map[string]any{"packages": rows})
 	}
 	table := newTable(w, "NAME\tCURRENT\tLATEST\tSTATUS")
-	for _, row := range rows {
-		if row.Reason != "" {
-			row.Status += ": " + row.Reason
+	for i, row := range rows {
+		if remark := cmp.Or(row.Reason, moves[i].Doubt()); remark != "" {
+			row.Status += ": " + remark
 		}
 		printRow(table, row.Name, row.Current, row.Latest, row.Status)
 	}

@@ -45,6 +45,9 @@ func updateCommand(o *options) *cobra.Command {
 				switch {
 				case m.Moves():
 					r.say("%s: %s -> %s", m.Package.Name, m.From.Name, m.To.Name)
+					if doubt := m.Doubt(); doubt != "" {
+						r.say("%s: %s", m.Package.Name, doubt)
+					}
 				case m.Skipped != "":
 					r.say("%s: skipped, since %s; `lockstep update %[1]s@VERSION` moves it", m.Package.Name, m.Skipped)
 				default:

@@ -113,7 +113,7 @@ func (a *Addition) fillFromURL() {
 func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 	if a.Ref != "" {
 		if !forge.IsCommit(a.Ref) {
-			a.Version = cmp.Or(a.Version, forge.ParseTag(a.Ref).Version())
+			a.Version = cmp.Or(a.Version, forge.ParseTagOf(a.Name(), a.Ref).Version())
 		}
 		return nil
 	}
@@ -121,14 +121,18 @@ func (s *Session) chooseRef(ctx context.Context, a *Addition) error {
 	if err != nil {
 		return err
 	}
-	var tag forge.Tag
+	var tag forge.Latest
 	if a.Version != "" {
-		tag, err = forge.Tags(tags).Find(a.Version, forge.Tag{})
+		tag.Tag, err = forge.Tags(tags).Find(a.Name(), a.Version, forge.Tag{})
 	} else {
 		tag, err = forge.Tags(tags).Newest(a.Name())
 	}
 	if err != nil {
 		return fmt.Errorf("in %s, %w; end the argument with @VERSION, #TAG or #COMMIT", a.Repository, err)
+	}
+	if len(tag.Candidates) > 0 {
+		s.diagnostics.Warnf(resolver.Position{}, a.Key, "%s; to choose, end the argument with @VERSION or #TAG",
+			doubt(tag.Name, tag.Candidates))
 	}
 	a.Ref = tag.Name
 	a.Version = tag.Version()
@@ -181,7 +185,7 @@ func (a Addition) rapidsForm() manifest.RapidsEntry {
 		entry.GitTag = a.Ref
 		entry.GitShallow = manifest.Stated(false)
 	default:
-		entry.GitTag = strings.Replace(a.Ref, a.Version, versionPlaceholder, 1)
+		entry.GitTag = withPlaceholder(a.Ref, a.Version, versionPlaceholder)
 	}
 	return entry
 }

@@ -34,8 +34,10 @@ type Move struct {
 	Package resolver.Package
 	// From and To are tags or, where there is none, commits or versions. They are equal if the package stays.
 	From, To forge.Tag
-	// Skipped says why no release was looked for, or is "".
+	// Skipped says why the package stays though it may not be at the newest release, or is "".
 	Skipped string
+	// Candidates are the tags that may be later than To, for all that their names tell.
+	Candidates []string
 
 	// old is where the entry points before the update.
 	old forge.Location
@@ -45,6 +47,16 @@ type Move struct {
 
 // Moves reports whether the package changes.
 func (m Move) Moves() bool { return m.From.Name != m.To.Name }
+
+// Doubt names the candidates in a sentence, or returns "" if there is none.
+func (m Move) Doubt() string { return doubt(m.To.Name, m.Candidates) }
+
+func doubt(tag string, candidates []string) string {
+	if len(candidates) == 0 {
+		return ""
+	}
+	return "the tags do not tell whether " + strings.Join(candidates, " or ") + " is a later release than " + tag
+}
 
 // FindMoves finds out where packages would move. With an error it still returns those for which that succeeded.
 func (s *Session) FindMoves(ctx context.Context, request UpdateRequest) ([]Move, error) {
@@ -78,7 +90,7 @@ func (s *Session) findMove(ctx context.Context, p resolver.Package, request Upda
 	e := s.entry(p)
 	asked := request.Versions[p.Name]
 	m := Move{Package: p, old: plan.Locate(p.Source)}
-	m.From = parseRef(cmp.Or(m.old.Ref, p.Version))
+	m.From = parseRef(cmp.Or(m.old.Ref, p.Version), m.old)
 	m.To = m.From
 	lacksSource := p.Source.Type == "" || p.Source.Type == resolver.Prebuilt
 	switch {
@@ -92,7 +104,7 @@ func (s *Session) findMove(ctx context.Context, p resolver.Package, request Upda
 	case m.old.Repository == "":
 		// A plain URL has no tags to look up, so the asked version replaces the old one in its text.
 		m.old.Ref = p.Version
-		m.To = parseRef(asked)
+		m.To = parseRef(asked, m.old)
 		m.newRef = asked
 		return m, nil
 	}
@@ -106,12 +118,12 @@ func (s *Session) findMove(ctx context.Context, p resolver.Package, request Upda
 	return m, m.choose(tags, e, asked, request.PreReleases)
 }
 
-// parseRef is [forge.ParseTag], but does not take the digits of a commit for a version.
-func parseRef(ref string) forge.Tag {
+// parseRef cuts a ref of a repository, but does not take the digits of a commit for a version.
+func parseRef(ref string, in forge.Location) forge.Tag {
 	if forge.IsCommit(ref) {
 		return forge.Tag{Name: ref}
 	}
-	return forge.ParseTag(ref)
+	return forge.ParseTagOf(in.Name(), ref)
 }
 
 // reasonToStay says why a package is not moved unless a version is asked for, or returns "".
@@ -137,22 +149,27 @@ func (m *Move) choose(tags forge.Tags, e Entry, asked string, preReleases bool) 
 	isTag := tags[old] != ""
 	looksLikeCommit := forge.IsCommit(old) || old == e.text("sha")
 	isCommit := !isTag && looksLikeCommit
-	if tag, found := tags.At(old); isCommit && found {
+	if tag, found := tags.At(m.old.Name(), old); isCommit && found {
 		m.From = tag
 		m.To = tag
 		isTag = true
 	}
 	switch {
 	case asked != "":
-		m.To, err = tags.Find(asked, m.From)
+		m.To, err = tags.Find(m.old.Name(), asked, m.From)
 		if err != nil {
 			if !forge.IsCommit(asked) {
 				return fmt.Errorf("in %s, %w", m.old.Repository, err)
 			}
-			m.To = parseRef(asked)
+			m.To = parseRef(asked, m.old)
 		}
 	case isTag:
-		m.To = tags.After(m.From, preReleases)
+		latest := tags.After(m.old.Name(), m.From, preReleases)
+		m.To = latest.Tag
+		m.Candidates = latest.Candidates
+		if !m.Moves() {
+			m.Skipped = m.Doubt()
+		}
 	case isCommit:
 		// It may be ahead of every release.
 		m.Skipped = "it is at a commit that has no tag"

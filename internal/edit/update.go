@@ -59,55 +59,9 @@ func (m Move) verify(p resolver.Package) error {
 		m.newRef)
 }
 
-// version returns the package's new version, worded as its old one is.
-func (m Move) version() string {
-	old := m.Package.Version
-	if m.To.Number == "" && old != m.old.Ref {
-		return old
-	}
-	if before, after, found := strings.Cut(m.From.Name, old); found && len(before) <= len(m.From.Prefix) {
-		if version, fits := between(m.To.Name, before, after); fits {
-			return version
-		}
-	}
-	return cmp.Or(m.To.Version(), m.To.Name)
-}
-
-// between returns what a text has between a prefix and a suffix, and whether it has all three parts.
-func between(text, prefix, suffix string) (string, bool) {
-	text, starts := strings.CutPrefix(text, prefix)
-	text, ends := strings.CutSuffix(text, suffix)
-	return text, starts && ends && text != ""
-}
-
-// substitute puts the new ref and version in place of the old, in each of their spellings.
-func (m Move) substitute(text string) string {
-	var pairs []string
-	for _, pair := range [][2]string{
-		{m.old.Ref, m.newRef},
-		{m.From.Number + m.From.PreRelease, m.To.Number + m.To.PreRelease},
-		{m.From.Version(), m.To.Version()},
-	} {
-		if pair[0] != "" && pair[1] != "" {
-			pairs = append(pairs, pair[:]...)
-		}
-	}
-	return strings.NewReplacer(pairs...).Replace(text)
-}
-
-// substituteURL is substitute for a URL. It leaves out the host and the repository, whose digits are no version.
-func (m Move) substituteURL(url string) string {
-	start := forge.RepositoryPrefix(url)
-	rest := strings.Replace(url[len(start):], "/archive/refs/heads/", "/archive/", 1)
-	if forge.IsCommit(m.newRef) {
-		rest = strings.Replace(rest, "/archive/refs/tags/", "/archive/", 1)
-	}
-	return start + m.substitute(rest)
-}
-
 // rewriteRapids stages the move in a rapids-cmake entry. It keeps ${version} wherever that gives the new ref.
 func (m Move) rewriteRapids(e Entry) error {
-	version := m.version()
+	version := m.version(m.Package.Version)
 	if version != m.Package.Version {
 		if err := e.set("version", version); err != nil {
 			return err
@@ -116,9 +70,11 @@ func (m Move) rewriteRapids(e Entry) error {
 	var err error
 	switch {
 	case m.Package.Source.Type == resolver.Archive:
-		return e.set("url", m.substituteURL(e.text("url")))
+		return e.set("url", m.url(e.text("url"), version))
 	case strings.ReplaceAll(e.text("git_tag"), versionPlaceholder, version) == m.newRef:
 		return nil
+	case strings.Contains(e.text("git_tag"), versionPlaceholder) && !forge.IsCommit(m.newRef):
+		return e.set("git_tag", withPlaceholder(m.newRef, version, versionPlaceholder))
 	case forge.IsCommit(m.newRef) && m.Package.Source.Shallow && !forge.IsCommit(m.old.Ref):
 		// A shallow clone has only the commits that a branch or a tag names.
 		err = e.writers("git_tag")[0].set(false, "git_shallow")
@@ -129,10 +85,17 @@ func (m Move) rewriteRapids(e Entry) error {
 // rewriteCPMFile stages the move in each copy of a cpmfile.json entry.
 func (m Move) rewriteCPMFile(e Entry) error {
 	if m.Package.Source.Type == resolver.Prebuilt {
-		return e.set("version", m.version())
+		if m.Package.Version == m.From.Name {
+			return e.set("version", m.To.Name)
+		}
+		return e.set("version", m.version(m.Package.Version))
 	}
 	var errs []error
-	for _, field := range m.cpmfileFields(e) {
+	fields := m.cpmfileFields(e)
+	if e.text("artifact") != "" {
+		fields = append(fields, m.artifactEdit(e, fields))
+	}
+	for _, field := range fields {
 		if field.text != "" {
 			errs = append(errs, e.set(field.name, field.text))
 			continue
@@ -147,17 +110,45 @@ func (m Move) rewriteCPMFile(e Entry) error {
 // A field is a new text for one field of an entry. An empty text deletes the field.
 type field struct{ name, text string }
 
-// cpmfileFields returns the edits that move a cpmfile.json entry. Of two for one field, the later counts.
+// artifactEdit returns the new name of an entry's asset, given the other edits. A placeholder
+// stays unless it would give another name, as one for the tag does after a change of prefix.
+func (m Move) artifactEdit(e Entry, edits []field) field {
+	now := func(name string) string {
+		text := e.text(name)
+		for _, edit := range edits {
+			if edit.name == name {
+				text = edit.text
+			}
+		}
+		return text
+	}
+	t := template{"%VERSION%", m.old.Ref, m.newRef}
+	text := e.text("artifact")
+	switch {
+	case strings.Contains(text, "%NUMERIC_VERSION%"):
+		t = template{"%NUMERIC_VERSION%", e.text("numeric_version"), now("numeric_version")}
+	case strings.Contains(text, "%TAG%"):
+		t.placeholder = "%TAG%"
+	case e.text("tag") != "":
+		t.from = cmp.Or(e.text("git_version"), e.text("version"))
+		t.to = cmp.Or(now("git_version"), now("version"))
+	}
+	return field{"artifact", t.rewrite(text, m.fileName)}
+}
+
+// cpmfileFields returns the edits that move a cpmfile.json entry, less its artifact.
+// Of two for one field, the later counts.
 func (m Move) cpmfileFields(e Entry) []field {
 	versionField := "version"
 	if e.text("git_version") != "" {
 		versionField = "git_version"
 	}
 	var fields []field
-	for _, name := range []string{"artifact", "key", "numeric_version"} {
-		if text := e.text(name); text != "" {
-			fields = append(fields, field{name, m.substitute(text)})
-		}
+	if text := e.text("key"); text != "" {
+		fields = append(fields, field{"key", m.fileName(text)})
+	}
+	if text := e.text("numeric_version"); text != "" {
+		fields = append(fields, field{"numeric_version", strings.NewReplacer(m.spellings()...).Replace(text)})
 	}
 	// In the older dialects "version" may be only the oldest acceptable one.
 	text := e.text(versionField)
@@ -165,28 +156,28 @@ func (m Move) cpmfileFields(e Entry) []field {
 	namesOldTag := e.text("sha") == "" && text == m.From.Version()
 	followsRef := !isMinimum || namesOldTag
 	if text != "" && !strings.Contains(text, "%") && followsRef {
-		fields = append(fields, field{versionField, m.version()})
+		fields = append(fields, field{versionField, m.version(m.Package.Version)})
 	}
 
 	switch {
 	case e.text("url") != "":
-		return append(fields, field{"url", m.substituteURL(e.text("url"))})
+		return append(fields, field{"url", m.url(e.text("url"), "")})
 	case e.text("sha") == m.old.Ref:
 		return append(fields, field{"sha", m.newRef})
 	case e.text("tag") == "":
-		return append(fields, m.refEdit(e, "version", "%NUMERIC_VERSION%", "numeric_version"))
+		return append(fields, m.refEdits(e, "version", "%NUMERIC_VERSION%", "numeric_version")...)
 	case forge.IsCommit(m.newRef):
 		return append(fields, field{"sha", m.newRef}, field{"tag", ""})
 	}
-	return append(fields, m.refEdit(e, "tag", "%VERSION%", versionField))
+	return append(fields, m.refEdits(e, "tag", "%VERSION%", versionField)...)
 }
 
-// refEdit returns the edit that makes refField give the new ref. If that field has a placeholder
-// and the new ref fits the text around it, the edit is to the field that fills the placeholder.
-func (m Move) refEdit(e Entry, refField, placeholder, valueField string) field {
-	before, after, found := strings.Cut(e.text(refField), placeholder)
-	if value, fits := between(m.newRef, before, after); found && fits {
-		return field{valueField, value}
+// refEdits returns the edits that make refField give the new ref. If that field has a placeholder, it keeps one,
+// and valueField, which fills it, gets the new version.
+func (m Move) refEdits(e Entry, refField, placeholder, valueField string) []field {
+	if !strings.Contains(e.text(refField), placeholder) {
+		return []field{{refField, m.newRef}}
 	}
-	return field{refField, m.newRef}
+	value := m.version(e.text(valueField))
+	return []field{{refField, withPlaceholder(m.newRef, value, placeholder)}, {valueField, value}}
 }

@@ -33,7 +33,8 @@ type Location struct {
 
 // Name returns the last part of the repository's path.
 func (l Location) Name() string {
-	return strings.TrimSuffix(l.Repository[strings.LastIndexAny(l.Repository, "/:")+1:], ".git")
+	repository := strings.TrimSuffix(strings.TrimRight(l.Repository, "/"), "/.git")
+	return strings.TrimSuffix(repository[strings.LastIndexAny(repository, "/:")+1:], ".git")
 }
 
 // ArchiveURL returns the URL of the host's archive of the ref.
