@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 func hashCommand(o *options) *cobra.Command {
@@ -42,6 +44,7 @@ func hashCommand(o *options) *cobra.Command {
 				mismatched = true
 				fmt.Fprintf(out, "%s: mismatch at %s\n  manifest %s\n  download %s\n",
 					c.Package.Name, c.Package.Pos, cmp.Or(c.Written.String(), "none"), c.Actual)
+				printContent(out, c.Content)
 			}
 			if err != nil || fix || !mismatched {
 				return err
@@ -53,4 +56,21 @@ func hashCommand(o *options) *cobra.Command {
 	}
 	command.Flags().BoolVar(&fix, "fix", false, "write the hashes of the downloads to the manifests")
 	return o.withDryRun(command)
+}
+
+// maxListedFiles keeps another version of a large package from filling the screen.
+const maxListedFiles = 50
+
+func printContent(w io.Writer, content edit.Content) {
+	if content.Summary == "" {
+		return
+	}
+	fmt.Fprintf(w, "  %s\n", message.Printable(content.Summary))
+	for i, line := range content.Differences {
+		if i == maxListedFiles {
+			fmt.Fprintf(w, "    and %d more\n", len(content.Differences)-i)
+			break
+		}
+		fmt.Fprintf(w, "    %s\n", message.Printable(line))
+	}
 }

@@ -18,6 +18,8 @@ type Checked struct {
 	// Written is the zero value if the manifest has no usable hash.
 	Written resolver.Hash
 	Actual  resolver.Hash
+	// Content is set by [Session.CheckHashes] for a download that does not have the written hash.
+	Content Content
 }
 
 // unknownHash stands in for a hash until the download tells it, so that the entry resolves.
@@ -43,7 +45,13 @@ func (s *Session) CheckHashes(ctx context.Context, keys []string) ([]Checked, er
 			s.diagnostics.Warnf(p.Pos, p.Name, "the manifest holds no hash for such a source; `lockstep lock` pins it")
 		}
 	}
-	return s.download(ctx, trees)
+	checked, err := s.download(ctx, trees)
+	for i, c := range checked {
+		if c.Written != c.Actual && c.Written.Hex != "" {
+			checked[i].Content = s.compareContent(ctx, c)
+		}
+	}
+	return checked, err
 }
 
 // FixHashes is CheckHashes, and stages the right hash for each entry whose hash is wrong, malformed or missing.

@@ -33,5 +33,14 @@ func New(cache store.Cache, mirrors settings.Mirrors, offline bool, out io.Write
 	}
 }
 
+// CacheOnly returns a fetcher that shares f's cache and display, and downloads no archive.
+func (f *Fetcher) CacheOnly() *Fetcher {
+	files := *f.Files
+	files.Offline = true
+	other := *f
+	other.Files = &files
+	return &other
+}
+
 // Close stops showing progress.
 func (f *Fetcher) Close() { f.Display.Close() }

@@ -64,12 +64,16 @@ func (f *Fetcher) HashOf(ctx context.Context, tree *plan.Tree, algorithm string)
 }
 
 func archiveRequest(tree *plan.Tree) store.FileRequest {
-	return store.FileRequest{
+	request := store.FileRequest{
 		Name:   tree.String(),
 		Origin: tree.Source.URL,
 		URLs:   tree.Archive.URLs,
 		Hash:   tree.Archive.Hash,
 	}
+	if tree.Platform == nil && tree.Source.Hash.Hex != "" {
+		request.Advice = "`lockstep hash " + tree.Package.Name + "` tells whether the archive is repacked or has other files"
+	}
+	return request
 }
 
 // A Fetched is a tree with its source.

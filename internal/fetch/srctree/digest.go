@@ -49,7 +49,12 @@ type Listing map[string]Item
 
 // List hashes each file and link below a folder, apart from those that the digest leaves out.
 // It follows no link but dir itself.
-func List(dir string) (Listing, error) {
+func List(dir string) (Listing, error) { return list(dir, false) }
+
+// ListWithBazelFiles is [List], but keeps each path that [IsBazelFile]. Its Sum is no tree's digest.
+func ListWithBazelFiles(dir string) (Listing, error) { return list(dir, true) }
+
+func list(dir string, withBazelFiles bool) (Listing, error) {
 	dir, err := filepath.EvalSymlinks(dir)
 	if err != nil {
 		return nil, err
@@ -61,7 +66,8 @@ func List(dir string) (Listing, error) {
 			return err
 		}
 		name := filepath.ToSlash(file[len(dir)+1:])
-		skipped := isLeftOut(name, entry.IsDir())
+		isSkippedBazelFile := !withBazelFiles && !entry.IsDir() && IsBazelFile(name)
+		skipped := isSkippedBazelFile || entry.Name() == ".git" || strings.HasPrefix(entry.Name(), ".lockstep")
 		if skipped && entry.IsDir() {
 			return fs.SkipDir
 		}
@@ -72,13 +78,9 @@ func List(dir string) (Listing, error) {
 	})
 }
 
-// isLeftOut reports whether the digest leaves out a path. A BUILD file is left
-// out in any folder, and a file that marks a repository only at the root.
-func isLeftOut(name string, isDir bool) bool {
-	base := path.Base(name)
-	isBazelName := slices.Contains(workspace.BuildFileNames, base) || slices.Contains(workspace.BoundaryFileNames, name)
-	isBazelFile := isBazelName && !isDir
-	return isBazelFile || base == ".git" || strings.HasPrefix(base, ".lockstep")
+// IsBazelFile reports whether a file is a BUILD file in any folder, or one that marks a repository at the root.
+func IsBazelFile(name string) bool {
+	return slices.Contains(workspace.BuildFileNames, path.Base(name)) || slices.Contains(workspace.BoundaryFileNames, name)
 }
 
 func readItem(file string, entry fs.DirEntry, buffer []byte) (Item, error) {

@@ -44,6 +44,8 @@ type FileRequest struct {
 	// Confirm asks for a download unless Origin itself has served the cached file. Otherwise a file that
 	// came from another URL could hide that Origin is wrong. It has no effect if the store is offline.
 	Confirm bool
+	// Advice, if it is set, says what to do about a download that has another hash.
+	Advice string
 
 	// maxSize is in bytes. If it is set, it replaces maxDownloadBytes.
 	maxSize int64
@@ -149,8 +151,8 @@ func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, 
 		return File{}, err
 	}
 	if got != r.Hash {
-		const wrongHash = "wrong hash; find out why the file differs before you accept it\n    expected %s\n    received %s"
-		return File{}, fmt.Errorf(wrongHash, r.Hash, got)
+		advice := cmp.Or(r.Advice, "find out why the file differs before you accept it")
+		return File{}, fmt.Errorf("wrong hash; %s\n    expected %s\n    received %s", advice, r.Hash, got)
 	}
 	file := File{s.Cache.Path("files", sum), sum}
 	return file, s.Cache.Keep(partial, file.Path)
