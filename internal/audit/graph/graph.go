@@ -180,7 +180,8 @@ func (entry *Package) replaces(request *pins.Pin) bool {
 	case request.Manifest:
 		return request.Name == entry.Pin.Name
 	}
-	return request.FirstWins && strings.EqualFold(request.Name, entry.CMakeName)
+	sameName := strings.EqualFold(request.Name, entry.CMakeName) || strings.EqualFold(request.Name, entry.Pin.Name)
+	return request.FirstWins && sameName
 }
 
 // effectOn says whether the package replaces a request and, if not, why. The package is the subject of the words.

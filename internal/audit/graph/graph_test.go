@@ -72,6 +72,13 @@ func TestANamesakeFromAnotherUpstreamIsReplaced(t *testing.T) {
 	assert.Len(t, g.Conflicts, 1)
 }
 
+func TestARequestByKeyIsReplaced(t *testing.T) {
+	birch := entry("birch", "birch", "v2")
+	birch.CMakeName = "Betula"
+	g := New([]Package{entry("alder", "alder", "v1", ask("birch", "birch", "v1")), birch})
+	assert.Contains(t, g.Tree(), "birch v1 (CMakeLists.txt:1): the manifest's v2 wins")
+}
+
 func TestDiagramsKeepTextAsText(t *testing.T) {
 	g := New([]Package{entry("a\"];\n<b>\\", "alder", "v1|x")})
 	assert.Equal(t, `digraph dependencies {

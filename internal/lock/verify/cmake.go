@@ -34,6 +34,7 @@ func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 	for _, pkg := range p.Packages {
 		recorded := b.recordedCopies(pkg)
 		copies = append(copies, recorded...)
+		copies = append(copies, b.strayCopies(pkg, recorded)...)
 		if len(recorded) == 0 {
 			unrecorded[pkg.CMakeName] = append(unrecorded[pkg.CMakeName], pkg)
 		}

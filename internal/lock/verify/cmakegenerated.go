@@ -24,11 +24,13 @@ func generatedText(dir string) string {
 	for _, name := range generatorFiles {
 		files = append(files, filepath.Join(dir, name))
 	}
-	// Make keeps the include paths and the sources with each target.
+	// Make keeps the include paths, the sources and the libraries with each target.
 	targets, _ := os.ReadFile(filepath.Join(dir, "CMakeFiles", "TargetDirectories.txt"))
 	for target := range strings.Lines(string(targets)) {
 		target = strings.TrimSpace(target)
-		files = append(files, filepath.Join(target, "flags.make"), filepath.Join(target, "DependInfo.cmake"))
+		for _, name := range []string{"flags.make", "DependInfo.cmake", "link.txt"} {
+			files = append(files, filepath.Join(target, name))
+		}
 	}
 	var text strings.Builder
 	for _, file := range files {

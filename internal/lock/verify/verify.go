@@ -36,6 +36,8 @@ type Copy struct {
 	Dir string
 	// Foreign reports that the manifest's own tool, and not deps.cmake, made the folder.
 	Foreign bool
+	// Stray is set, in place of Trees and Dir, for a second copy beside the one that deps.cmake chose.
+	Stray *Stray
 	// Failed reports that the build cannot fetch the tree. Log then holds its output, in the first such copy only.
 	Failed bool
 	Log    []string
@@ -102,6 +104,9 @@ func (v Verifier) judgeWithoutReading(c Copy) Verdict {
 		verdict.Name = c.Trees[0].String()
 		verdict.Summary = "cannot be fetched"
 		verdict.Details = c.Log
+	case c.Stray != nil:
+		verdict.Summary = c.Stray.Cause
+		verdict.Details = []string{c.Stray.Remedy}
 	case c.Dir == "":
 		allowsSystem := func(p *plan.Package) bool { return v.Settings.Packages[p.Name].AllowSystem }
 		verdict.OK = slices.ContainsFunc(c.Packages, allowsSystem)

@@ -29,7 +29,8 @@ func CMakeFiles(p *plan.Plan) []output.File {
 		w.packageRecords(pkg)
 	}
 	files := Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake", "isolate.cmake",
-		"lockstep.cmake", "override.cmake", "patch.cmake", "records.cmake", "tree.cmake", "viewer.cmake")
+		"lockstep.cmake", "override.cmake", "patch.cmake", "records.cmake", "redirect.cmake", "scope.cmake",
+		"strays.cmake", "subdirectory.cmake", "tree.cmake", "viewer.cmake")
 	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
 }
 
