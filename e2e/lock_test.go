@@ -36,11 +36,12 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 
 	var withOwnRule, withBazelsPatcher []string
 	for name, rule := range rulesOf(p.read(t, "third_party/lockstep/deps.bzl")) {
-		if strings.HasPrefix(name, "git-") && name != "git-archive-tar" && name != "git-archive-zip" {
+		switch {
+		case strings.HasPrefix(name, "git-") && !strings.HasPrefix(name, "git-archive-"):
 			assert.Regexp(t, `^lockstep_git_repository\(`, rule)
-		} else if strings.HasPrefix(rule, "lockstep_") {
+		case strings.HasPrefix(rule, "lockstep_"):
 			withOwnRule = append(withOwnRule, name)
-		} else if strings.Contains(rule, `patch_args = ["-p1"]`) {
+		case strings.Contains(rule, `patch_args = ["-p1"]`):
 			withBazelsPatcher = append(withBazelsPatcher, name)
 		}
 	}

@@ -48,9 +48,11 @@ func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfil
 // starlarkNeeds reads all of a tree's BUILD and .bzl files, since a target may depend on any.
 func starlarkNeeds(tree fs.FS) buildfile.Needs {
 	var needs buildfile.Needs
+	// The listing has already reported any folder that cannot be read.
 	_ = fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch base := path.Base(name); {
-		case err != nil: // The listing has reported it.
+		case err != nil:
+			return err
 		case base == ".git" && entry.IsDir():
 			return fs.SkipDir
 		case slices.Contains(workspace.BuildFileNames, base) || path.Ext(base) == ".bzl":
