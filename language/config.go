@@ -2,7 +2,6 @@ package language
 
 import (
 	"flag"
-	"log"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -71,7 +70,7 @@ func (l *lockstepLang) Configure(c *config.Config, rel string, f *rule.File) {
 	for _, d := range f.Directives {
 		// A nested workspace has its own root, and its own run of lockstep.
 		if strings.HasPrefix(d.Key, settings.Prefix) && l.project.Workspace.LabelOf(rel+"/BUILD") != "" {
-			log.Printf("%s: warning: %s is ignored here; move it to the root BUILD file", f.Path, d.Key)
+			l.sayf("%s: warning: %s is ignored here; move it to the root BUILD file", f.Path, d.Key)
 		}
 	}
 }

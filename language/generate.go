@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"os"
 	"path"
 	"slices"
@@ -62,9 +61,9 @@ func (l *lockstepLang) DoneGeneratingRules() {
 	}
 	if l.mode != "diff" && l.mode != "print" {
 		root := string(l.project.Disk)
-		release, err := project.TakeTurn(context.Background(), root, func(line string) { log.Print(line) })
+		release, err := project.TakeTurn(context.Background(), root, func(line string) { l.sayf("%s", line) })
 		if err != nil {
-			fail(err)
+			l.fail(err)
 		}
 		defer release()
 		// Another run may have changed the lock since Gazelle started.
@@ -78,7 +77,7 @@ func (l *lockstepLang) DoneGeneratingRules() {
 	changes, err := loaded.Changes(&l.diagnostics)
 	l.diagnostics.Sort()
 	for _, d := range l.diagnostics {
-		log.Print(d)
+		l.sayf("%s", d)
 	}
 
 	switch {
@@ -87,22 +86,22 @@ func (l *lockstepLang) DoneGeneratingRules() {
 			l.showDiff(changes)
 		}
 	case err != nil:
-		fail(err)
+		l.fail(err)
 	case l.mode == "print":
 		for _, change := range changes {
-			fmt.Printf(">>> %s\n%s", change.New.Path, change.New.Content)
+			l.print(fmt.Sprintf(">>> %s\n%s", change.New.Path, change.New.Content))
 		}
 	default:
 		if err := output.Write(string(loaded.Disk), changes); err != nil {
-			fail(err)
+			l.fail(err)
 		}
 	}
 }
 
 // fail ends Gazelle with the status for bad input, since an extension has no other way to fail.
-func fail(err error) {
+func (l *lockstepLang) fail(err error) {
 	if !errors.Is(err, project.ErrReported) {
-		log.Print(err)
+		l.sayf("%v", err)
 	}
 	os.Exit(2)
 }
@@ -124,9 +123,9 @@ func (l *lockstepLang) load() *project.Loaded {
 // BUILD file held, in the final newline alone: Gazelle counts that as a
 // difference, but prints no hunk for it.
 func (l *lockstepLang) showDiff(changes []output.Change) {
-	fmt.Print(output.Diff(changes))
+	l.print(output.Diff(changes))
 	if len(changes) > 0 && l.patchFile != "" {
-		log.Printf("lockstep's diff is on standard output, since %s can hold only BUILD files", l.patchFile)
+		l.sayf("lockstep's diff is on standard output, since %s can hold only BUILD files", l.patchFile)
 	}
 	switch {
 	case l.comparedFile == nil:

@@ -52,7 +52,8 @@ func addOnline(command *cobra.Command) func(*run) (*audit.Refs, error) {
 		case r.offline:
 			return nil, errors.New("--online and --offline exclude each other; drop one")
 		}
-		return audit.NewRefs(r.ctx, r.project.Settings.Mirrors), nil
+		downloadMirrors, err := r.prepareDownloads()
+		return audit.NewRefs(r.ctx, r.project.Settings.Mirrors, downloadMirrors), err
 	}
 }
 

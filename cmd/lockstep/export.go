@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -60,6 +61,9 @@ func exportCommand(o *options) *cobra.Command {
 
 // printExport prints the manifest, and warns of each patch that it names and that is not on disk as it should be.
 func printExport(r *run, result export.Result) error {
+	if text := string(result.Manifest); r.secrets.Redact(text) != text {
+		return errors.New("the export holds a password or token, which is never printed; remove it, or give --output")
+	}
 	missing, err := output.Compare(r.project.Disk, result.Patches)
 	if err != nil {
 		return err

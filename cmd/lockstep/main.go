@@ -6,6 +6,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,29 +43,33 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 
-	switch err := newRootCommand().ExecuteContext(ctx); {
+	c := openConsole()
+	err := newRootCommand(c).ExecuteContext(ctx)
+	switch err := cmp.Or(err, c.close()); {
 	case err == nil:
 	case errors.Is(err, errDrift):
 		os.Exit(statusDrift)
 	case errors.Is(err, project.ErrReported):
 		os.Exit(statusBadInput)
 	default:
-		fmt.Fprintln(os.Stderr, "error:", err)
+		fmt.Fprintln(c.err, "error:", err)
 		os.Exit(statusBadInput)
 	}
 }
 
-func newRootCommand() *cobra.Command {
+func newRootCommand(c console) *cobra.Command {
 	root := &cobra.Command{
 		Use:           "lockstep",
 		Short:         "Make Bazel and CMake fetch the same dependencies from one JSON manifest",
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
+	root.SetOut(c.out)
+	root.SetErr(c.err)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
-	o := addOptions(root)
+	o := addOptions(root, c.secrets)
 	for _, newCommand := range projectCommands {
 		root.AddCommand(newCommand(o))
 	}

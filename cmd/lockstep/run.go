@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -48,7 +49,12 @@ func (o *options) reading(work action) func(*cobra.Command, []string) error {
 			reported:    map[resolver.Diagnostic]bool{},
 		}
 		defer r.report()
-		if r.project, err = project.Open(root, o.flags, r.diagnostics); err != nil {
+		if _, err := settings.ParseDownloadMirrors(o.downloadMirrors, nil); err != nil {
+			return err
+		}
+		r.project, err = project.Open(root, o.flags, r.diagnostics)
+		o.secrets.Include(r.project.Settings.Secrets)
+		if err != nil {
 			return err
 		}
 		return cmp.Or(work(r), project.Err(r.diagnostics))
@@ -116,11 +122,15 @@ func (r *run) loadPackages() (*project.Loaded, []*plan.Package, error) {
 // It fails if the work does, or leaves an error in the diagnostics.
 func (r *run) withFetcher(work func(*fetch.Fetcher) error) error {
 	r.report()
+	downloadMirrors, err := r.prepareDownloads()
+	if err != nil {
+		return err
+	}
 	cache, err := store.OpenCache()
 	if err != nil {
 		return err
 	}
-	fetcher := fetch.New(cache, r.project.Settings.Mirrors, r.offline, r.cmd.ErrOrStderr())
+	fetcher := fetch.New(cache, r.project.Settings.Mirrors, downloadMirrors, r.offline, r.cmd.ErrOrStderr())
 	err = work(fetcher)
 	fetcher.Close()
 	return cmp.Or(project.Err(r.diagnostics), err)

@@ -34,6 +34,8 @@ func (r *run) write(changes []output.Change, hints ...string) error {
 	}
 	if len(changes) == 0 {
 		r.say("%s is up to date", r.project.Settings.Out)
+	} else {
+		r.warnOfMirrorFlags()
 	}
 	for _, hint := range hints {
 		r.cmd.PrintErrln(hint)

@@ -417,7 +417,7 @@ func TestOnline(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			requests := 0
-			refs := NewRefs(t.Context(), nil)
+			refs := NewRefs(t.Context(), nil, settings.DownloadMirrors{})
 			refs.list = func(...string) (store.TagList, error) {
 				requests++
 				return store.ParseTags(listing), nil
@@ -427,7 +427,7 @@ func TestOnline(t *testing.T) {
 		})
 	}
 
-	refs := NewRefs(t.Context(), nil)
+	refs := NewRefs(t.Context(), nil, settings.DownloadMirrors{})
 	refs.list = func(remotes ...string) (store.TagList, error) {
 		return store.TagList{}, errors.New("no " + strings.Join(remotes, "\n  nor "))
 	}

@@ -16,8 +16,9 @@ import (
 // Refs asks each upstream, at most once, which commits its tags name. It is not safe for concurrent use.
 type Refs struct {
 	// list returns the tags of the first of the remotes that answers.
-	list    func(remotes ...string) (store.TagList, error)
-	mirrors settings.Mirrors
+	list            func(remotes ...string) (store.TagList, error)
+	mirrors         settings.Mirrors
+	downloadMirrors settings.DownloadMirrors
 	// listings has the answer of each upstream that has been asked.
 	listings map[string]listing
 }
@@ -29,11 +30,12 @@ type listing struct {
 }
 
 // NewRefs returns Refs that run git ls-remote.
-func NewRefs(ctx context.Context, mirrors settings.Mirrors) *Refs {
+func NewRefs(ctx context.Context, mirrors settings.Mirrors, downloadMirrors settings.DownloadMirrors) *Refs {
 	return &Refs{
-		list:     func(remotes ...string) (store.TagList, error) { return store.ListTags(ctx, remotes...) },
-		mirrors:  mirrors,
-		listings: map[string]listing{},
+		list:            func(remotes ...string) (store.TagList, error) { return store.ListTags(ctx, remotes...) },
+		mirrors:         mirrors,
+		downloadMirrors: downloadMirrors,
+		listings:        map[string]listing{},
 	}
 }
 
@@ -52,7 +54,7 @@ func (r *Refs) tagsOf(d *Dependency) listing {
 }
 
 // remotes returns the URLs that the pins give for the repository or, if they
-// give none, its usual one. The project's mirrors are applied to each.
+// give none, its usual one. The mirrors are applied to each.
 func (r *Refs) remotes(d *Dependency) []string {
 	var given, mirrored []string
 	for _, p := range d.Pins {
@@ -67,7 +69,7 @@ func (r *Refs) remotes(d *Dependency) []string {
 		}
 	}
 	for _, remote := range given {
-		for _, url := range r.mirrors.Apply(remote) {
+		for _, url := range r.downloadMirrors.Redirect(remote, r.mirrors.Apply(remote)) {
 			if !slices.Contains(mirrored, url) {
 				mirrored = append(mirrored, url)
 			}

@@ -18,18 +18,21 @@ type Fetcher struct {
 }
 
 // New returns a fetcher that shows its progress on out until it is closed.
-func New(cache store.Cache, mirrors settings.Mirrors, offline bool, out io.Writer) *Fetcher {
+func New(
+	cache store.Cache, mirrors settings.Mirrors, downloadMirrors settings.DownloadMirrors, offline bool, out io.Writer,
+) *Fetcher {
 	display := store.NewDisplay(out)
 	return &Fetcher{
 		Cache:   cache,
 		Display: display,
 		Files: &store.Files{
-			Cache:   cache,
-			Client:  store.NewClient(store.DefaultRetryPolicy),
-			Display: display,
-			Offline: offline,
+			Cache:           cache,
+			Client:          store.NewClient(store.DefaultRetryPolicy),
+			Display:         display,
+			DownloadMirrors: downloadMirrors,
+			Offline:         offline,
 		},
-		Git: &store.Git{Cache: cache, Display: display, Mirrors: mirrors, Offline: offline},
+		Git: &store.Git{Cache: cache, Display: display, Mirrors: mirrors, DownloadMirrors: downloadMirrors, Offline: offline},
 	}
 }
 

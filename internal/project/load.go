@@ -2,7 +2,6 @@ package project
 
 import (
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
@@ -110,7 +109,7 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 			Defaults:  manifests.Defaults,
 			Overrides: manifests.Overrides,
 			Vars:      p.Settings.Vars,
-			LookupEnv: os.LookupEnv,
+			LookupEnv: p.lookupEnv,
 			Prebuilt:  prebuilt,
 		},
 	)
@@ -120,6 +119,7 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 	for i, pkg := range packages {
 		packages[i].Options = slices.Concat(pkg.Options, unused[pkg.Name].Options)
 		delete(unused, pkg.Name)
+		p.learnSecrets(&packages[i].Source)
 	}
 	if diagnostics.HasErrors() {
 		return packages // A key may be missing only because of that error.

@@ -10,6 +10,8 @@ package partial
 import (
 	"fmt"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // Mark starts a hole. No build file holds this character.
@@ -30,6 +32,7 @@ var labelCleaner = strings.NewReplacer(Mark, "", endMark, "", ";", ",", "/", "|"
 // Hole returns unknown text, labelled with the source text that stands for it.
 // The label is cut to 60 characters, and its separators are replaced.
 func Hole(label string) string {
+	label = message.RedactURLs(label)
 	if short := fmt.Sprintf("%.60s", label); len(short) < len(label) {
 		label = short + "..."
 	}

@@ -30,7 +30,7 @@ type Command struct {
 }
 
 // A Failure is the error for a program that ran and exited with a status other than 0.
-// Output is what it printed, with passwords and tokens removed.
+// Output is what it printed, less the logins and queries of its URLs.
 type Failure struct{ Output string }
 
 func (f *Failure) Error() string { return f.Output }
@@ -77,7 +77,7 @@ func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() st
 		return fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
 	case errors.As(err, &exit) && exit.Exited():
 		// The user's git settings may have put a login in a URL, and that of a redirect may be signed.
-		return &Failure{message.Redact(strings.TrimSpace(stdoutText() + stderr.String()))}
+		return &Failure{message.WithoutQueries(strings.TrimSpace(stdoutText() + stderr.String()))}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
 		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}

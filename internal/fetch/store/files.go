@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -28,6 +30,8 @@ type Files struct {
 	Cache   Cache
 	Client  *Client
 	Display *Display
+	// DownloadMirrors redirect each request's URLs.
+	DownloadMirrors settings.DownloadMirrors
 	// Offline forbids downloads.
 	Offline bool
 }
@@ -81,9 +85,9 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 
 	var failures []string
 	cause := ErrNotFound
-	for _, url := range r.URLs {
+	for _, url := range s.DownloadMirrors.Redirect(r.Origin, r.URLs) {
 		s.Display.Printf("%s: downloading %s", r.Name, url)
-		file, err := s.download(ctx, r, url)
+		file, err := s.download(ctx, r, forge.EscapeURL(url))
 		switch {
 		case err == nil:
 			sum := []byte(file.SHA256)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
-	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
@@ -23,6 +22,8 @@ type Git struct {
 	Display *Display
 	// Mirrors apply to submodules and to lists of tags. A request brings its own remotes.
 	Mirrors settings.Mirrors
+	// DownloadMirrors apply to all that is asked for. No commit or module that is returned shows them.
+	DownloadMirrors settings.DownloadMirrors
 	// Offline forbids fetches.
 	Offline bool
 }
@@ -41,6 +42,9 @@ type GitRequest struct {
 	// Confirm asks for a fetch unless Origin itself has served the cached commit. Otherwise a commit that
 	// came from another URL could hide that Origin is wrong. It has no effect if the store is offline.
 	Confirm bool
+
+	// besideParent is set for a submodule with a relative URL. It has that URL beside each one tried for the parent.
+	besideParent []string
 }
 
 // A Commit is in the cache. It holds the request that it answers.
@@ -80,12 +84,12 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 		}
 	}
 	if s.Offline {
-		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, message.RedactURL(r.Origin), errOffline)
+		return Commit{}, fmt.Errorf("%s of %s: %w", r.Ref, r.Origin, errOffline)
 	}
 
 	var failures []string
-	for _, remote := range r.Remotes {
-		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, message.RedactURL(remote))
+	for _, remote := range s.remotes(r) {
+		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, remote)
 		commit, err := s.fetch(ctx, r, remote)
 		if err == nil {
 			return commit, s.Cache.Note(key, []byte(commit.ID))
@@ -93,9 +97,17 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 		if !command.Failed(err) {
 			return Commit{}, err
 		}
-		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
+		failures = append(failures, remote+":"+command.Indent(err))
 	}
 	return Commit{}, fmt.Errorf("cannot fetch %s from %s", r.Ref, strings.Join(failures, "\n  nor from "))
+}
+
+// remotes returns the URLs to try for a request.
+func (s *Git) remotes(r GitRequest) []string {
+	if r.besideParent != nil && !s.DownloadMirrors.Match(r.Origin) {
+		return r.besideParent
+	}
+	return s.DownloadMirrors.Redirect(r.Origin, r.Remotes)
 }
 
 // repositoryDir returns the place in the cache of a commit, with or without its history.

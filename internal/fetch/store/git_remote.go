@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // scanRemote runs a git command that talks to a remote, and calls visit with each line of its output.
@@ -20,6 +21,10 @@ func scanRemote(ctx context.Context, dir, repository, remote string, args []stri
 	defer cleanUp()
 	// The speed limit makes git give up after a minute of silence.
 	git := []string{"git", "--git-dir=" + repository, "-c", "http.lowSpeedLimit=1", "-c", "http.lowSpeedTime=60"}
+	if forge.HasPassword(remote) {
+		// Git would hand the password to a helper, which may write it down.
+		git = append(git, "-c", "credential.helper=")
+	}
 	// A URL is the project's text, and must not choose a helper program.
 	env = append(env, "GIT_ALLOW_PROTOCOL="+cmp.Or(os.Getenv("GIT_ALLOW_PROTOCOL"), "file:git:http:https:ssh"))
 	return command.Command{Dir: dir, Args: append(git, args...), Env: env}.Scan(ctx, '\n', visit)

@@ -106,6 +106,9 @@ func (c *moduleCollector) getSubmodule(ctx context.Context, link gitlink, parent
 		for _, remote := range parent.Remotes {
 			r.Remotes = append(r.Remotes, resolveURL(remote, link.url))
 		}
+		for _, remote := range c.remotes(parent) {
+			r.besideParent = append(r.besideParent, resolveURL(remote, link.url))
+		}
 	} else {
 		r.Remotes = c.Mirrors.Apply(link.url)
 	}

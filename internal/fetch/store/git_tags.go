@@ -11,7 +11,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
-	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 const (
@@ -33,12 +32,11 @@ func (s *Git) Tags(ctx context.Context, origin string) (map[string]string, error
 	if s.Offline {
 		return nil, errors.New("tags cannot be listed with --offline")
 	}
-	list, err := ListTags(ctx, s.Mirrors.Apply(origin)...)
+	list, err := ListTags(ctx, s.DownloadMirrors.Redirect(origin, s.Mirrors.Apply(origin))...)
 	return list.Commits, err
 }
 
-// ListTags asks each remote in turn until one answers. The remotes may be any text,
-// and the error holds none of their passwords or tokens.
+// ListTags asks each remote in turn until one answers. The remotes may be any text.
 func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 	var failures []string
 	for _, remote := range remotes {
@@ -49,29 +47,31 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 		if !command.Failed(err) {
 			return TagList{}, err
 		}
-		failures = append(failures, message.RedactURL(remote)+":"+command.Indent(err))
+		failures = append(failures, remote+":"+command.Indent(err))
 	}
 	return TagList{}, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
 }
 
 // lsRemote returns the output of "git ls-remote --tags" for one remote.
 func lsRemote(ctx context.Context, remote string) (string, error) {
+	if forge.HasMisplacedLogin(remote) {
+		return "", &command.Failure{Output: "git would send a part of its login to another host; use .netrc"}
+	}
 	ctx, cancel := context.WithTimeout(ctx, tagListTimeout)
 	defer cancel()
-	redacted := message.RedactURL(remote)
 	var text strings.Builder
 	listTags := []string{"ls-remote", "--tags", "--", remote}
 	err := scanRemote(ctx, os.TempDir(), os.DevNull, remote, listTags, func(line string) error {
 		text.WriteString(line + "\n")
 		if text.Len() > maxTagListBytes {
-			return srctree.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", redacted, maxTagListBytes>>20))
+			return srctree.Excess(fmt.Sprintf("the list of tags of %s has more than %d MiB", remote, maxTagListBytes>>20))
 		}
 		return nil
 	})
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		err = &command.Failure{Output: "it gives no answer within a minute"}
-	case command.Failed(err) && redacted != remote:
+	case command.Failed(err) && forge.SecretIn(remote) != "":
 		// Git may quote any piece of a URL that it cannot read.
 		err = &command.Failure{
 			Output: "git ls-remote fails; its words are left out, since they may quote the URL's login or query",

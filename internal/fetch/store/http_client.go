@@ -60,7 +60,7 @@ func NewClient(policy RetryPolicy) *Client {
 		},
 	}
 	return &Client{&retryablehttp.Client{
-		HTTPClient:   &http.Client{Transport: withNetrc(transport), CheckRedirect: checkRedirect},
+		HTTPClient:   &http.Client{Transport: netrcTransport{transport, readNetrc()}, CheckRedirect: checkRedirect},
 		RetryMax:     policy.Retries,
 		RetryWaitMin: policy.FirstWait,
 		RetryWaitMax: policy.LongestWait,
@@ -144,7 +144,7 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	switch {
 	case errors.As(err, &urlErr):
 		// Even the inner error quotes the URL of a malformed redirect.
-		return errors.New(message.Redact(urlErr.Err.Error()))
+		return errors.New(message.WithoutQueries(urlErr.Err.Error()))
 	case err != nil:
 		return err
 	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:

@@ -8,6 +8,8 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/cwriter"
 	"github.com/vbauerster/mpb/v8/decor"
+
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
 // A Display shows lines of progress and, on a terminal, a bar for each download. It is safe for concurrent use.
@@ -15,15 +17,20 @@ type Display struct {
 	// Logger's Printf shows one line.
 	*log.Logger
 	bars *mpb.Progress // nil unless the output is a terminal
+	// secrets are hidden in what goes to bars.
+	secrets *message.Secrets
 }
 
 // NewDisplay starts a display. Nothing else may write to out until Close.
 func NewDisplay(out io.Writer) *Display {
-	if !cwriter.New(out).IsTerminal() || os.Getenv("TERM") == "dumb" {
+	// The bars need the terminal itself, so secrets are hidden on the way to them.
+	console, ok := out.(*message.Writer)
+	if !ok || !cwriter.New(console.Out).IsTerminal() || os.Getenv("TERM") == "dumb" {
 		return &Display{Logger: log.New(out, "", 0)}
 	}
-	bars := mpb.New(mpb.WithOutput(out), mpb.WithWidth(30))
-	return &Display{Logger: log.New(bars, "", 0), bars: bars}
+	bars := mpb.New(mpb.WithOutput(console.Out), mpb.WithWidth(30))
+	lines := &message.Writer{Out: bars, Secrets: console.Secrets}
+	return &Display{Logger: log.New(lines, "", 0), bars: bars, secrets: console.Secrets}
 }
 
 // Close clears the bars.
@@ -40,7 +47,7 @@ func (d *Display) Track(name string, size int64, body io.Reader) (io.Reader, fun
 		return body, func() {}
 	}
 	bar := d.bars.AddBar(size, mpb.BarRemoveOnComplete(),
-		mpb.PrependDecorators(decor.Name(name, decor.WCSyncSpaceR)),
+		mpb.PrependDecorators(decor.Name(d.secrets.Redact(name), decor.WCSyncSpaceR)),
 		mpb.AppendDecorators(decor.Current(decor.SizeB1024(0), "% .1f")))
 	return bar.ProxyReader(body), func() { bar.Abort(true) }
 }

@@ -63,6 +63,7 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 	}
 	p.Repo = pl.repoName(p)
 	pl.checkText(p)
+	pl.checkSecrets(p)
 	pl.addTrees(p)
 	pl.applyLock(p)
 	for _, tree := range p.Trees {

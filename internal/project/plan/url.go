@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -19,12 +20,13 @@ func (pl planner) downloadURLs(tree *Tree, url string) []string {
 }
 
 // mirrored applies the mirrors, and reports each result that fails hasForm, in the words of wrongForm.
-// Its messages never quote a URL, which may hold a secret.
 func (pl planner) mirrored(tree *Tree, url string, hasForm func(string) bool, wrongForm string) []string {
 	pos := tree.Source.Pos
 	name := tree.Package.Name
 	if secret := forge.SecretIn(url); secret != "" {
 		pl.diagnostics.Errorf(pos, name, "the URL has %s, %s", secret, secretRemedy)
+	} else if pl.settings.Secrets.Redact(url) != url {
+		pl.diagnostics.Errorf(pos, name, "the URL has a password or token, %s", secretRemedy)
 	}
 	urls := pl.settings.Mirrors.Apply(url)
 	for _, candidate := range urls {
@@ -39,6 +41,20 @@ func (pl planner) mirrored(tree *Tree, url string, hasForm func(string) bool, wr
 		}
 	}
 	return urls
+}
+
+// checkSecrets refuses a secret in what is written of a package, other than its URLs.
+func (pl planner) checkSecrets(p *Package) {
+	check := func(field string, texts ...string) {
+		if slices.ContainsFunc(texts, func(text string) bool { return pl.settings.Secrets.Redact(text) != text }) {
+			pl.diagnostics.Errorf(p.Pos, p.Name, "%s has a password or token, %s", field, secretRemedy)
+		}
+	}
+	check("the version", p.Version, p.MinVersion)
+	check("the git tag", p.Source.Ref)
+	check("the source's subfolder", p.SourceSubdir)
+	check("an option", p.Options...)
+	check("an argument for find_package", p.FindArgs...)
 }
 
 // CheckSettings refuses URLs in the settings that may be neither used nor written down.

@@ -21,6 +21,11 @@ type Address struct {
 
 // ParseAddress cuts any text, since hand-written pins hold URLs that [url.Parse] refuses.
 func ParseAddress(text string) Address {
+	written := text
+	// A password may hold any of the separators, and no piece of it may pass for a host or a path.
+	if start, end := loginOf(text); end > 0 {
+		text = text[:start] + strings.Repeat("*", end-start) + text[end:]
+	}
 	text, _, _ = strings.Cut(text, "#")
 	text, rawQuery, _ := strings.Cut(text, "?")
 	query, _ := url.ParseQuery(rawQuery) // After an error it still has the valid pairs.
@@ -34,11 +39,11 @@ func ParseAddress(text string) Address {
 	address := Address{Host: strings.TrimPrefix(strings.ToLower(host), "www."), Query: query}
 
 	start := len(text) - len(path)
-	address.prefixes = []string{strings.TrimSuffix(text[:start], "/")}
+	address.prefixes = []string{strings.TrimSuffix(written[:start], "/")}
 	for part := range strings.SplitSeq(path, "/") {
 		if part != "" {
 			address.Path = append(address.Path, unescape(part))
-			address.prefixes = append(address.prefixes, text[:start+len(part)])
+			address.prefixes = append(address.prefixes, written[:start+len(part)])
 		}
 		start += len(part) + len("/")
 	}

@@ -1,5 +1,5 @@
 // Package message prepares text for the user's eyes. It escapes what would act
-// on a terminal or a CI log, takes passwords and tokens out of URLs, and finds
+// on a terminal or a CI log, hides passwords and tokens, and finds
 // the word that a misspelt one was meant to be.
 package message
 

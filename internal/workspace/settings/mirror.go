@@ -29,8 +29,10 @@ type Mirrors []Mirror
 func (s *Settings) addMirror(value string, pos resolver.Position) error {
 	from, to, _ := strings.Cut(value, "=")
 	if from == "" || to == "" {
-		// The value is left out, since it may hold a secret.
 		return errors.New("write FROM=TO, with two URL prefixes")
+	}
+	if strings.Trim(from, " \t\"'") != from || strings.TrimLeft(to, " \t\"'") != to {
+		return errors.New("write FROM=TO, with no spaces or quotes around either URL prefix")
 	}
 	if len(s.Mirrors) == maxMirrors || s.Mirrors.count(from) == maxMirrorsOfPrefix {
 		return fmt.Errorf("this is past the limit of %d mirrors, or %d of one prefix; remove some",
@@ -49,6 +51,11 @@ func (ms Mirrors) count(from string) int {
 		}
 	}
 	return count
+}
+
+// match reports whether a URL has a mirror.
+func (ms Mirrors) match(url string) bool {
+	return slices.ContainsFunc(ms, func(m Mirror) bool { return strings.HasPrefix(url, m.From) })
 }
 
 // replacedBy returns the mirrors whose prefixes others does not have, and then others. It reuses the memory of ms.

@@ -48,6 +48,8 @@ type Settings struct {
 	Portable bool
 	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
 	RapidsCMake Repository
+	// Secrets are the passwords and tokens of the directives and the flags. Resolving adds those of the manifests.
+	Secrets *message.Secrets
 }
 
 // A Repository is a git URL and a ref, with the place that names them.
@@ -104,11 +106,13 @@ func Directives() []string {
 // its name; for a variable or a mirror, only those with the same left side.
 func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.Diagnostics) Settings {
 	s := newSettings()
+	s.Secrets = new(message.Secrets)
 	for _, d := range directives {
 		name, ours := strings.CutPrefix(d.Key, Prefix)
 		if !ours {
 			continue
 		}
+		s.Secrets.Learn(d.Value)
 		if _, known := setters[name]; !known {
 			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key, suggest(d.Key, Directives()))
 		} else if err := s.set(name, d.Value, d.Pos); err != nil {
@@ -117,6 +121,7 @@ func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.D
 	}
 	fromFlags := newSettings()
 	for _, flag := range flags {
+		s.Secrets.Learn(flag.Value)
 		if err := fromFlags.set(flag.Name, flag.Value, resolver.Position{}); err != nil {
 			diagnostics.Errorf(resolver.Position{}, "", "--%s: %v", flag.Name, err)
 		}
@@ -169,6 +174,10 @@ func appendFile(files []File, name string, pos resolver.Position) []File {
 func (s *Settings) setVar(assignment string, _ resolver.Position) error {
 	name, value, ok := strings.Cut(assignment, "=")
 	if !ok || name == "" {
+		// What follows another separator is a value, whose name cannot tell whether it is a secret.
+		if end := strings.IndexAny(assignment, " \t:="); end >= 0 {
+			assignment = assignment[:end+1] + "..."
+		}
 		return fmt.Errorf("%q is not NAME=VALUE", assignment)
 	}
 	s.Vars[name] = value

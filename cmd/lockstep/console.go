@@ -1,0 +1,51 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/message"
+)
+
+// A console is the only way to standard output and standard error, so that no secret gets past it.
+type console struct {
+	secrets  *message.Secrets
+	out, err *message.Writer
+}
+
+// openConsole returns a console that knows the secrets of the command line. The caller must close it.
+func openConsole() console {
+	secrets := new(message.Secrets)
+	for _, arg := range os.Args[1:] {
+		secrets.Learn(arg)
+	}
+	return console{
+		secrets: secrets,
+		out:     &message.Writer{Out: os.Stdout, Secrets: secrets},
+		err:     &message.Writer{Out: os.Stderr, Secrets: secrets},
+	}
+}
+
+// close prints what is held back. Its error is that of standard output.
+func (c console) close() error {
+	err := c.out.Flush()
+	if c.out.Masked() {
+		fmt.Fprintln(c.err, message.MaskWarning)
+	}
+	_ = c.err.Flush() // There is no other place to report this.
+	return err
+}
+
+// learnProxies notes the logins of the proxy variables, which git and Go quote if they cannot read one.
+func learnProxies(secrets *message.Secrets) {
+	for _, variable := range os.Environ() {
+		name, address, _ := strings.Cut(variable, "=")
+		if strings.HasSuffix(strings.ToLower(name), "_proxy") {
+			if _, rest, hasScheme := strings.Cut(address, "://"); hasScheme {
+				address = rest
+			}
+			secrets.LearnURL("http://" + address)
+		}
+	}
+}
