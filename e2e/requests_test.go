@@ -86,13 +86,15 @@ set(@_INCLUDE_DIRS /system)
 	}
 }
 
-// requestProject has the package "asker", two keys with the name "pine", and for each name a wanted package with an
-// installed copy. Its CMakeLists.txt runs the file that the variable "scene" names.
+// requestProject has the packages "asker" and "headers", two keys with the name "pine", and for each name a wanted
+// package with an installed copy. Its CMakeLists.txt runs the file that the variable "scene" names.
 func requestProject(t *testing.T, files tree, names ...string) *project {
 	host := testhost.New(t)
 	wanted, _ := serveLibrary(t, host, "wanted", tree{"CMakeLists.txt": wantedLibrary, "include/a.h": ""})
 	asker, _ := serveLibrary(t, host, "asker", tree{"CMakeLists.txt": askingLibrary})
 	entries := object{"asker": withFields(asker, object{"options": []string{"ASKER_OPTION own"}})}
+	entries["headers"], _ = serveLibrary(t, host, "headers", tree{"include/a.h": ""})
+	files = installedCopy("headers").With(files)
 	for _, key := range []string{"pine1", "pine2"} {
 		entries[key] = withFields(wanted, object{"package": "pine"})
 	}
@@ -258,6 +260,21 @@ lockstep_add(pine2)`,
 	"only the source of an installed copy": {
 		root: "START lockstep_add(oak)\nCPMAddPackage(NAME " + otherOak + " DOWNLOAD_ONLY YES)\nlockstep_add(oak)",
 		want: "using the system's oak",
+	},
+	"a tree of plain headers": {
+		root: `START find_package(headers REQUIRED)
+get_target_property(dirs headers::headers INTERFACE_INCLUDE_DIRECTORIES)
+message(STATUS "${dirs}")`,
+		switches: bundleAll,
+		want:     "/_deps/headers-src/include",
+	},
+	"a library that names no folder of its own": {
+		root: `START lockstep_add(oak)
+set_target_properties(oak PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${CMAKE_SOURCE_DIR}")
+find_package(oak)
+message(STATUS "${oak_INCLUDE_DIRS}")`,
+		switches: bundleAll,
+		want:     "/_deps/oak-src/include",
 	},
 	"late options": {
 		root:      `START lockstep_add(asker)` + "\n" + `lockstep_add(oak OPTIONS "LATE 1")`,
