@@ -3,7 +3,10 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
+
+	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
@@ -25,6 +28,18 @@ func openConsole() console {
 		out:     &message.Writer{Out: os.Stdout, Secrets: secrets},
 		err:     &message.Writer{Out: os.Stderr, Secrets: secrets},
 	}
+}
+
+// arguments returns the command line for cobra. That of a request for completions has no
+// secrets, since cobra quotes it on the real standard error if it cannot read it.
+func (c console) arguments() []string {
+	args := slices.Clone(os.Args[1:])
+	if len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) {
+		for i, arg := range args {
+			args[i] = c.secrets.Redact(arg)
+		}
+	}
+	return args
 }
 
 // close prints what is held back. Its error is that of standard output.

@@ -113,6 +113,7 @@ var everyCommand = []string{
 	"list", "list --json", "list --format cyclonedx", "list --format spdx", "export --format fetchcontent",
 	"audit", "audit --format github", "audit --online --json", "graph", "graph --json", "outdated", "hash",
 	"verify --no-bazel --cmake-build .", "fetch --to offline", "targets oak", "patch oak", "update -n oak", "rm -n oak",
+	"__complete check --wrong",
 	"add http://me:PW@HOST/elm.git", "import new/versions.json --prefer cmake", "generate", "lock",
 }
 

@@ -119,6 +119,7 @@ func TestSecretIn(t *testing.T) {
 		{"a word that holds sig", "https://h/x?design=1&ref=v1", false},
 		{"scp's user", "git@h:a/b.git", false},
 		{"ssh's user", "ssh://me@h:22/x", false},
+		{"Azure's token", "https://" + strings.Repeat("a1", 26) + "@dev.azure.com/x", true},
 		{"Bitbucket's user", "https://me@bitbucket.org/x", false},
 	} {
 		t.Run(c.name, func(t *testing.T) { assert.Equal(t, c.hasSecret, SecretIn(c.url) != "") })

@@ -41,6 +41,9 @@ var (
 	plainUserHosts = []string{bitbucket, "dev.azure.com"}
 )
 
+// maxPlainUser is the longest name that counts as a user's at plainUserHosts. Their tokens are longer.
+const maxPlainUser = 50
+
 // SecretIn describes the password or token in a URL, or returns "".
 func SecretIn(url string) string {
 	secrets := SecretsOfURL(url)
@@ -155,8 +158,8 @@ func loginLength(before, rest, spaces string) int {
 	case at >= 0 && len(user) > at:
 		scheme := strings.ToLower(before[max(0, len(before)-len("https")):])
 		isHTTP := scheme == "https" || strings.HasSuffix(scheme, "http")
-		isPlain := authority[:at] == "git" || slices.Contains(plainUserHosts, upTo(authority[at+1:], `'"`))
-		if isHTTP && !isPlain {
+		isOffered := at <= maxPlainUser && slices.Contains(plainUserHosts, upTo(authority[at+1:], `'"`))
+		if isHTTP && !isOffered && authority[:at] != "git" {
 			return at
 		}
 		return 0

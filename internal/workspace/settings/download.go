@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -48,6 +49,9 @@ func parseDownloadMirrors(values []string) (Mirrors, error) {
 
 // hasBrokenLogin reports whether a URL has a login that git or Go would misread, and might send to another host.
 func hasBrokenLogin(text string) bool {
+	if login, _, found := strings.Cut(text, "@"); found && !strings.Contains(text, "://") {
+		return strings.Contains(login, ":")
+	}
 	_, err := url.Parse(text)
 	isUnreadable := err != nil && forge.SecretIn(text) != ""
 	return isUnreadable || forge.HasMisplacedLogin(text)
