@@ -28,11 +28,17 @@ var (
 		`|[\w.-]*(?:secret|signature|jwt|authorization)|(?:[\w.-]*[_.-])?(?:sig|auth|pass|pwd)|key)=[^&]`)
 	// bareLogin matches user:password@ with no scheme before it, as a proxy or a host is often written.
 	bareLogin = regexp.MustCompile(`([\w.%+-]+:[^\s/":@][^\s/"]*)@`)
+	// notLogin matches a mail address that looks like such a login: in a link, or as a CMake variable with a type.
+	notLogin = regexp.MustCompile(`^(mailto:|[^:]+:(STRING|INTERNAL)=[^:]*$)`)
 	// placeholder matches what stands for a secret in a manifest or in source code.
 	placeholder = regexp.MustCompile(`^((\$(ENV)?)?\{\w*\}|%s)$`)
 	// hostName matches a name with a top-level domain, an IP address, or any name with a port.
 	hostName = regexp.MustCompile(
 		`^(([\w-]+\.)+[A-Za-z]{2,}|localhost|\d+\.\d+\.\d+\.\d+|\[[\w:]+\]|[\w.-]+:\d{1,5})($|[^\w.-]|\.($|\s))`)
+	// dottedVersion matches a version such as v4.1.Final or 1.2.3.4, which would pass for a host.
+	dottedVersion = regexp.MustCompile(`^(v?\d+(\.\d+)+\.[A-Za-z]+|\d(\.\d\d?){3})($|[^\w.:-])`)
+	// pastHost matches a URL up to an "@" that follows a repository's path or is in a query, and so ends no login.
+	pastHost = regexp.MustCompile(`^[^@]*/[^@]*(\.git|\?[\w.-]+=[^@]*)$`)
 	// port matches a port number, with the punctuation of a sentence after it.
 	port = regexp.MustCompile(`^\d{0,5}[:,.;)'">\]]*$`)
 	// closingQuote matches a quote that may end a JSON string.
@@ -173,7 +179,7 @@ func loginLength(before, rest, spaces string) int {
 	isHost := hostName.MatchString(user)
 	if port.MatchString(password) && password != "" {
 		at = lastAtBeforeHost(url)
-		if at < 0 {
+		if at < 0 || pastHost.MatchString(url[:at]) {
 			return 0
 		}
 		// If there is a host on both sides, the first is the URL's, unless the second has a port too.
@@ -204,7 +210,7 @@ func lastAtBeforeHost(url string) int {
 
 func startsWithHost(text string) bool {
 	match := hostName.FindStringSubmatch(text)
-	if match == nil {
+	if match == nil || dottedVersion.MatchString(text) {
 		return false
 	}
 	name := match[1]
@@ -221,7 +227,7 @@ func bareLogins(text string, offset int) []Secret {
 	}
 	var secrets []Secret
 	for _, match := range bareLogin.FindAllStringSubmatchIndex(text, -1) {
-		if startsWithHost(text[match[1]:]) && !strings.HasPrefix(text[match[0]:], "mailto:") {
+		if startsWithHost(text[match[1]:]) && !notLogin.MatchString(text[match[2]:match[3]]) {
 			secrets = append(secrets, Secret{Start: offset + match[2], End: offset + match[3]})
 		}
 	}

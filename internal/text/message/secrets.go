@@ -65,8 +65,8 @@ func (s *Secrets) LearnURL(url string) {
 
 // Harmless output may hold these by chance.
 var (
-	// trivial matches a short text, a number or a version.
-	trivial   = regexp.MustCompile(`^(.{0,5}|v?[\d.]{0,15})$`)
+	// trivial matches a short text, a number, or a version such as 1.2, v1.2-rc1 or release-1.2.
+	trivial   = regexp.MustCompile(`^(.{0,5}|v?[\d.]{0,15}|([a-z]+[-/])?v?\d+(\.\d+)+(-?(alpha|beta|rc)\.?\d*)?)$`)
 	plainWord = regexp.MustCompile(`^[A-Z]?[a-z_-]{0,15}$`)
 )
 

@@ -112,7 +112,7 @@ func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.D
 		if !ours {
 			continue
 		}
-		s.Secrets.Learn(d.Value)
+		s.learnSecrets(name, d.Value)
 		if _, known := setters[name]; !known {
 			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key, suggest(d.Key, Directives()))
 		} else if err := s.set(name, d.Value, d.Pos); err != nil {
@@ -121,7 +121,7 @@ func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.D
 	}
 	fromFlags := newSettings()
 	for _, flag := range flags {
-		s.Secrets.Learn(flag.Value)
+		s.learnSecrets(flag.Name, flag.Value)
 		if err := fromFlags.set(flag.Name, flag.Value, resolver.Position{}); err != nil {
 			diagnostics.Errorf(resolver.Position{}, "", "--%s: %v", flag.Name, err)
 		}
@@ -161,6 +161,15 @@ func (s *Settings) set(name, value string, pos resolver.Position) error {
 }
 
 func cleanPath(name string) string { return path.Clean(filepath.ToSlash(name)) }
+
+// learnSecrets notes the secrets of a setting. Only a variable is one by its name, and not option=USE_TOKEN=ON.
+func (s *Settings) learnSecrets(name, value string) {
+	if name == "var" {
+		s.Secrets.Learn(value)
+	} else {
+		s.Secrets.LearnURL(value)
+	}
+}
 
 // appendFile adds a file to a list, unless the list has it already.
 func appendFile(files []File, name string, pos resolver.Position) []File {
