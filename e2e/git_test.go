@@ -348,3 +348,26 @@ func TestGitSubmoduleInAFolder(t *testing.T) {
 		assert.FileExists(t, cmakeTree(t, build, key)+"/inner/inner.txt")
 	}
 }
+
+// The first release checked out a submodule that has "update = none", and did not note that in the lock.
+func TestRenewedLockReplacesATreeWithASkippedSubmodule(t *testing.T) {
+	t.Parallel()
+	oak := testhost.New(t).Repo(t, "oak.git")
+	oak.Commit(tree{"a.txt": "a\n"})
+	addSkippedSubmodule(oak, oak)
+	entry := object{"version": "1.0", "git_url": oak.URL, "git_tag": oak.Head()}
+	p := newProject(t, tree{
+		"versions.json":  toJSON(t, object{"packages": object{"oak": entry}}),
+		"CMakeLists.txt": cmakeLists(fetchOnly("oak")),
+	})
+	p.lockstep(t, "lock").ok(t)
+	p.replace(t, "lockstep.lock.json", `"skips_submodules": true`, `"submodule_depth": 1`)
+	p.lockstep(t, "generate").ok(t)
+	build := tempDir(t)
+	p.configure(t, "cmake", build).ok(t)
+	tree{"private/a.txt": "a\n"}.Write(t, cmakeTree(t, build, "oak"))
+
+	p.lockstep(t, "lock", "--upgrade", "oak").ok(t)
+	p.configure(t, "cmake", build).ok(t)
+	p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build).ok(t)
+}

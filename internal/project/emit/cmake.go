@@ -97,6 +97,8 @@ func (w *cmakeWriter) treeFields(tree *plan.Tree) {
 		w.field("REMOTE", git.Remotes...)
 		w.field("REF", cmp.Or(git.Commit, git.Ref))
 		w.flag("HISTORY", git.History)
+		// The first release checked those out, so this keeps a build from reusing its tree.
+		w.flag("SKIPS_SUBMODULES", tree.Locked != nil && tree.Locked.SkipsSubmodules)
 		w.field("SUBMODULE_CONFIG", git.SubmoduleConfig...)
 	} else {
 		w.field("URL", tree.Archive.URLs...)
