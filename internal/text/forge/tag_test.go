@@ -105,6 +105,8 @@ func TestAfterAnUnusualPin(t *testing.T) {
 	for _, test := range []struct{ name, project, tags, want, candidates string }{
 		{"a sub-project stays with its own tags", "alder", "python-1.0 python-1.1 v3.0", "python-1.1", ""},
 		{"perhaps an old name", "alder", "birch-1.0 birch-1.1 v3.0", "birch-1.1", "v3.0"},
+		{"perhaps a longer name", "alder", "acme-alder-1.0 acme-alder-1.1 v1.2 v3.0", "acme-alder-1.1", "v3.0"},
+		{"a sub-project that came later", "alder", "alder-extras-1.0 v0.9 v2.0", "alder-extras-1.0", ""},
 		{"a variant", "alder", "v1.0-fork v1.1", "v1.0-fork", "v1.1"},
 		{"no version", "alder", "stable v1.1", "stable", "v1.1"},
 		{"a pre-release by its prefix", "alder", "preview-3.1 release-3.2", "release-3.2", ""},

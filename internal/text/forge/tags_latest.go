@@ -93,8 +93,13 @@ func mayFollow(group []*release, newest release, count int) bool {
 	first := *group[0]
 	last := *group[len(group)-1]
 	isHigher := compareVersions(last, newest) > 0
+	startsLater := cmp.Or(cmp.Compare(first.part(0), newest.part(0)), cmp.Compare(first.part(1), newest.part(1))) >= 0
+	goesOn := startsLater && first.part(0)-newest.part(0) <= 1
 	eitherIsPart := last.isPart || newest.isPart
 	switch {
+	case newest.isPart && last.series == series{}:
+		// What looks like a part, as acme-oak-1.0 does, may be a longer name that the project has dropped.
+		return isHigher && goesOn
 	case last.owner != newest.owner && eitherIsPart:
 		return false
 	case last.numbering != newest.numbering:
@@ -108,8 +113,6 @@ func mayFollow(group []*release, newest release, count int) bool {
 		return isHigher
 	}
 	// Another name is a new name of the project if its versions go on where the old ones end, or outnumber them.
-	startsLater := cmp.Or(cmp.Compare(first.part(0), newest.part(0)), cmp.Compare(first.part(1), newest.part(1))) >= 0
-	goesOn := startsLater && first.part(0)-newest.part(0) <= 1
 	mayBeNewName := goesOn || len(group) > count
 	// The digit in "corpus2" is no version.
 	return isHigher && mayBeNewName && strings.Contains(last.version, ".")
