@@ -24,6 +24,13 @@ func generatedText(dir string) string {
 	for _, name := range generatorFiles {
 		files = append(files, filepath.Join(dir, name))
 	}
+	// Ninja Multi-Config keeps the commands of each configuration in a file of its own.
+	entries, _ := os.ReadDir(filepath.Join(dir, "CMakeFiles"))
+	for _, entry := range entries {
+		if matches, _ := filepath.Match("impl-*.ninja", entry.Name()); matches {
+			files = append(files, filepath.Join(dir, "CMakeFiles", entry.Name()))
+		}
+	}
 	// Make keeps the include paths, the sources and the libraries with each target.
 	targets, _ := os.ReadFile(filepath.Join(dir, "CMakeFiles", "TargetDirectories.txt"))
 	for target := range strings.Lines(string(targets)) {

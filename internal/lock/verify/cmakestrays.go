@@ -41,15 +41,7 @@ func (b cmakeBuild) recordedStray(pkg *plan.Package) *Stray {
 // linkedStray returns the library that find_library or pkg-config has found for a bundled package, or nil.
 // The cache keeps the results of old and failed searches, so only a library that the build links counts.
 func (b cmakeBuild) linkedStray(pkg *plan.Package, source string) *Stray {
-	name := strings.ToUpper(pkg.CMakeName)
-	var variables []string
-	for variable := range b.cache {
-		if namesLibraryOf(strings.ToUpper(variable), name) {
-			variables = append(variables, variable)
-		}
-	}
-	slices.Sort(variables)
-	for _, variable := range variables {
+	for _, variable := range b.libraryVariables(pkg.CMakeName) {
 		file := b.cache[variable]
 		ours := workspace.IsBelow(source, file) || workspace.IsBelow(b.cache["CMAKE_CACHEFILE_DIR"], file)
 		if filepath.IsAbs(file) && !ours && b.uses(file) {
@@ -62,11 +54,27 @@ func (b cmakeBuild) linkedStray(pkg *plan.Package, source string) *Stray {
 	return nil
 }
 
-// namesLibraryOf reports whether a variable is one in which a search puts a package's library. Both are in upper case.
-func namesLibraryOf(variable, name string) bool {
-	if rest, ok := strings.CutPrefix(variable, "PKGCFG_LIB"); ok {
-		return strings.HasSuffix(rest, "_"+name)
+// libraryVariables returns the cache variables in which a search may have put the library of a package, in order.
+func (b cmakeBuild) libraryVariables(name string) []string {
+	isName := func(word string) bool {
+		return strings.EqualFold(strings.TrimPrefix(word, "lib"), strings.TrimPrefix(strings.ToLower(name), "lib"))
 	}
-	rest, ok := strings.CutPrefix(variable, name+"_")
-	return ok && slices.Contains([]string{"LIB", "LIBRARY", "LIBRARIES", "LIBRARY_DEBUG", "LIBRARY_RELEASE"}, rest)
+	var variables []string
+	for variable, value := range b.cache {
+		rest, ok := strings.CutPrefix(strings.ToUpper(variable), strings.ToUpper(name)+"_")
+		if ok && slices.Contains([]string{"LIB", "LIBRARY", "LIBRARIES", "LIBRARY_DEBUG", "LIBRARY_RELEASE"}, rest) {
+			variables = append(variables, variable)
+		}
+		// A pkg-config module lists its own library first, which may have another name: zlib's is z.
+		if prefix, ok := strings.CutSuffix(variable, "_LIBRARIES"); ok {
+			for i, library := range strings.Split(value, ";") {
+				isOwn := i == 0 && isName(b.cache[prefix+"_MODULE_NAME"])
+				if isOwn || isName(library) {
+					variables = append(variables, "pkgcfg_lib_"+prefix+"_"+library)
+				}
+			}
+		}
+	}
+	slices.Sort(variables)
+	return variables
 }
