@@ -45,6 +45,32 @@ endforeach()`),
 	assert.Contains(t, run(t, build, nil, "cmake", "--build", ".", "--target", "plain").fails(t), "never_called")
 }
 
+func TestExcludeFromAll(t *testing.T) {
+	t.Parallel()
+	_, oak := serveLibrary(t, testhost.New(t), "oak", tree{
+		"CMakeLists.txt": `get_filename_component(name "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+add_custom_target(${name} ALL COMMAND "${CMAKE_COMMAND}" -E echo "[built ${name}]" VERBATIM)
+install(CODE "message(STATUS [[installed ${name}]])")`,
+	})
+	p := newProject(t, tree{
+		"versions.json": toJSON(t, object{"packages": object{"first": oak, "found": oak, "plain": oak}}),
+		"CMakeLists.txt": cmakeLists(`lockstep_add(first EXCLUDE_FROM_ALL)
+find_package(found)
+lockstep_add(found EXCLUDE_FROM_ALL)
+lockstep_add(plain)`),
+	})
+	p.lockstep(t, "generate").ok(t)
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		build := tempDir(t)
+		p.configure(t, cmake, build).ok(t)
+		output := run(t, build, nil, cmake, "--build", ".", "--target", "install").ok(t).stdout
+		assert.Contains(t, output, "[built plain-src]")
+		assert.Contains(t, output, "installed plain-src")
+		assert.NotContains(t, output, "first-src")
+		assert.NotContains(t, output, "found-src")
+	})
+}
+
 func TestFullyDisconnected(t *testing.T) {
 	t.Parallel()
 	host := testhost.New(t)

@@ -276,6 +276,25 @@ message(STATUS "${oak_INCLUDE_DIRS}")`,
 		switches: bundleAll,
 		want:     "/_deps/oak-src/include",
 	},
+	"what a package has put in the cache": {
+		root: `START lockstep_add(oak)
+set(OAK_LIBRARIES m oak CACHE INTERNAL "")
+set(OAK_LIBRARY /system/liboak.a CACHE INTERNAL "")
+find_package(oak)
+message(STATUS "<${OAK_LIBRARIES}> <${OAK_LIBRARY}>")`,
+		switches: bundleAll,
+		want:     "<m;oak> <oak>",
+	},
+	"a package's own variable for a config": {
+		root: "START find_package(asker)",
+		ask:  `set(asker_CONFIG "${CMAKE_CURRENT_LIST_FILE}")`,
+		want: "[asker: own",
+	},
+	"the options of CPMFindPackage": {
+		root:     `START CPMFindPackage(NAME oak URL nowhere OPTIONS "ASKER_OPTION given")`,
+		switches: bundleAll,
+		want:     "[oak: bundled, ON, <given>]",
+	},
 	"late options": {
 		root:      `START lockstep_add(asker)` + "\n" + `lockstep_add(oak OPTIONS "LATE 1")`,
 		ask:       "find_package(oak)",
@@ -311,6 +330,24 @@ message(STATUS "${oak_INCLUDE_DIRS}")`,
 		root:       "START lockstep_add(oak DOWNLOAD_ONLY)\ninclude(ExternalProject)\nExternalProject_Add(" + otherOak + ")",
 		switches:   bundleAll,
 		wantReport: "oak: ExternalProject_Add has another copy in",
+	},
+	"ExternalProject with a copy of the tree": {
+		root: `START lockstep_add(oak DOWNLOAD_ONLY)
+include(ExternalProject)
+ExternalProject_Add(oak URL "${oak_SOURCE_DIR}")`,
+		switches: bundleAll,
+	},
+	"pkg-config": {
+		root: `START lockstep_add(oak)
+enable_language(C)
+file(TOUCH "${CMAKE_SOURCE_DIR}/prefix/libo.a" "${CMAKE_SOURCE_DIR}/main.c")
+set(PC_MODULE_NAME liboak CACHE INTERNAL "")
+set(PC_LIBRARIES o m CACHE INTERNAL "")
+find_library(pkgcfg_lib_PC_o o)
+add_executable(main main.c)
+target_link_libraries(main "${pkgcfg_lib_PC_o}")`,
+		switches:   bundleAll,
+		wantReport: "oak: the build also links",
 	},
 	"find_library": {
 		root: `START lockstep_add(oak)
@@ -362,6 +399,8 @@ cmake_language(SET_DEPENDENCY_PROVIDER provide SUPPORTED_METHODS FIND_PACKAGE)`}
 				if test.wantReport != "" {
 					report := p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build).exits(t, 1).stdout
 					assert.Contains(t, report, "FAIL CMake: "+test.wantReport)
+				} else {
+					assert.NotContains(t, got.output, "lockstep_stray")
 				}
 			})
 		})
