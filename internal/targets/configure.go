@@ -15,8 +15,10 @@ import (
 
 // A cmakeBuild is a package that CMake has configured, together with the others that it asks for.
 type cmakeBuild struct {
-	request probe.Request
-	survey  *probe.Survey
+	// buildType is probe.Release or probe.Debug.
+	buildType string
+	request   probe.Request
+	survey    *probe.Survey
 	// original lists the package's tree as Bazel will have it, which is before the configure step.
 	original srctree.Listing
 	// needs are the packages that were added before it, each after those that it needs itself.
@@ -31,8 +33,8 @@ type cmakeBuild struct {
 	usages map[*probe.Library]usage
 }
 
-// configure runs CMake on a package. Each time that CMake stops for want of another of the manifest's
-// packages, it adds that one and runs CMake again. dependents are the packages that are waiting for this one.
+// configure runs CMake on a package for Release, unless that has been done. Each time that CMake stops for want of
+// another of the manifest's packages, it adds that one and runs CMake again. dependents are waiting for this one.
 func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
 	if b := m.builds[pkg]; b != nil {
 		return b, nil
@@ -41,16 +43,26 @@ func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmake
 		return nil, fmt.Errorf("%s and %s ask for each other; turn one request off with an option",
 			pkg.Name, dependents[len(dependents)-1].Name)
 	}
-	b := &cmakeBuild{usages: map[*probe.Library]usage{}}
+	b, err := m.configureFrom(&cmakeBuild{buildType: probe.Release}, pkg, dependents)
+	if err == nil {
+		m.builds[pkg] = b
+	}
+	return b, err
+}
+
+// configureAgain configures a package once more, in new folders, for a build type.
+func (m *maker) configureAgain(pkg *plan.Package, first *cmakeBuild, buildType string) (*cmakeBuild, error) {
+	return m.configureFrom(&cmakeBuild{buildType: buildType, needs: first.needs}, pkg, nil)
+}
+
+// configureFrom completes a build that has its type, and the needs that are known so far.
+func (m *maker) configureFrom(b *cmakeBuild, pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
+	b.usages = map[*probe.Library]usage{}
 	namespaces := map[*plan.Package][]string{}
 	for {
 		err := m.runCMake(b, pkg, namespaces)
 		if err == nil {
-			if err := m.chooseMain(b, pkg); err != nil {
-				return nil, err
-			}
-			m.builds[pkg] = b
-			return b, nil
+			return b, m.chooseMain(b, pkg)
 		}
 		var missing *probe.MissingPackageError
 		if !errors.As(err, &missing) {
@@ -81,6 +93,7 @@ func (m *maker) runCMake(b *cmakeBuild, pkg *plan.Package, namespaces map[*plan.
 		return err
 	}
 	b.request = probe.Request{Scratch: scratch, Names: map[string]string{}, Toolchain: m.Toolchain}
+	b.request.BuildType = b.buildType
 	for name, other := range m.named {
 		b.request.Names[name] = other.Repo
 	}

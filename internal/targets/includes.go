@@ -94,7 +94,7 @@ func prerequisites(rule string) []string {
 // "#include MACRO", and fails for a header that only the build would make.
 func (t *translator) preprocess(group probe.CompileGroup, sources []string) ([]string, error) {
 	args := []string{t.survey.Compilers[group.Language].Path, "-M", "-MT", "target", "-w"}
-	args = append(args, splitWords(group.CompileCommandFragments)...)
+	args = append(args, probe.Words(group.CompileCommandFragments)...)
 	for _, define := range group.Defines {
 		args = append(args, "-D"+define.Define)
 	}

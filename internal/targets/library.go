@@ -86,8 +86,8 @@ func (t *translator) inheritedUsage(u usage) usage {
 func (t *translator) warnOfUserFlags(library *probe.Library, u usage) string {
 	var options []string
 	for _, f := range unique(u.options) {
-		if !f.setsStandard() && f.name != "-pthread" {
-			options = append(options, f.String())
+		if !f.SetsStandard() && f.Name != "-pthread" {
+			options = append(options, forBazel(f))
 		}
 	}
 	var needs []string

@@ -67,26 +67,26 @@ var libraryFile = regexp.MustCompile(`^lib(.+?)\.(so(\.\d+)*|a|dylib|tbd)$`)
 
 // linkopts returns link flags as Bazel takes them. A system library that a package
 // of the manifest replaces becomes a dependency on that package instead.
-func (t *translator) linkopts(library *probe.Library, linkFlags []flag) (options, deps []string) {
+func (t *translator) linkopts(library *probe.Library, linkFlags []probe.Flag) (options, deps []string) {
 	standardDirs := t.survey.Compilers["CXX"].Implicit.LinkDirectories
 	for _, f := range linkFlags {
 		// A system library needs no path if the linker finds it anyway, or if it is replaced.
-		match := libraryFile.FindStringSubmatch(filepath.Base(f.name))
-		if match != nil && filepath.IsAbs(f.name) && !t.tree.owns(f.name) {
-			if slices.Contains(standardDirs, filepath.Dir(f.name)) || t.replacementFor(match[1]) != "" {
-				f = flag{"-l", match[1]}
+		match := libraryFile.FindStringSubmatch(filepath.Base(f.Name))
+		if match != nil && filepath.IsAbs(f.Name) && !t.tree.owns(f.Name) {
+			if slices.Contains(standardDirs, filepath.Dir(f.Name)) || t.replacementFor(match[1]) != "" {
+				f = probe.Flag{Name: "-l", Value: match[1]}
 			}
 		}
-		isNeedlessDir := slices.Contains(standardDirs, f.value) || t.tree.hasScratchPath(f.value)
+		isNeedlessDir := slices.Contains(standardDirs, f.Value) || t.tree.hasScratchPath(f.Value)
 		switch {
-		case f.name == "-l" && t.replacementFor(f.value) != "":
-			deps = append(deps, t.externalLabel(library, t.replacementFor(f.value), "")...)
-		case f.name == "-L" && isNeedlessDir:
+		case f.Name == "-l" && t.replacementFor(f.Value) != "":
+			deps = append(deps, t.externalLabel(library, t.replacementFor(f.Value), "")...)
+		case f.Name == "-L" && isNeedlessDir:
 			// The linker searches the folder anyway, or it exists only during this run.
-		case f.hasAbsolutePath():
+		case f.HasAbsolutePath():
 			t.failf(library.Name, "it links with %s, which is a path of this machine", f)
 		default:
-			options = append(options, f.String())
+			options = append(options, forBazel(f))
 		}
 	}
 	return unique(options), deps

@@ -88,8 +88,8 @@ func isNewerThanBazels(standard string) bool {
 // asks only for an old standard follows the user's, on which its ABI may depend.
 func (t *translator) addStandard(group probe.CompileGroup, p *part) {
 	standard := cmp.Or(group.LanguageStandard.Standard, t.survey.DefaultStandard)
-	if group.Language == "CXX" && isNewerThanBazels(standard) && !slices.ContainsFunc(p.options, flag.setsStandard) {
-		p.options = append(p.options, flag{name: "-std=gnu++" + standard})
+	if group.Language == "CXX" && isNewerThanBazels(standard) && !slices.ContainsFunc(p.options, probe.Flag.SetsStandard) {
+		p.options = append(p.options, probe.Flag{Name: "-std=gnu++" + standard})
 	}
 }
 
@@ -101,7 +101,7 @@ func (t *translator) setLanguage(library *probe.Library, group probe.CompileGrou
 		case slices.Contains(sourceSuffixes[group.Language], suffix):
 			// Bazel picks the same language.
 		case group.Language == "CXX" && suffix == ".c":
-			p.options = unique(append(p.options, flag{"-x", "c++"}))
+			p.options = unique(append(p.options, probe.Flag{Name: "-x", Value: "c++"}))
 		default:
 			t.failf(library.Name, "it compiles %s as %s, which cc_library cannot", source, group.Language)
 			return false
@@ -163,16 +163,16 @@ func (t *translator) addPart(rule *buildfile.Rule, library *probe.Library, p par
 	}
 	add("local_defines", escapeAll(without(p.defines, u.defines, inherited))...)
 	for _, f := range p.options {
-		forcesInclude := f.name == "-include" || f.name == "-imacros"
+		forcesInclude := f.Name == "-include" || f.Name == "-imacros"
 		switch {
-		case forcesInclude && t.tree.owns(f.value) && srctree.IsHeader(f.value):
-			header := t.tree.use(filepath.Clean(f.value))
+		case forcesInclude && t.tree.owns(f.Value) && srctree.IsHeader(f.Value):
+			header := t.tree.use(filepath.Clean(f.Value))
 			add("srcs", header)
-			add("copts", f.name+" $(location "+header+")")
-		case f.hasAbsolutePath():
+			add("copts", f.Name+" $(location "+header+")")
+		case f.HasAbsolutePath():
 			t.failf(library.Name, "it is compiled with %s, which holds a path of this machine", f)
 		default:
-			add("copts", f.String())
+			add("copts", forBazel(f))
 		}
 	}
 	return slices.Concat(

@@ -44,8 +44,8 @@ func FuzzFlags(f *testing.F) {
 			return
 		}
 		found := parseFlags([]probe.Fragment{{Fragment: shellquote.Join("-include", value)}})
-		require.Equal(t, []flag{{"-include", value}}, found)
-		copt := found[0].String()
+		require.Equal(t, []probe.Flag{{Name: "-include", Value: value}}, found)
+		copt := forBazel(found[0])
 		require.NotContains(t, strings.ReplaceAll(copt, "$$", ""), "$")
 		words, err := shellquote.Split(strings.ReplaceAll(copt, "$$", "$"))
 		require.NoError(t, err)

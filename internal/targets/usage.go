@@ -12,7 +12,7 @@ import (
 type compilation struct {
 	defines, includes []string
 	// options are the other flags, less those that Bazel's toolchain chooses.
-	options []flag
+	options []probe.Flag
 	// uses are the libraries whose interfaces it gets.
 	uses []*probe.Library
 }
@@ -24,34 +24,34 @@ type usage struct {
 	// links are the other libraries that the program must link. They include those in uses.
 	links []*probe.Library
 	// linkFlags are the rest of the link line, such as system libraries.
-	linkFlags []flag
+	linkFlags []probe.Flag
 }
 
 // compilation sorts the flags of compile groups by kind, and drops those that every program gets.
 func (b *cmakeBuild) compilation(groups ...probe.CompileGroup) compilation {
 	var c compilation
-	dropped := []flag{{"-D", "NDEBUG"}}
+	dropped := []probe.Flag{{Name: "-D", Value: "NDEBUG"}}
 	for _, baseline := range b.survey.Baseline.CompileGroups {
 		dropped = append(dropped, parseFlags(baseline.CompileCommandFragments)...)
 	}
 	for _, group := range groups {
 		flags := parseFlags(group.CompileCommandFragments)
 		for _, define := range group.Defines {
-			flags = append(flags, flag{"-D", define.Define})
+			flags = append(flags, probe.Flag{Name: "-D", Value: define.Define})
 		}
 		for _, include := range group.Includes {
 			c.includes = append(c.includes, filepath.Clean(include.Path))
 		}
 		for _, f := range flags {
-			switch used := b.survey.MarkedLibrary(f.value); {
+			switch used := b.survey.MarkedLibrary(f.Value); {
 			case used != nil:
 				c.uses = append(c.uses, used)
-			case slices.Contains(dropped, f) || toolchainFlag.MatchString(f.name):
+			case slices.Contains(dropped, f) || f.IsForToolchain():
 				// This is for Bazel to choose.
-			case f.name == "-D":
-				c.defines = append(c.defines, f.value)
-			case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.name):
-				c.includes = append(c.includes, filepath.Clean(f.value))
+			case f.Name == "-D":
+				c.defines = append(c.defines, f.Value)
+			case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.Name):
+				c.includes = append(c.includes, filepath.Clean(f.Value))
 			default:
 				c.options = append(c.options, f)
 			}
@@ -73,7 +73,7 @@ func (b *cmakeBuild) usage(library *probe.Library) usage {
 	ownLinks, ownFlags := b.linkLine(library.Own)
 	u.links = append(u.links, ownLinks...)
 	for _, f := range ownFlags {
-		if f.linksLibrary() {
+		if f.LinksLibrary() {
 			u.linkFlags = append(u.linkFlags, f)
 		}
 	}
@@ -93,15 +93,15 @@ func (b *cmakeBuild) usesOf(library *probe.Library) []*probe.Library { return b.
 func (b *cmakeBuild) linksOf(library *probe.Library) []*probe.Library { return b.usage(library).links }
 
 // linkLine returns the libraries of this build that a target links, and the other flags that Bazel needs to link it.
-func (b *cmakeBuild) linkLine(target *probe.Target) (links []*probe.Library, others []flag) {
+func (b *cmakeBuild) linkLine(target *probe.Target) (links []*probe.Library, others []probe.Flag) {
 	baseline := parseFlags(b.survey.Baseline.Link.CommandFragments)
 	for _, f := range parseFlags(target.Link.CommandFragments) {
-		switch used := b.survey.MarkedLibrary(f.value); {
+		switch used := b.survey.MarkedLibrary(f.Value); {
 		case used != nil:
 			links = append(links, used)
-		case !strings.HasPrefix(f.name, "-") && b.isBuiltHere(f.name):
+		case !strings.HasPrefix(f.Name, "-") && b.isBuiltHere(f.Name):
 			// The library's marker stands for its file.
-		case slices.Contains(baseline, f) || toolchainFlag.MatchString(f.name) || strings.HasPrefix(f.name, "-Wl,-rpath"):
+		case slices.Contains(baseline, f) || f.IsForToolchain() || strings.HasPrefix(f.Name, "-Wl,-rpath"):
 			// This is for Bazel to choose.
 		default:
 			others = append(others, f)

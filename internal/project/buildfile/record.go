@@ -16,7 +16,7 @@ import (
 const RecordsFolder = "targets"
 
 // RecordFormat is the newest format of a record that this version reads, and the one that it writes.
-const RecordFormat = 1
+const RecordFormat = 2
 
 // AttributesFile keeps git from converting the line ends in a repository's folder.
 const AttributesFile = ".gitattributes"

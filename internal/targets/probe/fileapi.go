@@ -48,8 +48,15 @@ type CompileGroup struct {
 	LanguageStandard        struct{ Standard string }
 	SourceIndexes           []int
 	CompileCommandFragments []Fragment
-	Includes                []struct{ Path string }
+	Includes                []Include
+	PrecompileHeaders       []struct{ Header string }
 	Defines                 []struct{ Define string }
+}
+
+// An Include is a folder in which headers are searched.
+type Include struct {
+	Path     string
+	IsSystem bool
 }
 
 // A Fragment is a piece of a command line, quoted for a shell.

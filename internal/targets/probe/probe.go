@@ -12,6 +12,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
+	"strconv"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
@@ -20,6 +22,12 @@ import (
 
 // InstallPrefix is fixed, so that the result is the same for everyone.
 const InstallPrefix = "/usr/local"
+
+// These are the build types for which a package is configured.
+const (
+	Release = "Release"
+	Debug   = "Debug"
+)
 
 // A Package is a copy of a patched tree, which the configure step may change.
 type Package struct {
@@ -46,6 +54,8 @@ type Request struct {
 	Names map[string]string
 	// Toolchain is a CMake toolchain file, or "".
 	Toolchain string
+	// BuildType is Release or Debug.
+	BuildType string
 }
 
 // A MissingPackageError names a package that the configure step needs, and that the request lacks.
@@ -129,22 +139,46 @@ func (r Request) configure(ctx context.Context, source, build string, more ...st
 	args := []string{
 		"cmake", "-S", source, "-B", build,
 		"-Wno-dev", "-Wno-deprecated", "--no-warn-unused-cli", "--log-level=ERROR",
-		// A type with no flags of its own. With none at all, many packages would pick Release.
-		"-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CONFIGURATION_TYPES=None",
+		"-DCMAKE_BUILD_TYPE=" + r.BuildType, "-DCMAKE_CONFIGURATION_TYPES=" + r.BuildType,
 		"-DCMAKE_INSTALL_PREFIX=" + InstallPrefix, "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
-		"-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON", "-DFETCHCONTENT_FULLY_DISCONNECTED=ON",
+		"-DFETCHCONTENT_FULLY_DISCONNECTED=ON",
 	}
 	if r.Toolchain != "" {
 		args = append(args, "--toolchain", r.Toolchain)
 	}
+	if err := r.cmake(ctx, append(args, more...)); err != nil {
+		return nil, err
+	}
+	return readFileAPI(build)
+}
+
+// Build builds some targets in the folder that Run has configured.
+func (r Request) Build(ctx context.Context, s *Survey, targets []string) error {
+	args := []string{"cmake", "--build", s.BuildDir, "--parallel", strconv.Itoa(runtime.GOMAXPROCS(0)), "--target"}
+	return r.cmake(ctx, append(args, targets...))
+}
+
+// Reconfigure configures the folder of Run again with more cache variables, each NAME=VALUE. It is
+// quick, since the cache has the results of the package's checks. The folder's files may change.
+func (r Request) Reconfigure(ctx context.Context, s *Survey, variables ...string) (*Model, error) {
+	args := []string{"cmake", s.BuildDir}
+	for _, variable := range variables {
+		args = append(args, "-D"+variable)
+	}
+	if err := r.cmake(ctx, args); err != nil {
+		return nil, err
+	}
+	return readFileAPI(s.BuildDir)
+}
+
+// cmake runs a command line of CMake's.
+func (r Request) cmake(ctx context.Context, args []string) error {
 	// The user's flags and repository must not reach the result.
 	env := []string{
 		"CFLAGS=", "CXXFLAGS=", "ASMFLAGS=", "LDFLAGS=",
 		"SOURCE_DATE_EPOCH=0",
 		"GIT_CEILING_DIRECTORIES=" + filepath.Dir(r.Scratch),
 	}
-	if _, err := (command.Command{Dir: r.Scratch, Args: append(args, more...), Env: env}).Run(ctx); err != nil {
-		return nil, err
-	}
-	return readFileAPI(build)
+	_, err := command.Command{Dir: r.Scratch, Args: args, Env: env}.Run(ctx)
+	return err
 }
