@@ -22,6 +22,8 @@ type options struct {
 	offline bool
 	// dryRun is false for a command that has no such flag.
 	dryRun bool
+	// refreshesTargets is true if an edit must translate again the packages that it changes.
+	refreshesTargets bool
 	// flags are those that stand for directives, in the order of the command line.
 	flags []settings.Flag
 	// downloadMirrors are the values of --download-mirror.

@@ -36,7 +36,7 @@ func patchCommand(o *options) *cobra.Command {
 	command.Flags().StringVar(&description, "save", "", "save the edits as the next patch, with this `DESCRIPTION`")
 	command.Flags().BoolVar(&discard, "discard", false, "delete the copy with its edits")
 	command.MarkFlagsMutuallyExclusive("save", "discard")
-	return o.withDryRun(command)
+	return o.withDryRun(o.withTargetsRefresh(command))
 }
 
 // openWorkCopy prints the folder of a package's editable copy, which it makes if there is none.

@@ -59,7 +59,7 @@ func updateCommand(o *options) *cobra.Command {
 	}
 	command.Flags().BoolVarP(&all, "all", "a", false, "update every package")
 	addPreFlag(command, &request)
-	return o.withDryRun(command)
+	return o.withDryRun(o.withTargetsRefresh(command))
 }
 
 func addPreFlag(command *cobra.Command, request *edit.UpdateRequest) {

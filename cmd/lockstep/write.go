@@ -19,6 +19,13 @@ func (o *options) withDryRun(command *cobra.Command) *cobra.Command {
 	return command
 }
 
+// withTargetsRefresh makes an editing command refresh the targets of what it changes, and gives it --no-targets.
+func (o *options) withTargetsRefresh(command *cobra.Command) *cobra.Command {
+	skip := command.Flags().Bool("no-targets", false, "leave the Bazel targets stale, and run no package's CMake code")
+	command.PreRun = func(*cobra.Command, []string) { o.refreshesTargets = !*skip && !o.dryRun }
+	return command
+}
+
 // write makes the changes, and lists them and the hints. For a dry run it prints them as a diff instead.
 // The caller must have checked that the diagnostics hold no error.
 func (r *run) write(changes []output.Change, hints ...string) error {
@@ -66,6 +73,7 @@ func (r *run) withSession(work func(*edit.Session) error) error {
 		if err != nil {
 			return err
 		}
+		session.RefreshesTargets = r.refreshesTargets
 		return work(session)
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -54,6 +55,14 @@ func (s *Session) generate(ctx context.Context) (*plan.Plan, []output.Change, er
 	}
 	if err := after.Replan(nil, s.diagnostics); err != nil {
 		return nil, nil, err
+	}
+	if s.RefreshesTargets {
+		options := targets.Options{Fetcher: s.fetcher, Diagnostics: s.diagnostics}
+		records, err := targets.Refresh(ctx, after.Loaded, s.touched, options)
+		if err != nil {
+			return nil, nil, err
+		}
+		files = append(files, records...)
 	}
 	changes, err := after.Changes(s.diagnostics, files...)
 	if err != nil {

@@ -18,6 +18,10 @@ import (
 // A Session holds the edits of one command, and leaves the project as it is on disk.
 // Its methods add their faults to the diagnostics, and then return [project.ErrReported].
 type Session struct {
+	// RefreshesTargets makes the session translate again the packages that its edits change.
+	// That runs their CMake code.
+	RefreshesTargets bool
+
 	project     *project.Project
 	fetcher     *fetch.Fetcher
 	diagnostics *resolver.Diagnostics

@@ -4,6 +4,7 @@ package fetch
 
 import (
 	"io"
+	"log"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
@@ -42,6 +43,16 @@ func (f *Fetcher) CacheOnly() *Fetcher {
 	files.Offline = true
 	other := *f
 	other.Files = &files
+	return &other
+}
+
+// WithLog returns a fetcher that is like f, but writes to out the lines that its caller gives to its display.
+// Those of downloads still go to f's display, beside their bars.
+func (f *Fetcher) WithLog(out io.Writer) *Fetcher {
+	display := *f.Display
+	display.Logger = log.New(out, "", 0)
+	other := *f
+	other.Display = &display
 	return &other
 }
 

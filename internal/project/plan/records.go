@@ -42,17 +42,22 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 	return ""
 }
 
+// TargetsChange says why a package's translated targets are stale, or returns "".
+func (p *Plan) TargetsChange(pkg *Package) string {
+	cause := pkg.StaleTargets
+	for _, record := range pkg.Records {
+		if change := p.RecordChange(pkg, record); change != "" {
+			cause = fmt.Sprintf("those for %s were made from %s", record.Platform, change)
+		}
+	}
+	return cause
+}
+
 // TargetFaults returns a warning for each package whose translated targets are stale.
 func (p *Plan) TargetFaults() resolver.Diagnostics {
 	var faults resolver.Diagnostics
 	for _, pkg := range p.Packages {
-		cause := pkg.StaleTargets
-		for _, record := range pkg.Records {
-			if change := p.RecordChange(pkg, record); change != "" {
-				cause = fmt.Sprintf("those for %s were made from %s", record.Platform, change)
-			}
-		}
-		if cause != "" {
+		if cause := p.TargetsChange(pkg); cause != "" {
 			faults.Warnf(pkg.Pos, pkg.Name, "the Bazel targets are stale, since %s; run `lockstep targets %s`", cause, pkg.Name)
 		}
 	}
