@@ -77,16 +77,15 @@ set(CMAKE_SYSTEM_PROCESSOR amd64)
 
 	t.Run("generators", func(t *testing.T) {
 		p.replace(t, "cpmfile.json", "KIT_LOUD OFF", "KIT_GENERATE ON")
-		before := sources(t, p.dir)
-		message := p.lockstep(t, "targets", "kit").exits(t, 2).output
-		assert.Contains(t, message, "kit_table: <build>/kit/table.c is made by a command at build time")
-		assert.Contains(t, message, "kit_late: it needs the target kit_header")
+		message := p.lockstep(t, "targets", "kit").ok(t).output
 		assert.Contains(t, message, "kit_paths: DATA=data holds an absolute path")
-		assert.Equal(t, before, sources(t, p.dir))
+		assert.NotContains(t, p.read(t, buildFile), "kit_paths")
+		p.bazel(t, bzlmod, "build", "@kit//:kit_table", "@kit//:kit_late").ok(t)
 
-		const skips = "skip_target=kit_table skip_target=kit_late skip_target=kit_paths"
-		p.replace(t, "BUILD.bazel", "main_target", skips+" main_target")
-		p.lockstep(t, "targets", "kit").ok(t)
+		p.replace(t, "BUILD.bazel", "main_target=kit_core", "main_target=kit_paths")
+		before := sources(t, p.dir)
+		assert.Contains(t, p.lockstep(t, "targets", "kit").exits(t, 2).output, "DATA=data holds an absolute path")
+		assert.Equal(t, before, sources(t, p.dir))
 	})
 
 	t.Run("removal", func(t *testing.T) {

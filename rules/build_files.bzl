@@ -28,7 +28,8 @@ def write_build_files(ctx):
       ctx: the context of a rule that has BUILD_FILE_ATTRS, with the patched tree in place.
     """
     for label, path in ctx.attr.files.items():
-        _write(ctx, path, ctx.read(label))
+        text = ctx.read(label)
+        _write(ctx, path, _with_repo_names(ctx, text) if path.endswith(".bzl") else text)
 
     replacement = ""
     if ctx.attr.build_file:
@@ -60,6 +61,9 @@ def _adapt(ctx, text):
     """Returns the text of a BUILD file with the loads that it lacks, and with the project's names for modules."""
     if _needs_cc_loads():
         text = _with_cc_loads(text)
+    return _with_repo_names(ctx, text)
+
+def _with_repo_names(ctx, text):
     for module, name in repo_names(ctx).items():
         for quote in ['"', "'"]:
             text = text.replace("{}@{}//".format(quote, module), "{}@{}//".format(quote, name))

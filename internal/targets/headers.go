@@ -2,6 +2,7 @@ package targets
 
 import (
 	"cmp"
+	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -24,41 +25,102 @@ func (h headerMap) add(dir string, files []string) {
 	}
 }
 
-// addPublicHeaders gives a rule the headers in ownDirs, which are those of dirs that no dependency brings,
-// and the other files that public headers include. It returns every file of the package's that the library's users see.
-func (t *translator) addPublicHeaders(rule *buildfile.Rule, library *probe.Library, ownDirs, dirs []string) []string {
-	t.exposed[library] = headerMap{}
-	var headers []string
-	for _, dir := range t.tree.owned(dirs) {
-		files, globs, excluded := t.tree.headersIn(dir)
-		t.exposed[library].add(dir, files)
-		headers = append(headers, files...)
-		if !slices.Contains(ownDirs, dir) {
+// A headerSet is what the users of a library can include from its package.
+type headerSet struct {
+	// exposed holds the headers in its include folders.
+	exposed headerMap
+	// files are those, the ones that they hide, and then the package's other files that any of them includes.
+	files []string
+	// included are the other files.
+	included []string
+	// besideDirs must be searched too, since a header in one includes another that is no longer beside it.
+	besideDirs []string
+}
+
+// publicHeaders returns the headers of a library's interface. The caller must not change its slices.
+func (t *translator) publicHeaders(library *probe.Library) headerSet {
+	set, known := t.public[library]
+	if known {
+		return set
+	}
+	search := t.usage(library).searchPath
+	set.exposed = headerMap{}
+	for _, dir := range t.tree.owned(search.includes) {
+		files, _, _ := t.tree.headersIn(dir)
+		// A folder of the build may also hold the headers of tests. One that is needed comes back with the scan.
+		files = slices.DeleteFunc(files, func(file string) bool { return !t.tree.canKeep(file) })
+		set.exposed.add(dir, files)
+		set.files = append(set.files, files...)
+	}
+	included, lines := t.tree.scanIncludes(set.files, search)
+	set.included = without(included, set.files)
+	set.files = unique(append(set.files, included...))
+	for _, line := range lines {
+		if t.tree.isParted(line) {
+			set.besideDirs = append(set.besideDirs, filepath.Dir(line.from))
+		}
+	}
+	set.besideDirs = without(set.besideDirs, search.includes)
+	t.public[library] = set
+	if library.Repo == t.pkg.Repo {
+		t.checkRootHeaders(set, lines)
+	}
+	return set
+}
+
+// checkRootHeaders finds the headers in the root that would hide another of the same spelling from a user.
+func (t *translator) checkRootHeaders(set headerSet, lines []inclusion) {
+	isInput := setOf(set.files)
+	for _, spelling := range slices.Sorted(maps.Keys(set.exposed)) {
+		inRoot := filepath.Join(t.tree.source, spelling)
+		if !isInput[inRoot] || t.tree.isGenerated(inRoot) || t.tree.isSameFile(inRoot, set.exposed[spelling]) {
 			continue
 		}
+		isIncludedBeside := slices.ContainsFunc(lines, func(line inclusion) bool {
+			return line.file == inRoot && line.quoted && line.name == filepath.Base(line.name)
+		})
+		if isIncludedBeside {
+			t.warnf(`under Bazel, a user's #include "%s" gets the one in the root and not %s; write <%[1]s>`,
+				spelling, set.exposed[spelling])
+		} else {
+			t.hiding = append(t.hiding, inRoot)
+		}
+	}
+}
+
+// addPublicHeaders gives a rule the headers in ownDirs, which are the include folders that no dependency brings,
+// and the other files that public headers include. It returns every file of the package's that the library's users see.
+func (t *translator) addPublicHeaders(rule *buildfile.Rule, library *probe.Library, ownDirs []string) []string {
+	set := t.publicHeaders(library)
+	isPublic := setOf(set.files)
+	for _, dir := range t.tree.owned(ownDirs) {
+		files, globs, excluded := t.tree.headersIn(dir)
 		if len(globs) > 0 {
 			rule.Globs = unique(append(rule.Globs, globs...))
 			rule.Excluded = unique(append(rule.Excluded, excluded...))
 		}
 		for _, file := range files {
-			if t.tree.isGenerated(file) {
+			isGlobbed := len(globs) > 0 && !t.tree.isGenerated(file)
+			if isPublic[file] && !isGlobbed {
 				rule.Lists["hdrs"] = append(rule.Lists["hdrs"], t.tree.use(file))
 			}
 		}
 	}
-
-	included, extraDirs := t.tree.scanIncludes(headers, dirs)
-	for _, file := range without(included, headers) {
-		rule.Lists["textual_hdrs"] = append(rule.Lists["textual_hdrs"], t.tree.use(file))
+	for _, file := range set.included {
+		if repoPath := t.tree.use(file); !slices.Contains(rule.Lists["hdrs"], repoPath) {
+			rule.Lists["textual_hdrs"] = append(rule.Lists["textual_hdrs"], repoPath)
+		}
 	}
-	headers = append(headers, included...)
-	for _, dir := range t.tree.owned(slices.Concat(ownDirs, without(extraDirs, dirs))) {
-		rule.Lists["includes"] = append(rule.Lists["includes"], t.tree.repoIncludes(dir, headers)...)
+	// To keep the folders in order the rule lists them all, unless there is only one.
+	includes := t.tree.includesAttr(slices.Concat(t.usage(library).includes, set.besideDirs), set.files)
+	if len(includes) == 1 {
+		includes = t.tree.includesAttr(slices.Concat(ownDirs, set.besideDirs), set.files)
 	}
-	return headers
+	rule.Lists["includes"] = includes
+	return set.files
 }
 
-// findHeaderOwners sets the record's Headers, which give each spelling of a public header to one library.
+// findHeaderOwners sets headerOwners, which gives each spelling of a public header to one library.
 // If the package installs headers, only those are listed.
 func (t *translator) findHeaderOwners(installed headerMap) {
 	// Several libraries may share an include folder. The likeliest owner of a header has a source
@@ -68,7 +130,7 @@ func (t *translator) findHeaderOwners(installed headerMap) {
 		sameNameScore   = 2
 	)
 	best := map[string]int{}
-	for _, library := range t.libraries {
+	for _, library := range t.kept {
 		if library.Type == "OBJECT" {
 			continue
 		}
@@ -78,7 +140,7 @@ func (t *translator) findHeaderOwners(installed headerMap) {
 			scores[stem] = sameFolderScore
 			scores[filepath.Base(stem)] = sameNameScore
 		}
-		for spelling, file := range t.exposed[library] {
+		for spelling, file := range t.publicHeaders(library).exposed {
 			isPublic := len(installed) == 0 || installed[spelling] != ""
 			isHeader := srctree.IsHeader(spelling) || path.Ext(spelling) == ""
 			stem := strings.TrimSuffix(file, filepath.Ext(file))
@@ -88,7 +150,7 @@ func (t *translator) findHeaderOwners(installed headerMap) {
 			}
 			if isPublic && isHeader && score > best[spelling] {
 				best[spelling] = score
-				t.record.Headers[spelling] = library.Name
+				t.headerOwners[spelling] = library.Name
 			}
 		}
 	}

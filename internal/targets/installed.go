@@ -19,17 +19,18 @@ import (
 // addInstalledHeaders adds rules for the installed headers that no library exposes, and makes every public rule
 // depend on them, so that code for an installed copy compiles too. Then it finds the owner of each header.
 func (t *translator) addInstalledHeaders() {
-	mainExposesNothing := len(t.exposed[t.main]) == 0
+	mainExposesNothing := len(t.publicHeaders(t.main).exposed) == 0
 	installed := t.installedHeaders(t.survey.Installs)
 	if len(installed) == 0 && mainExposesNothing {
-		installed = t.installedHeaders(t.request.TopLevelInstalls(t.ctx))
+		installed = t.installedHeaders(t.topLevelInstalls())
 	}
 	if len(installed) == 0 && mainExposesNothing {
 		installed = t.headersBesideSources()
 	}
 	unexposed := maps.Clone(installed)
 	maps.DeleteFunc(unexposed, func(spelling, _ string) bool {
-		return slices.ContainsFunc(t.libraries, func(l *probe.Library) bool { return t.exposed[l][spelling] != "" })
+		exposes := func(library *probe.Library) bool { return t.publicHeaders(library).exposed[spelling] != "" }
+		return slices.ContainsFunc(t.kept, exposes)
 	})
 
 	for _, headerRule := range t.prefixRules(unexposed) {
@@ -38,28 +39,40 @@ func (t *translator) addInstalledHeaders() {
 				rule.Lists["deps"] = append(rule.Lists["deps"], ":"+headerRule.Name)
 			}
 		}
-		t.rules = append(t.rules, headerRule)
+		t.addRules(t.main.Name, []buildfile.Rule{headerRule})
 	}
-	for _, library := range t.libraries {
-		maps.Copy(t.exposed[library], unexposed)
+	for _, library := range t.kept {
+		maps.Copy(t.publicHeaders(library).exposed, unexposed)
 	}
 	t.findHeaderOwners(installed)
 }
 
-// installedHeaders returns the package's files that are installed below the prefix's include folder.
+// installedHeaders returns the package's files that are installed below the prefix's include folder,
+// or below one that a library's INSTALL_INTERFACE names. A file below both has two spellings.
 func (t *translator) installedHeaders(installs []probe.Install) headerMap {
+	dirs := []string{"include"}
+	for _, library := range t.kept {
+		dirs = append(dirs, library.InstalledIncludes...)
+	}
 	headers := headerMap{}
 	for _, install := range installs {
-		spelling, ok := workspace.Below("include", strings.TrimPrefix(install.To, probe.InstallPrefix+"/"))
-		if !ok || !t.tree.owns(install.From) {
+		if !t.tree.owns(install.From) {
 			continue
 		}
 		_ = filepath.WalkDir(install.From, func(file string, _ fs.DirEntry, _ error) error {
 			relative, _ := workspace.Below(install.From, file)
 			// The File API does not show a folder's patterns, so of a folder take only what looks like a header.
 			isInstalled := relative == "." || srctree.IsHeader(file)
-			if isInstalled && isFile(file) {
-				headers[path.Join(spelling, relative)] = file
+			if !isInstalled || !isFile(file) || !t.tree.canKeep(file) {
+				return nil
+			}
+			for _, dir := range dirs {
+				spelling, ok := workspace.Below(belowPrefix(dir), path.Join(belowPrefix(install.To), relative))
+				// The prefix itself holds much more than headers.
+				isOtherFile := belowPrefix(dir) == "." && !srctree.IsHeader(spelling)
+				if ok && !isOtherFile {
+					headers[spelling] = cmp.Or(t.tree.linkTarget(file), file)
+				}
 			}
 			return nil
 		})
@@ -67,22 +80,34 @@ func (t *translator) installedHeaders(installs []probe.Install) headerMap {
 	return headers
 }
 
+// belowPrefix returns an installed path as it is relative to the prefix.
+func belowPrefix(installed string) string {
+	return path.Clean(strings.TrimPrefix(installed+"/", probe.InstallPrefix+"/"))
+}
+
+// topLevelInstalls returns what the package installs as the top project. Only the first call runs CMake.
+func (t *translator) topLevelInstalls() []probe.Install {
+	if t.topInstalls == nil {
+		t.topInstalls = append([]probe.Install{}, t.request.TopLevelInstalls(t.ctx)...)
+	}
+	return t.topInstalls
+}
+
 // headersBesideSources returns the headers in the main library's source and include folders, and warns of it.
 // It is for a package that neither exports nor installs a header, whose users add those folders themselves.
 func (t *translator) headersBesideSources() headerMap {
 	headers := headerMap{}
 	for _, group := range t.main.Own.CompileGroups {
-		dirs := t.compilation(group).includes
+		dirs := t.compilation(group).all()
 		for _, index := range group.SourceIndexes {
 			dirs = append(dirs, filepath.Dir(t.main.Own.Sources[index].Path))
 		}
 		for _, dir := range t.tree.owned(unique(dirs)) {
 			files, _, _ := t.tree.headersIn(dir)
-			headers.add(dir, files)
+			headers.add(dir, slices.DeleteFunc(files, func(file string) bool { return !t.tree.canKeep(file) }))
 		}
 	}
-	t.warnings = append(t.warnings,
-		"the package neither exports nor installs its headers, so all those that "+t.main.Name+" can see are public")
+	t.warnf("the package neither exports nor installs its headers, so all those that %s can see are public", t.main.Name)
 	return headers
 }
 

@@ -2,6 +2,7 @@ package targets
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -11,7 +12,6 @@ import (
 
 // libraryRules returns the public rule of a library, and then its private parts if one rule cannot say it all.
 func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
-	t.checkGenerators(library)
 	u := t.usage(library)
 	// Bazel hands on what the dependencies ask for, so the rule does not repeat it.
 	inherited := t.inheritedUsage(u)
@@ -21,17 +21,17 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 		Name:    library.Name,
 		Public:  true,
 		Lists:   map[string][]string{},
-		Comment: t.warnOfUserFlags(library, u),
+		Comment: t.noteUserFlags(library, u),
 	}
-	headers := t.addPublicHeaders(&rule, library, ownIncludes, u.includes)
+	headers := t.addPublicHeaders(&rule, library, ownIncludes)
 	rule.Lists["defines"] = escapeAll(without(u.defines, inherited.defines))
 	linkopts, replacements := t.linkopts(library, without(u.linkFlags, inherited.linkFlags))
 	rule.Lists["linkopts"] = linkopts
-	rule.Lists["deps"] = slices.Concat(
+	rule.Lists["deps"] = t.inSearchOrder(u.includes, slices.Concat(
 		t.labels(library, direct(u.uses, t.usesOf)),
 		t.includeDeps(library, ownIncludes, u.uses),
 		replacements,
-	)
+	))
 
 	parts := t.parts(library)
 	var compiledWith []*probe.Library
@@ -39,11 +39,10 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 		compiledWith = append(compiledWith, part.uses...)
 	}
 	linkOnly := t.labels(library, without(direct(u.links, t.linksOf), u.uses, compiledWith))
-	// The objects of one CMake library may need one another in any order, which
-	// a linker allows across Bazel's archives only if it takes them whole.
-	alwaysLink := library.Type == "OBJECT" || len(parts) > 1 || len(t.objectsOf(library)) > 0
+	// Like the objects of several libraries, those of several parts may need one another in any order.
+	alwaysLink := t.whole[library] || len(parts) > 1
 
-	if len(parts) == 1 && parts[0].canShareRuleWith(u) {
+	if len(parts) == 1 && t.canShareRule(parts[0], u, headers) {
 		private := t.addPart(&rule, library, parts[0], u, headers)
 		rule.AlwaysLink = alwaysLink
 		rule.Lists["implementation_deps"] = without(append(private, linkOnly...), rule.Lists["deps"])
@@ -54,7 +53,7 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 	}
 	rules := []buildfile.Rule{rule}
 	for i, part := range parts {
-		partRule := buildfile.Rule{Name: library.Name + ".sources", AlwaysLink: alwaysLink, Lists: map[string][]string{}}
+		partRule := buildfile.Rule{Name: library.Name + partSuffix, AlwaysLink: alwaysLink, Lists: map[string][]string{}}
 		if len(parts) > 1 {
 			partRule.Name += fmt.Sprint(".", i+1)
 		}
@@ -81,9 +80,9 @@ func (t *translator) inheritedUsage(u usage) usage {
 	return inherited
 }
 
-// warnOfUserFlags warns of the flags that a library's users must pass themselves, since Bazel hands no copts on.
-// It returns the same advice as a comment for the rule, or "" if there are no such flags.
-func (t *translator) warnOfUserFlags(library *probe.Library, u usage) string {
+// noteUserFlags notes the flags that a library's users must pass themselves, since Bazel hands no copts on.
+// It returns the advice as a comment for the rule, or "" if there are no such flags.
+func (t *translator) noteUserFlags(library *probe.Library, u usage) string {
 	var options []string
 	for _, f := range unique(u.options) {
 		if !f.SetsStandard() && f.Name != "-pthread" {
@@ -92,8 +91,9 @@ func (t *translator) warnOfUserFlags(library *probe.Library, u usage) string {
 	}
 	var needs []string
 	for _, group := range library.Probe.CompileGroups {
-		if standard := group.LanguageStandard.Standard; group.Language == "CXX" && isNewerThanBazels(standard) {
-			needs = append(needs, "C++"+standard+" or later")
+		year := standardOf(group, library.UserFeatures).year()
+		if group.Language == "CXX" && year > oldestDefault {
+			needs = append(needs, fmt.Sprintf("C++%d or later", year%100))
 		}
 	}
 	if len(options) > 0 {
@@ -103,8 +103,26 @@ func (t *translator) warnOfUserFlags(library *probe.Library, u usage) string {
 		return ""
 	}
 	required := t.tree.shortenPaths(strings.Join(needs, " and "))
-	t.warnings = append(t.warnings, fmt.Sprintf(
-		"code that uses %s must be compiled with %s, which Bazel does not hand on; add it to copts there",
-		library.Name, required))
+	t.userFlags[required] = append(t.userFlags[required], library.Name)
 	return "Compile its users with " + required + "."
+}
+
+// userFlagWarnings returns one warning for each set of flags that noteUserFlags has noted.
+func (t *translator) userFlagWarnings() []string {
+	var warnings []string
+	for _, required := range slices.Sorted(maps.Keys(t.userFlags)) {
+		warnings = append(warnings, fmt.Sprintf(
+			"code that uses %s must be compiled with %s, which Bazel does not hand on; add it to copts there",
+			someOf(t.userFlags[required]), required))
+	}
+	return warnings
+}
+
+// someOf lists the first few of some names, and counts the rest.
+func someOf(names []string) string {
+	const shown = 4
+	if len(names) > shown+1 {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
+	}
+	return strings.Join(names, ", ")
 }

@@ -62,6 +62,19 @@ func (t *translator) includeDeps(library *probe.Library, dirs []string, uses []*
 	return labels
 }
 
+// inSearchOrder sorts the labels of other packages as their first folders are in a search path.
+// Bazel searches the include folders of a rule's dependencies in the order of their labels.
+func (t *translator) inSearchOrder(dirs, labels []string) []string {
+	var repos []string
+	for _, dir := range dirs {
+		repos = append(repos, t.tree.otherOwner(dir))
+	}
+	slices.Sort(labels)
+	position := func(label string) int { return slices.Index(append(repos, repoOfLabel(label)), repoOfLabel(label)) }
+	slices.SortStableFunc(labels, func(a, b string) int { return position(a) - position(b) })
+	return labels
+}
+
 // libraryFile matches the name of a library's file, and captures the name that -l takes.
 var libraryFile = regexp.MustCompile(`^lib(.+?)\.(so(\.\d+)*|a|dylib|tbd)$`)
 

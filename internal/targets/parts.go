@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"path/filepath"
 	"reflect"
-	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
-	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
@@ -17,12 +15,16 @@ import (
 // A part is the sources of a library that Bazel can compile with one set of flags.
 type part struct {
 	compilation
-	sources []string
+	standard standard
+	sources  []string
 	// included are the package's files that the sources include.
 	included []string
-	// searched are the include folders that hold any of those.
-	searched []string
+	// lines are the #include lines that the compiler may have followed to get them.
+	lines []inclusion
 }
+
+// partSuffix follows a library's name in that of a private rule for one of its parts.
+const partSuffix = ".sources"
 
 // sourceSuffixes are those by which Bazel tells each of CMake's languages.
 var sourceSuffixes = map[string][]string{
@@ -33,63 +35,60 @@ var sourceSuffixes = map[string][]string{
 
 // parts groups a library's sources by how they are compiled. A library of headers has none.
 func (t *translator) parts(library *probe.Library) []part {
-	target := library.Own
+	features := library.Features
 	if library.Type == "INTERFACE" {
-		target = library.Probe // its INTERFACE_SOURCES are compiled by whoever links it
+		features = library.UserFeatures
 	}
 	var parts []part
-	for _, group := range target.CompileGroups {
-		p := part{compilation: t.compilation(group)}
+	for _, group := range compiledTarget(library).CompileGroups {
+		p := part{compilation: t.compilation(group), standard: standardOf(group, features)}
 		p.uses = without(p.uses, []*probe.Library{library})
-		t.addStandard(group, &p)
-		for _, index := range group.SourceIndexes {
-			source := target.Sources[index].Path
-			// The rest are the probe's own sources, and generated ones, which checkGenerators reports.
-			isOfThisMachine := isFile(source) && !t.tree.hasScratchPath(source)
-			if t.tree.owns(source) && isFile(source) {
+		if p.standard.hasFlag {
+			p.options = slices.DeleteFunc(p.options, probe.Flag.SetsStandard)
+		}
+		for _, source := range sourcesOf(library, group) {
+			switch {
+			case t.tree.owns(source):
 				p.sources = append(p.sources, source)
-			} else if isOfThisMachine || t.tree.otherOwner(source) != "" {
+			case !t.tree.hasScratchPath(source) || t.tree.otherOwner(source) != "":
 				t.failf(library.Name, "it compiles %s, which is outside the package", source)
+			default:
+				// This is one of the probe's own sources.
 			}
 		}
 		if len(p.sources) == 0 || !t.setLanguage(library, group, &p) {
 			continue
 		}
-		t.findIncluded(library, group, &p)
+		t.findIncluded(library, &p)
 		parts = mergePart(parts, p)
 	}
+	for i := range parts {
+		t.addFoldersBeside(&parts[i], parts[i].lines)
+	}
+	t.checkPrebuiltObjects(library)
 	return parts
 }
 
 // mergePart adds p's files to the part that is compiled in the same way, or else appends p.
 func mergePart(parts []part, p part) []part {
 	for i, other := range parts {
-		if reflect.DeepEqual(other.compilation, p.compilation) {
+		if reflect.DeepEqual(other.compilation, p.compilation) && other.standard == p.standard {
 			parts[i].sources = append(parts[i].sources, p.sources...)
 			parts[i].included = append(parts[i].included, p.included...)
-			parts[i].searched = append(parts[i].searched, p.searched...)
+			parts[i].lines = append(parts[i].lines, p.lines...)
 			return parts
 		}
 	}
 	return append(parts, p)
 }
 
-// bazelStandard is the C++ standard of Bazel 7's default toolchain.
-const bazelStandard = 14
-
-// isNewerThanBazels reports whether a C++ standard, such as "20", is later than bazelStandard. "98" is not.
-func isNewerThanBazels(standard string) bool {
-	year, _ := strconv.Atoi(standard)
-	return year > bazelStandard && year < 98
-}
-
-// addStandard gives a part the -std flag that CMake leaves out because this compiler's
-// default is enough, and that Bazel needs because it sets an older one. A library that
-// asks only for an old standard follows the user's, on which its ABI may depend.
-func (t *translator) addStandard(group probe.CompileGroup, p *part) {
-	standard := cmp.Or(group.LanguageStandard.Standard, t.survey.DefaultStandard)
-	if group.Language == "CXX" && isNewerThanBazels(standard) && !slices.ContainsFunc(p.options, probe.Flag.SetsStandard) {
-		p.options = append(p.options, probe.Flag{Name: "-std=gnu++" + standard})
+// checkPrebuiltObjects records a fault for an object among a library's sources that no library compiles.
+func (t *translator) checkPrebuiltObjects(library *probe.Library) {
+	for _, source := range compiledTarget(library).Sources {
+		isObject := slices.Contains([]string{".o", ".obj"}, filepath.Ext(source.Path))
+		if isObject && t.artifactOwner(source.Path) == nil {
+			t.failf(library.Name, "it holds the object %s, which no library of the package compiles", source.Path)
+		}
 	}
 }
 
@@ -110,32 +109,45 @@ func (t *translator) setLanguage(library *probe.Library, group probe.CompileGrou
 	return true
 }
 
-// findIncluded sets a part's included and searched, from what the compiler reads and from a scan of the #include lines.
-func (t *translator) findIncluded(library *probe.Library, group probe.CompileGroup, p *part) {
-	read, err := t.preprocess(group, p.sources)
+// findIncluded sets a part's included and lines, from what the compiler reads and from a scan of the #include lines.
+func (t *translator) findIncluded(library *probe.Library, p *part) {
+	var read []string
+	var err error
+	for _, source := range p.sources {
+		reading := t.readings[compiledSource{library, source}]
+		read = append(read, reading.files...)
+		err = cmp.Or(err, reading.err)
+	}
 	if command.Failed(err) {
-		t.failf(library.Name, "its sources do not compile after the configure step alone: %s",
-			errorLine.FindString(err.Error()))
+		t.failf(library.Name, "its sources do not compile: %s", firstError(err))
 	} else if err != nil {
 		t.failf(library.Name, "%v", err)
 	}
-	read = t.tree.owned(read)
-	scanned, extraDirs := t.tree.scanIncludes(slices.Concat(p.sources, read), p.includes)
-	p.included = unique(slices.Concat(read, scanned))
-	for _, dir := range t.tree.owned(slices.Concat(extraDirs, p.includes)) {
-		if len(t.tree.repoIncludes(dir, p.included)) > 0 {
-			p.searched = append(p.searched, dir)
-		}
-	}
+	read = unique(read)
+	scanned, lines := t.tree.scanIncludes(slices.Concat(p.sources, t.tree.owned(read)), p.searchPath)
+	p.included = unique(slices.Concat(t.tree.owned(read), scanned))
+
+	wasRead := setOf(slices.Concat(p.sources, read, []string{""}))
+	p.lines = slices.DeleteFunc(lines, func(line inclusion) bool {
+		isFollowed := wasRead[line.from] && wasRead[line.file]
+		return !isFollowed && !t.tree.isParted(line)
+	})
 }
 
-// errorLine matches a line of a compiler's output that has the word "error".
-var errorLine = regexp.MustCompile(`.*error.*`)
+// searched returns those of a part's folders that the package owns, and that hold any file that it includes.
+func (t *translator) searched(p part, dirs []string) []string {
+	return slices.DeleteFunc(t.tree.owned(dirs), func(dir string) bool {
+		return len(t.tree.repoIncludes(dir, p.included)) == 0
+	})
+}
 
-// canShareRuleWith reports whether one rule can hold both the part and a library's interface.
+// canShareRule reports whether one rule can hold both a part and a library's interface, with its public headers.
 // Bazel gives a rule's include folders to its users too, and its defines to its sources too.
-func (p part) canShareRuleWith(u usage) bool {
-	return len(without(p.searched, u.includes)) == 0 && len(without(u.defines, p.defines)) == 0
+func (t *translator) canShareRule(p part, u usage, headers []string) bool {
+	searched := t.searched(p, p.includes)
+	inPublicOrder := without(u.includes, without(u.includes, searched))
+	_, wrongHeader := t.searchFor(p, u.includes, headers).firstMismatch(p.lines)
+	return slices.Equal(searched, inPublicOrder) && wrongHeader == "" && len(without(u.defines, p.defines)) == 0
 }
 
 // addPart adds a part's files and flags to a rule, less what the rule already has from the usage
@@ -143,7 +155,7 @@ func (p part) canShareRuleWith(u usage) bool {
 func (t *translator) addPart(rule *buildfile.Rule, library *probe.Library, p part, u usage, headers []string) []string {
 	add := func(attr string, values ...string) { rule.Lists[attr] = append(rule.Lists[attr], values...) }
 	for _, source := range p.sources {
-		add("srcs", t.tree.use(source))
+		add("srcs", t.tree.use(cmp.Or(t.tree.linkTarget(source), source)))
 	}
 	for _, file := range without(p.included, headers) {
 		// In srcs, Bazel would compile or refuse a file with any other suffix.
@@ -153,30 +165,55 @@ func (t *translator) addPart(rule *buildfile.Rule, library *probe.Library, p par
 			add("textual_hdrs", t.tree.use(file))
 		}
 	}
-	for _, dir := range without(p.searched, u.includes) {
-		add("includes", t.tree.repoIncludes(dir, p.included)...)
+	// With a usage these are among the public folders, though one may need its second form only for a private header.
+	includes := unique(slices.Concat(u.includes, t.searched(p, p.includes)))
+	if items := t.tree.includesAttr(includes, slices.Concat(p.included, headers)); len(items) > 1 || len(u.includes) == 0 {
+		rule.Lists["includes"] = unique(append(items, rule.Lists["includes"]...))
+	} else if len(without(includes, t.inheritedUsage(u).includes)) > 0 {
+		add("includes", items...)
 	}
+	t.checkSearch(library.Name, p, t.searchFor(p, includes, headers))
 
 	var inherited []string
 	for _, dependency := range p.uses {
 		inherited = append(inherited, t.usage(dependency).defines...)
 	}
 	add("local_defines", escapeAll(without(p.defines, u.defines, inherited))...)
+	add("copts", t.copts(library, p)...)
+	if p.standard.name != "" {
+		t.standards = append(t.standards, standardUse{p.standard, rule.Name, library, p.sources[0]})
+	}
+	return t.inSearchOrder(p.all(), slices.Concat(
+		t.labels(library, without(direct(p.uses, t.usesOf), u.uses)),
+		t.includeDeps(library, without(p.all(), u.includes), p.uses),
+	))
+}
+
+// copts returns a part's flags, other than its defines, its plain include folders and its standard.
+func (t *translator) copts(library *probe.Library, p part) []string {
+	var copts []string
+	addPath := func(name, repoPath string) {
+		copts = append(copts, name+" "+buildfile.RootFolder+strings.TrimSuffix("/"+escape(repoPath), "/."))
+	}
+	for _, kind := range []struct {
+		name string
+		dirs []string
+	}{{"-iquote", p.quoted}, {"-idirafter", p.after}} {
+		for _, dir := range t.tree.owned(kind.dirs) {
+			for _, folder := range t.tree.repoIncludes(dir, p.included) {
+				addPath(kind.name, folder)
+			}
+		}
+	}
 	for _, f := range p.options {
-		forcesInclude := f.Name == "-include" || f.Name == "-imacros"
-		switch {
-		case forcesInclude && t.tree.owns(f.Value) && srctree.IsHeader(f.Value):
-			header := t.tree.use(filepath.Clean(f.Value))
-			add("srcs", header)
-			add("copts", f.Name+" $(location "+header+")")
+		switch header := filepath.Clean(f.Value); {
+		case f.ForcesInclude() && filepath.IsAbs(header) && t.tree.owns(header):
+			addPath(f.Name, t.tree.use(header))
 		case f.HasAbsolutePath():
 			t.failf(library.Name, "it is compiled with %s, which holds a path of this machine", f)
 		default:
-			add("copts", forBazel(f))
+			copts = append(copts, forBazel(f))
 		}
 	}
-	return slices.Concat(
-		t.labels(library, without(direct(p.uses, t.usesOf), u.uses)),
-		t.includeDeps(library, without(p.includes, u.includes), p.uses),
-	)
+	return copts
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
@@ -17,27 +18,51 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 			"the package has build_file= or module=, so these targets would not be used; remove that from %s",
 			pkg.Settings.Pos)
 	}
-	b, err := m.configure(pkg, nil)
+	both, err := m.newPair(pkg)
 	if err != nil {
 		return nil, err
 	}
-	record := &buildfile.Record{
-		Format:   buildfile.RecordFormat,
-		Platform: b.survey.Platform,
-		Inputs:   pkg.TargetInputs(),
-		Tree:     b.original.Sum(),
-		Main:     b.main.Name,
-		Needs:    map[string]string{},
-		Headers:  map[string]string{},
-	}
-	t := &translator{cmakeBuild: b, maker: m, pkg: pkg, record: record}
-	if err := t.translate(); err != nil {
+	if err := both.translate(); err != nil {
 		return nil, err
 	}
-	for _, warning := range t.warnings {
+	for _, warning := range both.warnings() {
 		m.Diagnostics.Warnf(pkg.Pos, pkg.Name, "%s", warning)
 	}
-	record.Rules = t.rules
-	record.Files = slices.Sorted(maps.Keys(t.tree.saved))
-	return m.merge(pkg, record, t.tree.saved)
+	release := both.release
+	saved := both.savedFiles()
+	record := &buildfile.Record{
+		Format:   buildfile.RecordFormat,
+		Platform: release.survey.Platform,
+		Inputs:   pkg.TargetInputs(),
+		Tree:     release.original.Sum(),
+		Needs:    release.linked,
+		Main:     release.main.Name,
+		Rules:    withModes(release.rules, both.debug.rules),
+		Files:    slices.Sorted(maps.Keys(saved)),
+		Headers:  release.headerOwners,
+	}
+	maps.Copy(record.Needs, both.debug.linked)
+	return m.merge(pkg, record, saved)
+}
+
+// newPair configures a package for both build types.
+func (m *maker) newPair(pkg *plan.Package) (*pair, error) {
+	releaseBuild, err := m.configure(pkg, nil)
+	if err != nil {
+		return nil, err
+	}
+	debugBuild, err := m.configureAgain(pkg, releaseBuild, probe.Debug)
+	if err != nil {
+		return nil, fmt.Errorf("in a Debug build, %w", err)
+	}
+	if debugBuild.main.Name != releaseBuild.main.Name {
+		return nil, fmt.Errorf("its main library is %s for Release and %s for Debug; choose one with main_target=",
+			releaseBuild.main.Name, debugBuild.main.Name)
+	}
+	both := &pair{}
+	if both.release, err = m.newTranslator(releaseBuild, pkg); err != nil {
+		return nil, err
+	}
+	both.debug, err = m.newTranslator(debugBuild, pkg)
+	return both, err
 }

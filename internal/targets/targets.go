@@ -7,8 +7,9 @@
 // its users, the public rule holds the interface, and private parts compile the sources.
 //
 // choose.go says which packages a command works on, and batch.go works on them in parallel.
-// A package goes through configure.go, which runs CMake, then translate.go, which
-// makes the rules, and then merge.go, which gives the files of the output folder.
+// A package goes through configure.go, which runs CMake, and steps.go, which makes the files that exist only at build
+// time. translate.go makes the rules of one build, and pair.go those of Release and Debug together.
+// Then merge.go gives the files of the output folder.
 package targets
 
 import (

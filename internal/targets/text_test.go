@@ -17,23 +17,24 @@ import (
 const awkward = `é "a" 'b' ${x} $(y) ]==] #;`
 
 func TestNamesThatBazelCannotTake(t *testing.T) {
-	tr := translator{tree: &tree{scratch: "/scratch"}}
-	tr.rules = []buildfile.Rule{{
+	tr := translator{tree: &tree{scratch: "/scratch", source: "/scratch/a", build: "/scratch/build"}}
+	tr.addRules("a", []buildfile.Rule{{
 		Name: "a",
 		Lists: map[string][]string{
 			"srcs":    {"é b.c", "c:d.c", "@e.c"},
 			"defines": {"'A=];LOCKSTEP_USES_0'"},
 		},
-	}}
-	tr.checkRules()
+	}})
 	tr.checkCycles()
 	require.Len(t, tr.faults, 3)
-	assert.Equal(t, []string{`a: no Bazel label can name "c:d.c"`, `a: no Bazel label can name "@e.c"`}, tr.faults[:2])
-	assert.Contains(t, tr.faults[2], "lone square bracket")
+	want := []fault{{"a", `no Bazel label can name "c:d.c"`}, {"a", `no Bazel label can name "@e.c"`}}
+	assert.Equal(t, want, tr.faults[:2])
+	assert.Contains(t, tr.faults[2].cause, "lone square bracket")
 }
 
 func TestADollarInAnIncludeFolder(t *testing.T) {
-	assert.Equal(t, []string{"a$$b"}, (&tree{source: "/s"}).repoIncludes("/s/a$b", []string{"/s/a$b/c.h"}))
+	files := &tree{source: "/s", unchanged: map[string]bool{"a$b/c.h": true}}
+	assert.Equal(t, []string{"a$$b"}, files.includesAttr([]string{"/s/a$b"}, []string{"/s/a$b/c.h"}))
 }
 
 // FuzzFlags checks that a value comes through CMake's quoting and then Bazel's as it was.
@@ -61,7 +62,7 @@ func FuzzIncludes(f *testing.F) {
 			return
 		}
 		source := "\xef\xbb\xbf#include \"" + name + "\"\r\n # include_next<" + name + "> // x\r\n"
-		require.Equal(t, []directive{{name, true}, {name, false}}, parseDirectives([]byte(source)))
+		require.Equal(t, []directive{{name, true, false}, {name, false, true}}, parseDirectives([]byte(source)))
 		escaped := strings.NewReplacer(" ", `\ `, "#", `\#`, "$", "$$").Replace(name)
 		require.Equal(t, []string{"target:", name, name}, prerequisites("target: "+escaped+" \\\n "+escaped+"\n"))
 	})

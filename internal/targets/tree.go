@@ -17,74 +17,115 @@ import (
 // A tree maps the files of a configured package to those of its Bazel repository.
 //
 // Bazel fetches the source as it was before the configure step. So a generated file, which is one that
-// the step added or changed, is saved with the record, and has another path in the repository.
+// this step or a build step added or changed, is saved with the record, and has another path in the repository.
 type tree struct {
 	// These are the absolute paths of the package's source, of the build folder, and of the folder that holds both.
 	source, build, scratch string
-	// savedDir is the repository's folder for the saved files.
-	savedDir string
-	// unchanged are the files of the source that the configure step left alone, and
-	// outdated those that it changed or removed. Both are sorted, and relative to source.
-	unchanged, outdated []string
-	// generated holds the sorted absolute paths of what it added, changed or wrote in the build folder.
-	generated []string
+	// platformDir is the repository's folder for the saved files.
+	platformDir string
+	// modeDir is the folder in it for those of this build. It is "" unless another build has others of the same names.
+	modeDir string
+	// unchanged holds the files of the source that were left alone, and
+	// outdated those that were changed or removed. Both are relative to source.
+	unchanged, outdated map[string]bool
+	// generated holds the absolute paths of what was added, changed or written in the build folder.
+	generated map[string]bool
+	// moved holds those of them that are unchanged, and are saved only to get them out of the root.
+	moved map[string]bool
+	// folderLinks are the source's own links that lead to no file, relative to source.
+	folderLinks []string
 	// others maps the source and build folders of the other packages to their repositories.
 	others map[string]string
 
-	// saved collects the contents of the files that the rules use and Bazel cannot fetch, by their paths below savedDir.
-	saved map[string][]byte
+	// saved collects the files that the rules use and Bazel cannot fetch, by their paths below platformDir.
+	saved map[string]savedFile
 	// directives caches the #include lines of each file.
 	directives map[string][]directive
 }
 
-// newTree finds what the configure step of a build did to the package's files.
+// newTree finds what the configure and build steps have done to the package's files.
 func newTree(b *cmakeBuild) (*tree, error) {
 	packages := b.request.Packages
 	last := len(packages) - 1
 	t := &tree{
-		source:     packages[last].Dir,
-		build:      b.survey.BuildDir,
-		scratch:    b.request.Scratch,
-		savedDir:   path.Join(buildfile.InTreeFolder, b.survey.Platform),
-		others:     map[string]string{},
-		saved:      map[string][]byte{},
-		directives: map[string][]directive{},
+		source:      packages[last].Dir,
+		build:       b.survey.BuildDir,
+		scratch:     b.request.Scratch,
+		platformDir: path.Join(buildfile.InTreeFolder, b.survey.Platform),
+		unchanged:   map[string]bool{},
+		outdated:    map[string]bool{},
+		generated:   map[string]bool{},
+		moved:       map[string]bool{},
+		others:      map[string]string{},
+		directives:  map[string][]directive{},
 	}
 	for _, p := range packages[:last] {
 		t.others[p.Dir] = p.Repo
 		t.others[filepath.Join(t.build, p.Repo)] = p.Repo
 	}
-	after, err := srctree.List(t.source)
+	sourceLinks, err := t.listSource(b.original)
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(b.original)) {
-		if after[name].SHA256 == b.original[name].SHA256 {
-			t.unchanged = append(t.unchanged, name)
+	buildLinks, err := t.listBuild()
+	for _, link := range slices.Concat(sourceLinks, buildLinks) {
+		t.addLinkedFiles(link)
+	}
+	return t, err
+}
+
+// listSource sorts the source's files by what has become of them, and returns the absolute paths of its links.
+func (t *tree) listSource(original srctree.Listing) (links []string, err error) {
+	after, err := srctree.List(t.source)
+	for name, item := range original {
+		if after[name].SHA256 == item.SHA256 {
+			t.unchanged[name] = true
 		} else {
-			t.outdated = append(t.outdated, name)
+			t.outdated[name] = true
+		}
+		if item.Kind == srctree.Link && !isFile(filepath.Join(t.source, name)) {
+			t.folderLinks = append(t.folderLinks, name)
 		}
 	}
-	for name := range after {
-		if after[name].SHA256 != b.original[name].SHA256 {
-			t.generated = append(t.generated, filepath.Join(t.source, name))
+	for _, name := range slices.Sorted(maps.Keys(after)) {
+		file := filepath.Join(t.source, name)
+		if !t.unchanged[name] && isFile(file) {
+			t.generated[file] = true
+		}
+		if after[name].Kind == srctree.Link {
+			links = append(links, file)
 		}
 	}
+	return links, err
+}
+
+// listBuild adds the package's files in the build folder to the generated ones, and returns its links.
+func (t *tree) listBuild() (links []string, err error) {
 	err = filepath.WalkDir(t.build, func(file string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
 		}
 		notThePackages := entry.Name() == "CMakeFiles" || entry.Name() == ".cmake" || t.others[file] != ""
-		if entry.IsDir() && notThePackages {
+		switch {
+		case entry.IsDir() && notThePackages:
 			return fs.SkipDir
-		}
-		if isFile(file) {
-			t.generated = append(t.generated, file)
+		case isFile(file):
+			t.generated[file] = true
+		case entry.Type() == fs.ModeSymlink:
+			links = append(links, file)
 		}
 		return nil
 	})
-	slices.Sort(t.generated)
-	return t, err
+	return links, err
+}
+
+// move treats an unchanged file as a generated one, so that the rules use a copy in another folder.
+func (t *tree) move(file string) {
+	name, _ := workspace.Below(t.source, file)
+	delete(t.unchanged, name)
+	t.outdated[name] = true
+	t.generated[file] = true
+	t.moved[file] = true
 }
 
 // otherOwner returns the repository of the other package that has a path, or "".
@@ -97,12 +138,14 @@ func (t *tree) otherOwner(file string) string {
 	return ""
 }
 
+func (t *tree) isInBuild(file string) bool { return workspace.IsBelow(t.build, file) }
+
 // owns reports whether a path is in the package's source or build folder.
 func (t *tree) owns(file string) bool {
 	if workspace.IsBelow(t.source, file) {
 		return true
 	}
-	return workspace.IsBelow(t.build, file) && t.otherOwner(file) == ""
+	return t.isInBuild(file) && t.otherOwner(file) == ""
 }
 
 // owned returns those of the paths that the package owns.
@@ -110,38 +153,14 @@ func (t *tree) owned(paths []string) []string {
 	return slices.DeleteFunc(slices.Clone(paths), func(file string) bool { return !t.owns(file) })
 }
 
-// isGenerated reports whether a file that the package owns is the configure step's work.
+// isGenerated reports whether a file that the package owns is not in Bazel's tree as it is here.
 func (t *tree) isGenerated(file string) bool {
-	_, found := slices.BinarySearch(t.generated, file)
-	return found || !workspace.IsBelow(t.source, file)
+	name, isInSource := workspace.Below(t.source, file)
+	return !isInSource || !t.unchanged[name]
 }
 
-// savedPath returns where a path that the package owns goes below savedDir.
-func (t *tree) savedPath(file string) string {
-	if relative, ok := workspace.Below(t.source, file); ok {
-		return path.Join("source", relative)
-	}
-	relative, _ := workspace.Below(t.build, file)
-	return path.Join("build", relative)
-}
-
-// use returns the repository's path for a file that the package owns, and saves the file if it is generated.
-func (t *tree) use(file string) string {
-	if t.isGenerated(file) {
-		return t.save(t.savedPath(file), file)
-	}
-	relative, _ := workspace.Below(t.source, file)
-	return relative
-}
-
-// save keeps a copy of a file under a name below savedDir, and returns the copy's path in the repository.
-func (t *tree) save(name, file string) string {
-	t.saved[name], _ = os.ReadFile(file) // it was found a moment ago
-	return path.Join(t.savedDir, name)
-}
-
-// repoIncludes returns the items of "includes" that stand for one of CMake's include folders, given the files that
-// are needed. There may be two: one below savedDir for the generated files, and the folder itself for the others.
+// repoIncludes returns the repository's folders that stand for one of CMake's include folders, given the files that
+// are needed. There may be two: one among the saved files for the generated ones, and the folder itself for the others.
 func (t *tree) repoIncludes(dir string, files []string) []string {
 	var hasGenerated, hasUnchanged bool
 	for _, file := range files {
@@ -156,33 +175,45 @@ func (t *tree) repoIncludes(dir string, files []string) []string {
 	}
 	var folders []string
 	if hasGenerated {
-		folders = append(folders, path.Join(t.savedDir, t.savedPath(dir)))
+		folders = append(folders, path.Join(t.platformDir, t.modeDir, t.savedPath(dir)))
 	}
 	if hasUnchanged {
 		relative, _ := workspace.Below(t.source, dir)
 		folders = append(folders, relative)
 	}
-	for i, folder := range folders {
-		folders[i] = strings.ReplaceAll(folder, "$", "$$") // Bazel expands $(…) in "includes"
-	}
 	return folders
 }
 
-// headersIn returns the absolute paths of the headers below an include folder.
-// The globs, less what is excluded, match the unchanged ones in the repository.
+// includesAttr returns the items of "includes" for some of CMake's include folders, given the files that are needed.
+func (t *tree) includesAttr(dirs, files []string) []string {
+	var items []string
+	for _, dir := range t.owned(dirs) {
+		for _, folder := range t.repoIncludes(dir, files) {
+			items = append(items, strings.ReplaceAll(folder, "$", "$$")) // Bazel expands $(…) there
+		}
+	}
+	return items
+}
+
+// headersIn returns the absolute paths of the headers below an include folder, in order.
+// The globs, less what is excluded, match the unchanged ones in the repository. There are none if no glob can.
 func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
-	for _, file := range t.generated {
-		if workspace.IsBelow(dir, file) && srctree.IsHeader(file) {
+	for file := range t.generated {
+		if srctree.IsHeader(file) && workspace.IsBelow(dir, file) {
 			files = append(files, file)
 		}
 	}
+	slices.Sort(files)
 	relative, ok := workspace.Below(t.source, dir)
 	if !ok {
 		return files, nil, nil
 	}
 	prefix := strings.TrimPrefix(relative+"/", "./")
-	inside := func(names []string) []string {
-		return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.HasPrefix(name, prefix) })
+	inside := func(names map[string]bool) []string {
+		isOutside := func(name string) bool {
+			return !strings.HasPrefix(name, prefix) || slices.Contains(t.folderLinks, name)
+		}
+		return slices.Sorted(slices.Values(slices.DeleteFunc(slices.Collect(maps.Keys(names)), isOutside)))
 	}
 	unchanged := inside(t.unchanged)
 	// A folder with nothing to compile is all headers, whatever their names.
@@ -197,6 +228,9 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 			continue
 		}
 		files = append(files, filepath.Join(t.source, name))
+	}
+	if !t.canGlob(prefix) {
+		return files, nil, nil
 	}
 	for _, name := range inside(t.outdated) {
 		if allHeaders || srctree.IsHeader(name) {
@@ -214,12 +248,11 @@ func (t *tree) hasScratchPath(text string) bool { return strings.Contains(text, 
 
 // shortenPaths replaces the folders of this run in a message.
 func (t *tree) shortenPaths(text string) string {
-	return strings.NewReplacer(
-		t.source+"/", "",
-		t.source, "<source>",
-		t.build, "<build>",
-		t.scratch, "<scratch>",
-	).Replace(text)
+	pairs := []string{t.source + "/", "", t.source, "<source>"}
+	for _, dir := range slices.Backward(slices.Sorted(maps.Keys(t.others))) {
+		pairs = append(pairs, dir, "<"+t.others[dir]+">")
+	}
+	return strings.NewReplacer(append(pairs, t.build, "<build>", t.scratch, "<scratch>")...).Replace(text)
 }
 
 func isFile(file string) bool {

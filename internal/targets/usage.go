@@ -8,15 +8,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// A compilation is how a group of sources is compiled, in CMake's own paths.
-type compilation struct {
-	defines, includes []string
-	// options are the other flags, less those that Bazel's toolchain chooses.
-	options []probe.Flag
-	// uses are the libraries whose interfaces it gets.
-	uses []*probe.Library
-}
-
 // A usage is what a program gets by linking a library: CMake's usage requirements,
 // with those that come from the library's dependencies.
 type usage struct {
@@ -27,39 +18,6 @@ type usage struct {
 	linkFlags []probe.Flag
 }
 
-// compilation sorts the flags of compile groups by kind, and drops those that every program gets.
-func (b *cmakeBuild) compilation(groups ...probe.CompileGroup) compilation {
-	var c compilation
-	dropped := []probe.Flag{{Name: "-D", Value: "NDEBUG"}}
-	for _, baseline := range b.survey.Baseline.CompileGroups {
-		dropped = append(dropped, parseFlags(baseline.CompileCommandFragments)...)
-	}
-	for _, group := range groups {
-		flags := parseFlags(group.CompileCommandFragments)
-		for _, define := range group.Defines {
-			flags = append(flags, probe.Flag{Name: "-D", Value: define.Define})
-		}
-		for _, include := range group.Includes {
-			c.includes = append(c.includes, filepath.Clean(include.Path))
-		}
-		for _, f := range flags {
-			switch used := b.survey.MarkedLibrary(f.Value); {
-			case used != nil:
-				c.uses = append(c.uses, used)
-			case slices.Contains(dropped, f) || f.IsForToolchain():
-				// This is for Bazel to choose.
-			case f.Name == "-D":
-				c.defines = append(c.defines, f.Value)
-			case slices.Contains([]string{"-I", "-isystem", "-iquote", "-idirafter"}, f.Name):
-				c.includes = append(c.includes, filepath.Clean(f.Value))
-			default:
-				c.options = append(c.options, f)
-			}
-		}
-	}
-	return c
-}
-
 // usage returns what a library's probe shows of it. The result is cached, so the caller must not change its slices.
 func (b *cmakeBuild) usage(library *probe.Library) usage {
 	u, known := b.usages[library]
@@ -67,6 +25,8 @@ func (b *cmakeBuild) usage(library *probe.Library) usage {
 		return u
 	}
 	u.compilation = b.compilation(library.Probe.CompileGroups...)
+	// Bazel hands on include folders of one kind only.
+	u.searchPath = searchPath{includes: unique(u.all())}
 	u.links, u.linkFlags = b.linkLine(library.Probe)
 
 	// A shared library hides what it links, but in Bazel a program links all of it.
@@ -81,7 +41,7 @@ func (b *cmakeBuild) usage(library *probe.Library) usage {
 
 	self := []*probe.Library{library}
 	u.uses = without(u.uses, self)
-	u.links = without(slices.Concat(u.uses, u.links, b.objectsOf(library)), self)
+	u.links = without(slices.Concat(u.uses, u.links, b.objectsOf(library), b.wholeArchives(library)), self)
 	b.usages[library] = u
 	return u
 }
@@ -95,7 +55,8 @@ func (b *cmakeBuild) linksOf(library *probe.Library) []*probe.Library { return b
 // linkLine returns the libraries of this build that a target links, and the other flags that Bazel needs to link it.
 func (b *cmakeBuild) linkLine(target *probe.Target) (links []*probe.Library, others []probe.Flag) {
 	baseline := parseFlags(b.survey.Baseline.Link.CommandFragments)
-	for _, f := range parseFlags(target.Link.CommandFragments) {
+	_, flags := splitWholeArchives(parseFlags(target.Link.CommandFragments))
+	for _, f := range flags {
 		switch used := b.survey.MarkedLibrary(f.Value); {
 		case used != nil:
 			links = append(links, used)

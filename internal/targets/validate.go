@@ -7,31 +7,35 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// checkRules records a fault for two rules of one name, for a name that no label
-// can have, and for a value that holds a path of this run or that CMake did not split.
-func (t *translator) checkRules() {
-	taken := map[string]bool{}
-	for _, rule := range t.rules {
-		if taken[rule.Name] {
-			t.faults = append(t.faults, "two rules would be named "+rule.Name)
+// checkRule records a fault of a library for a rule whose name is taken, for a name that no label can have,
+// for a file that cannot be saved, and for a value that holds a path of this run or that CMake did not split.
+func (t *translator) checkRule(library string, rule buildfile.Rule) {
+	if slices.ContainsFunc(t.rules, func(other buildfile.Rule) bool { return other.Name == rule.Name }) {
+		t.failf(library, "two rules would be named %s", rule.Name)
+	}
+	files := slices.Concat(rule.Lists["srcs"], rule.Lists["hdrs"], rule.Lists["textual_hdrs"])
+	for _, name := range append([]string{rule.Name}, files...) {
+		if !fitsLabel(name) {
+			t.failf(library, "no Bazel label can name %q", name)
 		}
-		taken[rule.Name] = true
-		files := slices.Concat(rule.Lists["srcs"], rule.Lists["hdrs"], rule.Lists["textual_hdrs"])
-		for _, name := range append([]string{rule.Name}, files...) {
-			if !fitsLabel(name) {
-				t.failf(rule.Name, "no Bazel label can name %q", name)
-			}
+		switch saved, isSaved := t.tree.saved[strings.TrimPrefix(name, t.tree.platformDir+"/")]; {
+		case !isSaved:
+		case saved.fault != "":
+			t.failf(library, "the generated file %s %s", saved.origin, saved.fault)
+		case t.unstable[t.tree.savedPath(saved.origin)]:
+			t.failf(library, "the generated file %s differs each time that it is made", saved.origin)
 		}
-		for _, values := range rule.Lists {
-			for _, value := range values {
-				if t.tree.hasScratchPath(value) {
-					t.failf(rule.Name, "%s holds an absolute path of this machine", value)
-				} else if before, _, found := strings.Cut(value, ";"+probe.UsageMarker); found {
-					t.failf(rule.Name, "%s has a lone square bracket, after which CMake no longer splits its list", before)
-				}
+	}
+	for _, attr := range slices.Sorted(maps.Keys(rule.Lists)) {
+		for _, value := range rule.Lists[attr] {
+			if t.tree.hasScratchPath(value) {
+				t.failf(library, "%s holds an absolute path of this machine", value)
+			} else if before, _, found := strings.Cut(value, ";"+probe.UsageMarker); found {
+				t.failf(library, "%s has a lone square bracket, after which CMake no longer splits its list", before)
 			}
 		}
 	}
@@ -57,7 +61,8 @@ func (t *translator) checkCycles() {
 	visit = func(chain []string, label string) {
 		if start := slices.Index(chain, label); start >= 0 {
 			cycle := strings.Join(chain[start:], " ") + " " + label
-			t.faults = append(t.faults, "these link one another, which Bazel does not allow: "+cycle)
+			library, _, _ := strings.Cut(label[1:], partSuffix)
+			t.failf(library, "these link one another, which Bazel does not allow: %s", cycle)
 			return
 		}
 		if done[label] {
@@ -70,34 +75,5 @@ func (t *translator) checkCycles() {
 	}
 	for _, rule := range t.rules {
 		visit(nil, ":"+rule.Name)
-	}
-}
-
-// checkSavedFiles records a fault for each generated file that would be right only in this run's folders.
-func (t *translator) checkSavedFiles() {
-	for _, name := range slices.Sorted(maps.Keys(t.tree.saved)) {
-		if t.tree.hasScratchPath(string(t.tree.saved[name])) {
-			t.faults = append(t.faults, "the configure step writes an absolute path of this machine into "+name)
-		}
-	}
-}
-
-// checkGenerators records a fault for each thing that must be run at build time before a library can be compiled.
-func (t *translator) checkGenerators(library *probe.Library) {
-	for _, source := range slices.Concat(library.Own.Sources, library.Probe.Sources) {
-		// CMake lists a custom command as a source, named after its output with ".rule" added.
-		output, isCommand := strings.CutSuffix(source.Path, ".rule")
-		notMadeYet := source.IsGenerated && !isFile(source.Path) && t.artifactOwner(source.Path) == nil
-		if isCommand || notMadeYet {
-			t.failf(library.Name, "%s is made by a command at build time", output)
-		}
-	}
-	for _, dependency := range slices.Concat(library.Own.Dependencies, library.Probe.Dependencies) {
-		name, _, _ := strings.Cut(dependency.ID, "::")
-		target := t.survey.Targets[name]
-		isSkipped := slices.Contains(t.pkg.Settings.SkipTargets, name)
-		if target != nil && !strings.HasSuffix(target.Type, "_LIBRARY") && !isSkipped {
-			t.failf(library.Name, "it needs the target %s to be run or built first, which may make its files", name)
-		}
 	}
 }

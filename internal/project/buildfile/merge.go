@@ -1,9 +1,8 @@
 package buildfile
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -23,40 +22,30 @@ load("@rules_cc//cc:defs.bzl", "cc_library")
 // It carries over what is marked "# keep" in the old file, which may be nil.
 func FromRecords(key, repo string, records []*Record, old *build.File) ([]byte, error) {
 	var platforms, names []string
-	variants := map[string]map[string]Rule{} // by name, and then by platform
+	rules := map[string]variants{}
 	mainLabels := map[string]string{}
 	for _, record := range records {
 		platforms = append(platforms, record.Platform)
 		mainLabels[record.Platform] = starlark.Quote(":" + record.Main)
 		for _, rule := range record.Rules {
-			if variants[rule.Name] == nil {
+			if rules[rule.Name] == nil {
 				names = append(names, rule.Name)
-				variants[rule.Name] = map[string]Rule{}
+				rules[rule.Name] = variants{}
 			}
-			variants[rule.Name][record.Platform] = rule
+			rules[rule.Name].add(record.Platform, rule)
 		}
 	}
 
-	var text strings.Builder
-	fmt.Fprintf(&text, mergedHead, strings.Join(platforms, ", "))
-	for _, platform := range platforms {
-		system, cpu, _ := strings.Cut(platform, "-")
-		system = strings.Replace(system, "mingw", "windows", 1)
-		constraints := []string{"@platforms//cpu:" + cpu, "@platforms//os:" + system}
-		fmt.Fprintf(&text, "\nconfig_setting(\nname = %q,\nconstraint_values = %s,\n)\n", platform, list(constraints))
-	}
-	noMatch := fmt.Sprintf("%s has targets only for %s. Run `lockstep targets %[1]s` for this platform too.",
-		key, strings.Join(platforms, " and "))
-	fmt.Fprintf(&text, "\nNO_MATCH = %s\n\nSUPPORTED = %s\n",
-		starlark.Quote(noMatch), compatibleWith(platforms, platforms))
-	if variants[repo] == nil {
-		fmt.Fprintf(&text, "\nalias(\nname = %q,\nactual = %s,\n%s\n)\n", repo, selectIfNeeded(mainLabels, ""), public)
+	var body strings.Builder
+	if rules[repo] == nil {
+		fmt.Fprintf(&body, "\nalias(\nname = %q,\nactual = %s,\n%s\n)\n", repo, selectIfNeeded(mainLabels, ""), public)
 	}
 	for _, name := range names {
-		writeRule(&text, name, variants[name], platforms)
+		rules[name].write(&body, name, platforms)
 	}
+	text := preamble(key, platforms, standardsOf(records), body.String()) + body.String()
 
-	file, err := build.ParseBuild(repo+".BUILD", []byte(text.String()))
+	file, err := build.ParseBuild(repo+".BUILD", []byte(text))
 	if err != nil {
 		return nil, err
 	}
@@ -71,89 +60,55 @@ func FromRecords(key, repo string, records []*Record, old *build.File) ([]byte, 
 	return build.Format(file), nil
 }
 
-// writeRule writes one cc_library from its variants, which are keyed by those of the platforms that have it.
-func writeRule(text *strings.Builder, name string, variants map[string]Rule, platforms []string) {
-	present := slices.Sorted(maps.Keys(variants))
-	onAllPlatforms := len(present) == len(platforms)
-	attrs := map[string]map[string]string{} // by name, and then by platform
-	var comment string
-	var isPublic, alwaysLink bool
-	for _, platform := range present {
-		rule := variants[platform]
-		comment = cmp.Or(comment, rule.Comment)
-		isPublic = isPublic || rule.Public
-		alwaysLink = alwaysLink || rule.AlwaysLink
-		for attr, value := range attributes(rule) {
-			if attrs[attr] == nil {
-				attrs[attr] = map[string]string{}
+// preamble returns the start of a merged file, which defines whatever the rules of its body refer to.
+func preamble(key string, platforms []string, standards []Standard, body string) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, mergedHead, strings.Join(platforms, ", "))
+	if len(standards) > 0 {
+		fmt.Fprintf(&text, "load(%q, \"language_standard\")\n", "//:"+path.Join(InTreeFolder, StandardFile))
+	}
+	for _, platform := range platforms {
+		system, cpu, _ := strings.Cut(platform, "-")
+		system = strings.Replace(system, "mingw", "windows", 1)
+		attrs := map[string]string{"constraint_values": list([]string{"@platforms//cpu:" + cpu, "@platforms//os:" + system})}
+		text.WriteString("\n")
+		writeCall(&text, "config_setting", platform, attrs)
+		if strings.Contains(body, starlark.Quote(":"+platform+optSuffix)) {
+			attrs["values"] = `{"compilation_mode": "opt"}`
+			text.WriteString("\n# This mode gets CMake's Release build, and the others its Debug build.\n")
+			writeCall(&text, "config_setting", platform+optSuffix, attrs)
+		}
+	}
+	noMatch := fmt.Sprintf("%s has targets only for %s. Run `lockstep targets %[1]s` for this platform too.",
+		key, strings.Join(platforms, " and "))
+	fmt.Fprintf(&text, "\nNO_MATCH = %s\n\nSUPPORTED = %s\n",
+		starlark.Quote(noMatch), compatibleWith(platforms, platforms))
+	if strings.Contains(body, " + ROOT + ") {
+		text.WriteString("\nROOT = package_relative_label(\":BUILD.bazel\").workspace_root\n")
+	}
+	for _, standard := range standards {
+		text.WriteString("\n")
+		writeCall(&text, "language_standard", standard.name(),
+			map[string]string{"default": quoteOrNothing(standard.Default), "minimum": quoteOrNothing(standard.Minimum)})
+	}
+	return text.String()
+}
+
+// standardsOf returns the standards of the records' rules, each once.
+func standardsOf(records []*Record) []Standard {
+	var standards []Standard
+	for _, record := range records {
+		for _, rule := range record.Rules {
+			if rule.Standard != (Standard{}) && !slices.Contains(standards, rule.Standard) {
+				standards = append(standards, rule.Standard)
 			}
-			attrs[attr][platform] = value
 		}
 	}
-
-	text.WriteString("\n")
-	if comment != "" {
-		text.WriteString("# " + strings.Join(strings.Fields(comment), " ") + "\n")
-	}
-	fmt.Fprintf(text, "cc_library(\nname = %s,\n", starlark.Quote(name))
-	for _, attr := range slices.Sorted(maps.Keys(attrs)) {
-		empty := "[]"
-		if strings.HasSuffix(attr, "_prefix") {
-			empty = "None"
-		}
-		values := attrs[attr]
-		for _, platform := range present {
-			values[platform] = cmp.Or(values[platform], empty)
-		}
-		// A platform that lacks the rule still needs a value, before Bazel finds the rule incompatible.
-		otherwise := empty
-		if onAllPlatforms {
-			otherwise = ""
-		}
-		fmt.Fprintf(text, "%s = %s,\n", attr, selectIfNeeded(values, otherwise))
-	}
-	if attrs["srcs"] != nil {
-		// As a shared object, a library that hides its symbols would be useless to a cc_test.
-		text.WriteString("linkstatic = True,\n")
-	}
-	if alwaysLink {
-		text.WriteString("alwayslink = True,\n")
-	}
-	compatible := "SUPPORTED"
-	if !onAllPlatforms {
-		compatible = compatibleWith(platforms, present)
-	}
-	fmt.Fprintf(text, "target_compatible_with = %s,\n", compatible)
-	if isPublic {
-		text.WriteString(public + "\n")
-	}
-	text.WriteString(")\n")
+	return standards
 }
 
-// attributes returns the Starlark text of each attribute that may differ between platforms.
-func attributes(rule Rule) map[string]string {
-	attrs := map[string]string{}
-	for name, values := range rule.Lists {
-		attrs[name] = list(values)
-	}
-	if len(rule.Globs) > 0 {
-		glob := "glob(" + list(rule.Globs) + ")"
-		if len(rule.Excluded) > 0 {
-			glob = "glob(\n" + list(rule.Globs) + ",\nexclude = " + list(rule.Excluded) + ",\n)"
-		}
-		if listed := attrs["hdrs"]; listed != "" {
-			glob = listed + " + " + glob
-		}
-		attrs["hdrs"] = glob
-	}
-	if rule.StripIncludePrefix != "" {
-		attrs["strip_include_prefix"] = starlark.Quote(rule.StripIncludePrefix)
-	}
-	if rule.IncludePrefix != "" {
-		attrs["include_prefix"] = starlark.Quote(rule.IncludePrefix)
-	}
-	return attrs
-}
+// NeedsStandardFile reports whether the file that is merged from the records loads [StandardFile].
+func NeedsStandardFile(records []*Record) bool { return len(standardsOf(records)) > 0 }
 
 // compatibleWith returns a target_compatible_with for a rule that only the present ones of the platforms have.
 // It fails with a message on an unknown platform, where an incompatible target would be skipped in silence.

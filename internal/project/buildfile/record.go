@@ -24,6 +24,12 @@ const AttributesFile = ".gitattributes"
 // InTreeFolder is the folder of a fetched tree that gets the files that the configure step made.
 const InTreeFolder = ".lockstep"
 
+// StandardFile is the file of the rules folder that a tree gets, in its [InTreeFolder], for a [Standard].
+const StandardFile = "standard.bzl"
+
+// RootFolder stands for the repository's own path, at the start of the second word of an item of copts.
+const RootFolder = "$(ROOT)"
+
 // A Record holds the rules that were translated from a package's CMake build on one platform.
 type Record struct {
 	Format int `json:"format"`
@@ -69,14 +75,37 @@ func (in Inputs) Change(now Inputs) string {
 	return ""
 }
 
-// A Rule is one cc_library.
+// A Mode says in which of Bazel's compilation modes a rule holds.
+type Mode string
+
+const (
+	// AnyMode is for a rule that is the same in CMake's Release and Debug builds.
+	AnyMode Mode = ""
+	// OptMode is for "-c opt", and has the Release build.
+	OptMode Mode = "opt"
+	// DebugMode is for "-c dbg" and "-c fastbuild", which both leave assertions on. It has the Debug build.
+	DebugMode Mode = "debug"
+)
+
+// A Standard limits how a library follows the user's language standard. If it has both values, they are equal.
+type Standard struct {
+	// Default, such as "c++11", applies if the user has chosen none.
+	Default string `json:"default,omitempty"`
+	// Minimum replaces an older one.
+	Minimum string `json:"minimum,omitempty"`
+}
+
+// A Rule is one cc_library. A record has it once for AnyMode, or once for each of the other two.
 type Rule struct {
 	Name string `json:"name"`
+	Mode Mode   `json:"mode,omitempty"`
 	// Public is false for the parts that a public rule is made of.
 	Public     bool `json:"public,omitempty"`
 	AlwaysLink bool `json:"alwayslink,omitempty"`
 	// Lists holds the attributes that are lists of strings.
 	Lists map[string][]string `json:"lists,omitempty"`
+	// Standard is empty for a rule that has the user's standard whatever it is, or a fixed one in its copts.
+	Standard Standard `json:"standard,omitzero"`
 	// Globs, less Excluded, add to hdrs.
 	Globs    []string `json:"globs,omitempty"`
 	Excluded []string `json:"excluded,omitempty"`
@@ -100,6 +129,18 @@ func (r *Record) Paths() []string {
 		paths = append(paths, path.Join(r.Platform, file))
 	}
 	return paths
+}
+
+// LinkedOutside returns a target of another repository that the rules link and that is not among those given, or "".
+func (r *Record) LinkedOutside(repo string, targets []string) string {
+	for _, rule := range r.Rules {
+		for _, label := range slices.Concat(rule.Lists["deps"], rule.Lists["implementation_deps"]) {
+			if target, ok := strings.CutPrefix(label, "@"+repo+"//:"); ok && !slices.Contains(targets, target) {
+				return target
+			}
+		}
+	}
+	return ""
 }
 
 // Bytes returns the record's text.

@@ -2,6 +2,7 @@ package emit
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
@@ -82,12 +83,14 @@ const (
 func BazelFiles(p *plan.Plan) []output.File {
 	var calls []call
 	var files []output.File
+	var overlayRules []string
 	for _, pkg := range p.Packages {
 		if pkg.IsPrebuilt() {
 			calls = append(calls, prebuiltCall(pkg))
 		}
 		for _, tree := range pkg.Trees {
 			calls = append(calls, treeCall(tree))
+			overlayRules = append(overlayRules, tree.Overlay.Rules...)
 			if tree.Overlay.Path != "" {
 				files = append(files, overlayFile(tree))
 			}
@@ -98,7 +101,8 @@ func BazelFiles(p *plan.Plan) []output.File {
 			c.dict("repo_names", p.RepoNames, starlark.Quote)
 		}
 	}
-	return append(files, macroFiles(p.Out, calls)...)
+	slices.Sort(overlayRules)
+	return slices.Concat(files, Rules(slices.Compact(overlayRules)...), macroFiles(p.Out, calls))
 }
 
 // macroFiles returns the macro that makes the calls, the module extension that runs it, and the rules that it needs.

@@ -45,6 +45,8 @@ type Overlay struct {
 	Path string
 	// Files maps the labels of more files to their paths in the tree.
 	Files map[string]string
+	// Rules names those of them that are copied from the rules folder.
+	Rules []string
 	// Targets are the public ones, where they are known.
 	Targets []string
 	// Needs are those of whichever BUILD files the tree gets. They are empty if that is not known.
@@ -136,6 +138,11 @@ func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overl
 	input.Check(merged, input.Program{}, p.Name, pl.diagnostics)
 	overlay := Overlay{From: FromCMake, Label: labelOf(buildFile), Files: map[string]string{}, Targets: []string{p.Repo}}
 	overlay.Needs = buildfile.Needs{Uses: []string{platforms.Name, rulesCC.Name}, CCRules: lockfile.LoadedCCRules}
+	if buildfile.NeedsStandardFile(records) {
+		overlay.Rules = []string{buildfile.StandardFile}
+		label := workspace.Label(pl.settings.Out+"/rules", buildfile.StandardFile)
+		overlay.Files[label] = path.Join(buildfile.InTreeFolder, buildfile.StandardFile)
+	}
 	for _, record := range records {
 		for _, file := range record.Files {
 			inProject := path.Join(buildfile.RecordDir(pl.settings.Out, p.Repo), record.Platform, file)

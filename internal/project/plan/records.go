@@ -35,8 +35,14 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 	}
 	for _, key := range slices.Sorted(maps.Keys(record.Needs)) {
 		repo := record.Needs[key]
-		if !slices.ContainsFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == repo }) {
+		i := slices.IndexFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == repo })
+		if i < 0 {
 			return "a manifest that had " + key + " as @" + repo
+		}
+		if other := p.Packages[i]; len(other.Records) > 0 {
+			if gone := record.LinkedOutside(repo, other.Targets); gone != "" {
+				return "a BUILD file of " + key + " that had " + gone
+			}
 		}
 	}
 	return ""

@@ -14,8 +14,6 @@ type Survey struct {
 	*Model
 	// Platform is "system-cpu".
 	Platform string
-	// DefaultStandard is the C++ compiler's own, such as "17".
-	DefaultStandard string
 	// BuildDir has one folder for each package, named after its repository.
 	BuildDir string
 	// Libraries are in the order in which they are defined.
@@ -32,6 +30,10 @@ type Library struct {
 	// Own says how the library is built, and Probe how a program that links it is.
 	// Neither is nil. Own is empty for a library with no build rules.
 	Own, Probe *Target
+	// Features, such as "cxx_std_17", are those that it is compiled with, and UserFeatures those that it asks of users.
+	Features, UserFeatures []string
+	// InstalledIncludes are the include folders of an installed copy, which are mostly relative to its prefix.
+	InstalledIncludes []string
 }
 
 // UsageMarker starts the define and the link flag that probes.cmake adds to each library's interface.
@@ -55,7 +57,8 @@ var (
 	libraryLine = regexp.MustCompile(`^(\S+) (STATIC|SHARED|OBJECT|INTERFACE)_LIBRARY (.+)$`)
 )
 
-// parseSurvey reads what probes.cmake wrote: the platform, the default C++ standard, and a line for each library.
+// parseSurvey reads what probes.cmake wrote: the platform, and a line for each library.
+// A library's installed include folders follow it, each after a tab.
 // It checks every line, since a package or a toolchain file chooses parts of them.
 func parseSurvey(text string, model *Model, build string) (*Survey, error) {
 	damaged := errors.New("its CMake build interferes with lockstep's probe targets; write a BUILD file for build_file=")
@@ -65,13 +68,18 @@ func parseSurvey(text string, model *Model, build string) (*Survey, error) {
 			"set CMAKE_SYSTEM_NAME and CMAKE_SYSTEM_PROCESSOR to plain words in the toolchain file", lines[0])
 	}
 	s := &Survey{Model: model, Platform: lines[0], BuildDir: build, Baseline: model.Targets["lockstep_probe"]}
-	if len(lines) < 2 || s.Baseline == nil {
+	if s.Baseline == nil {
 		return nil, damaged
 	}
-	s.DefaultStandard = lines[1]
-	for i, line := range lines[2:] {
+	features := featureLists(model)
+	for _, line := range lines[1:] {
+		if dir, ok := strings.CutPrefix(line, "\t"); ok && len(s.Libraries) > 0 {
+			library := s.Libraries[len(s.Libraries)-1]
+			library.InstalledIncludes = append(library.InstalledIncludes, dir)
+			continue
+		}
 		words := libraryLine.FindStringSubmatch(line)
-		probe := model.Targets[fmt.Sprint("lockstep_probe_", i)]
+		probe := model.Targets[fmt.Sprint("lockstep_probe_", len(s.Libraries))]
 		if words == nil || probe == nil {
 			return nil, damaged
 		}
@@ -81,7 +89,22 @@ func parseSurvey(text string, model *Model, build string) (*Survey, error) {
 			Name:  words[3],
 			Own:   cmp.Or(model.Targets[words[3]], &Target{}),
 			Probe: probe,
+
+			Features:     features[fmt.Sprint("COMPILE_FEATURES_", len(s.Libraries))],
+			UserFeatures: features[fmt.Sprint("INTERFACE_COMPILE_FEATURES_", len(s.Libraries))],
 		})
 	}
 	return s, nil
+}
+
+// featureLists returns the lists that probes.cmake has put in the defines of one target, by their names.
+func featureLists(model *Model) map[string][]string {
+	lists := map[string][]string{}
+	for _, group := range cmp.Or(model.Targets["lockstep_features"], &Target{}).CompileGroups {
+		for _, define := range group.Defines {
+			name, value, _ := strings.Cut(define.Define, "=")
+			lists[name] = strings.Split(value, "+")
+		}
+	}
+	return lists
 }

@@ -10,14 +10,14 @@ import (
 
 var model = &Model{Targets: map[string]*Target{"lockstep_probe": {}, "lockstep_probe_0": {}, "a b": {Name: "a b"}}}
 
-const survey = "linux-x86_64\r\n17\r\nalder STATIC_LIBRARY a b\r\n"
+const survey = "linux-x86_64\r\nalder STATIC_LIBRARY a b\r\n"
 
 func TestSurvey(t *testing.T) {
 	s, err := parseSurvey(survey, model, "")
 	require.NoError(t, err)
 	assert.Equal(t, "a b", s.Libraries[0].Own.Name)
 
-	_, err = parseSurvey("linux-../../x\n17\n", model, "")
+	_, err = parseSurvey("linux-../../x\n", model, "")
 	require.ErrorContains(t, err, `"linux-../../x" cannot name a platform`)
 }
 
