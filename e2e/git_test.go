@@ -189,12 +189,12 @@ func serveOak(t *testing.T, host *testhost.Host) (string, tree) {
 
 	oak := host.Repo(t, "oak.git")
 	files := original.With(tree{
-		".gitattributes": "*.bat eol=crlf\nid.txt ident\n*.bin filter=lfs -text\nkeep.txt filter=own\n*.h text\n",
+		".gitattributes": "*.bat eol=crlf\nid.txt ident\n*.bin filter=lfs -text\nkeep.txt filter=own\n*.c text\n",
 		"table.bin": fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%x\nsize 8\n",
 			sha256.Sum256([]byte("content\n"))),
 		"id.txt":  "$Id$\n",
 		"run.bat": "rem\n",
-		"oak.h":   "text\n",
+		"oak.c":   "text\n",
 		"run*":    "true\n",
 		"link@":   "a.txt",
 	})
