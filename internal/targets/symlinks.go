@@ -4,9 +4,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
@@ -61,11 +60,7 @@ func (t *tree) isSameFile(a, b string) bool {
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
-// canGlob reports whether a glob finds the files below a folder's prefix. It fails on a link that leads nowhere
-// or in a circle, and passes over the folders that upstream tells Bazel to ignore.
-func (t *tree) canGlob(prefix string) bool {
-	repo, _ := os.ReadFile(filepath.Join(t.source, "REPO.bazel")) // most trees have none
-	mayIgnore := t.unchanged[".bazelignore"] || strings.Contains(string(repo), "ignore_directories")
-	isBelow := func(link string) bool { return strings.HasPrefix(link, prefix) || strings.HasPrefix(prefix, link+"/") }
-	return !mayIgnore && !strings.ContainsAny(prefix, "*?") && !slices.ContainsFunc(t.folderLinks, isBelow)
+// isLinkToNoFile reports whether a name in the source is that of a link to a folder, or to nothing.
+func (t *tree) isLinkToNoFile(name string) bool {
+	return t.original[name].Kind == srctree.Link && !isFile(filepath.Join(t.source, name))
 }

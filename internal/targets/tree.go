@@ -32,8 +32,8 @@ type tree struct {
 	generated map[string]bool
 	// moved holds those of them that are unchanged, and are saved only to get them out of the root.
 	moved map[string]bool
-	// folderLinks are the source's own links that lead to no file, relative to source.
-	folderLinks []string
+	// original lists the source as Bazel has it.
+	original srctree.Listing
 	// others maps the source and build folders of the other packages to their repositories.
 	others map[string]string
 
@@ -52,6 +52,7 @@ func newTree(b *cmakeBuild) (*tree, error) {
 		build:       b.survey.BuildDir,
 		scratch:     b.request.Scratch,
 		platformDir: path.Join(buildfile.InTreeFolder, b.survey.Platform),
+		original:    b.original,
 		unchanged:   map[string]bool{},
 		outdated:    map[string]bool{},
 		generated:   map[string]bool{},
@@ -63,7 +64,7 @@ func newTree(b *cmakeBuild) (*tree, error) {
 		t.others[p.Dir] = p.Repo
 		t.others[filepath.Join(t.build, p.Repo)] = p.Repo
 	}
-	sourceLinks, err := t.listSource(b.original)
+	sourceLinks, err := t.listSource()
 	if err != nil {
 		return nil, err
 	}
@@ -75,16 +76,13 @@ func newTree(b *cmakeBuild) (*tree, error) {
 }
 
 // listSource sorts the source's files by what has become of them, and returns the absolute paths of its links.
-func (t *tree) listSource(original srctree.Listing) (links []string, err error) {
+func (t *tree) listSource() (links []string, err error) {
 	after, err := srctree.List(t.source)
-	for name, item := range original {
+	for name, item := range t.original {
 		if after[name].SHA256 == item.SHA256 {
 			t.unchanged[name] = true
 		} else {
 			t.outdated[name] = true
-		}
-		if item.Kind == srctree.Link && !isFile(filepath.Join(t.source, name)) {
-			t.folderLinks = append(t.folderLinks, name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(after)) {
@@ -210,10 +208,14 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	}
 	prefix := strings.TrimPrefix(relative+"/", "./")
 	inside := func(names map[string]bool) []string {
-		isOutside := func(name string) bool {
-			return !strings.HasPrefix(name, prefix) || slices.Contains(t.folderLinks, name)
+		var found []string
+		for name := range names {
+			if strings.HasPrefix(name, prefix) && !t.isLinkToNoFile(name) {
+				found = append(found, name)
+			}
 		}
-		return slices.Sorted(slices.Values(slices.DeleteFunc(slices.Collect(maps.Keys(names)), isOutside)))
+		slices.Sort(found)
+		return found
 	}
 	unchanged := inside(t.unchanged)
 	// A folder with nothing to compile is all headers, whatever their names.
@@ -229,7 +231,7 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 		}
 		files = append(files, filepath.Join(t.source, name))
 	}
-	if !t.canGlob(prefix) {
+	if !srctree.CanGlob(os.DirFS(t.source), t.original, relative) {
 		return files, nil, nil
 	}
 	for _, name := range inside(t.outdated) {

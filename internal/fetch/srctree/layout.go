@@ -40,6 +40,9 @@ func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfil
 		return layout
 	}
 	headers := Headers(listing, subdir)
+	if !prebuilt && headers.IncludeDir != "" && !CanGlob(tree, listing, headers.IncludeDir) {
+		return layout // "lockstep targets" lists such headers one by one
+	}
 	layout.IncludeDir = headers.IncludeDir
 	layout.Headers = headers.Headers
 	return layout
