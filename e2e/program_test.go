@@ -110,6 +110,11 @@ func TestTargetsGiveTheSameProgram(t *testing.T) {
 		run(t, build, nil, "cmake", "--build", ".", "--target", "main", "--parallel", "2").ok(t)
 		assert.Equal(t, release, run(t, build, nil, "./main").ok(t).stdout)
 		assert.Equal(t, release, p.bazel(t, bzlmod, "run", "-c", "opt", "--cxxopt=-std=c++20", "//:main").ok(t).stdout)
+
+		verify := []string{"verify", "--no-bazel", "--cmake-build", build}
+		assert.Contains(t, p.lockstep(t, verify...).ok(t).stdout, "paths that its own build rewrites (3)")
+		tree{"_deps/knot-src/notes.new": "edited\n"}.Write(t, build)
+		assert.Contains(t, p.lockstep(t, verify...).exits(t, 1).stdout, "notes.new: added")
 	})
 	t.Run("Debug with an old standard", func(t *testing.T) {
 		want := strings.NewReplacer(
@@ -125,5 +130,9 @@ func TestTargetsGiveTheSameProgram(t *testing.T) {
 		assert.Contains(t, output, "newer_standard: 201703L\n")
 		assert.Contains(t, output, "fallback_standard: 201103L\n")
 		p.bazel(t, bzlmod, "run", "//:installed").ok(t)
+	})
+	t.Run("a linked package changes", func(t *testing.T) {
+		p.write(t, tree{"BUILD.bazel": `# gazelle:lockstep_package fitting option="A ON"`})
+		assert.Contains(t, p.lockstep(t, "check").exits(t, 1).output, "made from fitting with another version, patches or")
 	})
 }

@@ -61,15 +61,16 @@ func (t *translator) fittingTarget(pkg *plan.Package, library string, targets []
 	isMain := library == "" || b == nil || library == b.main.Name
 	// A BUILD file that lockstep or the user has written for the package has all of it in one target.
 	isOnly := len(targets) == 1 && pkg.Settings.Module == "" && !usesUpstreamsFiles(pkg)
+	isDefault := isMain || isOnly
 	switch {
 	case slices.Contains(targets, library):
 		return library
-	case slices.Contains(targets, pkg.Repo) && (isMain || isOnly):
+	case slices.Contains(targets, pkg.Repo) && isDefault:
 		return pkg.Repo
 	}
 	alike := slices.DeleteFunc(slices.Clone(targets), func(target string) bool {
-		isAlike := resemblesAny(target, library)
-		return !isAlike && (!isMain || !isNamedAfter(target, pkg))
+		standsForMain := isMain && isNamedAfter(target, pkg)
+		return !standsForMain && !resemblesAny(target, library)
 	})
 	if len(alike) == 1 {
 		return alike[0]

@@ -2,8 +2,10 @@ package targets
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"maps"
+	"path"
 	"reflect"
 	"slices"
 	"strings"
@@ -170,6 +172,33 @@ func (p *pair) savedFiles() map[string][]byte {
 		}
 	}
 	return files
+}
+
+// rewritten returns what the builds have done to the package's source, for the record's field of that name.
+func (p *pair) rewritten() map[string][]string {
+	names := maps.Clone(p.release.original)
+	isUsed := map[string]bool{}
+	for _, t := range p.both() {
+		maps.Copy(names, t.tree.configured)
+		for _, file := range t.tree.saved {
+			isUsed[t.tree.savedPath(file.origin)] = true
+		}
+	}
+	rewritten := map[string][]string{}
+	for name := range names {
+		before := cmp.Or(p.release.original[name].SHA256, buildfile.Removed)
+		var after []string
+		for _, t := range p.both() {
+			after = append(after, cmp.Or(t.tree.configured[name].SHA256, buildfile.Removed))
+		}
+		switch after = without(after, []string{before}); {
+		case len(after) > 1 && !isUsed[path.Join("source", name)]:
+			rewritten[name] = []string{buildfile.AnyContent}
+		case len(after) > 0:
+			rewritten[name] = after
+		}
+	}
+	return rewritten
 }
 
 // warnings returns those of both builds, and one for the libraries that are left out.

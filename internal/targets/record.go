@@ -42,6 +42,13 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 		Headers:  release.headerOwners,
 	}
 	maps.Copy(record.Needs, both.debug.linked)
+	record.Rewritten = both.rewritten()
+	record.NeededInputs = map[string]string{}
+	for _, other := range m.Plan.Only(slices.Collect(maps.Keys(record.Needs))) {
+		if digest := other.InputsDigest(); digest != "" {
+			record.NeededInputs[other.Name] = digest
+		}
+	}
 	return m.merge(pkg, record, saved)
 }
 

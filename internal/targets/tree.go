@@ -32,8 +32,8 @@ type tree struct {
 	generated map[string]bool
 	// moved holds those of them that are unchanged, and are saved only to get them out of the root.
 	moved map[string]bool
-	// original lists the source as Bazel has it.
-	original srctree.Listing
+	// original lists the source as Bazel has it, and configured as the steps have left it.
+	original, configured srctree.Listing
 	// others maps the source and build folders of the other packages to their repositories.
 	others map[string]string
 
@@ -78,6 +78,7 @@ func newTree(b *cmakeBuild) (*tree, error) {
 // listSource sorts the source's files by what has become of them, and returns the absolute paths of its links.
 func (t *tree) listSource() (links []string, err error) {
 	after, err := srctree.List(t.source)
+	t.configured = after
 	for name, item := range t.original {
 		if after[name].SHA256 == item.SHA256 {
 			t.unchanged[name] = true

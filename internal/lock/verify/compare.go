@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
@@ -20,18 +21,24 @@ type comparison struct {
 	differences []string
 	// waived counts the paths that differ and are waived.
 	waived int
+	// rewritten counts those that differ just as the package's own CMake build has made them differ for its record.
+	rewritten int
 }
 
-// compare compares a copy, whose listing is got, with the wanted listing. The patterns in waived excuse paths.
-func compare(want, got srctree.Listing, c Copy, waived workspace.Globs) comparison {
+// compare compares a copy, whose listing is got, with the wanted listing. The patterns in waived excuse paths,
+// and so do the records.
+func compare(want, got srctree.Listing, c Copy, waived workspace.Globs, records []*buildfile.Record) comparison {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(got))
 	slices.Sort(names)
 	var result comparison
 	for _, name := range slices.Compact(names) {
 		how := difference(want[name], got[name], filepath.Join(c.Dir, name))
 		isLeftover := how == added && c.Foreign && offline.IsCPMUtilLeftover(name)
+		rewrites := func(record *buildfile.Record) bool { return record.Rewrites(name, got[name].SHA256) }
 		switch {
 		case how == "" || isLeftover:
+		case slices.ContainsFunc(records, rewrites):
+			result.rewritten++
 		case waived.Covers(name):
 			result.waived++
 		default:

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -150,10 +151,13 @@ func (v Verifier) compareFiles(ctx context.Context, verdict *Verdict, got srctre
 			continue
 		}
 		var waived []string
+		var records []*buildfile.Record
 		if verdict.Build == CMake {
+			isOfAnotherTree := func(record *buildfile.Record) bool { return record.Tree != tree.Locked.Tree }
+			records = slices.DeleteFunc(slices.Clone(tree.Package.Records), isOfAnotherTree)
 			waived = v.Settings.Packages[tree.Package.Name].Waived
 		}
-		result := compare(want, got, verdict.Copy, waived)
+		result := compare(want, got, verdict.Copy, waived, records)
 		if nearest == nil || len(result.differences) < len(nearest.differences) {
 			nearest = &result
 			verdict.Name = tree.String()
@@ -170,6 +174,9 @@ func (v Verifier) compareFiles(ctx context.Context, verdict *Verdict, got srctre
 	if len(nearest.differences) == 0 {
 		verdict.OK = true
 		verdict.Summary = "matches the lock"
+		if nearest.rewritten > 0 {
+			verdict.Summary += fmt.Sprintf(", apart from paths that its own build rewrites (%d)", nearest.rewritten)
+		}
 		if nearest.waived > 0 {
 			verdict.Summary += fmt.Sprintf(", apart from waived paths (%d)", nearest.waived)
 		}

@@ -1,6 +1,9 @@
 package buildfile
 
 import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
 	"io/fs"
 	"path"
 	"slices"
@@ -40,6 +43,11 @@ type Record struct {
 	Tree string `json:"tree"`
 	// Needs maps the key of each package that the rules refer to, to its repository.
 	Needs map[string]string `json:"needs,omitempty"`
+	// NeededInputs maps each of those keys to the [Inputs.Digest] that the package had, if it has a source.
+	NeededInputs map[string]string `json:"needed_inputs,omitempty"`
+	// Rewritten maps each path of the tree that the package's own CMake build
+	// changes to what it may then hold: a SHA-256, [Removed] or [AnyContent].
+	Rewritten map[string][]string `json:"rewritten,omitempty"`
 
 	// Main names the rule that the repository's own name stands for.
 	Main  string `json:"main"`
@@ -48,6 +56,18 @@ type Record struct {
 	Files []string `json:"files,omitempty"`
 	// Headers maps each way to spell a public header to the rule that has it.
 	Headers map[string]string `json:"headers,omitempty"`
+}
+
+const (
+	// Removed stands for the content of a file that is gone.
+	Removed = "removed"
+	// AnyContent stands for that of a file which differs from build to build, and which no library uses.
+	AnyContent = "any"
+)
+
+// Rewrites reports whether the package's own CMake build leaves a path with a SHA-256, which is "" for no file.
+func (r *Record) Rewrites(name, digest string) bool {
+	return slices.Contains(r.Rewritten[name], cmp.Or(digest, Removed)) || slices.Contains(r.Rewritten[name], AnyContent)
 }
 
 // Inputs are what the manifest and the settings contribute to a record. It is stale once they change.
@@ -59,6 +79,9 @@ type Inputs struct {
 	MainTarget   string          `json:"main_target,omitempty"`
 	SkipTargets  []string        `json:"skip_targets,omitempty"`
 }
+
+// Digest returns a short text that changes with the inputs.
+func (in Inputs) Digest() string { return fmt.Sprintf("%.8x", sha256.Sum256(jsonc.Encode(in))) }
 
 // Change names the first input that differs now, in words that follow "made from", or returns "".
 func (in Inputs) Change(now Inputs) string {

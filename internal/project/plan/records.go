@@ -25,6 +25,14 @@ func (p *Package) TargetInputs() buildfile.Inputs {
 	return inputs
 }
 
+// InputsDigest returns the digest of the package's TargetInputs, or "" if it has no source tree.
+func (p *Package) InputsDigest() string {
+	if p.SourceTree() == nil {
+		return ""
+	}
+	return p.TargetInputs().Digest()
+}
+
 // RecordChange says why a record no longer fits a package, or returns "".
 func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 	if change := record.Inputs.Change(pkg.TargetInputs()); change != "" {
@@ -39,10 +47,13 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 		if i < 0 {
 			return "a manifest that had " + key + " as @" + repo
 		}
-		if other := p.Packages[i]; len(other.Records) > 0 {
-			if gone := record.LinkedOutside(repo, other.Targets); gone != "" {
-				return "a BUILD file of " + key + " that had " + gone
-			}
+		other := p.Packages[i]
+		// A generated header may hold what the configure step has found in the other package.
+		if digest := record.NeededInputs[key]; digest != "" && digest != other.InputsDigest() {
+			return key + " with another version, patches or options"
+		}
+		if gone := record.LinkedOutside(repo, other.Targets); gone != "" && len(other.Records) > 0 {
+			return "a BUILD file of " + key + " that had " + gone
 		}
 	}
 	return ""
