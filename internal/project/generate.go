@@ -27,6 +27,7 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	}
 	*diagnostics = slices.Concat(*diagnostics, l.Plan.LockFaults(), l.Plan.TargetFaults())
 	l.Plan.WarnUnpinned(diagnostics)
+	l.Plan.CheckDevLinks(diagnostics)
 	l.Plan.WarnOfBuiltinCCRules(l.Workspace, diagnostics)
 
 	// Bazel's files take about as long to make as all the rest, so they are made meanwhile.

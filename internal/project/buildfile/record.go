@@ -157,7 +157,7 @@ func (r *Record) Paths() []string {
 // LinkedOutside returns a target of another repository that the rules link and that is not among those given, or "".
 func (r *Record) LinkedOutside(repo string, targets []string) string {
 	for _, rule := range r.Rules {
-		for _, label := range slices.Concat(rule.Lists["deps"], rule.Lists["implementation_deps"]) {
+		for _, label := range rule.links() {
 			if target, ok := strings.CutPrefix(label, "@"+repo+"//:"); ok && !slices.Contains(targets, target) {
 				return target
 			}

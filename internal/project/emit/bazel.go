@@ -65,19 +65,35 @@ const depsTemplate = output.Header + `
 
 %sdef lockstep_deps%s%s`
 
-// The macro's parameters and docstring. It has a parameter only if some package is pinned as a module.
-const (
-	plainSignature = `():
-    """Declares one repository for each package."""
-`
-	bzlmodSignature = `(bzlmod = False):
-    """Declares one repository for each package.
+// A parameter is one of the macro's. The macro has it only if some call depends on it.
+type parameter struct {
+	name, standard, doc string
+	// argument is what the module extension passes.
+	argument string
+	// condition guards each call for which appliesTo is true.
+	condition string
+	appliesTo func(call) bool
+}
 
-    Args:
-      bzlmod: leaves out the packages that MODULE.bazel pins as modules.
-    """
-`
-)
+var parameters = []parameter{
+	{
+		name:      "bzlmod",
+		standard:  "False",
+		doc:       "leaves out the packages that MODULE.bazel pins as modules.",
+		argument:  "True",
+		condition: "not bzlmod",
+		appliesTo: func(c call) bool { return c.workspaceOnly },
+	},
+	{
+		name:     "dev",
+		standard: "True",
+		doc:      "includes the packages that only work on this project needs.",
+		// Only the root module's repository has no name. module_ctx cannot tell, since another root may use the extension.
+		argument:  `Label(":deps.bzl").repo_name == ""`,
+		condition: "dev",
+		appliesTo: func(c call) bool { return c.dev },
+	},
+}
 
 // BazelFiles returns the .bzl files of the output folder, and the BUILD files that are generated for trees.
 func BazelFiles(p *plan.Plan) []output.File {
@@ -107,20 +123,13 @@ func BazelFiles(p *plan.Plan) []output.File {
 
 // macroFiles returns the macro that makes the calls, the module extension that runs it, and the rules that it needs.
 func macroFiles(out string, calls []call) []output.File {
-	signature := plainSignature
-	argument := ""
 	used := map[repoRule]bool{}
 	var statements []string
 	for _, c := range calls {
 		used[c.rule] = true
-		statement := c.format("name")
-		if c.workspaceOnly {
-			statement = "if not bzlmod:\n" + indent(statement)
-			signature = bzlmodSignature
-			argument = "bzlmod = True"
-		}
-		statements = append(statements, indent(statement)+"\n")
+		statements = append(statements, indent(guardedStatement(c))+"\n")
 	}
+	signature, argument := macroSignature(calls)
 	loads, ownFiles := loadRules(out, used)
 	files := []output.File{
 		{Path: DepsFile, Content: fmt.Appendf(nil, depsTemplate, loads, signature, strings.Join(statements, "\n"))},
@@ -131,6 +140,38 @@ func macroFiles(out string, calls []call) []output.File {
 		files = append(files, generatedFile("rules/BUILD.bazel", "# gazelle:ignore\n"))
 	}
 	return files
+}
+
+// guardedStatement returns a call, below an "if" if it depends on the macro's parameters.
+func guardedStatement(c call) string {
+	var conditions []string
+	for _, p := range parameters {
+		if p.appliesTo(c) {
+			conditions = append(conditions, p.condition)
+		}
+	}
+	if len(conditions) == 0 {
+		return c.format("name")
+	}
+	return "if " + strings.Join(conditions, " and ") + ":\n" + indent(c.format("name"))
+}
+
+// macroSignature returns the macro's parameter list with its docstring, and the arguments that the extension passes.
+func macroSignature(calls []call) (signature, arguments string) {
+	var declared, passed []string
+	docs := ""
+	for _, p := range parameters {
+		if slices.ContainsFunc(calls, p.appliesTo) {
+			declared = append(declared, p.name+" = "+p.standard)
+			passed = append(passed, p.name+" = "+p.argument)
+			docs += "      " + p.name + ": " + p.doc + "\n"
+		}
+	}
+	if docs != "" {
+		docs = "\n\n    Args:\n" + docs + "    "
+	}
+	docstring := `"""Declares one repository for each package.` + docs + `"""`
+	return "(" + strings.Join(declared, ", ") + "):\n    " + docstring + "\n", strings.Join(passed, ", ")
 }
 
 // loadRules returns the paragraph that loads the used rules, and the files that it needs from the rules folder.

@@ -13,6 +13,7 @@ import (
 // prebuiltCall declares the repository that chooses among a prebuilt package's trees by the machine.
 func prebuiltCall(p *plan.Package) call {
 	c := newCall(ownPrebuilt, p.Repo)
+	c.dev = p.Settings.Dev
 	c.text("package", p.Name)
 	c.texts("targets", p.Targets)
 	platforms := map[string]string{}
@@ -36,6 +37,7 @@ func treeCall(tree *plan.Tree) call {
 		c = archiveCall(tree)
 	}
 	c.afterDownload(tree)
+	c.dev = tree.Package.Settings.Dev
 	c.workspaceOnly = tree.Package.Module != nil
 	return c
 }

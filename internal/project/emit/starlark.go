@@ -14,6 +14,8 @@ type call struct {
 	name string
 	// workspaceOnly marks a repository that a pinned module replaces under Bzlmod.
 	workspaceOnly bool
+	// dev marks a repository that the project's users do not get.
+	dev bool
 	// attrs holds the Starlark text of each attribute other than the name.
 	attrs map[string]string
 }

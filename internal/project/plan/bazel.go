@@ -128,21 +128,33 @@ var (
 	rulesCC   = Module{Name: "rules_cc", Version: "0.1.5"}
 )
 
+// A BazelDep is a module that the project must depend on.
+type BazelDep struct {
+	Module
+	// Dev reports that only packages with dev=true need it.
+	Dev bool
+}
+
 // bazelDeps returns the modules that the generated files and the trees' own BUILD files refer to.
-func bazelDeps(trees []*Tree) []Module {
-	needed := map[string]bool{}
-	for _, tree := range trees {
-		if tree.Package.IsPrebuilt() {
-			needed[platforms.Name] = true
-		}
-		// A tree that is pinned as a module declares its own dependencies, and the user does for a build_file=.
-		if tree.Package.Module == nil && tree.Overlay.From != FromBuildFile {
-			for _, name := range tree.Overlay.Uses {
-				needed[name] = true
-			}
+func bazelDeps(trees []*Tree) []BazelDep {
+	var deps []BazelDep
+	for _, module := range []Module{platforms, rulesCC} {
+		users := slices.DeleteFunc(slices.Clone(trees), func(tree *Tree) bool { return !tree.needsModule(module) })
+		isForAll := func(tree *Tree) bool { return !tree.Package.Settings.Dev }
+		if len(users) > 0 {
+			deps = append(deps, BazelDep{Module: module, Dev: !slices.ContainsFunc(users, isForAll)})
 		}
 	}
-	return slices.DeleteFunc([]Module{platforms, rulesCC}, func(module Module) bool { return !needed[module.Name] })
+	return deps
+}
+
+// needsModule reports whether lockstep must make a module visible to the tree's repository.
+func (t *Tree) needsModule(module Module) bool {
+	if t.Package.IsPrebuilt() && module == platforms {
+		return true
+	}
+	// A tree that is pinned as a module declares its own dependencies, and the user does for a build_file=.
+	return t.Package.Module == nil && t.Overlay.From != FromBuildFile && slices.Contains(t.Overlay.Uses, module.Name)
 }
 
 const autoloadFlag = "--incompatible_autoload_externally"

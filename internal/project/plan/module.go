@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -14,6 +15,9 @@ type Module struct {
 	// Fault says why an override cannot give the planned tree, or is "".
 	Fault string
 }
+
+// unknownVersion stands in for the version of a module that tells none.
+const unknownVersion = "0.0.0"
 
 var (
 	// validModuleVersion matches a version that Bazel takes for a module.
@@ -28,11 +32,23 @@ func planModule(p *Package) *Module {
 		return module
 	}
 	// An override makes the version moot here, but a project that depends on this one resolves it.
-	module.Version = cmp.Or(p.Trees[0].Locked.ModuleVersion, strings.TrimPrefix(p.Version, "v"))
+	declared := p.Trees[0].Locked.ModuleVersion
+	if declared == unknownVersion { // Many projects fill in the version only as they publish it.
+		declared = ""
+	}
+	module.Version = cmp.Or(declared, strings.TrimPrefix(p.Version, "v"))
 	if !validModuleVersion.MatchString(module.Version) {
-		module.Version = cmp.Or(dottedNumber.FindString(p.Version), "0.0.0")
+		module.Version = cmp.Or(dottedNumber.FindString(p.Version), unknownVersion)
 	}
 	return module
+}
+
+// AcceptsModuleVersion reports whether a bazel_dep's version may stay, for a package with module=.
+// A registry's revision of the same release may, and so may any version if the package's own is unknown.
+func (p *Package) AcceptsModuleVersion(version string) bool {
+	release, _, _ := strings.Cut(version, ".bcr.")
+	return p.Module.Version == unknownVersion ||
+		slices.Contains([]string{p.Module.Version, strings.TrimPrefix(p.Version, "v")}, release)
 }
 
 // warnOfGitOverride warns if a package's module is fetched by Bazel's own git rule, which no attribute can isolate.

@@ -20,7 +20,7 @@ type Plan struct {
 	// Packages are in the order in which they were resolved.
 	Packages []*Package
 	// BazelDeps are the modules that the project's MODULE.bazel must depend on.
-	BazelDeps []Module
+	BazelDeps []BazelDep
 	// RepoNames maps each of platforms and rules_cc to the other name, if any, that MODULE.bazel gives it.
 	// Our rules put those names into BUILD files.
 	RepoNames map[string]string

@@ -21,7 +21,7 @@ type editor struct {
 	blocks []string
 }
 
-// An edit replaces the bytes from start up to end. The edits of one file must not overlap.
+// An edit replaces the bytes from start up to end. Of two that overlap, one must hold the other, which is dropped.
 type edit struct {
 	start, end int
 	text       string
@@ -59,15 +59,23 @@ func (e *editor) insertAfter(stmt build.Expr, line string) {
 // result returns the edited file, with its own line ends and encoding.
 func (e *editor) result() output.File {
 	newline := input.LineEnd(e.Text)
-	slices.SortStableFunc(e.edits, func(a, b edit) int { return cmp.Compare(a.start, b.start) })
+	slices.SortStableFunc(e.edits, func(a, b edit) int {
+		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
+	})
 	var text []byte
 	done := 0
 	for _, edit := range e.edits {
+		if edit.start < done {
+			continue
+		}
 		text = append(text, e.Text[done:edit.start]...)
 		done = edit.end
 		text = append(text, strings.ReplaceAll(edit.text, "\n", newline)...)
 	}
 	text = append(text, e.Text[done:]...)
+	if len(e.edits) > 0 && e.edits[0].start == 0 && e.edits[0].text == "" {
+		text = bytes.TrimLeft(text, "\r\n") // The first statement is gone.
+	}
 	for _, block := range e.blocks {
 		for len(text) > 0 && !bytes.HasSuffix(text, []byte(newline+newline)) {
 			text = append(text, newline...)

@@ -1,7 +1,6 @@
 package wiring
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -67,17 +66,18 @@ func (w *wirer) updatePins(files []*editor) {
 
 // depFor returns the bazel_dep statement for a package with module=.
 func depFor(pkg *plan.Package) string {
-	rename := ""
-	if pkg.Repo != pkg.Module.Name {
-		rename = fmt.Sprintf(", repo_name = %q", pkg.Repo)
-	}
-	return fmt.Sprintf("bazel_dep(name = %s, version = %q%s)", starlark.Quote(pkg.Module.Name), pkg.Module.Version, rename)
+	return formatDep(*pkg.Module, pkg.Repo, pkg.Settings.Dev)
 }
 
-// updateDep notes a bazel_dep and updates it, unless it is the user's own. p is nil if no package pins its module.
+// updateDep notes a bazel_dep and updates it, in place if it is the user's own.
+// p is nil if no package pins its module.
 func (w *wirer) updateDep(e *editor, rule *build.Rule, p *pin) {
 	if p != nil {
 		p.hasDep = true
+		if !isPin(rule.Call) && p.pkg.Module.Fault == "" {
+			w.followVersion(e, rule, p.pkg)
+			followDevSetting(e, rule, p.pkg)
+		}
 	}
 	w.updatePin(e, rule, p, depFor)
 }

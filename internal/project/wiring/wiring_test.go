@@ -13,8 +13,8 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// wire returns the files after an update for the repositories a and b.
-func wire(files map[string]string) (map[string]string, resolver.Diagnostics) {
+// wire returns the files after an update for the repositories a and b, with some changes to that plan.
+func wire(files map[string]string, changes ...func(*plan.Plan)) (map[string]string, resolver.Diagnostics) {
 	fsys := fstest.MapFS{}
 	for name, text := range files {
 		fsys[name] = &fstest.MapFile{Data: []byte(text)}
@@ -24,6 +24,9 @@ func wire(files map[string]string) (map[string]string, resolver.Diagnostics) {
 		pkg := &plan.Package{Package: resolver.Package{Name: repo}, Repo: repo}
 		pkg.Trees = []*plan.Tree{{Package: pkg, Repo: repo}}
 		p.Packages = append(p.Packages, pkg)
+	}
+	for _, change := range changes {
+		change(p)
 	}
 	var diagnostics resolver.Diagnostics
 	wired := map[string]string{}

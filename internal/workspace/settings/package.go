@@ -33,6 +33,10 @@ type Package struct {
 	Prebuilt bool
 	// Module names the Bazel module to pin in place of a repository of lockstep's own.
 	Module string
+	// Dev hides the package from the Bazel modules that depend on the project.
+	Dev bool
+	// DevGiven tells dev=false from no dev= at all, which leaves a dev_dependency of the user's own alone.
+	DevGiven bool
 	// MainTarget is the CMake target that the repository's name stands for.
 	MainTarget string
 	// SkipTargets are CMake targets that "lockstep targets" leaves out.
@@ -49,6 +53,7 @@ func (p *Package) settings() map[string]any {
 	return map[string]any{
 		"allow_system": &p.AllowSystem,
 		"build_file":   p.setBuildFile,
+		"dev":          p.setDev,
 		"ignore":       &p.Ignore,
 		"main_target":  &p.MainTarget,
 		"manifest":     p.setManifest,
@@ -103,6 +108,11 @@ func (s *Settings) setPackage(value string, pos resolver.Position) error {
 func (p *Package) setManifest(value string) error {
 	p.Manifest = cleanPath(value)
 	return nil
+}
+
+func (p *Package) setDev(value string) error {
+	p.DevGiven = true
+	return parseBool(value, &p.Dev)
 }
 
 func (p *Package) addWaived(value string) error {
