@@ -88,7 +88,8 @@ func TestTargetsGiveTheSameProgram(t *testing.T) {
 		assert.NoDirExists(t, filepath.Join(p.dir, "third_party/lockstep/targets/fitting"))
 	})
 	t.Run("libraries that are left out", func(t *testing.T) {
-		assert.Contains(t, log, "test_helper: DATA=<source> holds an absolute path")
+		assert.Contains(t, log, `test_helper: 'DATA="<source>"' holds an absolute path`)
+		assert.Contains(t, log, "test_data.c uses TEST_DIR, which <build>/maze/type/type.h defines as an absolute path")
 		assert.Contains(t, log, "test_user: it links test_helper")
 		assert.Contains(t, log, "random.c differs each time that it is made")
 		assert.Contains(t, log, "large.c has 5 MiB")

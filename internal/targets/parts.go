@@ -178,7 +178,8 @@ func (t *translator) addPart(rule *buildfile.Rule, library *probe.Library, p par
 	for _, dependency := range p.uses {
 		inherited = append(inherited, t.usage(dependency).defines...)
 	}
-	add("local_defines", escapeAll(without(p.defines, u.defines, inherited))...)
+	add("local_defines", escapeAll(t.withoutUnusedPaths(library.Name, p, without(p.defines, u.defines, inherited)))...)
+	t.checkLostMacros(library.Name, slices.Concat(p.sources, p.included))
 	add("copts", t.copts(library, p)...)
 	if p.standard.name != "" {
 		t.standards = append(t.standards, standardUse{p.standard, rule.Name, library, p.sources[0]})

@@ -18,6 +18,8 @@ type savedFile struct {
 	// origin is its absolute path in the build.
 	origin  string
 	content []byte
+	// lostMacros are those that it defined as paths of this run.
+	lostMacros []string
 	// fault says why it cannot be kept, or is "".
 	fault string
 }
@@ -86,6 +88,7 @@ func (t *tree) copyOf(file, copyPath string) savedFile {
 		}
 		return line
 	})
+	saved.content, saved.lostMacros = t.withoutPaths(saved.content)
 	if bytes.Contains(saved.content, []byte(t.scratch)) {
 		saved.fault = "holds an absolute path of this machine"
 	}
