@@ -1,90 +1,172 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock/verify"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/targets/compare"
 )
 
-// maxDetails is how many files are listed for one tree.
-const maxDetails = 100
+const verifyHelp = `Fail if a tree that Bazel or CMake has fetched differs from the lock.
+
+With --compile, also fail if the two builds compile a package differently. That takes the
+compile commands from the CMake build folder and from Bazel, and compares what the compiler sees.
+Bazel's mode follows CMake's build type. Give Bazel any other flags of your build after "--".`
 
 func verifyCommand(o *options) *cobra.Command {
 	var chosen verify.Options
+	var compile bool
 	command := &cobra.Command{
-		Use:   "verify",
-		Short: "Fail if a tree that Bazel or CMake has fetched differs from the lock",
-		RunE: o.reading(func(r *run) error {
-			if chosen.NoBazel && chosen.CMakeBuild == "" {
-				return errors.New("--no-bazel leaves nothing to verify; pass --cmake-build too")
+		Use:   "verify [-- BAZEL_FLAGS]",
+		Short: "Fail if a fetched tree differs from the lock, or with --compile if the builds compile it differently",
+		Long:  verifyHelp,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 && cmd.ArgsLenAtDash() != 0 {
+				return errors.New("only flags for Bazel may follow")
 			}
-			chosen.CMakeBuild = r.absolute(chosen.CMakeBuild)
-			chosen.BazelOutputBase = r.absolute(chosen.BazelOutputBase)
-			chosen.Offline = o.offline
-			loaded, err := r.load()
-			if err != nil {
-				return err
-			}
-			var verdicts []verify.Verdict
-			err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
-				verdicts, err = verify.Run(r.ctx, loaded, fetcher, chosen, r.diagnostics)
-				return err
-			})
-			if err != nil {
-				return err
-			}
-			return printVerdicts(r.stdout(), loaded.Plan, verdicts)
-		}),
+			return nil
+		},
 	}
-	command.Flags().StringVar(&chosen.CMakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
-	command.Flags().BoolVar(&chosen.NoBazel, "no-bazel", false, "leave Bazel's trees out")
-	command.Flags().StringVar(&chosen.BazelOutputBase, "bazel-output-base", "",
-		"look in `DIR`, and do not ask Bazel for it")
+	flags := command.Flags()
+	flags.StringVar(&chosen.CMakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
+	flags.BoolVar(&chosen.NoBazel, "no-bazel", false, "leave Bazel's trees out")
+	flags.StringVar(&chosen.BazelOutputBase, "bazel-output-base", "", "look in `DIR`, and do not ask Bazel for it")
+	flags.BoolVar(&compile, "compile", false, "also compare what the two builds' compilers see")
+	format := addFormat(command, "text", "json")
+	command.RunE = o.reading(func(r *run) error {
+		if err := checkVerifyFlags(chosen, compile, r.args); err != nil {
+			return err
+		}
+		chosen.CMakeBuild = r.absolute(chosen.CMakeBuild)
+		chosen.BazelOutputBase = r.absolute(chosen.BazelOutputBase)
+		chosen.Offline = o.offline
+		result, err := r.verify(chosen, compile)
+		if err != nil {
+			return err
+		}
+		if format.is("json") {
+			err = printJSON(r.stdout(), result.toJSON())
+		} else {
+			err = result.print(r.stdout())
+		}
+		if result.fails() {
+			return cmp.Or(err, errDrift)
+		}
+		return err
+	})
 	return command
 }
 
-// printVerdicts prints each verdict, and then the packages that a verified build has not fetched.
-// It returns errDrift if a tree differs.
-func printVerdicts(w io.Writer, planned *plan.Plan, verdicts []verify.Verdict) error {
-	out := bufio.NewWriter(w)
-	var status error
-	checked := map[verify.Build]map[*plan.Package]bool{}
-	for _, v := range verdicts {
-		mark := "ok  "
-		if !v.OK {
-			mark = "FAIL"
-			status = errDrift
-		}
-		fmt.Fprintf(out, "%s %s: %s: %s\n", mark, v.Build, v.Name, v.Summary)
-		for _, detail := range v.Details[:min(len(v.Details), maxDetails)] {
-			fmt.Fprintf(out, "       %s\n", detail)
-		}
-		if more := len(v.Details) - maxDetails; more > 0 {
-			fmt.Fprintf(out, "       and %d more\n", more)
-		}
-		if checked[v.Build] == nil {
-			checked[v.Build] = map[*plan.Package]bool{}
-		}
-		for _, pkg := range v.Packages {
-			checked[v.Build][pkg] = true
-		}
+func checkVerifyFlags(chosen verify.Options, compile bool, bazelFlags []string) error {
+	switch {
+	case compile && chosen.NoBazel:
+		return errors.New("--compile compares the two builds; drop --no-bazel")
+	case compile && chosen.CMakeBuild == "":
+		return errors.New("--compile needs a configured CMake build; pass --cmake-build DIR")
+	case !compile && len(bazelFlags) > 0:
+		return errors.New("only --compile takes flags for Bazel; pass it, or drop them")
+	case len(bazelFlags) > 0 && !strings.HasPrefix(bazelFlags[0], "-"):
+		return fmt.Errorf("%q is not a flag; after -- give only flags of `bazel build`, and no target", bazelFlags[0])
+	case chosen.NoBazel && chosen.CMakeBuild == "":
+		return errors.New("--no-bazel leaves nothing to verify; pass --cmake-build too")
 	}
-	for _, build := range slices.Sorted(maps.Keys(checked)) {
-		for _, pkg := range planned.Packages {
-			if !checked[build][pkg] {
-				fmt.Fprintf(out, "-    %s: %s: not fetched, so not checked\n", build, pkg.Name)
+	return nil
+}
+
+// A verification is the result of "verify".
+type verification struct {
+	loaded *project.Loaded
+	trees  []verify.Verdict
+	// compile is nil without --compile.
+	compile *compare.Report
+}
+
+func (v *verification) fails() bool {
+	compileFails := v.compile != nil && v.compile.Fails()
+	return compileFails || slices.ContainsFunc(v.trees, func(tree verify.Verdict) bool { return !tree.OK })
+}
+
+func (r *run) verify(chosen verify.Options, compile bool) (*verification, error) {
+	loaded, err := r.load()
+	if err != nil {
+		return nil, err
+	}
+	if err := verify.RequireLock(loaded); err != nil {
+		return nil, err
+	}
+	v := &verification{loaded: loaded}
+	return v, r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
+		if compile {
+			return r.verifyCompile(v, chosen, fetcher)
+		}
+		v.trees, err = verify.Run(r.ctx, loaded, fetcher, chosen, r.diagnostics)
+		return err
+	})
+}
+
+// verifyCompile checks the trees and compares the compilations. Asking a
+// build for its commands may fetch a tree again, so both are asked before the trees are read.
+func (r *run) verifyCompile(v *verification, chosen verify.Options, fetcher *fetch.Fetcher) (err error) {
+	request := compare.Request{Root: string(v.loaded.Disk), Display: fetcher.Display}
+	if request.CMake, err = compare.ReadCMake(r.ctx, chosen.CMakeBuild, r.args, fetcher.Display); err != nil {
+		return err
+	}
+	inCMake, err := verify.CMakeCopies(chosen.CMakeBuild, v.loaded.Plan)
+	if err != nil {
+		return err
+	}
+	workspace := verify.BazelWorkspace{Root: request.Root, OutputBase: chosen.BazelOutputBase}
+	if chosen.BazelOutputBase, err = workspace.FindOutputBase(r.ctx, v.loaded.Plan); err != nil {
+		return err
+	}
+	fetcher.Display.Printf("asking Bazel for its compile commands")
+	bazel := compare.Bazel{
+		Root:       request.Root,
+		OutputBase: chosen.BazelOutputBase,
+		Flags:      r.args,
+		Major:      workspace.Major(r.ctx),
+		Offline:    r.offline,
+	}
+	if request.Bazel, err = bazel.Analyse(r.ctx, packagesOf(v.loaded, inCMake), request.CMake); err != nil {
+		return err
+	}
+	if v.trees, err = verify.Run(r.ctx, v.loaded, fetcher, chosen, r.diagnostics); err != nil {
+		return err
+	}
+	var copies []verify.Copy
+	for _, tree := range v.trees {
+		copies = append(copies, tree.Copy)
+	}
+	request.Packages = packagesOf(v.loaded, copies)
+	v.compile, err = compare.Run(r.ctx, request, r.diagnostics)
+	return err
+}
+
+// packagesOf returns all the packages, with the folders that some copies have for them.
+func packagesOf(loaded *project.Loaded, copies []verify.Copy) []*compare.Package {
+	var packages []*compare.Package
+	for _, planned := range loaded.Plan.Packages {
+		pkg := &compare.Package{Package: planned}
+		for _, c := range copies {
+			switch {
+			case c.Packages[0] != planned || c.Stray != nil || c.Failed:
+			case c.Build == verify.Bazel:
+				pkg.BazelDirs = append(pkg.BazelDirs, c.Dir)
+			case c.Dir == "":
+				pkg.FromSystem = true
+			default:
+				pkg.CMakeDir = c.Dir
 			}
 		}
+		packages = append(packages, pkg)
 	}
-	return cmp.Or(out.Flush(), status)
+	return packages
 }

@@ -31,7 +31,10 @@ type Command struct {
 
 // A Failure is the error for a program that ran and exited with a status other than 0.
 // Output is what it printed, less the logins and queries of its URLs.
-type Failure struct{ Output string }
+type Failure struct {
+	Output string
+	Status int
+}
 
 func (f *Failure) Error() string { return f.Output }
 
@@ -45,6 +48,11 @@ func (c Command) Run(ctx context.Context) (string, error) {
 	return stdout.String(), err
 }
 
+// Stream waits for the program, and writes its standard output to stdout. A [Failure] has only its standard error.
+func (c Command) Stream(ctx context.Context, stdout io.Writer) error {
+	return c.run(ctx, stdout, func() string { return "" })
+}
+
 // Scan calls visit with each record of the standard output as it arrives, less the byte that
 // ends it. A last record that lacks that byte is dropped, and one of over 64 KiB is cut short.
 // An error from visit stops the program, and is returned.
@@ -52,7 +60,7 @@ func (c Command) Scan(ctx context.Context, end byte, visit func(record string) e
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	records := &recordSplitter{end: end, visit: visit, stop: stop}
-	err := c.run(ctx, records, func() string { return "" })
+	err := c.Stream(ctx, records)
 	return cmp.Or(records.err, err)
 }
 
@@ -77,7 +85,10 @@ func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() st
 		return fmt.Errorf("the program %q is needed; install it, and put it on PATH", c.Args[0])
 	case errors.As(err, &exit) && exit.Exited():
 		// The user's git settings may have put a login in a URL, and that of a redirect may be signed.
-		return &Failure{message.WithoutQueries(strings.TrimSpace(stdoutText() + stderr.String()))}
+		return &Failure{
+			Output: message.WithoutQueries(strings.TrimSpace(stdoutText() + stderr.String())),
+			Status: exit.ExitCode(),
+		}
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
 		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}

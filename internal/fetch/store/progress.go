@@ -4,6 +4,8 @@ import (
 	"io"
 	"log"
 	"os"
+	"sync"
+	"time"
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/cwriter"
@@ -39,6 +41,34 @@ func (d *Display) Close() {
 		d.bars.Wait()
 	}
 }
+
+// Count shows how many of some steps are done: as a bar on a terminal, and else as a line every few seconds.
+// The caller calls step after each one, from any goroutine, and then stop.
+func (d *Display) Count(name string, total int) (step, stop func()) {
+	if d.bars != nil {
+		bar := d.bars.AddBar(int64(total), mpb.BarRemoveOnComplete(),
+			mpb.PrependDecorators(decor.Name(name, decor.WCSyncSpaceR)),
+			mpb.AppendDecorators(decor.CountersNoUnit("%d of %d")))
+		return bar.Increment, func() { bar.Abort(true) }
+	}
+	var mutex sync.Mutex
+	var shown time.Time
+	done := -1
+	step = func() {
+		mutex.Lock()
+		defer mutex.Unlock()
+		done++
+		if time.Since(shown) > countInterval {
+			shown = time.Now()
+			d.Printf("%s: %d of %d", name, done, total)
+		}
+	}
+	step()
+	return step, func() {}
+}
+
+// countInterval is the least time between two lines of a count.
+const countInterval = 5 * time.Second
 
 // Track returns a reader that shows how much of body has been read, and a function
 // that the caller must call to remove the bar. A size that is not known is negative.

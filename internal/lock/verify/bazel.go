@@ -42,32 +42,38 @@ func bazelCopy(tree *plan.Tree, dir string) Copy {
 	return Copy{Build: Bazel, Packages: []*plan.Package{tree.Package}, Trees: []*plan.Tree{tree}, Dir: dir}
 }
 
+// FindOutputBase returns the output base that has the packages: the given one, Bazel's own, or that of the last build.
+func (w BazelWorkspace) FindOutputBase(ctx context.Context, p *plan.Plan) (string, error) {
+	if w.OutputBase != "" {
+		return w.OutputBase, nil
+	}
+	out, err := w.bazel(ctx, "info", "output_base")
+	base := strings.TrimSpace(out)
+	if err != nil || len(w.copiesIn(base, p)) == 0 {
+		// The last build may have had a --output_base of its own. This link ends in execroot/NAME/bazel-out.
+		link, linkErr := filepath.EvalSymlinks(filepath.Join(w.Root, "bazel-out"))
+		if linked := filepath.Join(link, "../../.."); linkErr == nil && len(w.copiesIn(linked, p)) > 0 {
+			return linked, nil
+		}
+	}
+	if err != nil {
+		return "", fmt.Errorf("cannot ask Bazel for its output base; pass --bazel-output-base, or --no-bazel:%s",
+			command.Indent(err))
+	}
+	return base, nil
+}
+
 // Copies returns the trees that Bazel has fetched. A build fetches only what it uses, so with MayFetch
 // Copies first has Bazel fetch the wanted trees, and returns a failed copy for each that it cannot.
 func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan.Tree) ([]Copy, error) {
-	base := w.OutputBase
-	if base == "" {
-		out, err := w.bazel(ctx, "info", "output_base")
-		base = strings.TrimSpace(out)
-		if err != nil || len(w.copiesIn(base, p)) == 0 {
-			// The last build may have had a --output_base of its own. This link ends in execroot/NAME/bazel-out.
-			link, linkErr := filepath.EvalSymlinks(filepath.Join(w.Root, "bazel-out"))
-			if linked := filepath.Join(link, "../../.."); linkErr == nil && len(w.copiesIn(linked, p)) > 0 {
-				base = linked
-				w.OutputBase = linked
-				err = nil
-			}
-		}
-		if err != nil {
-			return nil, fmt.Errorf("cannot ask Bazel for its output base; pass --bazel-output-base, or --no-bazel:%s",
-				command.Indent(err))
-		}
+	base, err := w.FindOutputBase(ctx, p)
+	if err != nil {
+		return nil, err
 	}
-
+	w.OutputBase = base
 	w.unused = w.unusedNamings(ctx, w.copiesIn(base, p))
 	var failed []Copy
 	if w.MayFetch {
-		var err error
 		if failed, err = w.fetch(ctx, base, wanted); err != nil {
 			return nil, fmt.Errorf("cannot have Bazel fetch the packages that it lacks; pass --offline to leave them out:%s",
 				command.Indent(err))

@@ -33,12 +33,17 @@ func namingOf(dir string) naming {
 	return plainNames
 }
 
+// Major returns the version of the workspace's Bazel, such as 8, or 0 if it cannot be asked.
+func (w BazelWorkspace) Major(ctx context.Context) (major int) {
+	version, _ := command.Command{Dir: w.Root, Args: []string{"bazel", "--version"}}.Run(ctx)
+	_, _ = fmt.Sscanf(version, "bazel %d", &major)
+	return major
+}
+
 // unusedNamings returns the namings that the workspace's Bazel does not use, of those that
 // some folders have. If Bazel cannot be asked it returns none, so that every folder is judged.
 func (w BazelWorkspace) unusedNamings(ctx context.Context, copies []Copy) []naming {
-	var major int
-	version, _ := command.Command{Dir: w.Root, Args: []string{"bazel", "--version"}}.Run(ctx)
-	_, _ = fmt.Sscanf(version, "bazel %d", &major)
+	major := w.Major(ctx)
 	// A flag may choose a naming. To ask for the flags starts a server, so that waits until a folder has the naming.
 	mayHaveFlag := func(flag string, chosen naming) bool {
 		if !slices.ContainsFunc(copies, func(c Copy) bool { return namingOf(c.Dir) == chosen }) {

@@ -12,19 +12,20 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // CMakeCopies returns what the last configure of a build folder used, whether
 // deps.cmake, CPMUtil, rapids-cmake or FetchContent filled it.
 func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
-	text, err := os.ReadFile(filepath.Join(dir, "CMakeCache.txt"))
+	cache, err := cmaketext.ReadCache(dir)
 	if err != nil {
-		return nil, fmt.Errorf("%s has no CMakeCache.txt; name a build folder that has been configured", dir)
+		return nil, err
 	}
 	b := cmakeBuild{
 		dir:       dir,
-		cache:     parseCMakeCache(text),
+		cache:     cache,
 		generated: sync.OnceValue(func() string { return generatedText(dir) }),
 	}
 

@@ -21,12 +21,20 @@ type Options struct {
 	Offline bool
 }
 
+// RequireLock fails if a project has no lock.
+func RequireLock(loaded *project.Loaded) error {
+	if loaded.Lock == nil {
+		return fmt.Errorf("there is no %s to verify against; run `lockstep lock`", lockfile.Name)
+	}
+	return nil
+}
+
 // Run does the work of "lockstep verify", and returns the verdicts on Bazel's trees and then on CMake's.
 func Run(
 	ctx context.Context, loaded *project.Loaded, fetcher *fetch.Fetcher, o Options, diagnostics *resolver.Diagnostics,
 ) (verdicts []Verdict, err error) {
-	if loaded.Lock == nil {
-		return nil, fmt.Errorf("there is no %s to verify against; run `lockstep lock`", lockfile.Name)
+	if err := RequireLock(loaded); err != nil {
+		return nil, err
 	}
 	var inBazel, inCMake []Copy
 	if o.CMakeBuild != "" {

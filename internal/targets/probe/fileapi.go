@@ -5,8 +5,10 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
@@ -16,6 +18,10 @@ import (
 
 // A Model is one configuration of a build. Its paths are absolute.
 type Model struct {
+	// BuildType is such as "Release", or "" for none.
+	BuildType string
+	// Folders are those that the build has added. The first is the top one.
+	Folders []Folder
 	// Targets are keyed by name.
 	Targets map[string]*Target
 	// Installs are the files and folders that the build installs, other than targets.
@@ -24,11 +30,16 @@ type Model struct {
 	Compilers map[string]Compiler
 }
 
+// A Folder is a source folder, and the build folder with which it was added.
+type Folder struct{ Source, Build string }
+
 // A Target is a CMake target that has build rules. An interface library may have none, and then is not in the model.
 type Target struct {
 	// Type is such as STATIC_LIBRARY, EXECUTABLE or UTILITY.
 	Name, Type string
 	Artifacts  []Artifact
+	// Paths is the folder that defines the target.
+	Paths Folder
 	// Dependencies must be built first. An ID is a target's name, then "::" and a suffix.
 	Dependencies []struct{ ID string }
 	Sources      []struct {
@@ -51,6 +62,8 @@ type CompileGroup struct {
 	Includes                []Include
 	PrecompileHeaders       []struct{ Header string }
 	Defines                 []struct{ Define string }
+	Sysroot                 struct{ Path string }
+	Frameworks              []Include
 }
 
 // An Include is a folder in which headers are searched.
@@ -69,6 +82,8 @@ type Install struct{ From, To string }
 type Compiler struct {
 	// ID is such as "GNU" or "AppleClang".
 	Path, ID string
+	// Target is the machine that a cross compiler is told to compile for, or "".
+	Target string
 	// Implicit holds the folders that it searches with no flag.
 	Implicit struct{ IncludeDirectories, LinkDirectories []string }
 }
@@ -76,8 +91,15 @@ type Compiler struct {
 // apiDir is the File API's folder in a build folder.
 const apiDir = ".cmake/api/v1"
 
-// queryFiles, in a build folder, ask its next configure for a model.
-var queryFiles = map[string]string{apiDir + "/query/codemodel-v2": "", apiDir + "/query/toolchains-v1": ""}
+// queryFiles, in a build folder, ask its next configure for a model, and for what that depends on.
+var queryFiles = map[string]string{
+	apiDir + "/query/codemodel-v2":  "",
+	apiDir + "/query/toolchains-v1": "",
+	apiDir + "/query/cmakeFiles-v1": "",
+}
+
+// AskForModels makes each later configure of a build folder write what [ReadModels] reads.
+func AskForModels(build string) error { return workspace.Disk(build).Write(queryFiles) }
 
 // A reference names another file of the reply.
 type reference struct{ JSONFile string }
@@ -99,50 +121,131 @@ func (r *replyReader) read(file string, into any) {
 	}
 }
 
-// readFileAPI returns the model of a build folder that was configured with queryFiles in it.
-func readFileAPI(build string) (*Model, error) {
+// An index lists the files of a reply, by the names of their queries.
+type index struct {
+	Reply map[string]reference
+	// written is when CMake wrote it.
+	written time.Time
+}
+
+// openReply returns a reader for the newest reply in a build folder, and its index.
+func openReply(build string) (*replyReader, index) {
 	r := &replyReader{dir: filepath.Join(build, apiDir, "reply")}
-	indexes, err := fs.Glob(os.DirFS(r.dir), "index-*.json")
-	if err != nil || len(indexes) == 0 {
-		return nil, errors.New("CMake wrote no reply for its File API")
+	var newest index
+	names, _ := fs.Glob(os.DirFS(r.dir), "index-*.json")
+	if len(names) == 0 {
+		r.err = errors.New("CMake wrote no reply for its File API")
+		return r, newest
 	}
-	var index struct{ Reply map[string]reference }
-	r.read(slices.Max(indexes), &index) // the names sort by time
+	name := slices.Max(names) // the names sort by time
+	r.read(name, &newest)
+	if info, err := os.Stat(filepath.Join(r.dir, name)); err == nil {
+		newest.written = info.ModTime()
+	}
+	return r, newest
+}
+
+// HasCurrentModels reports whether a build folder has models, and no file that its configure read has changed since.
+func HasCurrentModels(build string) bool {
+	r, reply := openReply(build)
+	for query := range queryFiles {
+		if reply.Reply[path.Base(query)].JSONFile == "" {
+			return false
+		}
+	}
+	var files struct {
+		Paths  Folder
+		Inputs []struct{ Path string }
+	}
+	r.read(reply.Reply["cmakeFiles-v1"].JSONFile, &files)
+	for _, input := range files.Inputs {
+		// CMake also lists files that the configure step made and then removed.
+		if info, err := os.Stat(absolute(files.Paths.Source, input.Path)); err == nil && info.ModTime().After(reply.written) {
+			return false
+		}
+	}
+	// CMake writes the cache just after the reply, and a later configure that fails writes only the cache.
+	cache, err := os.Stat(filepath.Join(build, "CMakeCache.txt"))
+	return r.err == nil && err == nil && cache.ModTime().Before(reply.written.Add(time.Second))
+}
+
+// readFileAPI returns the first model of a build folder that was configured with queryFiles in it.
+func readFileAPI(build string) (*Model, error) {
+	models, err := ReadModels(build)
+	if err != nil {
+		return nil, err
+	}
+	return models[0], nil
+}
+
+// A configuration is the part of the code model for one build type.
+type configuration struct {
+	Name        string
+	Targets     []reference
+	Directories []struct {
+		reference
+		Folder
+	}
+}
+
+// ReadModels returns a model for each build type of a folder that was configured after [AskForModels].
+// There is at least one, and only a multi-config generator has more.
+func ReadModels(build string) ([]*Model, error) {
+	r, reply := openReply(build)
 	var code struct {
-		Paths          struct{ Source, Build string }
-		Configurations []struct{ Targets, Directories []reference }
+		Paths          Folder
+		Configurations []configuration
 	}
-	r.read(index.Reply["codemodel-v2"].JSONFile, &code)
+	r.read(reply.Reply["codemodel-v2"].JSONFile, &code)
 	var tools struct {
 		Toolchains []struct {
 			Language string
 			Compiler Compiler
 		}
 	}
-	r.read(index.Reply["toolchains-v1"].JSONFile, &tools)
-
-	model := &Model{Targets: map[string]*Target{}, Compilers: map[string]Compiler{}}
+	r.read(reply.Reply["toolchains-v1"].JSONFile, &tools)
+	compilers := map[string]Compiler{}
 	for _, toolchain := range tools.Toolchains {
-		model.Compilers[toolchain.Language] = toolchain.Compiler
+		compilers[toolchain.Language] = toolchain.Compiler
 	}
-	// Only the first configuration is read. There is none after an error.
-	for _, configuration := range code.Configurations[:min(1, len(code.Configurations))] {
-		for _, ref := range configuration.Targets {
-			target := &Target{}
-			r.read(ref.JSONFile, target)
-			for i := range target.Sources {
-				target.Sources[i].Path = absolute(code.Paths.Source, target.Sources[i].Path)
-			}
-			for i := range target.Artifacts {
-				target.Artifacts[i].Path = absolute(code.Paths.Build, target.Artifacts[i].Path)
-			}
-			model.Targets[target.Name] = target
-		}
-		for _, ref := range configuration.Directories {
-			model.Installs = append(model.Installs, r.installs(ref, code.Paths.Source)...)
-		}
+
+	var models []*Model
+	for _, c := range code.Configurations {
+		model := r.model(c, code.Paths)
+		model.Compilers = compilers
+		models = append(models, model)
 	}
-	return model, r.err
+	if r.err == nil && len(models) == 0 {
+		return nil, errors.New("CMake's File API names no build type")
+	}
+	return models, r.err
+}
+
+// model reads the targets and the folders of one configuration, whose relative paths start at the top folder.
+func (r *replyReader) model(c configuration, top Folder) *Model {
+	model := &Model{BuildType: c.Name, Targets: map[string]*Target{}}
+	for _, ref := range c.Targets {
+		target := &Target{}
+		r.read(ref.JSONFile, target)
+		target.Paths = target.Paths.from(top)
+		for i := range target.Sources {
+			target.Sources[i].Path = absolute(top.Source, target.Sources[i].Path)
+		}
+		for i := range target.Artifacts {
+			target.Artifacts[i].Path = absolute(top.Build, target.Artifacts[i].Path)
+		}
+		model.Targets[target.Name] = target
+	}
+	for _, directory := range c.Directories {
+		model.Folders = append(model.Folders, directory.from(top))
+		model.Installs = append(model.Installs, r.installs(directory.reference, top.Source)...)
+	}
+	return model
+}
+
+// from returns the folder with absolute paths, given the top folder.
+func (f Folder) from(top Folder) Folder {
+	return Folder{Source: absolute(top.Source, f.Source), Build: absolute(top.Build, f.Build)}
 }
 
 // installs returns what the install() calls of one CMake folder copy, other than targets.

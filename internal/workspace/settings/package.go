@@ -45,6 +45,8 @@ type Package struct {
 	Waived []string
 	// AllowSystem lets verify pass when CMake uses an installed copy.
 	AllowSystem bool
+	// CompileWaivers come from the key's lockstep_waive_compile directives.
+	CompileWaivers []CompileWaiver
 }
 
 // settings returns where each name of a lockstep_package directive goes: a field, or a method that checks the value.

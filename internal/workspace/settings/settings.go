@@ -83,14 +83,15 @@ var setters = map[string]setter{
 	"portable": func(s *Settings, value string, _ resolver.Position) error {
 		return parseBool(value, &s.Portable)
 	},
-	"var":          (*Settings).setVar,
-	"dialect":      (*Settings).setDialect,
-	"mirror":       (*Settings).addMirror,
-	"out":          (*Settings).setOut,
-	"package":      (*Settings).setPackage,
-	"module":       (*Settings).setModule,
-	"waive":        (*Settings).addWaiver,
-	"rapids_cmake": (*Settings).setRapidsCMake,
+	"var":           (*Settings).setVar,
+	"dialect":       (*Settings).setDialect,
+	"mirror":        (*Settings).addMirror,
+	"out":           (*Settings).setOut,
+	"package":       (*Settings).setPackage,
+	"module":        (*Settings).setModule,
+	"waive":         (*Settings).addWaiver,
+	"waive_compile": (*Settings).addCompileWaiver,
+	"rapids_cmake":  (*Settings).setRapidsCMake,
 }
 
 // Directives returns the names of all of lockstep's directives.

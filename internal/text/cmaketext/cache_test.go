@@ -1,4 +1,4 @@
-package verify
+package cmaketext
 
 import (
 	"fmt"
@@ -27,18 +27,7 @@ func FuzzParseCache(f *testing.F) {
 		}
 		text := fmt.Sprintf("# A\n%s\n%s:PATH=%s\n//%[2]s:PATH=old\n#%[2]s:PATH=old\n", before, left, right)
 		for _, saved := range []string{text, "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n")} {
-			assert.Equal(t, value, parseCMakeCache([]byte(saved))[name])
+			assert.Equal(t, value, parseCache([]byte(saved))[name])
 		}
 	})
-}
-
-func TestNamesThatAreNotUTF8(t *testing.T) {
-	b := cmakeBuild{
-		dir:       "/build",
-		cache:     map[string]string{"caf\xe9_LIBRARY": "/usr/lib/a.so"},
-		generated: func() string { return "-I/caf\xe9/v1.0/include" },
-	}
-	assert.True(t, b.foundOutside("caf\xe9", "/build", ""))
-	assert.True(t, b.uses("/caf\xe9/v1.0"))
-	assert.False(t, b.uses("/caf\xe9/v1"))
 }

@@ -1,0 +1,257 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+)
+
+// A cause is why two units differ. Differences with equal causes are one finding.
+type cause struct {
+	kind Kind
+	text string
+	// define and flags are what a waiver may name.
+	define string
+	flags  settings.FlagGroup
+}
+
+// An explainer finds the likely causes of the differences between two outputs.
+//
+// It starts from the macros on a line and in the conditions around it. From each that the builds define
+// differently it goes on to the conditions around the definitions, until it comes to a flag or to a swap.
+type explainer struct {
+	worker  *worker
+	outputs [2]*output
+	// pkg is the package from which files are named.
+	pkg   *Package
+	swaps []swap
+	// definitions holds each side's #define and #undef lines, by macro.
+	definitions [2]map[string][]line
+	// files holds the base names of the files that each side reads.
+	files [2]map[string]bool
+	// compilers names the two compilers.
+	compilers [2]string
+	// traces holds the results of trace, by its first names.
+	traces map[string]trail
+}
+
+// A trail is where a search for a cause has led.
+type trail struct {
+	cause cause
+	// through is the first package that defines one of the macros on the way differently in the two builds, or nil.
+	through *Package
+}
+
+func (w *worker) newExplainer(outputs [2]*output, swaps []swap) *explainer {
+	e := &explainer{worker: w, outputs: outputs, swaps: swaps, traces: map[string]trail{}}
+	e.pkg = outputs[cmakeSide].unit.owner()
+	for s, out := range outputs {
+		e.definitions[s] = map[string][]line{}
+		for _, definition := range out.definitions {
+			name := definedName(definition)
+			e.definitions[s][name] = append(e.definitions[s][name], definition)
+		}
+		e.files[s] = map[string]bool{}
+		for _, in := range out.inclusions {
+			e.files[s][in.base()] = true
+		}
+		macros, _ := w.predefined(out.unit, nil) // any fault has stopped the comparison already
+		e.compilers[s] = macros.compilerName()
+	}
+	return e
+}
+
+// definedName returns the macro of a #define or an #undef line.
+func definedName(definition line) string {
+	_, rest, _ := strings.Cut(definition.text, " ")
+	return leadingName(rest)
+}
+
+// explain returns why only one side has a line.
+func (e *explainer) explain(s side, l line) trail {
+	if sw, ok := e.swapAround(s, l.in); ok {
+		return trail{cause: sw.cause(e.pkg)}
+	}
+	found := e.trace(slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(l)))
+	if found.cause.kind == "" {
+		found.cause = e.unreadHeader(s, l.in)
+	}
+	if found.cause.kind == "" && e.compilers[cmakeSide] != e.compilers[bazelSide] {
+		found.cause = e.compilersDiffer()
+	}
+	return found
+}
+
+// swapAround returns the swap that has led one side to a file.
+func (e *explainer) swapAround(s side, in *inclusion) (swap, bool) {
+	for _, sw := range e.swaps {
+		isInside := in.parent != nil && sw[s].parent != nil && in.within(func(outer *inclusion) bool { return outer == sw[s] })
+		// All else is inside a source, so only its own lines are put down to it at once.
+		if in == sw[s] || isInside {
+			return sw, true
+		}
+	}
+	return swap{}, false
+}
+
+func (e *explainer) text(in *inclusion) *sourceText {
+	text, _ := remember(e.worker, []string{"text", in.file}, func() (*sourceText, error) {
+		return readSourceText(in.file), nil
+	})
+	return text
+}
+
+// namesAround returns the names in the conditions around a line, and around the #include lines that lead to it.
+func (e *explainer) namesAround(l line) []string {
+	names := e.text(l.in).namesAround(l.number)
+	for in := l.in; in.parent != nil; in = in.parent {
+		// A macro may name the header, too.
+		names = slices.Concat(names, e.text(in.parent).namesAround(in.includedAt), e.text(in.parent).namesOn(in.includedAt))
+	}
+	return names
+}
+
+// trace searches breadth first for a cause, from some names. Its result has no kind if there is none.
+func (e *explainer) trace(names []string) trail {
+	names = slices.DeleteFunc(names, func(name string) bool { return !e.isMacro(name) })
+	key := strings.Join(names, " ")
+	found, known := e.traces[key]
+	seen := map[string]bool{}
+	var fallback cause
+	for ; !known && found.cause.kind == "" && len(names) > 0; names = names[1:] {
+		name := names[0]
+		if seen[name] || !e.isMacro(name) {
+			continue
+		}
+		seen[name] = true
+		differs := e.differs(name)
+		for _, s := range bothSides {
+			for _, definition := range e.definitions[s][name] {
+				names = append(names, namesIn(definition.text)...)
+				if differs {
+					names = append(names, e.namesAround(definition)...)
+					found.through = cmp.Or(found.through, definition.in.pkg)
+					fallback = cmp.Or(fallback, e.unreadHeader(s, definition.in))
+				}
+			}
+		}
+		if differs {
+			found.cause = e.rootCause(name)
+		}
+	}
+	found.cause = cmp.Or(found.cause, fallback)
+	e.traces[key] = found
+	return found
+}
+
+func (e *explainer) isMacro(name string) bool {
+	return e.definitions[cmakeSide][name] != nil || e.definitions[bazelSide][name] != nil
+}
+
+// differs reports whether the two sides give a macro different definitions.
+func (e *explainer) differs(name string) bool {
+	return !slices.Equal(valuesOf(e.definitions[cmakeSide][name]), valuesOf(e.definitions[bazelSide][name]))
+}
+
+// valuesOf returns the different things that a macro's lines define it as. Of the flags, only the last counts.
+func valuesOf(definitions []line) []string {
+	var values []string
+	for _, definition := range definitions {
+		if !definition.in.isFile() {
+			values = nil
+		}
+		if value, ok := strings.CutPrefix(definition.text, "#define "); ok {
+			values = append(values, strings.Join(slices.Collect(tokensOf(value)), " "))
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}
+
+// rootCause returns the cause if a flag, the compiler or a swap is why a macro differs, and else none.
+func (e *explainer) rootCause(name string) cause {
+	var before [2]line // the last word on the macro before the source is read
+	for _, s := range bothSides {
+		for _, definition := range e.definitions[s][name] {
+			if !definition.in.isFile() {
+				before[s] = definition
+			}
+		}
+	}
+	isFlag := func(l line) bool { return l.in != nil && l.in.file == commandLine }
+	if values := [2]string{flagValue(before[0]), flagValue(before[1])}; values[cmakeSide] != values[bazelSide] {
+		if isFlag(before[cmakeSide]) || isFlag(before[bazelSide]) {
+			return defineDiffers(name, values)
+		}
+		return e.predefinedDiffers(name, values)
+	}
+	for _, s := range bothSides {
+		for _, definition := range e.definitions[s][name] {
+			if sw, ok := e.swapAround(s, definition.in); ok {
+				return sw.cause(e.pkg)
+			}
+		}
+	}
+	return cause{}
+}
+
+// flagValue returns a definition as -D would spell it, or "" for an #undef or no line at all.
+func flagValue(definition line) string {
+	text, defines := strings.CutPrefix(definition.text, "#define ")
+	if !defines {
+		return ""
+	}
+	name, value, _ := strings.Cut(text, " ")
+	return strings.TrimSuffix(name+"="+strings.TrimSpace(value), "=1")
+}
+
+// contrast words what two sides do, of which one may do nothing.
+func contrast(verb string, values [2]string) string {
+	for _, s := range bothSides {
+		if values[s.other()] == "" {
+			return fmt.Sprintf("%s %s %s, and %s does not", s, verb, values[s], s.other())
+		}
+	}
+	return fmt.Sprintf("CMake %s %s, and Bazel %[1]s %[3]s", verb, values[cmakeSide], values[bazelSide])
+}
+
+func defineDiffers(name string, values [2]string) cause {
+	return cause{kind: DefineDiffers, define: name, text: contrast("defines", values)}
+}
+
+// predefinedDiffers returns the cause for a macro that the compiler itself defines differently.
+func (e *explainer) predefinedDiffers(name string, values [2]string) cause {
+	switch {
+	case name == "__STRICT_ANSI__":
+		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name,
+			text: "only one build has GNU extensions, as -std=gnu… gives: " + contrast("defines", values)}
+	case e.compilers[cmakeSide] != e.compilers[bazelSide]:
+		return e.compilersDiffer()
+	}
+	found := defineDiffers(name, values)
+	found.text += ", through a flag of the compiler"
+	return found
+}
+
+func (e *explainer) compilersDiffer() cause {
+	return cause{kind: CompilersDiffer, text: "the compilers differ: " + contrast("has", e.compilers)}
+}
+
+// unreadHeader returns the outermost header on the way to a file that the other side never reads, as a cause.
+func (e *explainer) unreadHeader(s side, in *inclusion) (found cause) {
+	for ; in != nil && in.parent != nil; in = in.parent {
+		if !in.isFile() || e.files[s.other()][in.base()] {
+			continue
+		}
+		var names [2]string
+		names[s] = in.nameIn(e.pkg)
+		found = cause{kind: HeaderDiffers, text: contrast("reads", names)}
+		if !in.parent.isFile() {
+			found.text += "; -include names it"
+		}
+	}
+	return found
+}

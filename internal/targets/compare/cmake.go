@@ -1,0 +1,219 @@
+package compare
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+)
+
+// A CMakeBuild is one build type of a configured build folder.
+type CMakeBuild struct {
+	dir   string
+	model *probe.Model
+	// cache holds the variables of CMakeCache.txt.
+	cache map[string]string
+}
+
+// ReadCMake asks CMake how a build folder compiles. It configures the folder again if CMake has not
+// yet been asked, or its files have changed. Of several build types it takes one that fits Bazel's flags.
+func ReadCMake(ctx context.Context, dir string, bazelFlags []string, display *store.Display) (*CMakeBuild, error) {
+	cache, err := cmaketext.ReadCache(dir)
+	if err != nil {
+		return nil, err
+	}
+	if !probe.HasCurrentModels(dir) {
+		display.Printf("asking CMake for its compile commands")
+		if err := configureAgain(ctx, dir, cache); err != nil {
+			return nil, err
+		}
+		if cache, err = cmaketext.ReadCache(dir); err != nil {
+			return nil, err
+		}
+	}
+	models, err := probe.ReadModels(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; configure it again", dir, err)
+	}
+	return &CMakeBuild{dir: dir, model: chooseModel(models, cache, bazelFlags), cache: cache}, nil
+}
+
+// configureAgain has CMake write its models. Only the version that made the folder may, since another would redo it.
+func configureAgain(ctx context.Context, dir string, cache map[string]string) error {
+	if err := probe.AskForModels(dir); err != nil {
+		return fmt.Errorf("cannot ask CMake for its compile commands: %w; make the build folder writable", err)
+	}
+	major := cache["CMAKE_CACHE_MAJOR_VERSION"]
+	version := major + "." + cache["CMAKE_CACHE_MINOR_VERSION"]
+	// Where several versions are installed, distributions name them like cmake3.
+	for _, program := range []string{cache["CMAKE_COMMAND"], "cmake", "cmake" + major} {
+		printed, _ := command.Command{Args: []string{program, "--version"}}.Run(ctx)
+		if !strings.Contains(printed, " version "+version+".") {
+			continue
+		}
+		_, err := command.Command{Dir: dir, Args: []string{program, "--log-level=ERROR", "."}}.Run(ctx)
+		if command.Failed(err) {
+			return fmt.Errorf("CMake cannot configure %s again; mend that first:%s", dir, command.Indent(err))
+		}
+		return err
+	}
+	return cmp.Or(ctx.Err(), fmt.Errorf("CMake %s made %s, and is not on PATH; "+
+		"configure the folder once more, which now writes its compile commands", version, dir))
+}
+
+// chooseModel returns the first build type whose mode Bazel's flags ask for, and else the generator's default.
+func chooseModel(models []*probe.Model, cache map[string]string, bazelFlags []string) *probe.Model {
+	mode := modeIn(bazelFlags)
+	for _, fits := range []func(*probe.Model) bool{
+		func(m *probe.Model) bool { return modeFor(m.BuildType) == mode },
+		func(m *probe.Model) bool { return m.BuildType == cache["CMAKE_DEFAULT_BUILD_TYPE"] },
+	} {
+		if i := slices.IndexFunc(models, fits); i >= 0 {
+			return models[i]
+		}
+	}
+	return models[0]
+}
+
+// addRoots adds the folders in which the build makes files, and those of its toolchain. The atlas must have the trees.
+func (b *CMakeBuild) addRoots(a *atlas) {
+	top := b.model.Folders[0]
+	if a.byName(top.Source).origin == fromSystem {
+		a.addRoot(top.Source, fromProject, nil)
+	}
+	for _, folder := range b.model.Folders {
+		if pkg := a.byName(folder.Source).pkg; folder.Build != folder.Source {
+			a.addRoot(folder.Build, fromBuild, pkg)
+		}
+	}
+	for _, compiler := range b.model.Compilers {
+		for _, dir := range compiler.Implicit.IncludeDirectories {
+			if a.byName(dir).pkg == nil {
+				a.addRoot(dir, fromSystem, nil)
+			}
+		}
+	}
+}
+
+// libraries returns those of the packages, and all the project's own targets that compile, by name.
+func (b *CMakeBuild) libraries(a *atlas) map[string]*library {
+	libraries := map[string]*library{}
+	for name, target := range b.model.Targets {
+		pkg := a.locate(target.Paths.Source).pkg
+		isOwnProgram := pkg == nil && target.Type == "EXECUTABLE"
+		if strings.HasSuffix(target.Type, "_LIBRARY") || isOwnProgram {
+			isShared := target.Type == "SHARED_LIBRARY" || target.Type == "MODULE_LIBRARY"
+			libraries[name] = &library{side: cmakeSide, name: name, pkg: pkg, isShared: isShared}
+		}
+	}
+	for name, lib := range libraries {
+		lib.isLinked = lib.isLinked || lib.pkg == nil
+		// CMake lists the dependencies of dependencies too.
+		for _, dependency := range b.model.Targets[name].Dependencies {
+			depName, _, _ := strings.Cut(dependency.ID, "::")
+			if dep := libraries[depName]; dep != nil {
+				dep.isLinked = dep.isLinked || lib.pkg == nil
+				lib.addDependency(dep)
+			}
+		}
+	}
+	return libraries
+}
+
+// units returns the libraries and the compilations of the packages and the project.
+func (b *CMakeBuild) units(a *atlas) ([]*library, []*unit) {
+	libraries := b.libraries(a)
+	var units []*unit
+	for _, name := range slices.Sorted(maps.Keys(libraries)) {
+		target := b.model.Targets[name]
+		for _, group := range target.CompileGroups {
+			for _, index := range group.SourceIndexes {
+				u := &unit{library: libraries[name], file: target.Sources[index].Path, dir: target.Paths.Build}
+				u.source = a.locate(u.file)
+				b.setCommand(u, group)
+				if !isPrecompiledHeader(u.file) {
+					units = append(units, u)
+				}
+			}
+		}
+	}
+	return slices.Collect(maps.Values(libraries)), units
+}
+
+// projectSources returns the sources of the project's own targets that are below its root, as paths from there.
+func (b *CMakeBuild) projectSources(root string, a *atlas) []string {
+	sources := map[string]bool{}
+	for _, target := range b.model.Targets {
+		for _, source := range target.Sources {
+			found := a.locate(source.Path)
+			if found.origin == fromProject && srctree.IsSource(found.path) && !isMissing(filepath.Join(root, found.path)) {
+				sources[found.path] = true
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(sources))
+}
+
+var cmakeLanguages = map[string]string{
+	"C": languageC, "CXX": languageCXX, "OBJC": languageObjC, "OBJCXX": languageObjCXX,
+}
+
+// setCommand gives a unit the command that CMake's generators make of a compile group.
+func (b *CMakeBuild) setCommand(u *unit, group probe.CompileGroup) {
+	compiler := b.model.Compilers[group.Language]
+	// CC="ccache gcc" leaves its second word in this variable.
+	words := append([]string{compiler.Path}, strings.Fields(b.cache["CMAKE_"+group.Language+"_COMPILER_ARG1"])...)
+	if compiler.Target != "" && strings.Contains(compiler.ID, "Clang") {
+		words = append(words, "--target="+compiler.Target)
+	}
+	if group.Sysroot.Path != "" {
+		words = append(words, "--sysroot="+group.Sysroot.Path)
+	}
+	for _, define := range group.Defines {
+		words = append(words, "-D", define.Define)
+	}
+	for _, include := range group.Includes {
+		if include.IsSystem {
+			words = append(words, "-isystem", include.Path)
+		} else {
+			words = append(words, "-I", include.Path)
+		}
+	}
+	for _, framework := range group.Frameworks {
+		words = append(words, "-F"+filepath.Dir(framework.Path))
+	}
+
+	u.language = cmp.Or(cmakeLanguages[group.Language], group.Language)
+	// The compiler goes by the suffix, unless CMake has given it -x.
+	bySuffix := languagesBySuffix[filepath.Ext(u.file)]
+	if slices.Contains([]string{"C", "ASM"}, group.Language) && bySuffix != "" {
+		u.language = bySuffix
+	}
+	u.setFlags(u.setCompiler(append(words, probe.Words(group.CompileCommandFragments)...)))
+	// CMake writes no flag for a chosen standard that is the compiler's default.
+	u.choosesStandard = group.LanguageStandard.Standard != "" || slices.ContainsFunc(u.flags, probe.Flag.SetsStandard)
+}
+
+// precompiledHeader matches the names of the files that CMake writes for target_precompile_headers.
+var precompiledHeader = regexp.MustCompile(`/CMakeFiles/.*/cmake_pch[\w.]*$`)
+
+func isPrecompiledHeader(file string) bool {
+	return precompiledHeader.MatchString(filepath.ToSlash(file))
+}
+
+// isMissing reports whether a file does not exist, as one that the build has yet to make.
+func isMissing(file string) bool {
+	_, err := os.Stat(file)
+	return err != nil
+}

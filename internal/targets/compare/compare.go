@@ -1,0 +1,186 @@
+// Package compare finds out whether Bazel and CMake compile the manifest's packages alike.
+//
+// It takes the compile commands from both builds, with [ReadCMake] and [Bazel.Analyse], and pairs them by source
+// and library. [Run] then has each build's compiler preprocess each source. It compares the tokens that do not
+// come from the system's headers, and the flags that change what tokens mean, and traces each difference to a cause.
+package compare
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// A Package is a package of the manifest, with the folders in which the builds have its tree.
+type Package struct {
+	*plan.Package
+	// CMakeDir is "" if CMake does not use the package, or takes it from the system.
+	CMakeDir string
+	// FromSystem reports the latter.
+	FromSystem bool
+	// BazelDirs are in the output base's folder "external". Bzlmod and WORKSPACE have one each.
+	BazelDirs []string
+}
+
+// name returns the package's key, or "" for nil, which stands for the project.
+func (p *Package) name() string {
+	if p == nil {
+		return ""
+	}
+	return p.Name
+}
+
+// isTranslated reports whether the package's rules have the names of CMake's targets.
+func (p *Package) isTranslated() bool { return p != nil && len(p.Records) > 0 }
+
+// A Request says what to compare.
+type Request struct {
+	// Root is the project's.
+	Root     string
+	Packages []*Package
+	CMake    *CMakeBuild
+	Bazel    *BazelBuild
+	Display  *store.Display
+}
+
+// newAtlas returns an atlas that knows the project and CMake's folders.
+func newAtlas(root string, packages []*Package, cmake *CMakeBuild) *atlas {
+	a := &atlas{roots: map[string]place{}}
+	a.addRoot(root, fromProject, nil)
+	for _, pkg := range packages {
+		if pkg.CMakeDir != "" {
+			a.addTree(pkg.CMakeDir, pkg)
+		}
+	}
+	cmake.addRoots(a)
+	return a
+}
+
+// Run compares the builds. It adds warnings to the diagnostics.
+func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics) (*Report, error) {
+	a := newAtlas(request.Root, request.Packages, request.CMake)
+	request.Bazel.addRoots(a, request.Packages)
+	cmakeLibraries, cmakeUnits := request.CMake.units(a)
+	bazelLibraries, bazelUnits := request.Bazel.units(a)
+	units := slices.Concat(cmakeUnits, bazelUnits)
+	paired := pair(groupBySource(units, a), slices.Concat(cmakeLibraries, bazelLibraries))
+	jobs := slices.DeleteFunc(paired.jobs, func(j job) bool {
+		seesPackage := func(u *unit) bool { return u.seesPackage(a) }
+		return j.first().owner() == nil && !slices.ContainsFunc(slices.Concat(j[:]...), seesPackage)
+	})
+	compiles := [2]map[*Package]bool{{}, {}}
+	for _, u := range units {
+		compiles[u.side][u.owner()] = true
+	}
+
+	shared := worker{atlas: a, answers: new(sync.Map), speller: newSpeller(a, request.Bazel.root), hasSources: compiles[0]}
+	outcomes, err := runJobs(ctx, shared, jobs, request.Display)
+	if err != nil {
+		return nil, err
+	}
+	r := newReporter(request.Packages, diagnostics)
+	r.BuildType = request.CMake.model.BuildType
+	r.Mode = request.Bazel.mode
+	for _, o := range outcomes {
+		r.add(o)
+	}
+	r.addUnpaired(paired, compiles, request.Bazel)
+	r.finish(request)
+	return &r.Report, nil
+}
+
+// runJobs does the jobs on all processors, with copies of a worker, and returns their outcomes in the same order.
+func runJobs(ctx context.Context, shared worker, jobs []job, display *store.Display) ([]outcome, error) {
+	scratch, err := os.MkdirTemp("", "lockstep-compare")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(scratch)
+	step, stop := display.Count("comparing sources", len(jobs))
+	defer stop()
+
+	outcomes := make([]outcome, len(jobs))
+	var taken atomic.Int64
+	var group errgroup.Group
+	for range min(runtime.GOMAXPROCS(0), len(jobs)) {
+		group.Go(func() (err error) {
+			w := shared
+			w.ctx = ctx
+			if w.sandbox, err = newSandbox(scratch); err != nil {
+				return err
+			}
+			for i := int(taken.Add(1)) - 1; i < len(jobs) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
+				outcomes[i] = w.do(jobs[i])
+				step()
+			}
+			return ctx.Err()
+		})
+	}
+	return outcomes, group.Wait()
+}
+
+// newSpeller returns a speller that writes each folder of a package, or of the project, as one word.
+func newSpeller(a *atlas, bazel *execRoot) speller {
+	words := map[string]string{}
+	for dir, root := range a.roots {
+		if root.origin != fromSystem {
+			word := fmt.Sprintf("<%s %d>", root.pkg.name(), root.origin)
+			words[filepath.ToSlash(dir)] = word
+			if relative := bazel.name(dir); relative != "" {
+				words[relative] = word
+			}
+		}
+	}
+	var pairs []string
+	for _, dir := range slices.SortedFunc(maps.Keys(words), func(a, b string) int { return cmp.Compare(len(b), len(a)) }) {
+		pairs = append(pairs, dir, words[dir])
+	}
+	return speller{strings.NewReplacer(pairs...)}
+}
+
+// finish lists the packages of which nothing was compared, and completes the findings.
+func (r *reporter) finish(request Request) {
+	anyCompared := len(r.Findings) > 0
+	for _, pkg := range request.Packages {
+		tally := r.tallies[pkg]
+		isCompared := tally.Sources+tally.Users > 0
+		anyCompared = anyCompared || isCompared
+		isSilent := !isCompared && !tally.Fails && !tally.Waived
+		switch errors := request.Bazel.errorsOf(pkg); {
+		case pkg.FromSystem:
+			r.addGap(pkg, nil, "CMake takes it from the system", false)
+			continue
+		case pkg.CMakeDir == "":
+			r.addGap(pkg, nil, "CMake does not use it", false)
+			continue
+		case isSilent && errors != "":
+			r.addGap(pkg, nil, cannotAnalyse+errors, true)
+		case isSilent:
+			r.addGap(pkg, nil, "the builds share no source of it, and no source of the project that includes it", false)
+		}
+		r.warnOfIdleWaivers(pkg)
+	}
+	if !anyCompared && !r.Fails() && len(r.waivers) == 0 {
+		r.addGap(nil, nil, "no source is compiled by both builds, so nothing is proved", true)
+	}
+	for _, finding := range r.Findings {
+		mayBeOfType := finding.Kind != SourceMissing && finding.Kind != SystemHeader && finding.Kind != CompilersDiffer
+		if r.BuildType == "" && finding.Remedy == "" && mayBeOfType {
+			finding.Remedy = "CMake has no build type; -DCMAKE_BUILD_TYPE=Release or Debug may mend this."
+		}
+	}
+}

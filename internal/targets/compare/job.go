@@ -1,0 +1,212 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+)
+
+// A difference is one way in which two units differ.
+type difference struct {
+	cause
+	// lines holds the first line that shows it, for each side that has one.
+	lines  [2]line
+	remedy string
+	// pkg has the file in which it shows, or is nil.
+	pkg *Package
+}
+
+// An outcome is what a job has found.
+type outcome struct {
+	// unit is one of the job's, and names the source.
+	unit        *unit
+	differences []difference
+	// fault says why the source could not be compared, or is nil.
+	fault   error
+	warning string
+	// used holds the packages whose code a source of the project has read.
+	used map[*Package]bool
+	// isIdle reports a source that only one build compiles, and that has no code.
+	isIdle bool
+}
+
+func (o outcome) isEqual() bool { return o.fault == nil && len(o.differences) == 0 }
+
+// do carries out a job.
+func (w *worker) do(j job) outcome {
+	if len(j[cmakeSide]) == 0 || len(j[bazelSide]) == 0 {
+		return w.judgeAlone(j.first())
+	}
+	var outcomes []outcome
+	for _, rival := range j[cmakeSide] {
+		o := outcome{unit: rival, used: map[*Package]bool{}}
+		o.fault = w.comparePair(&o, [2]*unit{rival, j[bazelSide][0]})
+		if o.isEqual() {
+			return o
+		}
+		outcomes = append(outcomes, o)
+	}
+	return outcomes[0]
+}
+
+// judgeAlone reports a source that only one build compiles, unless it has no code, as one for another system.
+func (w *worker) judgeAlone(u *unit) outcome {
+	if u.hasKnownLanguage() {
+		out, err := w.read(u)
+		isItsCode := func(l line) bool {
+			isMembers := u.hasMembers && l.in.parent != nil
+			return u.isOwn(l.in) && !isMembers
+		}
+		if err == nil && !slices.ContainsFunc(out.code, isItsCode) {
+			return outcome{unit: u, isIdle: true}
+		}
+	}
+	return outcome{unit: u, differences: []difference{{cause: onlyOneCompiles(u)}}}
+}
+
+func onlyOneCompiles(u *unit) cause {
+	return cause{kind: SourceMissing, text: fmt.Sprintf("only %s compiles it into the library %s", u.side, u.name)}
+}
+
+// read preprocesses a unit. The members of a source share one run.
+func (w *worker) read(u *unit) (*output, error) {
+	if file := u.path(u.file); isMissing(file) {
+		return nil, fmt.Errorf("%s has not made %s yet; build first", u.side, file)
+	}
+	if u.action != nil {
+		if missing := slices.DeleteFunc(u.action.generatedInputs(), func(name string) bool { return !isMissing(u.path(name)) }); len(missing) > 0 {
+			return nil, fmt.Errorf("Bazel cannot make %s; see why with `bazel build %s`", slices.Min(missing), u.action.label)
+		}
+	}
+	if !u.isMember && !u.hasMembers {
+		return w.preprocess(u)
+	}
+	question := append([]string{"output", u.side.String(), u.name, u.file, u.optimisation}, wordsOf(u.flags)...)
+	shared, err := remember(w, question, func() (*output, error) { return w.preprocess(u) })
+	if err != nil {
+		return nil, err
+	}
+	own := *shared
+	own.unit = u
+	return &own, nil
+}
+
+// comparePair adds the differences between two units of one source to an outcome.
+func (w *worker) comparePair(o *outcome, units [2]*unit) error {
+	for _, u := range units {
+		if !u.hasKnownLanguage() {
+			return fmt.Errorf("%s compiles it as %s, which lockstep cannot read", u.side, u.language)
+		}
+	}
+	bothAssembly := units[cmakeSide].isAssembly() && units[bazelSide].isAssembly()
+	if languages := [2]string{units[0].language, units[1].language}; languages[0] != languages[1] && !bothAssembly {
+		text := "the language differs: " + contrast("compiles it as", languages)
+		o.differences = []difference{{cause: cause{kind: FlagsDiffer, flags: settings.LanguageFlags, text: text}}}
+		return nil
+	}
+	inFlags, err := w.alignFlags(o, &units)
+	if o.unit.owner() != nil {
+		o.differences = inFlags
+	}
+	var outputs [2]*output
+	for s, u := range units {
+		if err == nil {
+			outputs[s], err = w.read(u)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if o.unit.owner() == nil {
+		return w.compareUse(o, outputs, inFlags)
+	}
+	found, err := w.compareCode(outputs, func(*inclusion) bool { return true })
+	o.differences = append(o.differences, found...)
+	return err
+}
+
+// alignFlags returns the differences in two units' flags, and then gives Bazel's unit CMake's.
+// Both also get CMake's optimisation, which some headers ask about.
+func (w *worker) alignFlags(o *outcome, units *[2]*unit) ([]difference, error) {
+	aligned := *units[bazelSide]
+	aligned.optimisation = units[cmakeSide].optimisation
+	units[bazelSide] = &aligned
+	inStandard, warning, err := w.compareStandards(units)
+	if err != nil {
+		return nil, err
+	}
+	o.warning = warning
+	inFlags, err := w.compareFlags(units)
+	return append(inStandard, inFlags...), err
+}
+
+// compareCode returns the differences between two outputs, in the files that count.
+func (w *worker) compareCode(outputs [2]*output, counts func(*inclusion) bool) ([]difference, error) {
+	var code [2][]line
+	isLoose := outputs[cmakeSide].hasForeignCode() || outputs[bazelSide].hasForeignCode()
+	for _, s := range bothSides {
+		out := outputs[s]
+		if out.unit.isMember && !slices.ContainsFunc(out.inclusions, out.unit.isOwn) {
+			return w.judgeAlone(outputs[s.other()].unit).differences, nil // an #if has kept the member out
+		}
+		code[s] = out.code
+		if isLoose {
+			code[s] = out.ownCode(outputs[s.other()])
+		}
+		code[s] = linesThat(code[s], counts)
+	}
+	compare := w.speller.differingLines
+	if isLoose { // a header that something else has read first comes earlier
+		compare = w.speller.unmatchedLines
+	}
+	swaps := findSwaps(outputs)
+	found := systemSwaps(swaps, outputs[cmakeSide].unit.owner(), counts)
+	if lines := compare(code); !isEmpty(lines) {
+		return w.newExplainer(outputs, swaps).addDifferences(found, lines), nil
+	}
+	if len(found) > 0 {
+		return found, nil
+	}
+	return w.compareSystem(outputs, code[cmakeSide], swaps)
+}
+
+// systemSwaps returns a difference for each header that counts, and that one build takes from the system.
+func systemSwaps(swaps []swap, pkg *Package, counts func(*inclusion) bool) []difference {
+	var found []difference
+	for _, sw := range swaps {
+		own, isSystemSwap := sw.ownSide()
+		if !isSystemSwap || !counts(sw[own]) || sw[own].parent == nil {
+			continue
+		}
+		d := difference{cause: sw.cause(pkg), pkg: sw[own].pkg}
+		d.lines[own] = line{text: "#include <" + sw[own].base() + ">", in: sw[own].parent, number: sw[own].includedAt}
+		d.remedy = fmt.Sprintf("Make %s's target depend on the library that has the header.", own.other())
+		found = append(found, d)
+	}
+	return found
+}
+
+// unknownCause is that of the lines for which the explainer has none.
+var unknownCause = cause{kind: TokensDiffer, text: "the tokens differ, and no define or header explains it"}
+
+// addDifferences adds one difference for each cause of some lines that is not among those found already.
+func (e *explainer) addDifferences(found []difference, lines [2][]line) []difference {
+	known := len(found)
+	for _, s := range bothSides {
+		for _, l := range lines[s] {
+			traced := e.explain(s, l)
+			c := cmp.Or(traced.cause, unknownCause)
+			i := slices.IndexFunc(found, func(d difference) bool { return d.cause == c })
+			if i < 0 {
+				i = len(found)
+				found = append(found, difference{cause: c, pkg: cmp.Or(l.in.pkg, traced.through)})
+			}
+			if i >= known && found[i].lines[s].in == nil {
+				found[i].lines[s] = l
+			}
+		}
+	}
+	return found
+}

@@ -1,0 +1,94 @@
+package compare
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+)
+
+// This file is for sources that include others: CMake's unity builds, and files such as gtest-all.cc.
+// Where the other build compiles the included sources on their own, each is a member, and gets a unit.
+
+// addMembers adds a unit for each member of the sources that only one build compiles.
+func (groups sourceGroups) addMembers(a *atlas) {
+	for _, source := range groups.sorted() {
+		if groups[source].isShared() {
+			continue
+		}
+		for _, u := range slices.Concat(groups[source][cmakeSide], groups[source][bazelSide]) {
+			members := u.includedSources(a)
+			otherCompiles := func(member place) bool { return groups[member] != nil && groups[member][u.side.other()] != nil }
+			if u.isMember || !slices.ContainsFunc(members, otherCompiles) {
+				continue
+			}
+			for _, member := range members {
+				part := *u
+				part.source = member
+				part.isMember = true
+				groups.add(&part)
+			}
+			u.hasMembers = true
+		}
+	}
+}
+
+// includeLine captures the file that an #include names.
+var includeLine = regexp.MustCompile(`(?m)^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)[">]`)
+
+// includedSources returns the sources that a unit's file names in #include lines.
+func (u *unit) includedSources(a *atlas) []place {
+	text, _ := os.ReadFile(u.path(u.file)) // a missing source is reported when it is preprocessed
+	dirs := []string{filepath.Dir(u.file)}
+	for _, f := range u.flags {
+		if f.AddsIncludeFolder() {
+			dirs = append(dirs, f.Value)
+		}
+	}
+	var sources []place
+	for _, match := range includeLine.FindAllSubmatch(text, -1) {
+		name := string(match[1])
+		if !srctree.IsSource(name) {
+			continue
+		}
+		files := []string{name}
+		if !filepath.IsAbs(name) {
+			files = nil
+			for _, dir := range dirs {
+				files = append(files, u.path(filepath.Join(dir, name)))
+			}
+		}
+		if files = slices.DeleteFunc(files, isMissing); len(files) > 0 {
+			sources = append(sources, a.locate(files[0]))
+		}
+	}
+	return sources
+}
+
+// isOwn reports whether the unit's source is what has read a file, and not another member or a precompiled header.
+func (u *unit) isOwn(in *inclusion) bool {
+	if u.isMember {
+		return in.within(func(outer *inclusion) bool { return outer.place == u.source })
+	}
+	return !in.within(func(outer *inclusion) bool { return isPrecompiledHeader(outer.file) })
+}
+
+// hasForeignCode reports whether an output has more than what the unit's source has read.
+func (out *output) hasForeignCode() bool {
+	return out.unit.isMember || slices.ContainsFunc(out.inclusions, func(in *inclusion) bool { return !out.unit.isOwn(in) })
+}
+
+// ownCode returns the lines that the unit's source has read. To those it adds the
+// headers that the other side's source has read, and that something else has read here first.
+func (out *output) ownCode(other *output) []line {
+	lent := map[string]bool{}
+	for _, in := range other.inclusions {
+		lent[in.base()] = lent[in.base()] || other.unit.isOwn(in)
+	}
+	for _, l := range linesThat(out.code, out.unit.isOwn) {
+		delete(lent, l.in.base())
+	}
+	return linesThat(out.code, func(in *inclusion) bool { return out.unit.isOwn(in) || lent[in.base()] })
+}

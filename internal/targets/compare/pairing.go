@@ -1,0 +1,207 @@
+package compare
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// A job compares one of Bazel's units with CMake's. It is equal if it equals any of them, and else the first counts.
+// A job with a unit on only one side is for a source that the other build leaves out of the library.
+type job [2][]*unit
+
+func (j job) first() *unit { return slices.Concat(j[cmakeSide], j[bazelSide])[0] }
+
+// A sourceGroup holds each side's units of one source.
+type sourceGroup [2][]*unit
+
+func (g *sourceGroup) isShared() bool { return len(g[cmakeSide]) > 0 && len(g[bazelSide]) > 0 }
+
+// sourceGroups holds the groups by their sources. Generated sources that pair up have one of their two places.
+type sourceGroups map[place]*sourceGroup
+
+func (groups sourceGroups) add(u *unit) {
+	if groups[u.source] == nil {
+		groups[u.source] = &sourceGroup{}
+	}
+	groups[u.source][u.side] = append(groups[u.source][u.side], u)
+}
+
+func (groups sourceGroups) sorted() []place {
+	return slices.SortedFunc(maps.Keys(groups), func(a, b place) int {
+		return cmp.Or(cmp.Compare(a.pkg.name(), b.pkg.name()), cmp.Compare(a.path, b.path), cmp.Compare(a.origin, b.origin))
+	})
+}
+
+// groupBySource returns the units' groups.
+func groupBySource(units []*unit, a *atlas) sourceGroups {
+	groups := sourceGroups{}
+	for _, u := range units {
+		groups.add(u)
+	}
+	groups.joinGenerated()
+	groups.addMembers(a)
+	groups.joinGenerated()
+	return groups
+}
+
+// joinGenerated joins each source that only CMake compiles with one of that name that only
+// Bazel does, if either is not in the tree. Of several, the one with the most similar path wins.
+func (groups sourceGroups) joinGenerated() {
+	onlyBazel := map[string][]place{}
+	for _, source := range groups.sorted() {
+		if len(groups[source][cmakeSide]) == 0 {
+			onlyBazel[source.base()] = append(onlyBazel[source.base()], source)
+		}
+	}
+	for _, source := range groups.sorted() {
+		group := groups[source]
+		if group == nil || len(group[bazelSide]) > 0 {
+			continue
+		}
+		rivals := slices.DeleteFunc(slices.Clone(onlyBazel[source.base()]), func(other place) bool {
+			areTwoFiles := other.origin == source.origin && source.origin != fromBuild
+			return groups[other] == nil || areTwoFiles || groups[other][bazelSide][0].owner() != group[cmakeSide][0].owner()
+		})
+		if len(rivals) > 0 {
+			best := slices.MaxFunc(rivals, func(a, b place) int {
+				return cmp.Compare(commonSuffix(a.path, source.path), commonSuffix(b.path, source.path))
+			})
+			group[bazelSide] = groups[best][bazelSide]
+			delete(groups, best)
+		}
+	}
+}
+
+// A libraryName names a library in either build.
+type libraryName struct {
+	pkg  *Package
+	name string
+}
+
+func (l *library) key() libraryName { return libraryName{l.pkg, l.name} }
+
+// A pairing decides which units are compared with which.
+type pairing struct {
+	// names holds the libraries of each side, also those that have no source.
+	names [2]map[libraryName]bool
+	// sharing holds the libraries that have a source which both builds compile.
+	sharing map[*library]bool
+	jobs    []job
+	// unpaired holds the units that are in no job, since the other build has no library for them.
+	unpaired []*unit
+	// variants holds those that are in none, though their sources are, as those of a shared library beside a static one.
+	variants []*unit
+}
+
+// pair returns the pairing of the groups, given all the libraries of both builds.
+func pair(groups sourceGroups, libraries []*library) *pairing {
+	p := &pairing{names: [2]map[libraryName]bool{{}, {}}, sharing: map[*library]bool{}}
+	for _, lib := range libraries {
+		p.names[lib.side][lib.key()] = !lib.isAlias || p.names[lib.side][lib.key()]
+	}
+	for _, group := range groups {
+		for _, u := range slices.Concat(group[cmakeSide], group[bazelSide]) {
+			p.sharing[u.library] = p.sharing[u.library] || group.isShared()
+		}
+	}
+	for _, source := range groups.sorted() {
+		p.addJobs(*groups[source])
+	}
+	return p
+}
+
+// hasNamesake reports whether the other build has a library of a package under the same name.
+func (p *pairing) hasNamesake(l *library) bool {
+	return l.pkg != nil && p.names[l.side.other()][l.key()]
+}
+
+// bothHave reports whether the other build has a library, or one of which it is a part.
+// The set seen holds those that have been tried, since static libraries may link one another.
+func (p *pairing) bothHave(l *library, seen map[*library]bool) bool {
+	if seen[l] {
+		return false
+	}
+	seen[l] = true
+	isPart := func() bool {
+		return slices.ContainsFunc(l.users, func(user *library) bool { return p.bothHave(user, seen) })
+	}
+	return p.hasNamesake(l) || p.sharing[l] || isPart()
+}
+
+func (p *pairing) addJobs(group sourceGroup) {
+	inJob := map[*unit]bool{}
+	for _, u := range worthComparing(group) {
+		if rivals := p.rivalsOf(u, group); len(rivals) > 0 {
+			p.jobs = append(p.jobs, job{rivals, {u}})
+			inJob[u] = true
+			inJob[rivals[0]] = true
+		}
+	}
+	for _, u := range slices.Concat(group[cmakeSide], group[bazelSide]) {
+		switch {
+		case inJob[u] || u.owner() == nil:
+		case p.isLeftOut(u, group):
+			var alone job
+			alone[u.side] = []*unit{u}
+			p.jobs = append(p.jobs, alone)
+		case group.isShared():
+			p.variants = append(p.variants, u)
+		default:
+			p.unpaired = append(p.unpaired, u)
+		}
+	}
+}
+
+// isLeftOut reports whether the other build has a unit's library, and does not compile the unit's source into it.
+func (p *pairing) isLeftOut(u *unit, group sourceGroup) bool {
+	others := group[u.side.other()]
+	if len(others) == 0 {
+		return p.bothHave(u.library, map[*library]bool{})
+	}
+	// The other library may get the source through a dependency, unless each that has it is a pair of its own.
+	isUnpaired := func(other *unit) bool { return other.name == u.name || len(namesakes(other, group)) == 0 }
+	return p.hasNamesake(u.library) && u.pkg.isTranslated() && !slices.ContainsFunc(others, isUnpaired)
+}
+
+// namesakes returns the other build's units of a source that are in a library with the name of a unit's.
+func namesakes(u *unit, group sourceGroup) []*unit {
+	return unitsThat(group[u.side.other()], func(other *unit) bool { return other.key() == u.key() })
+}
+
+// worthComparing returns Bazel's units of a source, less any variants that are for a package's own tests and tools:
+// those that the project does not use and that CMake has no name for, if there are others.
+func worthComparing(group sourceGroup) []*unit {
+	wanted := unitsThat(group[bazelSide], func(u *unit) bool { return u.isLinked || len(namesakes(u, group)) > 0 })
+	if len(wanted) == 0 {
+		return group[bazelSide]
+	}
+	return wanted
+}
+
+// rivalsOf returns CMake's units of a source that are like one of Bazel's, the likeliest first.
+func (p *pairing) rivalsOf(u *unit, group sourceGroup) []*unit {
+	named := namesakes(u, group)
+	// A name is proof where Bazel mirrors CMake's variants. Otherwise one rule stands for all, under any name.
+	hasVariants := slices.ContainsFunc(group[bazelSide], func(other *unit) bool { return other.name != u.name })
+	mirrorsCMake := u.pkg == nil || u.pkg.isTranslated() || hasVariants
+	if len(named) > 0 && mirrorsCMake {
+		return named
+	}
+	if p.isLeftOut(u, group) {
+		return nil
+	}
+	rivals := slices.Clone(group[cmakeSide])
+	if static := unitsThat(rivals, func(rival *unit) bool { return rival.isLinked && !rival.isShared }); len(static) > 0 {
+		rivals = static
+	}
+	rank := func(rival *unit) int {
+		return slices.Index([]bool{rival.isLinked, !rival.isShared && rival.name == u.name, !rival.isShared, true}, true)
+	}
+	slices.SortStableFunc(rivals, func(a, b *unit) int { return cmp.Compare(rank(a), rank(b)) })
+	return rivals
+}
+
+func unitsThat(units []*unit, holds func(*unit) bool) []*unit {
+	return slices.DeleteFunc(slices.Clone(units), func(u *unit) bool { return !holds(u) })
+}

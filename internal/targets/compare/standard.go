@@ -1,0 +1,107 @@
+package compare
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+)
+
+// A standard is an edition of C or C++.
+type standard struct {
+	// year has two digits.
+	year       string
+	isCXX      bool
+	extensions bool
+}
+
+// String returns the standard as -std spells it.
+func (s standard) String() string {
+	name := "c"
+	if s.extensions {
+		name = "gnu"
+	}
+	if s.isCXX {
+		name += "++"
+	}
+	return name + s.year
+}
+
+// An edition is a year, and the highest value that the macro of the version has for it. A draft's is lower.
+type edition struct {
+	year    string
+	version int
+}
+
+var (
+	cEditions   = []edition{{"90", 199409}, {"99", 199901}, {"11", 201112}, {"17", 201710}, {"2x", 202311}, {"2y", 0}}
+	cxxEditions = []edition{
+		{"98", 199711}, {"11", 201103}, {"14", 201402}, {"17", 201703}, {"20", 202002}, {"23", 202302}, {"26", 0},
+	}
+)
+
+// standardOf asks a unit's compiler which standard its flags give.
+func (w *worker) standardOf(u *unit) (standard, error) {
+	macros, err := w.predefined(u, u.flagsThat(probe.Flag.SetsStandard))
+	s := standard{isCXX: u.isCXX(), extensions: macros["__STRICT_ANSI__"] == ""}
+	editions := cEditions
+	value := macros["__STDC_VERSION__"]
+	if s.isCXX {
+		editions = cxxEditions
+		value = macros["__cplusplus"]
+	}
+	version, _ := strconv.Atoi(strings.TrimSuffix(value, "L")) // C90 has none
+	for _, e := range editions {
+		s.year = e.year
+		if version <= e.version {
+			break
+		}
+	}
+	return s, err
+}
+
+// compareStandards returns the difference between the standards of two units of one language, if there is one.
+// Where only the toolchains have chosen, it returns a warning. In both cases Bazel's unit gets CMake's standard.
+func (w *worker) compareStandards(units *[2]*unit) (found []difference, warning string, err error) {
+	if units[cmakeSide].isAssembly() {
+		return nil, "", nil
+	}
+	var standards [2]standard
+	for s, u := range units {
+		if standards[s], err = w.standardOf(u); err != nil {
+			return nil, "", err
+		}
+	}
+	inCMake := standards[cmakeSide]
+	inBazel := standards[bazelSide]
+	option := "--conlyopt"
+	if inCMake.isCXX {
+		option = "--cxxopt"
+	}
+	isChosen := units[cmakeSide].choosesStandard || units[bazelSide].choosesStandard
+	switch {
+	case inCMake == inBazel:
+		return nil, "", nil
+	case !isChosen:
+		warning = fmt.Sprintf("no standard is chosen, so CMake's compiler takes %s and Bazel's toolchain %s; "+
+			"both are compared as %[1]s, which Bazel takes with %[3]s=-std=%[1]s", inCMake, inBazel, option)
+	case inCMake.year == inBazel.year:
+		return nil, "", nil
+	default:
+		text := fmt.Sprintf("the standard differs: CMake has %s, and Bazel has %s", inCMake, inBazel)
+		found = []difference{{cause: cause{kind: FlagsDiffer, flags: settings.StandardFlags, text: text}}}
+		if !units[bazelSide].choosesStandard {
+			found[0].remedy = fmt.Sprintf("Give Bazel %s=-std=%s, or add that flag to the rule's copts.", option, inCMake)
+		}
+	}
+	units[bazelSide] = units[bazelSide].withStandard(inCMake)
+	return found, warning, nil
+}
+
+func (u *unit) withStandard(s standard) *unit {
+	// Compilers keep the names of drafts, and older ones know no other.
+	name := strings.NewReplacer("++20", "++2a", "++23", "++2b", "++26", "++2c").Replace(s.String())
+	return u.withFlags(probe.Flag.SetsStandard, []probe.Flag{{Name: "-std=" + name}})
+}

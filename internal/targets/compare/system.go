@@ -1,0 +1,95 @@
+package compare
+
+import (
+	"maps"
+	"os"
+	"slices"
+	"strings"
+)
+
+// compareSystem returns the difference if a macro, such as _FILE_OFFSET_BITS, makes the system's headers declare
+// something that the code uses in another way. That changes the program though the package's tokens are equal.
+func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([]difference, error) {
+	if sameText(outputs[cmakeSide].systemCode, outputs[bazelSide].systemCode) {
+		return nil, nil
+	}
+	switches := slices.DeleteFunc(differingMacros(outputs), func(name string) bool {
+		return !w.systemMentions(outputs[cmakeSide], name)
+	})
+	if len(switches) == 0 {
+		return nil, nil
+	}
+	outputs, err := w.withSameExtensions(outputs)
+	if err != nil {
+		return nil, err
+	}
+	sets := [2]declarations{
+		readDeclarations(outputs[cmakeSide].systemCode), readDeclarations(outputs[bazelSide].systemCode),
+	}
+	name, at, changed := firstChanged(code, sets)
+	if !changed {
+		return nil, nil
+	}
+	// Any of the macros may be the one, so a waiver of one must not cover the others.
+	var found []difference
+	e := w.newExplainer(outputs, swaps)
+	for _, macro := range switches {
+		d := difference{cause: e.trace([]string{macro}).cause, lines: [2]line{at, at}}
+		d.remedy = "With " + macro + ", the system's headers declare " + name + ", or what it is made of, in another way."
+		found = append(found, d)
+	}
+	return found, nil
+}
+
+// differingMacros returns the macros that the flags, or files other than the system's, define differently.
+func differingMacros(outputs [2]*output) []string {
+	var definitions [2]map[string][]line
+	names := map[string]bool{}
+	for s, out := range outputs {
+		definitions[s] = map[string][]line{}
+		for _, definition := range out.definitions {
+			if definition.in.origin != fromSystem || definition.in.file == commandLine {
+				name := definedName(definition)
+				names[name] = true
+				definitions[s][name] = append(definitions[s][name], definition)
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(names)), func(name string) bool {
+		inCMake := definitions[cmakeSide][name]
+		inBazel := definitions[bazelSide][name]
+		return sameText(inCMake, inBazel) || slices.Equal(valuesOf(inCMake), valuesOf(inBazel))
+	})
+}
+
+// systemMentions reports whether any system header that an output has read has a name in it.
+func (w *worker) systemMentions(out *output, name string) bool {
+	return slices.ContainsFunc(out.inclusions, func(in *inclusion) bool {
+		if in.origin != fromSystem {
+			return false
+		}
+		names, _ := remember(w, []string{"names", in.file}, func() (map[string]bool, error) {
+			text, _ := os.ReadFile(in.file) // the compiler has just read it
+			names := map[string]bool{}
+			for word := range strings.FieldsFuncSeq(string(text), func(r rune) bool { return r > 0x7f || !isNameByte(byte(r)) }) {
+				names[word] = true
+			}
+			return names, nil
+		})
+		return names[name]
+	})
+}
+
+// withSameExtensions preprocesses Bazel's unit again if only one side has GNU extensions,
+// which change the system's headers too, and are no difference on their own.
+func (w *worker) withSameExtensions(outputs [2]*output) ([2]*output, error) {
+	inCMake, err := w.standardOf(outputs[cmakeSide].unit)
+	if err != nil {
+		return outputs, err
+	}
+	inBazel, err := w.standardOf(outputs[bazelSide].unit)
+	if err == nil && inCMake != inBazel {
+		outputs[bazelSide], err = w.preprocess(outputs[bazelSide].unit.withStandard(inCMake))
+	}
+	return outputs, err
+}
