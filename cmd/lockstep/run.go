@@ -131,6 +131,7 @@ func (r *run) withFetcher(work func(*fetch.Fetcher) error) error {
 		return err
 	}
 	fetcher := fetch.New(cache, r.project.Settings.Mirrors, downloadMirrors, r.offline, r.cmd.ErrOrStderr())
+	fetcher.Project = r.project.Disk
 	err = work(fetcher)
 	fetcher.Close()
 	return cmp.Or(project.Err(r.diagnostics), err)

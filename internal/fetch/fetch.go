@@ -7,6 +7,7 @@ import (
 	"log"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
@@ -16,6 +17,10 @@ type Fetcher struct {
 	Display *store.Display
 	Files   *store.Files
 	Git     *store.Git
+	// Mirrors are for what a registry names. A planned tree brings its own URLs.
+	Mirrors settings.Mirrors
+	// Project is the root in which a registry of the project's own is found.
+	Project workspace.Disk
 }
 
 // New returns a fetcher that shows its progress on out until it is closed.
@@ -26,6 +31,7 @@ func New(
 	return &Fetcher{
 		Cache:   cache,
 		Display: display,
+		Mirrors: mirrors,
 		Files: &store.Files{
 			Cache:           cache,
 			Client:          store.NewClient(store.DefaultRetryPolicy),

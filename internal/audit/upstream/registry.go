@@ -5,6 +5,8 @@ import (
 	_ "embed"
 	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 )
 
 // moduleTable has a line for each module: its name, its project and any snapshots.
@@ -50,10 +52,7 @@ func (r Registry) Origin(name, version string) Origin {
 	if library, ok := strings.CutPrefix(name, "boost."); ok && m.project == "" {
 		m.project = "github.com/boostorg/" + library
 	}
-	// The registry counts its own corrections after ".bcr.".
-	for _, separator := range []string{".bcr", "-bcr", ".bzl."} {
-		version, _, _ = strings.Cut(version, separator)
-	}
+	version = forge.ModuleRelease(version)
 	origin := Origin{Project: m.project, Repository: true}
 	parts := strings.FieldsFunc(version, func(r rune) bool { return r == '-' || r == '.' })
 	if len(parts) == 0 {

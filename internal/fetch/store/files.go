@@ -16,7 +16,10 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-const maxDownloadBytes = 16 << 30
+const (
+	maxDownloadBytes = 16 << 30
+	maxReadBytes     = 64 << 20
+)
 
 // downloadNote starts the key of each note about a download. The rest of the key is a hash
 // that the file has, or the URL that it came from. The note holds the file's SHA-256.
@@ -103,6 +106,16 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 		_ = s.Cache.Note(originKey, []byte(notedAsMissing)) // only an offline run needs this note
 	}
 	return File{}, downloadError{"cannot download " + strings.Join(failures, "\n  nor "), cause}
+}
+
+// Read is Get for a file that is small enough to hold in memory, and returns its content.
+func (s *Files) Read(ctx context.Context, r FileRequest) ([]byte, error) {
+	r.maxSize = maxReadBytes
+	file, err := s.Get(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return os.ReadFile(file.Path)
 }
 
 // A downloadError lists what went wrong at each URL. It wraps ErrNotFound only if all of them lack the file.

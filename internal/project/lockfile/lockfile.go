@@ -13,8 +13,13 @@ import (
 // Name is the file's name, at the project's root.
 const Name = "lockstep.lock.json"
 
-// Format is the number of the format that this version writes, and the newest that it reads.
-const Format = 1
+// The numbers of the formats. A lock has the lowest that can hold it, so that older versions read it if they can.
+const (
+	firstFormat = 1
+	// registryFormat adds [Entry.Registry].
+	registryFormat = 2
+	newestFormat   = registryFormat
+)
 
 // A File is a whole lock file.
 type File struct {
@@ -26,7 +31,7 @@ type File struct {
 }
 
 // New returns a lock with no entry.
-func New() *File { return &File{Format: Format, Packages: map[string]Package{}} }
+func New() *File { return &File{Format: firstFormat, Packages: map[string]Package{}} }
 
 // A Package has an entry for its source, an entry for each prebuilt platform, or both. Entry may be nil.
 type Package struct {
@@ -49,6 +54,8 @@ type Entry struct {
 	Layout
 	// Tree is the digest of the patched tree.
 	Tree string `json:"tree,omitempty"`
+	// Registry is set for a package with registry=.
+	Registry *Registry `json:"registry,omitempty"`
 }
 
 // A Source is what the manifest says of a tree's origin, before mirrors.
@@ -198,5 +205,14 @@ func (f *File) Set(key, platform string, entry *Entry) {
 	f.Packages[key] = p
 }
 
-// Bytes returns the file's text.
-func (f *File) Bytes() []byte { return jsonc.Encode(f) }
+// Bytes returns the file's text, with the number of the format that its entries need.
+func (f *File) Bytes() []byte {
+	numbered := *f
+	numbered.Format = firstFormat
+	for _, p := range f.Packages {
+		if p.Entry != nil && p.Registry != nil {
+			numbered.Format = registryFormat
+		}
+	}
+	return jsonc.Encode(&numbered)
+}

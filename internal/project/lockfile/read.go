@@ -39,13 +39,13 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 		return root.Get("format").LineOr(1)
 	}
 	switch {
-	case file.Format > Format:
-		return fail(formatLine(), "this version of lockstep reads only format %d; upgrade it", Format)
+	case file.Format > newestFormat:
+		return fail(formatLine(), "this version of lockstep reads no format after %d; upgrade it", newestFormat)
 	case fault != nil && fault.Cause == input.Conflict:
 		return fail(fault.Line, "%s with either side, and run `lockstep lock`", fault.Cause)
 	case fault != nil:
 		return fail(fault.Line, "%s; %s", fault.Cause, remedy)
-	case file.Format != Format:
+	case file.Format < firstFormat:
 		return fail(formatLine(), `"format" is missing or is not a format's number; %s`, remedy)
 	}
 	if file.Packages == nil {

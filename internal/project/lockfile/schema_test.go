@@ -23,6 +23,7 @@ func TestSchemaHasEveryField(t *testing.T) {
 		{Text{}, "properties rapids_cmake properties files additionalProperties"},
 		{Entry{}, "definitions entry"},
 		{Source{}, "definitions source"},
+		{Registry{}, "definitions registry"},
 		{Patch{}, "definitions patch"},
 		{Library{}, "definitions library"},
 	} {

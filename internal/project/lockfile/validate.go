@@ -70,6 +70,8 @@ func (e *Entry) normalizeAndCheck() []string {
 		return []string{"patches", "sha256"}
 	case slices.ContainsFunc(e.Patches, func(p Patch) bool { return !slices.Contains(patchOutcomes, p.Outcome) }):
 		return []string{"patches", "outcome"}
+	case e.Registry != nil && e.Registry.faultyField() != "":
+		return []string{"registry", e.Registry.faultyField()}
 	}
 	return nil
 }

@@ -48,7 +48,7 @@ func (t *Tree) Change(entry *lockfile.Entry) string {
 			return "the patch " + patch.Name + " has changed"
 		}
 	}
-	return ""
+	return cmp.Or(t.Package.RegistryChange(entry.Registry), t.Package.waiverChange(entry.Registry))
 }
 
 // applyLock puts the facts of a package's entries into its trees, and drops the prebuilt ones that do not exist.

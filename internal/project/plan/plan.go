@@ -47,6 +47,8 @@ type Package struct {
 	StaleTargets string
 	// Module is set if the package is pinned as a Bazel module.
 	Module *Module
+	// Registry is set if Bazel takes that module from a registry. The package then has one tree.
+	Registry *Registry
 	// Trees has one tree for each platform of a prebuilt package, and one for
 	// any other source. An entry with no source has none.
 	Trees []*Tree

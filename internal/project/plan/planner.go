@@ -65,6 +65,9 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 	pl.checkText(p)
 	pl.checkSecrets(p)
 	pl.addTrees(p)
+	if p.Settings.Registry != "" {
+		p.Registry = pl.newRegistry(p)
+	}
 	pl.applyLock(p)
 	for _, tree := range p.Trees {
 		pl.placePatches(tree)
@@ -76,6 +79,9 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 	if p.Settings.Module != "" {
 		p.Module = planModule(p)
 		pl.warnOfGitOverride(p)
+	}
+	if p.Registry != nil {
+		lockRegistry(p)
 	}
 	return p
 }

@@ -37,11 +37,16 @@ type Package struct {
 	Dev bool
 	// DevGiven tells dev=false from no dev= at all, which leaves a dev_dependency of the user's own alone.
 	DevGiven bool
+	// Registry names the module of a registry that Bazel keeps in place of such a repository.
+	Registry string
+	// Labels map the package's CMake libraries to that module's targets. The key of the main library is "".
+	Labels map[string]string
 	// MainTarget is the CMake target that the repository's name stands for.
 	MainTarget string
 	// SkipTargets are CMake targets that "lockstep targets" leaves out.
 	SkipTargets []string
-	// Waived are clean patterns of the paths that the package's configure step may change.
+	// Waived are clean patterns of the paths that the package's configure step may change,
+	// and in which the module of registry= may differ.
 	Waived []string
 	// AllowSystem lets verify pass when CMake uses an installed copy.
 	AllowSystem bool
@@ -57,12 +62,14 @@ func (p *Package) settings() map[string]any {
 		"build_file":   p.setBuildFile,
 		"dev":          p.setDev,
 		"ignore":       &p.Ignore,
+		"label":        p.addLabel,
 		"main_target":  &p.MainTarget,
 		"manifest":     p.setManifest,
 		"module":       &p.Module,
 		"name":         &p.Name,
 		"option":       &p.Options,
 		"prebuilt":     &p.Prebuilt,
+		"registry":     p.setRegistry,
 		"skip_target":  &p.SkipTargets,
 		"waive":        p.addWaived,
 	}

@@ -39,6 +39,8 @@ type Settings struct {
 	// Dialect is one of [cpmfile.Dialects], or "" if the user has not chosen.
 	Dialect string
 	Mirrors Mirrors
+	// Registries are those of the directives. [Settings.RegistryURLs] adds the default.
+	Registries []string
 	// Out is the folder for generated files. It is a clean path below the root, and never empty.
 	Out string
 	// Packages are keyed as in the manifests.
@@ -88,6 +90,7 @@ var setters = map[string]setter{
 	"mirror":        (*Settings).addMirror,
 	"out":           (*Settings).setOut,
 	"package":       (*Settings).setPackage,
+	"registry":      (*Settings).addRegistry,
 	"module":        (*Settings).setModule,
 	"waive":         (*Settings).addWaiver,
 	"waive_compile": (*Settings).addCompileWaiver,

@@ -1,0 +1,84 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+)
+
+// A Registry says which module of a registry Bazel takes for a package, under Bzlmod.
+type Registry struct {
+	Module string
+	// URLs are the registries to read, in order and before mirrors.
+	URLs []string
+	// Locked is the lock's current entry, or nil. While it is nil, the module's lines in MODULE.bazel stay as they are.
+	Locked *lockfile.Registry
+	// Patches are those of the manifest's patches that Bazel applies to the module.
+	Patches []Patch
+}
+
+// newRegistry returns the [Package.Registry] of a package with registry=, before the lock.
+func (pl planner) newRegistry(p *Package) *Registry {
+	switch {
+	case p.Settings.Module != "":
+		pl.diagnostics.Errorf(p.Settings.Pos, p.Name, "module= and registry= each give Bazel the module; remove one")
+	case p.IsPrebuilt() || len(p.Trees) == 0:
+		pl.diagnostics.Errorf(p.Settings.Pos, p.Name,
+			"a prebuilt package has no sources to compare with those of a module; remove registry=")
+	default:
+		return &Registry{Module: p.Settings.Registry, URLs: pl.settings.RegistryURLs()}
+	}
+	return nil
+}
+
+// ReleaseNames returns what the manifest calls the package's source: its version, and then its tag or commit.
+func (p *Package) ReleaseNames() []string {
+	_, ref := forge.CutRef(Locate(p.Source).Ref)
+	return slices.Compact(slices.DeleteFunc([]string{p.Version, ref}, func(name string) bool { return name == "" }))
+}
+
+// RegistryChange says why an entry's module is not the one to use for the package, or returns "".
+// The entry is nil if it has no module.
+func (p *Package) RegistryChange(locked *lockfile.Registry) string {
+	switch {
+	case p.Registry == nil && locked == nil:
+		return ""
+	case p.Registry == nil || locked == nil || p.Registry.Module != locked.Module:
+		return "its registry= has changed"
+	case p.Version != locked.ManifestVersion:
+		return "its version has changed"
+	}
+	urls := p.Registry.URLs
+	if searched := locked.Searched(); !slices.Equal(searched, urls[:min(len(urls), len(searched))]) {
+		return "the list of registries has changed"
+	}
+	return ""
+}
+
+// waiverChange names a difference from the module that the entry accepts and the settings do not, or returns "".
+func (p *Package) waiverChange(locked *lockfile.Registry) string {
+	if locked == nil {
+		return ""
+	}
+	for _, name := range locked.Waived {
+		if !workspace.Globs(p.Settings.Waived).Covers(name) {
+			return "waive= no longer covers " + name
+		}
+	}
+	return ""
+}
+
+// lockRegistry puts the lock's facts into the package's Registry. The tree's patches must be placed.
+func lockRegistry(p *Package) {
+	tree := p.Trees[0]
+	if tree.Locked == nil {
+		return
+	}
+	locked := tree.Locked.Registry
+	p.Registry.Locked = locked
+	p.Registry.Patches = slices.DeleteFunc(slices.Clone(tree.Patches), func(patch Patch) bool {
+		return slices.Contains(locked.SkippedPatches, patch.Digest())
+	})
+}
