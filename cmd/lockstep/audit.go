@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 func auditCommand(o *options) *cobra.Command {

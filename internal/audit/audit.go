@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 )
 
 // A Verdict is the outcome for one dependency.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -4,11 +4,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )

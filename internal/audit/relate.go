@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 )
 
 // relate compares two pins' revisions and patches. Unless both are the same, it says why.

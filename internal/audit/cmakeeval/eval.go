@@ -17,7 +17,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 type files = map[string]string

@@ -3,8 +3,8 @@ package cmakeeval
 import (
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // text returns what ${name} expands to: a hole, if the variable's value is not known.

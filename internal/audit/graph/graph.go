@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // root is the name of the project's own node.

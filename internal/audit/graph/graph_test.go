@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

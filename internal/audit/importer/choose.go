@@ -7,9 +7,9 @@ import (
 	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // An entry is one key of the new manifest.

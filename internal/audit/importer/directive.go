@@ -8,11 +8,11 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // settings returns what goes into an entry's lockstep_package directives.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 	"github.com/lockstep-build/lockstep/internal/project/manifest"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/resolver"

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // penalty orders the pins of one revision as sources. The best has the lowest: it needs no download,

@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/audit/stareval"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // attributes gives a call's attributes by name, and remembers which of them have been asked for.

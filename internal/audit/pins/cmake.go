@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

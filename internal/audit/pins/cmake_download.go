@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // readFetchContent reads a command that takes a name and then ExternalProject's arguments.

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // cpmUtilKeywords are the keywords that CPMUtil adds to CPM's. Each takes one value.

@@ -3,8 +3,8 @@ package pins
 import (
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

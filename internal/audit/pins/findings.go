@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
-	"github.com/lockstep-build/lockstep/internal/audit/upstream"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

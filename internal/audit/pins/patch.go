@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // A Patch is a patch file that a declaration lists.

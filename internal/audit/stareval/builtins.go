@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // callBuiltin calls one of Starlark's or Bazel's functions. It reports false if it does not model this call.

@@ -13,8 +13,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 type files = map[string]string

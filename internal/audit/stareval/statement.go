@@ -5,7 +5,7 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 // FuzzOrigin checks that no hole reaches an origin, and that a login changes nothing.

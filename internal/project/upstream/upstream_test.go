@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/lockstep-build/lockstep/internal/audit/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
 const commit = "0123456789abcdef0123456789abcdef01234567"
