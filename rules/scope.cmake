@@ -2,11 +2,12 @@
 #
 # The code here shares a scope with packages, hence the prefix of each variable.
 
-# Sets <out> to the variables of a directory, less lockstep's own, a function's, and those whose reading is a request.
+# Sets <out> to the variables of a directory, less lockstep's own, a function's, and those that are watched.
 function(_lockstep_variables _lockstep_out _lockstep_dir)
   get_directory_property(_lockstep_names DIRECTORY "${_lockstep_dir}" VARIABLES)
   set(_lockstep_own "CMAKE_(CURRENT_|MATCH_|PARENT_LIST_FILE)")
-  set(_lockstep_watched "ARG_SUBBUILD_DIR|CMAKE_FIND_PACKAGE_NAME|CPM_PACKAGE|FETCHCONTENT_SOURCE_DIR_")
+  string(JOIN "|" _lockstep_watched ARG_SUBBUILD_DIR CMAKE_FIND_PACKAGE_NAME CMAKE_PROJECT_CMAKE_TRY_COMPILE_INCLUDE
+    CMAKE_TRY_COMPILE_PLATFORM_VARIABLES CPM_PACKAGE FETCHCONTENT_SOURCE_DIR_ _pkg_check_modules_pkg_name)
   # This is several times as fast as list(FILTER).
   string(REGEX REPLACE ";(_lockstep_|ARG[CNV]|${_lockstep_own}|${_lockstep_watched})[^;]*" ""
     _lockstep_names ";${_lockstep_names}")
@@ -163,7 +164,10 @@ endfunction()
 # around it. A request's own options come before the manifest's, and those of lockstep_add after them.
 macro(_lockstep_set_options)
   _lockstep_undo_options()
-  foreach(_lockstep_option IN LISTS _lockstep_request_options)
+  set(_lockstep_option "_lockstep_inside ${_lockstep_key}")
+  _lockstep_set_option()
+  _lockstep_start_hiding(_lockstep_hiding_options "${_lockstep_key}")
+  foreach(_lockstep_option IN LISTS _lockstep_hiding_options _lockstep_request_options)
     _lockstep_set_option()
   endforeach()
   _lockstep_handles(_lockstep_handles "${_lockstep_key}" OPTION)

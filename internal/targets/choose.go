@@ -138,12 +138,12 @@ func hasRecordFor(pkg *plan.Package, platform string) bool {
 }
 
 // platform returns the platform that new records are for. Only CMake can
-// tell what a compiler or a toolchain file is for, so it configures an empty package.
+// tell what a compiler or a toolchain file is for, so it configures an empty project.
 func (b *batch) platform() (platform string, err error) {
 	err = withMaker(b.ctx, b.Loaded, b.Options, func(m *maker) error {
 		request := probe.Request{
 			Scratch:   filepath.Join(m.scratch, "platform"),
-			Packages:  []probe.Package{{Repo: "empty", Main: "empty", Dir: m.scratch, Includes: []string{m.scratch}}},
+			Plan:      m.Plan,
 			Toolchain: m.Toolchain,
 			BuildType: probe.Release,
 		}

@@ -21,20 +21,16 @@ type cmakeBuild struct {
 	survey    *probe.Survey
 	// original lists the package's tree as Bazel will have it, which is before the configure step.
 	original srctree.Listing
-	// needs are the packages that were added before it, each after those that it needs itself.
-	needs []*plan.Package
 	// libraries are the package's own, less those that skip_target leaves out, in the order in which they are defined.
 	libraries []*probe.Library
 	// main is the one of them that the repository's name stands for.
 	main *probe.Library
-	// includes are the folders in which other packages find its headers.
-	includes []string
 	// usages caches the results of usage.
 	usages map[*probe.Library]usage
 }
 
-// configure runs CMake on a package for Release, unless that has been done. Each time that CMake stops for want of
-// another of the manifest's packages, it adds that one and runs CMake again. dependents are waiting for this one.
+// configure runs CMake on a package for Release, unless that has been done, and then on
+// each package that it has asked for. dependents are waiting for this one.
 func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
 	if b := m.builds[pkg]; b != nil {
 		return b, nil
@@ -43,7 +39,7 @@ func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmake
 		return nil, fmt.Errorf("%s and %s ask for each other; turn one request off with an option",
 			pkg.Name, dependents[len(dependents)-1].Name)
 	}
-	b, err := m.configureFrom(&cmakeBuild{buildType: probe.Release}, pkg, dependents)
+	b, err := m.configureFor(probe.Release, pkg, dependents)
 	if err == nil {
 		m.builds[pkg] = b
 	}
@@ -51,116 +47,125 @@ func (m *maker) configure(pkg *plan.Package, dependents []*plan.Package) (*cmake
 }
 
 // configureAgain configures a package once more, in new folders, for a build type.
-func (m *maker) configureAgain(pkg *plan.Package, first *cmakeBuild, buildType string) (*cmakeBuild, error) {
-	return m.configureFrom(&cmakeBuild{buildType: buildType, needs: first.needs}, pkg, nil)
+func (m *maker) configureAgain(pkg *plan.Package, _ *cmakeBuild, buildType string) (*cmakeBuild, error) {
+	return m.configureFor(buildType, pkg, nil)
 }
 
-// configureFrom completes a build that has its type, and the needs that are known so far.
-func (m *maker) configureFrom(b *cmakeBuild, pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
-	b.usages = map[*probe.Library]usage{}
-	namespaces := map[*plan.Package][]string{}
-	for {
-		err := m.runCMake(b, pkg, namespaces)
-		if err == nil {
-			return b, m.chooseMain(b, pkg)
-		}
-		var missing *probe.MissingPackageError
-		if !errors.As(err, &missing) {
-			return nil, err
-		}
-		other := m.named[strings.ToLower(missing.Name)]
-		if other == nil || other == pkg {
-			return nil, err
-		}
-		if missing.IsNamespace && !slices.Contains(namespaces[other], missing.Name) {
-			namespaces[other] = append(namespaces[other], missing.Name)
-		} else if slices.Contains(b.needs, other) {
-			return nil, err // another run would be the same as this one
-		}
-		needed, err := m.configure(other, append(dependents, pkg))
-		if err != nil {
-			return nil, fmt.Errorf("it needs %s: %w", other.Name, err)
-		}
-		b.needs = unique(append(slices.Concat(b.needs, needed.needs), other))
+// configureFor configures a package in new folders, and chooses its main library.
+func (m *maker) configureFor(buildType string, pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
+	b := &cmakeBuild{buildType: buildType, usages: map[*probe.Library]usage{}}
+	err := m.runCMake(b, pkg)
+	if err != nil && !errors.As(err, new(*probe.ConfigureError)) {
+		return nil, err
 	}
+	// After a failure too, since the cause may be in one of these.
+	for _, p := range b.request.Packages {
+		switch other := m.Plan.Only([]string{p.Key})[0]; {
+		case other == pkg || other.SourceTree() == nil:
+			// There is nothing to configure.
+		case p.CMakeDir != "":
+			if _, err := m.configure(other, append(dependents, pkg)); err != nil {
+				return nil, fmt.Errorf("it needs %s: %w", other.Name, err)
+			}
+		case err != nil && strings.Contains(err.Error(), other.CMakeName+"::"):
+			return nil, lacksCMakeBuild(pkg, other)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b, m.chooseMain(b, pkg)
 }
 
-// runCMake configures a package after those in b.needs, and sets b's request, original and survey.
+// runCMake configures a package, and sets b's request, original and survey.
 // It works on new copies of the trees, since a configure step may change them.
-func (m *maker) runCMake(b *cmakeBuild, pkg *plan.Package, namespaces map[*plan.Package][]string) error {
+func (m *maker) runCMake(b *cmakeBuild, pkg *plan.Package) error {
+	tree := pkg.SourceTree()
+	if tree == nil {
+		return errors.New("it has no source to configure; write a BUILD file for build_file=")
+	}
 	scratch, err := os.MkdirTemp(m.scratch, "")
 	if err != nil {
 		return err
 	}
-	b.request = probe.Request{Scratch: scratch, Names: map[string]string{}, Toolchain: m.Toolchain}
-	b.request.BuildType = b.buildType
-	for name, other := range m.named {
-		b.request.Names[name] = other.Repo
+	b.request = probe.Request{Scratch: scratch, Plan: m.Plan, Toolchain: m.Toolchain, BuildType: b.buildType}
+	b.request.Provide = func(repo string, onlyFiles bool) (probe.Package, error) {
+		return m.provide(&b.request, pkg, repo, onlyFiles)
 	}
-	for _, p := range append(slices.Clone(b.needs), pkg) {
-		dir := filepath.Join(scratch, "source", p.Repo)
-		// The listing that stays is the last, which is pkg's own.
-		if b.original, err = m.copyTree(p, dir); err != nil {
-			return err
-		}
-		entry := probe.Package{
-			Repo:       p.Repo,
-			Version:    p.FindVersion,
-			Dir:        dir,
-			CMakeDir:   filepath.Join(dir, p.SourceSubdir),
-			Options:    p.Options,
-			Namespaces: namespaces[p],
-		}
-		if earlier := m.builds[p]; earlier != nil {
-			entry.Main = earlier.main.Name
-			// It was configured in another scratch folder.
-			for _, include := range earlier.includes {
-				entry.Includes = append(entry.Includes, strings.Replace(include, earlier.request.Scratch, scratch, 1))
-			}
-		}
-		if _, err := os.Stat(filepath.Join(entry.CMakeDir, "CMakeLists.txt")); err != nil {
-			// A tree of headers needs no CMake build of its own.
-			headers := srctree.Headers(b.original, p.SourceSubdir).IncludeDir
-			if headers == "" {
-				return fmt.Errorf("the tree has no %s; set source_subdir, or write a BUILD file for build_file=",
-					filepath.Join(p.SourceSubdir, "CMakeLists.txt"))
-			}
-			entry.CMakeDir = ""
-			entry.Main = p.Repo
-			entry.Includes = []string{filepath.Join(dir, headers)}
-		}
-		b.request.Packages = append(b.request.Packages, entry)
+	copied, listing, err := m.copyTree(tree, b.request.TreeDir(pkg.Repo))
+	if err != nil {
+		return err
 	}
+	if copied.CMakeDir == "" && copied.IncludeDir == "" {
+		return fmt.Errorf("the tree has no %s; set source_subdir, or write a BUILD file for build_file=",
+			filepath.Join(pkg.SourceSubdir, "CMakeLists.txt"))
+	}
+	b.original = listing
+	b.request.Packages = []probe.Package{copied}
 	m.Fetcher.Display.Printf("%s: configuring", pkg.Name)
 	b.survey, err = b.request.Run(m.ctx)
 	return err
 }
 
-// copyTree puts a package's patched tree at dir, and returns its listing.
-func (m *maker) copyTree(pkg *plan.Package, dir string) (srctree.Listing, error) {
-	tree := pkg.SourceTree()
-	if tree == nil {
-		return nil, errors.New("it has no source to configure; write a BUILD file for build_file=")
+// provide copies the tree that the configure step of a package has asked for, unless it is there.
+func (m *maker) provide(r *probe.Request, asker *plan.Package, repo string, onlyFiles bool) (probe.Package, error) {
+	trees := m.Plan.Trees()
+	index := slices.IndexFunc(trees, func(tree *plan.Tree) bool { return tree.Repo == repo })
+	if index < 0 {
+		return probe.Package{}, fmt.Errorf("a deps.cmake of its own fetches %s; add that to the manifest", repo)
 	}
+	tree := trees[index]
+	pkg := tree.Package
+	if i := slices.IndexFunc(r.Packages, func(p probe.Package) bool { return p.Key == pkg.Name }); i >= 0 {
+		return r.Packages[i], nil
+	}
+	copied, _, err := m.copyTree(tree, r.TreeDir(pkg.Repo))
+	if err != nil {
+		return copied, fmt.Errorf("it needs %s: %w", pkg.Name, err)
+	}
+	isUsable := copied.CMakeDir != "" || copied.IncludeDir != "" || tree.Platform != nil || pkg.Source.Include != ""
+	if !isUsable && !onlyFiles {
+		return copied, lacksCMakeBuild(asker, pkg)
+	}
+	return copied, nil
+}
+
+// lacksCMakeBuild returns the error for a package that asks for the libraries of another, which has only sources.
+func lacksCMakeBuild(asker, needed *plan.Package) error {
+	return fmt.Errorf("it needs %s, which CMake cannot build, since its tree has no %s; "+
+		`set source_subdir, or take the system's with "# gazelle:lockstep_package %s system_library=%s"`,
+		needed.Name, filepath.Join(needed.SourceSubdir, "CMakeLists.txt"), asker.Name, needed.CMakeName)
+}
+
+// copyTree puts a patched tree at dir, and returns it with its listing.
+func (m *maker) copyTree(tree *plan.Tree, dir string) (probe.Package, srctree.Listing, error) {
+	pkg := tree.Package
+	copied := probe.Package{Key: pkg.Name, Repo: pkg.Repo, Dir: dir}
 	source, known := m.sources[pkg]
 	if !known {
 		var err error
 		if source, err = m.Fetcher.Source(m.ctx, tree); err != nil {
-			return nil, err
+			return copied, nil, err
 		}
 		m.sources[pkg] = source
 	}
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
-		return nil, err
+		return copied, nil, err
 	}
 	folder, err := source.Patched(m.ctx, filepath.Dir(dir), tree.Patches)
 	if err != nil {
-		return nil, err
+		return copied, nil, err
 	}
 	defer folder.Remove()
 	listing, err := folder.Check(tree)
 	if err != nil {
-		return nil, err
+		return copied, nil, err
 	}
-	return listing, folder.MoveTo(dir)
+	if isFile(filepath.Join(folder.Dir, pkg.SourceSubdir, "CMakeLists.txt")) && tree.Platform == nil {
+		copied.CMakeDir = filepath.Join(dir, pkg.SourceSubdir)
+	} else if headers := srctree.Headers(listing, pkg.SourceSubdir).IncludeDir; headers != "" {
+		// A tree of headers needs no CMake build of its own.
+		copied.IncludeDir = filepath.Join(dir, headers)
+	}
+	return copied, listing, folder.MoveTo(dir)
 }

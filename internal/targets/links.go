@@ -78,22 +78,23 @@ func (t *translator) inSearchOrder(dirs, labels []string) []string {
 // libraryFile matches the name of a library's file, and captures the name that -l takes.
 var libraryFile = regexp.MustCompile(`^lib(.+?)\.(so(\.\d+)*|a|dylib|tbd)$`)
 
-// linkopts returns link flags as Bazel takes them. A system library that a package
-// of the manifest replaces becomes a dependency on that package instead.
+// linkopts returns link flags as Bazel takes them. A file of a prebuilt package becomes a dependency on that package.
 func (t *translator) linkopts(library *probe.Library, linkFlags []probe.Flag) (options, deps []string) {
 	standardDirs := t.survey.Compilers["CXX"].Implicit.LinkDirectories
 	for _, f := range linkFlags {
-		// A system library needs no path if the linker finds it anyway, or if it is replaced.
+		// A path comes from a search, which has found only what the package may use.
+		if f.Name == "-l" {
+			t.checkSystemUse(library, probe.SystemLibrary, []string{f.Value})
+		}
+		// A system library needs no path if the linker finds it anyway.
 		match := libraryFile.FindStringSubmatch(filepath.Base(f.Name))
-		if match != nil && filepath.IsAbs(f.Name) && !t.tree.owns(f.Name) {
-			if slices.Contains(standardDirs, filepath.Dir(f.Name)) || t.replacementFor(match[1]) != "" {
-				f = probe.Flag{Name: "-l", Value: match[1]}
-			}
+		if match != nil && slices.Contains(standardDirs, filepath.Dir(f.Name)) {
+			f = probe.Flag{Name: "-l", Value: match[1]}
 		}
 		isNeedlessDir := slices.Contains(standardDirs, f.Value) || t.tree.hasScratchPath(f.Value)
 		switch {
-		case f.Name == "-l" && t.replacementFor(f.Value) != "":
-			deps = append(deps, t.externalLabel(library, t.replacementFor(f.Value), "")...)
+		case t.tree.otherOwner(f.Name) != "":
+			deps = append(deps, t.externalLabel(library, t.tree.otherOwner(f.Name), "")...)
 		case f.Name == "-L" && isNeedlessDir:
 			// The linker searches the folder anyway, or it exists only during this run.
 		case f.HasAbsolutePath():

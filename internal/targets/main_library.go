@@ -11,8 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// chooseMain sets b.libraries. Then it sets b.main to the library that main_target names, or else to the likeliest,
-// and b.includes to the folders of that library's headers.
+// chooseMain sets b.libraries. Then it sets b.main to the library that main_target names, or else to the likeliest.
 func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
 	var names []string
 	for _, library := range b.survey.Libraries {
@@ -38,17 +37,6 @@ func (m *maker) chooseMain(b *cmakeBuild, pkg *plan.Package) error {
 	default:
 		b.main = b.libraries[slices.Index(names, chosen)]
 	}
-
-	// An older library exports no folder, and has its headers where it is compiled from.
-	for _, group := range slices.Concat(b.main.Probe.CompileGroups, b.main.Own.CompileGroups) {
-		for _, include := range group.Includes {
-			b.includes = append(b.includes, include.Path)
-		}
-		if len(b.includes) > 0 {
-			break
-		}
-	}
-	b.includes = unique(b.includes)
 	return nil
 }
 

@@ -101,14 +101,3 @@ func (m *maker) translateToo(packages []*plan.Package) {
 		m.queue = append(m.queue, pkg)
 	}
 }
-
-// replacementFor returns the repository of the manifest's package that replaces a
-// system library, such as "z", or "". A package is never a replacement for its own use.
-func (t *translator) replacementFor(library string) string {
-	for _, pkg := range t.Plan.Packages {
-		if pkg != t.pkg && resemblesAny(library, pkg.Name, pkg.CMakeName) {
-			return pkg.Repo
-		}
-	}
-	return ""
-}

@@ -203,7 +203,7 @@ func (p *pair) rewritten() map[string][]string {
 
 // warnings returns those of both builds, and one for the libraries that are left out.
 func (p *pair) warnings() []string {
-	var warnings []string
+	warnings := p.release.settingWarnings()
 	for _, t := range p.both() {
 		warnings = slices.Concat(warnings, t.warnings, t.userFlagWarnings())
 	}

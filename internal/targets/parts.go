@@ -128,6 +128,7 @@ func (t *translator) findIncluded(library *probe.Library, p *part) {
 	p.included = unique(slices.Concat(t.tree.owned(read), scanned))
 
 	wasRead := setOf(slices.Concat(p.sources, read, []string{""}))
+	t.checkSystemUse(library, probe.SystemHeader, t.systemHeaders(lines, wasRead))
 	p.lines = slices.DeleteFunc(lines, func(line inclusion) bool {
 		isFollowed := wasRead[line.from] && wasRead[line.file]
 		return !isFollowed && !t.tree.isParted(line)

@@ -22,6 +22,7 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	both.release.reportHidden()
 	if err := both.translate(); err != nil {
 		return nil, err
 	}

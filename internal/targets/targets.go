@@ -17,7 +17,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
@@ -161,8 +160,6 @@ type maker struct {
 	ctx context.Context
 	// scratch holds every folder of this maker. Its path has no symbolic link, so CMake reports it unchanged.
 	scratch string
-	// named maps each lower-cased key and CMake name to its package.
-	named map[string]*plan.Package
 	// sources and builds hold what was fetched and configured so far, so that neither is done twice.
 	sources map[*plan.Package]fetch.Source
 	builds  map[*plan.Package]*cmakeBuild
@@ -186,15 +183,8 @@ func withMaker(ctx context.Context, loaded *project.Loaded, opts Options, work f
 		Loaded:  loaded,
 		ctx:     ctx,
 		scratch: realScratch,
-		named:   map[string]*plan.Package{},
 		sources: map[*plan.Package]fetch.Source{},
 		builds:  map[*plan.Package]*cmakeBuild{},
-	}
-	for _, pkg := range slices.Backward(m.Plan.Packages) {
-		m.named[strings.ToLower(pkg.CMakeName)] = pkg
-	}
-	for _, pkg := range m.Plan.Packages {
-		m.named[strings.ToLower(pkg.Name)] = pkg // a key beats another package's CMake name
 	}
 	if err := work(m); err != nil {
 		return errors.New(strings.ReplaceAll(err.Error(), m.scratch, "..."))

@@ -24,6 +24,8 @@ type translator struct {
 	unstable map[string]bool
 	// upstream caches the results of upstreamTargets.
 	upstream map[*plan.Package][]string
+	// forbidden caches the verdicts of checkSystemUse.
+	forbidden map[probe.Hidden]bool
 	// topInstalls is nil until topLevelInstalls is called.
 	topInstalls []probe.Install
 	translation
@@ -62,6 +64,7 @@ func (f fault) String() string { return f.library + ": " + f.cause }
 // newTranslator makes the files that a build's libraries need, and finds out which those are.
 func (m *maker) newTranslator(b *cmakeBuild, pkg *plan.Package) (t *translator, err error) {
 	t = &translator{cmakeBuild: b, maker: m, pkg: pkg, upstream: map[*plan.Package][]string{}}
+	t.forbidden = map[probe.Hidden]bool{}
 	if t.failedSteps, err = m.runBuildSteps(b, pkg); err != nil {
 		return nil, err
 	}

@@ -78,6 +78,8 @@ type Inputs struct {
 	SourceSubdir string          `json:"source_subdir,omitempty"`
 	MainTarget   string          `json:"main_target,omitempty"`
 	SkipTargets  []string        `json:"skip_targets,omitempty"`
+	// SystemLibraries are the values of system_library=.
+	SystemLibraries []string `json:"system_libraries,omitempty"`
 }
 
 // Digest returns a short text that changes with the inputs.
@@ -94,6 +96,8 @@ func (in Inputs) Change(now Inputs) string {
 		return "other options"
 	case in.MainTarget != now.MainTarget || !slices.Equal(in.SkipTargets, now.SkipTargets):
 		return "other settings"
+	case !slices.Equal(in.SystemLibraries, now.SystemLibraries):
+		return "other system libraries"
 	}
 	return ""
 }

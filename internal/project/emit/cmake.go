@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/rules"
 )
 
 // cmakePreamble starts deps.cmake. It lacks the way up from the output folder to the root.
@@ -28,10 +30,8 @@ func CMakeFiles(p *plan.Plan) []output.File {
 	for _, pkg := range p.Packages {
 		w.packageRecords(pkg)
 	}
-	files := Rules("archive.cmake", "choose.cmake", "export.cmake", "git.cmake", "group.cmake", "isolate.cmake",
-		"lockstep.cmake", "override.cmake", "patch.cmake", "records.cmake", "redirect.cmake", "scope.cmake",
-		"strays.cmake", "subdirectory.cmake", "tree.cmake", "viewer.cmake")
-	return append(files, output.File{Path: "deps.cmake", Content: w.Bytes()})
+	names, _ := fs.Glob(rules.Files, "*.cmake") // the pattern is a constant
+	return append(Rules(names...), output.File{Path: "deps.cmake", Content: w.Bytes()})
 }
 
 // A cmakeWriter writes the records of deps.cmake.
@@ -76,6 +76,9 @@ func (w *cmakeWriter) packageRecords(p *plan.Package) {
 		w.field("SOURCE_SUBDIR", p.SourceSubdir)
 		w.field("INCLUDE", p.Source.Include)
 		w.flag("EXCLUDE_FROM_ALL", p.ExcludeFromAll)
+		w.field("MAIN_TARGET", p.Settings.MainTarget)
+		w.field("SYSTEM_LIBRARY", p.Settings.SystemLibraries...)
+		w.field("HIDES_ON", p.HidingPlatforms()...)
 		for _, tree := range p.Trees {
 			if tree.Platform == nil {
 				w.treeFields(tree)

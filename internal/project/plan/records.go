@@ -18,6 +18,8 @@ func (p *Package) TargetInputs() buildfile.Inputs {
 		SourceSubdir: p.SourceSubdir,
 		MainTarget:   p.Settings.MainTarget,
 		SkipTargets:  p.Settings.SkipTargets,
+
+		SystemLibraries: p.Settings.SystemLibraries,
 	}
 	for _, patch := range p.Patches {
 		inputs.Patches = append(inputs.Patches, Patch{Patch: patch}.Digest())
@@ -31,6 +33,20 @@ func (p *Package) InputsDigest() string {
 		return ""
 	}
 	return p.TargetInputs().Digest()
+}
+
+// firstHidingFormat is the first format of a record that was made with what is installed hidden from the package.
+const firstHidingFormat = 2
+
+// HidingPlatforms returns those on which CMake must hide what is installed from the package, to agree with Bazel.
+func (p *Package) HidingPlatforms() []string {
+	var platforms []string
+	for _, record := range p.Records {
+		if record.Format >= firstHidingFormat {
+			platforms = append(platforms, record.Platform)
+		}
+	}
+	return platforms
 }
 
 // RecordChange says why a record no longer fits a package, or returns "".

@@ -3,20 +3,23 @@
 //
 // CMake's File API says only how a target is compiled. So a wrapper project adds the package, and for
 // each library a probe: an empty program that links just that library, and whose flags show how it is used.
+//
+// The wrapper adds the package with the same deps.cmake as the user's project, which alone decides how a package is
+// configured. Only the trees come another way: CMake asks for each, and waits until it is there.
 package probe
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
@@ -31,100 +34,80 @@ const (
 
 // A Package is a copy of a patched tree, which the configure step may change.
 type Package struct {
-	Repo, Version string
-	// Dir is the tree's root. CMakeDir holds its CMakeLists.txt, or is "" if it has only headers.
-	Dir, CMakeDir string
-	// Options are the manifest's, each "NAME VALUE" or "NAME".
-	Options []string
-
-	// Main and Includes are the library and the include folders that another package gets when it asks for this one.
-	Main     string
-	Includes []string
-	// Namespaces are those in which other packages link its targets without asking for it first.
-	Namespaces []string
+	// Key is the manifest's.
+	Key, Repo string
+	// Dir is the tree's root, which is what [Request.TreeDir] returns.
+	Dir string
+	// CMakeDir holds its CMakeLists.txt. If it has none, IncludeDir holds its headers, or is "" too.
+	CMakeDir, IncludeDir string
 }
 
 // A Request says what to configure.
 type Request struct {
 	// Scratch is an empty folder.
 	Scratch string
-	// Packages are added in order. The last is the one of interest.
+	// Plan has every package that may be asked for.
+	Plan *plan.Plan
+	// Packages ends with the one of interest. Run puts those that it asks for in front. With none, Run configures
+	// only the toolchain.
 	Packages []Package
-	// Names maps each lower-cased name of each package in the manifest to its repository.
-	Names map[string]string
+	// Provide copies the tree with that repository's name to TreeDir, by a rename. onlyFiles
+	// is true if the package that asks may have a use for a tree that CMake cannot build.
+	Provide func(repo string, onlyFiles bool) (Package, error)
 	// Toolchain is a CMake toolchain file, or "".
 	Toolchain string
 	// BuildType is Release or Debug.
 	BuildType string
 }
 
-// A MissingPackageError names a package that the configure step needs, and that the request lacks.
-type MissingPackageError struct {
-	Name string
-	// IsNamespace is true if the build linked a target Name::… outright, and false if it asked to find or fetch Name.
-	IsNamespace bool
-	// Cause is what to tell the user if the package cannot be added.
-	Cause error
+// TreeDir returns the folder in which CMake expects the tree of a package, given its repository.
+func (r *Request) TreeDir(repo string) string { return filepath.Join(r.Scratch, "source", repo) }
+
+// subject returns the package of interest.
+func (r *Request) subject() Package {
+	if len(r.Packages) == 0 {
+		return Package{}
+	}
+	return r.Packages[len(r.Packages)-1]
 }
 
-func (e *MissingPackageError) Error() string { return e.Cause.Error() }
+func (r *Request) wrapperDir() string { return filepath.Join(r.Scratch, "wrapper") }
 
-// unknownTarget matches CMake's error for a link to a target that does not exist, and captures its namespace.
-var unknownTarget = regexp.MustCompile(
-	`(?s)(?:links to|contains):?\s+(?:target\s+)?"?([\w.+-]+)::[\w.+:-]+"?\s+but the target was not\s+found`)
+func (r *Request) buildDir() string { return filepath.Join(r.Scratch, "build") }
 
-// Run configures the packages below a wrapper project. That runs their CMake code, which may change their trees.
-// After a *MissingPackageError, the caller may add that package and try again in a new scratch folder.
-func (r Request) Run(ctx context.Context) (*Survey, error) {
-	wrapper := filepath.Join(r.Scratch, "wrapper")
-	build := filepath.Join(r.Scratch, "build")
-	if err := r.writeWrapper(wrapper); err != nil {
+// Run configures the package below a wrapper project. That runs its CMake code, and that of the packages that it asks
+// for, which may change their trees.
+func (r *Request) Run(ctx context.Context) (*Survey, error) {
+	if err := r.writeWrapper(r.wrapperDir()); err != nil {
 		return nil, err
 	}
-	provider := filepath.Join(wrapper, "provider.cmake")
-	model, err := r.configure(ctx, wrapper, build, "-DCMAKE_PROJECT_TOP_LEVEL_INCLUDES="+provider)
+	model, err := r.configure(ctx, r.wrapperDir(), r.buildDir())
 	if command.Failed(err) {
-		return nil, explainFailure(err.Error(), build)
+		return nil, r.explainFailure(err.Error())
 	}
 	if err != nil {
 		return nil, err
 	}
-	text, err := os.ReadFile(filepath.Join(build, "lockstep-survey"))
+	text, err := os.ReadFile(filepath.Join(r.buildDir(), "lockstep-survey"))
 	if err != nil {
 		return nil, err
 	}
 	if id := model.Compilers["CXX"].ID; id != "GNU" && !strings.Contains(id, "Clang") && !strings.Contains(id, "LLVM") {
 		return nil, errors.New("only builds for GCC and Clang can be translated; use build_file= for this platform")
 	}
-	return parseSurvey(string(text), model, build)
+	return parseSurvey(string(text), model, r.buildDir())
 }
 
-// explainFailure returns the error for a configure step that failed with a log.
-func explainFailure(log, build string) error {
-	// provider.cmake writes this file before it stops CMake.
-	if name, err := os.ReadFile(filepath.Join(build, "lockstep-wanted")); err == nil {
-		cause := fmt.Errorf("its CMake build fetches %s; add that to the manifest, or turn it off with an option", name)
-		return &MissingPackageError{Name: string(name), Cause: cause}
-	}
-	firstError := max(0, strings.Index(log, "CMake Error"))
-	cause := fmt.Errorf("CMake cannot configure the package; an option may turn off what fails:%s",
-		command.Indent(errors.New(log[firstError:])))
-	if match := unknownTarget.FindStringSubmatch(cause.Error()); match != nil {
-		return &MissingPackageError{Name: match[1], IsNamespace: true, Cause: cause}
-	}
-	return cause
-}
-
-// TopLevelInstalls returns what the last package installs when it is the top
+// TopLevelInstalls returns what the package installs when it is the top
 // project, since some install nothing below another. After a failure it returns none.
-func (r Request) TopLevelInstalls(ctx context.Context) []Install {
-	p := r.Packages[len(r.Packages)-1]
-	args := []string{"-DBUILD_TESTING=OFF"}
-	for _, option := range p.Options {
-		name, value := splitOption(option)
-		args = append(args, "-D"+name+"="+value)
-	}
-	model, err := r.configure(ctx, p.CMakeDir, filepath.Join(r.Scratch, "top"), args...)
+func (r *Request) TopLevelInstalls(ctx context.Context) []Install {
+	// What the package asks for only now is no part of the first result.
+	top := *r
+	top.Packages = slices.Clone(r.Packages)
+	model, err := top.configure(ctx, r.subject().CMakeDir, filepath.Join(r.Scratch, "top"),
+		"-DBUILD_TESTING=OFF", "-DCMAKE_PROJECT_INCLUDE="+filepath.Join(r.wrapperDir(), "top.cmake"),
+		// These are for the package's first line, which comes before the file above.
+		"-DCMAKE_POLICY_VERSION_MINIMUM=3.5", "-DCMAKE_POLICY_DEFAULT_CMP0077=NEW", "-DCMAKE_POLICY_DEFAULT_CMP0126=NEW")
 	if err != nil {
 		return nil
 	}
@@ -132,7 +115,7 @@ func (r Request) TopLevelInstalls(ctx context.Context) []Install {
 }
 
 // configure runs CMake, with more arguments after the usual ones, and returns what its File API says.
-func (r Request) configure(ctx context.Context, source, build string, more ...string) (*Model, error) {
+func (r *Request) configure(ctx context.Context, source, build string, more ...string) (*Model, error) {
 	if err := workspace.Disk(build).Write(queryFiles); err != nil {
 		return nil, err
 	}
@@ -140,45 +123,67 @@ func (r Request) configure(ctx context.Context, source, build string, more ...st
 		"cmake", "-S", source, "-B", build,
 		"-Wno-dev", "-Wno-deprecated", "--no-warn-unused-cli", "--log-level=ERROR",
 		"-DCMAKE_BUILD_TYPE=" + r.BuildType, "-DCMAKE_CONFIGURATION_TYPES=" + r.BuildType,
-		"-DCMAKE_INSTALL_PREFIX=" + InstallPrefix, "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
-		"-DFETCHCONTENT_FULLY_DISCONNECTED=ON",
+		"-DCMAKE_INSTALL_PREFIX=" + InstallPrefix,
+		"-DLOCKSTEP_FORCE_BUNDLED=ON", "-DLOCKSTEP_TREES=" + r.TreeDir(""),
+		// Nothing of this run may outlast it in the user's package registry.
+		"-DCMAKE_EXPORT_NO_PACKAGE_REGISTRY=ON",
 	}
 	if r.Toolchain != "" {
 		args = append(args, "--toolchain", r.Toolchain)
 	}
-	if err := r.cmake(ctx, append(args, more...)); err != nil {
+	if err := r.serveTrees(ctx, append(args, more...)); err != nil {
 		return nil, err
 	}
 	return readFileAPI(build)
 }
 
+// serveTrees runs a configure step, and provides each tree that trees.cmake asks for.
+func (r *Request) serveTrees(ctx context.Context, args []string) error {
+	return r.command(args).Scan(ctx, '\n', func(line string) error {
+		_, wanted, isRequest := strings.Cut(line, "lockstep-wants ")
+		use, repo, _ := strings.Cut(strings.TrimSpace(wanted), " ")
+		if !isRequest || r.Provide == nil {
+			return nil
+		}
+		// CMake asks again for as long as it waits.
+		p, err := r.Provide(repo, use == "files")
+		if err == nil && !slices.Contains(r.Packages, p) {
+			r.Packages = slices.Insert(r.Packages, 0, p)
+		}
+		return err
+	})
+}
+
 // Build builds some targets in the folder that Run has configured.
-func (r Request) Build(ctx context.Context, s *Survey, targets []string) error {
+func (r *Request) Build(ctx context.Context, s *Survey, targets []string) error {
 	args := []string{"cmake", "--build", s.BuildDir, "--parallel", strconv.Itoa(runtime.GOMAXPROCS(0)), "--target"}
-	return r.cmake(ctx, append(args, targets...))
+	_, err := r.command(append(args, targets...)).Run(ctx)
+	return err
 }
 
 // Reconfigure configures the folder of Run again with more cache variables, each NAME=VALUE. It is
 // quick, since the cache has the results of the package's checks. The folder's files may change.
-func (r Request) Reconfigure(ctx context.Context, s *Survey, variables ...string) (*Model, error) {
+func (r *Request) Reconfigure(ctx context.Context, s *Survey, variables ...string) (*Model, error) {
 	args := []string{"cmake", s.BuildDir}
 	for _, variable := range variables {
 		args = append(args, "-D"+variable)
 	}
-	if err := r.cmake(ctx, args); err != nil {
+	if err := r.serveTrees(ctx, args); err != nil {
 		return nil, err
 	}
 	return readFileAPI(s.BuildDir)
 }
 
-// cmake runs a command line of CMake's.
-func (r Request) cmake(ctx context.Context, args []string) error {
-	// The user's flags and repository must not reach the result.
+// command returns a command line of CMake's, with an environment that is the same for everyone.
+func (r *Request) command(args []string) command.Command {
 	env := []string{
+		// The user's flags are for the user's own builds, and Bazel has flags of its own for them.
 		"CFLAGS=", "CXXFLAGS=", "ASMFLAGS=", "LDFLAGS=",
+		"NO_COLOR=1", "CLICOLOR_FORCE=0",
+		// deps.cmake sets these two while a package is configured. Here they hold for its build steps too.
 		"SOURCE_DATE_EPOCH=0",
 		"GIT_CEILING_DIRECTORIES=" + filepath.Dir(r.Scratch),
+		"GIT_TRACE=" + r.gitTrace(),
 	}
-	_, err := command.Command{Dir: r.Scratch, Args: args, Env: env}.Run(ctx)
-	return err
+	return command.Command{Dir: r.Scratch, Args: args, Env: env}
 }

@@ -1,24 +1,6 @@
 # Adds one program for each library, which links just that library. The File API
 # says only how a target is compiled, so the probes show how it is used.
 
-# Sets <out> to the libraries of a folder and of those below it.
-function(_lockstep_libraries out dir)
-  set(found "")
-  get_property(targets DIRECTORY "${dir}" PROPERTY BUILDSYSTEM_TARGETS)
-  foreach(target IN LISTS targets)
-    get_target_property(type ${target} TYPE)
-    if(type MATCHES "^(STATIC|SHARED|OBJECT|INTERFACE)_LIBRARY$")
-      list(APPEND found ${target})
-    endif()
-  endforeach()
-  get_property(children DIRECTORY "${dir}" PROPERTY SUBDIRECTORIES)
-  foreach(child IN LISTS children)
-    _lockstep_libraries(below "${child}")
-    list(APPEND found ${below})
-  endforeach()
-  set(${out} "${found}" PARENT_SCOPE)
-endfunction()
-
 # Sets <out> to the include folders in a library's INSTALL_INTERFACE.
 function(_lockstep_installed_includes out library)
   get_property(text TARGET ${library} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)

@@ -3,8 +3,6 @@ package probe
 import (
 	_ "embed"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/emit"
@@ -13,115 +11,89 @@ import (
 )
 
 var (
-	//go:embed provider.cmake
-	providerFile string
+	//go:embed trees.cmake
+	treesFile string
 	//go:embed probes.cmake
 	probesFile string
 )
 
-// wrapperHead starts the wrapper's CMakeLists.txt.
+// wrapperHead starts the wrapper's CMakeLists.txt, as a user's would start.
 const wrapperHead = `cmake_minimum_required(VERSION 3.24...4.3)
 project(lockstep_wrapper C CXX)
-include(FetchContent)
-include(choose.cmake)
+include(deps.cmake)
+include(trees.cmake)
 include(probes.cmake)
-# These fail for a library that links another package's target, which is in no export set here.
-function(export)
-endfunction()
-function(install kind)
-  if(NOT kind STREQUAL "EXPORT")
-    _install(${ARGV})
-  endif()
-endfunction()
-foreach(policy IN ITEMS CMP0077 CMP0126 CMP0135 CMP0150)
-  set(CMAKE_POLICY_DEFAULT_${policy} NEW)
-endforeach()
 foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
   set(_lockstep_${flags} "${${flags}}")
 endforeach()
 `
 
-// addHeaders adds a package with no CMake build. It takes the library's name and its include folders.
-const addHeaders = `add_library(%[1]s INTERFACE)
-target_include_directories(%[1]s INTERFACE %[2]s)
-`
-
-// addProject adds a package's own CMake build, in a function so that its options reach no other package.
-// It takes the repository, the lines that set the options, and the folder.
+// addProject adds a package by its key. The function keeps from the probes what the package sets for its parent.
 const addProject = `function(_lockstep_add)
-set(_lockstep_adding %[1]s)
-%[2]sadd_subdirectory(%[3]s %[1]s)
+  lockstep_add(%s)
 endfunction()
 _lockstep_add()
-_lockstep_libraries(_lockstep_found %[3]s)
 `
 
-// wrapperTail follows the packages. It undoes what they may have changed
-// in the cache, since the probes must show only what their targets ask for.
+// addHeaders adds a package with no CMake build. It takes the repository and the include folder.
+const addHeaders = `add_library(%[1]s INTERFACE)
+target_include_directories(%[1]s INTERFACE %[2]s)
+set_property(GLOBAL PROPERTY "_lockstep_libraries %[1]s" %[1]s)
+`
+
+// wrapperTail follows the package. It undoes what that may have changed in the cache, since the probes must show only
+// what their targets ask for. It takes the key, and the repository if that has no CMake build.
 const wrapperTail = `foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
   set(${flags} "${_lockstep_${flags}}")
 endforeach()
 unset(CMAKE_C_STANDARD CACHE)
 unset(CMAKE_CXX_STANDARD CACHE)
+_lockstep_write_judge(%s)
+_lockstep_probe_packages(%s)
 `
 
-// writeWrapper writes a project that adds the packages as lockstep_add would, and then the probes.
-func (r Request) writeWrapper(dir string) error {
-	return workspace.Disk(dir).Write(map[string]string{
+// asTopProject follows the package's own project() where that is the top one, and gives
+// it what lockstep_add would. It takes the key.
+const asTopProject = `include_guard(GLOBAL)
+include("${CMAKE_CURRENT_LIST_DIR}/deps.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/trees.cmake")
+set(_lockstep_key %s)
+lockstep_add("${_lockstep_key}" DOWNLOAD_ONLY)
+set_property(GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}" added)
+_lockstep_enter_package()
+_lockstep_begin_package("${_lockstep_key}")
+set(_lockstep_home "${CMAKE_BINARY_DIR}")
+`
+
+// writeWrapper writes a project that adds the package with the user's own deps.cmake, and then the probes.
+func (r *Request) writeWrapper(dir string) error {
+	files := map[string]string{
 		"CMakeLists.txt": r.wrapperText(),
-		"provider.cmake": providerFile,
+		"top.cmake":      fmt.Sprintf(asTopProject, cmaketext.Quote(r.subject().Key)),
+		"trees.cmake":    treesFile,
 		"probes.cmake":   probesFile,
-		"choose.cmake":   string(emit.Rules("choose.cmake")[0].Content),
 		"probe.c":        "",
 		"probe.cc":       "",
-	})
+	}
+	for _, file := range emit.CMakeFiles(r.Plan) {
+		files[file.Path] = string(file.Content)
+	}
+	return workspace.Disk(dir).Write(files)
 }
 
 // wrapperText returns the wrapper's CMakeLists.txt.
-func (r Request) wrapperText() string {
-	quote := cmaketext.Quote
+func (r *Request) wrapperText() string {
 	var text strings.Builder
 	text.WriteString(wrapperHead)
-	// provider.cmake and probes.cmake read these properties.
-	set := func(property, key, value string) {
-		fmt.Fprintf(&text, "set_property(GLOBAL PROPERTY %s %s)\n", quote("_lockstep_"+property+" "+key), value)
+	p := r.subject()
+	key := cmaketext.Quote(p.Key)
+	repoOfHeaders := ""
+	if p.CMakeDir != "" {
+		fmt.Fprintf(&text, addProject, key)
+	} else if p.IncludeDir != "" {
+		fmt.Fprintf(&text, addHeaders, p.Repo, cmaketext.Quote(p.IncludeDir))
+		repoOfHeaders = p.Repo
 	}
-	for _, name := range slices.Sorted(maps.Keys(r.Names)) {
-		set("named", name, quote(r.Names[name]))
-	}
-	var repos []string
-	for _, p := range r.Packages {
-		repos = append(repos, p.Repo)
-		includes := quote(strings.Join(p.Includes, ";"))
-		if p.CMakeDir == "" {
-			fmt.Fprintf(&text, addHeaders, p.Main, includes)
-			set("libraries", p.Repo, p.Main)
-		} else {
-			var options string
-			for _, option := range p.Options {
-				name, value := splitOption(option)
-				options += fmt.Sprintf("set(%s %s)\n", quote(name), quote(value))
-			}
-			fmt.Fprintf(&text, addProject, p.Repo, options, quote(p.CMakeDir))
-			set("libraries", p.Repo, `"${_lockstep_found}"`)
-		}
-		set("source", p.Repo, quote(p.Dir))
-		set("main", p.Repo, quote(p.Main))
-		set("includes", p.Repo, includes)
-		set("version", p.Repo, quote(p.Version))
-		for _, namespace := range p.Namespaces {
-			fmt.Fprintf(&text, "_lockstep_offer(%s %s)\n", quote(namespace), p.Repo)
-		}
-	}
-	fmt.Fprintf(&text, "%s_lockstep_add_probes(%s)\n", wrapperTail, strings.Join(repos, " "))
+	fmt.Fprintf(&text, wrapperTail, key, repoOfHeaders)
 	return text.String()
-}
-
-// splitOption splits a manifest's "NAME VALUE". A name alone is ON.
-func splitOption(option string) (name, value string) {
-	name, value, found := strings.Cut(strings.TrimLeft(option, " "), " ")
-	if !found {
-		return name, "ON"
-	}
-	return name, strings.TrimSpace(value)
 }

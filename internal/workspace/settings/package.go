@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,6 +46,8 @@ type Package struct {
 	MainTarget string
 	// SkipTargets are CMake targets that "lockstep targets" leaves out.
 	SkipTargets []string
+	// SystemLibraries name what the package may take from the machine, besides the toolchain's own.
+	SystemLibraries []string
 	// Waived are clean patterns of the paths that the package's configure step may change,
 	// and in which the module of registry= may differ.
 	Waived []string
@@ -58,20 +61,21 @@ type Package struct {
 // A list gets one more item.
 func (p *Package) settings() map[string]any {
 	return map[string]any{
-		"allow_system": &p.AllowSystem,
-		"build_file":   p.setBuildFile,
-		"dev":          p.setDev,
-		"ignore":       &p.Ignore,
-		"label":        p.addLabel,
-		"main_target":  &p.MainTarget,
-		"manifest":     p.setManifest,
-		"module":       &p.Module,
-		"name":         &p.Name,
-		"option":       &p.Options,
-		"prebuilt":     &p.Prebuilt,
-		"registry":     p.setRegistry,
-		"skip_target":  &p.SkipTargets,
-		"waive":        p.addWaived,
+		"allow_system":   &p.AllowSystem,
+		"build_file":     p.setBuildFile,
+		"dev":            p.setDev,
+		"ignore":         &p.Ignore,
+		"label":          p.addLabel,
+		"main_target":    &p.MainTarget,
+		"manifest":       p.setManifest,
+		"module":         &p.Module,
+		"name":           &p.Name,
+		"option":         &p.Options,
+		"prebuilt":       &p.Prebuilt,
+		"registry":       p.setRegistry,
+		"skip_target":    &p.SkipTargets,
+		"system_library": p.addSystemLibrary,
+		"waive":          p.addWaived,
 	}
 }
 
@@ -111,6 +115,17 @@ func (s *Settings) setPackage(value string, pos resolver.Position) error {
 		}
 	}
 	s.Packages[words[0]] = p
+	return nil
+}
+
+// libraryName matches the name of a CMake package, a pkg-config module, a library or a header.
+var libraryName = regexp.MustCompile(`^[A-Za-z0-9][\w.+/-]*$`)
+
+func (p *Package) addSystemLibrary(value string) error {
+	if !libraryName.MatchString(value) {
+		return fmt.Errorf("%q is not one name; write it like OpenSSL, and repeat the setting for each library", value)
+	}
+	p.SystemLibraries = append(p.SystemLibraries, value)
 	return nil
 }
 
