@@ -39,8 +39,7 @@ func (p *project) gazelle(t *testing.T, m mode, args ...string) result {
 }
 
 // buildWithCMake builds a program, checks that CMake's trees equal Bazel's, and returns what the program prints.
-func (p *project) buildWithCMake(t *testing.T, cmake, program string, bazelTrees map[string]string) string {
-	build := tempDir(t)
+func (p *project) buildWithCMake(t *testing.T, cmake, build, program string, bazelTrees map[string]string) string {
 	args := []string{"-S", ".", "-B", build}
 	if cmake == "cmake4" {
 		// It may come with a newer compiler than this machine has libraries for.
@@ -68,7 +67,11 @@ func TestMixedExample(t *testing.T) {
 	assert.JSONEq(t, want, p.bazel(t, bzlmod, "run", "//src:report").ok(t).stdout)
 	trees := p.bazelTrees(t, bzlmod, "json", "lz4")
 	forEachCMake(t, func(t *testing.T, cmake string) {
-		assert.JSONEq(t, want, p.buildWithCMake(t, cmake, "report", trees))
+		build := tempDir(t)
+		assert.JSONEq(t, want, p.buildWithCMake(t, cmake, build, "report", trees))
+		report := p.verifyCompile(t, build, bzlmod).ok(t).stdout
+		assert.Contains(t, report, "ok   compile: json: the same for its headers in 1 source of the project\n")
+		assert.Contains(t, report, "ok   compile: lz4: the same for 4 sources, and for its headers in 1 source")
 	})
 
 	t.Run("stale", func(t *testing.T) {
@@ -96,5 +99,5 @@ func TestRapidsExample(t *testing.T) {
 
 	p.bazel(t, workspace, "test", "//src:version_test").ok(t)
 	trees := p.bazelTrees(t, workspace, "gtest", "lz4")
-	assert.Contains(t, p.buildWithCMake(t, "cmake", "version_test", trees), "[  PASSED  ] 1 test")
+	assert.Contains(t, p.buildWithCMake(t, "cmake", tempDir(t), "version_test", trees), "[  PASSED  ] 1 test")
 }

@@ -179,6 +179,49 @@ func TestBazelsTreesFromServersThatUseGzip(t *testing.T) {
 	}
 }
 
+// The Bazel on PATH would fetch trees of its own there, and those are not what the build has used.
+func TestVerifyAnOutputBaseOfAnotherBazel(t *testing.T) {
+	t.Parallel()
+	files := tree{"BUILD.bazel": "", "a.txt": "a\n"}
+	alder, _ := serveLibrary(t, testhost.New(t), "alder", files)
+	p := newProject(t, tree{
+		"MODULE.bazel":   "",
+		"cpmfile.json":   toJSON(t, object{"alder": alder}),
+		"CMakeLists.txt": cmakeLists(fetchOnly("alder")),
+	})
+	p.lockstep(t, "lock").ok(t)
+	build := tempDir(t)
+	p.configure(t, "cmake", build).ok(t)
+	// This Bazel only tells its version.
+	bin := t.TempDir()
+	tree{"bazel*": "#!/bin/sh\n[ \"$1\" = --version ] && echo bazel 9.0.0 || touch ran\n"}.Write(t, bin)
+	env := []string{"XDG_CACHE_HOME=" + p.cache, "PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH")}
+
+	fetched := func(name string, files tree) tree {
+		return files.Under("external/" + name + "/").With(tree{"external/@" + name + ".marker": ""})
+	}
+	changed := files.With(tree{"a.txt": "changed\n"})
+	for name, filled := range map[string]tree{
+		"by the names of its folders": fetched("_main~deps~alder", changed),
+		"by its installation":         fetched("+deps+alder", changed).With(tree{"install/build-label.txt": "8.7.0"}),
+		"by what the last build used": fetched("_main~deps~alder", changed).With(fetched("+deps+alder", files)).
+			With(tree{"execroot/_main/external/_main~deps~alder@": "../../../external/_main~deps~alder"}),
+	} {
+		t.Run(name, func(t *testing.T) {
+			base := t.TempDir()
+			filled.Write(t, base)
+			verify := []string{"verify", "--bazel-output-base", base}
+			r := run(t, p.dir, env, "lockstep", verify...).exits(t, 1)
+			assert.Contains(t, r.stdout, "a.txt: changed")
+			assert.NotContains(t, r.stdout, "ok ")
+			assert.Contains(t, r.output, "warning: another major version of Bazel")
+			r = run(t, p.dir, env, "lockstep", append(verify, "--compile", "--cmake-build", build)...).exits(t, 2)
+			assert.Contains(t, r.output, "put that version first on PATH")
+			assert.NoFileExists(t, filepath.Join(p.dir, "ran"))
+		})
+	}
+}
+
 func TestVerifyJudgesOnlyThisBazelsRepositories(t *testing.T) {
 	alder, _ := serveLibrary(t, testhost.New(t), "alder", tree{"BUILD.bazel": "", "a.txt": "a\n"})
 	p := newBazelProject(t, tree{"cpmfile.json": toJSON(t, object{"alder": alder})})

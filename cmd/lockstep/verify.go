@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/lock/verify"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/targets/compare"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 const verifyHelp = `Fail if a tree that Bazel or CMake has fetched differs from the lock.
@@ -21,9 +22,14 @@ With --compile, also fail if the two builds compile a package differently. That 
 compile commands from the CMake build folder and from Bazel, and compares what the compiler sees.
 Bazel's mode follows CMake's build type. Give Bazel any other flags of your build after "--".`
 
+// verifyFlags hold the flags of "verify".
+type verifyFlags struct {
+	cmakeBuild, outputBase string
+	noBazel, compile       bool
+}
+
 func verifyCommand(o *options) *cobra.Command {
-	var chosen verify.Options
-	var compile bool
+	var chosen verifyFlags
 	command := &cobra.Command{
 		Use:   "verify [-- BAZEL_FLAGS]",
 		Short: "Fail if a fetched tree differs from the lock, or with --compile if the builds compile it differently",
@@ -36,19 +42,16 @@ func verifyCommand(o *options) *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&chosen.CMakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
-	flags.BoolVar(&chosen.NoBazel, "no-bazel", false, "leave Bazel's trees out")
-	flags.StringVar(&chosen.BazelOutputBase, "bazel-output-base", "", "look in `DIR`, and do not ask Bazel for it")
-	flags.BoolVar(&compile, "compile", false, "also compare what the two builds' compilers see")
+	flags.StringVar(&chosen.cmakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
+	flags.BoolVar(&chosen.noBazel, "no-bazel", false, "leave Bazel's trees out")
+	flags.StringVar(&chosen.outputBase, "bazel-output-base", "", "look in `DIR`, and do not ask Bazel for it")
+	flags.BoolVar(&chosen.compile, "compile", false, "also compare what the two builds' compilers see")
 	format := addFormat(command, "text", "json")
 	command.RunE = o.reading(func(r *run) error {
-		if err := checkVerifyFlags(chosen, compile, r.args); err != nil {
+		if err := chosen.check(r.args); err != nil {
 			return err
 		}
-		chosen.CMakeBuild = r.absolute(chosen.CMakeBuild)
-		chosen.BazelOutputBase = r.absolute(chosen.BazelOutputBase)
-		chosen.Offline = o.offline
-		result, err := r.verify(chosen, compile)
+		result, err := r.verify(chosen)
 		if err != nil {
 			return err
 		}
@@ -65,17 +68,18 @@ func verifyCommand(o *options) *cobra.Command {
 	return command
 }
 
-func checkVerifyFlags(chosen verify.Options, compile bool, bazelFlags []string) error {
+// check refuses the flags that do not go together.
+func (f verifyFlags) check(bazelFlags []string) error {
 	switch {
-	case compile && chosen.NoBazel:
+	case f.compile && f.noBazel:
 		return errors.New("--compile compares the two builds; drop --no-bazel")
-	case compile && chosen.CMakeBuild == "":
+	case f.compile && f.cmakeBuild == "":
 		return errors.New("--compile needs a configured CMake build; pass --cmake-build DIR")
-	case !compile && len(bazelFlags) > 0:
+	case !f.compile && len(bazelFlags) > 0:
 		return errors.New("only --compile takes flags for Bazel; pass it, or drop them")
 	case len(bazelFlags) > 0 && !strings.HasPrefix(bazelFlags[0], "-"):
 		return fmt.Errorf("%q is not a flag; after -- give only flags of `bazel build`, and no target", bazelFlags[0])
-	case chosen.NoBazel && chosen.CMakeBuild == "":
+	case f.noBazel && f.cmakeBuild == "":
 		return errors.New("--no-bazel leaves nothing to verify; pass --cmake-build too")
 	}
 	return nil
@@ -94,7 +98,7 @@ func (v *verification) fails() bool {
 	return compileFails || slices.ContainsFunc(v.trees, func(tree verify.Verdict) bool { return !tree.OK })
 }
 
-func (r *run) verify(chosen verify.Options, compile bool) (*verification, error) {
+func (r *run) verify(flags verifyFlags) (*verification, error) {
 	loaded, err := r.load()
 	if err != nil {
 		return nil, err
@@ -102,9 +106,21 @@ func (r *run) verify(chosen verify.Options, compile bool) (*verification, error)
 	if err := verify.RequireLock(loaded); err != nil {
 		return nil, err
 	}
+	chosen := verify.Options{CMakeBuild: r.absolute(flags.cmakeBuild), Offline: r.offline}
+	if chosen.CMakeBuild != "" {
+		// A wrong folder is reported before Bazel is started.
+		if _, err := cmaketext.ReadCache(chosen.CMakeBuild); err != nil {
+			return nil, err
+		}
+	}
+	if !flags.noBazel {
+		if chosen.Bazel, err = verify.OpenBazel(r.ctx, loaded, r.absolute(flags.outputBase), r.args); err != nil {
+			return nil, err
+		}
+	}
 	v := &verification{loaded: loaded}
 	return v, r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
-		if compile {
+		if flags.compile {
 			return r.verifyCompile(v, chosen, fetcher)
 		}
 		v.trees, err = verify.Run(r.ctx, loaded, fetcher, chosen, r.diagnostics)
@@ -115,6 +131,10 @@ func (r *run) verify(chosen verify.Options, compile bool) (*verification, error)
 // verifyCompile checks the trees and compares the compilations. Asking a
 // build for its commands may fetch a tree again, so both are asked before the trees are read.
 func (r *run) verifyCompile(v *verification, chosen verify.Options, fetcher *fetch.Fetcher) (err error) {
+	if chosen.Bazel.IsForeign {
+		return fmt.Errorf("another major version of Bazel than the one on PATH has filled %s; "+
+			"put that version first on PATH, since --compile must run it", chosen.Bazel.OutputBase)
+	}
 	request := compare.Request{Root: string(v.loaded.Disk), Display: fetcher.Display}
 	if request.CMake, err = compare.ReadCMake(r.ctx, chosen.CMakeBuild, r.args, fetcher.Display); err != nil {
 		return err
@@ -123,16 +143,12 @@ func (r *run) verifyCompile(v *verification, chosen verify.Options, fetcher *fet
 	if err != nil {
 		return err
 	}
-	workspace := verify.BazelWorkspace{Root: request.Root, OutputBase: chosen.BazelOutputBase}
-	if chosen.BazelOutputBase, err = workspace.FindOutputBase(r.ctx, v.loaded.Plan); err != nil {
-		return err
-	}
 	fetcher.Display.Printf("asking Bazel for its compile commands")
 	bazel := compare.Bazel{
 		Root:       request.Root,
-		OutputBase: chosen.BazelOutputBase,
+		OutputBase: chosen.Bazel.OutputBase,
 		Flags:      r.args,
-		Major:      workspace.Major(r.ctx),
+		Major:      chosen.Bazel.Major,
 		Offline:    r.offline,
 	}
 	if request.Bazel, err = bazel.Analyse(r.ctx, packagesOf(v.loaded, inCMake), request.CMake); err != nil {

@@ -10,17 +10,21 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
-// A BazelWorkspace is a project's root, and how to reach Bazel's files for it.
+// A BazelWorkspace is a project's root, and how to reach Bazel's files for it. [OpenBazel] makes one.
 type BazelWorkspace struct {
-	Root string
-	// OutputBase is asked of Bazel if it is empty.
-	OutputBase string
-	// MayFetch lets Bazel fetch the wanted trees that it lacks.
-	MayFetch bool
+	Root, OutputBase string
+	// Major is the version of the Bazel on PATH, such as 8, or 0 if it cannot be asked.
+	Major int
+	// IsForeign reports that another major version has filled the output base.
+	// The Bazel on PATH must not run there, since it would fetch trees that the build has never used.
+	IsForeign bool
 
+	// flags are those of the user's build, if they are known.
+	flags []string
 	// unused are the namings of the folders that other versions of Bazel have left.
 	unused []naming
 }
@@ -42,38 +46,43 @@ func bazelCopy(tree *plan.Tree, dir string) Copy {
 	return Copy{Build: Bazel, Packages: []*plan.Package{tree.Package}, Trees: []*plan.Tree{tree}, Dir: dir}
 }
 
-// FindOutputBase returns the output base that has the packages: the given one, Bazel's own, or that of the last build.
-func (w BazelWorkspace) FindOutputBase(ctx context.Context, p *plan.Plan) (string, error) {
-	if w.OutputBase != "" {
-		return w.OutputBase, nil
+// OpenBazel finds the output base that has the packages: the given one, Bazel's own, or that of the last build.
+func OpenBazel(ctx context.Context, loaded *project.Loaded, outputBase string, flags []string) (*BazelWorkspace, error) {
+	w := &BazelWorkspace{Root: string(loaded.Disk), OutputBase: outputBase, flags: flags}
+	version, _ := command.Command{Dir: w.Root, Args: []string{"bazel", "--version"}}.Run(ctx)
+	_, _ = fmt.Sscanf(version, "bazel %d", &w.Major)
+	if outputBase != "" {
+		w.checkFiller(ctx, loaded.Plan)
+		return w, nil
 	}
 	out, err := w.bazel(ctx, "info", "output_base")
-	base := strings.TrimSpace(out)
-	if err != nil || len(w.copiesIn(base, p)) == 0 {
+	w.OutputBase = strings.TrimSpace(out)
+	if err != nil || len(w.copiesIn(w.OutputBase, loaded.Plan)) == 0 {
 		// The last build may have had a --output_base of its own. This link ends in execroot/NAME/bazel-out.
 		link, linkErr := filepath.EvalSymlinks(filepath.Join(w.Root, "bazel-out"))
-		if linked := filepath.Join(link, "../../.."); linkErr == nil && len(w.copiesIn(linked, p)) > 0 {
-			return linked, nil
+		if linked := filepath.Join(link, "../../.."); linkErr == nil && len(w.copiesIn(linked, loaded.Plan)) > 0 {
+			w.OutputBase = linked
+			w.checkFiller(ctx, loaded.Plan)
+			return w, nil
 		}
 	}
 	if err != nil {
-		return "", fmt.Errorf("cannot ask Bazel for its output base; pass --bazel-output-base, or --no-bazel:%s",
+		return nil, fmt.Errorf("cannot ask Bazel for its output base; pass --bazel-output-base, or --no-bazel:%s",
 			command.Indent(err))
 	}
-	return base, nil
+	return w, nil
 }
 
-// Copies returns the trees that Bazel has fetched. A build fetches only what it uses, so with MayFetch
+// Copies returns the trees that Bazel has fetched. A build fetches only what it uses, so with mayFetch
 // Copies first has Bazel fetch the wanted trees, and returns a failed copy for each that it cannot.
-func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan.Tree) ([]Copy, error) {
-	base, err := w.FindOutputBase(ctx, p)
-	if err != nil {
-		return nil, err
+func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan.Tree, mayFetch bool) ([]Copy, error) {
+	base := w.OutputBase
+	if !w.IsForeign {
+		w.unused = w.unusedNamings(ctx, w.copiesIn(base, p))
 	}
-	w.OutputBase = base
-	w.unused = w.unusedNamings(ctx, w.copiesIn(base, p))
 	var failed []Copy
-	if w.MayFetch {
+	if mayFetch && !w.IsForeign {
+		var err error
 		if failed, err = w.fetch(ctx, base, wanted); err != nil {
 			return nil, fmt.Errorf("cannot have Bazel fetch the packages that it lacks; pass --offline to leave them out:%s",
 				command.Indent(err))

@@ -10,13 +10,12 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// Options say which builds to verify. Their paths are absolute.
+// Options say which builds to verify.
 type Options struct {
-	// CMakeBuild is a build folder, or "" to leave CMake out.
+	// CMakeBuild is the absolute path of a build folder, or "" to leave CMake out.
 	CMakeBuild string
-	NoBazel    bool
-	// BazelOutputBase is asked of Bazel if it is empty.
-	BazelOutputBase string
+	// Bazel is nil to leave Bazel out.
+	Bazel *BazelWorkspace
 	// Offline keeps Bazel from fetching the trees that it lacks.
 	Offline bool
 }
@@ -29,22 +28,22 @@ func RequireLock(loaded *project.Loaded) error {
 	return nil
 }
 
-// Run does the work of "lockstep verify", and returns the verdicts on Bazel's trees and then on CMake's.
+// Run checks the trees of a project that has a lock, and returns the verdicts on Bazel's and then on CMake's.
 func Run(
 	ctx context.Context, loaded *project.Loaded, fetcher *fetch.Fetcher, o Options, diagnostics *resolver.Diagnostics,
 ) (verdicts []Verdict, err error) {
-	if err := RequireLock(loaded); err != nil {
-		return nil, err
-	}
 	var inBazel, inCMake []Copy
 	if o.CMakeBuild != "" {
 		if inCMake, err = CMakeCopies(o.CMakeBuild, loaded.Plan); err != nil {
 			return nil, err
 		}
 	}
-	if !o.NoBazel {
-		w := BazelWorkspace{Root: string(loaded.Disk), OutputBase: o.BazelOutputBase, MayFetch: !o.Offline}
-		if inBazel, err = w.Copies(ctx, loaded.Plan, Wanted(loaded.Plan, inCMake)); err != nil {
+	if o.Bazel != nil {
+		if o.Bazel.IsForeign {
+			diagnostics.Warnf(resolver.Position{}, "", "another major version of Bazel than the one on PATH has filled %s, "+
+				"so its trees are judged as they are, and none is fetched", o.Bazel.OutputBase)
+		}
+		if inBazel, err = o.Bazel.Copies(ctx, loaded.Plan, Wanted(loaded.Plan, inCMake), !o.Offline); err != nil {
 			return nil, err
 		}
 	}

@@ -89,8 +89,8 @@ func (s *bazelSession) run(name, fileFlag, text string, flags ...string) ([]byte
 	return stdout.Bytes(), nil
 }
 
-// bazelError matches the first line of each of Bazel's errors. With --keep_going some are called warnings.
-var bazelError = regexp.MustCompile(`(?m)^(ERROR: |WARNING: errors encountered).*`)
+// bazelError matches the first line of each of Bazel's errors.
+var bazelError = regexp.MustCompile(`(?m)^ERROR: .*`)
 
 // analyse runs a query that needs the build's flags.
 func (s *bazelSession) analyse(name, query string, flags ...string) ([]byte, error) {
@@ -183,6 +183,8 @@ type BazelBuild struct {
 	actions []*action
 	// errors are what Bazel has said of the targets that it cannot load, analyse or build.
 	errors []string
+	// failed are the labels of the project's rules that it cannot analyse.
+	failed []string
 }
 
 // Analyse asks Bazel how it compiles the packages that CMake uses, in the mode that fits CMake's
@@ -205,6 +207,10 @@ func (b Bazel) Analyse(ctx context.Context, packages []*Package, cmake *CMakeBui
 		err = s.fill(build, roots)
 	}
 	build.errors = s.errors
+	build.failed = slices.DeleteFunc(roots, func(label string) bool {
+		repo, _ := splitLabel(label)
+		return repo != "" || build.rules[label] != nil
+	})
 	return build, err
 }
 

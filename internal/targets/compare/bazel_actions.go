@@ -138,7 +138,7 @@ func (g *actionGraph) hasParamFiles() bool {
 func (g *actionGraph) actions(root *execRoot) []*action {
 	labels := map[int]string{}
 	for _, target := range g.Targets {
-		labels[target.ID] = target.Label
+		labels[target.ID] = canonical(target.Label)
 	}
 	isTool := map[int]bool{}
 	for _, configuration := range g.Configuration {
@@ -205,11 +205,11 @@ func (s *bazelSession) addHeaders(build *BazelBuild, labels []string) error {
 	headers := map[string]*fileSet{}
 	for text := range strings.Lines(string(out)) {
 		words := strings.Split(strings.TrimRight(text, "\r\n"), "\t")
-		headers[strings.TrimLeft(words[0], "@")] = &fileSet{files: words[1:]}
+		headers[canonical(words[0])] = &fileSet{files: words[1:]}
 	}
 	for _, a := range build.actions {
 		for _, label := range build.rules.headerSources(a.label) {
-			if set := headers[strings.TrimLeft(label, "@")]; set != nil {
+			if set := headers[label]; set != nil {
 				a.inputSet.parts = append(a.inputSet.parts, set)
 			}
 		}

@@ -86,6 +86,9 @@ func (g ruleGraph) reach(label string, reached map[string]bool) {
 	}
 }
 
+// canonical returns a label that has a repository's canonical name with two "@", of which Bazel may leave some out.
+func canonical(label string) string { return "@@" + strings.TrimLeft(label, "@") }
+
 // splitLabel returns the repository of a canonical label, or "" for the main one, and the target's name.
 func splitLabel(label string) (repo, name string) {
 	repo, rest, _ := strings.Cut(strings.TrimLeft(label, "@"), "//")

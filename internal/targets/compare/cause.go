@@ -75,7 +75,7 @@ func (e *explainer) explain(s side, l line) trail {
 	if sw, ok := e.swapAround(s, l.in); ok {
 		return trail{cause: sw.cause(e.pkg)}
 	}
-	found := e.trace(slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(l)))
+	found := e.trace(slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(l), namesIn(l.text)))
 	if found.cause.kind == "" {
 		found.cause = e.unreadHeader(s, l.in)
 	}

@@ -174,6 +174,9 @@ func (r *reporter) finish(request Request) {
 		}
 		r.warnOfIdleWaivers(pkg)
 	}
+	for _, label := range request.Bazel.failed {
+		r.addGap(nil, nil, fmt.Sprintf("Bazel cannot analyse %s; see why with `bazel build`", strings.TrimLeft(label, "@")), false)
+	}
 	if !anyCompared && !r.Fails() && len(r.waivers) == 0 {
 		r.addGap(nil, nil, "no source is compiled by both builds, so nothing is proved", true)
 	}

@@ -54,7 +54,8 @@ type line struct {
 // An outputParser follows the line markers of the text that "-E -dD" prints.
 type outputParser struct {
 	output
-	atlas *atlas
+	atlas   *atlas
+	isClang bool
 	// stack holds the files that are open. current is its last, or else builtIn or commandLine.
 	stack   []*inclusion
 	current *inclusion
@@ -63,9 +64,9 @@ type outputParser struct {
 }
 
 // parseOutput reads the preprocessor's output for a unit.
-func parseOutput(text string, u *unit, a *atlas) *output {
+func parseOutput(text string, u *unit, a *atlas, isClang bool) *output {
 	source := &inclusion{place: a.locate(u.path(u.file)), file: u.path(u.file)}
-	p := outputParser{atlas: a, stack: []*inclusion{source}, current: source, number: 1}
+	p := outputParser{atlas: a, isClang: isClang, stack: []*inclusion{source}, current: source, number: 1}
 	p.output = output{unit: u, inclusions: []*inclusion{source}}
 	command := &inclusion{place: place{path: commandLine}, file: commandLine, parent: source}
 	p.pseudo = map[string]*inclusion{
@@ -97,7 +98,9 @@ func (p *outputParser) readLine(text string) string {
 		if strings.Contains(first, `R"`) {
 			next.text = text[:lineLength(text)]
 			rest = strings.TrimPrefix(text[len(next.text):], "\n")
-			p.number += strings.Count(next.text, "\n")
+			if !p.isClang { // which makes up for the string's lines with blank ones
+				p.number += strings.Count(next.text, "\n")
+			}
 		}
 		p.code = append(p.code, next)
 	}
@@ -123,9 +126,6 @@ func (p *outputParser) readMarker(text string) bool {
 	case strings.HasPrefix(flags, " 1"):
 		p.enter(name)
 	case strings.HasPrefix(flags, " 2") && len(p.stack) > 1:
-		if left := p.stack[len(p.stack)-1]; left.isFile() && left.parent.isFile() {
-			left.includedAt = number - 1
-		}
 		p.stack = p.stack[:len(p.stack)-1]
 	}
 	p.current = p.stack[len(p.stack)-1]
@@ -141,7 +141,7 @@ func (p *outputParser) enter(name string) {
 	if unquoted, err := strconv.Unquote(`"` + name + `"`); strings.Contains(name, `\`) && err == nil {
 		name = unquoted
 	}
-	in := &inclusion{file: p.unit.path(name), parent: p.current}
+	in := &inclusion{file: p.unit.path(name), parent: p.current, includedAt: p.number}
 	if !in.parent.isFile() {
 		in.parent = p.pseudo[commandLine] // Clang puts the headers of -include in builtIn
 	}

@@ -43,7 +43,7 @@ var sameEverywhere = []string{
 func (w *worker) preprocess(u *unit) (*output, error) {
 	if u.language == languageAssembly {
 		text, err := os.ReadFile(u.path(u.file))
-		return parseOutput(string(text), u, w.atlas), err
+		return parseOutput(string(text), u, w.atlas, false), err
 	}
 	predefined, err := w.predefined(u, nil)
 	if err != nil {
@@ -58,7 +58,7 @@ func (w *worker) preprocess(u *unit) (*output, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parseOutput(text, u, w.atlas), nil
+	return parseOutput(text, u, w.atlas, predefined.isClang()), nil
 }
 
 // errorLine matches the first line of a compiler's messages that reports an error.

@@ -155,7 +155,10 @@ func (r *reporter) add(o outcome) {
 	}
 	if o.isEqual() && !o.isIdle {
 		r.tallies[pkg].Sources++
-		for used := range o.used {
+	}
+	for used := range o.used {
+		differs := slices.ContainsFunc(o.differences, func(d difference) bool { return d.pkg == used || d.pkg == nil })
+		if o.fault == nil && !differs {
 			r.tallies[used].Users++
 		}
 	}
