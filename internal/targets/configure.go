@@ -67,7 +67,7 @@ func (m *maker) configureFor(buildType string, pkg *plan.Package, dependents []*
 			if _, err := m.configure(other, append(dependents, pkg)); err != nil {
 				return nil, fmt.Errorf("it needs %s: %w", other.Name, err)
 			}
-		case err != nil && strings.Contains(err.Error(), other.CMakeName+"::"):
+		case err != nil && strings.Contains(strings.ToLower(err.Error()), strings.ToLower(other.CMakeName)+"::"):
 			return nil, lacksCMakeBuild(pkg, other)
 		}
 	}

@@ -1,0 +1,248 @@
+package e2e
+
+// These tests show that `lockstep targets` and deps.cmake configure a package alike, whatever the machine has.
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
+)
+
+// below returns the files of a tree's folder.
+func below(files tree, dir string) tree {
+	part := tree{}
+	for name, content := range files {
+		if rest, ok := strings.CutPrefix(name, dir+"/"); ok {
+			part[rest] = content
+		}
+	}
+	return part
+}
+
+// installMachine writes the machine of seeker.txtar, and returns the environment in which its libraries are installed.
+func installMachine(t *testing.T) []string {
+	dir := t.TempDir()
+	below(readTxtar(t, "seeker.txtar"), "machine").Write(t, dir)
+	return []string{
+		"CMAKE_PREFIX_PATH=" + dir,
+		"C_INCLUDE_PATH=" + filepath.Join(dir, "include"),
+		"LIBRARY_PATH=" + filepath.Join(dir, "lib"),
+	}
+}
+
+func (p *project) lockstepWith(t *testing.T, env []string, args ...string) result {
+	t.Helper()
+	return run(t, p.dir, append([]string{"XDG_CACHE_HOME=" + p.cache}, env...), "lockstep", args...)
+}
+
+// smallLibrary returns a package with more CMake lines before its one library, and a source.
+func smallLibrary(name, commands, source string) tree {
+	return tree{
+		"CMakeLists.txt": "cmake_minimum_required(VERSION 3.16)\nproject(" + name + " C)\n" +
+			"add_library(" + name + " STATIC a.c)\ntarget_include_directories(" + name + " PUBLIC include)\n" + commands,
+		"include/" + name + ".h": "",
+		"a.c":                    source + "\nint " + name + ";\n",
+	}
+}
+
+func TestWhatIsInstalledIsHidden(t *testing.T) {
+	t.Parallel()
+	machine := installMachine(t)
+	host := testhost.New(t)
+	base, _ := serveLibrary(t, host, "base", readTxtar(t, "base.txtar"))
+	seeker, _ := serveLibrary(t, host, "seeker", below(readTxtar(t, "seeker.txtar"), "seeker"))
+	p := newProject(t, tree{
+		"MODULE.bazel": "",
+		"BUILD.bazel":  "# gazelle:lockstep_package seeker system_library=libyew",
+		"cpmfile.json": toJSON(t, object{"base": base, "seeker": seeker}),
+		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.24)
+project(user C)
+include(third_party/lockstep/deps.cmake)
+include("$ENV{CMAKE_PREFIX_PATH}/search.cmake")
+if(FIRST)
+  search(before Elm elm)
+endif()
+lockstep_add(seeker)
+search(after Elm elm)
+string(TIMESTAMP year %Y)
+message(STATUS "[user: ${before} ${after} ${year}] [${elm_library}]")
+`,
+	})
+	const want = `"elm=nnnnnnnnn yew=ynyyyyyyy toolchain=11 year=1970"`
+	log := p.lockstepWith(t, machine, "targets", "seeker").ok(t).output
+	assert.Contains(t, log, "seeker: hidden, since they are not in the manifest: Elm, OtherElm, ElmModule, OtherYew\n")
+	assert.Contains(t, log, `"# gazelle:lockstep_package seeker system_library=Elm"`)
+	assert.Contains(t, log, "base: it is linked, and gets targets too")
+	saved, _ := filepath.Glob(p.dir + "/third_party/lockstep/targets/seeker/*/build/seeker/seen.h")
+	require.Len(t, saved, 1)
+	assert.Contains(t, readFile(t, saved[0]), want)
+	assert.Contains(t, p.read(t, "third_party/lockstep/targets/seeker/seeker.BUILD"), `"-lbark"`)
+
+	configure := func(t *testing.T, cmake, build string, args ...string) result {
+		return p.configure(t, cmake, build, append(append(args, "-DLOCKSTEP_FORCE_BUNDLED=ON"), machine...)...)
+	}
+	seen := func(t *testing.T, build string) string { return readFile(t, build+"/_deps/seeker-build/seen.h") }
+	forEachCMake(t, func(t *testing.T, cmake string) {
+		build := tempDir(t)
+		log := configure(t, cmake, build).ok(t).output
+		assert.Contains(t, log, "[user:  yyyyyyyyy 2", "the project searches after the package")
+		assert.Contains(t, seen(t, build), want)
+
+		log = configure(t, cmake, build, "-DFIRST=ON").ok(t).output
+		assert.Contains(t, log, "[user: yyyyyyyyy yyyyyyyyy 2", "the project searches first")
+		assert.Contains(t, seen(t, build), want)
+		assert.NotContains(t, log, "Looking for", "each has its own results from the first configure")
+
+		configure(t, cmake, build, "-DSEEKER_BREAK=ON", "-Delm_library=/chosen/libelm.a").fails(t)
+		log = configure(t, cmake, build, "-DSEEKER_BREAK=OFF").ok(t).output
+		assert.Contains(t, log, "] [/chosen/libelm.a]", "an error in the package loses nothing")
+		assert.Contains(t, log, "[user: yyyyyyyyy yyyyyyyyy 2")
+		assert.Contains(t, seen(t, build), want)
+		run(t, build, machine, cmake, "--build", ".", "--target", "seeker").ok(t)
+	})
+
+	t.Run("a record of the released format hides nothing", func(t *testing.T) {
+		const deps = "third_party/lockstep/deps.cmake"
+		assert.Equal(t, 2, strings.Count(p.read(t, deps), "HIDES_ON"))
+		records, _ := filepath.Glob(p.dir + "/third_party/lockstep/targets/seeker/*.json")
+		p.replace(t, strings.TrimPrefix(records[0], p.dir+"/"), `"format": 2`, `"format": 1`)
+		p.lockstep(t, "generate").ok(t)
+		assert.Equal(t, 1, strings.Count(p.read(t, deps), "HIDES_ON"))
+	})
+
+	t.Run("another setting makes the record stale", func(t *testing.T) {
+		p.replace(t, "BUILD.bazel", "libyew", "elm")
+		assert.Contains(t, p.lockstep(t, "check").exits(t, 1).output, "were made from other system libraries")
+		p.replace(t, "BUILD.bazel", "elm", "elm,yew")
+		assert.Contains(t, p.lockstep(t, "check").exits(t, 2).output, `"elm,yew" is not one name`)
+	})
+}
+
+// One run has a package for each case, and says what is to be done about each.
+func TestTargetsSayWhatAPackageLacks(t *testing.T) {
+	t.Parallel()
+	cases := map[string]struct {
+		commands, source string
+		want             []string
+	}{
+		"required": {
+			commands: `option(REQUIRED_DOCS "" ON)
+option(REQUIRED_TREES "" ON)
+option(REQUIRED_USE_ELM_LEAVES "" ON)
+string(ASCII 27 escape)
+if(REQUIRED_DOCS)
+endif()
+if(REQUIRED_TREES)
+  find_package(Elm QUIET)
+  if(NOT Elm_FOUND)
+    message(FATAL_ERROR "${escape}[31mNo Elm${escape}[0m")
+  endif()
+endif()`,
+			want: []string{`required: CMake cannot configure the package, at CMakeLists.txt:14:
+    No Elm
+  Elm is not in the manifest, and what is installed is hidden. Run ` + "`lockstep add gh:OWNER/REPO --key Elm`" +
+				`, or allow the system's with "# gazelle:lockstep_package required system_library=Elm".
+  These of its options look related. To set one, add its line to the root BUILD file:
+    # gazelle:lockstep_package required option="REQUIRED_TREES OFF"
+    # gazelle:lockstep_package required option="REQUIRED_USE_ELM_LEAVES OFF"
+`},
+		},
+		"bare": {
+			commands: "target_link_libraries(bare PRIVATE m -lelm absent)",
+			source:   "#include <stdio.h>\n#include <yew.h>",
+			want: []string{
+				"bare: it uses the system's library elm,",
+				"bare: it uses the system's library absent,",
+				"bare: it uses the system's header yew.h,",
+				"bare system_library=yew",
+			},
+		},
+		"unrooted": {
+			commands: "find_package(Elm CONFIG NO_CMAKE_FIND_ROOT_PATH)",
+			want:     []string{"lockstep: unrooted: find_package(Elm) has taken"},
+		},
+		"fetcher": {
+			commands: "include(FetchContent)\nFetchContent_Declare(oak URL HOST/oak.zip)\nFetchContent_MakeAvailable(oak)",
+			want:     []string{"The package fetches oak; add that to the manifest"},
+		},
+		"asker": {
+			commands: "find_package(Unbuilt REQUIRED)\ntarget_link_libraries(asker PUBLIC Unbuilt::Part)",
+			want:     []string{"asker: it needs unbuilt, which CMake cannot build", "asker system_library=unbuilt"},
+		},
+		"prefixed": {
+			commands: `target_compile_definitions(prefixed PRIVATE DATA="${CMAKE_INSTALL_PREFIX}/share")`,
+			want:     []string{"warning: prefixed: the define DATA holds /usr/local"},
+		},
+	}
+	host := testhost.New(t)
+	unbuilt, _ := serveLibrary(t, host, "unbuilt", tree{"include/unbuilt.h": "", "unbuilt.c": ""})
+	manifest := object{"unbuilt": unbuilt}
+	for name, c := range cases {
+		commands := strings.ReplaceAll(c.commands, "HOST", host.HTTP)
+		manifest[name], _ = serveLibrary(t, host, name, smallLibrary(name, commands, c.source))
+	}
+	p := newProject(t, tree{"MODULE.bazel": "", "cpmfile.json": toJSON(t, manifest)})
+	log := p.lockstepWith(t, installMachine(t), "targets", "--all").exits(t, 2).output
+	for name, c := range cases {
+		t.Run(name, func(t *testing.T) {
+			for _, want := range c.want {
+				assert.Contains(t, log, want)
+			}
+		})
+	}
+	assert.NotContains(t, log, "library m,")
+	assert.NotContains(t, log, "stdio.h")
+}
+
+// describingLibrary writes what git tells it, in three folders as it is configured, and again as it is built.
+const describingLibrary = `cmake_minimum_required(VERSION 3.16)
+project(describer C)
+foreach(dir IN ITEMS "${PROJECT_SOURCE_DIR}" "${PROJECT_BINARY_DIR}" "${CMAKE_SOURCE_DIR}")
+  execute_process(COMMAND git describe --tags WORKING_DIRECTORY "${dir}" OUTPUT_VARIABLE tag ERROR_QUIET
+    OUTPUT_STRIP_TRAILING_WHITESPACE)
+  string(APPEND tags "<${tag}>")
+endforeach()
+message(STATUS "[package: ${tags}]")
+add_custom_target(describe COMMAND git describe --tags || echo "no tag at build time")
+add_library(describer STATIC a.c)
+target_include_directories(describer PUBLIC include)
+`
+
+func TestPackagesDoNotSeeTheProjectsRepository(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	files := tree{"CMakeLists.txt": describingLibrary, "a.c": "int a;\n", "include/a.h": ""}
+	_, packed := serveLibrary(t, host, "packed", files)
+	repo := host.Repo(t, "cloned.git")
+	repo.Commit(files)
+	cloned := object{"version": "1", "git_url": repo.URL, "git_tag": "main"}
+	p := newProject(t, tree{
+		"MODULE.bazel":  "",
+		"versions.json": toJSON(t, object{"packages": object{"packed": packed, "cloned": cloned}}),
+		"CMakeLists.txt": cmakeLists(`lockstep_add(packed)
+execute_process(COMMAND git describe --tags OUTPUT_VARIABLE tag OUTPUT_STRIP_TRAILING_WHITESPACE)
+message(STATUS "[project: ${tag}]")`),
+	})
+	const commit = "git init -q && git -c user.name=a -c user.email=a@b commit -qm a --allow-empty && git tag app-9"
+	run(t, p.dir, nil, "sh", "-c", commit).ok(t)
+	p.lockstep(t, "generate").ok(t)
+
+	for name, env := range map[string][]string{"plain": nil, "in a hook": {"GIT_DIR=" + p.dir + "/.git"}} {
+		t.Run(name, func(t *testing.T) {
+			log := p.configure(t, "cmake", "build", env...).ok(t).output
+			assert.Contains(t, log, "[package: <><><>]")
+			assert.Contains(t, log, "[project: app-9]")
+			log = run(t, p.dir, env, "cmake", "--build", "build", "--target", "describe").ok(t).output
+			assert.Contains(t, log, "no tag at build time")
+		})
+	}
+
+	log := p.lockstep(t, "targets", "packed", "cloned").ok(t).output
+	assert.Contains(t, log, "warning: cloned: its CMake build runs `git describe`")
+	assert.NotContains(t, log, "warning: packed")
+}
