@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock"
 	"github.com/lockstep-build/lockstep/internal/project"
@@ -10,7 +11,7 @@ import (
 )
 
 func lockCommand(o *options) *cobra.Command {
-	var upgrade bool
+	var upgrade, copiesPatches bool
 	command := &cobra.Command{
 		Use:   "lock [KEY...]",
 		Short: "Download the packages, record them in " + lockfile.Name + ", and generate",
@@ -18,7 +19,14 @@ func lockCommand(o *options) *cobra.Command {
 			var update project.Update
 			err := r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
 				locker := lock.Locker{Fetcher: fetcher, Upgrade: upgrade, Diagnostics: r.diagnostics}
-				update, err = locker.Update(r.ctx, r.project, r.args)
+				if !copiesPatches {
+					update, err = locker.Update(r.ctx, r.project, r.args)
+					return err
+				}
+				session, err := edit.Open(r.project, fetcher, r.diagnostics)
+				if err == nil {
+					update, err = session.LockWithRegistryPatches(r.ctx, locker, r.args)
+				}
 				return err
 			})
 			if err != nil {
@@ -27,6 +35,9 @@ func lockCommand(o *options) *cobra.Command {
 			return r.write(update.Changes, update.Hints...)
 		}),
 	}
-	command.Flags().BoolVar(&upgrade, "upgrade", false, "look up branches, tags and archives with no hash again")
+	command.Flags().BoolVar(&upgrade, "upgrade", false,
+		"look up branches, tags, archives with no hash and the revisions of registry modules again")
+	command.Flags().BoolVar(&copiesPatches, lock.CopyFlag, false,
+		"add what a registry changes in a module's sources to the manifest's patches")
 	return command
 }

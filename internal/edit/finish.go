@@ -68,14 +68,19 @@ func (s *Session) generate(ctx context.Context) (*plan.Plan, []output.Change, er
 	if err != nil {
 		return nil, nil, err
 	}
+	return after.Plan, changes, s.checkUnchanged(changes)
+}
+
+// checkUnchanged fails if a change would replace a manifest that is no longer as it was read.
+// Downloads take long enough for the user to save the file meanwhile.
+func (s *Session) checkUnchanged(changes []output.Change) error {
 	for _, change := range changes {
-		// Downloads take long enough for the user to save the file meanwhile.
 		if s.files.changedSinceRead(change.Old) {
 			s.diagnostics.Errorf(resolver.Position{File: change.Old.Path}, "",
 				"the file has changed while lockstep was working; run the command again")
 		}
 	}
-	return after.Plan, changes, project.Err(s.diagnostics)
+	return project.Err(s.diagnostics)
 }
 
 // useLinesOnDisk corrects the line numbers of diagnostics about an edit that will not be written.

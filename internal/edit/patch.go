@@ -39,19 +39,27 @@ func (s *Session) SavePatch(ctx context.Context, work WorkCopy, description stri
 	if err != nil {
 		return nil, s.report(p, err)
 	}
-	s.touched = append(s.touched, p.Name)
-	description = strings.Join(strings.Fields(description), " ")
-	file, err := s.listPatch(p, description)
-	if err != nil {
-		return nil, s.report(p, err)
+	if err := s.addPatch(p, description, diff); err != nil {
+		return nil, err
 	}
-	content := "Subject: [PATCH] " + description + "\n\n" + diff
-	s.patches = append(s.patches, output.File{Path: file, Content: []byte(content)})
 	planned, changes, err := s.generate(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return changes, s.report(p, s.checkReproduces(ctx, planned.Only([]string{p.Name})[0].SourceTree(), work))
+}
+
+// addPatch stages a diff as the package's next patch.
+func (s *Session) addPatch(p resolver.Package, description, diff string) error {
+	s.touched = append(s.touched, p.Name)
+	description = strings.Join(strings.Fields(description), " ")
+	file, err := s.listPatch(p, description)
+	if err != nil {
+		return s.report(p, err)
+	}
+	content := "Subject: [PATCH] " + description + "\n\n" + diff
+	s.patches = append(s.patches, output.File{Path: file, Content: []byte(content)})
+	return nil
 }
 
 // checkReproduces makes sure that the builds will get just what the user has edited.

@@ -13,11 +13,16 @@ func (f *Fetcher) Remember(listing srctree.Listing) error {
 	return f.Cache.Note("tree "+listing.Sum(), listing.Bytes())
 }
 
+// recall returns the listing that the cache has for a digest, and whether it has one.
+func (f *Fetcher) recall(digest string) (srctree.Listing, bool) {
+	cached := srctree.ParseListing(f.Cache.Recall("tree " + digest))
+	return cached, cached.Sum() == digest
+}
+
 // Listing returns the files behind a locked tree's digest. It makes the tree
 // again if the cache does not have them.
 func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (srctree.Listing, error) {
-	digest := tree.Locked.Tree
-	if cached := srctree.ParseListing(f.Cache.Recall("tree " + digest)); cached.Sum() == digest {
+	if cached, found := f.recall(tree.Locked.Tree); found {
 		return cached, nil
 	}
 	folder, err := f.Tree(ctx, tree)
@@ -36,8 +41,12 @@ func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (srctree.Listing
 func (f Folder) Check(tree *plan.Tree) (srctree.Listing, error) {
 	listing, err := srctree.List(f.Dir)
 	if err == nil && tree.Locked != nil && listing.Sum() != tree.Locked.Tree {
-		err = fmt.Errorf("the source and patches do not give the lock's tree here; "+
-			"run `lockstep lock --upgrade %s`, and review the change", tree.Package.Name)
+		err = notTheLockedTree(tree.Package)
 	}
 	return listing, err
+}
+
+func notTheLockedTree(pkg *plan.Package) error {
+	return fmt.Errorf("the source and patches do not give the lock's tree here; "+
+		"run `lockstep lock --upgrade %s`, and review the change", pkg.Name)
 }

@@ -22,7 +22,7 @@ type Prediction map[string][]byte
 // Predict says what Bazel's built-in patcher would make of a tree.
 //
 // That patcher is silently wrong on CRLF, a missing final newline, text that is
-// not UTF-8, empty files, copies, links, quoted names and hunks with no context,
+// not UTF-8, empty files, copies, links, quoted names and insertions with no context,
 // and some builds of it fail on a hunk at another line. So this predicts only
 // for hunks that fit exactly into plain text files.
 func Predict(dir string, patch []byte) Prediction {
@@ -131,14 +131,15 @@ func plainNames(patch []byte, files []*gitdiff.File) ([]string, bool) {
 	return names, hunks == 0
 }
 
-// hasPlainHunks reports whether each hunk has context, and line numbers that add up.
+// hasPlainHunks reports whether each hunk has lines on both sides, and line numbers that add up.
+// The number of a side with no line is that of the line before, which Bazel's patcher misreads.
 func hasPlainHunks(file *gitdiff.File) bool {
 	if file.IsNew || file.IsDelete {
 		return len(file.TextFragments) == 1
 	}
 	var shift int64
 	for _, hunk := range file.TextFragments {
-		if hasNoContext(hunk) || hunk.NewPosition != hunk.OldPosition+shift {
+		if hunk.OldLines == 0 || hunk.NewLines == 0 || hunk.NewPosition != hunk.OldPosition+shift {
 			return false
 		}
 		shift += hunk.NewLines - hunk.OldLines

@@ -58,25 +58,34 @@ func (l Locker) updateEntry(
 		}
 	}
 
-	return entry, l.recordTree(ctx, entry, tree, source, diagnostics)
+	applied, err := l.recordTree(ctx, entry, tree, source, diagnostics)
+	if err != nil || tree.Package.Registry == nil {
+		return entry, err
+	}
+	module, err := l.chooseModule(ctx, tree.Package, old)
+	if err != nil {
+		return nil, err
+	}
+	entry.Registry, err = l.recordModule(ctx, tree.Package, module, source, applied, diagnostics)
+	return entry, err
 }
 
-// recordTree patches a source, and puts the facts of the result into the entry.
+// recordTree patches a source, and puts the facts of the result into the entry. It returns the patches that apply.
 func (l Locker) recordTree(
 	ctx context.Context, entry *lockfile.Entry, tree *plan.Tree, source fetch.Source, diagnostics *resolver.Diagnostics,
-) error {
+) ([]plan.Patch, error) {
 	trial, err := l.Fetcher.StartTrial(ctx, source)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer trial.Close()
 	chooser := patchChooser{Trial: trial, tree: tree, diagnostics: diagnostics}
 	if err := chooser.chooseAll(ctx, entry); err != nil {
-		return err
+		return nil, err
 	}
 	listing, err := srctree.List(trial.Folder.Dir)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	warnOfLFS(tree, listing.LFSPointers(os.DirFS(trial.Folder.Dir)), diagnostics)
 	entry.Tree = listing.Sum()
@@ -95,7 +104,7 @@ func (l Locker) recordTree(
 			entry.Executables = listing.Executables()
 		}
 	}
-	return l.Fetcher.Remember(listing)
+	return trial.Applied, l.Fetcher.Remember(listing)
 }
 
 // warnOfLFS warns if a tree has Git LFS pointers, which a build may take for the files themselves.

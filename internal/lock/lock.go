@@ -19,7 +19,7 @@ import (
 // A Locker updates the entries of a lock.
 type Locker struct {
 	Fetcher *fetch.Fetcher
-	// Upgrade looks up every branch, tag and unhashed archive again.
+	// Upgrade looks up every branch, tag and unhashed archive again, and the newest revision of each registry's module.
 	Upgrade bool
 	// Diagnostics get the warnings and the errors of each tree.
 	Diagnostics *resolver.Diagnostics
@@ -28,7 +28,10 @@ type Locker struct {
 // Update does the work of "lockstep lock", for the packages with the keys or else for all.
 // It changes the project's lock in memory, and returns that file with the generated ones.
 // Only a run for all packages drops the entries that have none, or upgrades rapids-cmake.
-func (l Locker) Update(ctx context.Context, p *project.Project, keys []string) (project.Update, error) {
+// The files in more are written along with those.
+func (l Locker) Update(
+	ctx context.Context, p *project.Project, keys []string, more ...output.File,
+) (project.Update, error) {
 	if p.Lock == nil {
 		p.Lock = lockfile.New()
 	}
@@ -56,7 +59,9 @@ func (l Locker) Update(ctx context.Context, p *project.Project, keys []string) (
 		}
 		loaded.Plan.Orphans = nil
 	}
-	changes, err := loaded.Changes(l.Diagnostics, output.File{Path: lockfile.Name, Content: p.Lock.Bytes()})
+	loaded.Plan.WarnOfOtherRegistries(loaded.Workspace, loaded.Settings, l.Diagnostics)
+	files := append(slices.Clone(more), output.File{Path: lockfile.Name, Content: p.Lock.Bytes()})
+	changes, err := loaded.Changes(l.Diagnostics, files...)
 	return project.Update{Changes: changes, Hints: append(loaded.Plan.Hints(), loaded.Plan.ModuleHints()...)}, err
 }
 

@@ -38,7 +38,7 @@ func (b *batch) chooseNeedy() error {
 		case tree == nil || b.jobs[pkg] != nil:
 		case len(pkg.Records) > 0:
 			current = append(current, pkg)
-		case mayLackBuildFile(tree):
+		case pkg.Registry == nil && mayLackBuildFile(tree):
 			unrecorded = append(unrecorded, tree)
 		}
 	}

@@ -13,7 +13,10 @@ import (
 // It notes that the rules need that package, and whether Bazel cannot link it yet.
 func (t *translator) label(repo, library string) (string, error) {
 	other := t.Plan.Packages[slices.IndexFunc(t.Plan.Packages, func(p *plan.Package) bool { return p.Repo == repo })]
-	t.linked[other.Name] = repo
+	t.linked[other.Name] = other.BazelName()
+	if other.Registry != nil {
+		return t.registryLabel(other, library)
+	}
 	tree := other.SourceTree()
 	var known []string
 	switch {
@@ -60,7 +63,7 @@ func (t *translator) fittingTarget(pkg *plan.Package, library string, targets []
 	b := t.builds[pkg]
 	isMain := library == "" || b == nil || library == b.main.Name
 	// A BUILD file that lockstep or the user has written for the package has all of it in one target.
-	isOnly := len(targets) == 1 && pkg.Settings.Module == "" && !usesUpstreamsFiles(pkg)
+	isOnly := len(targets) == 1 && pkg.Module == nil && !usesUpstreamsFiles(pkg)
 	isDefault := isMain || isOnly
 	switch {
 	case slices.Contains(targets, library):

@@ -45,9 +45,13 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 	maps.Copy(record.Needs, both.debug.linked)
 	record.Rewritten = both.rewritten()
 	record.NeededInputs = map[string]string{}
+	record.NeededModules = map[string]string{}
 	for _, other := range m.Plan.Only(slices.Collect(maps.Keys(record.Needs))) {
 		if digest := other.InputsDigest(); digest != "" {
 			record.NeededInputs[other.Name] = digest
+		}
+		if other.Registry != nil {
+			record.NeededModules[other.Name] = other.ModuleTargets()
 		}
 	}
 	return m.merge(pkg, record, saved)

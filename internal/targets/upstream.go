@@ -7,6 +7,7 @@ import (
 
 	"github.com/bazelbuild/buildtools/build"
 
+	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -18,7 +19,7 @@ func (t *translator) upstreamTargets(pkg *plan.Package) ([]string, error) {
 	if names, known := t.upstream[pkg]; known {
 		return names, nil
 	}
-	folder, err := t.Fetcher.Tree(t.ctx, pkg.SourceTree())
+	folder, err := t.bazelTree(pkg)
 	if err != nil {
 		return nil, err
 	}
@@ -31,6 +32,14 @@ func (t *translator) upstreamTargets(pkg *plan.Package) ([]string, error) {
 	}
 	t.upstream[pkg] = names
 	return names, nil
+}
+
+// bazelTree makes the tree that has a package's own BUILD files: that of its registry's module, if it has one.
+func (t *translator) bazelTree(pkg *plan.Package) (fetch.Folder, error) {
+	if pkg.Registry != nil {
+		return t.Fetcher.ModuleTree(t.ctx, pkg.Registry)
+	}
+	return t.Fetcher.Tree(t.ctx, pkg.SourceTree())
 }
 
 // linkableRules returns the names of a file's public libraries. Unless others

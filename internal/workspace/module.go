@@ -2,6 +2,7 @@ package workspace
 
 import (
 	"bytes"
+	"cmp"
 	"path"
 	"slices"
 
@@ -45,12 +46,25 @@ func (w *Workspace) RepoNames(modules ...string) map[string]string {
 	if !bytes.Contains(text, []byte("repo_name")) && !bytes.Contains(text, []byte("include")) {
 		return names
 	}
+	for module, name := range w.BazelDeps() {
+		if slices.Contains(modules, module) && name != "" && name != module {
+			names[module] = name
+		}
+	}
+	return names
+}
+
+// BazelDeps returns the name by which the project knows the module of each bazel_dep. It is "" for repo_name = None.
+func (w *Workspace) BazelDeps() map[string]string {
+	names := map[string]string{}
 	for _, file := range w.ModuleFiles(new(resolver.Diagnostics)) {
 		for _, dep := range file.Rules("bazel_dep") {
 			module := dep.ExplicitName()
-			if name := dep.AttrString("repo_name"); slices.Contains(modules, module) && name != "" && name != module {
-				names[module] = name
+			name := cmp.Or(dep.AttrString("repo_name"), module)
+			if dep.AttrLiteral("repo_name") == "None" {
+				name = names[module] // Another bazel_dep may give it a name.
 			}
+			names[module] = name
 		}
 	}
 	return names

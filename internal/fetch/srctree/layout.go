@@ -21,12 +21,7 @@ import (
 func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfile.Layout {
 	buildFile := workspace.Open(tree).BuildFile(".")
 	layout := lockfile.Layout{SourceSubdir: subdir, HasBuildFile: buildFile != ""}
-	if file := starlark.Load(tree, "MODULE.bazel", new(resolver.Diagnostics)); file != nil {
-		for _, module := range file.Rules("module") {
-			layout.Module = module.ExplicitName()
-			layout.ModuleVersion = module.AttrString("version")
-		}
-	}
+	layout.Module, layout.ModuleVersion = DeclaredModule(tree)
 	if layout.HasBuildFile {
 		needs := starlarkNeeds(tree)
 		layout.Uses = needs.Uses
@@ -46,6 +41,17 @@ func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfil
 	layout.IncludeDir = headers.IncludeDir
 	layout.Headers = headers.Headers
 	return layout
+}
+
+// DeclaredModule returns what a tree's MODULE.bazel says of its module. Either value may be "".
+func DeclaredModule(tree fs.FS) (name, version string) {
+	if file := starlark.Load(tree, "MODULE.bazel", new(resolver.Diagnostics)); file != nil {
+		for _, module := range file.Rules("module") {
+			name = module.ExplicitName()
+			version = module.AttrString("version")
+		}
+	}
+	return name, version
 }
 
 // starlarkNeeds reads all of a tree's BUILD and .bzl files, since a target may depend on any.

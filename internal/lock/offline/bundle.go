@@ -2,7 +2,8 @@
 //
 // [WriteBundle] writes one folder for both builds. Its archives/ folder is laid
 // out by host and path, so that it can be served as a mirror. Its git/ folder
-// has one bare repository for each URL.
+// has one bare repository for each URL. Its registry/ folder has the modules of the
+// packages with registry=, if there are any.
 //
 // [FillCPMUtilCache] fills the source cache of CPMUtil, for projects whose CMake
 // build stays on that module.
@@ -15,7 +16,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
@@ -26,9 +26,13 @@ import (
 )
 
 // CheckBundle reports an error for each archive that Bazel could not find in a bundle, since it looks by hash.
+// It does so too for each registry's module that is not locked.
 func CheckBundle(trees []*plan.Tree, diagnostics *resolver.Diagnostics) {
 	for _, tree := range trees {
-		if tree.Archive != nil && !tree.Archive.BazelChecksHash() {
+		if registry := tree.Package.Registry; registry != nil && registry.Locked == nil {
+			diagnostics.Errorf(tree.Package.Pos, tree.Package.Name,
+				"only the lock says which version of the module Bazel needs; run `lockstep lock` first")
+		} else if tree.Archive != nil && !tree.Archive.BazelChecksHash() {
 			diagnostics.Errorf(tree.Package.Pos, tree.Package.Name,
 				"Bazel takes an archive from a folder only by its hash, and has none for this one; run `lockstep lock` first")
 		}
@@ -45,6 +49,8 @@ type bundle struct {
 	byHash map[resolver.Hash]string
 	// remotes maps a git URL to the repository's path in the bundle.
 	remotes map[string]string
+	// registry has no module if no package has registry=.
+	registry Registry
 }
 
 func newBundle(stage string) bundle {
@@ -58,8 +64,11 @@ func newBundle(stage string) bundle {
 
 // WriteBundle makes dir hold the fetched sources, and the settings that point the builds at them.
 // It replaces what an earlier run put there, and fails rather than replace anything else.
-func WriteBundle(ctx context.Context, dir string, project workspace.Disk, fetched []fetch.Fetched) error {
-	if err := checkBundlePath(dir, fetched); err != nil {
+func WriteBundle(
+	ctx context.Context, dir string, project workspace.Disk, fetched []fetch.Fetched, registry Registry,
+) error {
+	commits := commitsOf(fetched, registry)
+	if err := checkBundlePath(dir, len(commits) > 0); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -73,12 +82,13 @@ func WriteBundle(ctx context.Context, dir string, project workspace.Disk, fetche
 	defer os.RemoveAll(scratch)
 
 	b := newBundle(filepath.Join(scratch, "new"))
+	b.registry = registry
 	for _, name := range []string{"archives", "git"} {
 		if err := os.MkdirAll(filepath.Join(b.stage, name), 0o777); err != nil {
 			return err
 		}
 	}
-	if err := errors.Join(b.addArchives(fetched), b.addRepositories(ctx, fetched)); err != nil {
+	if err := errors.Join(b.addArchives(fetched), b.addRegistry(), b.addRepositories(ctx, commits)); err != nil {
 		return err
 	}
 	for name, text := range b.settings(dir, project) {
@@ -90,9 +100,9 @@ func WriteBundle(ctx context.Context, dir string, project workspace.Disk, fetche
 }
 
 // checkBundlePath refuses a path that the builds' settings cannot hold.
-func checkBundlePath(dir string, fetched []fetch.Fetched) error {
+func checkBundlePath(dir string, hasGit bool) error {
 	forbidden := "\"';\\\r\n"
-	if slices.ContainsFunc(fetched, func(f fetch.Fetched) bool { return f.Git != nil }) {
+	if hasGit {
 		// CMake holds git's settings in a list, where brackets are special. Git ends a setting's name at its first "=".
 		forbidden += "=[]"
 	}

@@ -17,27 +17,33 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 )
 
-// addArchives copies each archive to where a mirror would serve it, and to where Bazel looks for it.
-// Those are usually one path.
+// addArchives adds the archive of each tree.
 func (b bundle) addArchives(fetched []fetch.Fetched) error {
 	for _, f := range fetched {
 		if f.Archive == nil {
 			continue
 		}
-		forMirror := mirrorPath(f.Source.URL)
-		name, err := b.addArchive(forMirror, f.Cached.File)
+		name, err := b.addDownload(f.Source.URL, f.Archive.URLs[0], f.Cached.File)
 		if err != nil {
 			return err
 		}
 		b.byHash[f.Archive.Hash] = "archives/" + name
-
-		// Bazel looks for the last part of its first URL, escapes and all.
-		firstURL, _, _ := strings.Cut(f.Archive.URLs[0], "?")
-		if _, err := b.addArchive(path.Dir(forMirror)+"/"+path.Base(firstURL), f.Cached.File); err != nil {
-			return err
-		}
 	}
 	return nil
+}
+
+// addDownload copies a file to where a mirror of origin would serve it, and returns that path below archives/.
+// It also copies it to where Bazel looks for it, given Bazel's first URL. Those are usually one path.
+func (b bundle) addDownload(origin, firstURL string, file store.File) (string, error) {
+	forMirror := mirrorPath(origin)
+	name, err := b.addArchive(forMirror, file)
+	if err != nil {
+		return "", err
+	}
+	// Bazel looks for the last part of the URL, escapes and all.
+	firstURL, _, _ = strings.Cut(firstURL, "?")
+	_, err = b.addArchive(path.Dir(forMirror)+"/"+path.Base(firstURL), file)
+	return name, err
 }
 
 // addArchive puts a file below archives/, and returns its path there.

@@ -17,11 +17,7 @@ import (
 )
 
 // addRepositories copies each commit, submodules included, from the cache into its URL's bare repository.
-func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) error {
-	var modules []store.Module
-	for _, f := range fetched {
-		modules = append(modules, f.Cached.Modules...)
-	}
+func (b bundle) addRepositories(ctx context.Context, modules []store.Module) error {
 	slices.SortStableFunc(modules, func(a, b store.Module) int { return cmp.Compare(fetchOrder(a), fetchOrder(b)) })
 	b.nameRepositories(modules)
 
@@ -53,6 +49,18 @@ func (b bundle) addRepositories(ctx context.Context, fetched []fetch.Fetched) er
 		}
 	}
 	return nil
+}
+
+// commitsOf returns the commits of all git sources.
+func commitsOf(fetched []fetch.Fetched, registry Registry) []store.Module {
+	var commits []store.Module
+	for _, f := range fetched {
+		commits = append(commits, f.Cached.Modules...)
+	}
+	for _, module := range registry.Modules {
+		commits = append(commits, module.Source.Modules...)
+	}
+	return commits
 }
 
 // fetchOrder puts whole histories before shallow commits, since a shallow commit would cut a history that came later.

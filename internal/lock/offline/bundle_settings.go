@@ -3,6 +3,7 @@ package offline
 import (
 	"fmt"
 	"maps"
+	"net/url"
 	"path"
 	"path/filepath"
 	"slices"
@@ -17,16 +18,26 @@ import (
 // initFile is the script that a user gives to "cmake -C". It also marks a folder as a bundle.
 const initFile = "init.cmake"
 
-// bundlePlaceholder stands for the bundle's path in the templates.
-const bundlePlaceholder = "@LOCKSTEP_OFFLINE@"
+// These stand for the bundle's path in the templates: as it is, and as the path of a URL.
+const (
+	bundlePlaceholder    = "@LOCKSTEP_OFFLINE@"
+	bundleURLPlaceholder = "@LOCKSTEP_OFFLINE_URL@"
+)
 
 // relocateScript fills in the templates again, for the folder that it is in.
 const relocateScript = `# Neither Bazel's nor git's settings can name their own folder.
 # After moving this one, run: cmake -P relocate.cmake
 
+set(url "${CMAKE_CURRENT_LIST_DIR}")
+foreach(character IN ITEMS "%" " " "#" "?" "[" "]" "^" "{" "}" "|" "<" ">")
+  string(HEX "${character}" code)
+  string(REPLACE "${character}" "%${code}" url "${url}")
+endforeach()
+
 foreach(name IN ITEMS bazelrc gitconfig)
   file(READ "${CMAKE_CURRENT_LIST_DIR}/${name}.in" text)
   string(REPLACE "\@LOCKSTEP_OFFLINE\@" "${CMAKE_CURRENT_LIST_DIR}" text "${text}")
+  string(REPLACE "\@LOCKSTEP_OFFLINE_URL\@" "${url}" text "${text}")
   file(WRITE "${CMAKE_CURRENT_LIST_DIR}/${name}" "${text}")
 endforeach()
 `
@@ -36,11 +47,13 @@ func (b bundle) settings(dir string, project workspace.Disk) map[string]string {
 	files := map[string]string{
 		initFile:         b.initCMake(),
 		"relocate.cmake": relocateScript,
-		"bazelrc.in":     b.bazelrc(project.Name(dir)),
+		"bazelrc.in":     b.bazelrc(project.Name(dir)) + b.registry.bazelrc(),
 		"gitconfig.in":   b.gitconfig(),
 	}
+	location := url.URL{Path: filepath.ToSlash(dir)}
+	filler := strings.NewReplacer(bundlePlaceholder, location.Path, bundleURLPlaceholder, location.EscapedPath())
 	for _, name := range []string{"bazelrc", "gitconfig"} {
-		files[name] = strings.ReplaceAll(files[name+".in"], bundlePlaceholder, filepath.ToSlash(dir))
+		files[name] = filler.Replace(files[name+".in"])
 	}
 	return files
 }

@@ -28,11 +28,12 @@ func (to Folders) Fetch(
 		return err
 	}
 	fetched := fetcher.All(ctx, trees, diagnostics)
+	registry := fetchRegistry(ctx, fetcher, trees, diagnostics)
 	if to.CPMUtilCache != "" && !diagnostics.HasErrors() {
 		FillCPMUtilCache(ctx, to.CPMUtilCache, fetched, diagnostics)
 	}
 	if err := project.Err(diagnostics); err != nil || to.Bundle == "" {
 		return err
 	}
-	return WriteBundle(ctx, to.Bundle, root, fetched)
+	return WriteBundle(ctx, to.Bundle, root, fetched, registry)
 }

@@ -83,7 +83,7 @@ func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan
 	var failed []Copy
 	if mayFetch && !w.IsForeign {
 		var err error
-		if failed, err = w.fetch(ctx, base, wanted); err != nil {
+		if failed, err = w.fetchAll(ctx, p, wanted); err != nil {
 			return nil, fmt.Errorf("cannot have Bazel fetch the packages that it lacks; pass --offline to leave them out:%s",
 				command.Indent(err))
 		}
@@ -93,6 +93,17 @@ func (w BazelWorkspace) Copies(ctx context.Context, p *plan.Plan, wanted []*plan
 		return nil, fmt.Errorf("%s does not have the packages; build with Bazel first, or pass --no-bazel", base)
 	}
 	return copies, nil
+}
+
+// fetchAll has Bazel get the wanted trees, and returns a failed copy for each that it cannot.
+func (w BazelWorkspace) fetchAll(ctx context.Context, p *plan.Plan, wanted []*plan.Tree) ([]Copy, error) {
+	unresolved, err := w.resolveModules(ctx, p, wanted)
+	if err != nil {
+		return nil, err
+	}
+	others := slices.DeleteFunc(slices.Clone(wanted), func(tree *plan.Tree) bool { return tree.Package.Registry != nil })
+	unfetched, err := w.fetch(ctx, w.OutputBase, others)
+	return append(unresolved, unfetched...), err
 }
 
 // fetch has Bazel fetch the trees that it lacks, and returns a failed copy for each that it lacks even then.
@@ -119,22 +130,31 @@ func (w BazelWorkspace) fetch(ctx context.Context, base string, trees []*plan.Tr
 		}
 	}
 	more, err := w.forceFetch(ctx, platforms)
-	log = append(log, more...)
+	return failedCopies(w.missingFrom(base, trees), append(log, more...)), err
+}
 
+// failedCopies returns a copy for each tree that Bazel cannot fetch.
+func failedCopies(trees []*plan.Tree, log []string) []Copy {
 	var failed []Copy
-	for _, tree := range w.missingFrom(base, trees) {
+	for _, tree := range trees {
 		c := bazelCopy(tree, "")
 		c.Failed = true
 		c.Log = log
 		failed = append(failed, c)
 		log = nil // the one log covers all the failures, so only the first copy carries it
 	}
-	return failed, err
+	return failed
 }
 
-// forceFetch makes Bazel fetch repositories, by a query for a package that none of them has. To see that it
-// is missing Bazel must fetch each one, and need load nothing. The result holds Bazel's other errors.
+// forceFetch makes Bazel fetch repositories, and returns the errors that it has with that.
 func (w BazelWorkspace) forceFetch(ctx context.Context, repos []string) ([]string, error) {
+	log, err := w.queryMissingPackage(ctx, repos)
+	return withoutExpectedErrors(log), err
+}
+
+// queryMissingPackage asks for a package that none of some repositories has, and returns the lines of Bazel's errors.
+// To see that the package is missing Bazel must fetch each repository, and need load nothing.
+func (w BazelWorkspace) queryMissingPackage(ctx context.Context, repos []string) ([]string, error) {
 	if len(repos) == 0 {
 		return nil, nil
 	}
@@ -143,9 +163,14 @@ func (w BazelWorkspace) forceFetch(ctx context.Context, repos []string) ([]strin
 	if !command.Failed(err) {
 		return nil, err
 	}
-	return slices.DeleteFunc(strings.Split(err.Error(), "\n"), func(line string) bool {
+	return strings.Split(err.Error(), "\n"), nil
+}
+
+// withoutExpectedErrors drops the lines that only say that the package of queryMissingPackage is missing.
+func withoutExpectedErrors(log []string) []string {
+	return slices.DeleteFunc(log, func(line string) bool {
 		return strings.Contains(line, "BUILD file not found in directory '.lockstep'")
-	}), nil
+	})
 }
 
 // missingFrom returns those of the trees that Bazel has not fetched.
@@ -190,7 +215,10 @@ func (w BazelWorkspace) fetchedRepositories(outputBase string) map[string][]stri
 // foldersOf picks a tree's folders from the fetched ones. The folder of an overridden module has the module's name.
 func foldersOf(tree *plan.Tree, dirs map[string][]string) []string {
 	if module := tree.Package.Module; module != nil {
-		return slices.Concat(dirs[tree.Repo], dirs[module.Name+"~"], dirs[module.Name+"+"])
+		// The extension has no such repository. Any folder of its is from before the package had a module.
+		isOfExtension := func(dir string) bool { return namingOf(dir) != plainNames }
+		underWorkspace := slices.DeleteFunc(slices.Clone(dirs[tree.Repo]), isOfExtension)
+		return slices.Concat(underWorkspace, dirs[module.Name+"~"], dirs[module.Name+"+"])
 	}
 	return dirs[tree.Repo]
 }

@@ -80,7 +80,7 @@ func (v Verifier) Judge(ctx context.Context, copies []Copy, diagnostics *resolve
 	// All digests are checked first. A copy that matches puts its listing in the cache,
 	// which saves a fetch if the other build's copy of that tree differs.
 	fetch.Each(ctx, trees, diagnostics, func(i int, _ *plan.Tree, _ *resolver.Diagnostics) (err error) {
-		if listings[i], err = srctree.List(pending[i].Dir); err != nil {
+		if listings[i], err = pending[i].list(); err != nil {
 			return fmt.Errorf("cannot read %s's tree: %w; build again", pending[i].Build, err)
 		}
 		return v.matchDigest(pending[i], listings[i])
@@ -130,7 +130,7 @@ func (v Verifier) judgeWithoutReading(c Copy) Verdict {
 func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
 	sum := listing.Sum()
 	for _, tree := range verdict.Trees {
-		if tree.Locked.Tree == sum {
+		if verdict.wantedDigest(tree) == sum {
 			verdict.Name = tree.String()
 			verdict.OK = true
 			verdict.Summary = "matches the lock"
@@ -145,7 +145,7 @@ func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
 func (v Verifier) compareFiles(ctx context.Context, verdict *Verdict, got srctree.Listing) {
 	var nearest *comparison
 	for _, tree := range verdict.Trees {
-		want, err := v.Fetcher.Listing(ctx, tree)
+		want, err := verdict.wantedListing(ctx, v.Fetcher, tree)
 		if err != nil {
 			verdict.Details = []string{"The files cannot be listed: " + err.Error()}
 			continue
@@ -170,7 +170,7 @@ func (v Verifier) compareFiles(ctx context.Context, verdict *Verdict, got srctre
 	if nearest == nil {
 		return
 	}
-	verdict.Details = nearest.differences
+	verdict.Details = append(verdict.explainModule(), nearest.differences...)
 	if len(nearest.differences) == 0 {
 		verdict.OK = true
 		verdict.Summary = "matches the lock"

@@ -45,6 +45,8 @@ type Record struct {
 	Needs map[string]string `json:"needs,omitempty"`
 	// NeededInputs maps each of those keys to the [Inputs.Digest] that the package had, if it has a source.
 	NeededInputs map[string]string `json:"needed_inputs,omitempty"`
+	// NeededModules maps those that have registry= to the module's name and the values of label=.
+	NeededModules map[string]string `json:"needed_modules,omitempty"`
 	// Rewritten maps each path of the tree that the package's own CMake build
 	// changes to what it may then hold: a SHA-256, [Removed] or [AnyContent].
 	Rewritten map[string][]string `json:"rewritten,omitempty"`

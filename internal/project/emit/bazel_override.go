@@ -12,6 +12,12 @@ const checkSubmodules = "unset $(git rev-parse --local-env-vars); " +
 // The module must have no Fault.
 // The statement has only the attributes that Bazel 7's overrides take.
 func Override(p *plan.Package) string {
+	if p.Registry != nil {
+		c := newCall(repoRule{name: "single_version_override"}, p.Module.Name)
+		c.text("version", p.Module.Version)
+		c.overridePatches(p.Registry.Patches)
+		return c.format("module_name")
+	}
 	tree := p.Trees[0]
 	c := newCall(repoRule{name: "archive_override"}, p.Module.Name)
 	if git := tree.Git; git != nil {
@@ -30,9 +36,13 @@ func Override(p *plan.Package) string {
 			c.texts("patch_cmds", resetRunBits(tree.Archive.Executables))
 		}
 	}
-	if len(tree.Patches) > 0 {
-		c.texts("patches", formatEach(tree.Patches, patchLabel))
+	c.overridePatches(tree.Patches)
+	return c.format("module_name")
+}
+
+func (c call) overridePatches(patches []plan.Patch) {
+	if len(patches) > 0 {
+		c.texts("patches", formatEach(patches, patchLabel))
 		c.attrs["patch_strip"] = "1"
 	}
-	return c.format("module_name")
 }

@@ -102,7 +102,7 @@ func (pl planner) stockRuleCanLoad(tree *Tree) bool {
 	if overlay.From == FromUpstreamOrAllFiles || len(overlay.Files) > 0 {
 		return false
 	}
-	if tree.Package.Settings.Module != "" {
+	if tree.Package.Settings.Module != "" || tree.Package.Registry != nil {
 		return true // The rule then serves only WORKSPACE, which has neither fault below.
 	}
 	// The first release locked a tree's own BUILD files without a look at their loads.
@@ -168,7 +168,7 @@ func (p *Plan) WarnOfBuiltinCCRules(ws *workspace.Workspace, diagnostics *resolv
 	}
 	for _, tree := range p.Trees() {
 		var cause string
-		switch rules := tree.Overlay.CCRules; {
+		switch rules := tree.ccRulesUnderBzlmod(); {
 		case rules == lockfile.NativeCCRules:
 			cause = "a macro of the package calls a C++ rule through `native`"
 		case rules == lockfile.UnloadedCCRules && tree.Package.Module != nil:

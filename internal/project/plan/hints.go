@@ -7,7 +7,7 @@ func (p *Plan) Hints() []string {
 	const hint = "hint: %s: @%s is only a filegroup; for libraries run `lockstep targets %[1]s`"
 	var hints []string
 	for _, pkg := range p.Packages {
-		if tree := pkg.SourceTree(); tree != nil && tree.Overlay.From == FromAllFiles {
+		if tree := pkg.SourceTree(); tree != nil && tree.Overlay.From == FromAllFiles && pkg.Registry == nil {
 			hints = append(hints, fmt.Sprintf(hint, pkg.Name, pkg.Repo))
 		}
 	}

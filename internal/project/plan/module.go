@@ -9,7 +9,7 @@ import (
 )
 
 // A Module is a Bazel module. That of a package is overridden with the package's
-// source, so that the whole module graph links that one copy.
+// source, or is held at a registry's version of it, so that the whole module graph links that one copy.
 type Module struct {
 	Name, Version string
 	// Fault says why an override cannot give the planned tree, or is "".
@@ -43,9 +43,13 @@ func planModule(p *Package) *Module {
 	return module
 }
 
-// AcceptsModuleVersion reports whether a bazel_dep's version may stay, for a package with module=.
-// A registry's revision of the same release may, and so may any version if the package's own is unknown.
+// AcceptsModuleVersion reports whether a bazel_dep's version may stay, for a package that has a Module.
+// With module=, a registry's revision of the same release may, and so may any version
+// if the package's own is unknown.
 func (p *Package) AcceptsModuleVersion(version string) bool {
+	if p.Registry != nil {
+		return version == p.Module.Version
+	}
 	release, _, _ := strings.Cut(version, ".bcr.")
 	return p.Module.Version == unknownVersion ||
 		slices.Contains([]string{p.Module.Version, strings.TrimPrefix(p.Version, "v")}, release)

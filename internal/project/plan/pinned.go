@@ -11,6 +11,9 @@ import (
 
 // Unpinned says why the two builds may get different bytes for a package, or returns "".
 func (p *Package) Unpinned() string {
+	if p.Registry != nil && p.Registry.Locked == nil {
+		return "the bazel_dep of " + p.Registry.Module + " stays as it is until the package is locked"
+	}
 	for _, tree := range p.Trees {
 		switch {
 		case tree.Git != nil:
@@ -35,7 +38,7 @@ func (p *Plan) WarnUnpinned(diagnostics *resolver.Diagnostics) {
 	for _, pkg := range p.Packages {
 		if reason := pkg.Unpinned(); reason != "" {
 			effect := "the two builds may get different bytes"
-			if slices.ContainsFunc(pkg.Trees, (*Tree).onlyPlainHTTP) {
+			if pkg.Registry == nil && slices.ContainsFunc(pkg.Trees, (*Tree).onlyPlainHTTP) {
 				effect = "Bazel will not download over plain HTTP"
 			}
 			diagnostics.Warnf(pkg.Pos, pkg.Name, "not pinned: %s, so %s; run `lockstep lock`", reason, effect)

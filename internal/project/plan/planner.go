@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
@@ -22,7 +23,9 @@ type planner struct {
 	// records are those of "lockstep targets", by the name of the repository.
 	records map[string][]*buildfile.Record
 	// repoNames is the plan's field of that name.
-	repoNames   map[string]string
+	repoNames map[string]string
+	// bazelDeps returns the name by which the project knows each module. It reads MODULE.bazel when it is first called.
+	bazelDeps   func() map[string]string
 	diagnostics *resolver.Diagnostics
 }
 
@@ -38,6 +41,7 @@ func New(
 		lock:        cmp.Or(lock, lockfile.New()),
 		records:     buildfile.ReadRecords(ws.FS, s.Out, diagnostics),
 		repoNames:   ws.RepoNames(platforms.Name, rulesCC.Name),
+		bazelDeps:   sync.OnceValue(ws.BazelDeps),
 		diagnostics: diagnostics,
 	}
 	plan := &Plan{Out: s.Out, RepoNames: pl.repoNames}
@@ -67,6 +71,8 @@ func (pl planner) planPackage(resolved resolver.Package) *Package {
 	pl.addTrees(p)
 	if p.Settings.Registry != "" {
 		p.Registry = pl.newRegistry(p)
+	} else if len(p.Settings.Labels) > 0 {
+		pl.diagnostics.Warnf(p.Settings.Pos, p.Name, "label= does nothing without registry=; remove it")
 	}
 	pl.applyLock(p)
 	for _, tree := range p.Trees {

@@ -59,8 +59,8 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 	}
 	for _, key := range slices.Sorted(maps.Keys(record.Needs)) {
 		repo := record.Needs[key]
-		i := slices.IndexFunc(p.Packages, func(other *Package) bool { return other.Name == key && other.Repo == repo })
-		if i < 0 {
+		i := slices.IndexFunc(p.Packages, func(other *Package) bool { return other.Name == key })
+		if i < 0 || p.Packages[i].BazelName() != repo {
 			return "a manifest that had " + key + " as @" + repo
 		}
 		other := p.Packages[i]
@@ -68,7 +68,11 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 		if digest := record.NeededInputs[key]; digest != "" && digest != other.InputsDigest() {
 			return key + " with another version, patches or options"
 		}
-		if gone := record.LinkedOutside(repo, other.Targets); gone != "" && len(other.Records) > 0 {
+		if record.NeededModules[key] != other.ModuleTargets() {
+			return key + " with another registry= or label="
+		}
+		isTranslated := len(other.Records) > 0 && other.Registry == nil
+		if gone := record.LinkedOutside(repo, other.Targets); gone != "" && isTranslated {
 			return "a BUILD file of " + key + " that had " + gone
 		}
 	}

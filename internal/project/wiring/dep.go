@@ -38,10 +38,13 @@ func followDevSetting(e *editor, dep *build.Rule, pkg *plan.Package) {
 	}
 }
 
-// followVersion keeps the version of a bazel_dep of the user's own current for a package with module=.
+// followVersion keeps the version of a bazel_dep of the user's own current for a package with a module.
 // The override makes it moot in the project, but it is all that the project's users see.
 func (w *wirer) followVersion(e *editor, dep *build.Rule, pkg *plan.Package) {
 	attribute := dep.AttrDefn("version")
+	if attribute == nil && pkg.Registry != nil && !starlark.IsKept(dep.Call) {
+		e.setAttribute(dep, "version", starlark.Quote(pkg.Module.Version))
+	}
 	if attribute == nil || starlark.IsKept(dep.Call) || starlark.IsKept(attribute) {
 		return
 	}

@@ -19,13 +19,13 @@ func isPin(stmt build.Expr) bool {
 	})
 }
 
-// A pin is a package with module=, and which of its two statements the files have already.
+// A pin is a package with module= or registry=, and which of its two statements the files have already.
 type pin struct {
 	pkg                 *plan.Package
 	hasDep, hasOverride bool
 }
 
-// updatePins keeps a bazel_dep and an override for each package with module=, and removes those of others.
+// updatePins keeps a bazel_dep and an override for each package with a module, and removes those of others.
 func (w *wirer) updatePins(files []*editor) {
 	pins := map[string]*pin{}
 	for _, pkg := range w.plan.Packages {
@@ -34,11 +34,11 @@ func (w *wirer) updatePins(files []*editor) {
 		}
 		if other := pins[pkg.Module.Name]; other != nil {
 			w.diagnostics.Errorf(pkg.Settings.Pos, pkg.Name,
-				"%s pins the module %q too; remove one module=", other.pkg.Name, pkg.Module.Name)
+				"%s pins the module %q too; remove one %s", other.pkg.Name, pkg.Module.Name, settingOf(pkg))
 		}
 		pins[pkg.Module.Name] = &pin{pkg: pkg}
-		// While its entry is stale the old lines stay, and check fails.
-		if pkg.Module.Fault != "" && pkg.Stale == "" {
+		// While its entry is stale the old lines stay, and check fails. So they do until a registry's module is locked.
+		if pkg.Module.Fault != "" && pkg.Stale == "" && pkg.Registry == nil {
 			w.diagnostics.Errorf(pkg.Settings.Pos, pkg.Name, "the module cannot be pinned: %s", pkg.Module.Fault)
 		}
 	}
@@ -64,9 +64,17 @@ func (w *wirer) updatePins(files []*editor) {
 	}
 }
 
-// depFor returns the bazel_dep statement for a package with module=.
+// settingOf returns the setting that gives a package its module.
+func settingOf(pkg *plan.Package) string {
+	if pkg.Registry != nil {
+		return "registry="
+	}
+	return "module="
+}
+
+// depFor returns the bazel_dep statement for a package with a module.
 func depFor(pkg *plan.Package) string {
-	return formatDep(*pkg.Module, pkg.Repo, pkg.Settings.Dev)
+	return formatDep(*pkg.Module, pkg.BazelName(), pkg.Settings.Dev)
 }
 
 // updateDep notes a bazel_dep and updates it, in place if it is the user's own.
@@ -86,9 +94,13 @@ func (w *wirer) updateDep(e *editor, rule *build.Rule, p *pin) {
 func (w *wirer) updateOverride(e *editor, rule *build.Rule, p *pin) {
 	if p != nil {
 		p.hasOverride = true
-		if !isPin(rule.Call) {
-			w.diagnostics.Errorf(e.Pos(rule.Call), p.pkg.Name, "this overrides the module that module= is to pin; remove one")
-		} else if starlark.IsKept(rule.Call) {
+		awaitsLock := p.pkg.Registry != nil && p.pkg.Registry.Locked == nil
+		switch {
+		case awaitsLock:
+		case !isPin(rule.Call):
+			w.diagnostics.Errorf(e.Pos(rule.Call), p.pkg.Name,
+				"this overrides the module that %s is to pin; remove one", settingOf(p.pkg))
+		case starlark.IsKept(rule.Call):
 			w.diagnostics.Warnf(e.Pos(rule.Call), p.pkg.Name,
 				"this override is kept, so Bazel does not follow the manifest; remove its \"# keep\"")
 		}

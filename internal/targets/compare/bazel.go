@@ -199,7 +199,7 @@ func (b Bazel) Analyse(ctx context.Context, packages []*Package, cmake *CMakeBui
 	var repos []string
 	for _, pkg := range packages {
 		if pkg.CMakeDir != "" {
-			repos = append(repos, pkg.Repo)
+			repos = append(repos, pkg.repoInBazel())
 		}
 	}
 	roots, err := s.findRoots(repos, cmake.projectSources(b.Root, newAtlas(b.Root, packages, cmake)))
@@ -244,7 +244,7 @@ const maxErrors = 3
 
 // errorsOf returns the first errors that name a package's repository.
 func (b *BazelBuild) errorsOf(pkg *Package) string {
-	names := regexp.MustCompile(`[@~+/]` + regexp.QuoteMeta(pkg.Repo) + `[~+]?['/]`)
+	names := regexp.MustCompile(`[@~+/]` + regexp.QuoteMeta(pkg.repoInBazel()) + `[~+]?['/]`)
 	var errors []string
 	for _, text := range b.errors {
 		if names.MatchString(text) && !slices.Contains(errors, text) {

@@ -142,7 +142,7 @@ func (b *BazelBuild) markLinked(libraries map[string]*library) {
 		used[lib.pkg] = used[lib.pkg] || reached[label]
 	}
 	for label, lib := range libraries {
-		if !used[lib.pkg] && strings.HasSuffix(label, "//:"+lib.pkg.Repo) {
+		if !used[lib.pkg] && strings.HasSuffix(label, "//:"+lib.pkg.repoInBazel()) {
 			b.rules.reach(label, reached)
 		}
 	}

@@ -44,8 +44,18 @@ func (p *Package) name() string {
 	return p.Name
 }
 
+// repoInBazel returns the name by which the project knows the package's repository.
+// That of a registry's module may be another than the one under WORKSPACE.
+func (p *Package) repoInBazel() string {
+	isOfBzlmod := func(dir string) bool { return filepath.Base(dir) != p.Repo }
+	if len(p.BazelDirs) > 0 && !slices.ContainsFunc(p.BazelDirs, isOfBzlmod) {
+		return p.Repo
+	}
+	return p.BazelName()
+}
+
 // isTranslated reports whether the package's rules have the names of CMake's targets.
-func (p *Package) isTranslated() bool { return p != nil && len(p.Records) > 0 }
+func (p *Package) isTranslated() bool { return p != nil && len(p.Records) > 0 && p.Registry == nil }
 
 // A Request says what to compare.
 type Request struct {
