@@ -54,7 +54,7 @@ func TestWhatIsInstalledIsHidden(t *testing.T) {
 	t.Parallel()
 	machine := installMachine(t)
 	host := testhost.New(t)
-	base, _ := serveLibrary(t, host, "base", readTxtar(t, "base.txtar"))
+	base, _ := serveLibrary(t, host, "base", smallLibrary("base", `option(BUILD_LOUD "" ON)`, ""))
 	seeker, _ := serveLibrary(t, host, "seeker", below(readTxtar(t, "seeker.txtar"), "seeker"))
 	p := newProject(t, tree{
 		"MODULE.bazel": "",
@@ -67,15 +67,23 @@ include("$ENV{CMAKE_PREFIX_PATH}/search.cmake")
 if(FIRST)
   search(before Elm elm)
 endif()
-lockstep_add(seeker)
+if(DEPART)
+  add_library(Elm::Elm STATIC IMPORTED)
+  set_target_properties(Elm::Elm PROPERTIES IMPORTED_LOCATION /libelm.a)
+  set(options OPTIONS "SEEKER_MORE ON")
+endif()
+if(FIRST)
+  lockstep_add(base)
+endif()
+lockstep_add(seeker ${options})
 search(after Elm elm)
 string(TIMESTAMP year %Y)
 message(STATUS "[user: ${before} ${after} ${year}] [${elm_library}]")
 `,
 	})
-	const want = `"elm=nnnnnnnnn yew=ynyyyyyyy toolchain=11 year=1970"`
+	const want = `"elm=nnnnnnnnn yew=ynyyyyyyy toolchain=11 year=1970 loud=OFF base=base"`
 	log := p.lockstepWith(t, machine, "targets", "seeker").ok(t).output
-	assert.Contains(t, log, "seeker: hidden, since they are not in the manifest: Elm, OtherElm, ElmModule, OtherYew\n")
+	assert.Contains(t, log, "seeker: these optional libraries are hidden from it: Elm, OtherElm, ElmModule, OtherYew\n")
 	assert.Contains(t, log, `"# gazelle:lockstep_package seeker system_library=Elm"`)
 	assert.Contains(t, log, "base: it is linked, and gets targets too")
 	saved, _ := filepath.Glob(p.dir + "/third_party/lockstep/targets/seeker/*/build/seeker/seen.h")
@@ -104,6 +112,22 @@ message(STATUS "[user: ${before} ${after} ${year}] [${elm_library}]")
 		assert.Contains(t, log, "[user: yyyyyyyyy yyyyyyyyy 2")
 		assert.Contains(t, seen(t, build), want)
 		run(t, build, machine, cmake, "--build", ".", "--target", "seeker").ok(t)
+	})
+
+	t.Run("the project departs from the record", func(t *testing.T) {
+		build := tempDir(t)
+		log := strings.Join(strings.Fields(configure(t, "cmake", build, "-DDEPART=ON", "-DBUILD_LOUD=ON").ok(t).output), " ")
+		assert.Contains(t, log, "lockstep: seeker: lockstep_add gives it OPTIONS, so it may differ from Bazel's")
+		assert.Contains(t, log, "lockstep: seeker: it links the project's Elm::Elm")
+		assert.Contains(t, log, "lockstep: seeker: more.cc is left out, since CXX is not enabled")
+		assert.Contains(t, seen(t, build), "loud=ON", "the user's own switch stands")
+	})
+
+	t.Run("a hidden package joins the manifest", func(t *testing.T) {
+		manifest := p.read(t, "cpmfile.json")
+		p.write(t, tree{"cpmfile.json": toJSON(t, object{"base": base, "seeker": seeker, "libelm": base})})
+		assert.Contains(t, p.lockstep(t, "check").exits(t, 1).output, "were made from a manifest that lacked libelm")
+		p.write(t, tree{"cpmfile.json": manifest})
 	})
 
 	t.Run("a record of the released format hides nothing", func(t *testing.T) {
@@ -145,7 +169,8 @@ if(REQUIRED_TREES)
 endif()`,
 			want: []string{`required: CMake cannot configure the package, at CMakeLists.txt:14:
     No Elm
-  Elm is not in the manifest, and what is installed is hidden. Run ` + "`lockstep add gh:OWNER/REPO --key Elm`" +
+  Elm is hidden, as is all that is only installed.
+  Run ` + "`lockstep add gh:OWNER/REPO --key Elm`" +
 				`, or allow the system's with "# gazelle:lockstep_package required system_library=Elm".
   These of its options look related. To set one, add its line to the root BUILD file:
     # gazelle:lockstep_package required option="REQUIRED_TREES OFF"

@@ -1,6 +1,6 @@
 # Hides what is installed from a package that has targets for Bazel, so that every machine configures it as
-# `lockstep targets` did. visible.cmake says what stays, results.cmake keeps the cache apart, and check.cmake does the
-# same for try_compile.
+# `lockstep targets` did. visible.cmake says what stays. This file deals with find_package, and find.cmake,
+# pkgconfig.cmake and check.cmake with the other searches. results.cmake and switches.cmake keep the cache apart.
 #
 # A find module runs as usual, and finds nothing. So one for a program or for a part of the toolchain still works.
 #
@@ -28,7 +28,6 @@ function(_lockstep_start_hiding out key)
     foreach(command IN ITEMS find_file find_library find_path)
       _lockstep_wrap(${command} _lockstep_on_find CMP0125 CMP0126)
     endforeach()
-    _lockstep_watch_once(_pkg_check_modules_pkg_name _lockstep_on_pkg_config)
     _lockstep_watch_once(CMAKE_FIND_PACKAGE_NAME _lockstep_on_hidden_package)
     # find_package reads its mode before any watcher runs. With no roots, this mode changes nothing.
     list(APPEND options "_lockstep_finds " "_lockstep_find_is_open FALSE"
@@ -150,6 +149,7 @@ function(_lockstep_note_hidden kind name)
   endif()
 endfunction()
 
+# Sets <out> to the file with a line for each of those: its kind, its name, and "installed" if that is why it is noted.
 function(_lockstep_hidden_log out key)
   _lockstep_get(folder "${key}" FOLDER)
   set(${out} "${CMAKE_BINARY_DIR}/.lockstep/hidden/${folder}" PARENT_SCOPE)
@@ -231,23 +231,5 @@ function(_lockstep_on_hidden_config variable access file)
   elseif(outside AND NOT redirected AND NOT CMAKE_SYSROOT)
     message(FATAL_ERROR "lockstep: ${_lockstep_inside}: find_package(${name}) has taken ${file}, which another machine "
       "may lack. Give the package system_library=${name}, or option=\"CMAKE_DISABLE_FIND_PACKAGE_${name} ON\".")
-  endif()
-endfunction()
-
-# FindPkgConfig sets this variable to each module before it asks for it. A hidden one gets a name that nothing has.
-function(_lockstep_on_pkg_config variable access module)
-  if(NOT _lockstep_hiding OR NOT access MATCHES "MODIFIED")
-    return()
-  endif()
-  _lockstep_allows(allowed "${_lockstep_inside}" "${module}")
-  if(allowed OR _lockstep_find_is_open)
-    execute_process(COMMAND ${PKG_CONFIG_EXECUTABLE} ${PKG_CONFIG_ARGN} --static --libs-only-l "${module}"
-      OUTPUT_VARIABLE flags ERROR_QUIET)
-    string(REGEX MATCHALL " -l[^ \n]+" libraries " ${flags}")
-    list(TRANSFORM libraries REPLACE "^ -l" "")
-    _lockstep_imply(${libraries})
-  else()
-    _lockstep_note_hidden(package "${module}")
-    set("${variable}" "${module}-is-hidden-by-lockstep" PARENT_SCOPE)
   endif()
 endfunction()

@@ -43,6 +43,7 @@ function(_lockstep_listen depth)
     set_property(GLOBAL PROPERTY "_lockstep_listening ${depth}" TRUE)
     variable_watch(CMAKE_FIND_PACKAGE_NAME _lockstep_on_find_package)
     variable_watch(CPM_PACKAGES _lockstep_on_cpm)
+    variable_watch(_pkg_check_modules_pkg_name _lockstep_on_pkg_config)
   endif()
 endfunction()
 

@@ -76,14 +76,5 @@ func isNamedAfter(library string, pkg *plan.Package) bool {
 
 // resemblesAny reports whether a library's name has the same stem as one of the names.
 func resemblesAny(library string, names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return nameStem(name) == nameStem(library) })
-}
-
-// nameStem returns what is left of a library's name without case, punctuation, "lib", "static" and "shared".
-func nameStem(name string) string {
-	stem := strings.NewReplacer("-", "", "_", "", ".", "").Replace(strings.ToLower(name))
-	for _, suffix := range []string{"static", "shared", "lib"} {
-		stem = cmp.Or(strings.TrimSuffix(stem, suffix), stem)
-	}
-	return cmp.Or(strings.TrimPrefix(stem, "lib"), stem)
+	return slices.ContainsFunc(names, func(name string) bool { return plan.NameStem(name) == plan.NameStem(library) })
 }

@@ -43,6 +43,7 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 		Headers:  release.headerOwners,
 	}
 	maps.Copy(record.Needs, both.debug.linked)
+	record.Lacked = both.lacked()
 	record.Rewritten = both.rewritten()
 	record.NeededInputs = map[string]string{}
 	record.NeededModules = map[string]string{}

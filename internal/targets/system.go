@@ -52,15 +52,31 @@ func (t *translator) systemHeaders(lines []inclusion, wasRead map[string]bool) [
 
 // reportHidden says what a package has searched for, and has done without.
 func (t *translator) reportHidden() {
+	hidden, _ := t.request.Hidden()
 	var names []string
-	for _, hidden := range t.request.Hidden() {
-		names = append(names, hidden.Setting())
+	for _, h := range hidden {
+		names = append(names, h.Setting())
 	}
 	if len(names) > 0 {
-		t.Fetcher.Display.Printf("%s: hidden, since they are not in the manifest: %s", t.pkg.Name, strings.Join(names, ", "))
-		t.Fetcher.Display.Printf(`%s: to use one, add it there, or allow the system's with `+
+		t.Fetcher.Display.Printf("%s: these optional libraries are hidden from it: %s", t.pkg.Name, strings.Join(names, ", "))
+		t.Fetcher.Display.Printf(`%s: to use one, add it to the manifest, or allow the system's with `+
 			`"# gazelle:lockstep_package %[1]s system_library=%s"`, t.pkg.Name, names[0])
 	}
+}
+
+// lacked returns the sorted names that a package has searched for in either build, and that the manifest lacks.
+func (p *pair) lacked() []string {
+	var names []string
+	for _, t := range p.both() {
+		_, hidden := t.request.Hidden()
+		for _, h := range hidden {
+			if t.Plan.PackageLike(h.Setting()) == nil {
+				names = append(names, h.Setting())
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // settingWarnings returns one for each setting of the user's build that has gone into the rules, and that may differ.

@@ -47,6 +47,8 @@ type Record struct {
 	NeededInputs map[string]string `json:"needed_inputs,omitempty"`
 	// NeededModules maps those that have registry= to the module's name and the values of label=.
 	NeededModules map[string]string `json:"needed_modules,omitempty"`
+	// Lacked are the names that the package has searched for, and that were hidden since the manifest lacked them.
+	Lacked []string `json:"lacked,omitempty"`
 	// Rewritten maps each path of the tree that the package's own CMake build
 	// changes to what it may then hold: a SHA-256, [Removed] or [AnyContent].
 	Rewritten map[string][]string `json:"rewritten,omitempty"`

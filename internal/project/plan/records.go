@@ -76,6 +76,12 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 			return "a BUILD file of " + key + " that had " + gone
 		}
 	}
+	// CMake now gives the package what Bazel's rules were made without.
+	for _, name := range record.Lacked {
+		if other := p.PackageLike(name); other != nil {
+			return "a manifest that lacked " + other.Name
+		}
+	}
 	return ""
 }
 

@@ -56,7 +56,8 @@ func (r *Request) explainFailure(log string) error {
 	for _, line := range failure.text {
 		lines = append(lines, "  "+strings.ReplaceAll(line, p.Dir+"/", ""))
 	}
-	lines = append(lines, hiddenAdvice(p.Key, r.Hidden(), failure)...)
+	hidden, _ := r.Hidden()
+	lines = append(lines, hiddenAdvice(p.Key, hidden, failure)...)
 	if options := relatedOptions(readOptions(r.buildDir()), failure, p); len(options) > 0 {
 		lines = append(lines, "These of its options look related. To set one, add its line to the root BUILD file:")
 		for _, o := range options {
@@ -116,12 +117,12 @@ func hiddenAdvice(key string, hidden []Hidden, failure cmakeError) []string {
 	for _, h := range hidden {
 		all = append(all, h.Setting())
 		if strings.Contains(text, " "+strings.Join(words(h.Setting()), " ")+" ") {
-			advice = append(advice, h.Setting()+" is not in the manifest, and what is installed is hidden. "+h.Remedy(key))
+			advice = append(advice, h.Setting()+" is hidden, as is all that is only installed.", h.Remedy(key))
 		}
 	}
 	if len(advice) == 0 && len(all) > 0 {
-		return []string{fmt.Sprintf("These were hidden from it, since they are not in the manifest: %s. "+
-			"system_library=NAME allows one.", strings.Join(all, ", "))}
+		return []string{fmt.Sprintf("These were hidden from it, and system_library=NAME allows one: %s",
+			strings.Join(all, ", "))}
 	}
 	return advice
 }

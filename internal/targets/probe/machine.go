@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 )
 
 // This file tells what a configured package has wanted of the machine that it was on.
@@ -38,25 +40,35 @@ func (h Hidden) Setting() string {
 	return strings.TrimSuffix(first, filepath.Ext(first))
 }
 
-// Hidden returns what was hidden from the package in Run, in the order in which it was searched for.
-func (r *Request) Hidden() []Hidden {
+// Hidden returns what was hidden from the package in Run, in the order in which it was searched for. The second
+// list leaves out what is in the first only because this machine has it, and so is the same everywhere.
+func (r *Request) Hidden() (all, everywhere []Hidden) {
 	// Either file is missing if it would be empty, and the second after an error too.
 	log, _ := os.ReadFile(filepath.Join(r.buildDir(), ".lockstep", "hidden", r.subject().Repo))
 	found, _ := os.ReadFile(filepath.Join(r.buildDir(), "lockstep-found"))
-	var hidden []Hidden
 	for line := range strings.Lines(string(log)) {
-		kind, name, _ := strings.Cut(strings.TrimSpace(line), " ")
+		line, isInstalled := strings.CutSuffix(strings.TrimSpace(line), " installed")
+		kind, name, _ := strings.Cut(line, " ")
 		h := Hidden{SystemPart(kind), name}
 		// A module may succeed without all that it searches for, as for a tool or for a part of the C library.
-		isFound := h.Kind == SystemPackage && slices.Contains(strings.Split(string(found), ";"), name)
-		isRepeat := slices.ContainsFunc(hidden, func(other Hidden) bool {
-			return strings.EqualFold(other.Setting(), h.Setting())
-		})
-		if !isFound && !isRepeat {
-			hidden = append(hidden, h)
+		if h.Kind == SystemPackage && slices.Contains(strings.Split(string(found), ";"), name) {
+			continue
+		}
+		all = h.addTo(all)
+		if !isInstalled {
+			everywhere = h.addTo(everywhere)
 		}
 	}
-	return hidden
+	return all, everywhere
+}
+
+// addTo appends h to a list, unless one setting would allow both it and an item.
+func (h Hidden) addTo(list []Hidden) []Hidden {
+	isAlike := func(other Hidden) bool { return plan.NameStem(other.Setting()) == plan.NameStem(h.Setting()) }
+	if h.Name == "" || slices.ContainsFunc(list, isAlike) {
+		return list
+	}
+	return append(list, h)
 }
 
 // Forbidden returns those of some system headers or libraries that are neither the toolchain's own nor allowed by the
