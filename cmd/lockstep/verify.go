@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock/verify"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/targets/compare"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
@@ -159,6 +160,10 @@ func (r *run) verifyCompile(v *verification, chosen verify.Options, fetcher *fet
 	}
 	var copies []verify.Copy
 	for _, tree := range v.trees {
+		// Of the packages that share a CMake name, the check has found out which the folder holds.
+		if i := slices.IndexFunc(tree.Packages, func(p *plan.Package) bool { return p.Name == tree.Name }); i >= 0 {
+			tree.Packages = tree.Packages[i : i+1]
+		}
 		copies = append(copies, tree.Copy)
 	}
 	request.Packages = packagesOf(v.loaded, copies)
@@ -173,7 +178,7 @@ func packagesOf(loaded *project.Loaded, copies []verify.Copy) []*compare.Package
 		pkg := &compare.Package{Package: planned}
 		for _, c := range copies {
 			switch {
-			case c.Packages[0] != planned || c.Stray != nil || c.Failed:
+			case !slices.Contains(c.Packages, planned) || c.Stray != nil || c.Failed:
 			case c.Build == verify.Bazel:
 				pkg.BazelDirs = append(pkg.BazelDirs, c.Dir)
 			case c.Dir == "":

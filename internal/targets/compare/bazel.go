@@ -135,7 +135,7 @@ func (s *bazelSession) findRoots(repos, sources []string) ([]string, error) {
 		`kind("^(cc|objc)_", same_pkg_direct_rdeps(%s))`,
 		setOf(patterns), strings.ReplaceAll(strings.Join(repos, "|"), ".", "[.]"), setOf(mains), setOf(sources))
 	out, err := s.run("query", "--query_file", query, append(s.queryFlags(), "--consistent_labels", "--output=label")...)
-	return strings.FieldsFunc(string(out), func(r rune) bool { return r == '\n' || r == '\r' }), err
+	return canonicalAll(strings.FieldsFunc(string(out), func(r rune) bool { return r == '\n' || r == '\r' })), err
 }
 
 // setOf returns the query for some labels or files. The language cannot quote a word that has both kinds of quote.
@@ -233,7 +233,7 @@ func (s *bazelSession) fill(build *BazelBuild, roots []string) (err error) {
 			return err
 		}
 	}
-	if slices.ContainsFunc(build.actions, func(a *action) bool { return len(a.generatedInputs()) > 0 }) {
+	if slices.ContainsFunc(build.actions, (*action).hasGeneratedInput) {
 		build.root.outputs, err = s.makeInputs(labels)
 	}
 	return err

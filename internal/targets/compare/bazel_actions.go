@@ -45,27 +45,31 @@ func (a *action) inputs() map[string]bool {
 	return files
 }
 
-// generatedInputs returns the inputs that Bazel must make before the source can be preprocessed.
-func (a *action) generatedInputs() []string {
-	var files []string
+// hasGeneratedInput reports whether Bazel must make a file before the source can be preprocessed.
+func (a *action) hasGeneratedInput() bool {
 	for file := range a.inputs() {
-		// Module maps and middlemen are never included.
-		isCode := srctree.IsHeader(file) || srctree.IsSource(file) || strings.Contains(file, "/bin/")
-		if isGenerated(file) && isCode && path.Ext(file) != ".cppmap" {
-			files = append(files, file)
-		}
-	}
-	return files
-}
-
-// hasPackageInput reports whether the action may read a file of a package.
-func (a *action) hasPackageInput(at *atlas) bool {
-	for file := range a.inputs() {
-		if at.byName(a.root.path(file)).pkg != nil {
+		isNeverIncluded := path.Ext(file) == ".cppmap" || strings.Contains(file, "/_middlemen/")
+		if isGenerated(file) && !isNeverIncluded {
 			return true
 		}
 	}
 	return false
+}
+
+// checkInputs fails if Bazel could not make one of the action's headers.
+// The preprocessor would not always say so, since it may find another of that name.
+func (a *action) checkInputs() error {
+	var missing []string
+	for file := range a.inputs() {
+		isCode := srctree.IsHeader(file) || srctree.IsSource(file)
+		if isGenerated(file) && isCode && isMissing(a.root.path(file)) {
+			missing = append(missing, file)
+		}
+	}
+	if missing != nil {
+		return fmt.Errorf("%s cannot make %s; see why with `bazel build %s`", bazelSide, slices.Min(missing), a.label)
+	}
+	return nil
 }
 
 // An actionGraph is what "bazel aquery --output=jsonproto" prints.

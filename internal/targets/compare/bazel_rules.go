@@ -47,15 +47,15 @@ func (s *bazelSession) readRules(roots []string) (ruleGraph, error) {
 	for _, result := range reply.Results {
 		r := &rule{class: result.Target.Rule.RuleClass}
 		for _, attribute := range result.Target.Rule.Attribute {
-			r.deps = append(r.deps, attribute.StringListValue...)
+			r.deps = append(r.deps, canonicalAll(attribute.StringListValue)...)
 			switch attribute.Name {
 			case "actual":
-				r.deps = append(r.deps, attribute.StringValue)
+				r.deps = append(r.deps, canonical(attribute.StringValue))
 			case "implementation_deps":
-				r.privateDeps = attribute.StringListValue
+				r.privateDeps = canonicalAll(attribute.StringListValue)
 			}
 		}
-		graph[result.Target.Rule.Name] = r
+		graph[canonical(result.Target.Rule.Name)] = r
 	}
 	return graph, nil
 }
@@ -88,6 +88,14 @@ func (g ruleGraph) reach(label string, reached map[string]bool) {
 
 // canonical returns a label that has a repository's canonical name with two "@", of which Bazel may leave some out.
 func canonical(label string) string { return "@@" + strings.TrimLeft(label, "@") }
+
+func canonicalAll(labels []string) []string {
+	var all []string
+	for _, label := range labels {
+		all = append(all, canonical(label))
+	}
+	return all
+}
 
 // splitLabel returns the repository of a canonical label, or "" for the main one, and the target's name.
 func splitLabel(label string) (repo, name string) {

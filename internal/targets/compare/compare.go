@@ -89,7 +89,7 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 	units := slices.Concat(cmakeUnits, bazelUnits)
 	paired := pair(groupBySource(units, a), slices.Concat(cmakeLibraries, bazelLibraries))
 	jobs := slices.DeleteFunc(paired.jobs, func(j job) bool {
-		seesPackage := func(u *unit) bool { return u.seesPackage(a) }
+		seesPackage := func(u *unit) bool { return len(u.visiblePackages(a)) > 0 }
 		return j.first().owner() == nil && !slices.ContainsFunc(slices.Concat(j[:]...), seesPackage)
 	})
 	compiles := [2]map[*Package]bool{{}, {}}
@@ -107,6 +107,9 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 	r.Mode = request.Bazel.mode
 	for _, o := range outcomes {
 		r.add(o)
+		if o.fault != nil && o.unit.owner() == nil {
+			r.unread = append(r.unread, o.unit.visiblePackages(a))
+		}
 	}
 	r.addUnpaired(paired, compiles, request.Bazel)
 	r.finish(request)
@@ -179,6 +182,8 @@ func (r *reporter) finish(request Request) {
 			continue
 		case isSilent && errors != "":
 			r.addGap(pkg, nil, cannotAnalyse+errors, true)
+		case isSilent && slices.ContainsFunc(r.unread, func(visible map[*Package]bool) bool { return visible[pkg] }):
+			r.addGap(pkg, nil, "the project's sources that may include it cannot be read", true)
 		case isSilent:
 			r.addGap(pkg, nil, "the builds share no source of it, and no source of the project that includes it", false)
 		}

@@ -102,6 +102,13 @@ func declaredNames(tokens []string) []string {
 	return names
 }
 
+// hasOwn reports whether some declarations have one that others lack.
+func hasOwn(some, others [][]string) bool {
+	return slices.ContainsFunc(some, func(declaration []string) bool {
+		return !slices.ContainsFunc(others, func(other []string) bool { return slices.Equal(declaration, other) })
+	})
+}
+
 // firstChanged returns the first name in some code whose declarations differ between
 // two sets, or that is declared in terms of such a name. It reports false if there is none.
 func firstChanged(code []line, sets [2]declarations) (name string, at line, found bool) {
@@ -112,7 +119,8 @@ func firstChanged(code []line, sets [2]declarations) (name string, at line, foun
 			return false
 		}
 		seen[name] = true
-		if !slices.EqualFunc(sets[cmakeSide][name], sets[bazelSide][name], slices.Equal) {
+		// More overloads on one side are no change, since one more #include gives those.
+		if hasOwn(sets[cmakeSide][name], sets[bazelSide][name]) && hasOwn(sets[bazelSide][name], sets[cmakeSide][name]) {
 			return true
 		}
 		return slices.ContainsFunc(sets[cmakeSide][name], func(declaration []string) bool {

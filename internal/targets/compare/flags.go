@@ -195,25 +195,23 @@ func (w *worker) agree(r flagRule, units [2]*unit) (bool, error) {
 	})
 }
 
-// compareFlags returns the differences between the flags of two units. It gives Bazel's unit CMake's flags
-// of each group that differs, so that whatever then differs in the tokens has another cause.
-func (w *worker) compareFlags(units *[2]*unit) ([]difference, error) {
-	var found []difference
+// alignFlags adds a difference for each group of flags that differs, and gives Bazel's unit CMake's.
+func (w *worker) alignFlags(p *unitPair) error {
 	for _, r := range flagRules {
-		agree, err := w.agree(r, *units)
+		agree, err := w.agree(r, p.units)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if agree {
 			continue
 		}
-		inCMake := units[cmakeSide].flagsThat(r.covers)
+		inCMake := p.units[cmakeSide].flagsThat(r.covers)
 		text := fmt.Sprintf("%s: CMake has %s, and Bazel has %s",
-			r.subject, describeFlags(inCMake), describeFlags(units[bazelSide].flagsThat(r.covers)))
-		found = append(found, difference{cause: cause{kind: FlagsDiffer, flags: r.group, text: text}})
-		units[bazelSide] = units[bazelSide].withFlags(r.covers, inCMake)
+			r.subject, describeFlags(inCMake), describeFlags(p.units[bazelSide].flagsThat(r.covers)))
+		p.inFlags = append(p.inFlags, difference{cause: cause{kind: FlagsDiffer, flags: r.group, text: text}})
+		p.units[bazelSide] = p.units[bazelSide].withFlags(r.covers, inCMake)
 	}
-	return found, nil
+	return nil
 }
 
 func describeFlags(flags []probe.Flag) string {

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -27,7 +28,7 @@ type outcome struct {
 	fault   error
 	warning string
 	// used holds the packages whose code a source of the project has read.
-	used map[*Package]bool
+	used []*Package
 	// isIdle reports a source that only one build compiles, and that has no code.
 	isIdle bool
 }
@@ -41,7 +42,7 @@ func (w *worker) do(j job) outcome {
 	}
 	var outcomes []outcome
 	for _, rival := range j[cmakeSide] {
-		o := outcome{unit: rival, used: map[*Package]bool{}}
+		o := outcome{unit: rival}
 		o.fault = w.comparePair(&o, [2]*unit{rival, j[bazelSide][0]})
 		if o.isEqual() {
 			return o
@@ -72,13 +73,13 @@ func onlyOneCompiles(u *unit) cause {
 
 // read preprocesses a unit. The members of a source share one run.
 func (w *worker) read(u *unit) (*output, error) {
+	if u.action != nil {
+		if err := u.action.checkInputs(); err != nil {
+			return nil, err
+		}
+	}
 	if file := u.path(u.file); isMissing(file) {
 		return nil, fmt.Errorf("%s has not made %s yet; build first", u.side, file)
-	}
-	if u.action != nil {
-		if missing := slices.DeleteFunc(u.action.generatedInputs(), func(name string) bool { return !isMissing(u.path(name)) }); len(missing) > 0 {
-			return nil, fmt.Errorf("Bazel cannot make %s; see why with `bazel build %s`", slices.Min(missing), u.action.label)
-		}
 	}
 	if !u.isMember && !u.hasMembers {
 		return w.preprocess(u)
@@ -94,52 +95,53 @@ func (w *worker) read(u *unit) (*output, error) {
 }
 
 // comparePair adds the differences between two units of one source to an outcome.
-func (w *worker) comparePair(o *outcome, units [2]*unit) error {
-	for _, u := range units {
-		if !u.hasKnownLanguage() {
-			return fmt.Errorf("%s compiles it as %s, which lockstep cannot read", u.side, u.language)
+func (w *worker) comparePair(o *outcome, units [2]*unit) (err error) {
+	if o.differences, err = compareLanguages(units); err != nil || o.differences != nil {
+		if o.unit.owner() == nil && err == nil {
+			err = errors.New(o.differences[0].text)
+			o.differences = nil // how the project compiles its own code is its own matter
 		}
-	}
-	bothAssembly := units[cmakeSide].isAssembly() && units[bazelSide].isAssembly()
-	if languages := [2]string{units[0].language, units[1].language}; languages[0] != languages[1] && !bothAssembly {
-		text := "the language differs: " + contrast("compiles it as", languages)
-		o.differences = []difference{{cause: cause{kind: FlagsDiffer, flags: settings.LanguageFlags, text: text}}}
-		return nil
-	}
-	inFlags, err := w.alignFlags(o, &units)
-	if o.unit.owner() != nil {
-		o.differences = inFlags
-	}
-	var outputs [2]*output
-	for s, u := range units {
-		if err == nil {
-			outputs[s], err = w.read(u)
-		}
-	}
-	if err != nil {
 		return err
 	}
-	if o.unit.owner() == nil {
-		return w.compareUse(o, outputs, inFlags)
+	p := &unitPair{units: units}
+	if err := w.align(p); err != nil {
+		return err
 	}
-	found, err := w.compareCode(outputs, func(*inclusion) bool { return true })
-	o.differences = append(o.differences, found...)
+	o.warning = p.warning
+	if o.unit.owner() != nil {
+		o.differences = p.inFlags // these hold even if the source cannot be read
+	}
+	var outputs [2]*output
+	for s, u := range p.units {
+		if outputs[s], err = w.read(u); err != nil {
+			return err
+		}
+	}
+	if o.unit.owner() == nil {
+		return w.compareUse(o, p, outputs)
+	}
+	w.locateFlags(p, outputs, isAnyFile)
+	found, err := w.compareCode(outputs, isAnyFile)
+	o.differences = append(p.inFlags, found...)
 	return err
 }
 
-// alignFlags returns the differences in two units' flags, and then gives Bazel's unit CMake's.
-// Both also get CMake's optimisation, which some headers ask about.
-func (w *worker) alignFlags(o *outcome, units *[2]*unit) ([]difference, error) {
-	aligned := *units[bazelSide]
-	aligned.optimisation = units[cmakeSide].optimisation
-	units[bazelSide] = &aligned
-	inStandard, warning, err := w.compareStandards(units)
-	if err != nil {
-		return nil, err
+func isAnyFile(*inclusion) bool { return true }
+
+// compareLanguages returns the difference if two units are in different languages.
+func compareLanguages(units [2]*unit) ([]difference, error) {
+	for _, u := range units {
+		if !u.hasKnownLanguage() {
+			return nil, fmt.Errorf("%s compiles it as %s, which lockstep cannot read", u.side, u.language)
+		}
 	}
-	o.warning = warning
-	inFlags, err := w.compareFlags(units)
-	return append(inStandard, inFlags...), err
+	languages := [2]string{units[cmakeSide].language, units[bazelSide].language}
+	bothAssembly := units[cmakeSide].isAssembly() && units[bazelSide].isAssembly()
+	if languages[cmakeSide] == languages[bazelSide] || bothAssembly {
+		return nil, nil
+	}
+	text := "the language differs: " + contrast("compiles it as", languages)
+	return []difference{{cause: cause{kind: FlagsDiffer, flags: settings.LanguageFlags, text: text}}}, nil
 }
 
 // compareCode returns the differences between two outputs, in the files that count.

@@ -72,6 +72,7 @@ func (c pairCase) compare(t *testing.T, compilers [2]string) string {
 		j[s] = []*unit{u}
 	}
 	w := &worker{ctx: t.Context(), atlas: a, answers: new(sync.Map), speller: newSpeller(a, &execRoot{})}
+	w.hasSources = map[*Package]bool{pkg: true}
 	o := w.do(j)
 	var lines []string
 	for _, d := range o.differences {
@@ -112,12 +113,17 @@ func requireProgram(t *testing.T, program string) {
 func TestWhatIsNoDifference(t *testing.T) {
 	header := map[string]string{"include/a.h": "#define TWICE(x) x + x\nint h = TWICE(\n1);\n"}
 	runPairs(t, map[string]pairCase{
-		"an unused define":     {source: "int a;", cmake: "-Da_EXPORTS", bazel: "-DUNUSED"},
-		"another spelling":     {source: "int a = A;", cmake: "-DA", bazel: "-Wp,-DA=0 -UA -D A=1"},
-		"space in a value":     {source: "int a = A;", cmake: "-DA=1+2", bazel: "'-DA=1 + 2'"},
-		"-isystem against -I":  {source: "#include <a.h>\nint a = TWICE(2);", files: header, cmake: "-I$TREE/include", bazel: "-isystem $TREE/include"},
-		"the file and the day": {source: "#include <assert.h>\nvoid a() { assert(__FILE__ \":\" __DATE__ __TIME__); }", bazel: `'-D__DATE__="redacted"'`},
-		"a path in a define":   {source: "char *a = DATA;", cmake: `'-DDATA="$TREE/data"'`, bazel: `'-DDATA="$TREE/data"'`},
+		"an unused define":            {source: "int a;", cmake: "-Da_EXPORTS", bazel: "-DUNUSED"},
+		"another spelling":            {source: "int a = A;", cmake: "-DA", bazel: "-Wp,-DA=0 -UA -D A=1"},
+		"space in a value":            {source: "int a = A;", cmake: "-DA=1+2", bazel: "'-DA=1 + 2'"},
+		"-isystem against -I":         {source: "#include <a.h>\nint a = TWICE(2);", files: header, cmake: "-I$TREE/include", bazel: "-isystem $TREE/include"},
+		"the file and the day":        {source: "#include <assert.h>\nvoid a() { assert(__FILE__ \":\" __DATE__ __TIME__); }", bazel: `'-D__DATE__="redacted"'`},
+		"a file that includes itself": {source: "#ifndef AGAIN\n#define AGAIN\n#include __FILE__\n#endif\nchar *a = __FILE__;"},
+		"a flag of the project that a package does not see": {
+			inProject: true, source: "#include <a.h>\nlong a = __STDC_VERSION__;", files: header,
+			cmake: "-I$TREE/include -std=c99", bazel: "-I$TREE/include -std=c11",
+		},
+		"a path in a define": {source: "char *a = DATA;", cmake: `'-DDATA="$TREE/data"'`, bazel: `'-DDATA="$TREE/data"'`},
 		"what toolchains add": {
 			source: "#include <stdio.h>\n#include <ctype.h>\nint a = __OPTIMIZE__ + __PIC__ + __SSP__ + _FORTIFY_SOURCE + tolower(1);",
 			cmake:  "-O3 -g",
@@ -210,6 +216,11 @@ func TestTokensThatDiffer(t *testing.T) {
 			files: map[string]string{"a.h": "#ifdef A\n#define SIZE 8\n#endif"},
 			want:  "main.c:2: " + lost,
 		},
+		"a flag of the project that a package sees": {
+			inProject: true, source: "#include <a.h>", files: map[string]string{"a.h": "long a = __STDC_VERSION__;"},
+			cmake: "-I$TREE -std=c99", bazel: "-I$TREE -std=c11",
+			want: "a.h:1: the standard differs: CMake has c99, and Bazel has c11",
+		},
 		"a command that fails": {source: "#include <absent.h>", want: "CMake's command fails"},
 	})
 }
@@ -237,7 +248,7 @@ func TestFlagsThatDiffer(t *testing.T) {
 	runPairs(t, map[string]pairCase{
 		"exceptions": {
 			name: "a.cc", source: "int a = __cpp_exceptions;", cmake: "-fno-exceptions",
-			want: "exceptions differ: CMake has -fno-exceptions" + none,
+			want: "a.cc:1: exceptions differ: CMake has -fno-exceptions" + none,
 		},
 		"floating point": {cmake: "-Ofast", bazel: "-O3", want: "floating point differs: CMake has -ffast-math" + none},
 		"part of it": {
@@ -261,7 +272,7 @@ func TestFlagsThatDiffer(t *testing.T) {
 		},
 		"a standard beside a define": {
 			source: "int a = A;\nlong b = __STDC_VERSION__;", cmake: "-std=c99 -DA", bazel: "-std=c11",
-			want: "the standard differs: CMake has c99, and Bazel has c11\na.c:1: CMake defines A, and Bazel does not",
+			want: "a.c:2: the standard differs: CMake has c99, and Bazel has c11\na.c:1: CMake defines A, and Bazel does not",
 		},
 	})
 }

@@ -33,11 +33,14 @@ func remember[T any](w *worker, question []string, answer func() (T, error)) (T,
 	return once.(func() (T, error))()
 }
 
-// sameEverywhere gives the macros that tell a path or a time one value in both builds.
-var sameEverywhere = []string{
-	`-D__FILE__="file"`, `-D__BASE_FILE__="file"`, `-D__FILE_NAME__="file"`,
-	`-D__DATE__="date"`, `-D__TIME__="time"`, `-D__TIMESTAMP__="timestamp"`,
-}
+// anyFile stands for the name of every source file.
+const anyFile = "source-file"
+
+// sameFile and sameTime give the macros that tell a path or a time one value in both builds.
+var (
+	sameFile = []string{`-D__FILE__="` + anyFile + `"`, `-D__BASE_FILE__=__FILE__`, `-D__FILE_NAME__=__FILE__`}
+	sameTime = []string{`-D__DATE__="date"`, `-D__TIME__="time"`, `-D__TIMESTAMP__="timestamp"`}
+)
 
 // preprocess returns what the compiler sees of a unit. The error says why that cannot be known.
 func (w *worker) preprocess(u *unit) (*output, error) {
@@ -49,12 +52,15 @@ func (w *worker) preprocess(u *unit) (*output, error) {
 	if err != nil {
 		return nil, err
 	}
-	args := slices.Concat(wordsOf(u.flags), strings.Fields(u.optimisation), sameEverywhere)
+	args := slices.Concat(wordsOf(u.flags), strings.Fields(u.optimisation), sameTime, []string{"-dD", u.file})
 	if !predefined.isClang() {
 		// This is faster, and keeps the lines whole on which a system header's macro is expanded.
 		args = append(args, "-ftrack-macro-expansion=0")
 	}
-	text, err := w.run(u, append(args, "-dD", u.file))
+	text, err := w.run(u, slices.Concat(sameFile, args))
+	if err != nil && strings.Contains(err.Error(), anyFile) { // the source has #include __FILE__
+		text, err = w.run(u, args)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -105,6 +105,8 @@ type reporter struct {
 	findings    map[findingKey]*Finding
 	// waivers holds those that have covered something.
 	waivers map[resolver.Position]bool
+	// unread holds the visible packages of each source of the project that could not be compared.
+	unread []map[*Package]bool
 }
 
 // A findingKey is what the differences of one finding share.
@@ -156,7 +158,7 @@ func (r *reporter) add(o outcome) {
 	if o.isEqual() && !o.isIdle {
 		r.tallies[pkg].Sources++
 	}
-	for used := range o.used {
+	for _, used := range o.used {
 		differs := slices.ContainsFunc(o.differences, func(d difference) bool { return d.pkg == used || d.pkg == nil })
 		if o.fault == nil && !differs {
 			r.tallies[used].Users++

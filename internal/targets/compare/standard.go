@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -62,42 +63,39 @@ func (w *worker) standardOf(u *unit) (standard, error) {
 	return s, err
 }
 
-// compareStandards returns the difference between the standards of two units of one language, if there is one.
-// Where only the toolchains have chosen, it returns a warning. In both cases Bazel's unit gets CMake's standard.
-func (w *worker) compareStandards(units *[2]*unit) (found []difference, warning string, err error) {
-	if units[cmakeSide].isAssembly() {
-		return nil, "", nil
+// alignStandards adds a difference if the years of a pair's standards differ.
+// Where only the toolchains have chosen, it adds a warning. In both cases Bazel's unit gets CMake's standard.
+func (w *worker) alignStandards(p *unitPair) error {
+	if p.units[cmakeSide].isAssembly() {
+		return nil
 	}
-	var standards [2]standard
-	for s, u := range units {
-		if standards[s], err = w.standardOf(u); err != nil {
-			return nil, "", err
-		}
+	inCMake, cmakeErr := w.standardOf(p.units[cmakeSide])
+	inBazel, bazelErr := w.standardOf(p.units[bazelSide])
+	if err := cmp.Or(cmakeErr, bazelErr); err != nil || inCMake == inBazel {
+		return err
 	}
-	inCMake := standards[cmakeSide]
-	inBazel := standards[bazelSide]
 	option := "--conlyopt"
 	if inCMake.isCXX {
 		option = "--cxxopt"
 	}
-	isChosen := units[cmakeSide].choosesStandard || units[bazelSide].choosesStandard
+	aligned := p.units[bazelSide].withStandard(inCMake)
 	switch {
-	case inCMake == inBazel:
-		return nil, "", nil
-	case !isChosen:
-		warning = fmt.Sprintf("no standard is chosen, so CMake's compiler takes %s and Bazel's toolchain %s; "+
+	case !p.units[cmakeSide].choosesStandard && !p.units[bazelSide].choosesStandard:
+		p.warning = fmt.Sprintf("no standard is chosen, so CMake's compiler takes %s and Bazel's toolchain %s; "+
 			"both are compared as %[1]s, which Bazel takes with %[3]s=-std=%[1]s", inCMake, inBazel, option)
+		p.unaligned = aligned
 	case inCMake.year == inBazel.year:
-		return nil, "", nil
+		return nil
 	default:
 		text := fmt.Sprintf("the standard differs: CMake has %s, and Bazel has %s", inCMake, inBazel)
-		found = []difference{{cause: cause{kind: FlagsDiffer, flags: settings.StandardFlags, text: text}}}
-		if !units[bazelSide].choosesStandard {
-			found[0].remedy = fmt.Sprintf("Give Bazel %s=-std=%s, or add that flag to the rule's copts.", option, inCMake)
+		d := difference{cause: cause{kind: FlagsDiffer, flags: settings.StandardFlags, text: text}}
+		if !p.units[bazelSide].choosesStandard {
+			d.remedy = fmt.Sprintf("Give Bazel %s=-std=%s, or add that flag to the rule's copts.", option, inCMake)
 		}
+		p.inFlags = append(p.inFlags, d)
 	}
-	units[bazelSide] = units[bazelSide].withStandard(inCMake)
-	return found, warning, nil
+	p.units[bazelSide] = aligned
+	return nil
 }
 
 func (u *unit) withStandard(s standard) *unit {

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"maps"
 	"os"
 	"slices"
@@ -34,7 +35,7 @@ func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([
 	var found []difference
 	e := w.newExplainer(outputs, swaps)
 	for _, macro := range switches {
-		d := difference{cause: e.trace([]string{macro}).cause, lines: [2]line{at, at}}
+		d := difference{cause: cmp.Or(e.trace([]string{macro}).cause, unknownCause), pkg: at.in.pkg, lines: [2]line{at, at}}
 		d.remedy = "With " + macro + ", the system's headers declare " + name + ", or what it is made of, in another way."
 		found = append(found, d)
 	}

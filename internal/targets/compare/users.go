@@ -5,55 +5,65 @@ import "slices"
 // This file is for the project's own sources. They show what a package's users see,
 // which is all that there is to a package with only headers. The project's own code may differ as it likes.
 
-// seesPackage reports whether a unit of the project can include a package's headers.
-func (u *unit) seesPackage(a *atlas) bool {
+// visiblePackages returns the packages whose headers a unit of the project may include.
+func (u *unit) visiblePackages(a *atlas) map[*Package]bool {
+	visible := map[*Package]bool{}
 	if u.action != nil {
-		return u.action.hasPackageInput(a)
+		for file := range u.action.inputs() {
+			visible[a.byName(u.path(file)).pkg] = true
+		}
 	}
 	for _, f := range u.flags {
 		namesPath := f.AddsIncludeFolder() || f.ForcesInclude()
-		if namesPath && a.locate(u.path(f.Value)).pkg != nil {
-			return true
+		if namesPath && u.action == nil {
+			visible[a.locate(u.path(f.Value)).pkg] = true
 		}
 	}
-	return false
+	delete(visible, nil)
+	return visible
 }
 
 // compareUse adds to an outcome how the packages' code differs in a source of the project.
-// The differences in the flags count only for a package that has no source of its own to show them.
-func (w *worker) compareUse(o *outcome, outputs [2]*output, inFlags []difference) error {
-	// One build may keep a package's generated header in a folder of the project's.
-	inPackages := map[string]bool{}
-	var own [2]map[place]bool
-	for s, out := range outputs {
-		own[s] = map[place]bool{}
-		for _, in := range out.inclusions {
-			own[s][in.place] = true
-			if in.pkg != nil {
-				o.used[in.pkg] = true
-				inPackages[in.base()] = true
-			}
+// A flag counts if it changes that code's tokens, or if a package has no source of its own to show it.
+func (w *worker) compareUse(o *outcome, p *unitPair, outputs [2]*output) (err error) {
+	for _, in := range slices.Concat(outputs[cmakeSide].inclusions, outputs[bazelSide].inclusions) {
+		if in.pkg != nil && !slices.Contains(o.used, in.pkg) {
+			o.used = append(o.used, in.pkg)
 		}
 	}
-	isPackages := func(in *inclusion) bool {
-		isInBoth := own[cmakeSide][in.place] && own[bazelSide][in.place] && in.origin != fromBuild
-		isStandIn := inPackages[in.base()] && !isInBoth
-		return in.pkg != nil || isStandIn
+	isPackages := packageFiles(outputs)
+	for _, pkg := range o.used {
+		shown := *p
+		shown.inFlags = slices.Clone(p.inFlags)
+		changesTokens := w.locateFlags(&shown, outputs, func(in *inclusion) bool { return in.pkg == pkg })
+		for _, d := range shown.inFlags {
+			if changesTokens || !w.hasSources[pkg] {
+				d.pkg = pkg
+				o.differences = append(o.differences, d)
+			}
+		}
 	}
 	found, err := w.compareCode(outputs, isPackages)
-	if len(found) == 0 && err == nil {
-		found = w.compareExpansions(outputs, isPackages)
-	}
-	for pkg := range o.used {
-		for _, d := range inFlags {
-			if !w.hasSources[pkg] {
-				d.pkg = pkg
-				found = append(found, d)
-			}
+	o.differences = slices.Concat(o.differences, found, w.compareExpansions(outputs, isPackages))
+	return err
+}
+
+// packageFiles returns the test for the files of packages in two outputs.
+// It also holds for a file of that name that only one build reads, as a configured header that the project keeps.
+func packageFiles(outputs [2]*output) func(*inclusion) bool {
+	names := map[string]bool{}
+	read := [2]map[place]bool{{}, {}}
+	for s, out := range outputs {
+		for _, in := range out.inclusions {
+			read[s][in.place] = true
+			names[in.base()] = names[in.base()] || in.pkg != nil
 		}
 	}
-	o.differences = found
-	return err
+	return func(in *inclusion) bool {
+		isReadByBoth := read[cmakeSide][in.place] && read[bazelSide][in.place]
+		isStandIn := names[in.base()] && !isReadByBoth
+		return in.pkg != nil || isStandIn
+	}
 }
 
 // compareExpansions returns the differences in the project's own lines that a macro of a package brings about.
