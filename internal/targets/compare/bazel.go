@@ -199,7 +199,7 @@ func (b Bazel) Analyse(ctx context.Context, packages []*Package, cmake *CMakeBui
 	var repos []string
 	for _, pkg := range packages {
 		if pkg.CMakeDir != "" {
-			repos = append(repos, pkg.repoInBazel())
+			repos = append(repos, pkg.repos()...)
 		}
 	}
 	roots, err := s.findRoots(repos, cmake.projectSources(b.Root, newAtlas(b.Root, packages, cmake)))
@@ -244,10 +244,15 @@ const maxErrors = 3
 
 // errorsOf returns the first errors that name a package's repository.
 func (b *BazelBuild) errorsOf(pkg *Package) string {
-	names := regexp.MustCompile(`[@~+/]` + regexp.QuoteMeta(pkg.repoInBazel()) + `[~+]?['/]`)
+	namesRepository := func(text string) bool {
+		return slices.ContainsFunc(pkg.BazelDirs, func(dir string) bool {
+			return strings.Contains(text, "@"+filepath.Base(dir)+"//") || strings.Contains(text, dir+"/")
+		})
+	}
 	var errors []string
 	for _, text := range b.errors {
-		if names.MatchString(text) && !slices.Contains(errors, text) {
+		isOfProject := strings.HasPrefix(text, "ERROR: "+b.root.project+"/") && !strings.Contains(text, b.root.external)
+		if namesRepository(text) && !isOfProject && !slices.Contains(errors, text) {
 			errors = append(errors, text)
 		}
 	}

@@ -150,7 +150,8 @@ func (b *BazelBuild) markLinked(libraries map[string]*library) {
 		used[lib.pkg] = used[lib.pkg] || reached[label]
 	}
 	for label, lib := range libraries {
-		if !used[lib.pkg] && strings.HasSuffix(label, "//:"+lib.pkg.repoInBazel()) {
+		_, name, isAtRoot := strings.Cut(label, "//:")
+		if !used[lib.pkg] && isAtRoot && slices.Contains(lib.pkg.repos(), name) {
 			b.rules.reach(label, reached)
 		}
 	}

@@ -99,7 +99,7 @@ func (b *BazelBuild) units(a *atlas) ([]*library, []*unit) {
 }
 
 // toolchainStandards are those that Bazel's own toolchains give every C++ file. BAZEL_CXXOPTS may name another.
-var toolchainStandards = []string{"-std=c++0x", "-std=c++11", "-std=c++14", "-std=c++17", "-std=gnu++14", "-std=gnu++17"}
+var toolchainStandards = strings.Fields("-std=c++0x -std=c++11 -std=c++14 -std=c++17 -std=gnu++14 -std=gnu++17")
 
 // choosesStandard reports whether a command's standard is not the toolchain's own.
 // The toolchain's flags come before the include folders, and those of the user and the rule after them.

@@ -30,8 +30,10 @@ type explainer struct {
 	swaps []swap
 	// definitions holds each side's #define and #undef lines, by macro.
 	definitions [2]map[string][]line
-	// files holds the base names of the files that each side reads.
-	files [2]map[string]bool
+	// lineNumbers holds the lines of each file that a side has anything from, under every base name that it reads.
+	lineNumbers [2]map[string][]int
+	// entered holds the results of enteredBy, by the files' paths.
+	entered [2]map[string]map[*condition]bool
 	// compilers names the two compilers.
 	compilers [2]string
 	// traces holds the results of trace, by its first names.
@@ -54,14 +56,28 @@ func (w *worker) newExplainer(outputs [2]*output, swaps []swap) *explainer {
 			name := definedName(definition)
 			e.definitions[s][name] = append(e.definitions[s][name], definition)
 		}
-		e.files[s] = map[string]bool{}
-		for _, in := range out.inclusions {
-			e.files[s][in.base()] = true
-		}
+		e.lineNumbers[s] = out.lineNumbers()
+		e.entered[s] = map[string]map[*condition]bool{}
 		macros, _ := w.predefined(out.unit, nil) // any fault has stopped the comparison already
 		e.compilers[s] = macros.compilerName()
 	}
 	return e
+}
+
+// lineNumbers returns the numbers of the lines that have code, a definition or an #include, by base name.
+// Every file that was read has the number 0.
+func (out *output) lineNumbers() map[string][]int {
+	numbers := map[string][]int{}
+	for _, l := range slices.Concat(out.code, out.definitions) {
+		numbers[l.in.base()] = append(numbers[l.in.base()], l.number)
+	}
+	for _, in := range out.inclusions {
+		numbers[in.base()] = append(numbers[in.base()], 0)
+		if in.parent != nil {
+			numbers[in.parent.base()] = append(numbers[in.parent.base()], in.includedAt)
+		}
+	}
+	return numbers
 }
 
 // definedName returns the macro of a #define or an #undef line.
@@ -75,7 +91,7 @@ func (e *explainer) explain(s side, l line) trail {
 	if sw, ok := e.swapAround(s, l.in); ok {
 		return trail{cause: sw.cause(e.pkg)}
 	}
-	found := e.trace(slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(l), namesIn(l.text)))
+	found := e.trace(slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(s, l), namesIn(l.text)))
 	if found.cause.kind == "" {
 		found.cause = e.unreadHeader(s, l.in)
 	}
@@ -88,9 +104,10 @@ func (e *explainer) explain(s side, l line) trail {
 // swapAround returns the swap that has led one side to a file.
 func (e *explainer) swapAround(s side, in *inclusion) (swap, bool) {
 	for _, sw := range e.swaps {
-		isInside := in.parent != nil && sw[s].parent != nil && in.within(func(outer *inclusion) bool { return outer == sw[s] })
-		// All else is inside a source, so only its own lines are put down to it at once.
-		if in == sw[s] || isInside {
+		isSwapped := func(outer *inclusion) bool { return outer == sw[s] }
+		// Everything is inside the source, so only its own lines are put down to a source that differs.
+		isInside := sw[s].parent != nil && in.within(isSwapped)
+		if isSwapped(in) || isInside {
 			return sw, true
 		}
 	}
@@ -104,14 +121,38 @@ func (e *explainer) text(in *inclusion) *sourceText {
 	return text
 }
 
-// namesAround returns the names in the conditions around a line, and around the #include lines that lead to it.
-func (e *explainer) namesAround(l line) []string {
-	names := e.text(l.in).namesAround(l.number)
-	for in := l.in; in.parent != nil; in = in.parent {
-		// A macro may name the header, too.
-		names = slices.Concat(names, e.text(in.parent).namesAround(in.includedAt), e.text(in.parent).namesOn(in.includedAt))
+// namesAround returns the names in the conditions that have led only one side to a line: those around it, the
+// innermost first, and those around the #include lines on the way to it.
+func (e *explainer) namesAround(s side, l line) []string {
+	var names []string
+	number := l.number
+	for in := l.in; in != nil; in = in.parent {
+		text := e.text(in)
+		if in != l.in {
+			names = append(names, text.namesOn(number)...) // a macro may name the header
+		}
+		entered := e.enteredBy(s.other(), in)
+		for c := text.conditionAt(number); c != nil && !entered[c]; c = c.outer {
+			names = append(names, c.names...)
+		}
+		number = in.includedAt
 	}
 	return names
+}
+
+// enteredBy returns the conditions of a file under which one side has anything.
+func (e *explainer) enteredBy(s side, in *inclusion) map[*condition]bool {
+	if e.entered[s][in.file] == nil {
+		entered := map[*condition]bool{}
+		text := e.text(in)
+		for _, number := range e.lineNumbers[s][in.base()] {
+			for c := text.conditionAt(number); c != nil && !entered[c]; c = c.outer {
+				entered[c] = true
+			}
+		}
+		e.entered[s][in.file] = entered
+	}
+	return e.entered[s][in.file]
 }
 
 // trace searches breadth first for a cause, from some names. Its result has no kind if there is none.
@@ -132,7 +173,7 @@ func (e *explainer) trace(names []string) trail {
 			for _, definition := range e.definitions[s][name] {
 				names = append(names, namesIn(definition.text)...)
 				if differs {
-					names = append(names, e.namesAround(definition)...)
+					names = append(names, e.namesAround(s, definition)...)
 					found.through = cmp.Or(found.through, definition.in.pkg)
 					fallback = cmp.Or(fallback, e.unreadHeader(s, definition.in))
 				}
@@ -225,9 +266,10 @@ func defineDiffers(name string, values [2]string) cause {
 // predefinedDiffers returns the cause for a macro that the compiler itself defines differently.
 func (e *explainer) predefinedDiffers(name string, values [2]string) cause {
 	switch {
-	case name == "__STRICT_ANSI__":
-		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name,
-			text: "only one build has GNU extensions, as -std=gnu… gives: " + contrast("defines", values)}
+	case name == "__STRICT_ANSI__" && slices.Contains(values[:], ""):
+		extended := side(slices.Index(values[:], ""))
+		text := fmt.Sprintf("only %s has the GNU extensions of -std=gnu…, and the code asks for %s", extended, name)
+		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name, text: text}
 	case e.compilers[cmakeSide] != e.compilers[bazelSide]:
 		return e.compilersDiffer()
 	}
@@ -243,7 +285,7 @@ func (e *explainer) compilersDiffer() cause {
 // unreadHeader returns the outermost header on the way to a file that the other side never reads, as a cause.
 func (e *explainer) unreadHeader(s side, in *inclusion) (found cause) {
 	for ; in != nil && in.parent != nil; in = in.parent {
-		if !in.isFile() || e.files[s.other()][in.base()] {
+		if !in.isFile() || e.lineNumbers[s.other()][in.base()] != nil {
 			continue
 		}
 		var names [2]string

@@ -16,6 +16,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // A CMakeBuild is one build type of a configured build folder.
@@ -134,12 +135,13 @@ func (b *CMakeBuild) libraries(a *atlas) map[string]*library {
 // units returns the libraries and the compilations of the packages and the project.
 func (b *CMakeBuild) units(a *atlas) ([]*library, []*unit) {
 	libraries := b.libraries(a)
+	unmade := b.unmadeHeaders()
 	var units []*unit
 	for _, name := range slices.Sorted(maps.Keys(libraries)) {
 		target := b.model.Targets[name]
 		for _, group := range target.CompileGroups {
 			for _, index := range group.SourceIndexes {
-				u := &unit{library: libraries[name], file: target.Sources[index].Path, dir: target.Paths.Build}
+				u := &unit{library: libraries[name], file: target.Sources[index].Path, dir: target.Paths.Build, unmade: unmade}
 				u.source = a.locate(u.file)
 				b.setCommand(u, group)
 				if !isPrecompiledHeader(u.file) {
@@ -149,6 +151,44 @@ func (b *CMakeBuild) units(a *atlas) ([]*library, []*unit) {
 		}
 	}
 	return slices.Collect(maps.Values(libraries)), units
+}
+
+// unmadeHeaders returns those of the headers that are made at build time which do not exist.
+func (b *CMakeBuild) unmadeHeaders() []string {
+	var files []string
+	for _, target := range b.model.Targets {
+		for _, source := range target.Sources {
+			file := strings.TrimSuffix(source.Path, ".rule") // CMake lists the command that makes a file under this name
+			if source.IsGenerated && srctree.IsHeader(file) && isMissing(file) {
+				files = append(files, file)
+			}
+		}
+	}
+	slices.Sort(files)
+	return slices.Compact(files)
+}
+
+// checkUnmade fails if a unit would read a header that is not made yet, given the outcome of preprocessing it.
+// The preprocessor may have found another of that name, such as an installed one.
+func (u *unit) checkUnmade(out *output, failure error) error {
+	for _, file := range u.unmade {
+		name := filepath.Base(file)
+		isWanted := failure != nil && strings.Contains(failure.Error(), name)
+		if out != nil {
+			isWanted = slices.ContainsFunc(out.inclusions, func(in *inclusion) bool { return in.base() == name })
+		}
+		isOnPath := slices.ContainsFunc(u.flags, func(f probe.Flag) bool {
+			return f.AddsIncludeFolder() && workspace.IsBelow(f.Value, file)
+		})
+		if isWanted && isOnPath {
+			return notMadeYet(u, file)
+		}
+	}
+	return failure
+}
+
+func notMadeYet(u *unit, file string) error {
+	return fmt.Errorf("%s has not made %s yet; build its target %s first", u.side, filepath.Base(file), u.name)
 }
 
 // projectSources returns the sources of the project's own targets that are below its root, as paths from there.

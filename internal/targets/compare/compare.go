@@ -44,14 +44,10 @@ func (p *Package) name() string {
 	return p.Name
 }
 
-// repoInBazel returns the name by which the project knows the package's repository.
-// That of a registry's module may be another than the one under WORKSPACE.
-func (p *Package) repoInBazel() string {
-	isOfBzlmod := func(dir string) bool { return filepath.Base(dir) != p.Repo }
-	if len(p.BazelDirs) > 0 && !slices.ContainsFunc(p.BazelDirs, isOfBzlmod) {
-		return p.Repo
-	}
-	return p.BazelName()
+// repos returns the names by which the project may know the package's repository.
+// A registry's module may have another under Bzlmod than the package has under WORKSPACE.
+func (p *Package) repos() []string {
+	return slices.Compact([]string{p.BazelName(), p.Repo})
 }
 
 // isTranslated reports whether the package's rules have the names of CMake's targets.
@@ -112,7 +108,9 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 		}
 	}
 	r.addUnpaired(paired, compiles, request.Bazel)
-	r.finish(request)
+	r.addSilentPackages(request.Packages, request.Bazel)
+	r.addProjectGaps(request.Bazel)
+	r.suggestBuildType()
 	return &r.Report, nil
 }
 
@@ -163,42 +161,4 @@ func newSpeller(a *atlas, bazel *execRoot) speller {
 		pairs = append(pairs, dir, words[dir])
 	}
 	return speller{strings.NewReplacer(pairs...)}
-}
-
-// finish lists the packages of which nothing was compared, and completes the findings.
-func (r *reporter) finish(request Request) {
-	anyCompared := len(r.Findings) > 0
-	for _, pkg := range request.Packages {
-		tally := r.tallies[pkg]
-		isCompared := tally.Sources+tally.Users > 0
-		anyCompared = anyCompared || isCompared
-		isSilent := !isCompared && !tally.Fails && !tally.Waived
-		switch errors := request.Bazel.errorsOf(pkg); {
-		case pkg.FromSystem:
-			r.addGap(pkg, nil, "CMake takes it from the system", false)
-			continue
-		case pkg.CMakeDir == "":
-			r.addGap(pkg, nil, "CMake does not use it", false)
-			continue
-		case isSilent && errors != "":
-			r.addGap(pkg, nil, cannotAnalyse+errors, true)
-		case isSilent && slices.ContainsFunc(r.unread, func(visible map[*Package]bool) bool { return visible[pkg] }):
-			r.addGap(pkg, nil, "the project's sources that may include it cannot be read", true)
-		case isSilent:
-			r.addGap(pkg, nil, "the builds share no source of it, and no source of the project that includes it", false)
-		}
-		r.warnOfIdleWaivers(pkg)
-	}
-	for _, label := range request.Bazel.failed {
-		r.addGap(nil, nil, fmt.Sprintf("Bazel cannot analyse %s; see why with `bazel build`", strings.TrimLeft(label, "@")), false)
-	}
-	if !anyCompared && !r.Fails() && len(r.waivers) == 0 {
-		r.addGap(nil, nil, "no source is compiled by both builds, so nothing is proved", true)
-	}
-	for _, finding := range r.Findings {
-		mayBeOfType := finding.Kind != SourceMissing && finding.Kind != SystemHeader && finding.Kind != CompilersDiffer
-		if r.BuildType == "" && finding.Remedy == "" && mayBeOfType {
-			finding.Remedy = "CMake has no build type; -DCMAKE_BUILD_TYPE=Release or Debug may mend this."
-		}
-	}
 }

@@ -80,14 +80,10 @@ func (t *sourceText) namesOn(number int) []string {
 	return names
 }
 
-// namesAround returns the names in the conditions that a line is under, the innermost first.
-func (t *sourceText) namesAround(number int) []string {
+// conditionAt returns the innermost condition that a line is under, or nil.
+func (t *sourceText) conditionAt(number int) *condition {
 	if number < 1 || number > len(t.conditions) {
 		return nil
 	}
-	var names []string
-	for c := t.conditions[number-1]; c != nil; c = c.outer {
-		names = append(names, c.names...)
-	}
-	return names
+	return t.conditions[number-1]
 }

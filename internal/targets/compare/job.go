@@ -71,29 +71,6 @@ func onlyOneCompiles(u *unit) cause {
 	return cause{kind: SourceMissing, text: fmt.Sprintf("only %s compiles it into the library %s", u.side, u.name)}
 }
 
-// read preprocesses a unit. The members of a source share one run.
-func (w *worker) read(u *unit) (*output, error) {
-	if u.action != nil {
-		if err := u.action.checkInputs(); err != nil {
-			return nil, err
-		}
-	}
-	if file := u.path(u.file); isMissing(file) {
-		return nil, fmt.Errorf("%s has not made %s yet; build first", u.side, file)
-	}
-	if !u.isMember && !u.hasMembers {
-		return w.preprocess(u)
-	}
-	question := append([]string{"output", u.side.String(), u.name, u.file, u.optimisation}, wordsOf(u.flags)...)
-	shared, err := remember(w, question, func() (*output, error) { return w.preprocess(u) })
-	if err != nil {
-		return nil, err
-	}
-	own := *shared
-	own.unit = u
-	return &own, nil
-}
-
 // comparePair adds the differences between two units of one source to an outcome.
 func (w *worker) comparePair(o *outcome, units [2]*unit) (err error) {
 	if o.differences, err = compareLanguages(units); err != nil || o.differences != nil {
@@ -122,7 +99,7 @@ func (w *worker) comparePair(o *outcome, units [2]*unit) (err error) {
 	}
 	w.locateFlags(p, outputs, isAnyFile)
 	found, err := w.compareCode(outputs, isAnyFile)
-	o.differences = append(p.inFlags, found...)
+	o.differences = slices.Concat(p.inFlags, found)
 	return err
 }
 

@@ -77,7 +77,7 @@ func (u *unit) isOwn(in *inclusion) bool {
 
 // hasForeignCode reports whether an output has more than what the unit's source has read.
 func (out *output) hasForeignCode() bool {
-	return out.unit.isMember || slices.ContainsFunc(out.inclusions, func(in *inclusion) bool { return !out.unit.isOwn(in) })
+	return slices.ContainsFunc(out.inclusions, func(in *inclusion) bool { return !out.unit.isOwn(in) })
 }
 
 // ownCode returns the lines that the unit's source has read. To those it adds the

@@ -42,7 +42,36 @@ var (
 	sameTime = []string{`-D__DATE__="date"`, `-D__TIME__="time"`, `-D__TIMESTAMP__="timestamp"`}
 )
 
-// preprocess returns what the compiler sees of a unit. The error says why that cannot be known.
+// read returns what the compiler sees of a unit. The error says why that cannot be known.
+func (w *worker) read(u *unit) (*output, error) {
+	if u.action != nil {
+		if err := u.action.checkInputs(); err != nil {
+			return nil, err
+		}
+	}
+	if file := u.path(u.file); isMissing(file) {
+		return nil, notMadeYet(u, file)
+	}
+	preprocess := w.preprocess
+	if u.isMember || u.hasMembers {
+		preprocess = w.preprocessOnce
+	}
+	out, err := preprocess(u)
+	return out, u.checkUnmade(out, err)
+}
+
+// preprocessOnce is preprocess for the members of a source, which share one run.
+func (w *worker) preprocessOnce(u *unit) (*output, error) {
+	question := append([]string{"output", u.side.String(), u.name, u.file, u.optimisation}, wordsOf(u.flags)...)
+	shared, err := remember(w, question, func() (*output, error) { return w.preprocess(u) })
+	if err != nil {
+		return nil, err
+	}
+	own := *shared
+	own.unit = u
+	return &own, nil
+}
+
 func (w *worker) preprocess(u *unit) (*output, error) {
 	if u.language == languageAssembly {
 		text, err := os.ReadFile(u.path(u.file))

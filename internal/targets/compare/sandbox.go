@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 )
@@ -20,7 +21,7 @@ func newSandbox(scratch string) (*sandbox, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &sandbox{dir: filepath.Join(dir, "execroot")}
+	s := &sandbox{dir: filepath.Join(dir, "execroot"), links: map[string]bool{}}
 	return s, os.Mkdir(s.dir, 0o777)
 }
 
@@ -31,6 +32,7 @@ func (s *sandbox) prepare(a *action) error {
 	}
 	s.action = nil
 	wanted := a.inputs()
+	maps.DeleteFunc(wanted, func(input string, _ bool) bool { return isInsideInput(input, wanted) })
 	for input := range s.links {
 		if !wanted[input] {
 			if err := s.remove(input); err != nil {
@@ -39,7 +41,7 @@ func (s *sandbox) prepare(a *action) error {
 		}
 	}
 	for input := range wanted {
-		if !s.links[input] && !isInsideInput(input, wanted) {
+		if !s.links[input] {
 			if err := s.add(input, a.root.path(input)); err != nil {
 				return err
 			}
@@ -51,8 +53,8 @@ func (s *sandbox) prepare(a *action) error {
 
 // isInsideInput reports whether a path is in a folder that is an input itself, and so is there through its link.
 func isInsideInput(input string, inputs map[string]bool) bool {
-	for dir := filepath.Dir(input); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if inputs[dir] {
+	for i := range len(input) {
+		if input[i] == '/' && inputs[input[:i]] {
 			return true
 		}
 	}
@@ -69,9 +71,6 @@ func (s *sandbox) add(input, target string) error {
 	}
 	if err != nil {
 		return err
-	}
-	if s.links == nil {
-		s.links = map[string]bool{}
 	}
 	s.links[input] = true
 	return nil

@@ -6,9 +6,11 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
 
-// compareSystem returns the difference if a macro, such as _FILE_OFFSET_BITS, makes the system's headers declare
+// compareSystem returns the differences if a macro, such as _FILE_OFFSET_BITS, makes the system's headers declare
 // something that the code uses in another way. That changes the program though the package's tokens are equal.
 func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([]difference, error) {
 	if sameText(outputs[cmakeSide].systemCode, outputs[bazelSide].systemCode) {
@@ -20,14 +22,13 @@ func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([
 	if len(switches) == 0 {
 		return nil, nil
 	}
-	outputs, err := w.withSameExtensions(outputs)
-	if err != nil {
+	contrasted, err := w.isolateMacros(outputs, len(swaps) > 0)
+	if err != nil || sameText(contrasted[cmakeSide].systemCode, contrasted[bazelSide].systemCode) {
 		return nil, err
 	}
-	sets := [2]declarations{
-		readDeclarations(outputs[cmakeSide].systemCode), readDeclarations(outputs[bazelSide].systemCode),
-	}
-	name, at, changed := firstChanged(code, sets)
+	name, at, changed := firstChanged(code, [2]declarations{
+		readDeclarations(contrasted[cmakeSide].systemCode), readDeclarations(contrasted[bazelSide].systemCode),
+	})
 	if !changed {
 		return nil, nil
 	}
@@ -35,11 +36,34 @@ func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([
 	var found []difference
 	e := w.newExplainer(outputs, swaps)
 	for _, macro := range switches {
-		d := difference{cause: cmp.Or(e.trace([]string{macro}).cause, unknownCause), pkg: at.in.pkg, lines: [2]line{at, at}}
-		d.remedy = "With " + macro + ", the system's headers declare " + name + ", or what it is made of, in another way."
-		found = append(found, d)
+		found = append(found, difference{
+			cause:  cmp.Or(e.trace([]string{macro}).cause, unknownCause),
+			lines:  [2]line{at},
+			pkg:    at.in.pkg,
+			remedy: "With " + macro + ", the system's headers declare " + name + ", or what it is made of, in another way.",
+		})
 	}
 	return found, nil
+}
+
+// isolateMacros returns two outputs whose system headers differ only through the builds' macros. GNU extensions,
+// another compiler and a unity build change those headers too, and are no difference on their own.
+func (w *worker) isolateMacros(outputs [2]*output, headersDiffer bool) (_ [2]*output, err error) {
+	inBazel := outputs[bazelSide].unit
+	if !headersDiffer {
+		setsMacro := func(f probe.Flag) bool { return macroOf(f) != "" || f.Name == "-pthread" || f.ForcesInclude() }
+		flags := outputs[cmakeSide].unit.flagsThat(func(f probe.Flag) bool {
+			return setsMacro(f) && !isPrecompiledHeader(f.Value)
+		})
+		outputs[cmakeSide], err = w.read(inBazel.withFlags(setsMacro, flags))
+		return outputs, err
+	}
+	// The macro may come from a header that only one build has, so both commands are needed.
+	inCMake, err := w.standardOf(outputs[cmakeSide].unit)
+	if err == nil && !inBazel.isAssembly() {
+		outputs[bazelSide], err = w.read(inBazel.withStandard(inCMake))
+	}
+	return outputs, err
 }
 
 // differingMacros returns the macros that the flags, or files other than the system's, define differently.
@@ -79,18 +103,4 @@ func (w *worker) systemMentions(out *output, name string) bool {
 		})
 		return names[name]
 	})
-}
-
-// withSameExtensions preprocesses Bazel's unit again if only one side has GNU extensions,
-// which change the system's headers too, and are no difference on their own.
-func (w *worker) withSameExtensions(outputs [2]*output) ([2]*output, error) {
-	inCMake, err := w.standardOf(outputs[cmakeSide].unit)
-	if err != nil {
-		return outputs, err
-	}
-	inBazel, err := w.standardOf(outputs[bazelSide].unit)
-	if err == nil && inCMake != inBazel {
-		outputs[bazelSide], err = w.preprocess(outputs[bazelSide].unit.withStandard(inCMake))
-	}
-	return outputs, err
 }

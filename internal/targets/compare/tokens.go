@@ -46,7 +46,9 @@ func lineLength(text string) int {
 }
 
 // longPunctuators are those of more than one character, each before any that it starts with.
-var longPunctuators = strings.Fields(`<<= >>= ... ->* <=> -> ++ -- << >> <= >= == != && || += -= *= /= %= &= |= ^= :: .* ##`)
+var longPunctuators = strings.Fields(`
+	<<= >>= ... ->* <=>
+	-> ++ -- << >> <= >= == != && || += -= *= /= %= &= |= ^= :: .* ##`)
 
 // tokenLength returns the length of the token, or of the one space, with which a text starts.
 func tokenLength(text string) int {

@@ -66,6 +66,8 @@ type unit struct {
 
 	// dir is the folder in which CMake's command runs.
 	dir string
+	// unmade are the headers that CMake's build has yet to make.
+	unmade []string
 	// action is set in place of dir for one of Bazel's commands.
 	action *action
 
