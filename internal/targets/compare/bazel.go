@@ -81,8 +81,10 @@ func (s *bazelSession) run(name, fileFlag, text string, flags ...string) ([]byte
 	if !errors.As(err, &failure) {
 		return stdout.Bytes(), err
 	}
-	// Bazel exits with 1, 3 or 7 if only some targets have failed.
-	if !slices.Contains([]int{1, 3, 7}, failure.Status) {
+	// If only some targets have failed, "query" exits with 3, and the others with 1.
+	hasResult := stdout.Len() > 0 || name == "build"
+	isPartial := failure.Status == 1 && hasResult
+	if failure.Status != 3 && !isPartial {
 		return nil, fmt.Errorf("`bazel %s` fails:%s", name, command.Indent(err))
 	}
 	s.errors = append(s.errors, bazelError.FindAllString(failure.Output, -1)...)
@@ -228,7 +230,7 @@ func (s *bazelSession) fill(build *BazelBuild, roots []string) (err error) {
 	}
 	slices.Sort(labels)
 	labels = slices.Compact(labels)
-	if s.Major == 7 && len(labels) > 0 {
+	if s.Major < 9 && len(labels) > 0 {
 		if err := s.addHeaders(build, labels); err != nil {
 			return err
 		}

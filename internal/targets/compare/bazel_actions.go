@@ -203,7 +203,8 @@ const listHeaders = `"\t".join([str(target.label)] + [file.path` +
 	` for file in info.compilation_context.headers.to_list()])`
 
 // addHeaders adds the headers of some rules to the inputs of the actions that may include them.
-// Bazel 7 leaves them out of an action's inputs until it has run, and then lists only those that it has read.
+// Without --include_pruned_inputs, which Bazel 7 lacks and an early Bazel 8 may, aquery leaves them out of
+// an action's inputs until it has run, and then lists only those that it has read.
 func (s *bazelSession) addHeaders(build *BazelBuild, labels []string) error {
 	out, err := s.analyse("cquery", setOf(labels), "--output=starlark", "--starlark:expr="+listHeaders)
 	headers := map[string]*fileSet{}

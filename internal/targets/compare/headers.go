@@ -30,7 +30,7 @@ func keyOf(in *inclusion) includeKey {
 
 // findSwaps returns the outermost #include lines at which two outputs part. Headers with the same bytes count as one,
 // unless one is the system's, since that may be another on the next machine. Two of the system's count as one too.
-func findSwaps(outputs [2]*output) []swap {
+func (w *worker) findSwaps(outputs [2]*output) []swap {
 	// A line in a file that is read twice, or in two files of one name, may have read several headers.
 	inBazel := map[includeKey][]*inclusion{}
 	for _, in := range outputs[bazelSide].inclusions {
@@ -42,7 +42,7 @@ func findSwaps(outputs [2]*output) []swap {
 		if in.within(func(outer *inclusion) bool { return swapped[outer] }) {
 			continue
 		}
-		if rival := findRival(in, inBazel[keyOf(in)]); rival != nil {
+		if rival := w.findRival(in, inBazel[keyOf(in)]); rival != nil {
 			swapped[in] = true
 			swaps = append(swaps, swap{in, rival})
 		}
@@ -50,12 +50,12 @@ func findSwaps(outputs [2]*output) []swap {
 	return swaps
 }
 
-// findRival returns the one of the other build's inclusions that takes the place of a header, or nil if any matches it.
-func findRival(in *inclusion, others []*inclusion) (rival *inclusion) {
+// findRival returns the other build's inclusion that takes the place of a header, or nil if any matches it.
+func (w *worker) findRival(in *inclusion, others []*inclusion) (rival *inclusion) {
 	for _, other := range others {
 		switch {
 		case other.base() != in.base(): // a macro has named the header, and is the cause
-		case isSameHeader(in, other):
+		case w.isSameHeader(in, other):
 			return nil
 		case rival == nil:
 			rival = other
@@ -64,16 +64,16 @@ func findRival(in *inclusion, others []*inclusion) (rival *inclusion) {
 	return rival
 }
 
-func isSameHeader(a, b *inclusion) bool {
+func (w *worker) isSameHeader(a, b *inclusion) bool {
 	if a.origin == fromSystem || b.origin == fromSystem {
 		return a.origin == b.origin
 	}
-	if a.place == b.place && a.origin != fromBuild {
-		return true // whether the trees have the same bytes is for the check of the trees to say
-	}
-	left, leftErr := os.ReadFile(a.file)
-	right, rightErr := os.ReadFile(b.file)
-	return leftErr == nil && rightErr == nil && bytes.Equal(left, right)
+	same, _ := remember(w, []string{"same", a.file, b.file}, func() (bool, error) {
+		left, leftErr := os.ReadFile(a.file)
+		right, rightErr := os.ReadFile(b.file)
+		return leftErr == nil && rightErr == nil && bytes.Equal(left, right), nil
+	})
+	return same
 }
 
 // ownSide returns the side that does not take the header from the system, and reports false if neither does.
@@ -90,8 +90,11 @@ func (sw swap) cause(pkg *Package) cause {
 		return cause{kind: SystemHeader, text: fmt.Sprintf("%s takes %s from outside the manifest, and %s takes %s",
 			own.other(), sw[own.other()].path, own, sw[own].nameIn(pkg))}
 	}
+	if sw[cmakeSide].place == sw[bazelSide].place && sw[cmakeSide].origin != fromBuild {
+		return cause{kind: HeaderDiffers, text: "the builds' trees have different text in " + sw[cmakeSide].nameIn(pkg)}
+	}
 	if sw[cmakeSide].origin == fromBuild && sw[bazelSide].origin == fromBuild {
-		return cause{kind: HeaderDiffers, text: fmt.Sprintf("the builds generate different files named %s", sw[0].base())}
+		return cause{kind: HeaderDiffers, text: "the builds generate different files named " + sw[cmakeSide].base()}
 	}
 	return cause{kind: HeaderDiffers, text: fmt.Sprintf("another header wins: CMake reads %s, and Bazel reads %s",
 		sw[cmakeSide].nameIn(pkg), sw[bazelSide].nameIn(pkg))}

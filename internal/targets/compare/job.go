@@ -140,7 +140,7 @@ func (w *worker) compareCode(outputs [2]*output, counts func(*inclusion) bool) (
 	if isLoose { // a header that something else has read first comes earlier
 		compare = w.speller.unmatchedLines
 	}
-	swaps := findSwaps(outputs)
+	swaps := w.findSwaps(outputs)
 	found := systemSwaps(swaps, outputs[cmakeSide].unit.owner(), counts)
 	if lines := compare(code); !isEmpty(lines) {
 		return w.newExplainer(outputs, swaps).addDifferences(found, lines), nil

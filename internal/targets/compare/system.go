@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
@@ -96,7 +97,8 @@ func (w *worker) systemMentions(out *output, name string) bool {
 		names, _ := remember(w, []string{"names", in.file}, func() (map[string]bool, error) {
 			text, _ := os.ReadFile(in.file) // the compiler has just read it
 			names := map[string]bool{}
-			for word := range strings.FieldsFuncSeq(string(text), func(r rune) bool { return r > 0x7f || !isNameByte(byte(r)) }) {
+			endsName := func(r rune) bool { return r > unicode.MaxASCII || !isNameByte(byte(r)) }
+			for word := range strings.FieldsFuncSeq(string(text), endsName) {
 				names[word] = true
 			}
 			return names, nil

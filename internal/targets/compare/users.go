@@ -76,7 +76,7 @@ func (w *worker) compareExpansions(outputs [2]*output, isPackages func(*inclusio
 	if isEmpty(lines) {
 		return nil
 	}
-	e := w.newExplainer(outputs, findSwaps(outputs))
+	e := w.newExplainer(outputs, w.findSwaps(outputs))
 	for _, s := range bothSides {
 		lines[s] = slices.DeleteFunc(lines[s], func(l line) bool { return e.explain(s, l).through == nil })
 	}
