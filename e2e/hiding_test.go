@@ -271,3 +271,44 @@ message(STATUS "[project: ${tag}]")`),
 	assert.Contains(t, log, "warning: cloned: its CMake build runs `git describe`")
 	assert.NotContains(t, log, "warning: packed")
 }
+
+// Two libraries are installed. The manifest has a prebuilt copy of one, and of the other a source that CMake cannot
+// build. The project enables no language, so CMake's own searches for a compiler run within the package.
+func TestTargetsWithADependencyThatIsNotBuilt(t *testing.T) {
+	t.Parallel()
+	machine := installMachine(t)
+	host := testhost.New(t)
+	prebuilt := tree{"include/elm.h": "#define PREBUILT\n", "lib/libelm.a": "!<arch>\n"}.TarGz(t)
+	for _, platform := range []string{"amd64", "aarch64"} {
+		host.Put(t, "acme/elm/releases/download/v1/elm-linux-"+platform+"-1.tar.gz", prebuilt)
+	}
+	const commands = `list(APPEND CMAKE_MODULE_PATH "$ENV{CMAKE_PREFIX_PATH}")
+find_package(ElmModule REQUIRED)
+find_package(YewModule REQUIRED)
+target_link_libraries(user PRIVATE ${ElmModule_LIBRARY} ${YewModule_LIBRARY})`
+	user, _ := serveLibrary(t, host, "user", smallLibrary("user", commands, ""))
+	yew, _ := serveLibrary(t, host, "yew", tree{"yew.c": ""})
+	p := newProject(t, tree{
+		"MODULE.bazel": "",
+		"BUILD.bazel": "# gazelle:lockstep_mirror https://github.com=" + host.HTTP + "\n" +
+			"# gazelle:lockstep_package user system_library=YewModule",
+		"cpmfile.json": toJSON(t, object{
+			"user": user,
+			"elm":  object{"ci": true, "repo": "acme/elm", "package": "ElmModule", "version": "1", "extension": "tar.gz"},
+			"yew":  withFields(yew, object{"package": "YewModule"}),
+		}),
+		"CMakeLists.txt": cmakeLists(`lockstep_add(user)
+get_target_property(linked user LINK_LIBRARIES)
+message(STATUS "[${linked}]")`),
+	})
+	p.lockstep(t, "lock").ok(t)
+	p.lockstepWith(t, machine, "targets", "user").ok(t)
+	rules := p.read(t, "third_party/lockstep/targets/user/user.BUILD")
+	assert.Contains(t, rules, `"@elm"`)
+	assert.Contains(t, rules, `"-lbark"`)
+	assert.NotContains(t, rules, "-lelm")
+
+	log := p.configure(t, "cmake", "build", append(machine, "-DLOCKSTEP_FORCE_BUNDLED=ON")...).ok(t).output
+	assert.Regexp(t, `/_deps/elm-src/lib/libelm.a;.*/lib/libbark.a\]`, log)
+	assert.NotContains(t, log, "Warning")
+}
