@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"crypto/sha512"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -19,6 +20,8 @@ import (
 //	host commit DIR NAME commits DIR's content to a repository, and sets $COMMIT
 //	host release DIR NAME TAG...
 //	                     commits and tags it, serves an archive for each tag as a forge does, and sets all three
+//	host module DIR REGISTRY NAME VERSION [YANKED]
+//	                     adds a module with DIR's content as its source to the Bazel registry $HTTP/REGISTRY
 //	[!] host asked       holds if there was a request since it was last asked
 func host(t *testing.T) func(*testscript.TestScript, bool, []string) {
 	return func(ts *testscript.TestScript, negated bool, args []string) {
@@ -44,6 +47,10 @@ func host(t *testing.T) func(*testscript.TestScript, bool, []string) {
 			ts.Setenv("COMMIT", commit)
 			ts.Setenv("SHA256", fmt.Sprintf("%x", sha256.Sum256(archive)))
 			ts.Setenv("SHA512", fmt.Sprintf("%x", sha512.Sum512(archive)))
+		case "module":
+			module := testhost.Module{Name: args[3], Version: args[4], Source: testhost.ReadTree(t, ts.MkAbs(args[1]))}
+			module.Yanked = strings.Join(args[5:], " ")
+			slot.Register(t, args[2], module)
 		case "asked":
 			fresh := slot.Requests() - slot.counted
 			slot.counted += fresh
