@@ -191,6 +191,7 @@ func TestRegistryLockRefuses(t *testing.T) {
 		"a registry's patch that does not fit": {withPatch(changeOf("oak.c", "x", "y")), "the hunk for line 1 does not fit"},
 		"a patch outside the tree":             {withPatch(changeOf("../x", "x", "y")), "points outside its folder"},
 		"an overlay outside the tree":          {withSource(object{"overlay": object{"../x": otherHash}}), "points outside"},
+		"a patch of another module":            {withSource(object{"patches": object{"../../../x": otherHash}}), "outside"},
 		"a prefix outside the tree":            {withSource(object{"strip_prefix": "../x"}), "points outside the source"},
 		"a prefix that is missing":             {withSource(object{"strip_prefix": "x"}), `has no folder "x"`},
 		"an archive with another hash":         {withSource(object{"integrity": otherHash}), "wrong hash"},

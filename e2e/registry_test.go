@@ -17,22 +17,22 @@ import (
 // registryKinds has a package for each way in which a registry makes a tree.
 func registryKinds(t *testing.T, host *testhost.Host) map[string]registryCase {
 	buildFile := tree{"BUILD.bazel": ""}
-	repo := host.Repo(t, "cedar.git")
+	repo := host.Repo(t, "cherry.git")
 	commit := repo.Commit(oakSources.With(buildFile).Under("c/").With(tree{"README": ""}))
 	before := tree{"old.txt": "same\n", "gone.txt": "gone\n", "dos.txt": "a\r\nb\r\nc", "run*": "one\n"}
 	after := tree{"new.txt": "same\n", "dos.txt": "A\r\nb\r\nc", "run*": "two\n", "sub/made.txt": "made\n"}
 	return map[string]registryCase{
 		// The overlay comes first, then the registry's patches, and then the manifest's.
-		"alder": {manifest: oakSources, patch: changeOf("oak.c", "one", "ours"), module: testhost.Module{
+		"aspen": {manifest: oakSources, patch: changeOf("oak.c", "one", "ours"), module: testhost.Module{
 			Overlay: buildFile.With(tree{"sub/extra.h": "1\n"}),
 			Patches: tree{"a.patch": changeOf("sub/extra.h", "1", "2"), "b.patch": changeOf("sub/extra.h", "2", "3")},
 		}},
-		"birch": {manifest: oakSources, module: testhost.Module{
+		"beech": {manifest: oakSources, module: testhost.Module{
 			Source:  oakSources.With(before).With(buildFile).Under("deep/"),
 			Fields:  object{"strip_prefix": "release/deep/", "patch_strip": 0},
 			Patches: tree{"a.patch": testhost.Diff(t, before, after, "diff", "--no-prefix", "-U1")},
 		}},
-		"cedar": {manifest: oakSources, patch: changeOf("include/oak.h", "one", "ours"), module: testhost.Module{
+		"cherry": {manifest: oakSources, patch: changeOf("include/oak.h", "one", "ours"), module: testhost.Module{
 			Fields: object{"type": "git_repository", "remote": repo.URL, "commit": commit, "strip_prefix": "c"},
 		}},
 	}
@@ -41,28 +41,31 @@ func registryKinds(t *testing.T, host *testhost.Host) map[string]registryCase {
 func TestModuleOfARegistry(t *testing.T) {
 	host := testhost.New(t)
 	p := newBazelProject(t, registryFiles(t, host, registryKinds(t, host)).With(tree{
-		"MODULE.bazel": `bazel_dep(name = "birch", version = "0.1", repo_name = "betula")` + "\n" +
+		"MODULE.bazel": `bazel_dep(name = "beech", version = "0.1", repo_name = "fagus")` + "\n" +
 			`bazel_dep(name = "other")` + "\n" + `local_path_override(module_name = "other", path = "other")` + "\n",
-		"other/MODULE.bazel": `module(name = "other")` + "\n" + `bazel_dep(name = "alder", version = "2.0")`,
+		"other/MODULE.bazel": `module(name = "other")` + "\n" + `bazel_dep(name = "aspen", version = "2.0")`,
 	}))
-	host.Register(t, "registry", testhost.Module{Name: "alder", Version: "2.0", Source: tree{"oak.c": "2.0\n"}})
-	expunge(t)
+	host.Register(t, "registry", testhost.Module{Name: "aspen", Version: "2.0", Source: tree{"oak.c": "2.0\n"}})
+	// A version may use the patch of another.
+	registry := &project{dir: filepath.Join(host.Dir, "registry/modules/beech")}
+	registry.replace(t, "1.0/source.json", `"a.patch"`, `"../../0.1/patches/a.patch"`)
+	registry.write(t, tree{"0.1/patches/a.patch": registry.read(t, "1.0/patches/a.patch")})
 	p.lockstep(t, "lock").ok(t)
 	p.assertBuildifierAccepts(t)
-	const allMatch = "ok   Bazel: alder: matches the lock\nok   Bazel: birch: matches the lock\n" +
-		"ok   Bazel: cedar: matches the lock\n"
+	const allMatch = "ok   Bazel: aspen: matches the lock\nok   Bazel: beech: matches the lock\n" +
+		"ok   Bazel: cherry: matches the lock\n"
 	assert.Equal(t, allMatch, p.verify(t).ok(t).stdout)
-	dirs := p.bazelTrees(t, bzlmod, "alder", "betula")
-	assert.Equal(t, "ours\n", readFile(t, dirs["alder"]+"/oak.c"))
+	dirs := p.bazelTrees(t, bzlmod, "aspen", "fagus")
+	assert.Equal(t, "ours\n", readFile(t, dirs["aspen"]+"/oak.c"))
 
 	// With no override the other module raises the version, though the right tree is there from before.
 	pinned := p.read(t, "MODULE.bazel")
-	withoutAlder := strings.Replace(pinned, overrideOf(t, pinned, "alder"), "", 1)
+	withoutAlder := strings.Replace(pinned, overrideOf(t, pinned, "aspen"), "", 1)
 	p.write(t, tree{"MODULE.bazel": withoutAlder})
-	tree{"run": "changed\n"}.Write(t, dirs["betula"])
+	tree{"run": "changed\n"}.Write(t, dirs["fagus"])
 	require.NoError(t, os.RemoveAll(p.cache), "the files are listed with no cache too")
 	report := p.verify(t).exits(t, 1).stdout
-	assert.Contains(t, report, "Bazel has resolved alder@2.0, and the lock has 1.0.")
+	assert.Contains(t, report, "Bazel has resolved aspen@2.0, and the lock has 1.0.")
 	assert.Contains(t, report, "oak.c: changed\n")
 	assert.Contains(t, report, "run: changed\n")
 
@@ -73,9 +76,8 @@ func TestModuleOfARegistry(t *testing.T) {
 	require.NoError(t, os.Rename(offline, offline+" 2"))
 	run(t, offline+" 2", nil, "cmake", "-P", "relocate.cmake").ok(t)
 	host.Stop()
-	expunge(t)
 	withFolder := mode{flags: bzlmod.flags, startup: []string{"--bazelrc=" + offline + " 2/bazelrc"}}
-	p.bazelTrees(t, withFolder, "alder", "betula", "cedar")
+	p.bazelTrees(t, withFolder, "aspen", "fagus", "cherry")
 	assert.Equal(t, allMatch, p.verify(t, "--offline").ok(t).stdout)
 }
 
@@ -87,13 +89,13 @@ func overrideOf(t *testing.T, text, module string) string {
 }
 
 func TestRegistryPackageUnderWorkspace(t *testing.T) {
-	if !hasWorkspaceMode() {
-		t.Skip("this Bazel has no WORKSPACE")
+	if !hasWorkspaceMode() || !*runAll {
+		t.Skip("this needs -all, and a Bazel that has WORKSPACE")
 	}
 	host := testhost.New(t)
 	p := newBazelProject(t, registryFiles(t, host, map[string]registryCase{
 		"hazel": {manifest: oakSources, module: testhost.Module{Overlay: tree{"only.h": ""}}},
-	}))
+	}).With(tree{"MODULE.bazel": `bazel_dep(name = "hazel", version = "1.0", repo_name = "corylus")`}))
 	p.lockstep(t, "lock").ok(t)
 	assert.Equal(t, oakSources, sources(t, p.bazelTrees(t, workspace, "hazel")["hazel"]))
 	p.write(t, tree{".bazelrc": "common --noenable_bzlmod"})

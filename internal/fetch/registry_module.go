@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -16,20 +17,21 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// The files and folders of one version in a registry.
+// The files of one version in a registry.
 const (
-	moduleFile    = "MODULE.bazel"
-	sourceFile    = "source.json"
-	patchesFolder = "patches/"
-	overlayFolder = "overlay/"
+	moduleFile = "MODULE.bazel"
+	sourceFile = "source.json"
 )
+
+// PatchesFolder is the folder of a version from which the paths of its patches start.
+const PatchesFolder = "patches"
 
 // A RegistryModule is one version of a module, with all that its tree is made from.
 type RegistryModule struct {
 	Name, Version string
 	// Registry is the URL of the one that has the version, before mirrors.
 	Registry string
-	// Files are the registry's own, by their paths in the version's folder.
+	// Files are the registry's own, by their paths from the version's folder. All are in the module's folder.
 	Files map[string][]byte
 	// Source is the archive or the commits, in the cache, and Origin says where they are from.
 	Source Source
@@ -87,7 +89,7 @@ func (f *Fetcher) LockedModule(ctx context.Context, locked *lockfile.Registry) (
 
 // addFile gets one file of the version's folder. The hash may be empty.
 func (f *Fetcher) addFile(ctx context.Context, m *RegistryModule, name string, hash resolver.Hash) (err error) {
-	m.Files[name], err = f.registryFile(ctx, m.Name, m.Registry+"/"+m.Folder()+"/"+name, hash)
+	m.Files[name], err = f.registryFile(ctx, m.Name, m.Registry+"/"+path.Join(m.Folder(), name), hash)
 	return err
 }
 
@@ -103,12 +105,12 @@ func (f *Fetcher) addSource(ctx context.Context, m *RegistryModule, hash resolve
 		return m.refusal(err)
 	}
 	for _, file := range m.spec.Overlay {
-		if err := f.addFile(ctx, m, overlayFolder+file.name, file.hash); err != nil {
+		if err := f.addFile(ctx, m, file.overlayPath(), file.hash); err != nil {
 			return err
 		}
 	}
 	for _, file := range m.spec.Patches {
-		if err := f.addFile(ctx, m, patchesFolder+file.name, file.hash); err != nil {
+		if err := f.addFile(ctx, m, file.patchPath(), file.hash); err != nil {
 			return err
 		}
 	}

@@ -62,6 +62,9 @@ func (s *sourceJSON) check() error {
 	if !isInsideTree(cmp.Or(s.StripPrefix, ".")) {
 		return fmt.Errorf("its strip_prefix %q points outside the source", s.StripPrefix)
 	}
+	if err := s.checkPaths(); err != nil {
+		return err
+	}
 	switch s.Type {
 	case "", "archive":
 		return s.checkArchive()
@@ -72,6 +75,22 @@ func (s *sourceJSON) check() error {
 		return errors.New("its source is a local folder, which no hash pins")
 	}
 	return fmt.Errorf("its source has the unknown type %q", s.Type)
+}
+
+// checkPaths refuses a file of the overlay that is outside the tree, and a patch that is not the module's.
+// A patch may be that of another version, as in ../../1.0/patches/fix.patch.
+func (s *sourceJSON) checkPaths() error {
+	for _, file := range s.Overlay {
+		if !isInsideTree(file.name) {
+			return fmt.Errorf("its overlay's path %q points outside the tree", file.name)
+		}
+	}
+	for _, file := range s.Patches {
+		if path.IsAbs(file.name) || !isInsideTree(path.Join("version", file.patchPath())) {
+			return fmt.Errorf("its patch %q points outside the module's folder", file.name)
+		}
+	}
+	return nil
 }
 
 func (s *sourceJSON) checkArchive() (err error) {
@@ -150,6 +169,10 @@ type hashedFile struct {
 	hash resolver.Hash
 }
 
+// patchPath and overlayPath return the file's path from the folder of the module's version.
+func (f hashedFile) patchPath() string   { return path.Join(PatchesFolder, f.name) }
+func (f hashedFile) overlayPath() string { return path.Join("overlay", f.name) }
+
 // hashedFiles are a JSON object of names and integrities. They keep its order, in which patches apply.
 type hashedFiles []hashedFile
 
@@ -168,15 +191,12 @@ func (files *hashedFiles) UnmarshalJSON(text []byte) error {
 		key, _ := decoder.Token()
 		_, _ = decoder.Token()
 		name, _ := key.(string)
-		if !isInsideTree(name) || path.Clean(name) == "." {
-			return fmt.Errorf("the path %q points outside its folder", name)
-		}
 		hash, err := parseIntegrity(integrities[name])
 		if err != nil {
 			return fmt.Errorf("%q: %w", name, err)
 		}
 		delete(integrities, name) // A repeated name then has no hash, and is refused.
-		*files = append(*files, hashedFile{name: path.Clean(name), hash: hash})
+		*files = append(*files, hashedFile{name: name, hash: hash})
 	}
 	return nil
 }

@@ -49,13 +49,14 @@ func (m *RegistryModule) Complete(dir string) (authors map[string]string, err er
 	defer root.Close()
 	authors = map[string]string{}
 	for _, file := range m.spec.Overlay {
-		authors[file.name] = TheOverlay
-		if err := replaceFile(root, file.name, m.Files[overlayFolder+file.name]); err != nil {
+		name := path.Clean(file.name)
+		authors[name] = TheOverlay
+		if err := replaceFile(root, name, m.Files[file.overlayPath()]); err != nil {
 			return nil, m.refusal(fmt.Errorf("its overlay does not fit: %w", err))
 		}
 	}
 	for _, patch := range m.spec.Patches {
-		names, err := PatchAsBazel(dir, m.Files[patchesFolder+patch.name], m.spec.strip)
+		names, err := PatchAsBazel(dir, m.Files[patch.patchPath()], m.spec.strip)
 		if err != nil {
 			return nil, m.refusal(fmt.Errorf("its patch %s does not apply alike on each Bazel: %w", patch.name, err))
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -58,7 +59,11 @@ func (b bundle) addRegistry() error {
 		}
 		files["modules/"+module.Name+"/metadata.json"] = append(metadata, '\n')
 		for name, content := range module.Files {
-			files[module.Folder()+"/"+name] = content
+			files[path.Join(module.Folder(), name)] = content
+			if strings.HasPrefix(name, "../") {
+				// Bazel's path to another version's patch goes through this folder, so that must exist.
+				files[path.Join(module.Folder(), fetch.PatchesFolder, ".keep")] = nil
+			}
 		}
 		if module.Source.Modules == nil {
 			if _, err := b.addDownload(module.Origin.URL, module.Origin.URL, module.Source.File); err != nil {

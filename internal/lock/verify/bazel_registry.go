@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
@@ -83,10 +84,10 @@ func (w BazelWorkspace) resolveModules(ctx context.Context, p *plan.Plan, wanted
 		isWrong := func(dir string) bool { return bazelCopy(tree, dir).isWrongModule() }
 		if isInUse && !slices.ContainsFunc(folders, isWrong) {
 			trees = append(trees, tree)
-			repos = append(repos, "@"+registry.Repo, "@"+tree.Repo) // The second is its name under WORKSPACE.
+			repos = append(repos, "@"+w.nameOf(ctx, tree.Package))
 		}
 	}
-	log, err := w.queryMissingPackage(ctx, slices.Compact(repos))
+	log, err := w.queryMissingPackage(ctx, repos)
 	resolved := map[string]bool{}
 	for _, line := range log {
 		if match := resolvedRepository.FindStringSubmatch(line); match != nil {
@@ -98,6 +99,17 @@ func (w BazelWorkspace) resolveModules(ctx context.Context, p *plan.Plan, wanted
 		return slices.ContainsFunc(foldersOf(tree, dirs), func(dir string) bool { return resolved[filepath.Base(dir)] })
 	})
 	return failedCopies(unresolved, withoutExpectedErrors(log)), err
+}
+
+// nameOf returns the name that a package with registry= has in the workspace, which may not use Bzlmod.
+func (w BazelWorkspace) nameOf(ctx context.Context, pkg *plan.Package) string {
+	if pkg.BazelName() != pkg.Repo {
+		flags, _ := w.bazel(ctx, slices.Concat([]string{"info"}, w.flags, []string{"starlark-semantics"})...)
+		if strings.Contains(flags, "enable_bzlmod=false") {
+			return pkg.Repo
+		}
+	}
+	return pkg.BazelName()
 }
 
 // isWrongModule reports whether a copy is that of a module, and has other files than the lock says.
