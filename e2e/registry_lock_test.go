@@ -186,7 +186,7 @@ func TestRegistryLockRefuses(t *testing.T) {
 		},
 		"a patch that Bazel would apply wrongly": {
 			registryCase{manifest: tree{"oak.c": "one\r\n", "x": ""}, patch: changeOf("oak.c", "one\r", "two\r")},
-			"cannot be given the patch oak.diff",
+			"the patch oak.diff cannot be given",
 		},
 		"a registry's patch that does not fit": {withPatch(changeOf("oak.c", "x", "y")), "the hunk for line 1 does not fit"},
 		"a patch outside the tree":             {withPatch(changeOf("../x", "x", "y")), "points outside its folder"},

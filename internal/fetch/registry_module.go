@@ -168,7 +168,7 @@ func (f *Fetcher) addCommits(ctx context.Context, m *RegistryModule, lockedCommi
 		return err
 	}
 	if modules[0].Skips {
-		return m.refusal(errors.New(`Bazel would also fetch its submodule that has "update = none"`))
+		return m.refusal(errors.New(`it has a submodule with "update = none", which Bazel would fetch`))
 	}
 	if m.spec.Tag != "" {
 		modules[0].Ref = strings.TrimPrefix(m.spec.Tag, forge.TagPrefix) // Bazel asks an offline folder by this name.
