@@ -54,14 +54,15 @@ func TestWhatIsInstalledIsHidden(t *testing.T) {
 	t.Parallel()
 	machine := installMachine(t)
 	host := testhost.New(t)
-	base, _ := serveLibrary(t, host, "base", smallLibrary("base", `option(BUILD_LOUD "" ON)`, ""))
+	baseFiles := smallLibrary("base", `option(BUILD_LOUD "" ON)`, "")
+	base, _ := serveLibrary(t, host, "base", baseFiles.With(tree{"include/base.h": "int base_function(void);\n"}))
 	seeker, _ := serveLibrary(t, host, "seeker", below(readTxtar(t, "seeker.txtar"), "seeker"))
 	p := newProject(t, tree{
 		"MODULE.bazel": "",
 		"BUILD.bazel":  "# gazelle:lockstep_package seeker system_library=libyew",
 		"cpmfile.json": toJSON(t, object{"base": base, "seeker": seeker}),
 		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.24)
-project(user C)
+project(user VERSION 7 LANGUAGES C)
 include(third_party/lockstep/deps.cmake)
 include("$ENV{CMAKE_PREFIX_PATH}/search.cmake")
 if(FIRST)
@@ -81,7 +82,7 @@ string(TIMESTAMP year %Y)
 message(STATUS "[user: ${before} ${after} ${year}] [${elm_library}]")
 `,
 	})
-	const want = `"elm=nnnnnnnnn yew=ynyyyyyyy toolchain=11 year=1970 loud=OFF base=base"`
+	const want = `"elm=nnnnnnnnn yew=ynyyyyyyy toolchain=11 year=1970 top=superproject1.0 loud=OFF base=1base"`
 	log := p.lockstepWith(t, machine, "targets", "seeker").ok(t).output
 	assert.Contains(t, log, "seeker: these optional libraries are hidden from it: Elm, OtherElm, ElmModule, OtherYew\n")
 	assert.Contains(t, log, `"# gazelle:lockstep_package seeker system_library=Elm"`)

@@ -1,4 +1,4 @@
-# Decides what a package's code gets of the machine and of the project while it runs, variables aside.
+# Decides what a package's code gets of the machine and of the project while it runs.
 
 # Prepares for the code of a package. _lockstep_end_package must follow.
 function(_lockstep_begin_package key)
@@ -145,55 +145,16 @@ function(_lockstep_hide_repository_from_build key)
     "unset ${names} && export GIT_CEILING_DIRECTORIES='${ceiling}' && ${launcher}")
 endfunction()
 
-# try_compile reads this variable for each check, and passes on those that it names. That takes check.cmake into the
-# check's own project, with a file that says what the package may use.
-function(_lockstep_on_try_compile variable access)
-  set(file "${CMAKE_BINARY_DIR}/CMakeFiles/lockstep-check.cmake")
-  if(NOT access MATCHES "READ")
-    return()
-  elseif("${_lockstep_inside}" STREQUAL "")
-    # A search for an installed copy has the variables of the package that has asked for it.
-    if("${CMAKE_PROJECT_CMAKE_TRY_COMPILE_INCLUDE}" STREQUAL file)
-      unset(CMAKE_PROJECT_CMAKE_TRY_COMPILE_INCLUDE PARENT_SCOPE)
-    endif()
-    return()
-  endif()
-  _lockstep_quote(script "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/check.cmake")
-  set(code "include(${script})\n")
-  get_property(keys GLOBAL PROPERTY _lockstep_ended)
-  foreach(key IN LISTS keys)
-    _lockstep_unbuilt_words(words "${key}")
-    # The answer must not depend on what else the project has added.
-    get_property(by_bare_name GLOBAL PROPERTY "_lockstep_asked_for ${key} ${_lockstep_inside}" SET)
-    if(NOT _lockstep_hiding)
-      set(by_bare_name 0)
-    endif()
-    string(APPEND code "_lockstep_check_knows(${words} ${by_bare_name})\n")
+# Sets <out> to options that give a package one name and version of the top project, whatever project it is in. Some
+# take those for their own, and write them into a header.
+function(_lockstep_project_options out key)
+  _lockstep_version(version "${key}")
+  set(options "CMAKE_PROJECT_NAME superproject" "CMAKE_PROJECT_VERSION ${version}"
+    "superproject_SOURCE_DIR ${CMAKE_SOURCE_DIR}" "superproject_BINARY_DIR ${CMAKE_BINARY_DIR}")
+  string(REPLACE "." ";" numbers "${version}")
+  foreach(part IN ITEMS MAJOR MINOR PATCH TWEAK)
+    list(POP_FRONT numbers number)
+    list(APPEND options "CMAKE_PROJECT_VERSION_${part} ${number}")
   endforeach()
-  if(_lockstep_hiding AND NOT _lockstep_find_is_open)
-    _lockstep_allowed_stems(allowed implied "${_lockstep_inside}")
-    _lockstep_hidden_log(log "${_lockstep_inside}")
-    _lockstep_quote(words "${allowed}" "${implied}" "${log}")
-    string(APPEND code "_lockstep_check_hides(${words})\n")
-  endif()
-
-  file(WRITE "${file}" "${code}")
-  set(names ${${variable}} CMAKE_PROJECT_CMAKE_TRY_COMPILE_INCLUDE)
-  list(REMOVE_DUPLICATES names)
-  set("${variable}" "${names}" PARENT_SCOPE)
-  set(CMAKE_PROJECT_CMAKE_TRY_COMPILE_INCLUDE "${file}" PARENT_SCOPE)
-endfunction()
-
-# Sets <out> to code for what check.cmake must know of a package that has ended.
-function(_lockstep_unbuilt_words out key)
-  get_property(words GLOBAL PROPERTY "_lockstep_unbuilt_words ${key}")
-  if("${words}" STREQUAL "")
-    _lockstep_get(name "${key}" NAME)
-    _lockstep_package_libraries(libraries "${key}")
-    _lockstep_main_target(main "${key}")
-    _lockstep_include_dirs(folders "${key}" "${main}")
-    _lockstep_quote(words "${name};${key}" "${libraries}" "${folders}")
-    set_property(GLOBAL PROPERTY "_lockstep_unbuilt_words ${key}" "${words}")
-  endif()
-  set(${out} "${words}" PARENT_SCOPE)
+  set(${out} "${options}" PARENT_SCOPE)
 endfunction()

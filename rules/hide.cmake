@@ -1,6 +1,6 @@
 # Hides what is installed from a package that has targets for Bazel, so that every machine configures it as
 # `lockstep targets` did. visible.cmake says what stays. This file deals with find_package, and find.cmake,
-# pkgconfig.cmake and check.cmake with the other searches. results.cmake and switches.cmake keep the cache apart.
+# pkgconfig.cmake and checks.cmake with the other searches. results.cmake and switches.cmake keep the cache apart.
 #
 # A find module runs as usual, and finds nothing. So one for a program or for a part of the toolchain still works.
 #
@@ -32,6 +32,8 @@ function(_lockstep_start_hiding out key)
     # find_package reads its mode before any watcher runs. With no roots, this mode changes nothing.
     list(APPEND options "_lockstep_hiding TRUE" "_lockstep_finds " "_lockstep_find_is_open FALSE"
       "_lockstep_root_mode ${CMAKE_FIND_ROOT_PATH_MODE_PACKAGE}" "CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY")
+    _lockstep_project_options(project "${key}")
+    list(APPEND options ${project})
 
     # The package must not take the project's word for it that something is there.
     get_property(names GLOBAL PROPERTY PACKAGES_FOUND)
@@ -149,7 +151,8 @@ function(_lockstep_note_hidden kind name)
   endif()
 endfunction()
 
-# Sets <out> to the file with a line for each of those: its kind, its name, and "installed" if that is why it is noted.
+# Sets <out> to the file with a line for each of those: its kind and its name. "installed" follows if that is why it is
+# noted, and "checked" if it may be some other system's, and not worth telling of.
 function(_lockstep_hidden_log out key)
   _lockstep_get(folder "${key}" FOLDER)
   set(${out} "${CMAKE_BINARY_DIR}/.lockstep/hidden/${folder}" PARENT_SCOPE)

@@ -40,26 +40,29 @@ func (h Hidden) Setting() string {
 	return strings.TrimSuffix(first, filepath.Ext(first))
 }
 
-// Hidden returns what was hidden from the package in Run, in the order in which it was searched for. The second
-// list leaves out what is in the first only because this machine has it, and so is the same everywhere.
-func (r *Request) Hidden() (all, everywhere []Hidden) {
+// Hidden returns what was hidden from the package in Run, in the order in which it was searched for. The first list
+// has what a check has missed only if this machine has it. The second does not depend on the machine.
+func (r *Request) Hidden() (notable, everywhere []Hidden) {
 	// Either file is missing if it would be empty, and the second after an error too.
 	log, _ := os.ReadFile(filepath.Join(r.buildDir(), ".lockstep", "hidden", r.subject().Repo))
 	found, _ := os.ReadFile(filepath.Join(r.buildDir(), "lockstep-found"))
 	for line := range strings.Lines(string(log)) {
 		line, isInstalled := strings.CutSuffix(strings.TrimSpace(line), " installed")
+		line, isOnlyChecked := strings.CutSuffix(line, " checked")
 		kind, name, _ := strings.Cut(line, " ")
 		h := Hidden{SystemPart(kind), name}
 		// A module may succeed without all that it searches for, as for a tool or for a part of the C library.
 		if h.Kind == SystemPackage && slices.Contains(strings.Split(string(found), ";"), name) {
 			continue
 		}
-		all = h.addTo(all)
+		if !isOnlyChecked {
+			notable = h.addTo(notable)
+		}
 		if !isInstalled {
 			everywhere = h.addTo(everywhere)
 		}
 	}
-	return all, everywhere
+	return notable, everywhere
 }
 
 // addTo appends h to a list, unless one setting would allow both it and an item.

@@ -61,6 +61,7 @@ set(_lockstep_key %s)
 lockstep_add("${_lockstep_key}" DOWNLOAD_ONLY)
 set_property(GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}" added)
 _lockstep_enter_package()
+unset(CMAKE_PROJECT_NAME)
 _lockstep_begin_package("${_lockstep_key}")
 set(_lockstep_home "${CMAKE_BINARY_DIR}")
 `

@@ -1,0 +1,58 @@
+package probe
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestFirstError(t *testing.T) {
+	for _, c := range []struct {
+		name, log string
+		want      cmakeError
+	}{
+		{
+			name: "in a module that the package calls",
+			log: `noise
+CMake Error at /cmake/FindOak.cmake:3 (message):
+  Could NOT find Oak
+
+Call Stack (most recent call first):
+  /tree/cmake/deps.cmake:7 (find_package)
+  /tree/CMakeLists.txt:20 (include)
+
+CMake Error at /tree/CMakeLists.txt:30 (message):
+  A later error`,
+			want: cmakeError{
+				text:   []string{"Could NOT find Oak"},
+				places: []place{{"/tree/cmake/deps.cmake", 7}, {"/tree/CMakeLists.txt", 20}},
+			},
+		},
+		{
+			name: "with no place",
+			log:  "\x1b[31mCMake Error: a cycle\x1b[0m\r\nCMake Generate step failed.",
+			want: cmakeError{text: []string{"CMake Error: a cycle"}},
+		},
+		{
+			name: "long",
+			log:  "CMake Error at /tree/a.cmake:1 (message):\n" + strings.Repeat("  x\n", 99),
+			want: cmakeError{
+				text:   strings.Fields(strings.Repeat("x ", maxErrorLines) + "..."),
+				places: []place{{"/tree/a.cmake", 1}},
+			},
+		},
+	} {
+		t.Run(c.name, func(t *testing.T) { assert.Equal(t, c.want, firstError(c.log, "/tree")) })
+	}
+}
+
+func TestRelatedOptions(t *testing.T) {
+	failure := cmakeError{
+		text:   []string{"Could not find libElm; see OAK_NAMED"},
+		places: []place{{"/tree/tests/CMakeLists.txt", 1}},
+	}
+	related := []option{{"OAK_NAMED", false}, {"OAK_USE_ELM", true}, {"OAK_DISABLE_ELM", false}, {"OAK_BUILD_TESTS", true}}
+	others := []option{{"OAK_ELM_EXTRAS", false}, {"OAK_USE_YEW", true}, {"_", true}}
+	assert.Equal(t, related, relatedOptions(append(others, related...), failure, Package{Key: "oak", Dir: "/tree"}))
+}
