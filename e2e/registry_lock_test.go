@@ -188,6 +188,22 @@ func TestRegistryLockRefuses(t *testing.T) {
 			registryCase{manifest: tree{"oak.c": "one\r\n", "x": ""}, patch: changeOf("oak.c", "one\r", "two\r")},
 			"the patch oak.diff cannot be given",
 		},
+		"a patch of a file that the registry changes": {
+			registryCase{
+				manifest: oakSources,
+				patch:    changeOf("oak.c", "one", "ours"),
+				module:   testhost.Module{Overlay: tree{"oak.c": "theirs\n"}},
+			},
+			"The registry changes the same file: oak.c: the registry's overlay",
+		},
+		"a patch from another root": {
+			registryCase{
+				manifest: oakSources.Under("c/").With(tree{"x": ""}),
+				patch:    changeOf("c/oak.c", "one", "ours"),
+				module:   testhost.Module{Source: oakSources},
+			},
+			"Its paths start at another root.",
+		},
 		"a registry's patch that does not fit": {withPatch(changeOf("oak.c", "x", "y")), "the hunk for line 1 does not fit"},
 		"a patch outside the tree":             {withPatch(changeOf("../x", "x", "y")), "points outside its folder"},
 		"an overlay outside the tree":          {withSource(object{"overlay": object{"../x": otherHash}}), "points outside"},
@@ -248,6 +264,37 @@ func TestRegistryRemediesWorkAsPrinted(t *testing.T) {
 		want := tree{"oak.c": "theirs\n", "include/oak.h": "ours\n", "new.h": "new\n", "dos [1].c": "theirs\nend\n"}
 		assert.Equal(t, want, sources(t, cmakeTree(t, build, "oak")))
 	})
+}
+
+func TestRegistryPatchIsCopiedForEachKindOfEntry(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	const theirs = "theirs"
+	files := registryFiles(t, host, map[string]registryCase{
+		"oak": {manifest: oakSources, module: testhost.Module{Patches: tree{"a": changeOf("oak.c", "one", theirs)}}},
+	}).With(tree{"CMakeLists.txt": cmakeLists(fetchOnly("oak"))})
+	delete(files, "versions.json")
+	inCPMFile, _ := serveLibrary(t, host, "oak", oakSources)
+	repo := host.Repo(t, "oak.git")
+	fromGit := object{"version": "1.0", "git_url": repo.URL, "git_tag": repo.Commit(oakSources)}
+	for name, manifest := range map[string]object{
+		"cpmfile.json":  {"oak": inCPMFile},
+		"versions.json": {"packages": object{"oak": fromGit}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newProject(t, files.With(tree{name: toJSON(t, manifest)}))
+			p.lockstep(t, "lock", "--copy-registry-patches").ok(t)
+			build := tempDir(t)
+			p.configure(t, "cmake", build).ok(t)
+			assert.Equal(t, oakSources.With(tree{"oak.c": theirs + "\n"}), sources(t, cmakeTree(t, build, "oak")))
+		})
+	}
+
+	host.Register(t, "registry", testhost.Module{
+		Name: "oak", Version: "1.0", Source: oakSources, Patches: tree{"a": changeOf("oak.c", "one", "a space ")},
+	})
+	p := newProject(t, files.With(tree{"versions.json": toJSON(t, object{"packages": object{"oak": fromGit}})}))
+	assert.Contains(t, p.lockstep(t, "lock", "--copy-registry-patches").fails(t), "git would correct the white space")
 }
 
 func TestRegistryMirrorsAndChanges(t *testing.T) {

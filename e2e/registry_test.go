@@ -55,15 +55,14 @@ func TestModuleOfARegistry(t *testing.T) {
 	const allMatch = "ok   Bazel: aspen: matches the lock\nok   Bazel: beech: matches the lock\n" +
 		"ok   Bazel: cherry: matches the lock\n"
 	assert.Equal(t, allMatch, p.verify(t).ok(t).stdout)
-	dirs := p.bazelTrees(t, bzlmod, "aspen", "fagus")
-	assert.Equal(t, "ours\n", readFile(t, dirs["aspen"]+"/oak.c"))
+	assert.Equal(t, "ours\n", readFile(t, moduleDir(t, "aspen")+"/oak.c"))
 
 	// With no override the other module raises the version, though the right tree is there from before.
 	pinned := p.read(t, "MODULE.bazel")
 	withoutAlder := strings.Replace(pinned, overrideOf(t, pinned, "aspen"), "", 1)
 	p.write(t, tree{"MODULE.bazel": withoutAlder})
-	tree{"run": "changed\n"}.Write(t, dirs["fagus"])
-	require.NoError(t, os.RemoveAll(p.cache), "the files are listed with no cache too")
+	tree{"run": "changed\n"}.Write(t, moduleDir(t, "beech"))
+	require.NoError(t, os.RemoveAll(filepath.Join(p.cache, "lockstep")), "the files are listed with no cache too")
 	report := p.verify(t).exits(t, 1).stdout
 	assert.Contains(t, report, "Bazel has resolved aspen@2.0, and the lock has 1.0.")
 	assert.Contains(t, report, "oak.c: changed\n")
@@ -77,8 +76,15 @@ func TestModuleOfARegistry(t *testing.T) {
 	run(t, offline+" 2", nil, "cmake", "-P", "relocate.cmake").ok(t)
 	host.Stop()
 	withFolder := mode{flags: bzlmod.flags, startup: []string{"--bazelrc=" + offline + " 2/bazelrc"}}
-	p.bazelTrees(t, withFolder, "aspen", "fagus", "cherry")
+	p.bazel(t, withFolder, "query", "@aspen//:all + @fagus//:all + @cherry//:all").ok(t)
 	assert.Equal(t, allMatch, p.verify(t, "--offline").ok(t).stdout)
+}
+
+// moduleDir returns the folder in which the shared Bazel server has a module.
+func moduleDir(t *testing.T, module string) string {
+	dirs, _ := filepath.Glob(filepath.Join(outputBase(), "external", module+"[~+]"))
+	require.Len(t, dirs, 1)
+	return dirs[0]
 }
 
 // overrideOf returns the text of a module's single_version_override.

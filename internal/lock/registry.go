@@ -163,10 +163,7 @@ func (t *moduleTrial) patchModule(patch plan.Patch, needed []string) error {
 		return t.isWaived(name) || srctree.IsOnlyForBazel(name)
 	})
 	if len(unmet) > 0 {
-		return fmt.Errorf("the patch %s cannot be given to the module %s. An override has only Bazel's own "+
-			"patcher, which needs a patch in git's form whose hunks fit at their very lines, into files of the module "+
-			"that are UTF-8 and end each line in LF. Refresh or split the patch. If Bazel can do without it, add:\n  %s",
-			patch.Name(), t.module, waiveDirective(t.pkg, unmet))
+		return t.patchRefusal(patch, unmet)
 	}
 	if len(needed) > 0 {
 		t.diagnostics.Warnf(patch.Pos, t.pkg.Name, "the patch %s does not fit the module %s, which keeps its own %s",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,6 +62,9 @@ func (l Locker) RegistryChanges(
 	return changes
 }
 
+// addsBadSpace matches a line of a diff that "git apply --whitespace=fix" would not add as it is.
+var addsBadSpace = regexp.MustCompile(`(?m)^\+(.*[ \r]$|([^+].*)?\t$|\t* +\t)`)
+
 // mismatch returns the error for some files that differ, with the cause of each and the remedies.
 func (t *moduleTrial) mismatch(names []string) error {
 	var ofRelease, ofRegistry []string
@@ -71,6 +75,7 @@ func (t *moduleTrial) mismatch(names []string) error {
 			ofRelease = append(ofRelease, name)
 		}
 	}
+	diff := t.diff(ofRegistry)
 	lines := []string{fmt.Sprintf("the module %s does not have the manifest's sources", t.module)}
 	if len(ofRelease) > 0 {
 		lines = append(lines, "These files differ, since it is made from another release, or another packing of it:")
@@ -81,6 +86,10 @@ func (t *moduleTrial) mismatch(names []string) error {
 	if len(ofRegistry) > 0 {
 		lines = append(lines, "These files differ, since the registry changes them:")
 		lines = append(lines, fileLines(ofRegistry, t.describeAuthor)...)
+		if t.pkg.Source.Type == resolver.Git && addsBadSpace.MatchString(diff) {
+			lines = append(lines, "git would correct the white space of that change, so first pin an archive in the manifest.")
+			diff = ""
+		}
 		lines = append(lines, "To give CMake that change too, as one of the manifest's patches, run:",
 			fmt.Sprintf("  lockstep lock --%s %s", CopyFlag, shell.Word(t.pkg.Name)))
 	}
@@ -88,8 +97,32 @@ func (t *moduleTrial) mismatch(names []string) error {
 		"  "+waiveDirective(t.pkg, names))
 	return &mismatchError{
 		text:   strings.Join(lines, "\n  "),
-		change: RegistryChange{Module: t.module.String(), Diff: t.diff(ofRegistry)},
+		change: RegistryChange{Module: t.module.String(), Diff: diff},
 	}
+}
+
+// patchRefusal returns the error for one of the manifest's patches that some files of the module need, and cannot get.
+func (t *moduleTrial) patchRefusal(patch plan.Patch, names []string) error {
+	lines := []string{fmt.Sprintf("the patch %s cannot be given to the module %s", patch.Name(), t.module)}
+	isRegistrys := func(name string) bool {
+		_, isChanged := t.authorOf(name)
+		return isChanged
+	}
+	switch i := slices.IndexFunc(names, isRegistrys); {
+	case !t.trees.hasOneRoot():
+		lines = append(lines, "Its paths start at another root. Pin the module's source, or remove registry=.")
+	case i >= 0:
+		lines = append(lines, "The registry changes the same file:", "  "+quoteIfNeeded(names[i])+t.describeAuthor(names[i]),
+			fmt.Sprintf("Take the patch off the list, run `lockstep lock --%s`, and make it again with `lockstep patch`.",
+				CopyFlag))
+	default:
+		lines = append(lines,
+			"An override has only Bazel's own patcher. That needs a patch in git's form, whose hunks fit at their very lines.",
+			"Each of its files must be in the module, be UTF-8, and end every line in LF. Refresh or split the patch.")
+	}
+	lines = append(lines, "Or, if Bazel can do without it, add this to the root BUILD file:",
+		"  "+waiveDirective(t.pkg, names))
+	return errors.New(strings.Join(lines, "\n  "))
 }
 
 // authorOf returns what in the registry has changed one of the manifest's files, and whether anything has.

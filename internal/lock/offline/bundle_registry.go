@@ -88,10 +88,13 @@ func (r Registry) bazelrc() string {
 	if len(r.Modules) == 0 {
 		return ""
 	}
-	// Bazel fails at the first registry that it cannot reach. It puts "always" before each "common", in any rc file.
-	text := fmt.Sprintf("always %s\n", store.QuoteSetting("--registry=file://"+bundleURLPlaceholder+"/"+registryFolder))
+	text := "# Bazel 7 and later versions each find a path with accents by only one of these spellings.\n"
+	for _, dir := range []string{bundleIRIPlaceholder, bundleURLPlaceholder} {
+		// Bazel fails at the first registry that it cannot reach. It puts "always" before each "common", in any rc file.
+		text += fmt.Sprintf("always %s\n", store.QuoteSetting("--registry=file://"+dir+"/"+registryFolder))
+	}
 	if r.Fallback != "" {
-		// The flag above would otherwise take the default's place.
+		// The flags above would otherwise take the default's place.
 		text += fmt.Sprintf("common %s\n", store.QuoteSetting("--registry="+r.Fallback))
 	}
 	return text

@@ -18,26 +18,40 @@ import (
 // initFile is the script that a user gives to "cmake -C". It also marks a folder as a bundle.
 const initFile = "init.cmake"
 
-// These stand for the bundle's path in the templates: as it is, and as the path of a URL.
+// These stand for the bundle's path in the templates: as it is, as the path of a URL, and as that with its
+// accents left as they are.
 const (
 	bundlePlaceholder    = "@LOCKSTEP_OFFLINE@"
 	bundleURLPlaceholder = "@LOCKSTEP_OFFLINE_URL@"
+	bundleIRIPlaceholder = "@LOCKSTEP_OFFLINE_IRI@"
 )
+
+// escapedInIRI are the characters that an IRI's path cannot hold. The one that escapes the others comes first.
+const escapedInIRI = "% #?[]^{}|<>`"
 
 // relocateScript fills in the templates again, for the folder that it is in.
 const relocateScript = `# Neither Bazel's nor git's settings can name their own folder.
 # After moving this one, run: cmake -P relocate.cmake
 
-set(url "${CMAKE_CURRENT_LIST_DIR}")
-foreach(character IN ITEMS "%" " " "#" "?" "[" "]" "^" "{" "}" "|" "<" ">")
+string(HEX "${CMAKE_CURRENT_LIST_DIR}" url)
+string(REGEX REPLACE "(..)" "%\\1" url "${url}")
+string(REPLACE "%2f" "/" url "${url}")
+
+set(iri "${CMAKE_CURRENT_LIST_DIR}")
+set(escaped "` + escapedInIRI + `")
+string(LENGTH "${escaped}" count)
+foreach(end RANGE 1 ${count})
+  math(EXPR index "${end} - 1")
+  string(SUBSTRING "${escaped}" ${index} 1 character)
   string(HEX "${character}" code)
-  string(REPLACE "${character}" "%${code}" url "${url}")
+  string(REPLACE "${character}" "%${code}" iri "${iri}")
 endforeach()
 
 foreach(name IN ITEMS bazelrc gitconfig)
   file(READ "${CMAKE_CURRENT_LIST_DIR}/${name}.in" text)
   string(REPLACE "\@LOCKSTEP_OFFLINE\@" "${CMAKE_CURRENT_LIST_DIR}" text "${text}")
   string(REPLACE "\@LOCKSTEP_OFFLINE_URL\@" "${url}" text "${text}")
+  string(REPLACE "\@LOCKSTEP_OFFLINE_IRI\@" "${iri}" text "${text}")
   file(WRITE "${CMAKE_CURRENT_LIST_DIR}/${name}" "${text}")
 endforeach()
 `
@@ -51,7 +65,12 @@ func (b bundle) settings(dir string, project workspace.Disk) map[string]string {
 		"gitconfig.in":   b.gitconfig(),
 	}
 	location := url.URL{Path: filepath.ToSlash(dir)}
-	filler := strings.NewReplacer(bundlePlaceholder, location.Path, bundleURLPlaceholder, location.EscapedPath())
+	iri := location.Path
+	for _, character := range escapedInIRI {
+		iri = strings.ReplaceAll(iri, string(character), fmt.Sprintf("%%%02X", character))
+	}
+	filler := strings.NewReplacer(
+		bundlePlaceholder, location.Path, bundleURLPlaceholder, location.EscapedPath(), bundleIRIPlaceholder, iri)
 	for _, name := range []string{"bazelrc", "gitconfig"} {
 		files[name] = filler.Replace(files[name+".in"])
 	}

@@ -7,6 +7,9 @@ import (
 
 // Provider returns the target of the package that has a header, spelled as in an #include, or "".
 func (p *Package) Provider(header string) string {
+	if p.Registry != nil {
+		return "" // The targets below are those for WORKSPACE, which the module need not have.
+	}
 	for _, record := range p.Records {
 		rule := record.Headers[header]
 		if rule == record.Main {

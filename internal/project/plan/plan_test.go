@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -36,4 +37,11 @@ func TestSourcesThatWouldBeTakenForSomethingElse(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestNoTargetOfARegistryModuleIsGuessed(t *testing.T) {
+	p := &Package{Repo: "a", Records: []*buildfile.Record{{Main: "a", Headers: map[string]string{"a.h": "part"}}}}
+	assert.Equal(t, "part", p.Provider("a.h"))
+	p.Registry = &Registry{Module: "a"}
+	assert.Empty(t, p.Provider("a.h"))
 }
