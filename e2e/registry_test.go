@@ -68,13 +68,16 @@ func TestModuleOfARegistry(t *testing.T) {
 	assert.Contains(t, report, "oak.c: changed\n")
 	assert.Contains(t, report, "run: changed\n")
 
-	// The folder serves Bazel though the project's own registry is gone.
+	// The folder serves Bazel before the project's own registry, which stays up only to deny Bazel's own modules.
 	p.write(t, tree{"MODULE.bazel": pinned})
 	offline := filepath.Join(tempDir(t), "offline")
 	p.lockstep(t, "fetch", "--to", offline).ok(t)
 	require.NoError(t, os.Rename(offline, offline+" 2"))
 	run(t, offline+" 2", nil, "cmake", "-P", "relocate.cmake").ok(t)
-	host.Stop()
+	for _, name := range []string{"assets", "registry", "cherry.git"} {
+		require.NoError(t, os.RemoveAll(filepath.Join(host.Dir, name)))
+	}
+	host.Put(t, "registry/modules/aspen/1.0/MODULE.bazel", []byte("fail()"))
 	withFolder := mode{flags: bzlmod.flags, startup: []string{"--bazelrc=" + offline + " 2/bazelrc"}}
 	p.bazel(t, withFolder, "query", "@aspen//:all + @fagus//:all + @cherry//:all").ok(t)
 	assert.Equal(t, allMatch, p.verify(t, "--offline").ok(t).stdout)
