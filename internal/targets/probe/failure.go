@@ -180,6 +180,7 @@ func relatedOptions(options []option, failure cmakeError, p Package) []option {
 		conditions = append(conditions, conditionsAround(at)...)
 		mentioned = append(mentioned, words(strings.TrimPrefix(at.file, p.Dir))...)
 	}
+	named := variableName.FindAllString(strings.Join(failure.text, " "), -1)
 	ignored := slices.Concat(commonWords, words(p.Key))
 	isTelling := func(word string) bool { return slices.Contains(mentioned, word) && !slices.Contains(ignored, word) }
 
@@ -193,7 +194,7 @@ func relatedOptions(options []option, failure cmakeError, p Package) []option {
 	// Those with the shortest names are the likeliest to stand for the whole of a feature.
 	slices.SortStableFunc(options, func(x, y option) int { return len(x.name) - len(y.name) })
 	for _, o := range options {
-		isNamed := slices.ContainsFunc(failure.text, func(line string) bool { return strings.Contains(line, o.name) })
+		isNamed := slices.Contains(named, o.name)
 		isActive := o.on != slices.ContainsFunc(words(o.name), isNegation)
 		// An option's first word is mostly the package's own prefix.
 		own := words(o.name)
@@ -209,8 +210,8 @@ func isNegation(word string) bool { return word == "disable" || word == "no" || 
 
 var (
 	// branch captures a command of an if block, and what follows it up to a closing bracket.
-	branch     = regexp.MustCompile(`(?im)^\s*(if|elseif|endif)\s*\(([^)]*)`)
-	identifier = regexp.MustCompile(`[\w.+-]+`)
+	branch       = regexp.MustCompile(`(?im)^\s*(if|elseif|endif)\s*\(([^)]*)`)
+	variableName = regexp.MustCompile(`[\w+-]+`)
 )
 
 // conditionsAround returns the words in the conditions of the if blocks that hold a line, the innermost first.
@@ -225,7 +226,7 @@ func conditionsAround(at place) []string {
 		case command == "endif":
 			closed++
 		case closed == 0:
-			found = append(found, identifier.FindAllString(match[2], -1)...)
+			found = append(found, variableName.FindAllString(match[2], -1)...)
 		case command == "if":
 			closed--
 		}
