@@ -15,6 +15,7 @@ import (
 // belong together if they share a project or a URL or, away from a forge, a hash. A pin whose
 // upstream is not known joins one of the same name.
 func Group(all []pins.Pin) []Dependency {
+	all = withModulesAligned(all)
 	groups := make(disjointSets, len(all))
 	for i := range groups {
 		groups[i] = i

@@ -51,9 +51,9 @@ func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *re
 
 // Bypasses reports whether a pin, in a project that has a manifest, goes around
 // it. A module from the registry does so only if the manifest has its upstream,
-// since Bazel's own rule sets belong in MODULE.bazel.
+// since Bazel's own rule sets belong in MODULE.bazel. One that registry= keeps never does.
 func (d *Dependency) Bypasses(p *pins.Pin) bool {
-	if p.Manifest {
+	if p.Manifest || p.KeptFor != "" {
 		return false
 	}
 	return p.Module == "" || d.manifestEntry() != nil

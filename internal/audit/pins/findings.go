@@ -18,6 +18,10 @@ type Findings struct {
 	upstream.Origin
 	// Files are the downloads that an archive's URLs name, as [upstream.Origin.File].
 	Files []string
+	// Homes are all the places of the releases of a module that comes from a registry.
+	Homes []string
+	// ModuleVersion is what such a module's version says, where upstream has another name for it.
+	ModuleVersion upstream.Revision
 	// Doubt says why the revision cannot be relied on, or is "".
 	Doubt string
 
@@ -27,6 +31,11 @@ type Findings struct {
 	ShadowedBy resolver.Position
 	// Unreachable reports that the tree's root files do not lead to the declaration.
 	Unreachable bool
+
+	// IsResolved reports that Bazel reads the declaration though it is in a dependency, since that is a module.
+	IsResolved bool
+	// KeptFor is the key of the package whose registry= names the pin's module, or "".
+	KeptFor string
 
 	// Effect sums up the patches. It is filled in last, since an override may add to them.
 	Effect Effect
@@ -122,6 +131,10 @@ func (s *scanner) identifyRepository(d Declaration) Findings {
 
 func (s *scanner) identifyModule(module, version string) Findings {
 	f := Findings{Origin: s.registry.Origin(module, version), Doubt: cannotEvaluate(version)}
+	f.Homes = s.registry.Projects(module)
+	if f.Revision.Kind == upstream.Release {
+		f.ModuleVersion = upstream.ModuleRevision(version)
+	}
 	if version == "" {
 		f.Doubt = "it names no version, so the module graph chooses one"
 	} else if f.Doubt != "" {

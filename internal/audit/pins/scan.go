@@ -73,7 +73,14 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 		s.Pins = append(s.Pins, s.identify(m.declaration()))
 	}
 	s.Pins = sortedWithoutRepeats(s.Pins)
+	keys := map[string]string{}
+	for key, pkg := range chosen.Packages {
+		if pkg.Registry != "" && !pkg.Ignore {
+			keys[pkg.Registry] = key
+		}
+	}
 	for i := range s.Pins {
+		s.Pins[i].KeptFor = keys[s.Pins[i].Module]
 		s.Pins[i].Effect = effectOf(s.Pins[i].Patches...)
 	}
 

@@ -225,8 +225,18 @@ func TestRegistry(t *testing.T) {
 	assert.Equal(t, Snapshot, r.Origin("alder", "0.0.0-20250822").Revision.Kind)
 	assert.Equal(t, Snapshot, r.Origin("rapidjson", "1.1.0").Revision.Kind)
 	assert.Empty(t, r.Origin("birch", "1").Project)
+	for name, want := range map[string]string{
+		"boost.asio":             "github.com/boostorg/asio",
+		"boost.numeric_ublas":    "github.com/boostorg/ublas",
+		"boost.numeric_interval": "github.com/boostorg/interval",
+		"boost.pin_version":      "",
+	} {
+		assert.Equal(t, want, r.Origin(name, "1.87.0").Project, name)
+	}
 	for name, m := range r {
-		assert.Equal(t, Normalize(m.project), m.project, name)
+		for _, project := range m.projects {
+			assert.Equal(t, Normalize(project), project, name)
+		}
 	}
 }
 

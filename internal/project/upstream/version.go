@@ -52,12 +52,19 @@ func parseVersion(project, name string) version {
 			v.numbers = append(v.numbers, strings.TrimLeft(word, "0"))
 		case v.numbers != nil:
 			v.suffix = append(v.suffix, word)
-		case !slices.Contains(customaryPrefixes, word) && !strings.Contains(strings.ReplaceAll(base, "-", ""), word):
+		case !slices.Contains(customaryPrefixes, word) && !isNameOf(project, word):
 			v.prefix = append(v.prefix, word)
 		}
 	}
 	v.suffix = slices.DeleteFunc(v.suffix, func(word string) bool { return slices.Contains(customarySuffixes, word) })
 	return v
+}
+
+// isNameOf reports whether a word of a tag is a part of the project's name, or
+// is the name of its owner, who may release all of its projects under one tag.
+func isNameOf(project, word string) bool {
+	owner := strings.TrimSuffix(path.Base(path.Dir(project)), "org")
+	return word == owner || strings.Contains(strings.ReplaceAll(path.Base(project), "-", ""), word)
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
