@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/bazelbuild/bazel-gazelle/label"
 
@@ -52,6 +53,30 @@ func (w *Workspace) RepoNames(modules ...string) map[string]string {
 		}
 	}
 	return names
+}
+
+// ModuleLines returns the places of the bazel_dep and the overrides of a module. There are none for "".
+func (w *Workspace) ModuleLines(module string) []ModuleLine {
+	if module == "" {
+		return nil
+	}
+	var lines []ModuleLine
+	for _, file := range w.ModuleFiles(new(resolver.Diagnostics)) {
+		for _, rule := range file.Rules("") {
+			isDep := rule.Kind() == "bazel_dep" && rule.ExplicitName() == module
+			isOverride := strings.HasSuffix(rule.Kind(), "_override") && rule.AttrString("module_name") == module
+			if isDep || isOverride {
+				lines = append(lines, ModuleLine{Pos: file.Pos(rule.Call), Function: rule.Kind()})
+			}
+		}
+	}
+	return lines
+}
+
+// A ModuleLine is a statement about a module.
+type ModuleLine struct {
+	Pos      resolver.Position
+	Function string
 }
 
 // BazelDeps returns the name by which the project knows the module of each bazel_dep. It is "" for repo_name = None.

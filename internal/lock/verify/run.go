@@ -28,7 +28,8 @@ func RequireLock(loaded *project.Loaded) error {
 	return nil
 }
 
-// Run checks the trees of a project that has a lock, and returns the verdicts on Bazel's and then on CMake's.
+// Run checks the trees of a project that has a lock.
+// It returns the verdicts on Bazel's, on CMake's, and on the second copies in Bazel's module graph.
 func Run(
 	ctx context.Context, loaded *project.Loaded, fetcher *fetch.Fetcher, o Options, diagnostics *resolver.Diagnostics,
 ) (verdicts []Verdict, err error) {
@@ -38,6 +39,7 @@ func Run(
 			return nil, err
 		}
 	}
+	var seconds []Verdict
 	if o.Bazel != nil {
 		if o.Bazel.IsForeign {
 			diagnostics.Warnf(resolver.Position{}, "", "another major version of Bazel than the one on PATH has filled %s, "+
@@ -46,7 +48,11 @@ func Run(
 		if inBazel, err = o.Bazel.Copies(ctx, loaded.Plan, Wanted(loaded.Plan, inCMake), !o.Offline); err != nil {
 			return nil, err
 		}
+		client := graphClient{BazelWorkspace: *o.Bazel, mayFetch: !o.Offline}
+		if seconds, err = client.secondCopies(ctx, loaded, inBazel, diagnostics); err != nil {
+			return nil, err
+		}
 	}
 	verdicts = Verifier{Fetcher: fetcher, Settings: loaded.Settings}.Judge(ctx, append(inBazel, inCMake...), diagnostics)
-	return verdicts, project.Err(diagnostics)
+	return append(verdicts, seconds...), project.Err(diagnostics)
 }

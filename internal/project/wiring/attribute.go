@@ -34,7 +34,10 @@ func (e *editor) setAttribute(rule *build.Rule, name, value string) {
 
 // comesBefore reports whether buildifier puts one attribute of a bazel_dep before another.
 func comesBefore(a, b string) bool {
-	return a == "name" || (b != "version" && (a == "version" || a < b))
+	if b == "version" {
+		return a == "name"
+	}
+	return a == "name" || a == "version" || a < b
 }
 
 // removeAttribute deletes an attribute of a call, unless it has "# keep". Comments stay.

@@ -64,14 +64,8 @@ func (e *editor) stringValue(expr build.Expr) (value string, isLiteral bool) {
 	if literal, ok := expr.(*build.StringExpr); ok {
 		return literal.Value, true
 	}
-	for _, stmt := range e.Stmt {
-		assignment, ok := stmt.(*build.AssignExpr)
-		if !ok || identName(expr) == "" || identName(assignment.LHS) != identName(expr) {
-			continue
-		}
-		if literal, ok := assignment.RHS.(*build.StringExpr); ok {
-			value = literal.Value
-		}
+	if constant := e.Constant(identName(expr)); constant != nil {
+		value = constant.Value
 	}
 	return value, false
 }

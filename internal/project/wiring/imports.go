@@ -41,7 +41,8 @@ func (w *wirer) sortImports(us usages) {
 
 // usageFor returns the usage that is to import a package's repository.
 func (us usages) usageFor(pkg *plan.Package) *usage {
-	if pkg.Settings.Dev || (us.allAreDev() && !pkg.Settings.DevGiven) {
+	isDevByHand := us.allAreDev() && !pkg.Settings.DevGiven
+	if pkg.Settings.Dev || isDevByHand {
 		return us.dev
 	}
 	return us.plain

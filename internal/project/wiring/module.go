@@ -14,8 +14,9 @@ func (w *wirer) updateModule(files []*editor) {
 		w.checkModuleNames(e, us)
 	}
 	w.sortImports(us)
+	usersGetNothing := us.allAreDev() && len(us.plain.added) == 0
 	for _, needed := range w.plan.BazelDeps {
-		needed.Dev = needed.Dev || (us.allAreDev() && len(us.plain.added) == 0)
+		needed.Dev = needed.Dev || usersGetNothing
 		requireModule(files, needed)
 	}
 	w.updatePins(files)

@@ -100,7 +100,8 @@ func (u *usage) isEmpty() bool {
 // updateUsages writes the edits of both usages. One that imports nothing is not added, and goes if lockstep wrote
 // it. But the project always has one of them, which tells where its output folder is.
 func (w *wirer) updateUsages(root *editor, us usages) {
-	w.updateUsage(root, us.plain, proxyName, !us.plain.isEmpty() || (us.dev.isEmpty() && !us.allAreDev()))
+	isTheOnlyOne := us.dev.isEmpty() && !us.allAreDev()
+	w.updateUsage(root, us.plain, proxyName, !us.plain.isEmpty() || isTheOnlyOne)
 	w.updateUsage(root, us.dev, devProxyName, !us.dev.isEmpty())
 }
 
@@ -140,9 +141,13 @@ func (u *usage) hasUsersText() bool {
 		call, _ := stmt.(*build.CallExpr)
 		isOurs := stmt == u.stmt || slices.Contains(u.imports, call)
 		build.Walk(stmt, func(expr build.Expr, stack []build.Expr) {
-			hasMoved := slices.Contains(u.removed, expr) || (len(stack) > 1 && slices.Contains(u.removed, stack[1]))
-			hasComment := len(expr.Comment().Before)+len(expr.Comment().Suffix) > 0 && !hasMoved
-			found = found || (isOurs && hasComment) || (!isOurs && identName(expr) == u.proxy)
+			isRemoved := func(e build.Expr) bool { return slices.Contains(u.removed, e) }
+			switch {
+			case !isOurs:
+				found = found || identName(expr) == u.proxy
+			case !isRemoved(expr) && !slices.ContainsFunc(stack, isRemoved):
+				found = found || len(expr.Comment().Before)+len(expr.Comment().Suffix) > 0
+			}
 		})
 	}
 	return found

@@ -53,6 +53,8 @@ type Package struct {
 	Waived []string
 	// AllowSystem lets verify pass when CMake uses an installed copy.
 	AllowSystem bool
+	// AllowedCopies name the second copies in Bazel's module graph that verify lets pass.
+	AllowedCopies []string
 	// CompileWaivers come from the key's lockstep_waive_compile directives.
 	CompileWaivers []CompileWaiver
 }
@@ -61,6 +63,7 @@ type Package struct {
 // A list gets one more item.
 func (p *Package) settings() map[string]any {
 	return map[string]any{
+		"allow_copy":     &p.AllowedCopies,
 		"allow_system":   &p.AllowSystem,
 		"build_file":     p.setBuildFile,
 		"dev":            p.setDev,

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -71,3 +72,6 @@ func (p *Package) addLabel(value string) error {
 	p.Labels[library] = "//" + parsed.Pkg + ":" + parsed.Name
 	return nil
 }
+
+// ModuleName returns the Bazel module that stands for the package, by registry= or module=, or "".
+func (p Package) ModuleName() string { return cmp.Or(p.Registry, p.Module) }

@@ -98,6 +98,17 @@ func (f *File) RuleNames() []string {
 	return slices.Compact(names)
 }
 
+// Constant returns the plain string that the file last assigns to a variable at its top level, or nil.
+func (f *File) Constant(name string) *build.StringExpr {
+	var value *build.StringExpr
+	for _, stmt := range f.Stmt {
+		if assignment, ok := stmt.(*build.AssignExpr); ok && build.FormatString(assignment.LHS) == name {
+			value, _ = assignment.RHS.(*build.StringExpr)
+		}
+	}
+	return value
+}
+
 // FirstArgument returns the string that a call gives its first parameter, by position or by keyword, or nil.
 func FirstArgument(call *build.CallExpr, keyword string) *build.StringExpr {
 	expr := build.NewRule(call).Attr(keyword)
