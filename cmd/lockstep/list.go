@@ -63,6 +63,26 @@ type treeJSON struct {
 	Source   sourceJSON `json:"source"`
 	Patches  []string   `json:"patches"`
 	Cache    string     `json:"cache,omitempty"`
+	Dev      bool       `json:"dev,omitempty"`
+	// Registry is there for a package with registry=.
+	Registry *registryJSON `json:"registry,omitempty"`
+}
+
+// registryJSON is the module that Bazel takes. Until the package is locked, only its name is known.
+type registryJSON struct {
+	Module  string `json:"module"`
+	Version string `json:"version,omitempty"`
+	URL     string `json:"url,omitempty"`
+}
+
+func newRegistryJSON(registry *plan.Registry) *registryJSON {
+	switch {
+	case registry == nil:
+		return nil
+	case registry.Locked == nil:
+		return &registryJSON{Module: registry.Module}
+	}
+	return &registryJSON{Module: registry.Module, Version: registry.Locked.Version, URL: registry.Locked.URL}
 }
 
 func treesJSON(packages []*plan.Package) []treeJSON {
@@ -75,6 +95,8 @@ func treesJSON(packages []*plan.Package) []treeJSON {
 			Patches:  []string{},
 			Source:   sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
 			Cache:    filepath.ToSlash(offline.CPMUtilCacheDir(".cache/cpm", tree)),
+			Dev:      tree.Package.Settings.Dev,
+			Registry: newRegistryJSON(tree.Package.Registry),
 		}
 		if tree.Git != nil {
 			row.Source.Ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
@@ -96,6 +118,9 @@ func printTrees(w io.Writer, rows []treeJSON) error {
 			row.Name += " (" + row.Platform + ")"
 		}
 		source := strings.TrimSuffix(row.Source.URL+" at "+row.Source.Ref, " at ")
+		if module := row.Registry; module != nil {
+			source += " (Bazel: " + strings.TrimSuffix(module.Module+"@"+module.Version, "@") + ")"
+		}
 		printRow(table, row.Name, row.Version, strconv.Itoa(len(row.Patches)), row.Cache, source)
 	}
 	return table.Flush()

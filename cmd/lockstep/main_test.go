@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"crypto/sha256"
+	"encoding/base64"
 	"errors"
 	"flag"
 	"fmt"
@@ -43,13 +44,14 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"host":    host(t),
-			"status":  status,
-			"expand":  expand,
-			"replace": replace,
-			"outdir":  outdir,
-			"resave":  resave,
-			"waits":   waits(t),
+			"host":      host(t),
+			"status":    status,
+			"expand":    expand,
+			"replace":   replace,
+			"integrity": integrity,
+			"outdir":    outdir,
+			"resave":    resave,
+			"waits":     waits(t),
 		},
 	})
 }
@@ -82,6 +84,12 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%s lacks %q", args[0], args[1])
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(text, args[1], args[2])), 0o644))
+}
+
+// integrity FILE ARCHIVE replaces @INTEGRITY@ in a file with an archive's hash, in a registry's form.
+func integrity(ts *testscript.TestScript, _ bool, args []string) {
+	sum := sha256.Sum256([]byte(ts.ReadFile(args[1])))
+	replace(ts, false, []string{args[0], "@INTEGRITY@", "sha256-" + base64.StdEncoding.EncodeToString(sum[:])})
 }
 
 // outdir NAME sets an environment variable to the folder that the last command printed.

@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -43,33 +45,62 @@ type moveJSON struct {
 	Reason  string `json:"reason,omitempty"`
 	// Candidates may be later than Latest or, in a skipped row, than Current.
 	Candidates []string `json:"candidates,omitempty"`
+	// Registry is there for a package with registry=.
+	Registry *moduleMoveJSON `json:"registry,omitempty"`
+}
+
+// moduleMoveJSON has the module's locked version, and the one that "update" would take.
+type moduleMoveJSON struct {
+	Module  string `json:"module"`
+	Current string `json:"current,omitempty"`
+	Latest  string `json:"latest,omitempty"`
+	// Lags reports that the registry lacks upstream's newest release.
+	Lags bool `json:"lags"`
+}
+
+func newMoveJSON(m edit.Move) moveJSON {
+	row := moveJSON{
+		Name:       m.Package.Name,
+		Current:    m.From.Name,
+		Latest:     m.To.Name,
+		Status:     "current",
+		Reason:     m.Skipped,
+		Candidates: m.Candidates,
+	}
+	if module := m.Module; module != nil {
+		row.Registry = &moduleMoveJSON{Module: module.Name, Current: module.From, Latest: module.To, Lags: module.Lacks != ""}
+		row.Latest = cmp.Or(module.Lacks, row.Latest)
+	}
+	if row.Latest != row.Current || m.Module.Moves() {
+		row.Status = "outdated"
+	} else if m.Skipped != "" {
+		row.Status = "skipped"
+		row.Latest = ""
+	}
+	return row
+}
+
+// remarksOn returns what the table says of a move after its status.
+func remarksOn(m edit.Move) []string {
+	remarks := []string{cmp.Or(m.Skipped, m.Doubt()), m.Module.Lag()}
+	if m.Module.Moves() {
+		remarks = append(remarks, "`lockstep update` takes "+m.Module.Name+"@"+m.Module.To)
+	}
+	return slices.DeleteFunc(remarks, func(remark string) bool { return remark == "" })
 }
 
 func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
 	rows := make([]moveJSON, len(moves))
 	for i, m := range moves {
-		rows[i] = moveJSON{
-			Name:       m.Package.Name,
-			Current:    m.From.Name,
-			Latest:     m.To.Name,
-			Status:     "current",
-			Reason:     m.Skipped,
-			Candidates: m.Candidates,
-		}
-		if m.Moves() {
-			rows[i].Status = "outdated"
-		} else if m.Skipped != "" {
-			rows[i].Status = "skipped"
-			rows[i].Latest = ""
-		}
+		rows[i] = newMoveJSON(m)
 	}
 	if asJSON {
 		return printJSON(w, map[string]any{"packages": rows})
 	}
 	table := newTable(w, "NAME\tCURRENT\tLATEST\tSTATUS")
 	for i, row := range rows {
-		if remark := cmp.Or(row.Reason, moves[i].Doubt()); remark != "" {
-			row.Status += ": " + remark
+		if remarks := remarksOn(moves[i]); len(remarks) > 0 {
+			row.Status += ": " + strings.Join(remarks, "; ")
 		}
 		printRow(table, row.Name, row.Current, row.Latest, row.Status)
 	}

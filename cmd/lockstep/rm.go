@@ -24,6 +24,13 @@ func rmCommand(o *options) *cobra.Command {
 			for _, file := range leftovers {
 				r.say("kept %s, which no package uses now", file)
 			}
+			for _, key := range r.args {
+				for _, line := range r.project.Workspace.ModuleLines(r.project.Settings.Packages[key].ModuleName()) {
+					if !o.dryRun { // Only lines that are the user's own are left by now.
+						r.say("kept your %s at %s, which no longer follows a manifest", line.Function, line.Pos)
+					}
+				}
+			}
 			return nil
 		}),
 	})

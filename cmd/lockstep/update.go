@@ -42,17 +42,7 @@ func updateCommand(o *options) *cobra.Command {
 				return err
 			}
 			for _, m := range moves {
-				switch {
-				case m.Moves():
-					r.say("%s: %s -> %s", m.Package.Name, m.From.Name, m.To.Name)
-					if doubt := m.Doubt(); doubt != "" {
-						r.say("%s: %s", m.Package.Name, doubt)
-					}
-				case m.Skipped != "":
-					r.say("%s: skipped, since %s; `lockstep update %[1]s@VERSION` moves it", m.Package.Name, m.Skipped)
-				default:
-					r.say("%s: %s is up to date", m.Package.Name, m.From.Name)
-				}
+				sayMove(r, m)
 			}
 			return nil
 		}),
@@ -60,6 +50,30 @@ func updateCommand(o *options) *cobra.Command {
 	command.Flags().BoolVarP(&all, "all", "a", false, "update every package")
 	addPreFlag(command, &request)
 	return o.withDryRun(o.withTargetsRefresh(command))
+}
+
+// sayMove tells what an update has done to one package.
+func sayMove(r *run, m edit.Move) {
+	key := m.Package.Name
+	switch {
+	case m.Moves():
+		r.say("%s: %s -> %s", key, m.From.Name, m.To.Name)
+		if doubt := m.Doubt(); doubt != "" {
+			r.say("%s: %s", key, doubt)
+		}
+	case m.Skipped != "":
+		r.say("%s: skipped, since %s; `lockstep update %[1]s@VERSION` moves it", key, m.Skipped)
+	case m.Module.Lag() != "":
+		r.say("%s: stays at %s", key, m.From.Name)
+	default:
+		r.say("%s: %s is up to date", key, m.From.Name)
+	}
+	if m.Module.Moves() {
+		r.say("%s: the module %s: %s -> %s", key, m.Module.Name, m.Module.From, m.Module.To)
+	}
+	if lag := m.Module.Lag(); lag != "" {
+		r.say("%s: %s", key, lag)
+	}
 }
 
 func addPreFlag(command *cobra.Command, request *edit.UpdateRequest) {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 func whichCommand(o *options) *cobra.Command {
@@ -23,14 +24,15 @@ func whichCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return printEntry(r.stdout(), entry)
+			module := r.project.Settings.Packages[r.args[0]].ModuleName()
+			return printEntry(r.stdout(), entry, r.project.Workspace.ModuleLines(module))
 		}),
 	}
 }
 
 // printEntry prints each place that has text of an entry. If defaults lie under
-// an override, it also prints which of them supplies each field.
-func printEntry(w io.Writer, entry edit.Entry) error {
+// an override, it also prints which of them supplies each field. The lines of the package's module come last.
+func printEntry(w io.Writer, entry edit.Entry, moduleLines []workspace.ModuleLine) error {
 	table := newTable(w, entry.Places[0].Pos().String())
 	overridesDefaults := false
 	for _, place := range entry.Places[1:] {
@@ -42,6 +44,9 @@ func printEntry(w io.Writer, entry edit.Entry) error {
 			supplier := entry.Supplier(field)
 			fmt.Fprintf(table, "  %s\t%s\t%s\n", field, supplier.File.Role, supplier.Pos(field))
 		}
+	}
+	for _, line := range moduleLines {
+		fmt.Fprintf(table, "%s (%s)\n", line.Pos, line.Function)
 	}
 	return table.Flush()
 }

@@ -22,16 +22,16 @@ func (s *Session) Finish(ctx context.Context) (project.Update, error) {
 	if len(s.touched) == 0 {
 		return project.Update{}, nil
 	}
-	planned, changes, err := s.generate(ctx)
+	loaded, changes, err := s.generate(ctx)
 	if err != nil {
 		return project.Update{}, err
 	}
-	planned.Packages = planned.Only(s.touched)
-	return project.Update{Changes: changes, Hints: planned.Hints()}, nil
+	loaded.Plan.Packages = loaded.Plan.Only(s.touched)
+	return project.Update{Changes: changes, Hints: loaded.Hints()}, nil
 }
 
-// generate returns the plan of the edited project, and the changes to the manifests, the lock and the output.
-func (s *Session) generate(ctx context.Context) (*plan.Plan, []output.Change, error) {
+// generate returns the edited project, and the changes to the manifests, the lock and the output.
+func (s *Session) generate(ctx context.Context) (*project.Loaded, []output.Change, error) {
 	after := s.view(project.WithoutLock)
 	if other := s.changedByAccident(after); other != nil {
 		after.diagnostics.Errorf(other.Pos, other.Name,
@@ -68,7 +68,7 @@ func (s *Session) generate(ctx context.Context) (*plan.Plan, []output.Change, er
 	if err != nil {
 		return nil, nil, err
 	}
-	return after.Plan, changes, s.checkUnchanged(changes)
+	return after.Loaded, changes, s.checkUnchanged(changes)
 }
 
 // checkUnchanged fails if a change would replace a manifest that is no longer as it was read.
@@ -103,6 +103,9 @@ func (s *Session) useLinesOnDisk(diagnostics resolver.Diagnostics) {
 // lock updates the entries of the edited packages, and drops those of the removed ones.
 func (s *Session) lock(ctx context.Context, after view) error {
 	packages := after.Plan.Only(s.touched)
+	for _, key := range s.revised {
+		after.Lock.Packages[key].Registry = nil // The locker then chooses a module anew, and keeps the source.
+	}
 	locker := lock.Locker{Fetcher: s.fetcher, Diagnostics: s.diagnostics}
 	if err := locker.Packages(ctx, after.Lock, packages); err != nil {
 		// Locking stops at a package's first broken patch, and after an update the user needs to see them all.

@@ -39,13 +39,18 @@ type Move struct {
 	// Candidates are the tags that may be later than To, for all that their names tell.
 	Candidates []string
 
+	// Module is nil unless the package has registry=.
+	Module *ModuleMove
+
+	// tags are those of the repository, if it was asked.
+	tags forge.Tags
 	// old is where the entry points before the update.
 	old forge.Location
 	// newRef takes the place of old.Ref. It is To's name or, in an entry that pins a commit, To's commit.
 	newRef string
 }
 
-// Moves reports whether the package changes.
+// Moves reports whether the package's entry changes.
 func (m Move) Moves() bool { return m.From.Name != m.To.Name }
 
 // Doubt names the candidates in a sentence, or returns "" if there is none.
@@ -72,6 +77,9 @@ func (s *Session) FindMoves(ctx context.Context, request UpdateRequest) ([]Move,
 	for i, p := range packages {
 		group.Go(func() error {
 			moves[i], errs[i] = s.findMove(ctx, p.Package, request)
+			if errs[i] == nil && p.Registry != nil {
+				errs[i] = s.followRegistry(ctx, &moves[i], p, request)
+			}
 			return nil
 		})
 	}
@@ -115,6 +123,7 @@ func (s *Session) findMove(ctx context.Context, p resolver.Package, request Upda
 	if err != nil {
 		return m, err
 	}
+	m.tags = tags
 	return m, m.choose(tags, e, asked, request.PreReleases)
 }
 
@@ -131,7 +140,7 @@ func parseRef(ref string, in forge.Location) forge.Tag {
 func reasonToStay(e Entry, old forge.Location, named bool) string {
 	values := strings.ReplaceAll(e.text("version")+e.text("git_tag"), versionPlaceholder, "")
 	switch {
-	case cmaketext.IsTrue(e.text("skip_updates")):
+	case skipsUpdates(e):
 		return "it has skip_updates"
 	case e.Places[0].File.readOnly() && !named:
 		return "its manifest is not the project's own"
@@ -142,6 +151,8 @@ func reasonToStay(e Entry, old forge.Location, named bool) string {
 	}
 	return ""
 }
+
+func skipsUpdates(e Entry) bool { return cmaketext.IsTrue(e.text("skip_updates")) }
 
 // choose sets where the package goes: to the asked version if there is one, and else to the newest release.
 func (m *Move) choose(tags forge.Tags, e Entry, asked string, preReleases bool) (err error) {

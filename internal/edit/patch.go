@@ -42,11 +42,11 @@ func (s *Session) SavePatch(ctx context.Context, work WorkCopy, description stri
 	if err := s.addPatch(p, description, diff); err != nil {
 		return nil, err
 	}
-	planned, changes, err := s.generate(ctx)
+	loaded, changes, err := s.generate(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return changes, s.report(p, s.checkReproduces(ctx, planned.Only([]string{p.Name})[0].SourceTree(), work))
+	return changes, s.report(p, s.checkReproduces(ctx, loaded.Plan.Only([]string{p.Name})[0].SourceTree(), work))
 }
 
 // addPatch stages a diff as the package's next patch.

@@ -36,6 +36,8 @@ type Session struct {
 	before view
 	// touched are the keys of the packages that are meant to change.
 	touched []string
+	// revised are those of them whose entry stays, and whose module goes to a newer revision of the registry's.
+	revised []string
 }
 
 // A view is the project as the edits so far leave it. It keeps its diagnostics to

@@ -19,6 +19,12 @@ const versionPlaceholder = "${version}"
 
 // Update stages moves, with the hashes of their new archives.
 func (s *Session) Update(ctx context.Context, moves []Move) error {
+	for _, m := range moves {
+		if m.Module.Moves() && !m.Moves() {
+			s.touched = append(s.touched, m.Package.Name)
+			s.revised = append(s.revised, m.Package.Name)
+		}
+	}
 	moves = slices.DeleteFunc(slices.Clone(moves), func(m Move) bool { return !m.Moves() })
 	for _, m := range moves {
 		rewrite := m.rewriteRapids

@@ -62,7 +62,7 @@ func (l Locker) Update(
 	loaded.Plan.WarnOfOtherRegistries(loaded.Workspace, loaded.Settings, l.Diagnostics)
 	files := append(slices.Clone(more), output.File{Path: lockfile.Name, Content: p.Lock.Bytes()})
 	changes, err := loaded.Changes(l.Diagnostics, files...)
-	return project.Update{Changes: changes, Hints: append(loaded.Plan.Hints(), loaded.Plan.ModuleHints()...)}, err
+	return project.Update{Changes: changes, Hints: loaded.Hints()}, err
 }
 
 // Packages brings a lock's entries for some packages up to date. After an error the lock must not be written.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/emit"
+	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/project/wiring"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -17,6 +18,11 @@ type Update struct {
 	Changes []output.Change
 	// Hints say what the user may want to do next, one to a line.
 	Hints []string
+}
+
+// Hints returns what the user may want to do next about the plan's packages, once they are added or locked.
+func (l *Loaded) Hints() []string {
+	return append(l.Plan.Hints(), l.Plan.ModuleHints(upstream.NewRegistry(l.Settings.Audit.Modules))...)
 }
 
 // Changes returns what must change on disk for the generated files to match the plan, and for the

@@ -22,6 +22,8 @@ type Package struct {
 	Pin pins.Pin
 	// CMakeName and Repo are the names under which each build has it.
 	CMakeName, Repo string
+	// Module is the Bazel module that stands for it, or "". ModuleVersion is the locked one of a registry's.
+	Module, ModuleVersion string
 	// Requests are the pins in its tree.
 	Requests []pins.Pin
 }
@@ -43,6 +45,8 @@ type Node struct {
 	Version string `json:"version,omitempty"`
 	// Pinned reports that the manifest has the node.
 	Pinned bool `json:"pinned"`
+	// Module is the Bazel module that stands for the package, with "@" and its version if that is from a registry.
+	Module string `json:"module,omitempty"`
 }
 
 // An Edge is one declaration. Its file is in the tree of the node that it comes from.
@@ -115,7 +119,9 @@ func (g *Graph) addUpstream(d *audit.Dependency, byKey map[string]*Package) {
 	for _, p := range d.Pins {
 		if p.Owner == root {
 			entries = append(entries, byKey[p.Name])
-			g.Nodes = append(g.Nodes, Node{Name: p.Name, Upstream: d.Upstream, Version: p.Version(), Pinned: true})
+			node := Node{Name: p.Name, Upstream: d.Upstream, Version: p.Version(), Pinned: true}
+			node.Module = strings.TrimSuffix(byKey[p.Name].Module+"@"+byKey[p.Name].ModuleVersion, "@")
+			g.Nodes = append(g.Nodes, node)
 		}
 	}
 	if entries == nil {
@@ -175,6 +181,10 @@ func (g *Graph) addUpstream(d *audit.Dependency, byKey map[string]*Package) {
 // replaces reports whether a build takes the package in place of a request. Both builds go by name, not by upstream.
 func (entry *Package) replaces(request *pins.Pin) bool {
 	switch {
+	case request.Module != "" && request.Module == entry.Module:
+		return true
+	case request.IsResolved:
+		return false
 	case request.System == pins.Bazel:
 		return request.Name == entry.Repo
 	case request.Manifest:
@@ -189,6 +199,8 @@ func (entry *Package) effectOn(request *pins.Pin) string {
 	switch {
 	case entry.replaces(request):
 		return "wins"
+	case request.IsResolved:
+		return "does not replace it, since it is not the module " + partial.Show(request.Module)
 	case request.System == pins.CMake && !request.FirstWins && !request.Manifest:
 		return "cannot replace its " + request.Form
 	}

@@ -19,6 +19,10 @@ func (e Edge) versionLabel() string { return cmp.Or(e.Version, "?") }
 func (g *Graph) Tree() string {
 	var out strings.Builder
 	from := g.edgesFrom()
+	modules := map[string]string{}
+	for _, node := range g.Nodes {
+		modules[node.Name] = node.Module
+	}
 	shown := map[string]bool{}
 	var visit func(node, indent string)
 	visit = func(node, indent string) {
@@ -31,6 +35,9 @@ func (g *Graph) Tree() string {
 				below = "    "
 			}
 			line := fmt.Sprintf("%s %s (%s)", e.To, e.versionLabel(), e.position())
+			if module := modules[e.To]; module != "" && node == root {
+				line += ", in Bazel the module " + module
+			}
 			if e.Note != "" {
 				line += ": " + e.Note
 			}

@@ -2,7 +2,9 @@ package graph
 
 import (
 	"context"
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
@@ -22,11 +24,19 @@ func Read(ctx context.Context, p *project.Loaded, fetcher *fetch.Fetcher, diagno
 	found := make([][]pins.Pin, len(trees))
 	fetch.Each(ctx, trees, diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
 		folder, err := fetcher.Tree(ctx, tree)
-		if err == nil {
-			defer folder.Remove()
-			found[i] = readTree(folder.Dir, tree.Package.Name, p.Settings.Audit, diagnostics)
+		if err != nil {
+			return err
 		}
-		return err
+		defer folder.Remove()
+		pkg := tree.Package
+		if err := addModuleFile(ctx, fetcher, pkg, folder.Dir); err != nil {
+			return err
+		}
+		found[i] = readTree(folder.Dir, pkg.Name, p.Settings.Audit, diagnostics)
+		for j, pin := range found[i] {
+			found[i][j].IsResolved = pkg.Module != nil && pin.Module != "" && pin.Pos.File == moduleFile
+		}
+		return nil
 	})
 	requests := map[string][]pins.Pin{}
 	for i, tree := range trees {
@@ -38,15 +48,39 @@ func Read(ctx context.Context, p *project.Loaded, fetcher *fetch.Fetcher, diagno
 			if pin.Revision.Kind == 0 && pkg.Version != "" {
 				pin.Revision = upstream.Revision{Kind: upstream.Release, Name: pkg.Version}
 			}
+			version := ""
+			if pkg.Registry != nil && pkg.Registry.Locked != nil {
+				version = pkg.Registry.Locked.Version
+			}
 			packages = append(packages, Package{
-				Pin:       pin,
-				CMakeName: pkg.CMakeName,
-				Repo:      pkg.Repo,
-				Requests:  requests[pkg.Name],
+				Module:        pkg.Settings.ModuleName(),
+				ModuleVersion: version,
+				Pin:           pin,
+				CMakeName:     pkg.CMakeName,
+				Repo:          pkg.Repo,
+				Requests:      requests[pkg.Name],
 			})
 		}
 	}
 	return packages
+}
+
+const moduleFile = "MODULE.bazel"
+
+// addModuleFile gives the tree of a package with registry= the MODULE.bazel that Bazel reads: the registry's.
+func addModuleFile(ctx context.Context, fetcher *fetch.Fetcher, pkg *plan.Package, dir string) error {
+	if pkg.Registry == nil || pkg.Registry.Locked == nil {
+		return nil
+	}
+	module, err := fetcher.LockedModule(ctx, pkg.Registry.Locked)
+	if err != nil {
+		return err
+	}
+	file := filepath.Join(dir, moduleFile)
+	if err := os.RemoveAll(file); err != nil { // It may be a link to another of the tree's files.
+		return err
+	}
+	return os.WriteFile(file, module.Files[moduleFile], 0o644)
 }
 
 // readTree returns the pins in a package's tree. An error there is only a warning, since the user cannot correct it.

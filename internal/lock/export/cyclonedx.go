@@ -65,6 +65,15 @@ func cycloneDXComponent(it item) object {
 		"purl":               it.purl,
 		"externalReferences": []object{reference},
 	}
+	if it.dev {
+		c["scope"] = "excluded" // This is the format's word for what only tests and tools use.
+	}
+	if it.module != nil {
+		c["properties"] = []object{
+			{"name": "lockstep:bazel-module:purl", "value": modulePURL(it.module)},
+			{"name": "lockstep:bazel-module:source", "value": describeModule(it.module)},
+		}
+	}
 	var hashes, patches []object
 	for _, hash := range it.hashes {
 		if algorithm := cycloneDXAlgorithms[hash.Algorithm]; algorithm != "" {

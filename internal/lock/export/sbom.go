@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -24,6 +26,10 @@ type item struct {
 	url, ref string
 	hashes   []resolver.Hash
 	patches  []plan.Patch
+	// dev reports that the project's users do not get it.
+	dev bool
+	// module is what Bazel takes in its place, or nil.
+	module *lockfile.Registry
 }
 
 func itemsOf(packages []*plan.Package) []item {
@@ -35,6 +41,10 @@ func itemsOf(packages []*plan.Package) []item {
 			version: tree.Package.Revision(),
 			url:     forge.AsURL(tree.Source.URL),
 			patches: tree.Patches,
+			dev:     tree.Package.Settings.Dev,
+		}
+		if registry := tree.Package.Registry; registry != nil {
+			it.module = registry.Locked
 		}
 		if tree.Git != nil {
 			it.ref = cmp.Or(tree.Git.Commit, tree.Git.Ref)
@@ -92,6 +102,25 @@ func packageURL(tree *plan.Tree, it item) string {
 		purl += "checksum=" + strings.ToLower(strings.ReplaceAll(hash.Algorithm, "_", "-")) + ":" + hash.Hex + "&"
 	}
 	return purl + "download_url=" + escape(it.url)
+}
+
+// modulePURL returns the package URL of a registry's module.
+func modulePURL(module *lockfile.Registry) string {
+	purl := "pkg:bazel/" + escape(module.Module) + "@" + escape(module.Version)
+	if module.URL != settings.DefaultRegistry {
+		purl += "?repository_url=" + escape(module.URL)
+	}
+	return purl
+}
+
+// describeModule says in a sentence what Bazel builds an item from.
+func describeModule(module *lockfile.Registry) string {
+	source := strings.TrimSuffix(module.Source.URL+" at "+module.Source.Ref, " at ")
+	text := "Bazel builds the module " + module.Module + "@" + module.Version + ", from " + source
+	if len(module.Patches) > 0 {
+		text += ", with the registry's patches " + strings.Join(module.Patches, ", ")
+	}
+	return text
 }
 
 // location returns SPDX's form of where the tree is, which package URLs use too.

@@ -22,7 +22,11 @@ func SPDX(project string, packages []*plan.Package, created time.Time) any {
 		// An id may not have an underscore, and the number keeps a_b apart from a-b.
 		id := fmt.Sprintf("SPDXRef-%d-%s", i+1, strings.ReplaceAll(it.id, "_", "-"))
 		list = append(list, spdxPackage(id, it))
-		relations = append(relations, relation(root, "DEPENDS_ON", id))
+		if it.dev {
+			relations = append(relations, relation(id, "DEV_DEPENDENCY_OF", root))
+		} else {
+			relations = append(relations, relation(root, "DEPENDS_ON", id))
+		}
 	}
 	date := created.UTC().Format(time.RFC3339)
 	sum := srctree.SHA256(fmt.Append(nil, date, list))
@@ -45,9 +49,11 @@ func spdxPackage(id string, it item) object {
 		"versionInfo":      it.version,
 		"downloadLocation": it.location(),
 		"filesAnalyzed":    false,
-		"externalRefs": []object{
-			{"referenceCategory": "PACKAGE-MANAGER", "referenceType": "purl", "referenceLocator": it.purl},
-		},
+		"externalRefs":     []object{spdxPURL(it.purl)},
+	}
+	if it.module != nil {
+		p["externalRefs"] = []object{spdxPURL(it.purl), spdxPURL(modulePURL(it.module))}
+		p["comment"] = describeModule(it.module)
 	}
 	var checksums []object
 	for _, hash := range it.hashes {
@@ -69,4 +75,8 @@ func spdxPackage(id string, it item) object {
 		p["sourceInfo"] = "Patched with " + strings.Join(patches, ", ")
 	}
 	return p
+}
+
+func spdxPURL(purl string) object {
+	return object{"referenceCategory": "PACKAGE-MANAGER", "referenceType": "purl", "referenceLocator": purl}
 }
