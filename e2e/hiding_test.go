@@ -54,7 +54,8 @@ func TestWhatIsInstalledIsHidden(t *testing.T) {
 	t.Parallel()
 	machine := installMachine(t)
 	host := testhost.New(t)
-	baseFiles := smallLibrary("base", `option(BUILD_LOUD "" ON)`, "")
+	baseFiles := smallLibrary("base", `option(BUILD_LOUD "" ON)
+set(OWN_CHECK 1 CACHE INTERNAL "Base test")`, "")
 	base, _ := serveLibrary(t, host, "base", baseFiles.With(tree{"include/base.h": "int base_function(void);\n"}))
 	seeker, _ := serveLibrary(t, host, "seeker", below(readTxtar(t, "seeker.txtar"), "seeker"))
 	p := newProject(t, tree{
