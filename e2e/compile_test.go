@@ -204,7 +204,7 @@ FetchContent_MakeAvailable(alder)`, alder["url"]),
 	assert.Contains(t, report, "CMake has no build type")
 
 	p.configure(t, "cmake", build, "-DEMPTY=ON").ok(t)
-	assert.Contains(t, p.verifyCompile(t, build, bzlmod).exits(t, 1).stdout, "CMake compiles nothing of the package")
+	assert.Contains(t, p.verifyCompile(t, build, bzlmod).exits(t, 1).stdout, "CMake compiles none of its sources")
 
 	require.NoError(t, os.Remove(filepath.Join(p.dir, "CMakeLists.txt")))
 	p.write(t, tree{"CMakeLists.txt": "message(FATAL_ERROR broken)"})

@@ -6,15 +6,10 @@
 package compare
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"maps"
 	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -88,12 +83,12 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 		seesPackage := func(u *unit) bool { return len(u.visiblePackages(a)) > 0 }
 		return j.first().owner() == nil && !slices.ContainsFunc(slices.Concat(j[:]...), seesPackage)
 	})
-	compiles := [2]map[*Package]bool{{}, {}}
-	for _, u := range units {
-		compiles[u.side][u.owner()] = true
+	shared := worker{
+		atlas:      a,
+		answers:    new(sync.Map),
+		speller:    newSpeller(a, request.Bazel.root),
+		hasSources: paired.compared,
 	}
-
-	shared := worker{atlas: a, answers: new(sync.Map), speller: newSpeller(a, request.Bazel.root), hasSources: compiles[0]}
 	outcomes, err := runJobs(ctx, shared, jobs, request.Display)
 	if err != nil {
 		return nil, err
@@ -107,7 +102,7 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 			r.unread = append(r.unread, o.unit.visiblePackages(a))
 		}
 	}
-	r.addUnpaired(paired, compiles, request.Bazel)
+	r.addUnpaired(paired, request.Bazel)
 	r.addSilentPackages(request.Packages, request.Bazel)
 	r.addProjectGaps(request.Bazel)
 	r.suggestBuildType()
@@ -142,23 +137,4 @@ func runJobs(ctx context.Context, shared worker, jobs []job, display *store.Disp
 		})
 	}
 	return outcomes, group.Wait()
-}
-
-// newSpeller returns a speller that writes each folder of a package, or of the project, as one word.
-func newSpeller(a *atlas, bazel *execRoot) speller {
-	words := map[string]string{}
-	for dir, root := range a.roots {
-		if root.origin != fromSystem {
-			word := fmt.Sprintf("<%s %d>", root.pkg.name(), root.origin)
-			words[filepath.ToSlash(dir)] = word
-			if relative := bazel.name(dir); relative != "" {
-				words[relative] = word
-			}
-		}
-	}
-	var pairs []string
-	for _, dir := range slices.SortedFunc(maps.Keys(words), func(a, b string) int { return cmp.Compare(len(b), len(a)) }) {
-		pairs = append(pairs, dir, words[dir])
-	}
-	return speller{strings.NewReplacer(pairs...)}
 }

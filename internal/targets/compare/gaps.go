@@ -35,18 +35,18 @@ func (r *reporter) addGap(pkg *Package, u *unit, reason string, fails bool) {
 const cannotAnalyse = "Bazel cannot analyse its libraries:\n"
 
 // addUnpaired lists the units of the libraries that only one build has. That fails if the project uses
-// the library and the other build compiles nothing of the package, or if Bazel may have it and cannot say.
-func (r *reporter) addUnpaired(p *pairing, compiles [2]map[*Package]bool, bazel *BazelBuild) {
+// the library and the builds share no source of the package, or if Bazel may have it and cannot say.
+func (r *reporter) addUnpaired(p *pairing, bazel *BazelBuild) {
 	harmless := slices.Clone(p.variants)
 	for _, u := range p.unpaired {
 		other := u.side.other()
-		isAlone := !compiles[other][u.owner()]
+		isAlone := !p.compared[u.owner()]
 		isNeeded := isAlone || u.isLinked
 		switch errors := bazel.errorsOf(u.owner()); {
 		case other == bazelSide && errors != "" && isNeeded:
 			r.addGap(u.owner(), u, cannotAnalyse+errors, true)
 		case isAlone && u.isLinked:
-			reason := fmt.Sprintf("the project uses %s's %s, and %s compiles nothing of the package", u.side, u.name, other)
+			reason := fmt.Sprintf("the project uses %s's %s, and %s compiles none of its sources", u.side, u.name, other)
 			if other == bazelSide {
 				reason += "; run `lockstep targets " + u.owner().Name + "`"
 			}

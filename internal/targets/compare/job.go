@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
@@ -17,6 +18,14 @@ type difference struct {
 	remedy string
 	// pkg has the file in which it shows, or is nil.
 	pkg *Package
+}
+
+// detach copies the texts that are parts of an output, so that the output can be freed.
+func (d *difference) detach() {
+	d.define = strings.Clone(d.define)
+	for s := range d.lines {
+		d.lines[s].text = strings.Clone(d.lines[s].text)
+	}
 }
 
 // An outcome is what a job has found.
@@ -46,6 +55,9 @@ func (w *worker) do(j job) outcome {
 		o.fault = w.comparePair(&o, [2]*unit{rival, j[bazelSide][0]})
 		if o.isEqual() {
 			return o
+		}
+		for i := range o.differences {
+			o.differences[i].detach()
 		}
 		outcomes = append(outcomes, o)
 	}
@@ -123,26 +135,26 @@ func compareLanguages(units [2]*unit) ([]difference, error) {
 
 // compareCode returns the differences between two outputs, in the files that count.
 func (w *worker) compareCode(outputs [2]*output, counts func(*inclusion) bool) ([]difference, error) {
-	var code [2][]line
-	isLoose := outputs[cmakeSide].hasForeignCode() || outputs[bazelSide].hasForeignCode()
 	for _, s := range bothSides {
-		out := outputs[s]
-		if out.unit.isMember && !slices.ContainsFunc(out.inclusions, out.unit.isOwn) {
+		if out := outputs[s]; out.unit.isMember && !slices.ContainsFunc(out.inclusions, out.unit.isOwn) {
 			return w.judgeAlone(outputs[s.other()].unit).differences, nil // an #if has kept the member out
 		}
-		code[s] = out.code
-		if isLoose {
-			code[s] = out.ownCode(outputs[s.other()])
-		}
-		code[s] = linesThat(code[s], counts)
 	}
-	compare := w.speller.differingLines
-	if isLoose { // a header that something else has read first comes earlier
-		compare = w.speller.unmatchedLines
+	code := [2][]line{linesThat(outputs[cmakeSide].code, counts), linesThat(outputs[bazelSide].code, counts)}
+	var lines [2][]line
+	switch {
+	case sameText(code[cmakeSide], code[bazelSide]):
+	case outputs[cmakeSide].hasForeignCode() || outputs[bazelSide].hasForeignCode():
+		for _, s := range bothSides {
+			code[s] = linesThat(outputs[s].ownCode(outputs[s.other()]), counts)
+		}
+		lines = w.speller.unmatchedLines(code) // a header that something else has read first comes earlier
+	default:
+		lines = w.speller.differingLines(code)
 	}
 	swaps := w.findSwaps(outputs)
 	found := systemSwaps(swaps, outputs[cmakeSide].unit.owner(), counts)
-	if lines := compare(code); !isEmpty(lines) {
+	if !isEmpty(lines) {
 		return w.newExplainer(outputs, swaps).addDifferences(found, lines), nil
 	}
 	if len(found) > 0 {

@@ -1,7 +1,11 @@
 package compare
 
 import (
+	"cmp"
+	"fmt"
 	"iter"
+	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -25,6 +29,25 @@ func sameText(a, b []line) bool {
 
 // A speller writes tokens so that those which differ only in the paths of the builds' folders are equal.
 type speller struct{ paths *strings.Replacer }
+
+// newSpeller returns a speller that writes each folder of a package, or of the project, as one word.
+func newSpeller(a *atlas, bazel *execRoot) speller {
+	words := map[string]string{}
+	for dir, root := range a.roots {
+		if root.origin != fromSystem {
+			word := fmt.Sprintf("<%s %d>", root.pkg.name(), root.origin)
+			words[filepath.ToSlash(dir)] = word
+			if relative := bazel.name(dir); relative != "" {
+				words[relative] = word
+			}
+		}
+	}
+	var pairs []string
+	for _, dir := range slices.SortedFunc(maps.Keys(words), func(a, b string) int { return cmp.Compare(len(b), len(a)) }) {
+		pairs = append(pairs, dir, words[dir])
+	}
+	return speller{strings.NewReplacer(pairs...)}
+}
 
 func (sp speller) spell(token string) string {
 	if strings.HasSuffix(token, `"`) && strings.Contains(token, "/") {

@@ -83,12 +83,22 @@ func (out *output) hasForeignCode() bool {
 // ownCode returns the lines that the unit's source has read. To those it adds the
 // headers that the other side's source has read, and that something else has read here first.
 func (out *output) ownCode(other *output) []line {
-	lent := map[string]bool{}
-	for _, in := range other.inclusions {
-		lent[in.base()] = lent[in.base()] || other.unit.isOwn(in)
+	lent := map[place]bool{}
+	for _, in := range out.inclusions {
+		lent[in.place] = other.hasOwnLike(in)
 	}
 	for _, l := range linesThat(out.code, out.unit.isOwn) {
-		delete(lent, l.in.base())
+		lent[l.in.place] = false
 	}
-	return linesThat(out.code, func(in *inclusion) bool { return out.unit.isOwn(in) || lent[in.base()] })
+	return linesThat(out.code, func(in *inclusion) bool { return out.unit.isOwn(in) || lent[in.place] })
+}
+
+// hasOwnLike reports whether the unit's source has read a header of the other side, or one that stands for it.
+func (out *output) hasOwnLike(header *inclusion) bool {
+	return header.origin != fromSystem && slices.ContainsFunc(out.inclusions, func(in *inclusion) bool {
+		isGenerated := in.origin == fromBuild || header.origin == fromBuild
+		isStandIn := isGenerated && in.origin != fromSystem && in.base() == header.base()
+		isLike := in.place == header.place || isStandIn
+		return isLike && out.unit.isOwn(in)
+	})
 }

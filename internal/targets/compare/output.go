@@ -138,6 +138,7 @@ func (p *outputParser) readMarker(text string) bool {
 
 // enter opens the file that a marker names.
 func (p *outputParser) enter(name string) {
+	name = strings.Clone(name) // it outlives the output, which it would keep in memory
 	if unquoted, err := strconv.Unquote(`"` + name + `"`); strings.Contains(name, `\`) && err == nil {
 		name = unquoted
 	}

@@ -85,9 +85,12 @@ func (l *library) key() libraryName { return libraryName{l.pkg, l.name} }
 type pairing struct {
 	// names holds the libraries of each side, also those that have no source.
 	names [2]map[libraryName]bool
-	// sharing holds the libraries that have a source which both builds compile.
+	// inPair holds the units that are compared with one of the other build, and sharing holds their libraries.
+	inPair  map[*unit]bool
 	sharing map[*library]bool
-	jobs    []job
+	// compared holds the packages that have such a unit.
+	compared map[*Package]bool
+	jobs     []job
 	// unpaired holds the units that are in no job, since the other build has no library for them.
 	unpaired []*unit
 	// variants holds those that are in none, though their sources are, as those of a shared library beside a static one.
@@ -96,17 +99,21 @@ type pairing struct {
 
 // pair returns the pairing of the groups, given all the libraries of both builds.
 func pair(groups sourceGroups, libraries []*library) *pairing {
-	p := &pairing{names: [2]map[libraryName]bool{{}, {}}, sharing: map[*library]bool{}}
+	p := &pairing{
+		names:    [2]map[libraryName]bool{{}, {}},
+		inPair:   map[*unit]bool{},
+		sharing:  map[*library]bool{},
+		compared: map[*Package]bool{},
+	}
 	for _, lib := range libraries {
 		p.names[lib.side][lib.key()] = !lib.isAlias || p.names[lib.side][lib.key()]
 	}
-	for _, group := range groups {
-		for _, u := range slices.Concat(group[cmakeSide], group[bazelSide]) {
-			p.sharing[u.library] = p.sharing[u.library] || group.isShared()
-		}
+	sources := groups.sorted()
+	for _, source := range sources {
+		p.addPairs(*groups[source])
 	}
-	for _, source := range groups.sorted() {
-		p.addJobs(*groups[source])
+	for _, source := range sources {
+		p.addOthers(*groups[source])
 	}
 	return p
 }
@@ -116,31 +123,30 @@ func (p *pairing) hasNamesake(l *library) bool {
 	return l.pkg != nil && p.names[l.side.other()][l.key()]
 }
 
-// bothHave reports whether the other build has a library, or one of which it is a part.
-// The set seen holds those that have been tried, since static libraries may link one another.
-func (p *pairing) bothHave(l *library, seen map[*library]bool) bool {
-	if seen[l] {
-		return false
-	}
-	seen[l] = true
-	isPart := func() bool {
-		return slices.ContainsFunc(l.users, func(user *library) bool { return p.bothHave(user, seen) })
-	}
-	return p.hasNamesake(l) || p.sharing[l] || isPart()
-}
+// bothHave reports whether the other build has a library too, by its name or by its sources.
+func (p *pairing) bothHave(l *library) bool { return p.hasNamesake(l) || p.sharing[l] }
 
-func (p *pairing) addJobs(group sourceGroup) {
-	inJob := map[*unit]bool{}
+// addPairs adds the jobs that compare the two builds' units of a source.
+func (p *pairing) addPairs(group sourceGroup) {
 	for _, u := range worthComparing(group) {
-		if rivals := p.rivalsOf(u, group); len(rivals) > 0 {
-			p.jobs = append(p.jobs, job{rivals, {u}})
-			inJob[u] = true
-			inJob[rivals[0]] = true
+		rivals := p.rivalsOf(u, group)
+		if len(rivals) == 0 {
+			continue
+		}
+		p.jobs = append(p.jobs, job{rivals, {u}})
+		for _, compared := range []*unit{u, rivals[0]} {
+			p.inPair[compared] = true
+			p.sharing[compared.library] = true
+			p.compared[compared.owner()] = true
 		}
 	}
+}
+
+// addOthers sorts the units of a source that are in no pair. All the pairs must have been added.
+func (p *pairing) addOthers(group sourceGroup) {
 	for _, u := range slices.Concat(group[cmakeSide], group[bazelSide]) {
 		switch {
-		case inJob[u] || u.owner() == nil:
+		case p.inPair[u] || u.owner() == nil:
 		case p.isLeftOut(u, group):
 			var alone job
 			alone[u.side] = []*unit{u}
@@ -157,11 +163,14 @@ func (p *pairing) addJobs(group sourceGroup) {
 func (p *pairing) isLeftOut(u *unit, group sourceGroup) bool {
 	others := group[u.side.other()]
 	if len(others) == 0 {
-		return p.bothHave(u.library, map[*library]bool{})
+		return u.isPartOf(p.bothHave)
 	}
-	// The other library may get the source through a dependency, unless each that has it is a pair of its own.
-	isUnpaired := func(other *unit) bool { return other.name == u.name || len(namesakes(other, group)) == 0 }
-	return p.hasNamesake(u.library) && u.pkg.isTranslated() && !slices.ContainsFunc(others, isUnpaired)
+	// The other build compiles the source. That is of no help if it does so only for other libraries that both have.
+	servesThis := func(other *unit) bool {
+		isInNamesake := other.isPartOf(func(l *library) bool { return l.key() == u.key() })
+		return isInNamesake || len(namesakes(other, group)) == 0
+	}
+	return p.hasNamesake(u.library) && !slices.ContainsFunc(others, servesThis)
 }
 
 // namesakes returns the other build's units of a source that are in a library with the name of a unit's.
@@ -183,12 +192,14 @@ func worthComparing(group sourceGroup) []*unit {
 func (p *pairing) rivalsOf(u *unit, group sourceGroup) []*unit {
 	named := namesakes(u, group)
 	// A name is proof where Bazel mirrors CMake's variants. Otherwise one rule stands for all, under any name.
-	hasVariants := slices.ContainsFunc(group[bazelSide], func(other *unit) bool { return other.name != u.name })
+	hasVariants := slices.ContainsFunc(group[bazelSide], func(other *unit) bool {
+		return other.name != u.name && len(namesakes(other, group)) > 0
+	})
 	mirrorsCMake := u.pkg == nil || u.pkg.isTranslated() || hasVariants
 	if len(named) > 0 && mirrorsCMake {
 		return named
 	}
-	if p.isLeftOut(u, group) {
+	if len(group[cmakeSide]) == 0 || p.isLeftOut(u, group) {
 		return nil
 	}
 	rivals := slices.Clone(group[cmakeSide])

@@ -20,7 +20,7 @@ type worker struct {
 	ctx     context.Context
 	atlas   *atlas
 	speller speller
-	// hasSources holds the packages of which CMake compiles a source.
+	// hasSources holds the packages that have a source of their own to compare.
 	hasSources map[*Package]bool
 	sandbox    *sandbox
 	// answers is shared by all workers. It maps a question to the function that gives its answer.

@@ -42,9 +42,25 @@ type library struct {
 
 // addDependency notes that a library depends on another, which may be nil.
 func (l *library) addDependency(dep *library) {
-	if dep != nil && dep != l && dep.pkg == l.pkg && l.pkg != nil && !l.isAlias {
+	if dep != nil && dep != l && dep.pkg == l.pkg && l.pkg != nil {
 		dep.users = append(dep.users, l)
 	}
+}
+
+// isPartOf reports whether a test holds for the library, or for one of its package that depends on it in any way.
+func (l *library) isPartOf(holds func(*library) bool) bool {
+	seen := map[*library]bool{} // static libraries may link one another
+	for pending := []*library{l}; len(pending) > 0; pending = pending[1:] {
+		next := pending[0]
+		if holds(next) {
+			return true
+		}
+		if !seen[next] {
+			seen[next] = true
+			pending = append(pending, next.users...)
+		}
+	}
+	return false
 }
 
 // A unit is one compilation of one source by one build.
