@@ -19,11 +19,11 @@ type declarationReader struct {
 	scopes []string
 }
 
-func readDeclarations(lines []line) declarations {
+func readDeclarations(code string) declarations {
 	r := declarationReader{found: declarations{}}
-	for _, l := range lines {
-		if !strings.HasPrefix(l.text, "#") {
-			for token := range tokensOf(l.text) {
+	for text := range strings.Lines(code) {
+		if !strings.HasPrefix(text, "#") {
+			for token := range tokensOf(text) {
 				r.read(token)
 			}
 		}

@@ -1,17 +1,20 @@
 package compare
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// An output is what the preprocessor made of one unit. Its texts are parts of one string.
+// An output is what the preprocessor made of one unit. Its lines are parts of one string.
 type output struct {
 	unit *unit
 	// inclusions are in the order in which the files were entered. The first is the source.
 	inclusions []*inclusion
-	// code holds the lines from outside the system's files, and systemCode the others. None is blank.
-	code, systemCode []line
+	// code holds the lines from outside the system's files. None is blank.
+	code []line
+	// systemCode is the text of the other lines, which is seldom read.
+	systemCode string
 	// definitions are the #define and #undef lines.
 	definitions []line
 }
@@ -56,6 +59,7 @@ type outputParser struct {
 	output
 	atlas   *atlas
 	isClang bool
+	system  strings.Builder
 	// stack holds the files that are open. current is its last, or else builtIn or commandLine.
 	stack   []*inclusion
 	current *inclusion
@@ -74,9 +78,14 @@ func parseOutput(text string, u *unit, a *atlas, isClang bool) *output {
 		commandLine:      command,
 		"<command-line>": command,
 	}
+	// Growing these would take longer than all the rest.
+	definitions := strings.Count(text, "\n#define ") + strings.Count(text, "\n#undef ")
+	p.definitions = make([]line, 0, definitions+1)
+	p.system.Grow(len(text) / 2)
 	for text != "" {
 		text = p.readLine(text)
 	}
+	p.systemCode = p.system.String()
 	return &p.output
 }
 
@@ -93,7 +102,8 @@ func (p *outputParser) readLine(text string) string {
 	case strings.HasPrefix(first, "#define ") || strings.HasPrefix(first, "#undef "):
 		p.definitions = append(p.definitions, next)
 	case isSystem:
-		p.systemCode = append(p.systemCode, next)
+		p.system.WriteString(first)
+		p.system.WriteByte('\n')
 	default:
 		if strings.Contains(first, `R"`) {
 			next.text = text[:lineLength(text)]
@@ -101,6 +111,9 @@ func (p *outputParser) readLine(text string) string {
 			if !p.isClang { // which makes up for the string's lines with blank ones
 				p.number += strings.Count(next.text, "\n")
 			}
+		}
+		if len(p.code) == cap(p.code) {
+			p.code = slices.Grow(p.code, max(len(p.code), 256)) // append alone grows a long slice by only a quarter
 		}
 		p.code = append(p.code, next)
 	}

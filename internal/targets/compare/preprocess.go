@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -23,6 +24,8 @@ type worker struct {
 	// hasSources holds the packages that have a source of their own to compare.
 	hasSources map[*Package]bool
 	sandbox    *sandbox
+	// buffer takes the output of each run, which is often megabytes.
+	buffer bytes.Buffer
 	// answers is shared by all workers. It maps a question to the function that gives its answer.
 	answers *sync.Map
 }
@@ -113,15 +116,15 @@ func (w *worker) run(u *unit, args []string) (string, error) {
 		c.Dir = w.sandbox.dir
 		c.Env = slices.Concat(hiddenFromBazel, u.action.env, c.Env)
 	}
-	var text strings.Builder
-	err := c.Stream(w.ctx, &text)
+	w.buffer.Reset()
+	err := c.Stream(w.ctx, &w.buffer)
 	if command.Failed(err) {
 		err = errors.New(cmp.Or(errorLine.FindString(err.Error()), err.Error()))
 	}
 	if err != nil {
 		return "", fmt.Errorf("%s's command fails: %w", u.side, err)
 	}
-	return text.String(), nil
+	return w.buffer.String(), nil
 }
 
 // hiddenFromBazel empties the variables that add include folders, since Bazel hands none of them to an action.

@@ -14,7 +14,7 @@ import (
 // compareSystem returns the differences if a macro, such as _FILE_OFFSET_BITS, makes the system's headers declare
 // something that the code uses in another way. That changes the program though the package's tokens are equal.
 func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([]difference, error) {
-	if sameText(outputs[cmakeSide].systemCode, outputs[bazelSide].systemCode) {
+	if outputs[cmakeSide].systemCode == outputs[bazelSide].systemCode {
 		return nil, nil
 	}
 	switches := slices.DeleteFunc(differingMacros(outputs), func(name string) bool {
@@ -24,7 +24,7 @@ func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([
 		return nil, nil
 	}
 	contrasted, err := w.isolateMacros(outputs, len(swaps) > 0)
-	if err != nil || sameText(contrasted[cmakeSide].systemCode, contrasted[bazelSide].systemCode) {
+	if err != nil || contrasted[cmakeSide].systemCode == contrasted[bazelSide].systemCode {
 		return nil, err
 	}
 	name, at, changed := firstChanged(code, [2]declarations{

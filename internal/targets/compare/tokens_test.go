@@ -26,8 +26,8 @@ func FuzzOutput(f *testing.F) {
 	f.Add("# 1 \"a.c\"\n# 1 \"b.h\" 1\n#define A 1\nint a = R\"(\n)\";\n# 2 \"a.c\" 2\n")
 	f.Add("# 1 \"<built-in>\" 2\n# 9 \"\n'\\")
 	f.Fuzz(func(t *testing.T, text string) {
-		out := parseOutput(text, &unit{file: "/a.c"}, &atlas{}, false)
-		readDeclarations(slices.Concat(out.code, out.systemCode))
+		parseOutput(text, &unit{file: "/a.c"}, &atlas{}, false)
+		readDeclarations(text)
 		dense := strings.NewReplacer(" ", "", "\t", "", "\r", "", "\n", "", "\f", "", "\v", "").Replace
 		assert.Equal(t, dense(text), dense(strings.Join(slices.Collect(tokensOf(text)), "")))
 	})
