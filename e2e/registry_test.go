@@ -21,9 +21,13 @@ func registryKinds(t *testing.T, host *testhost.Host) map[string]registryCase {
 	commit := repo.Commit(oakSources.With(buildFile).Under("c/").With(tree{"README": ""}))
 	before := tree{"old.txt": "same\n", "gone.txt": "gone\n", "dos.txt": "a\r\nb\r\nc", "run*": "one\n"}
 	after := tree{"new.txt": "same\n", "dos.txt": "A\r\nb\r\nc", "run*": "two\n", "sub/made.txt": "made\n"}
+	// Hunks that replace lines need no context, even if they move the later ones.
+	long := oakSources.With(tree{"long.c": numberedLines(9)})
+	edited := tree{"oak.c": "ours\n", "long.c": numberedLines(9, "line 2\n", "a\nb\n", "line 7\nline 8\n", "c\n")}
+	ours := testhost.Diff(t, long, long.With(edited), "diff", "-U0")
 	return map[string]registryCase{
 		// The overlay comes first, then the registry's patches, and then the manifest's.
-		"aspen": {manifest: oakSources, patch: changeOf("oak.c", "one", "ours"), module: testhost.Module{
+		"aspen": {manifest: long, patch: ours, module: testhost.Module{
 			Overlay: buildFile.With(tree{"sub/extra.h": "1\n"}),
 			Patches: tree{"a.patch": changeOf("sub/extra.h", "1", "2"), "b.patch": changeOf("sub/extra.h", "2", "3")},
 		}},
