@@ -2,6 +2,7 @@ package targets
 
 import (
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -79,6 +80,24 @@ func flagsOf(group probe.CompileGroup) []probe.Flag {
 // noAssertions is the flag that both CMake's Release build and Bazel's "-c opt" add.
 var noAssertions = probe.Flag{Name: "-D", Value: "NDEBUG"}
 
+// leniency matches the warning flags without which a compiler refuses some code.
+var leniency = regexp.MustCompile(`^-Wno-(error=)?(narrowing|c\+\+11-narrowing|register|` +
+	`implicit-function-declaration|implicit-int|int-conversion|incompatible(-function)?-pointer-types)$`)
+
+// impliedFlags returns what the last -O flag says of the meaning of code.
+func impliedFlags(flags []probe.Flag) []probe.Flag {
+	var level string
+	for _, f := range flags {
+		if strings.HasPrefix(f.Name, "-O") {
+			level = f.Name
+		}
+	}
+	if level == "-Ofast" {
+		return []probe.Flag{{Name: "-ffast-math"}}
+	}
+	return nil
+}
+
 // compilation sorts the flags of compile groups by kind, and drops those that every program gets.
 func (b *cmakeBuild) compilation(groups ...probe.CompileGroup) compilation {
 	var baseline, flags []probe.Flag
@@ -88,14 +107,14 @@ func (b *cmakeBuild) compilation(groups ...probe.CompileGroup) compilation {
 	for _, group := range groups {
 		flags = append(flags, flagsOf(group)...)
 	}
-	c := compilation{searchPath: searchPathOf(flags)}
+	c := compilation{searchPath: searchPathOf(flags), options: impliedFlags(flags)}
 	for _, f := range flags {
 		// Bazel puts a rule's defines before its copts, where they could not undo a -U.
 		followsUndefine := f.Name == "-D" && slices.Contains(c.options, probe.Flag{Name: "-U", Value: macroOf(f.Value)})
 		switch used := b.survey.MarkedLibrary(f.Value); {
 		case used != nil:
 			c.uses = append(c.uses, used)
-		case followsUndefine:
+		case followsUndefine || leniency.MatchString(f.Name):
 			c.options = append(c.options, f)
 		case slices.Contains(baseline, f) || f.IsForToolchain():
 			// This is for Bazel to choose.

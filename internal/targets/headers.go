@@ -43,12 +43,10 @@ func (t *translator) publicHeaders(library *probe.Library) headerSet {
 	if known {
 		return set
 	}
-	search := t.usage(library).searchPath
+	search := t.usage(library).asked
 	set.exposed = headerMap{}
-	for _, dir := range t.tree.owned(search.includes) {
-		files, _, _ := t.tree.headersIn(dir)
-		// A folder of the build may also hold the headers of tests. One that is needed comes back with the scan.
-		files = slices.DeleteFunc(files, func(file string) bool { return !t.tree.canKeep(file) })
+	for _, dir := range t.tree.owned(unique(search.all())) {
+		files := t.usableHeaders(dir, search)
 		set.exposed.add(dir, files)
 		set.files = append(set.files, files...)
 	}
@@ -60,12 +58,48 @@ func (t *translator) publicHeaders(library *probe.Library) headerSet {
 			set.besideDirs = append(set.besideDirs, filepath.Dir(line.from))
 		}
 	}
-	set.besideDirs = without(set.besideDirs, search.includes)
+	set.besideDirs = without(set.besideDirs, search.all())
 	t.public[library] = set
 	if library.Repo == t.pkg.Repo {
 		t.checkRootHeaders(set, lines)
+		t.checkFolderKinds(set, search)
 	}
 	return set
+}
+
+// usableHeaders returns those of the headers in a folder of a search path that can be kept, and that users can get.
+func (t *translator) usableHeaders(dir string, search searchPath) []string {
+	files, _, _ := t.tree.headersIn(dir)
+	return slices.DeleteFunc(files, func(file string) bool {
+		if !t.tree.canKeep(file) {
+			// A folder of the build may also hold the headers of tests. One that is needed comes back with the scan.
+			t.warnf("users cannot include the generated file %s, since it %s",
+				file, t.tree.copyOf(file, t.tree.repoPath(file)).fault)
+			return true
+		}
+		// Under Bazel the folder comes before the system's, so the sandbox must not show such a header.
+		spelling, _ := workspace.Below(dir, file)
+		return slices.Contains(search.after, dir) && t.tree.systemHas(spelling)
+	})
+}
+
+// checkFolderKinds warns of each header that hides another from a user
+// only because Bazel hands on a folder of -iquote or -idirafter as a plain one.
+func (t *translator) checkFolderKinds(set headerSet, search searchPath) {
+	for _, dir := range without(slices.Concat(search.quoted, search.after), search.includes) {
+		for _, file := range set.files {
+			spelling, isInside := workspace.Below(dir, file)
+			if !isInside {
+				continue
+			}
+			rivals := searchPath{includes: search.includes}.candidates("", directive{name: spelling})
+			hidesRival := len(rivals) > 0 && slices.Contains(search.quoted, dir)
+			hidesSystems := len(rivals) == 0 && t.tree.systemHas(spelling)
+			if hidesRival || hidesSystems {
+				t.warnf("under Bazel, a user's #include <%s> gets %s, which it does not under CMake", spelling, file)
+			}
+		}
+	}
 }
 
 // checkRootHeaders finds the headers in the root that would hide another of the same spelling from a user.
@@ -101,8 +135,11 @@ func (t *translator) addPublicHeaders(rule *buildfile.Rule, library *probe.Libra
 		}
 		for _, file := range files {
 			isGlobbed := len(globs) > 0 && !t.tree.isGenerated(file)
-			if isPublic[file] && !isGlobbed {
+			switch {
+			case isPublic[file] && !isGlobbed:
 				rule.Lists["hdrs"] = append(rule.Lists["hdrs"], t.tree.use(file))
+			case !isPublic[file] && isGlobbed:
+				rule.Excluded = append(rule.Excluded, t.tree.repoPath(file))
 			}
 		}
 	}
@@ -142,13 +179,13 @@ func (t *translator) findHeaderOwners(installed headerMap) {
 		}
 		for spelling, file := range t.publicHeaders(library).exposed {
 			isPublic := len(installed) == 0 || installed[spelling] != ""
-			isHeader := srctree.IsHeader(spelling) || path.Ext(spelling) == ""
+			looksLikeHeader := srctree.IsHeader(spelling) || path.Ext(spelling) == ""
 			stem := strings.TrimSuffix(file, filepath.Ext(file))
 			score := 1 + max(scores[stem], scores[filepath.Base(stem)])
 			if library == t.main {
 				score++
 			}
-			if isPublic && isHeader && score > best[spelling] {
+			if isPublic && looksLikeHeader && score > best[spelling] {
 				best[spelling] = score
 				t.headerOwners[spelling] = library.Name
 			}

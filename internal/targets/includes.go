@@ -1,15 +1,17 @@
 package targets
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 
+	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-// A directive is one #include line.
+// A directive is one #include line, or one __has_include.
 type directive struct {
 	name string
 	// quoted is true for "name", and false for <name>.
@@ -21,14 +23,29 @@ type directive struct {
 // includeLine captures the keyword, the opening delimiter and the name.
 var includeLine = regexp.MustCompile(`(?m)^[ \t]*#[ \t]*(include|include_next|import)[ \t]*([<"])([^>"\n]+)[>"]`)
 
+// includeTest captures the same of a __has_include, whose answer is wrong unless the sandbox has the header.
+var includeTest = regexp.MustCompile(`__has_(include|include_next)[ \t]*\([ \t]*([<"])([^>"\n]+)[>"]`)
+
 func parseDirectives(data []byte) []directive {
 	var found []directive
 	text, _ := input.Decode(data)
-	for _, match := range includeLine.FindAllSubmatch(text, -1) {
+	for _, match := range append(includeLine.FindAllSubmatch(text, -1), includeTest.FindAllSubmatch(text, -1)...) {
 		isNext := string(match[1]) == "include_next"
 		found = append(found, directive{name: string(match[3]), quoted: match[2][0] == '"', isNext: isNext})
 	}
 	return found
+}
+
+// headerStart matches a text that starts with a line for the preprocessor, after any comments.
+var headerStart = regexp.MustCompile(`\A(\s|//.*\n|/\*(?s:.*?)\*/)*#(define|if|ifdef|ifndef|include|pragma)\b`)
+
+// isHeader reports whether a file is a header: by its suffix, or by its text if it has none, as <vector> has none.
+func isHeader(file string) bool {
+	if filepath.Ext(file) != "" {
+		return srctree.IsHeader(file)
+	}
+	data, _ := os.ReadFile(file) // what cannot be read is no header
+	return headerStart.Match(bytes.TrimPrefix(data, []byte("\ufeff")))
 }
 
 func (t *tree) directivesOf(file string) []directive {
@@ -70,6 +87,19 @@ func (s searchPath) candidates(from string, d directive) []string {
 	return files
 }
 
+// systemHas reports whether the compilers find a header of that name with no flag.
+func (t *tree) systemHas(name string) bool {
+	return slices.ContainsFunc(t.systemDirs, func(dir string) bool { return isFile(filepath.Join(dir, name)) })
+}
+
+// narrow returns a search path less the folders that a line never gets to, since the system has its header.
+func (t *tree) narrow(search searchPath, d directive) searchPath {
+	if len(search.after) > 0 && !d.isNext && t.systemHas(d.name) {
+		search.after = nil
+	}
+	return search
+}
+
 // scanIncludes returns the package's files that the given ones include, at any depth and under
 // any condition, since Bazel may build with other macros than CMake did. It also returns their lines.
 func (t *tree) scanIncludes(files []string, search searchPath) (included []string, lines []inclusion) {
@@ -87,7 +117,7 @@ func (t *tree) scanIncludes(files []string, search searchPath) (included []strin
 			found = []string{target}
 		} else {
 			for _, d := range t.directivesOf(from) {
-				candidates := search.candidates(from, d)
+				candidates := t.narrow(search, d).candidates(from, d)
 				found = append(found, t.owned(candidates)...)
 				if !d.isNext && !filepath.IsAbs(d.name) {
 					lines = append(lines, inclusion{d, from, append(candidates, "")[0]})

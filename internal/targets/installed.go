@@ -62,7 +62,7 @@ func (t *translator) installedHeaders(installs []probe.Install) headerMap {
 		_ = filepath.WalkDir(install.From, func(file string, _ fs.DirEntry, _ error) error {
 			relative, _ := workspace.Below(install.From, file)
 			// The File API does not show a folder's patterns, so of a folder take only what looks like a header.
-			isInstalled := relative == "." || srctree.IsHeader(file)
+			isInstalled := relative == "." || isHeader(file)
 			if !isInstalled || !isFile(file) || !t.tree.canKeep(file) {
 				return nil
 			}

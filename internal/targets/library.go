@@ -38,11 +38,13 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 	for _, part := range parts {
 		compiledWith = append(compiledWith, part.uses...)
 	}
-	linkOnly := t.labels(library, without(direct(u.links, t.linksOf), u.uses, compiledWith))
+	linked := without(direct(u.links, t.linksOf), u.uses, compiledWith)
+	linkOnly := t.labels(library, linked)
 	// Like the objects of several libraries, those of several parts may need one another in any order.
 	alwaysLink := t.whole[library] || len(parts) > 1
 
 	if len(parts) == 1 && t.canShareRule(parts[0], u, headers) {
+		rule.Lists["copts"] = t.undefineOthers(parts[0], linked)
 		private := t.addPart(&rule, library, parts[0], u, headers)
 		rule.AlwaysLink = alwaysLink
 		rule.Lists["implementation_deps"] = without(append(private, linkOnly...), rule.Lists["deps"])
@@ -57,6 +59,7 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 		if len(parts) > 1 {
 			partRule.Name += fmt.Sprint(".", i+1)
 		}
+		partRule.Lists["copts"] = t.undefineOthers(part, linked)
 		deps := t.addPart(&partRule, library, part, usage{}, nil)
 		// A linker wants each archive before those that it needs, so the part depends on all that the library links.
 		partRule.Lists["deps"] = slices.Concat(deps, replacements, linkOnly)
@@ -64,6 +67,24 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 		rules = append(rules, partRule)
 	}
 	return rules
+}
+
+// undefineOthers returns the copts that take from a part the macros which only Bazel gives it. Bazel hands on all
+// the defines of a dependency: also those for another language, and those of a library that is only linked.
+func (t *translator) undefineOthers(p part, linked []*probe.Library) []string {
+	var given, wanted, copts []string
+	for _, dependency := range slices.Concat(p.uses, linked) {
+		for _, define := range t.usage(dependency).defines {
+			given = append(given, macroOf(define))
+		}
+	}
+	for _, define := range p.defines {
+		wanted = append(wanted, macroOf(define))
+	}
+	for _, macro := range without(given, wanted) {
+		copts = append(copts, forBazel(probe.Flag{Name: "-U", Value: macro}))
+	}
+	return copts
 }
 
 // inheritedUsage returns the defines, include folders and link flags that a usage gets from other libraries.

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // A part is the sources of a library that Bazel can compile with one set of flags.
@@ -211,6 +212,8 @@ func (t *translator) copts(library *probe.Library, p part) []string {
 		switch header := filepath.Clean(f.Value); {
 		case f.ForcesInclude() && filepath.IsAbs(header) && t.tree.owns(header):
 			addPath(f.Name, t.tree.use(header))
+		case f.ForcesInclude() && t.spellingInOther(p, header) != "":
+			copts = append(copts, forBazel(probe.Flag{Name: f.Name, Value: t.spellingInOther(p, header)}))
 		case f.HasAbsolutePath():
 			t.failf(library.Name, "it is compiled with %s, which holds a path of this machine", f)
 		default:
@@ -218,4 +221,19 @@ func (t *translator) copts(library *probe.Library, p part) []string {
 		}
 	}
 	return copts
+}
+
+// spellingInOther returns a name by which a part's search finds a header of another package, or "".
+func (t *translator) spellingInOther(p part, header string) string {
+	if t.tree.otherOwner(header) == "" {
+		return ""
+	}
+	search := t.searchFor(p, p.includes, nil)
+	for _, dir := range p.includes {
+		spelling, isInside := workspace.Below(dir, header)
+		if isInside && search.find(inclusion{directive: directive{name: spelling, quoted: true}}) == header {
+			return spelling
+		}
+	}
+	return ""
 }

@@ -36,7 +36,7 @@ func (s bazelSearch) find(line inclusion) string {
 		})
 		dirs = slices.Concat(otherRoots, s.quoted, dirs)
 	}
-	for _, dir := range slices.Concat(dirs, s.after) {
+	for _, dir := range slices.Concat(dirs, s.tree.narrow(s.searchPath, line.directive).after) {
 		file := filepath.Join(dir, line.name)
 		isOthers := !s.tree.owns(file) && isFile(file)
 		if s.inputs[file] || isOthers {
@@ -94,6 +94,8 @@ func (t *translator) checkSearch(library string, p part, search bazelSearch) {
 			t.hiding = append(t.hiding, found)
 		case found != "" && line.file != "":
 			t.failf(library, "%s includes %s, but under Bazel it would get %s", line.from, line.file, found)
+		case found != "" && t.tree.systemHas(line.name):
+			t.failf(library, "%s includes the system's %s, but under Bazel it would get %s", line.from, line.name, found)
 		}
 	}
 }

@@ -36,6 +36,8 @@ type tree struct {
 	original, configured srctree.Listing
 	// others maps the source and build folders of the other packages to their repositories.
 	others map[string]string
+	// systemDirs are the folders that the compilers search with no flag.
+	systemDirs []string
 
 	// saved collects the files that the rules use and Bazel cannot fetch, by their paths below platformDir.
 	saved map[string]savedFile
@@ -63,6 +65,9 @@ func newTree(b *cmakeBuild) (*tree, error) {
 	for _, p := range packages[:last] {
 		t.others[p.Dir] = p.Repo
 		t.others[filepath.Join(t.build, p.Repo)] = p.Repo
+	}
+	for _, compiler := range b.survey.Compilers {
+		t.systemDirs = append(t.systemDirs, compiler.Implicit.IncludeDirectories...)
 	}
 	sourceLinks, err := t.listSource()
 	if err != nil {
@@ -198,7 +203,7 @@ func (t *tree) includesAttr(dirs, files []string) []string {
 // The globs, less what is excluded, match the unchanged ones in the repository. There are none if no glob can.
 func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 	for file := range t.generated {
-		if srctree.IsHeader(file) && workspace.IsBelow(dir, file) {
+		if workspace.IsBelow(dir, file) && isHeader(file) {
 			files = append(files, file)
 		}
 	}
@@ -227,6 +232,8 @@ func (t *tree) headersIn(dir string) (files, globs, excluded []string) {
 			globs = append(globs, prefix+"**")
 		case srctree.IsHeader(name):
 			globs = append(globs, prefix+"**/*"+path.Ext(name))
+		case path.Dir(name) != "." && isHeader(filepath.Join(t.source, name)): // in the root, a rule may have its name
+			globs = append(globs, name)
 		default:
 			continue
 		}

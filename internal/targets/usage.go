@@ -12,6 +12,8 @@ import (
 // with those that come from the library's dependencies.
 type usage struct {
 	compilation
+	// asked is the search path that CMake gives to users. In the compilation, all its folders are plain ones.
+	asked searchPath
 	// links are the other libraries that the program must link. They include those in uses.
 	links []*probe.Library
 	// linkFlags are the rest of the link line, such as system libraries.
@@ -25,6 +27,7 @@ func (b *cmakeBuild) usage(library *probe.Library) usage {
 		return u
 	}
 	u.compilation = b.compilation(library.Probe.CompileGroups...)
+	u.asked = u.searchPath
 	// Bazel hands on include folders of one kind only.
 	u.searchPath = searchPath{includes: unique(u.all())}
 	u.links, u.linkFlags = b.linkLine(library.Probe)
