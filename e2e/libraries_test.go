@@ -5,7 +5,9 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -22,6 +24,8 @@ type library struct {
 	fields object
 	// header is included, and check is an expression that must hold.
 	header, check string
+	// target is what a CMake project links.
+	target string
 	// runsInCI is false for a library that is built only with -all.
 	runsInCI bool
 }
@@ -32,6 +36,7 @@ var libraries = map[string]library{
 		fields:   object{"patches": []string{"no-resources.patch"}},
 		header:   "zlib.h",
 		check:    `crc32(0, (const Bytef*)"a", 1) == 0xe8b7be43 && std::string(zlibVersion()) == ZLIB_VERSION`,
+		target:   "zlibstatic",
 		runsInCI: true,
 	},
 	"lz4": {
@@ -39,6 +44,7 @@ var libraries = map[string]library{
 		fields:   object{"source_subdir": "build/cmake"},
 		header:   "lz4frame.h",
 		check:    "LZ4F_getVersion() == LZ4F_VERSION",
+		target:   "lz4_static",
 		runsInCI: true,
 	},
 	"json": {
@@ -46,47 +52,87 @@ var libraries = map[string]library{
 		fields:   object{"package": "nlohmann_json"},
 		header:   "nlohmann/json.hpp",
 		check:    `nlohmann::json::accept("[1]")`,
+		target:   "nlohmann_json::nlohmann_json",
 		runsInCI: true,
 	},
 	"fmt": {
 		file:   "debian/fmt.tar.gz",
 		header: "fmt/format.h",
 		check:  `fmt::format("{}", 1.5) == "1.5"`,
+		target: "fmt::fmt",
 	},
 	"spdlog": {
 		file:   "debian/spdlog.tar.xz",
 		fields: object{"options": []string{"SPDLOG_FMT_EXTERNAL ON"}},
 		header: "spdlog/spdlog.h",
 		check:  `(spdlog::info("{}", 1), spdlog::default_logger() != nullptr)`,
+		target: "spdlog::spdlog",
 	},
 	"googletest": {
 		file:   "google/googletest/archive/release-1.12.1.tar.gz",
 		header: "gtest/gtest.h",
-		check:  `testing::UnitTest::GetInstance()->total_test_count() == 0`,
+		check:  `testing::UnitTest::GetInstance()->total_user_count() == 0`,
+		target: "gtest",
 	},
 	"zstd": {
 		file:   "debian/zstd.tar.xz",
 		fields: object{"source_subdir": "build/cmake", "options": []string{"ZSTD_BUILD_PROGRAMS OFF"}},
 		header: "zstd.h",
 		check:  `!ZSTD_isError(ZSTD_compress(new char[99], 99, "a", 1, 1)) && ZSTD_freeDCtx(ZSTD_createDCtx()) == 0`,
+		target: "libzstd_static",
 	},
 	"yaml-cpp": {
 		file:   "debian/yaml-cpp.tar.xz",
 		fields: object{"patches": []string{"cstdint.patch"}},
 		header: "yaml-cpp/yaml.h",
 		check:  `YAML::Load("a: 2")["a"].as<int>() == 2`,
+		target: "yaml-cpp",
 	},
 	"expat": {
 		file:   "debian/expat.tar.gz",
 		fields: object{"source_subdir": "expat"},
 		header: "expat.h",
 		check:  `XML_Parse(XML_ParserCreate(nullptr), "<a/>", 4, 1) == XML_STATUS_OK`,
+		target: "expat",
 	},
 	"benchmark": {
 		file:   "google/benchmark/archive/v1.7.1.tar.gz",
 		fields: object{"options": []string{"BENCHMARK_ENABLE_TESTING OFF"}},
 		header: "benchmark/benchmark.h",
 		check:  "benchmark::CPUInfo::Get().num_cpus > 0",
+		target: "benchmark::benchmark",
+	},
+	"libpng": {
+		file:   "debian/libpng.tar.gz",
+		fields: object{"package": "PNG"},
+		header: "png.h",
+		check:  "png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr) != nullptr",
+		target: "png_static",
+	},
+	"freetype": {
+		file:   "debian/freetype.tar.xz",
+		header: "freetype/freetype.h",
+		check:  "FT_Init_FreeType(new FT_Library) == 0",
+		target: "freetype",
+	},
+	"curl": {
+		file:   "debian/curl.tar.gz",
+		header: "curl/curl.h",
+		check:  "curl_easy_init() && std::string(curl_version_info(CURLVERSION_NOW)->version) == LIBCURL_VERSION",
+		target: "libcurl",
+	},
+	"gflags": {
+		file:   "gflags/gflags/archive/v2.2.2.tar.gz",
+		header: "gflags/gflags.h",
+		check:  `(gflags::SetUsageMessage("a"), std::string(gflags::ProgramUsage()) == "a")`,
+		target: "gflags::gflags",
+	},
+	"glog": {
+		file:   "google/glog/archive/v0.6.0.tar.gz",
+		header: "glog/logging.h",
+		// Only a glog that is built with gflags knows its flags by name.
+		check:  `(LOG(INFO) << 1, !gflags::SetCommandLineOption("logtostderr", "1").empty() && FLAGS_logtostderr)`,
+		target: "glog::glog",
 	},
 }
 
@@ -105,14 +151,28 @@ const yamlPatch = `--- a/src/emitterutils.cpp
 +#include <cstdint>
 `
 
-// The libraries share one project, so that one run of Bazel builds them all.
-func TestRealLibraries(t *testing.T) {
+// A buildType is a type of CMake's with the compilation mode of Bazel's that matches it.
+type buildType struct{ name, mode string }
+
+// buildTypes start with the one that compiles fastest, which is all that CI runs.
+var buildTypes = []buildType{{name: "Debug", mode: "dbg"}, {name: "Release", mode: "opt"}}
+
+// librariesProject returns a project in which both builds have the program KEY_user for each library, and the keys.
+func librariesProject(t *testing.T) (*project, []string) {
 	mirror := filepath.Join(toolsDir(), "sources")
 	host := testhost.Serve(t, mirror)
 	manifest := object{}
-	files := tree{".patch/zlib/no-resources.patch": zlibPatch, ".patch/yaml-cpp/cstdint.patch": yamlPatch}
-	build := []string{`load("@rules_cc//cc:defs.bzl", "cc_test")`}
-	for key, lib := range libraries {
+	files := tree{
+		".patch/zlib/no-resources.patch": zlibPatch,
+		".patch/yaml-cpp/cstdint.patch":  yamlPatch,
+		"BUILD.bazel":                    `load("@rules_cc//cc:defs.bzl", "cc_test")` + "\n",
+		"CMakeLists.txt": `cmake_minimum_required(VERSION 3.24)
+project(user C CXX)
+include(third_party/lockstep/deps.cmake)
+`,
+	}
+	for _, key := range slices.Sorted(maps.Keys(libraries)) {
+		lib := libraries[key]
 		if !lib.runsInCI && !*runAll {
 			continue
 		}
@@ -124,13 +184,21 @@ func TestRealLibraries(t *testing.T) {
 #include <%s>
 int main() { return %s ? 0 : 1; }
 `, lib.header, lib.check)
-		build = append(build, `cc_test(name = "`+key+`", srcs = ["`+key+`.cc"], deps = ["@`+key+`"], size = "small")`)
+		files["BUILD.bazel"] += fmt.Sprintf(
+			`cc_test(name = "%[1]s_user", srcs = ["%[1]s.cc"], deps = ["@%[1]s"], size = "small")`+"\n", key)
+		files["CMakeLists.txt"] += fmt.Sprintf(`lockstep_add(%[1]s)
+add_executable(%[1]s_user %[1]s.cc)
+target_link_libraries(%[1]s_user PRIVATE %[2]s)
+`, key, lib.target)
 	}
 	files["cpmfile.json"] = toJSON(t, manifest)
-	files["BUILD.bazel"] = strings.Join(build, "\n")
-	p := newBazelProject(t, files)
+	return newBazelProject(t, files), slices.Sorted(maps.Keys(manifest))
+}
+
+// The libraries share one project, so that one run of Bazel builds them all.
+func TestRealLibraries(t *testing.T) {
+	p, keys := librariesProject(t)
 	p.lockstep(t, "lock").ok(t)
-	keys := slices.Sorted(maps.Keys(manifest))
 	p.lockstep(t, append([]string{"targets"}, keys...)...).ok(t)
 	p.lockstep(t, "check", "--locked").ok(t)
 	for name, text := range sources(t, filepath.Join(p.dir, "third_party")) {
@@ -138,7 +206,23 @@ int main() { return %s ? 0 : 1; }
 	}
 	p.assertBuildifierAccepts(t)
 
-	output := p.bazel(t, bzlmod, "test", "--keep_going", "//:all").ok(t).output
-	assert.Equal(t, len(keys), strings.Count(output, " PASSED in "))
-	p.verify(t).ok(t)
+	for _, kind := range variantsToRun(buildTypes) {
+		t.Run(kind.name, func(t *testing.T) {
+			output := p.bazel(t, bzlmod, "test", "--keep_going", "-c", kind.mode, "//:all").ok(t).output
+			assert.Equal(t, len(keys), strings.Count(output, " PASSED in "))
+
+			build := t.TempDir()
+			run(t, p.dir, nil, "cmake", "-S", ".", "-B", build, "-DCMAKE_BUILD_TYPE="+kind.name,
+				"-DLOCKSTEP_FORCE_BUNDLED=ON", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON").ok(t)
+			if *runAll {
+				for _, key := range keys {
+					jobs := strconv.Itoa(runtime.NumCPU())
+					run(t, p.dir, nil, "cmake", "--build", build, "--parallel", jobs, "--target", key+"_user").ok(t)
+					run(t, build, nil, filepath.Join(build, key+"_user")).ok(t)
+				}
+			}
+			p.verify(t).ok(t) // It leaves out CMake's trees, since zlib's configure step renames a header.
+			p.verify(t, "--compile", "--cmake-build", build, "--", fixedPath, "--repository_cache=").ok(t)
+		})
+	}
 }
