@@ -61,7 +61,8 @@ func (b *cmakeBuild) runStepsOf(library *probe.Library, skipped []string, build 
 		}
 	}
 	isMissing := func(file string) bool { return !isFile(file) }
-	if !isShipped && !slices.ContainsFunc(outputs, isMissing) && !b.mayCopyHeadersLate(library) {
+	needsOwnBuild := isShipped || slices.ContainsFunc(outputs, isMissing)
+	if !needsOwnBuild && !b.mayCopyHeadersLate(library) {
 		return nil
 	}
 	if left := without(steps, without(steps, skipped)); len(left) > 0 {
@@ -74,7 +75,11 @@ func (b *cmakeBuild) runStepsOf(library *probe.Library, skipped []string, build 
 	if library.Own.Name == "" {
 		return errors.New("its users' own builds make one of its sources")
 	}
-	return build(library.Name)
+	// A build that is only a guess may fail, as it does when this compiler has a new warning and that is an error.
+	if err := build(library.Name); needsOwnBuild {
+		return err
+	}
+	return nil
 }
 
 // commandOutputs returns the files that custom commands make for a library.
