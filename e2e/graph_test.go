@@ -178,3 +178,24 @@ broken = module_extension(lambda _: fail("broken on purpose"))
 	p.replace(t, "MODULE.bazel", "more.get", "# more.get")
 	assert.Regexp(t, `warning: could not examine the extension of @@\S+computed`, p.verify(t).ok(t).output)
 }
+
+// Bazel brings a module named zlib into every graph, which is a second copy only if a target depends on it.
+func TestModuleThatBazelBrings(t *testing.T) {
+	if !*runAll {
+		t.Skip("slow; pass -all")
+	}
+	zlib := serveRelease(t, testhost.New(t), "zlib", "2.0", tree{"MODULE.bazel": `module(name = "zlib")`})
+	p := newBazelProject(t, tree{
+		".bazelignore":     "mid\n",
+		"mid/MODULE.bazel": "module(name = \"mid\")\nbazel_dep(name = \"zlib\", version = \"1.3.1.bcr.5\")\n",
+		"mid/BUILD.bazel":  filegroup("plain", "BUILD.bazel") + filegroup("packed", "@zlib//:BUILD.bazel"),
+	})
+	p.lockModule(t, ".", object{"zlib": zlib}, tree{
+		"MODULE.bazel": `bazel_dep(name = "mid")` + "\n" + localModule("mid"),
+		"BUILD.bazel":  filegroup("program", "@mid//:plain"),
+	})
+	assert.NotContains(t, p.verify(t).ok(t).output, "second cop")
+
+	p.replace(t, "BUILD.bazel", ":plain", ":packed")
+	assert.Regexp(t, `FAIL Bazel: zlib: the graph has a second copy, @@zlib.*module mid`, p.verify(t).exits(t, 1).stdout)
+}
