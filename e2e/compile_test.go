@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -179,9 +178,10 @@ func TestVerifyCompile(t *testing.T) {
 
 // The manifest's own tool fetches for CMake here, and the package is a module in Bazel.
 func TestVerifyCompileWithFetchContent(t *testing.T) {
+	const load = `load("@rules_cc//cc:defs.bzl", "cc_library")` + "\n"
 	_, alder := serveLibrary(t, testhost.New(t), "alder", tree{
 		"MODULE.bazel":   `module(name = "alder")` + "\n" + `bazel_dep(name = "rules_cc", version = "0.1.5")`,
-		"BUILD.bazel":    `load("@rules_cc//cc:defs.bzl", "cc_library")` + "\n" + `cc_library(name = "alder", srcs = ["a.c"])`,
+		"BUILD.bazel":    load + `cc_library(name = "alder", srcs = ["a.c"])`,
 		"CMakeLists.txt": "if(NOT EMPTY)\n  add_library(alder a.c)\nendif()\n",
 		"a.c":            "#include <assert.h>\nvoid a(int x) { assert(x); }\n",
 	})
@@ -206,7 +206,6 @@ FetchContent_MakeAvailable(alder)`, alder["url"]),
 	p.configure(t, "cmake", build, "-DEMPTY=ON").ok(t)
 	assert.Contains(t, p.verifyCompile(t, build, bzlmod).exits(t, 1).stdout, "CMake compiles none of its sources")
 
-	require.NoError(t, os.Remove(filepath.Join(p.dir, "CMakeLists.txt")))
 	p.write(t, tree{"CMakeLists.txt": "message(FATAL_ERROR broken)"})
 	assert.Contains(t, p.verifyCompile(t, build, bzlmod).exits(t, 2).output, "CMake cannot configure")
 }

@@ -97,7 +97,8 @@ func printComparison(out io.Writer, report *compare.Report) {
 		details[0] = "not compared: " + details[0]
 		printItem(out, mark, gap.Package, append(details, describeSources(gap.Package, gap.Sources), waived(gap.Waiver))...)
 	}
-	fmt.Fprintf(out, "CMake's build type is %s, and Bazel's mode is %s.\n", cmp.Or(report.BuildType, "not set"), report.Mode)
+	buildType := cmp.Or(report.BuildType, "not set")
+	fmt.Fprintf(out, "CMake's build type is %s, and Bazel's mode is %s.\n", buildType, report.Mode)
 }
 
 // printItem prints a first line about a package, and below it the other lines that are not empty.

@@ -47,7 +47,9 @@ func bazelCopy(tree *plan.Tree, dir string) Copy {
 }
 
 // OpenBazel finds the output base that has the packages: the given one, Bazel's own, or that of the last build.
-func OpenBazel(ctx context.Context, loaded *project.Loaded, outputBase string, flags []string) (*BazelWorkspace, error) {
+func OpenBazel(
+	ctx context.Context, loaded *project.Loaded, outputBase string, flags []string,
+) (*BazelWorkspace, error) {
 	w := &BazelWorkspace{Root: string(loaded.Disk), OutputBase: outputBase, flags: flags}
 	version, _ := command.Command{Dir: w.Root, Args: []string{"bazel", "--version"}}.Run(ctx)
 	_, _ = fmt.Sscanf(version, "bazel %d", &w.Major)

@@ -164,6 +164,17 @@ func TestWhatIsNoDifference(t *testing.T) {
 			cmake:  "-std=gnu++17 -DA",
 			bazel:  "-iquote . -std=c++17",
 		},
+		"a precompiled header against -include": {
+			source: "#include \"b/a.h\"",
+			files: map[string]string{
+				"a.h":                                  "int outer;",
+				"b/a.h":                                "int inner;",
+				"cmake/CMakeFiles/lib.dir/cmake_pch.h": "#include <a.h>\n#include <b.h>",
+				"b.h":                                  "int unused;",
+			},
+			cmake: "-I$TREE -include $MADE/CMakeFiles/lib.dir/cmake_pch.h",
+			bazel: "-include $TREE/a.h",
+		},
 		"a draft's name": {name: "a.cc", cmake: "-std=c++20", bazel: "-std=c++2a"},
 		"the toolchains' default": {
 			name:   "a.cc",
@@ -261,6 +272,12 @@ func TestTokensThatDiffer(t *testing.T) {
 			bazel:  "-I$TREE",
 			files:  map[string]string{"cmake/config.h": "#define HAVE_X 1", "config.h": "#define HAVE_X 0"},
 			want:   "a.c:3: another header wins: CMake reads the generated config.h, and Bazel reads config.h",
+		},
+		"a macro of a precompiled header": {
+			source: "int a = A;",
+			files:  map[string]string{"cmake/CMakeFiles/lib.dir/cmake_pch.h": "#define A 1"},
+			cmake:  "-include $MADE/CMakeFiles/lib.dir/cmake_pch.h",
+			want:   "a.c:1: CMake reads the generated CMakeFiles/lib.dir/cmake_pch.h, and Bazel does not; -include names it",
 		},
 		"a forced header": {
 			files: map[string]string{"first.h": "int first;"},
