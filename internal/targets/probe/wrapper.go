@@ -23,7 +23,10 @@ project(lockstep_wrapper C CXX)
 include(deps.cmake)
 include(trees.cmake)
 include(probes.cmake)
-foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
+set(_lockstep_flag_variables CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
+string(TOUPPER "_${CMAKE_BUILD_TYPE}" _lockstep_suffix)
+list(TRANSFORM _lockstep_flag_variables APPEND "${_lockstep_suffix}" OUTPUT_VARIABLE _lockstep_typed_variables)
+foreach(flags IN LISTS _lockstep_flag_variables _lockstep_typed_variables)
   set(_lockstep_${flags} "${${flags}}")
 endforeach()
 `
@@ -43,11 +46,12 @@ set_property(GLOBAL PROPERTY "_lockstep_libraries %[1]s" %[1]s)
 
 // wrapperTail follows the package. It undoes what that may have changed in the cache, since the probes must show only
 // what their targets ask for. It takes the key, and the repository if that has no CMake build.
-const wrapperTail = `foreach(flags IN ITEMS CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_EXE_LINKER_FLAGS)
+const wrapperTail = `foreach(flags IN LISTS _lockstep_flag_variables _lockstep_typed_variables)
   set(${flags} "${_lockstep_${flags}}")
 endforeach()
-unset(CMAKE_C_STANDARD CACHE)
-unset(CMAKE_CXX_STANDARD CACHE)
+foreach(setting IN ITEMS C_STANDARD CXX_STANDARD C_VISIBILITY_PRESET CXX_VISIBILITY_PRESET VISIBILITY_INLINES_HIDDEN)
+  unset(CMAKE_${setting} CACHE)
+endforeach()
 _lockstep_write_judge(%s)
 _lockstep_probe_packages(%s)
 `
