@@ -24,20 +24,22 @@ type library struct {
 	fields object
 	// header is included, and check is an expression that must hold.
 	header, check string
-	// target is what a CMake project links.
-	target string
+	// target is what a CMake project links. It hands no include folder on if lacksIncludes is set.
+	target        string
+	lacksIncludes bool
 	// runsInCI is false for a library that is built only with -all.
 	runsInCI bool
 }
 
 var libraries = map[string]library{
 	"zlib": {
-		file:     "debian/zlib.tar.bz2",
-		fields:   object{"patches": []string{"no-resources.patch"}},
-		header:   "zlib.h",
-		check:    `crc32(0, (const Bytef*)"a", 1) == 0xe8b7be43 && std::string(zlibVersion()) == ZLIB_VERSION`,
-		target:   "zlibstatic",
-		runsInCI: true,
+		file:          "debian/zlib.tar.bz2",
+		fields:        object{"patches": []string{"no-resources.patch"}},
+		header:        "zlib.h",
+		check:         `crc32(0, (const Bytef*)"a", 1) == 0xe8b7be43 && std::string(zlibVersion()) == ZLIB_VERSION`,
+		target:        "zlibstatic",
+		lacksIncludes: true,
+		runsInCI:      true,
 	},
 	"lz4": {
 		file:     "lz4/lz4/archive/v1.9.4.tar.gz",
@@ -71,7 +73,7 @@ var libraries = map[string]library{
 	"googletest": {
 		file:   "google/googletest/archive/release-1.12.1.tar.gz",
 		header: "gtest/gtest.h",
-		check:  `testing::UnitTest::GetInstance()->total_user_count() == 0`,
+		check:  `testing::UnitTest::GetInstance()->total_test_count() == 0`,
 		target: "gtest",
 	},
 	"zstd": {
@@ -103,11 +105,12 @@ var libraries = map[string]library{
 		target: "benchmark::benchmark",
 	},
 	"libpng": {
-		file:   "debian/libpng.tar.gz",
-		fields: object{"package": "PNG"},
-		header: "png.h",
-		check:  "png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr) != nullptr",
-		target: "png_static",
+		file:          "debian/libpng.tar.gz",
+		fields:        object{"package": "PNG"},
+		header:        "png.h",
+		check:         "png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr) != nullptr",
+		target:        "png_static",
+		lacksIncludes: true,
 	},
 	"freetype": {
 		file:   "debian/freetype.tar.xz",
@@ -117,6 +120,7 @@ var libraries = map[string]library{
 	},
 	"curl": {
 		file:   "debian/curl.tar.gz",
+		fields: object{"options": []string{"CURL_ENABLE_SSL OFF"}},
 		header: "curl/curl.h",
 		check:  "curl_easy_init() && std::string(curl_version_info(CURLVERSION_NOW)->version) == LIBCURL_VERSION",
 		target: "libcurl",
@@ -190,6 +194,10 @@ int main() { return %s ? 0 : 1; }
 add_executable(%[1]s_user %[1]s.cc)
 target_link_libraries(%[1]s_user PRIVATE %[2]s)
 `, key, lib.target)
+		if lib.lacksIncludes {
+			files["CMakeLists.txt"] += fmt.Sprintf(
+				"target_include_directories(%[1]s_user PRIVATE ${%[1]s_BINARY_DIR} ${%[1]s_SOURCE_DIR})\n", key)
+		}
 	}
 	files["cpmfile.json"] = toJSON(t, manifest)
 	return newBazelProject(t, files), slices.Sorted(maps.Keys(manifest))
@@ -221,7 +229,6 @@ func TestRealLibraries(t *testing.T) {
 					run(t, build, nil, filepath.Join(build, key+"_user")).ok(t)
 				}
 			}
-			p.verify(t).ok(t) // It leaves out CMake's trees, since zlib's configure step renames a header.
 			p.verify(t, "--compile", "--cmake-build", build, "--", fixedPath, "--repository_cache=").ok(t)
 		})
 	}

@@ -18,8 +18,13 @@ var programLines = []struct{ function, want string }{
 	{"system_last", "zebra"},
 	{"next", "after apple"},
 	{"spelt", "quoted late forced"},
+	{"late_for_users", " late"},
+	{"tested", "found"},
 	{"precompiled", "apple"},
 	{"unity", "one file"},
+	{"inexact", "rounded"},
+	{"lenient", "a"},
+	{"undefined", "neither"},
 	{"typed", "Release fast"},
 	{"asserting", "on"},
 	{"shared", "registered"},
@@ -32,6 +37,7 @@ var programLines = []struct{ function, want string }{
 	{"made", "EVALUATED late"},
 	{"fitting", "own"},
 	{"unfitting", "own"},
+	{"forced_other", "other"},
 	{"knot", "configured first inner vendored"},
 }
 
@@ -44,8 +50,12 @@ func sameProgramProject(t *testing.T) *project {
 	manifest["knot"], _ = serveLibrary(t, host, "knot", knot.With(tree{"knot@": ".", "vendor/up@": ".."}))
 	for name, visibility := range map[string]string{"fitting": "public", "unfitting": "private"} {
 		manifest[name], _ = serveLibrary(t, host, name, tree{
-			"CMakeLists.txt": fmt.Sprintf("cmake_minimum_required(VERSION 3.24)\nproject(%s C)\nadd_library(%[1]s a.c)", name),
-			"a.c":            "const char *" + name + `(void) { return "own"; }`,
+			"CMakeLists.txt": fmt.Sprintf(`cmake_minimum_required(VERSION 3.24)
+project(%s C)
+add_library(%[1]s a.c)
+target_include_directories(%[1]s PUBLIC include)`, name),
+			"include/other.h": `#define OTHER "other"`,
+			"a.c":             "const char *" + name + `(void) { return "own"; }`,
 			"BUILD": fmt.Sprintf(`cc_library(name = "lib%s", srcs = ["a.c"], visibility = ["//visibility:%s"])`,
 				name, visibility),
 		})
@@ -58,10 +68,12 @@ func sameProgramProject(t *testing.T) *project {
 	return newBazelProject(t, tree{
 		"cpmfile.json": toJSON(t, manifest),
 		"main.c": `#include <stdio.h>
+#include <stdlib.h>
 #include <port.h>
+#include <Bare>
 #include <knot/inner.h>
 #include "config.h"
-` + declarations + "int main(void) {\n" + calls + `puts("user: " PORT " " MODE " " CONFIG INNER);` + "\n}\n",
+` + declarations + "int main(void) {\n" + calls + `puts("user: " PORT " " MODE " " CONFIG INNER BARE);` + "\n}\n",
 		"installed.c": "#include <maze/installed.h>\nint main(void) { return !INSTALLED[0]; }\n",
 		"BUILD.bazel": `load("@rules_cc//cc:defs.bzl", "cc_binary")
 cc_binary(name = "main", srcs = ["main.c"], deps = ["@maze", "@knot"])
@@ -87,6 +99,9 @@ func TestTargetsGiveTheSameProgram(t *testing.T) {
 		assert.Contains(t, log, "unfitting: they replace its own BUILD file")
 		assert.NoDirExists(t, filepath.Join(p.dir, "third_party/lockstep/targets/fitting"))
 	})
+	t.Run("a folder of -iquote for users", func(t *testing.T) {
+		assert.Contains(t, log, "a user's #include <string.h> gets quoted/string.h, which it does not under CMake")
+	})
 	t.Run("libraries that are left out", func(t *testing.T) {
 		assert.Contains(t, log, `test_helper: 'DATA="<source>"' holds an absolute path`)
 		assert.Contains(t, log, "test_data.c uses TEST_DIR, which <build>/maze/type/type.h defines as an absolute path")
@@ -104,7 +119,7 @@ func TestTargetsGiveTheSameProgram(t *testing.T) {
 	for _, line := range programLines {
 		release += line.function + ": " + line.want + "\n"
 	}
-	release += "user: zebra fast configured inner\n"
+	release += "user: zebra fast configured inner bare\n"
 	t.Run("Release with the user's standard", func(t *testing.T) {
 		build := t.TempDir()
 		p.configure(t, "cmake", build, "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_CXX_STANDARD=20").ok(t)

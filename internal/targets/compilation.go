@@ -41,7 +41,7 @@ func searchPathOf(flags []probe.Flag) searchPath {
 	}
 	// A folder that is named in both ways is searched as a system folder.
 	plain := without(dirs["-I"], dirs["-isystem"])
-	includes := append(plain, unique(dirs["-isystem"])...)
+	includes := slices.Concat(plain, unique(dirs["-isystem"]))
 	return searchPath{
 		quoted:   unique(dirs["-iquote"]),
 		includes: includes,

@@ -148,8 +148,9 @@ func (t *translator) searched(p part, dirs []string) []string {
 func (t *translator) canShareRule(p part, u usage, headers []string) bool {
 	searched := t.searched(p, p.includes)
 	inPublicOrder := without(u.includes, without(u.includes, searched))
-	_, wrongHeader := t.searchFor(p, u.includes, headers).firstMismatch(p.lines)
-	return slices.Equal(searched, inPublicOrder) && wrongHeader == "" && len(without(u.defines, p.defines)) == 0
+	search := t.searchFor(p, u.includes, headers)
+	getsWrongFile := slices.ContainsFunc(p.lines, func(line inclusion) bool { return search.wrongFile(line) != "" })
+	return slices.Equal(searched, inPublicOrder) && !getsWrongFile && len(without(u.defines, p.defines)) == 0
 }
 
 // addPart adds a part's files and flags to a rule, less what the rule already has from the usage

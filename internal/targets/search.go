@@ -46,14 +46,12 @@ func (s bazelSearch) find(line inclusion) string {
 	return ""
 }
 
-// firstMismatch returns the first line that gets another file than under CMake, and that file. It is "" for none.
-func (s bazelSearch) firstMismatch(lines []inclusion) (inclusion, string) {
-	for _, line := range lines {
-		if found := s.find(line); found != "" && !s.tree.isSameFile(found, line.file) {
-			return line, found
-		}
+// wrongFile returns the file that a line gets if that is another than under CMake, and else "".
+func (s bazelSearch) wrongFile(line inclusion) string {
+	if found := s.find(line); found != "" && !s.tree.isSameFile(found, line.file) {
+		return found
 	}
-	return inclusion{}, ""
+	return ""
 }
 
 // searchFor returns the search of a rule that compiles a part, and has those include folders and further headers.
@@ -87,7 +85,7 @@ func (t *translator) addFoldersBeside(p *part, lines []inclusion) {
 // It records a fault for any other #include line that would get the wrong file.
 func (t *translator) checkSearch(library string, p part, search bazelSearch) {
 	for _, line := range p.lines {
-		_, found := search.firstMismatch([]inclusion{line})
+		found := search.wrongFile(line)
 		isInRoot := line.quoted && found == filepath.Join(t.tree.source, line.name) && !t.tree.isGenerated(found)
 		switch {
 		case isInRoot:

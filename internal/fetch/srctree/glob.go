@@ -14,7 +14,8 @@ func CanGlob(tree fs.FS, listing Listing, dir string) bool {
 	overlaps := func(other string) bool {
 		return dir == "." || strings.HasPrefix(other+"/", dir+"/") || strings.HasPrefix(dir, other+"/")
 	}
-	if strings.ContainsAny(dir, "*?") || strings.Contains(string(input.Optional(tree, "REPO.bazel")), "ignore_directories") {
+	mayIgnoreFolders := strings.Contains(string(input.Optional(tree, "REPO.bazel")), "ignore_directories")
+	if strings.ContainsAny(dir, "*?") || mayIgnoreFolders {
 		return false
 	}
 	for line := range strings.Lines(string(input.Optional(tree, ".bazelignore"))) {
@@ -31,7 +32,8 @@ func CanGlob(tree fs.FS, listing Listing, dir string) bool {
 	return true
 }
 
-// hasFolderLink reports whether a folder has a link to a folder, at any depth. Each link of a circle leads to such a one.
+// hasFolderLink reports whether a folder has a link to a folder, at any depth.
+// Each link of a circle leads to such a one.
 func hasFolderLink(tree fs.FS, dir string) bool {
 	found := false
 	_ = fs.WalkDir(tree, dir, func(name string, entry fs.DirEntry, err error) error {

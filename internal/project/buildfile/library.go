@@ -145,7 +145,9 @@ func (v variants) write(text *strings.Builder, name string, platforms []string) 
 	}
 	slices.Sort(toolchains)
 	attrs["toolchains"] = listOrNothing("toolchains", slices.Compact(toolchains))
-	attrs["include_prefix"] = v.expression(platforms, "None", func(r Rule) string { return quoteOrNothing(r.IncludePrefix) })
+	attrs["include_prefix"] = v.expression(platforms, "None", func(r Rule) string {
+		return quoteOrNothing(r.IncludePrefix)
+	})
 	attrs["strip_include_prefix"] = v.expression(platforms, "None", func(r Rule) string {
 		return quoteOrNothing(r.StripIncludePrefix)
 	})
