@@ -71,9 +71,5 @@ func (m *Move) holdBack(versions fetch.ModuleVersions, e Entry, preReleases bool
 
 // moduleOf returns the newest revision of a tag's release that is not yanked, or "".
 func (m *Move) moduleOf(tag string, versions fetch.ModuleVersions) string {
-	names := []string{tag}
-	if version := parseRef(tag, m.old).Version(); version != "" && !forge.IsCommit(tag) {
-		names = []string{version, tag}
-	}
-	return versions.Of(names...).Best()
+	return versions.Of(forge.ReleaseNames(parseRef(tag, m.old).Version(), tag)...).Best()
 }

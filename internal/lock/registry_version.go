@@ -1,6 +1,7 @@
 package lock
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,9 +31,10 @@ func (l Locker) chooseModule(
 	if err != nil {
 		return nil, err
 	}
+	wanted := cmp.Or(pkg.Version, names[0])
 	revisions := versions.Of(names...)
 	version := revisions.Best()
-	if guess := strings.TrimPrefix(names[0], "v"); len(versions) == 0 && forge.IsModuleVersion(guess) {
+	if guess := strings.TrimPrefix(wanted, "v"); len(versions) == 0 && forge.IsModuleVersion(guess) {
 		version = guess // Bazel needs no list of versions, so a registry may have none.
 	}
 	if version != "" {
@@ -40,7 +42,7 @@ func (l Locker) chooseModule(
 			return module, err
 		}
 	}
-	return nil, noVersionError(pkg.Registry, names[0], versions, revisions)
+	return nil, noVersionError(pkg.Registry, wanted, versions, revisions)
 }
 
 // noVersionError says why none of a module's versions will do. The revisions are those of the wanted release.

@@ -51,10 +51,10 @@ func (p *Package) BazelName() string {
 	return p.Repo
 }
 
-// ReleaseNames returns what the manifest calls the package's source: its version, and then its tag or commit.
+// ReleaseNames returns the [forge.ReleaseNames] of the package's source.
 func (p *Package) ReleaseNames() []string {
 	_, ref := forge.CutRef(Locate(p.Source).Ref)
-	return slices.Compact(slices.DeleteFunc([]string{p.Version, ref}, func(name string) bool { return name == "" }))
+	return forge.ReleaseNames(p.Version, ref)
 }
 
 // RegistryChange says why an entry's module is not the one to use for the package, or returns "".

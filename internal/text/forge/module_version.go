@@ -70,13 +70,26 @@ func IsModuleOf(version, name string) bool {
 		return true
 	}
 	if IsCommit(name) {
-		// The version of a snapshot ends in its commit.
-		commit := release[strings.LastIndexAny(release, "-.")+1:]
-		isAbbreviation := strings.HasPrefix(name, commit) || strings.HasPrefix(commit, name)
-		return len(commit) >= shortCommitLength && isAbbreviation
+		// The version of a snapshot has its commit, which may come before or after the registry's own part.
+		parts := strings.FieldsFunc(version, func(r rune) bool { return strings.ContainsRune("-.+", r) })
+		return slices.ContainsFunc(parts, func(part string) bool {
+			isAbbreviation := strings.HasPrefix(name, part) || strings.HasPrefix(part, name)
+			return len(part) >= shortCommitLength && isAbbreviation
+		})
 	}
 	spelling := plainSpelling(name)
 	return spelling != "" && spelling == plainSpelling(release)
+}
+
+// ReleaseNames returns a source's version and its tag or commit, in the order in which to look for their module.
+// Either may be "". The ref is first only if it says more: a commit does, and so does v1.2-extra for the version 1.2.
+func ReleaseNames(version, ref string) []string {
+	names := []string{version, ref}
+	addsToVersion := strings.Contains(ref, version) && !IsModuleOf(version, ref)
+	if IsCommit(ref) || addsToVersion {
+		slices.Reverse(names)
+	}
+	return slices.Compact(slices.DeleteFunc(names, func(name string) bool { return name == "" }))
 }
 
 var finalZeros = regexp.MustCompile(`(\.0+)+$`)
