@@ -23,7 +23,7 @@ func LayoutOf(tree fs.FS, listing Listing, subdir string, prebuilt bool) lockfil
 	layout := lockfile.Layout{SourceSubdir: subdir, HasBuildFile: buildFile != ""}
 	layout.Module, layout.ModuleVersion = DeclaredModule(tree)
 	if layout.HasBuildFile {
-		needs := starlarkNeeds(tree)
+		needs := starlarkNeeds(tree, func(string) bool { return true }) // A target may depend on any.
 		layout.Uses = needs.Uses
 		layout.CCRules = needs.CCRules
 		return layout
@@ -54,8 +54,15 @@ func DeclaredModule(tree fs.FS) (name, version string) {
 	return name, version
 }
 
-// starlarkNeeds reads all of a tree's BUILD and .bzl files, since a target may depend on any.
-func starlarkNeeds(tree fs.FS) buildfile.Needs {
+// CCRulesOfModule says how a module's own packages get the C++ rules.
+// A folder that Bazel ignores, or that is a repository of its own, is not one of those.
+func CCRulesOfModule(tree fs.FS) lockfile.CCRules {
+	module := workspace.Open(tree)
+	return starlarkNeeds(tree, func(name string) bool { return module.PackageOf(name) != "" }).CCRules
+}
+
+// starlarkNeeds reads those of a tree's BUILD and .bzl files that count.
+func starlarkNeeds(tree fs.FS, counts func(name string) bool) buildfile.Needs {
 	var needs buildfile.Needs
 	// The listing has already reported any folder that cannot be read.
 	_ = fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
@@ -65,7 +72,9 @@ func starlarkNeeds(tree fs.FS) buildfile.Needs {
 		case base == ".git" && entry.IsDir():
 			return fs.SkipDir
 		case slices.Contains(workspace.BuildFileNames, base) || path.Ext(base) == ".bzl":
-			needs.Add(tree, name)
+			if counts(name) {
+				needs.Add(tree, name)
+			}
 		}
 		return nil
 	})

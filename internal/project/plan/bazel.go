@@ -176,7 +176,11 @@ func (p *Plan) WarnOfBuiltinCCRules(ws *workspace.Workspace, diagnostics *resolv
 		default:
 			continue
 		}
+		remedy := "patch the load in"
+		if tree.Package.Registry != nil {
+			remedy = "move to a later release" // A patch must fit the manifest's tree, which may lack the file.
+		}
 		diagnostics.Warnf(tree.Package.Pos, tree.String(),
-			`%s, which fails on Bazel 9; patch the load in, or add "common %s=+@rules_cc" to .bazelrc`, cause, autoloadFlag)
+			`%s, which fails on Bazel 9; %s, or add "common %s=+@rules_cc" to .bazelrc`, cause, remedy, autoloadFlag)
 	}
 }
