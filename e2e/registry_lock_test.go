@@ -61,13 +61,13 @@ func changeOf(name, old, replacement string) string {
 		name, old, replacement)
 }
 
-// lockedModule returns the "registry" field of a package's entry.
-func (p *project) lockedModule(t *testing.T, key string) object {
+// lockedModule returns the "registry" field of the entry of oak.
+func (p *project) lockedModule(t *testing.T) object {
 	var lock struct {
 		Packages map[string]struct{ Registry object }
 	}
 	require.NoError(t, json.Unmarshal([]byte(p.read(t, "lockstep.lock.json")), &lock))
-	return lock.Packages[key].Registry
+	return lock.Packages["oak"].Registry
 }
 
 var oakSources = tree{"oak.c": "one\n", "include/oak.h": "one\n"}
@@ -95,6 +95,13 @@ func TestRegistryLockAccepts(t *testing.T) {
 				},
 			},
 			object{"patches": []any{"defs.patch"}, "only_in_module": nil},
+		},
+		"rules with no load, in folders that are not the module's": {
+			registryCase{manifest: oakSources, module: testhost.Module{Overlay: tree{
+				"BUILD": "", "other/BUILD": "cc_library()", "other/WORKSPACE": "",
+				"ignored/BUILD": "cc_library()", ".bazelignore": "ignored",
+			}}},
+			object{"cc_rules": "none"},
 		},
 		"a run bit, and a copy in place of a link": {
 			registryCase{
@@ -142,7 +149,7 @@ func TestRegistryLockAccepts(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := newProject(t, registryFiles(t, testhost.New(t), map[string]registryCase{"oak": c.registryCase}))
 			assert.NotContains(t, p.lockstep(t, "lock").ok(t).output, "warning")
-			locked := p.lockedModule(t, "oak")
+			locked := p.lockedModule(t)
 			for field, want := range c.want {
 				assert.Equal(t, want, locked[field], field)
 			}
@@ -248,7 +255,7 @@ func TestRegistryRemediesWorkAsPrinted(t *testing.T) {
 		directive := regexp.MustCompile(`# gazelle:.*\n`).FindString(p.lockstep(t, "lock").exits(t, 2).output)
 		p.write(t, tree{"BUILD.bazel": files["BUILD.bazel"] + directive})
 		p.lockstep(t, "lock").ok(t)
-		assert.Equal(t, []any{"dos [1].c", "oak.c"}, p.lockedModule(t, "oak")["waived"])
+		assert.Equal(t, []any{"dos [1].c", "oak.c"}, p.lockedModule(t)["waived"])
 		p.write(t, tree{"BUILD.bazel": files["BUILD.bazel"]})
 		assert.Contains(t, p.lockstep(t, "check").exits(t, 1).output, "waive= no longer covers dos [1].c")
 	})
@@ -315,4 +322,69 @@ func TestRegistryMirrorsAndChanges(t *testing.T) {
 	require.NoError(t, os.RemoveAll(p.cache))
 	host.Register(t, "registry", testhost.Module{Name: "oak", Version: "1.0", Source: tree{"other.c": ""}})
 	assert.Contains(t, p.lockstep(t, "fetch").fails(t), "a registry must never change a version")
+}
+
+func TestRegistryWarnsOfRulesWithNoLoad(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, registryFiles(t, testhost.New(t), map[string]registryCase{
+		"oak": {manifest: oakSources, module: testhost.Module{Overlay: tree{"lib/BUILD": "cc_library()"}}},
+	}))
+	assert.Contains(t, p.lockstep(t, "lock").ok(t).output, "fails on Bazel 9; move to a later release, or add")
+}
+
+func TestRegistryHasSeveralPatchesInOne(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, registryFiles(t, testhost.New(t), map[string]registryCase{"oak": {
+		manifest: oakSources,
+		patch:    changeOf("oak.c", "one", "two"),
+		module:   testhost.Module{Patches: tree{"both.patch": changeOf("oak.c", "one", "three")}},
+	}}).With(tree{"patches/second.diff": changeOf("oak.c", "two", "three")}))
+	assert.Contains(t, p.lockstep(t, "lock").fails(t), "the patch oak.diff cannot be given")
+
+	var manifest struct{ Packages map[string]object }
+	require.NoError(t, json.Unmarshal([]byte(p.read(t, "versions.json")), &manifest))
+	oak := withFields(manifest.Packages["oak"], object{"patches": []object{
+		{"file": "oak.diff", "issue": "a test", "required": true},
+		{"file": "second.diff", "issue": "a test", "required": true},
+	}})
+	p.write(t, tree{"versions.json": toJSON(t, object{"packages": object{"oak": oak}})})
+	assert.NotContains(t, p.lockstep(t, "lock").ok(t).output, "warning")
+	assert.Len(t, p.lockedModule(t)["skipped_patches"], 2)
+}
+
+// A command that fails writes nothing, so its remedy must lead to the module that it has met.
+func TestRegistryPatchIsCopiedByEachCommandThatMovesAModule(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	p := newProject(t, registryFiles(t, host, map[string]registryCase{"oak": {manifest: oakSources}}))
+	_, entry := serveLibrary(t, host, "oak-1.0", oakSources)
+	p.write(t, tree{
+		"versions.json":  toJSON(t, object{"packages": object{"oak": withFields(entry, object{"version": "1.0"})}}),
+		"CMakeLists.txt": cmakeLists(fetchOnly("oak")),
+	})
+	p.lockstep(t, "lock").ok(t)
+	// Each version's patch gives the source its own number.
+	register := func(version string) {
+		patches := tree{"a.patch": changeOf("oak.c", "one", version)}
+		host.Register(t, "registry", testhost.Module{Name: "oak", Version: version, Source: oakSources, Patches: patches})
+	}
+	const flag = "--copy-registry-patches"
+
+	register("1.0.bcr.1")
+	assert.Contains(t, p.lockstep(t, "lock", "--upgrade").fails(t), "lockstep lock --upgrade "+flag+" oak")
+	p.lockstep(t, "lock", "--upgrade", flag, "oak").ok(t)
+	assert.Equal(t, "1.0.bcr.1", p.lockedModule(t)["version"])
+
+	serveLibrary(t, host, "oak-2.0", oakSources)
+	for _, step := range []struct{ argument, version string }{{"oak", "1.0.bcr.2"}, {"oak@2.0", "2.0"}} {
+		register(step.version)
+		assert.Contains(t, p.lockstep(t, "update", step.argument).fails(t), "run: the same command with "+flag)
+		p.lockstep(t, "update", step.argument, flag).ok(t)
+		assert.Equal(t, step.version, p.lockedModule(t)["version"])
+	}
+	p.lockstep(t, "check", "--locked").ok(t)
+	assert.NotContains(t, p.read(t, "MODULE.bazel"), "patches")
+	build := tempDir(t)
+	p.configure(t, "cmake", build).ok(t)
+	assert.Equal(t, oakSources.With(tree{"oak.c": "2.0\n"}), sources(t, cmakeTree(t, build, "oak")))
 }

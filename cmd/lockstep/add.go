@@ -38,5 +38,5 @@ func addCommand(o *options) *cobra.Command {
 	command.Flags().StringVar(&addition.Key, "key", "",
 		"give the entry this `KEY`, in place of the repository's or the archive's name")
 	command.Flags().StringVar(&addition.Manifest, "to", "", "add it to the manifest `FILE`, if the project has several")
-	return o.withDryRun(command)
+	return o.withDryRun(o.withRegistryPatches(command))
 }

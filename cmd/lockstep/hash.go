@@ -55,7 +55,7 @@ func hashCommand(o *options) *cobra.Command {
 		}),
 	}
 	command.Flags().BoolVar(&fix, "fix", false, "write the hashes of the downloads to the manifests")
-	return o.withDryRun(o.withTargetsRefresh(command))
+	return o.withDryRun(o.withTargetsRefresh(o.withRegistryPatches(command)))
 }
 
 // maxListedFiles keeps another version of a large package from filling the screen.

@@ -11,7 +11,7 @@ import (
 )
 
 func lockCommand(o *options) *cobra.Command {
-	var upgrade, copiesPatches bool
+	var upgrade bool
 	command := &cobra.Command{
 		Use:   "lock [KEY...]",
 		Short: "Download the packages, record them in " + lockfile.Name + ", and generate",
@@ -19,7 +19,7 @@ func lockCommand(o *options) *cobra.Command {
 			var update project.Update
 			err := r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
 				locker := lock.Locker{Fetcher: fetcher, Upgrade: upgrade, Diagnostics: r.diagnostics}
-				if !copiesPatches {
+				if !r.copiesRegistryPatches {
 					update, err = locker.Update(r.ctx, r.project, r.args)
 					return err
 				}
@@ -37,7 +37,5 @@ func lockCommand(o *options) *cobra.Command {
 	}
 	command.Flags().BoolVar(&upgrade, "upgrade", false,
 		"look up branches, tags, archives with no hash and the revisions of registry modules again")
-	command.Flags().BoolVar(&copiesPatches, lock.CopyFlag, false,
-		"add what a registry changes in a module's sources to the manifest's patches")
-	return command
+	return o.withRegistryPatches(command)
 }

@@ -24,6 +24,8 @@ type options struct {
 	dryRun bool
 	// refreshesTargets is true if an edit must translate again the packages that it changes.
 	refreshesTargets bool
+	// copiesRegistryPatches is true if what a registry changes in a module's sources is to become a patch.
+	copiesRegistryPatches bool
 	// flags are those that stand for directives, in the order of the command line.
 	flags []settings.Flag
 	// downloadMirrors are the values of --download-mirror.

@@ -49,7 +49,7 @@ func updateCommand(o *options) *cobra.Command {
 	}
 	command.Flags().BoolVarP(&all, "all", "a", false, "update every package")
 	addPreFlag(command, &request)
-	return o.withDryRun(o.withTargetsRefresh(command))
+	return o.withDryRun(o.withTargetsRefresh(o.withRegistryPatches(command)))
 }
 
 // sayMove tells what an update has done to one package.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/edit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/lock"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -23,6 +24,13 @@ func (o *options) withDryRun(command *cobra.Command) *cobra.Command {
 func (o *options) withTargetsRefresh(command *cobra.Command) *cobra.Command {
 	skip := command.Flags().Bool("no-targets", false, "leave the Bazel targets stale, and run no package's CMake code")
 	command.PreRun = func(*cobra.Command, []string) { o.refreshesTargets = !*skip && !o.dryRun }
+	return command
+}
+
+// withRegistryPatches gives --copy-registry-patches to a command that may lock another module of a registry.
+func (o *options) withRegistryPatches(command *cobra.Command) *cobra.Command {
+	command.Flags().BoolVar(&o.copiesRegistryPatches, lock.CopyFlag, false,
+		"add what a registry changes in a module's sources to the manifest's patches")
 	return command
 }
 
@@ -74,6 +82,7 @@ func (r *run) withSession(work func(*edit.Session) error) error {
 			return err
 		}
 		session.RefreshesTargets = r.refreshesTargets
+		session.CopiesRegistryPatches = r.copiesRegistryPatches
 		return work(session)
 	})
 }

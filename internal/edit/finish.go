@@ -22,7 +22,13 @@ func (s *Session) Finish(ctx context.Context) (project.Update, error) {
 	if len(s.touched) == 0 {
 		return project.Update{}, nil
 	}
-	loaded, changes, err := s.generate(ctx)
+	locker := lock.Locker{Fetcher: s.fetcher, LocksAnEdit: true, Diagnostics: s.diagnostics}
+	if s.CopiesRegistryPatches {
+		if err := s.copyRegistryPatches(ctx, locker, s.touched); err != nil {
+			return project.Update{}, err
+		}
+	}
+	loaded, changes, err := s.generate(ctx, locker)
 	if err != nil {
 		return project.Update{}, err
 	}
@@ -31,7 +37,7 @@ func (s *Session) Finish(ctx context.Context) (project.Update, error) {
 }
 
 // generate returns the edited project, and the changes to the manifests, the lock and the output.
-func (s *Session) generate(ctx context.Context) (*project.Loaded, []output.Change, error) {
+func (s *Session) generate(ctx context.Context, locker lock.Locker) (*project.Loaded, []output.Change, error) {
 	after := s.view(project.WithoutLock)
 	if other := s.changedByAccident(after); other != nil {
 		after.diagnostics.Errorf(other.Pos, other.Name,
@@ -48,7 +54,7 @@ func (s *Session) generate(ctx context.Context) (*project.Loaded, []output.Chang
 	if after.Lock == nil {
 		s.fetcher.CheckPatches(ctx, plan.TreesOf(after.Plan.Only(s.touched)), s.diagnostics)
 	} else {
-		if err := s.lock(ctx, after); err != nil {
+		if err := s.lock(ctx, locker, after); err != nil {
 			return nil, nil, err
 		}
 		files = append(files, output.File{Path: lockfile.Name, Content: after.Lock.Bytes()})
@@ -101,12 +107,8 @@ func (s *Session) useLinesOnDisk(diagnostics resolver.Diagnostics) {
 }
 
 // lock updates the entries of the edited packages, and drops those of the removed ones.
-func (s *Session) lock(ctx context.Context, after view) error {
+func (s *Session) lock(ctx context.Context, locker lock.Locker, after view) error {
 	packages := after.Plan.Only(s.touched)
-	for _, key := range s.revised {
-		after.Lock.Packages[key].Registry = nil // The locker then chooses a module anew, and keeps the source.
-	}
-	locker := lock.Locker{Fetcher: s.fetcher, Diagnostics: s.diagnostics}
 	if err := locker.Packages(ctx, after.Lock, packages); err != nil {
 		// Locking stops at a package's first broken patch, and after an update the user needs to see them all.
 		hasFailed := func(patch resolver.Patch) bool { return fetch.HasFailed(patch, *s.diagnostics) }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/lock"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/manifest"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -42,7 +43,7 @@ func (s *Session) SavePatch(ctx context.Context, work WorkCopy, description stri
 	if err := s.addPatch(p, description, diff); err != nil {
 		return nil, err
 	}
-	loaded, changes, err := s.generate(ctx)
+	loaded, changes, err := s.generate(ctx, lock.Locker{Fetcher: s.fetcher, Diagnostics: s.diagnostics})
 	if err != nil {
 		return nil, err
 	}

@@ -14,9 +14,21 @@ import (
 func (s *Session) LockWithRegistryPatches(
 	ctx context.Context, locker lock.Locker, keys []string,
 ) (project.Update, error) {
+	if err := s.copyRegistryPatches(ctx, locker, keys); err != nil {
+		return project.Update{}, err
+	}
+	update, err := locker.Update(ctx, s.project.WithFiles(s.staged()), keys, s.staged()...)
+	if err != nil {
+		return update, err
+	}
+	return update, s.checkUnchanged(update.Changes)
+}
+
+// copyRegistryPatches stages those patches for the packages with the keys, or for all if there is no key.
+func (s *Session) copyRegistryPatches(ctx context.Context, locker lock.Locker, keys []string) error {
 	packages, err := s.selectPackages(project.WithoutLock, keys)
 	if err != nil {
-		return project.Update{}, err
+		return err
 	}
 	changes := locker.RegistryChanges(ctx, cmp.Or(s.project.Lock, lockfile.New()), packages)
 	for _, pkg := range packages {
@@ -24,13 +36,9 @@ func (s *Session) LockWithRegistryPatches(
 		if !found {
 			continue
 		}
-		if err := s.addPatch(pkg.Package, "Match the Bazel module "+change.Module, change.Diff); err != nil {
-			return project.Update{}, err
+		if err := s.addPatch(pkg.Package, change.Description, change.Diff); err != nil {
+			return err
 		}
 	}
-	update, err := locker.Update(ctx, s.project.WithFiles(s.staged()), keys, s.staged()...)
-	if err != nil {
-		return update, err
-	}
-	return update, s.checkUnchanged(update.Changes)
+	return nil
 }

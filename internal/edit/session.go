@@ -21,6 +21,8 @@ type Session struct {
 	// RefreshesTargets makes the session translate again the packages that its edits change.
 	// That runs their CMake code.
 	RefreshesTargets bool
+	// CopiesRegistryPatches makes [Session.Finish] do for the edited packages what --copy-registry-patches asks.
+	CopiesRegistryPatches bool
 
 	project     *project.Project
 	fetcher     *fetch.Fetcher
@@ -36,8 +38,6 @@ type Session struct {
 	before view
 	// touched are the keys of the packages that are meant to change.
 	touched []string
-	// revised are those of them whose entry stays, and whose module goes to a newer revision of the registry's.
-	revised []string
 }
 
 // A view is the project as the edits so far leave it. It keeps its diagnostics to

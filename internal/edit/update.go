@@ -22,7 +22,8 @@ func (s *Session) Update(ctx context.Context, moves []Move) error {
 	for _, m := range moves {
 		if m.Module.Moves() && !m.Moves() {
 			s.touched = append(s.touched, m.Package.Name)
-			s.revised = append(s.revised, m.Package.Name)
+			// The locker then chooses a module anew, and keeps the source.
+			s.project.Lock.Packages[m.Package.Name].Registry = nil
 		}
 	}
 	moves = slices.DeleteFunc(slices.Clone(moves), func(m Move) bool { return !m.Moves() })

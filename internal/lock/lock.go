@@ -21,6 +21,8 @@ type Locker struct {
 	Fetcher *fetch.Fetcher
 	// Upgrade looks up every branch, tag and unhashed archive again, and the newest revision of each registry's module.
 	Upgrade bool
+	// LocksAnEdit is set if the packages are those of an edit that is not yet written, and whose command has [CopyFlag].
+	LocksAnEdit bool
 	// Diagnostics get the warnings and the errors of each tree.
 	Diagnostics *resolver.Diagnostics
 }

@@ -30,8 +30,18 @@ type moduleTrial struct {
 	unlikeSources []string
 	// authors say what in the registry has changed each file, by the module's paths.
 	authors map[string]string
+	// unfit are the manifest's patches that the module needed at their turn, and could not get.
+	unfit []unfitPatch
+	// copyCommand is the command line that copies the registry's change into the manifest's patches.
+	copyCommand string
 	// facts is the result.
 	facts *lockfile.Registry
+}
+
+// An unfitPatch is a patch that Bazel leaves out, with the manifest's paths of the files that it would change.
+type unfitPatch struct {
+	patch plan.Patch
+	files []string
 }
 
 // recordModule returns the facts of a package's module, once it has shown that the module has the manifest's sources.
@@ -56,6 +66,7 @@ func (l Locker) recordModule(
 	}
 
 	t := moduleTrial{pkg: pkg, module: module, manifest: manifest, diagnostics: diagnostics, facts: module.Facts()}
+	t.copyCommand = l.copyCommand(pkg)
 	t.trees.manifest.dir = manifest.Folder.Dir
 	t.trees.module.dir = folder.Dir
 	if err := t.run(ctx, patches); err != nil {
@@ -67,7 +78,7 @@ func (l Locker) recordModule(
 	}
 	t.facts.ManifestVersion = pkg.Version
 	t.facts.After = pkg.Registry.URLs[:slices.Index(pkg.Registry.URLs, module.Registry)]
-	t.facts.CCRules = srctree.LayoutOf(os.DirFS(folder.Dir), listing, "", false).CCRules
+	t.facts.CCRules = srctree.CCRulesOfModule(os.DirFS(folder.Dir))
 	t.facts.Tree = listing.Sum()
 	return t.facts, l.Fetcher.Remember(listing)
 }
@@ -85,17 +96,17 @@ func (t *moduleTrial) run(ctx context.Context, patches []plan.Patch) (err error)
 	if err := t.trees.module.list(); err != nil {
 		return err
 	}
-	var refusal error
 	for _, patch := range patches {
 		changed, err := t.patchManifest(ctx, patch)
 		if err != nil {
 			return err
 		}
-		if refusal == nil {
-			refusal = t.patchModule(patch, changed)
+		if err := t.patchModule(patch, changed); err != nil {
+			return err
 		}
 	}
 
+	refusal := t.firstRefusal()
 	differences := t.trees.differences()
 	faults := slices.DeleteFunc(slices.Clone(differences), t.isWaived)
 	switch {
@@ -148,7 +159,7 @@ func (t *moduleTrial) patchManifest(ctx context.Context, patch plan.Patch) ([]st
 }
 
 // patchModule applies one of the manifest's patches to the module, if that needs it for the given files.
-// An override has only Bazel's own patcher, so it refuses a patch of which that may make something else.
+// An override has only Bazel's own patcher, so it leaves out a patch of which that may make something else.
 func (t *moduleTrial) patchModule(patch plan.Patch, needed []string) error {
 	dir := t.trees.module.dir
 	// Bazel 7 undoes a patch of MODULE.bazel, and later versions obey it.
@@ -159,16 +170,29 @@ func (t *moduleTrial) patchModule(patch plan.Patch, needed []string) error {
 		}
 		return t.trees.module.list()
 	}
-	unmet := slices.DeleteFunc(slices.Clone(needed), func(name string) bool {
-		return t.isWaived(name) || srctree.IsOnlyForBazel(name)
-	})
-	if len(unmet) > 0 {
-		return t.patchRefusal(patch, unmet)
-	}
-	if len(needed) > 0 {
-		t.diagnostics.Warnf(patch.Pos, t.pkg.Name, "the patch %s does not fit the module %s, which keeps its own %s",
-			patch.Name(), t.module, strings.Join(needed, ", "))
+	// The copy of an earlier revision's change is not meant for the module, and the comparison tells what is left of it.
+	if !isRegistryCopy(patch) {
+		t.unfit = append(t.unfit, unfitPatch{patch: patch, files: needed})
 	}
 	t.facts.SkippedPatches = append(t.facts.SkippedPatches, patch.Digest())
+	return nil
+}
+
+// firstRefusal returns the error for the first patch that the module cannot get and cannot do without, or nil.
+// It looks at the finished trees, since the registry may make in one step what the manifest makes in several.
+func (t *moduleTrial) firstRefusal() error {
+	for _, u := range t.unfit {
+		unlike := slices.DeleteFunc(u.files, t.trees.isAlike)
+		unmet := slices.DeleteFunc(slices.Clone(unlike), func(name string) bool {
+			return t.isWaived(name) || srctree.IsOnlyForBazel(name)
+		})
+		if len(unmet) > 0 {
+			return t.patchRefusal(u.patch, unmet)
+		}
+		if len(unlike) > 0 {
+			t.diagnostics.Warnf(u.patch.Pos, t.pkg.Name, "the patch %s does not fit the module %s, which keeps its own %s",
+				u.patch.Name(), t.module, strings.Join(unlike, ", "))
+		}
+	}
 	return nil
 }

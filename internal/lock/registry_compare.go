@@ -120,6 +120,12 @@ func (p *treePair) differs(name string) bool {
 	return !bytes.Equal(ourContent, theirContent)
 }
 
+// isAlike reports whether both trees list the same content at one of the manifest's paths, or both list nothing.
+func (p *treePair) isAlike(name string) bool {
+	inModule, _ := p.toModule(name)
+	return p.manifest.files[name].SHA256 == p.module.files[inModule].SHA256
+}
+
 // sharesCode reports whether the module has one of the manifest's sources or headers. If the manifest's
 // tree has none, any file will do. Without this, trees that have nothing in common would pass for equal.
 func (p *treePair) sharesCode() bool {

@@ -20,18 +20,38 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// CopyFlag is the flag of "lockstep lock" that makes each [RegistryChange] one of the manifest's patches.
+// CopyFlag is the flag that makes each [RegistryChange] one of the manifest's patches.
 const CopyFlag = "copy-registry-patches"
+
+// copyTitle starts the description of such a patch.
+const copyTitle = "Match the Bazel module "
 
 // maxNamedFiles bounds the files that a message lists for one cause.
 const maxNamedFiles = 20
 
 // A RegistryChange is what a registry does to sources that the manifest's tree has too.
 type RegistryChange struct {
-	// Module is the name with the version.
-	Module string
+	// Description is that of the patch, and names the module with its version.
+	Description string
 	// Diff makes that change in the manifest's patched tree.
 	Diff string
+}
+
+// isRegistryCopy reports whether a patch was made from a [RegistryChange].
+func isRegistryCopy(patch plan.Patch) bool {
+	subject, _, _ := strings.Cut(string(patch.Content), "\n")
+	return strings.Contains(subject, copyTitle)
+}
+
+// copyCommand says what to run for [CopyFlag] to meet the module that this run has met. A failed run writes nothing.
+func (l Locker) copyCommand(pkg *plan.Package) string {
+	switch {
+	case l.LocksAnEdit:
+		return "the same command with --" + CopyFlag
+	case l.Upgrade:
+		return fmt.Sprintf("lockstep lock --upgrade --%s %s", CopyFlag, shell.Word(pkg.Name))
+	}
+	return fmt.Sprintf("lockstep lock --%s %s", CopyFlag, shell.Word(pkg.Name))
 }
 
 // A mismatchError names the files that differ between a module and the manifest's tree.
@@ -90,14 +110,13 @@ func (t *moduleTrial) mismatch(names []string) error {
 			lines = append(lines, "git would correct the white space of that change, so first pin an archive in the manifest.")
 			diff = ""
 		}
-		lines = append(lines, "To give CMake that change too, as one of the manifest's patches, run:",
-			fmt.Sprintf("  lockstep lock --%s %s", CopyFlag, shell.Word(t.pkg.Name)))
+		lines = append(lines, "To give CMake that change too, as one of the manifest's patches, run:", "  "+t.copyCommand)
 	}
 	lines = append(lines, "Or, to accept that the builds differ, add this to the root BUILD file:",
 		"  "+waiveDirective(t.pkg, names))
 	return &mismatchError{
 		text:   strings.Join(lines, "\n  "),
-		change: RegistryChange{Module: t.module.String(), Diff: diff},
+		change: RegistryChange{Description: copyTitle + t.module.String(), Diff: diff},
 	}
 }
 
@@ -113,8 +132,7 @@ func (t *moduleTrial) patchRefusal(patch plan.Patch, names []string) error {
 		lines = append(lines, "Its paths start at another root. Pin the module's source, or remove registry=.")
 	case i >= 0:
 		lines = append(lines, "The registry changes the same file:", "  "+quoteIfNeeded(names[i])+t.describeAuthor(names[i]),
-			fmt.Sprintf("Take the patch off the list, run `lockstep lock --%s`, and make it again with `lockstep patch`.",
-				CopyFlag))
+			"Take the patch off the list, and make it again with `lockstep patch` after you have run:", "  "+t.copyCommand)
 	default:
 		lines = append(lines,
 			"An override has only Bazel's own patcher. That needs a patch in git's form, whose hunks fit at their very lines.",
