@@ -144,7 +144,7 @@ endfunction()
 #   targets  its targets. The other arguments are flags for lockstep_add
 # Sets _lockstep_origin, _lockstep_source and _lockstep_binary.
 function(_lockstep_answer _lockstep_request _lockstep_need)
-  set_property(GLOBAL PROPERTY "_lockstep_asked_for ${_lockstep_key} ${_lockstep_inside}" TRUE)
+  set_property(GLOBAL APPEND PROPERTY "_lockstep_asked_by ${_lockstep_inside}" "${_lockstep_key}")
   get_property(_lockstep_origin GLOBAL PROPERTY "_lockstep_origin ${_lockstep_key}")
   get_property(_lockstep_state GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}")
   get_property(_lockstep_present GLOBAL PROPERTY "_lockstep_present ${_lockstep_key}")
