@@ -59,6 +59,27 @@ const (
 // It passes over a lone @VARIABLE@ between commands, as a template for configure_file may have.
 func ParseCommands(text string) ([]Command, error) {
 	p := parser{rest: strings.ReplaceAll(text, "\r\n", "\n"), line: 1}
+	return p.parseCommands()
+}
+
+// A Span is a range of a text's bytes, from Start up to End.
+type Span struct{ Start, End int }
+
+// A Layout says where a command and each of its arguments are, with their delimiters.
+type Layout struct {
+	Span
+	ArgSpans []Span
+}
+
+// ParseLayouts is [ParseCommands] for a caller that edits the text. It also returns the layout of each command,
+// and leaves a CRLF inside an argument as it is.
+func ParseLayouts(text string) ([]Command, []Layout, error) {
+	p := parser{rest: text, line: 1, length: len(text)}
+	commands, err := p.parseCommands()
+	return commands, p.layouts, err
+}
+
+func (p *parser) parseCommands() ([]Command, error) {
 	if at := strings.IndexByte(p.rest, 0); at >= 0 {
 		p.take(at)
 		return nil, &SyntaxError{p.line, "a NUL character"}
@@ -93,7 +114,13 @@ type parser struct {
 	line int
 	// argumentCount is the number of arguments read so far, in all commands.
 	argumentCount int
+	// length is that of the whole text if layouts are wanted, and else 0.
+	length  int
+	layouts []Layout
 }
+
+// offset returns where the text that has not been read starts, if layouts are wanted.
+func (p *parser) offset() int { return p.length - len(p.rest) }
 
 // take consumes and returns the next n bytes.
 func (p *parser) take(n int) string {
@@ -133,6 +160,7 @@ func (p *parser) skipSpace() error {
 // parseCommand reads a command's name and its arguments, through the closing parenthesis.
 func (p *parser) parseCommand() (Command, error) {
 	command := Command{Line: p.line}
+	layout := Layout{Span: Span{Start: p.offset()}}
 	name := p.take(cmaketext.IdentifierLength(p.rest))
 	if name == "" {
 		return command, syntaxErrorf(p.line, "%q cannot start a command", p.rest[:1])
@@ -157,6 +185,10 @@ func (p *parser) parseCommand() (Command, error) {
 			depth--
 			if depth == 0 {
 				p.take(1)
+				if p.length > 0 {
+					layout.End = p.offset()
+					p.layouts = append(p.layouts, layout)
+				}
 				return command, nil
 			}
 		}
@@ -164,9 +196,13 @@ func (p *parser) parseCommand() (Command, error) {
 		if p.argumentCount > maxArguments {
 			return command, syntaxErrorf(p.line, "the file has more than the limit of %d arguments", maxArguments)
 		}
+		start := p.offset()
 		argument, err := p.parseArgument()
 		if err != nil {
 			return command, err
+		}
+		if p.length > 0 {
+			layout.ArgSpans = append(layout.ArgSpans, Span{Start: start, End: p.offset()})
 		}
 		command.Args = append(command.Args, argument)
 	}

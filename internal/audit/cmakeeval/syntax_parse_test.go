@@ -271,3 +271,17 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestLayoutsPointIntoTheTextAsItIs(t *testing.T) {
+	text := "# é\r\n  Set (A # why\r\n \"b c\" [=[d]=])\r\nendif()"
+	commands, layouts, err := ParseLayouts(text)
+	require.NoError(t, err)
+	var got []string
+	for _, layout := range layouts {
+		for _, span := range append([]Span{layout.Span}, layout.ArgSpans...) {
+			got = append(got, text[span.Start:span.End])
+		}
+	}
+	assert.Equal(t, []string{"Set (A # why\r\n \"b c\" [=[d]=])", "A", `"b c"`, "[=[d]=]", "endif()"}, got)
+	assert.Equal(t, 4, commands[1].Line)
+}

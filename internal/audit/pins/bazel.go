@@ -13,6 +13,7 @@ import (
 func (s *scanner) scanBazel(texts map[string]string) {
 	result := stareval.Run(s.ws, starlarkEntries(texts), texts)
 	s.addGaps(result.Gaps, texts)
+	s.Code.Calls = result.Calls
 
 	// A name is taken only for the calls that the same entry point leads to.
 	type scopedName struct {

@@ -32,6 +32,11 @@ var (
 		FIND_PACKAGE_ARGUMENTS OPTIONS PATCHES GLOBAL_TARGETS COMPONENTS`)
 )
 
+// IsCMakeKeyword reports whether a word is a keyword of the commands that declare a dependency.
+func IsCMakeKeyword(word string) bool {
+	return slices.Contains(singleKeywords, word) || slices.Contains(listKeywords, word)
+}
+
 // parseKeywords reads the arguments of a call. moreSingles are further keywords that take one value.
 func parseKeywords(args []string, moreSingles ...string) keywords {
 	return cmaketext.ParseKeywords(args, nil, slices.Concat(singleKeywords, moreSingles), listKeywords)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/audit/stareval"
 	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
@@ -20,6 +21,15 @@ type Set struct {
 	Gaps []Gap
 	// HasManifest reports that the tree has a file with a manifest's name.
 	HasManifest bool
+	Code        Code
+}
+
+// Code is what the scan has read, for a caller that edits the declarations.
+type Code struct {
+	// CMake and Starlark hold the texts of the hand-written files, by path.
+	CMake, Starlark map[string]string
+	// Calls are all that the evaluation of the Starlark files has found, whether or not they make a pin.
+	Calls []stareval.Call
 }
 
 // A Gap is a file that may hold pins, and was not read to its end.
@@ -64,6 +74,7 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 	})
 
 	cmake, starlark := s.readAll(files)
+	s.Code = Code{CMake: cmake, Starlark: starlark}
 	s.scanBazel(starlark)
 	if len(s.Pins) == 0 && ws.First(".", workspace.BoundaryFileNames...) == "" {
 		s.scanNested(slices.DeleteFunc(nestedWorkspaces, inSubmodule))
