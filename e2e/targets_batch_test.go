@@ -2,8 +2,10 @@ package e2e
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -55,7 +57,7 @@ func TestTargetsAll(t *testing.T) {
 	for name, files := range map[string]tree{
 		"ash":     tinyLibrary("ash", meet(meeting, "ash", "beech")),
 		"beech":   tinyLibrary("beech", meet(meeting, "beech", "ash")),
-		"broken":  tinyLibrary("broken", `message(FATAL_ERROR "no luck")`),
+		"broken":  tinyLibrary("broken", "target_compile_options(broken PRIVATE -fplugin=/no/luck)"),
 		"data":    {"data.txt": ""},
 		"headers": {"include/a.h": ""},
 		"own":     tinyLibrary("own", "").With(tree{"BUILD.bazel": ""}),
@@ -78,7 +80,7 @@ func TestTargetsAll(t *testing.T) {
 		"data|only a filegroup|" + skipped,
 		"user|only a filegroup|failed",
 	}, tableRows(got.stdout), got.output)
-	assert.Contains(t, got.output, "no luck")
+	assert.Contains(t, got.output, "/no/luck")
 	assert.Contains(t, got.output, "error: user: it links broken, whose targets cannot be made")
 	assert.Contains(t, p.read(t, "third_party/lockstep/deps.bzl"), "targets/ash/ash.BUILD")
 	assert.NoDirExists(t, filepath.Join(p.dir, records, "user"))
@@ -98,6 +100,15 @@ func TestTargetsAll(t *testing.T) {
 	assert.Contains(t, p.lockstep(t, "targets", "--all").ok(t).output, "no package needs targets")
 	p.lockstep(t, "check").ok(t)
 
+	// A record of the released format is not stale, and stays as it is beside that of another platform.
+	own, err := fs.Glob(os.DirFS(p.dir), records+"ash/*.json")
+	require.NoError(t, err)
+	require.Len(t, own, 1)
+	ashRecord := own[0]
+	p.replace(t, ashRecord, `"format": 2`, `"format": 1`)
+	released := p.read(t, ashRecord)
+	assert.Contains(t, p.lockstep(t, "targets", "--all").ok(t).output, "no package needs targets")
+
 	p.write(t, tree{"bsd.cmake": "set(CMAKE_SYSTEM_NAME FreeBSD)\nset(CMAKE_SYSTEM_PROCESSOR amd64)\n"})
 	assert.Equal(t, []string{
 		"NAME|WHY|RESULT",
@@ -105,6 +116,8 @@ func TestTargetsAll(t *testing.T) {
 		"beech|no targets for freebsd-x86_64|translated",
 		"own|named|translated",
 	}, tableRows(p.lockstep(t, "targets", "--all", "--toolchain", "bsd.cmake", "own").ok(t).stdout))
+	assert.Equal(t, released, p.read(t, ashRecord))
+	assert.Contains(t, p.read(t, records+"ash/ash.BUILD"), strings.TrimSuffix(path.Base(ashRecord), ".json"))
 
 	// An edit on this machine leaves alone the targets that are only for another.
 	copied := strings.TrimSpace(p.lockstep(t, "patch", "own").ok(t).stdout)
@@ -190,7 +203,7 @@ target_compile_definitions(user PRIVATE BASE_FILES=${count})`))
 	t.Run("--all makes up for --no-targets", func(t *testing.T) {
 		p.lockstep(t, "update", "--no-targets", "base@v3").ok(t)
 		assert.NotContains(t, p.lockstep(t, "update", "--no-targets", "base@v1").ok(t).output, "configuring")
-		assert.Equal(t, []string{"NAME|WHY|RESULT", "base|stale|translated", "user|links a stale package|translated"},
+		assert.Equal(t, []string{"NAME|WHY|RESULT", "base|stale|translated", "user|stale|translated"},
 			tableRows(p.lockstep(t, "targets", "--all").ok(t).stdout))
 		assert.Contains(t, p.read(t, userFile), "BASE_FILES=1")
 	})
