@@ -159,6 +159,12 @@ func TestVerifyCompile(t *testing.T) {
 		assert.Contains(t, c.summary("alike"), "CMake defines USED=2, and Bazel defines USED\n")
 		p.replace(t, "CMakeLists.txt", "target_compile_definitions(alike PRIVATE USED=2)", "# more")
 	})
+	t.Run("with a rule of the project that Bazel cannot analyse", func(t *testing.T) {
+		p.replace(t, "BUILD.bazel", `deps = ["@ingroup"]`, `deps = ["@ingroup", "@absent"]`)
+		c := parseComparison(t, p.verifyCompile(t, build, bzlmod, "--json"))
+		assert.Contains(t, c.summary("ingroup"), "fails=true: the project's sources that may include it cannot be read")
+		p.replace(t, "BUILD.bazel", `deps = ["@ingroup", "@absent"]`, `deps = ["@ingroup"]`)
+	})
 	t.Run("with a flag that Bazel refuses", func(t *testing.T) {
 		assert.Contains(t, p.verifyCompile(t, build, bzlmod, "--", "--no_such_flag").exits(t, 2).output, "--no_such_flag")
 	})
@@ -199,7 +205,9 @@ FetchContent_MakeAvailable(alder)`, alder["url"]),
 	p.configure(t, "cmake", build).ok(t)
 	assert.Contains(t, p.verifyCompile(t, build, bzlmod).ok(t).stdout, "ok   compile: alder: the same for 1 source\n")
 
-	report := p.verifyCompile(t, build, bzlmod, "--", "--copt=-DNDEBUG").exits(t, 1).stdout
+	p.write(t, tree{".bazelrc": "build:release -c opt\n"})
+	report := p.verifyCompile(t, build, bzlmod, "--", "--config=release").exits(t, 1).stdout
+	assert.Contains(t, report, "Bazel's mode is opt")
 	assert.Contains(t, report, "a.c:2: Bazel defines NDEBUG, and CMake does not")
 	assert.Contains(t, report, "CMake has no build type")
 

@@ -90,6 +90,9 @@ func (s *bazelSession) fill(build *BazelBuild, roots []string) (err error) {
 	if build.actions, err = s.readActions(roots, build.root); err != nil {
 		return err
 	}
+	if len(build.actions) > 0 {
+		build.mode = cmp.Or(build.actions[0].mode(), build.mode) // a --config may have set another
+	}
 	var labels []string
 	for _, a := range build.actions {
 		labels = append(labels, build.rules.headerSources(a.label)...)

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -43,6 +44,17 @@ func (a *action) inputs() map[string]bool {
 		}
 	}
 	return files
+}
+
+// outputFolder matches the folder of an action's outputs, and captures the compilation mode.
+var outputFolder = regexp.MustCompile(` -o bazel-out/[^/]*-(opt|dbg|fastbuild)[-/]`)
+
+// mode returns the action's compilation mode, or "" if its command does not tell.
+func (a *action) mode() string {
+	if match := outputFolder.FindStringSubmatch(strings.Join(a.words, " ")); match != nil {
+		return match[1]
+	}
+	return ""
 }
 
 // hasGeneratedInput reports whether Bazel must make a file before the source can be preprocessed.

@@ -100,7 +100,8 @@ func (s *bazelSession) findRoots(repos, sources []string) ([]string, error) {
 		mains = append(mains, "@"+repo+"//:all")
 	}
 	query := fmt.Sprintf(`kind("^(cc|objc)_library rule", %s) + filter(":(%s)$", kind("^alias rule", %s)) + `+
-		`kind("^(cc|objc)_", same_pkg_direct_rdeps(%s))`,
+		`(let users = same_pkg_direct_rdeps(%s) in `+
+		`kind("^(cc|objc)_", $users + same_pkg_direct_rdeps(kind("^filegroup rule", $users))))`,
 		setOf(patterns), strings.ReplaceAll(strings.Join(repos, "|"), ".", "[.]"), setOf(mains), setOf(sources))
 	out, err := s.run("query", "--query_file", query, append(s.queryFlags(), "--consistent_labels", "--output=label")...)
 	return canonicalAll(strings.FieldsFunc(string(out), func(r rune) bool { return r == '\n' || r == '\r' })), err

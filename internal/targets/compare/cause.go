@@ -91,7 +91,7 @@ func (e *explainer) explain(s side, l line) trail {
 	if sw, ok := e.swapAround(s, l.in); ok {
 		return trail{cause: sw.cause(e.pkg)}
 	}
-	found := e.trace(slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(s, l), namesIn(l.text)))
+	found := e.trace(e.namesFor(s, l))
 	if found.cause.kind == "" {
 		found.cause = e.unreadHeader(s, l.in)
 	}
@@ -99,6 +99,11 @@ func (e *explainer) explain(s side, l line) trail {
 		found.cause = e.compilersDiffer()
 	}
 	return found
+}
+
+// namesFor returns the names that may be why only one side has a line, the likeliest first.
+func (e *explainer) namesFor(s side, l line) []string {
+	return slices.Concat(e.text(l.in).namesOn(l.number), e.namesAround(s, l), namesIn(l.text))
 }
 
 // swapAround returns the swap that has led one side to a file.
@@ -168,24 +173,46 @@ func (e *explainer) trace(names []string) trail {
 			continue
 		}
 		seen[name] = true
-		differs := e.differs(name)
+		names = append(names, e.namesBehind(name)...)
+		if !e.differs(name) {
+			continue
+		}
 		for _, s := range bothSides {
 			for _, definition := range e.definitions[s][name] {
-				names = append(names, namesIn(definition.text)...)
-				if differs {
-					names = append(names, e.namesAround(s, definition)...)
-					found.through = cmp.Or(found.through, definition.in.pkg)
-					fallback = cmp.Or(fallback, e.unreadHeader(s, definition.in))
-				}
+				fallback = cmp.Or(fallback, e.unreadHeader(s, definition.in))
 			}
 		}
-		if differs {
-			found.cause = e.rootCause(name)
-		}
+		found.through = cmp.Or(found.through, e.packageOf(name))
+		found.cause = e.rootCause(name)
 	}
 	found.cause = cmp.Or(found.cause, fallback)
 	e.traces[key] = found
 	return found
+}
+
+// namesBehind returns the names in a macro's definitions, and if those differ, in the conditions around them.
+func (e *explainer) namesBehind(name string) []string {
+	var names []string
+	differs := e.differs(name)
+	for _, s := range bothSides {
+		for _, definition := range e.definitions[s][name] {
+			names = append(names, namesIn(definition.text)...)
+			if differs {
+				names = append(names, e.namesAround(s, definition)...)
+			}
+		}
+	}
+	return names
+}
+
+// packageOf returns the first package that defines a macro in either build, or nil.
+func (e *explainer) packageOf(name string) *Package {
+	for _, definition := range slices.Concat(e.definitions[cmakeSide][name], e.definitions[bazelSide][name]) {
+		if definition.in.pkg != nil {
+			return definition.in.pkg
+		}
+	}
+	return nil
 }
 
 func (e *explainer) isMacro(name string) bool {
@@ -266,7 +293,7 @@ func defineDiffers(name string, values [2]string) cause {
 // predefinedDiffers returns the cause for a macro that the compiler itself defines differently.
 func (e *explainer) predefinedDiffers(name string, values [2]string) cause {
 	switch {
-	case name == "__STRICT_ANSI__" && slices.Contains(values[:], ""):
+	case name == strictMacro && slices.Contains(values[:], ""):
 		extended := side(slices.Index(values[:], ""))
 		text := fmt.Sprintf("only %s has the GNU extensions of -std=gnu…, and the code asks for %s", extended, name)
 		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name, text: text}

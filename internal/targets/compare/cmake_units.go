@@ -47,17 +47,42 @@ func (b *CMakeBuild) libraries(a *atlas) map[string]*library {
 		}
 	}
 	for name, lib := range libraries {
-		lib.isLinked = lib.isLinked || lib.pkg == nil
-		// CMake lists the dependencies of dependencies too.
-		for _, dependency := range b.model.Targets[name].Dependencies {
-			depName, _, _ := strings.Cut(dependency.ID, "::")
-			if dep := libraries[depName]; dep != nil {
-				dep.isLinked = dep.isLinked || lib.pkg == nil
-				lib.addDependency(dep)
-			}
+		for _, dep := range b.dependencies(name) {
+			lib.addDependency(libraries[dep])
+		}
+		if lib.pkg == nil {
+			b.markLinked(name, libraries)
+		}
+	}
+	for name, lib := range libraries {
+		isStatic := func(user *library) bool { return b.model.Targets[user.name].Type == "STATIC_LIBRARY" }
+		isShared := func(user *library) bool { return user.isShared }
+		if b.model.Targets[name].Type == "OBJECT_LIBRARY" && !lib.isPartOf(isStatic) {
+			lib.isShared = lib.isPartOf(isShared)
 		}
 	}
 	return libraries
+}
+
+// dependencies returns the names of the targets that must be built before one.
+func (b *CMakeBuild) dependencies(name string) []string {
+	var names []string
+	for _, dependency := range b.model.Targets[name].Dependencies {
+		dep, _, _ := strings.Cut(dependency.ID, "::")
+		names = append(names, dep)
+	}
+	return names
+}
+
+// markLinked marks a library, and those that it depends on in any way.
+// CMake's list for a target leaves out the objects of its libraries, and what its shared libraries link privately.
+func (b *CMakeBuild) markLinked(name string, libraries map[string]*library) {
+	if lib := libraries[name]; lib != nil && !lib.isLinked {
+		lib.isLinked = true
+		for _, dep := range b.dependencies(name) {
+			b.markLinked(dep, libraries)
+		}
+	}
 }
 
 // units returns the libraries and the compilations of the packages and the project.
@@ -176,9 +201,18 @@ func (b *CMakeBuild) setCommand(u *unit, group probe.CompileGroup) {
 	if slices.Contains([]string{"C", "ASM"}, group.Language) && bySuffix != "" {
 		u.language = bySuffix
 	}
-	u.setFlags(u.setCompiler(append(words, probe.Words(group.CompileCommandFragments)...)))
+	u.setFlags(u.setCompiler(append(words, probe.Words(forShell(group.CompileCommandFragments))...)))
 	// CMake writes no flag for a chosen standard that is the compiler's default.
 	u.choosesStandard = group.LanguageStandard.Standard != "" || slices.ContainsFunc(u.flags, probe.Flag.SetsStandard)
+}
+
+// forShell returns the pieces of a command as Make or Ninja hands them on. CMake doubles each "$" for those.
+func forShell(fragments []probe.Fragment) []probe.Fragment {
+	var plain []probe.Fragment
+	for _, f := range fragments {
+		plain = append(plain, probe.Fragment{Fragment: strings.ReplaceAll(f.Fragment, `\$$`, `\$`)})
+	}
+	return plain
 }
 
 // precompiledHeader matches the names of the files that CMake writes for target_precompile_headers.

@@ -79,7 +79,7 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 	bazelLibraries, bazelUnits := request.Bazel.units(a)
 	units := slices.Concat(cmakeUnits, bazelUnits)
 	paired := pair(groupBySource(units, a), slices.Concat(cmakeLibraries, bazelLibraries))
-	jobs := slices.DeleteFunc(paired.jobs, func(j job) bool {
+	paired.jobs = slices.DeleteFunc(paired.jobs, func(j job) bool {
 		seesPackage := func(u *unit) bool { return len(u.visiblePackages(a)) > 0 }
 		return j.first().owner() == nil && !slices.ContainsFunc(slices.Concat(j[:]...), seesPackage)
 	})
@@ -89,7 +89,7 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 		speller:    newSpeller(a, request.Bazel.root),
 		hasSources: paired.compared,
 	}
-	outcomes, err := runJobs(ctx, shared, jobs, request.Display)
+	outcomes, err := runPairing(ctx, shared, paired, request.Display)
 	if err != nil {
 		return nil, err
 	}
@@ -102,11 +102,32 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 			r.unread = append(r.unread, o.unit.visiblePackages(a))
 		}
 	}
+	if len(request.Bazel.failed) > 0 {
+		// Any source of the project that is in no pair may be one of the rules that Bazel cannot analyse.
+		for _, u := range unitsThat(cmakeUnits, func(u *unit) bool { return u.owner() == nil && !paired.inPair[u] }) {
+			r.unread = append(r.unread, u.visiblePackages(a))
+		}
+	}
 	r.addUnpaired(paired, request.Bazel)
 	r.addSilentPackages(request.Packages, request.Bazel)
 	r.addProjectGaps(request.Bazel)
 	r.suggestBuildType()
 	return &r.Report, nil
+}
+
+// runPairing does a pairing's jobs, and those that their outcomes call for.
+func runPairing(ctx context.Context, shared worker, p *pairing, display *store.Display) ([]outcome, error) {
+	outcomes, err := runJobs(ctx, shared, p.jobs, display)
+	if err != nil {
+		return nil, err
+	}
+	var later []outcome
+	if jobs := unmatchedJobs(p.jobs, outcomes); len(jobs) > 0 {
+		later, err = runJobs(ctx, shared, jobs, display)
+	}
+	p.settleVariants(slices.Concat(outcomes, later))
+	// Each of Bazel's units has been counted already.
+	return append(outcomes, slices.DeleteFunc(later, outcome.isEqual)...), err
 }
 
 // runJobs does the jobs on all processors, with copies of a worker, and returns their outcomes in the same order.

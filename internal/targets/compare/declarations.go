@@ -136,3 +136,47 @@ func firstChanged(code []line, sets [2]declarations) (name string, at line, foun
 	}
 	return "", line{}, false
 }
+
+// firstUndeclared returns the first function that some code calls, and that only
+// one of two sets declares. It reports false if there is none that the code does not declare itself.
+func firstUndeclared(code []line, sets [2]declarations) (name string, at line, found bool) {
+	own := declarationReader{found: declarations{}}
+	var tokens []string
+	var lines []int
+	for i, token := range tokensIn(code) {
+		if !strings.HasPrefix(code[i].text, "#") {
+			own.read(token)
+			tokens = append(tokens, token)
+			lines = append(lines, i)
+		}
+	}
+	// A name that is more than called may be that of a variable, a parameter or a field.
+	isOwn := map[string]bool{}
+	var calls []int
+	for i, token := range tokens {
+		switch isInBothOrNeither := (sets[cmakeSide][token] == nil) == (sets[bazelSide][token] == nil); {
+		case isInBothOrNeither:
+		case own.found[token] == nil && isCall(tokens, i):
+			calls = append(calls, i)
+		default:
+			isOwn[token] = true
+		}
+	}
+	for _, i := range calls {
+		if !isOwn[tokens[i]] {
+			return tokens[i], code[lines[i]], true
+		}
+	}
+	return "", line{}, false
+}
+
+// isCall reports whether the name with an index is called, as far as its neighbours tell.
+func isCall(tokens []string, i int) bool {
+	if i == 0 || i+1 == len(tokens) || tokens[i+1] != "(" {
+		return false
+	}
+	if before := tokens[i-1]; isName(before) {
+		return slices.Contains([]string{"return", "else", "do"}, before)
+	}
+	return tokens[i-1] != "." && tokens[i-1] != "->"
+}

@@ -26,12 +26,16 @@ var features = map[string]feature{
 	"rtti":       {settings.RTTIFlags, "on", true},
 
 	"associative-math":          {settings.FloatingPointFlags, "off", false},
+	"cx-fortran-rules":          {settings.FloatingPointFlags, "off", false},
 	"cx-limited-range":          {settings.FloatingPointFlags, "off", false},
+	"denormal-fp-math":          {settings.FloatingPointFlags, "ieee", false},
 	"excess-precision":          {settings.FloatingPointFlags, "default", false},
 	"finite-math-only":          {settings.FloatingPointFlags, "off", false},
 	"float-store":               {settings.FloatingPointFlags, "off", false},
 	"fp-contract":               {settings.FloatingPointFlags, "default", false},
 	"fp-model":                  {settings.FloatingPointFlags, "precise", false},
+	"honor-infinities":          {settings.FloatingPointFlags, "on", false},
+	"honor-nans":                {settings.FloatingPointFlags, "on", false},
 	"math-errno":                {settings.FloatingPointFlags, "on", false},
 	"reciprocal-math":           {settings.FloatingPointFlags, "off", false},
 	"rounding-math":             {settings.FloatingPointFlags, "off", false},
@@ -40,17 +44,26 @@ var features = map[string]feature{
 	"single-precision-constant": {settings.FloatingPointFlags, "off", false},
 	"trapping-math":             {settings.FloatingPointFlags, "on", false},
 
+	"abi-version":        {settings.LayoutFlags, "0", true},
 	"exec-charset":       {settings.LayoutFlags, "utf-8", false},
+	"ms-extensions":      {settings.LayoutFlags, "off", false},
 	"pack-struct":        {settings.LayoutFlags, "off", false},
+	"pcc-struct-return":  {settings.LayoutFlags, "off", false},
+	"plan9-extensions":   {settings.LayoutFlags, "off", false},
 	"short-enums":        {settings.LayoutFlags, "off", false},
 	"short-wchar":        {settings.LayoutFlags, "off", false},
+	"sso-struct":         {settings.LayoutFlags, "native", false},
 	"unsigned-bitfields": {settings.LayoutFlags, "off", false},
+	"wide-exec-charset":  {settings.LayoutFlags, "default", false},
 
 	"delete-null-pointer-checks": {settings.BehaviourFlags, "on", false},
+	"elide-constructors":         {settings.BehaviourFlags, "on", true},
 	"gnu89-inline":               {settings.BehaviourFlags, "off", false},
 	"non-call-exceptions":        {settings.BehaviourFlags, "off", false},
+	"openacc":                    {settings.BehaviourFlags, "off", false},
 	"openmp":                     {settings.BehaviourFlags, "off", false},
 	"strict-aliasing":            {settings.BehaviourFlags, "on", false},
+	"strict-enums":               {settings.BehaviourFlags, "off", true},
 	"threadsafe-statics":         {settings.BehaviourFlags, "on", true},
 	"trapv":                      {settings.BehaviourFlags, "off", false},
 	"wrapv":                      {settings.BehaviourFlags, "off", false},
@@ -80,8 +93,11 @@ func featuresOf(flag string) map[string]string {
 		return values
 	}
 	values[name] = cmp.Or(strings.ToLower(value), "on")
-	if isOff {
+	switch {
+	case isOff:
 		values[name] = "off"
+	case name == "openmp":
+		values[name] = "on" // Clang's value only names the library to link
 	}
 	return values
 }
@@ -121,8 +137,8 @@ var flagRules = []flagRule{
 var (
 	// tuningFlag matches the -m flags that choose no instructions, or that toolchains add to every file.
 	tuningFlag = regexp.MustCompile(`^-m(tune=.*|llvm|branch-protection=.*|shstk|.*version-min=.*)$`)
-	// hiddenMachineFlag matches those that change the layout of data or the way of calling, and define no macro.
-	hiddenMachineFlag = regexp.MustCompile(`^-m(ms-bitfields|abi=ms|align-double|regparm=.*|rtd)$`)
+	// hiddenMachineFlag matches those that change layout, calls or arithmetic, and define no macro.
+	hiddenMachineFlag = regexp.MustCompile(`^-m(ms-bitfields|abi=ms|align-double|regparm=.*|rtd|recip(=.*)?|no-ieee-fp)$`)
 )
 
 // covers reports whether a flag is in the rule's group.
@@ -156,11 +172,11 @@ func (r flagRule) featureValues(u *unit) map[string]string {
 // remove, and the rule's defaults. With onlyDefaults it returns just the latter.
 func (w *worker) macroValues(r flagRule, u *unit, onlyDefaults bool) (map[string]string, error) {
 	flags := u.flagsThat(r.covers)
-	plain, err := w.predefined(u, nil)
+	plain, err := w.predefined(u, u.standardFlags()) // the standard decides some defaults, such as char8_t
 	if err != nil {
 		return nil, err
 	}
-	changed, err := w.predefined(u, flags)
+	changed, err := w.predefined(u, append(u.standardFlags(), flags...))
 	values := map[string]string{}
 	for _, name := range slices.AppendSeq(slices.Collect(maps.Keys(plain)), maps.Keys(changed)) {
 		isChanged := plain[name] != changed[name] && !strings.HasPrefix(name, "__tune_") && !onlyDefaults
@@ -184,7 +200,8 @@ func (w *worker) agree(r flagRule, units [2]*unit) (bool, error) {
 	}
 	question := []string{"agree", string(r.group)}
 	for _, u := range units {
-		question = slices.Concat(question, []string{u.side.String(), u.language}, u.compiler, wordsOf(u.flagsThat(r.covers)))
+		flags := append(u.standardFlags(), u.flagsThat(r.covers)...)
+		question = slices.Concat(question, []string{u.side.String(), u.language}, u.compiler, wordsOf(flags))
 	}
 	return remember(w, question, func() (bool, error) {
 		// For the same flags, two compilers may well define different macros.

@@ -30,7 +30,7 @@ func (d *difference) detach() {
 
 // An outcome is what a job has found.
 type outcome struct {
-	// unit is one of the job's, and names the source.
+	// unit is one of the job's, and names the source. Of a pair it is CMake's.
 	unit        *unit
 	differences []difference
 	// fault says why the source could not be compared, or is nil.
@@ -50,16 +50,18 @@ func (w *worker) do(j job) outcome {
 		return w.judgeAlone(j.first())
 	}
 	var outcomes []outcome
-	for _, rival := range j[cmakeSide] {
-		o := outcome{unit: rival}
-		o.fault = w.comparePair(&o, [2]*unit{rival, j[bazelSide][0]})
-		if o.isEqual() {
-			return o
+	for _, inCMake := range j[cmakeSide] {
+		for _, inBazel := range j[bazelSide] {
+			o := outcome{unit: inCMake}
+			o.fault = w.comparePair(&o, [2]*unit{inCMake, inBazel})
+			if o.isEqual() {
+				return o
+			}
+			for i := range o.differences {
+				o.differences[i].detach()
+			}
+			outcomes = append(outcomes, o)
 		}
-		for i := range o.differences {
-			o.differences[i].detach()
-		}
-		outcomes = append(outcomes, o)
 	}
 	return outcomes[0]
 }
@@ -69,7 +71,7 @@ func (w *worker) judgeAlone(u *unit) outcome {
 	if u.hasKnownLanguage() {
 		out, err := w.read(u)
 		isItsCode := func(l line) bool {
-			isMembers := u.hasMembers && l.in.parent != nil
+			isMembers := u.hasMembers && l.in.within(isOfMember)
 			return u.isOwn(l.in) && !isMembers
 		}
 		if err == nil && !slices.ContainsFunc(out.code, isItsCode) {
@@ -110,8 +112,10 @@ func (w *worker) comparePair(o *outcome, units [2]*unit) (err error) {
 		return w.compareUse(o, p, outputs)
 	}
 	w.locateFlags(p, outputs, isAnyFile)
-	found, err := w.compareCode(outputs, isAnyFile)
-	o.differences = slices.Concat(p.inFlags, found)
+	found, err := w.compareBehindWaivers(outputs, func(outputs [2]*output) ([]difference, error) {
+		return w.compareCode(outputs, isAnyFile)
+	})
+	o.differences = slices.Concat(p.inFlags, found, compareSymbols(outputs))
 	return err
 }
 
@@ -155,7 +159,7 @@ func (w *worker) compareCode(outputs [2]*output, counts func(*inclusion) bool) (
 	swaps := w.findSwaps(outputs)
 	found := systemSwaps(swaps, outputs[cmakeSide].unit.owner(), counts)
 	if !isEmpty(lines) {
-		return w.newExplainer(outputs, swaps).addDifferences(found, lines), nil
+		return addDifferences(found, lines, w.newExplainer(outputs, swaps).explain), nil
 	}
 	if len(found) > 0 {
 		return found, nil
@@ -183,11 +187,11 @@ func systemSwaps(swaps []swap, pkg *Package, counts func(*inclusion) bool) []dif
 var unknownCause = cause{kind: TokensDiffer, text: "the tokens differ, and no define or header explains it"}
 
 // addDifferences adds one difference for each cause of some lines that is not among those found already.
-func (e *explainer) addDifferences(found []difference, lines [2][]line) []difference {
+func addDifferences(found []difference, lines [2][]line, explain func(side, line) trail) []difference {
 	known := len(found)
 	for _, s := range bothSides {
 		for _, l := range lines[s] {
-			traced := e.explain(s, l)
+			traced := explain(s, l)
 			c := cmp.Or(traced.cause, unknownCause)
 			i := slices.IndexFunc(found, func(d difference) bool { return d.cause == c })
 			if i < 0 {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 // A pairCase is one source that is compiled in two ways, by a real compiler.
@@ -28,6 +29,8 @@ type pairCase struct {
 	cmake, bazel string
 	// inProject makes the source the project's.
 	inProject bool
+	// waived is a macro for which the package has a waiver.
+	waived string
 	// want has a line for each difference.
 	want string
 }
@@ -36,6 +39,9 @@ type pairCase struct {
 func (c pairCase) compare(t *testing.T, compilers [2]string) string {
 	dir := t.TempDir()
 	pkg := &Package{Package: &plan.Package{}}
+	if c.waived != "" {
+		pkg.Settings.CompileWaivers = []settings.CompileWaiver{{Define: c.waived}}
+	}
 	a := &atlas{roots: map[string]place{}}
 	a.addRoot(filepath.Join(dir, "project"), fromProject, nil)
 	var j job
@@ -190,6 +196,14 @@ func TestWhatIsNoDifference(t *testing.T) {
 			cmake: "-isystem $SYSTEM -D_WIDE",
 			bazel: "-isystem $SYSTEM",
 		},
+		"char8_t where the standard has it": {name: "a.cc", cmake: "-std=c++20 -fchar8_t", bazel: "-std=c++20"},
+		"the project's macro as an argument of a package's": {
+			inProject: true,
+			source:    "#include <a.h>\nint a = TWICE(OWN);",
+			files:     header,
+			cmake:     "-I$TREE/include -DOWN=1",
+			bazel:     "-I$TREE/include -DOWN=2",
+		},
 		"the project's own code": {
 			inProject: true,
 			source:    "#include <a.h>\nint a = OWN;",
@@ -332,6 +346,55 @@ func TestTokensThatDiffer(t *testing.T) {
 			files:     map[string]string{"a.h": "#ifdef A\n#define SIZE 8\n#endif"},
 			want:      "main.c:2: " + lost,
 		},
+		"a define in the text of a package's macro": {
+			inProject: true,
+			source:    "#include <a.h>\nint a = SIZE;",
+			cmake:     "-I$TREE -DA=64",
+			bazel:     "-I$TREE -DA=32",
+			files:     map[string]string{"a.h": "#define SIZE (A / 8)"},
+			want:      "main.c:2: CMake defines A=64, and Bazel defines A=32",
+		},
+		"a package's macro beside the project's": {
+			inProject: true,
+			source:    "#include <a.h>\nint a = OWN + SIZE;",
+			cmake:     "-I$TREE -DA -DOWN=1",
+			bazel:     "-I$TREE -DOWN=2",
+			files:     map[string]string{"a.h": "#ifdef A\n#define SIZE 8\n#endif"},
+			want:      "main.c:2: " + lost,
+		},
+		"a define on the line of a waived one": {
+			source: "int a = KNOWN + A;",
+			cmake:  "-DKNOWN -DA",
+			waived: "KNOWN",
+			want:   "a.c:1: CMake defines KNOWN, and Bazel does not\na.c:1: " + lost,
+		},
+		"a define around a waived one": {
+			source: "#ifdef A\nint a = KNOWN;\n#endif",
+			cmake:  "-DKNOWN -DA",
+			waived: "KNOWN",
+			want:   "a.c:2: CMake defines KNOWN, and Bazel does not\na.c:2: " + lost,
+		},
+		"a define that a waived one keeps from Bazel": {
+			source: "#ifdef KNOWN\nint a = KNOWN + A;\n#endif",
+			cmake:  "-DKNOWN -DA",
+			waived: "KNOWN",
+			want:   "a.c:2: CMake defines KNOWN, and Bazel does not",
+		},
+		"a waived define whose header the system has too": {
+			source: "#ifdef KNOWN\n#include <z.h>\n#endif",
+			files:  map[string]string{"include/z.h": "int own;", "system/z.h": "int installed;"},
+			cmake:  "-DKNOWN -I$TREE/include",
+			bazel:  "-isystem $SYSTEM",
+			waived: "KNOWN",
+			want:   "z.h:1: CMake defines KNOWN, and Bazel does not",
+		},
+		"a waived define whose header Bazel lacks": {
+			source: "#ifdef KNOWN\n#include <made.h>\n#endif\nint a = KNOWN + A;",
+			files:  map[string]string{"cmake/made.h": "int made;"},
+			cmake:  "-DKNOWN -DA -I$MADE",
+			waived: "KNOWN",
+			want:   "made.h:1: CMake defines KNOWN, and Bazel does not\na.c:4: " + lost,
+		},
 		"a flag of the project that a package sees": {
 			inProject: true,
 			source:    "#include <a.h>",
@@ -362,6 +425,37 @@ func TestSwitchesOfTheGNULibraries(t *testing.T) {
 			source: "#include <string.h>\nint a(void) { return strlen(0); }",
 			cmake:  "-D_GNU_SOURCE",
 		},
+		"a function that only one build declares": {
+			source: "#include <string.h>\nchar *a(void) { return strcasestr(0, 0); }",
+			cmake:  "-D_GNU_SOURCE",
+			want:   "a.c:2: CMake defines _GNU_SOURCE, and Bazel does not",
+		},
+		"such a function that the package declares too": {
+			source: "#include <string.h>\nchar *strcasestr();\nchar *a(void) { return strcasestr(0, 0); }",
+			cmake:  "-D_GNU_SOURCE",
+		},
+		"a parameter with the name of such a function": {
+			source: "#include <string.h>\nint a(int (*strfry)(int)) { return strfry(0); }",
+			cmake:  "-D_GNU_SOURCE",
+		},
+		"a function that only GNU extensions declare": {
+			source: "#include <string.h>\nchar *a(void) { return strdup(0); }",
+			cmake:  "-std=gnu11",
+			bazel:  "-std=c11",
+			want:   "a.c:2: only CMake has the GNU extensions of -std=gnu…, and the code asks for __STRICT_ANSI__",
+		},
+		"GNU extensions that declare nothing for the code": {
+			source: "#include <stdio.h>\n#include <time.h>\nFILE *f; struct tm t;\nint a(void) { return puts(0); }",
+			cmake:  "-std=gnu11",
+			bazel:  "-std=c11",
+		},
+		"a switch beside a waived define": {
+			source: "#include <stdio.h>\nint known = KNOWN;\nvoid a(void) { fopen(0, 0); }",
+			cmake:  "-DKNOWN -D_FILE_OFFSET_BITS=64",
+			waived: "KNOWN",
+			want: "a.c:2: CMake defines KNOWN, and Bazel does not\n" +
+				"a.c:3: CMake defines _FILE_OFFSET_BITS=64, and Bazel does not",
+		},
 		"the ABI of strings": {
 			name:   "a.cc",
 			source: "#include <string>\nstd::string a;",
@@ -390,6 +484,26 @@ func TestFlagsThatDiffer(t *testing.T) {
 			cmake: "-funsigned-char",
 			bazel: "-fsigned-char",
 			want:  "the type char differs: CMake has -funsigned-char, and Bazel has -fsigned-char",
+		},
+		"char8_t": {
+			name:  "a.cc",
+			cmake: "-std=c++20 -fno-char8_t",
+			bazel: "-std=c++20",
+			want:  "the type char differs: CMake has -fno-char8_t" + none,
+		},
+		"unnamed members": {cmake: "-fms-extensions", want: "the layout of data differs: CMake has -fms-extensions" + none},
+		"a symbol of the assembler": {
+			name:   "a.s",
+			source: ".ifdef A\n.endif",
+			cmake:  "-Wa,--noexecstack,--defsym,A=1,--defsym,UNUSED=1",
+			bazel:  "-Wa,--noexecstack",
+			want:   "a.s:1: CMake defines A=1, and Bazel does not, for the assembler",
+		},
+		"another spelling of it": {
+			name:   "a.s",
+			source: ".long A",
+			cmake:  "-Wa,--defsym,A=1",
+			bazel:  "-Xassembler --defsym=A=1",
 		},
 		"enums":    {cmake: "-fshort-enums", want: "the layout of data differs: CMake has -fshort-enums" + none},
 		"overflow": {cmake: "-fwrapv", want: "the rules of the language differ: CMake has -fwrapv" + none},

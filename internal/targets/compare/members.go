@@ -2,9 +2,11 @@ package compare
 
 import (
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 )
@@ -21,7 +23,12 @@ func (groups sourceGroups) addMembers(a *atlas) {
 		for _, u := range slices.Concat(groups[source][cmakeSide], groups[source][bazelSide]) {
 			members := u.includedSources(a)
 			otherCompiles := func(member place) bool { return groups[member] != nil && groups[member][u.side.other()] != nil }
-			if u.isMember || !slices.ContainsFunc(members, otherCompiles) {
+			// A source that includes one which its library compiles already, as with other macros, makes other code.
+			isCompiled := func(member place) bool {
+				isInLibrary := func(other *unit) bool { return other.library == u.library }
+				return groups[member] != nil && slices.ContainsFunc(groups[member][u.side], isInLibrary)
+			}
+			if u.isMember || !slices.ContainsFunc(members, otherCompiles) || slices.ContainsFunc(members, isCompiled) {
 				continue
 			}
 			for _, member := range members {
@@ -65,6 +72,14 @@ func (u *unit) includedSources(a *atlas) []place {
 		}
 	}
 	return sources
+}
+
+// isOfMember reports whether an included file is a member, or a header such as members share.
+// A file such as "table.inc" is neither, and holds code of the source that includes it.
+func isOfMember(in *inclusion) bool {
+	isHeader := strings.HasPrefix(strings.ToLower(path.Ext(in.path)), ".h")
+	isCode := srctree.IsSource(in.path) || isHeader
+	return in.parent != nil && isCode
 }
 
 // isOwn reports whether the unit's source is what has read a file, and not another member or a precompiled header.

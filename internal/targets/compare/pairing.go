@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A job compares one of Bazel's units with CMake's. It is equal if it equals any of them, and else the first counts.
+// A job compares Bazel's units of a source with CMake's. It is equal if any two are, and else the first two count.
 // A job with a unit on only one side is for a source that the other build leaves out of the library.
 type job [2][]*unit
 
@@ -85,10 +85,14 @@ func (l *library) key() libraryName { return libraryName{l.pkg, l.name} }
 type pairing struct {
 	// names holds the libraries of each side, also those that have no source.
 	names [2]map[libraryName]bool
+	// linked holds those of Bazel's that the project uses.
+	linked map[libraryName]bool
 	// inPair holds the units that are compared with one of the other build, and sharing holds their libraries.
 	inPair  map[*unit]bool
 	sharing map[*library]bool
-	// compared holds the packages that have such a unit.
+	// passedOver holds the shared libraries that the project does not link, and that have a source of some pair.
+	passedOver map[*library]bool
+	// compared holds the packages that have a unit in a pair.
 	compared map[*Package]bool
 	jobs     []job
 	// unpaired holds the units that are in no job, since the other build has no library for them.
@@ -100,13 +104,18 @@ type pairing struct {
 // pair returns the pairing of the groups, given all the libraries of both builds.
 func pair(groups sourceGroups, libraries []*library) *pairing {
 	p := &pairing{
-		names:    [2]map[libraryName]bool{{}, {}},
-		inPair:   map[*unit]bool{},
-		sharing:  map[*library]bool{},
-		compared: map[*Package]bool{},
+		names:      [2]map[libraryName]bool{{}, {}},
+		linked:     map[libraryName]bool{},
+		inPair:     map[*unit]bool{},
+		sharing:    map[*library]bool{},
+		passedOver: map[*library]bool{},
+		compared:   map[*Package]bool{},
 	}
 	for _, lib := range libraries {
 		p.names[lib.side][lib.key()] = !lib.isAlias || p.names[lib.side][lib.key()]
+		if lib.side == bazelSide && lib.isLinked {
+			p.linked[lib.key()] = true
+		}
 	}
 	sources := groups.sorted()
 	for _, source := range sources {
@@ -139,18 +148,22 @@ func (p *pairing) addPairs(group sourceGroup) {
 			p.sharing[compared.library] = true
 			p.compared[compared.owner()] = true
 		}
+		for _, variant := range group[cmakeSide] {
+			p.passedOver[variant.library] = variant.isShared && !variant.isLinked
+		}
 	}
 }
 
-// addOthers sorts the units of a source that are in no pair. All the pairs must have been added.
+// addOthers sorts the units of a source that are left out, or in no pair. All the pairs must have been added.
 func (p *pairing) addOthers(group sourceGroup) {
 	for _, u := range slices.Concat(group[cmakeSide], group[bazelSide]) {
 		switch {
-		case p.inPair[u] || u.owner() == nil:
+		case u.owner() == nil:
 		case p.isLeftOut(u, group):
 			var alone job
 			alone[u.side] = []*unit{u}
 			p.jobs = append(p.jobs, alone)
+		case p.inPair[u]:
 		case group.isShared():
 			p.variants = append(p.variants, u)
 		default:
@@ -163,12 +176,17 @@ func (p *pairing) addOthers(group sourceGroup) {
 func (p *pairing) isLeftOut(u *unit, group sourceGroup) bool {
 	others := group[u.side.other()]
 	if len(others) == 0 {
-		return u.isPartOf(p.bothHave)
+		// A rule that stands for the static library need not have the sources of the shared one, whatever its name.
+		isVariant := p.passedOver[u.library] && !p.sharing[u.library]
+		return !isVariant && u.isPartOf(p.bothHave)
 	}
-	// The other build compiles the source. That is of no help if it does so only for other libraries that both have.
+	// The other build compiles the source. That is of no help if it does so only for other libraries that both
+	// have, or for a rule that the project does not get with the one that it uses.
 	servesThis := func(other *unit) bool {
 		isInNamesake := other.isPartOf(func(l *library) bool { return l.key() == u.key() })
-		return isInNamesake || len(namesakes(other, group)) == 0
+		isAside := other.side == bazelSide && !other.isLinked && p.linked[u.key()]
+		standsIn := len(namesakes(other, group)) == 0 && !isAside
+		return isInNamesake || standsIn
 	}
 	return p.hasNamesake(u.library) && !slices.ContainsFunc(others, servesThis)
 }
@@ -203,7 +221,7 @@ func (p *pairing) rivalsOf(u *unit, group sourceGroup) []*unit {
 		return nil
 	}
 	rivals := slices.Clone(group[cmakeSide])
-	if static := unitsThat(rivals, func(rival *unit) bool { return rival.isLinked && !rival.isShared }); len(static) > 0 {
+	if static := unitsThat(rivals, (*unit).isLinkedStatically); len(static) > 0 {
 		rivals = static
 	}
 	rank := func(rival *unit) int {
@@ -212,6 +230,8 @@ func (p *pairing) rivalsOf(u *unit, group sourceGroup) []*unit {
 	slices.SortStableFunc(rivals, func(a, b *unit) int { return cmp.Compare(rank(a), rank(b)) })
 	return rivals
 }
+
+func (u *unit) isLinkedStatically() bool { return u.isLinked && !u.isShared }
 
 func unitsThat(units []*unit, holds func(*unit) bool) []*unit {
 	return slices.DeleteFunc(slices.Clone(units), func(u *unit) bool { return !holds(u) })

@@ -18,6 +18,9 @@ type standard struct {
 	extensions bool
 }
 
+// strictMacro is defined where a standard has no extensions.
+const strictMacro = "__STRICT_ANSI__"
+
 // String returns the standard as -std spells it.
 func (s standard) String() string {
 	name := "c"
@@ -43,10 +46,18 @@ var (
 	}
 )
 
+// standardFlags returns the flags that choose a unit's standard. Assembly has none.
+func (u *unit) standardFlags() []probe.Flag {
+	if u.isAssembly() {
+		return nil
+	}
+	return u.flagsThat(probe.Flag.SetsStandard)
+}
+
 // standardOf asks a unit's compiler which standard its flags give.
 func (w *worker) standardOf(u *unit) (standard, error) {
-	macros, err := w.predefined(u, u.flagsThat(probe.Flag.SetsStandard))
-	s := standard{isCXX: u.isCXX(), extensions: macros["__STRICT_ANSI__"] == ""}
+	macros, err := w.predefined(u, u.standardFlags())
+	s := standard{isCXX: u.isCXX(), extensions: macros[strictMacro] == ""}
 	editions := cEditions
 	value := macros["__STDC_VERSION__"]
 	if s.isCXX {

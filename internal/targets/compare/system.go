@@ -20,31 +20,57 @@ func (w *worker) compareSystem(outputs [2]*output, code []line, swaps []swap) ([
 	switches := slices.DeleteFunc(differingMacros(outputs), func(name string) bool {
 		return !w.systemMentions(outputs[cmakeSide], name)
 	})
-	if len(switches) == 0 {
-		return nil, nil
+	if len(switches) > 0 {
+		contrasted, err := w.isolateMacros(outputs, len(swaps) > 0)
+		if err != nil {
+			return nil, err
+		}
+		if name, at, changed := firstChanged(code, declarationsOf(contrasted)); changed {
+			effect := "the system's headers declare " + name + ", or what it is made of, in another way"
+			return w.newExplainer(outputs, swaps).blame(switches, at, effect), nil
+		}
 	}
-	contrasted, err := w.isolateMacros(outputs, len(swaps) > 0)
-	if err != nil || contrasted[cmakeSide].systemCode == contrasted[bazelSide].systemCode {
-		return nil, err
+	if isStrict(outputs[cmakeSide]) != isStrict(outputs[bazelSide]) {
+		switches = append(switches, strictMacro)
 	}
-	name, at, changed := firstChanged(code, [2]declarations{
-		readDeclarations(contrasted[cmakeSide].systemCode), readDeclarations(contrasted[bazelSide].systemCode),
-	})
-	if !changed {
-		return nil, nil
+	// Only C compiles a call of a function that is not declared, and then guesses its type.
+	if len(switches) > 0 && outputs[cmakeSide].unit.language == languageC {
+		if name, at, isUndeclared := firstUndeclared(code, declarationsOf(outputs)); isUndeclared {
+			return w.newExplainer(outputs, swaps).blame(switches, at, "only one build declares the function "+name), nil
+		}
 	}
-	// Any of the macros may be the one, so a waiver of one must not cover the others.
+	return nil, nil
+}
+
+// blame returns a difference at a line for each of some macros.
+// Any of them may be the one that has the effect, so a waiver of one must not cover the others.
+func (e *explainer) blame(macros []string, at line, effect string) []difference {
 	var found []difference
-	e := w.newExplainer(outputs, swaps)
-	for _, macro := range switches {
+	for _, macro := range macros {
 		found = append(found, difference{
 			cause:  cmp.Or(e.trace([]string{macro}).cause, unknownCause),
 			lines:  [2]line{at},
 			pkg:    at.in.pkg,
-			remedy: "With " + macro + ", the system's headers declare " + name + ", or what it is made of, in another way.",
+			remedy: "With " + macro + ", " + effect + ".",
 		})
 	}
-	return found, nil
+	return found
+}
+
+// declarationsOf returns what the system's headers declare in two outputs, or nothing if that is the same.
+func declarationsOf(outputs [2]*output) [2]declarations {
+	if outputs[cmakeSide].systemCode == outputs[bazelSide].systemCode {
+		return [2]declarations{}
+	}
+	return [2]declarations{
+		readDeclarations(outputs[cmakeSide].systemCode), readDeclarations(outputs[bazelSide].systemCode),
+	}
+}
+
+// isStrict reports whether an output was made without GNU extensions.
+func isStrict(out *output) bool {
+	definesIt := func(l line) bool { return !l.in.isFile() && definedName(l) == strictMacro }
+	return slices.ContainsFunc(out.definitions, definesIt)
 }
 
 // isolateMacros returns two outputs whose system headers differ only through the builds' macros. GNU extensions,

@@ -30,7 +30,7 @@ type library struct {
 	name string
 	// pkg defines it, or is nil if the project does.
 	pkg *Package
-	// isShared reports a shared library. Bazel's rules compile the same code for either kind.
+	// isShared reports a shared library, or objects that go only into such. Bazel's rules serve for either kind.
 	isShared bool
 	// isLinked reports that the project uses it.
 	isLinked bool

@@ -1,6 +1,9 @@
 package compare
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // This file is for the project's own sources. They show what a package's users see,
 // which is all that there is to a package with only headers. The project's own code may differ as it likes.
@@ -31,7 +34,6 @@ func (w *worker) compareUse(o *outcome, p *unitPair, outputs [2]*output) (err er
 			o.used = append(o.used, in.pkg)
 		}
 	}
-	isPackages := packageFiles(outputs)
 	for _, pkg := range o.used {
 		shown := *p
 		shown.inFlags = slices.Clone(p.inFlags)
@@ -43,8 +45,12 @@ func (w *worker) compareUse(o *outcome, p *unitPair, outputs [2]*output) (err er
 			}
 		}
 	}
-	found, err := w.compareCode(outputs, isPackages)
-	o.differences = slices.Concat(o.differences, found, w.compareExpansions(outputs, isPackages))
+	found, err := w.compareBehindWaivers(outputs, func(outputs [2]*output) ([]difference, error) {
+		isPackages := packageFiles(outputs)
+		found, err := w.compareCode(outputs, isPackages)
+		return append(found, w.compareExpansions(outputs, isPackages)...), err
+	})
+	o.differences = append(o.differences, found...)
 	return err
 }
 
@@ -78,7 +84,29 @@ func (w *worker) compareExpansions(outputs [2]*output, isPackages func(*inclusio
 	}
 	e := w.newExplainer(outputs, w.findSwaps(outputs))
 	for _, s := range bothSides {
-		lines[s] = slices.DeleteFunc(lines[s], func(l line) bool { return e.explain(s, l).through == nil })
+		lines[s] = slices.DeleteFunc(lines[s], func(l line) bool { return e.explainByPackage(s, l).through == nil })
 	}
-	return e.addDifferences(nil, lines)
+	return addDifferences(nil, lines, e.explainByPackage)
+}
+
+// explainByPackage is explain for a line of the project, and starts only from the macros of packages.
+// Such a macro counts if it differs, or if it leads to a define that does. The result names no package if none counts.
+func (e *explainer) explainByPackage(s side, l line) trail {
+	seen := map[string]bool{}
+	for names := e.namesFor(s, l); len(names) > 0; names = names[1:] {
+		name := names[0]
+		if seen[name] || !e.isMacro(name) {
+			continue
+		}
+		seen[name] = true
+		pkg := e.packageOf(name)
+		if pkg == nil {
+			names = append(names, e.namesBehind(name)...)
+			continue
+		}
+		if found := e.trace([]string{name}); found.through != nil || found.cause.kind == DefineDiffers {
+			return trail{cause: cmp.Or(found.cause, e.explain(s, l).cause), through: cmp.Or(found.through, pkg)}
+		}
+	}
+	return trail{}
 }
