@@ -18,8 +18,9 @@ func TestAuditOnline(t *testing.T) {
 	tagged := repo.Commit(tree{"a.txt": "1"})
 	repo.Git("tag", "--annotate", "--message", "One", "1.0.0")
 	p := newProject(t, tree{
-		"BUILD.bazel":  "# gazelle:lockstep_mirror https://github.com=" + host.Git,
-		"MODULE.bazel": `bazel_dep(name = "fmt", version = "1.0.0")`,
+		"BUILD.bazel":    "# gazelle:lockstep_mirror https://github.com=" + host.Git,
+		"MODULE.bazel":   `bazel_dep(name = "fmt", version = "1.0.0")`,
+		"CMakeLists.txt": "add_subdirectory(fmt)",
 	})
 	testhost.NewRepo(t, p.dir).AddSubmodule("fmt", "https://github.com/fmtlib/fmt.git", repo)
 

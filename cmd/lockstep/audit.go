@@ -18,6 +18,8 @@ func auditCommand(o *options) *cobra.Command {
 	}
 	format := addFormat(command, "text", "json", "github")
 	online := addOnline(command)
+	strict := command.Flags().Bool("strict", false,
+		"also exit 1 on an unknown verdict, and on a pin that bypasses the manifest")
 	command.RunE = o.reading(func(r *run) error {
 		refs, err := online(r)
 		if err != nil {
@@ -27,6 +29,7 @@ func auditCommand(o *options) *cobra.Command {
 		if err := cmp.Or(r.ctx.Err(), err); err != nil {
 			return err
 		}
+		result.Strict = *strict
 		out := r.stdout()
 		r.annotate(result.Findings()...)
 		if format.is("json") {
@@ -100,7 +103,7 @@ func dependenciesJSON(result audit.Result) []dependencyJSON {
 				Version:  p.Version(),
 				Name:     partial.Show(p.Name),
 				Form:     p.Form,
-				Ignored:  p.Shadowed(),
+				Ignored:  d.Ignores(&p),
 				Bypasses: result.HasManifest && d.Bypasses(&p),
 			}
 			for _, patch := range p.Patches {

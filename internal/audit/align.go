@@ -12,6 +12,7 @@ import (
 
 // withModulesAligned returns the pins, with each registry module moved to the place from which another pin
 // takes the same releases. Many projects have both a download site and a repository.
+// A submodule with a relative URL gets its upstream from another pin too.
 func withModulesAligned(all []pins.Pin) []pins.Pin {
 	aligned := slices.Clone(all)
 	others := slices.DeleteFunc(slices.Clone(all), func(p pins.Pin) bool {
@@ -23,8 +24,25 @@ func withModulesAligned(all []pins.Pin) []pins.Pin {
 		if module.Source == pins.Registry && !slices.ContainsFunc(others, hasSameProject) {
 			align(module, others)
 		}
+		if aligned[i].Source == pins.Submodule && aligned[i].Project == "" {
+			alignRelative(&aligned[i], all)
+		}
 	}
 	return aligned
+}
+
+// alignRelative takes a submodule at ../../OWNER/NAME for the repository of that owner and name that another pin has.
+func alignRelative(submodule *pins.Pin, all []pins.Pin) {
+	name, ok := strings.CutPrefix(strings.ToLower(strings.TrimSuffix(submodule.URLs[0], ".git")), "../../")
+	i := slices.IndexFunc(all, func(p pins.Pin) bool {
+		_, repository, _ := strings.Cut(p.Project, "/")
+		return p.Repository && repository == name
+	})
+	if ok && i >= 0 && submodule.Revision.Kind != 0 {
+		submodule.Project = all[i].Project
+		submodule.URLs = []string{all[i].Remote()}
+		submodule.Doubt = ""
+	}
 }
 
 func align(module *pins.Pin, others []pins.Pin) {

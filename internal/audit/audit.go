@@ -34,7 +34,7 @@ var verdicts = map[upstream.Relation]Verdict{
 // A Dependency is one upstream with all its pins.
 type Dependency struct {
 	Upstream string
-	// Pins has at least one, and Bazel's come first. It includes those that are shadowed.
+	// Pins has at least one, and Bazel's come first. It includes those that are ignored.
 	Pins    []pins.Pin
 	Verdict Verdict
 	// Reason explains any verdict but Agree.
@@ -47,9 +47,18 @@ type Dependency struct {
 	Waiver string
 }
 
-// PinsOf returns a copy of the pins that a build uses, which leaves out the shadowed ones.
+// PinsOf returns a copy of the pins that a build uses, which leaves out the ignored ones.
 func (d *Dependency) PinsOf(system pins.System) []pins.Pin {
-	return slices.DeleteFunc(slices.Clone(d.Pins), func(p pins.Pin) bool { return p.System != system || p.Shadowed() })
+	return slices.DeleteFunc(slices.Clone(d.Pins), func(p pins.Pin) bool { return p.System != system || d.Ignores(&p) })
+}
+
+// Ignores reports whether one of the pins has no part in the verdict: it is shadowed, or it is
+// an unused submodule and the dependency has another pin by which to list it.
+func (d *Dependency) Ignores(p *pins.Pin) bool {
+	if p.Use == pins.Unused {
+		return slices.ContainsFunc(d.Pins, func(other pins.Pin) bool { return other.Use != pins.Unused })
+	}
+	return p.Shadowed()
 }
 
 // maxPins bounds the pins of one upstream, each of which is compared with each other.
@@ -62,10 +71,15 @@ func (d *Dependency) HasTooManyPins() bool { return len(d.Pins) > maxPins }
 // If refs is nil, it uses no network, and a tag is not compared with a commit.
 func Compare(set pins.Set, refs *Refs) []Dependency {
 	dependencies := Group(set.Pins)
+	strays := map[string][]pins.Stray{}
+	for _, stray := range set.Strays {
+		strays[stray.Project] = append(strays[stray.Project], stray)
+	}
 	for i := range dependencies {
 		d := &dependencies[i]
 		d.judge(refs)
 		d.allowForGaps(set.Gaps)
+		d.allowForStrays(strays[d.Upstream])
 	}
 	notePossibleForks(dependencies)
 	return dependencies
@@ -85,11 +99,27 @@ func (d *Dependency) allowForGaps(gaps []pins.Gap) {
 	}
 }
 
+// allowForStrays takes back a verdict that one more pin may change. The strays are of the dependency's upstream.
+func (d *Dependency) allowForStrays(strays []pins.Stray) {
+	for _, stray := range strays {
+		isOtherBuilds := d.Only != "" && d.Only != stray.System
+		if d.Verdict == Agree || isOtherBuilds {
+			d.Verdict = Unknown
+			d.Only = ""
+			d.Reason = stray.Pos.String() + " has its URL, and may pin it in a way that is not followed"
+		}
+	}
+}
+
 // judge sets the verdict, with its reason and its notes.
 func (d *Dependency) judge(refs *Refs) {
 	for _, p := range d.Pins {
-		if p.Shadowed() && !d.HasTooManyPins() {
+		switch {
+		case d.HasTooManyPins():
+		case p.Shadowed():
 			d.note("%s is ignored, since %s declares the name first", p.Pos, p.ShadowedBy)
+		case p.Use == pins.Unused:
+			d.note("no CMake file is seen to use the submodule %s", p.Checkout)
 		}
 	}
 	bazel := d.PinsOf(pins.Bazel)
@@ -114,7 +144,8 @@ func (d *Dependency) judgeOneBuild(used []pins.Pin) {
 	}
 	d.Reason = "only " + d.Only.Title() + " pins it"
 	// If its upstream is not known, the other build may have it under another name.
-	if d.Upstream == first.Upstream() && first.Project == "" && first.Doubt != "" && first.Module == "" {
+	mayBeElsewhere := first.Module == "" && first.Use != pins.Unused
+	if d.Upstream == first.Upstream() && first.Project == "" && first.Doubt != "" && mayBeElsewhere {
 		d.Only = ""
 		d.Reason = first.Pos.String() + ": " + first.Doubt
 	}
@@ -195,6 +226,8 @@ func (d *Dependency) note(format string, args ...any) {
 func (d *Dependency) noteSources(bazel, cmake *pins.Pin) {
 	sameHash := bazel.Hash == cmake.Hash && bazel.Hash.Hex != ""
 	switch {
+	case shareCheckout(bazel, cmake):
+		d.note("both builds use the folder %s", bazel.Checkout)
 	case bazel.Source == pins.Registry:
 		d.note("the registry may add patches, and another module may raise the version")
 	case isCloned(bazel) != isCloned(cmake):
@@ -205,6 +238,8 @@ func (d *Dependency) noteSources(bazel, cmake *pins.Pin) {
 		d.note("the builds download different archives of it")
 	}
 }
+
+func shareCheckout(a, b *pins.Pin) bool { return a.Checkout != "" && a.Checkout == b.Checkout }
 
 func isCloned(p *pins.Pin) bool { return p.Source == pins.Clone || p.Source == pins.Submodule }
 

@@ -56,7 +56,7 @@ func (parent disjointSets) root(i int) int {
 // join merges two sets. The root of the second stays the root.
 func (parent disjointSets) join(i, into int) { parent[parent.root(i)] = parent.root(into) }
 
-// joinByOrigin joins the pins that share a project or a download.
+// joinByOrigin joins the pins that share a project, a checkout or a download.
 func joinByOrigin(groups disjointSets, all []pins.Pin) {
 	lastWith := map[string]int{}
 	for i, p := range all {
@@ -68,6 +68,9 @@ func joinByOrigin(groups disjointSets, all []pins.Pin) {
 		}
 		if p.Project != "" {
 			add("project " + p.Project)
+		}
+		if p.Checkout != "" {
+			add("checkout " + p.Owner + " " + p.Checkout)
 		}
 		for _, file := range p.Files {
 			add("file " + file)

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -14,7 +15,8 @@ import (
 )
 
 // waive marks the differences that the waivers accept, and warns of each waiver that does nothing.
-func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *resolver.Diagnostics) {
+func (r Result) waive(waivers []settings.Waiver, diagnostics *resolver.Diagnostics) {
+	dependencies := r.Dependencies
 	upstreams := make([]string, len(dependencies))
 	for i, d := range dependencies {
 		upstreams[i] = d.Upstream
@@ -32,12 +34,14 @@ func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *re
 		d := &dependencies[i]
 		// A waiver that lists versions does not cover a pin of another one.
 		uncovered := slices.IndexFunc(d.Pins, func(p pins.Pin) bool {
-			return w.Versions != nil && !p.Shadowed() && !slices.Contains(w.Versions, p.Version())
+			return w.Versions != nil && !d.Ignores(&p) && !slices.Contains(w.Versions, p.Version())
 		})
+		// A waiver also accepts a pin that bypasses the manifest, whatever the verdict.
+		bypasses := r.hasBypass(d)
 		switch {
-		case d.Verdict == Agree:
+		case d.Verdict == Agree && !bypasses:
 			warn("the builds agree; remove it")
-		case d.Only != "":
+		case d.Only != "" && !bypasses:
 			warn("%s; remove it", d.Reason)
 		case uncovered >= 0:
 			p := d.Pins[uncovered]
@@ -51,12 +55,18 @@ func waive(dependencies []Dependency, waivers []settings.Waiver, diagnostics *re
 
 // Bypasses reports whether a pin, in a project that has a manifest, goes around
 // it. A module from the registry does so only if the manifest has its upstream,
-// since Bazel's own rule sets belong in MODULE.bazel. One that registry= keeps never does.
+// since Bazel's own rule sets belong in MODULE.bazel. One that registry= keeps never does,
+// nor does a submodule that no build is seen to use.
 func (d *Dependency) Bypasses(p *pins.Pin) bool {
-	if p.Manifest || p.KeptFor != "" {
+	if p.Manifest || p.KeptFor != "" || p.Use == pins.Unused {
 		return false
 	}
 	return p.Module == "" || d.manifestEntry() != nil
+}
+
+// hasBypass reports whether any of a dependency's pins goes around the project's manifest.
+func (r Result) hasBypass(d *Dependency) bool {
+	return r.HasManifest && slices.ContainsFunc(d.Pins, func(p pins.Pin) bool { return d.Bypasses(&p) })
 }
 
 // manifestEntry returns the first of the pins that comes from a manifest, or nil.
@@ -79,6 +89,21 @@ func warnOfBypasses(dependencies []Dependency, diagnostics *resolver.Diagnostics
 				remedy = "remove it, and use the entry at " + entry.Pos.String()
 			}
 			diagnostics.Warnf(p.Pos, partial.Show(p.Name), "this %s bypasses the manifest; %s", p.Form, remedy)
+		}
+	}
+}
+
+// warnOfStrays warns of the first URL of each project, in each file, that may be a pin and is not listed as one.
+func warnOfStrays(strays []pins.Stray, diagnostics *resolver.Diagnostics) {
+	seen := map[[2]string]bool{}
+	for _, stray := range strays {
+		if key := [2]string{stray.Pos.File, cmp.Or(stray.Project, stray.Pos.String())}; !seen[key] {
+			seen[key] = true
+			cause := "what fetches its URL is not followed"
+			if stray.Project == "" {
+				cause = "its URL cannot be evaluated"
+			}
+			diagnostics.Warnf(stray.Pos, stray.Project, "this may be a pin, but %s; if it is one, compare it by hand", cause)
 		}
 	}
 }

@@ -16,6 +16,17 @@ func (d *Dependency) relate(a, b *pins.Pin, refs *Refs) (upstream.Relation, stri
 	if a.Manifest && b.Manifest && a.Pos == b.Pos && a.Name == b.Name {
 		return upstream.Same, "" // one entry serves both builds
 	}
+	relation, why := d.relateTrees(a, b, refs)
+	for _, p := range []*pins.Pin{a, b} {
+		if relation == upstream.Different && p.Use == pins.MaybeUsed {
+			return upstream.Undecided, fmt.Sprintf("whether CMake uses %s is not known; if it does, %s", p.Checkout, why)
+		}
+	}
+	return relation, why
+}
+
+// relateTrees is relate for two pins that their builds use.
+func (d *Dependency) relateTrees(a, b *pins.Pin, refs *Refs) (upstream.Relation, string) {
 	relation, why := d.RelateRevisions(a, b, refs)
 	// Pins that are paired only by name may be of two projects, so a difference shows nothing.
 	hasUnknownProject := a.Project == "" || b.Project == ""
@@ -31,6 +42,9 @@ func (d *Dependency) relate(a, b *pins.Pin, refs *Refs) (upstream.Relation, stri
 // RelateRevisions compares what two of the dependency's pins fetch, before any patch. Unless that is
 // the same, it says why. If refs is not nil, it asks upstream about what the pins alone do not decide.
 func (d *Dependency) RelateRevisions(a, b *pins.Pin, refs *Refs) (upstream.Relation, string) {
+	if shareCheckout(a, b) && a.Owner == b.Owner {
+		return upstream.Same, ""
+	}
 	bothHashed := a.Hash.Hex != "" && a.Hash.Algorithm == b.Hash.Algorithm
 	sameHash := bothHashed && a.Hash == b.Hash
 	sameURL := slices.ContainsFunc(a.Files, func(file string) bool { return slices.Contains(b.Files, file) })
@@ -60,7 +74,7 @@ func (d *Dependency) RelateRevisions(a, b *pins.Pin, refs *Refs) (upstream.Relat
 		return relation, fmt.Sprintf("%s: %s has %s, and %s has %s", why, a.Pos, a.Version(), b.Pos, b.Version())
 	case relation == upstream.Undecided:
 		return relation, why
-	case (a.Source == pins.Prebuilt) != (b.Source == pins.Prebuilt):
+	case a.IsPrebuilt() != b.IsPrebuilt():
 		return upstream.Undecided, "one build takes prebuilt binaries of it"
 	case bothHashed && !a.Repository && !b.Repository && path.Base(a.File) == path.Base(b.File):
 		return upstream.Different, fmt.Sprintf("%s and %s give one file name different hashes", a.Pos, b.Pos)
@@ -86,8 +100,13 @@ func revisionDoubt(p *pins.Pin) string {
 
 // relatePatches compares what two pins' patches do. Unless that is the same, it says why.
 func relatePatches(a, b *pins.Pin) (upstream.Relation, string) {
+	// A patch against an untouched tree is a difference, whatever else is done to the patched one.
+	isUntouched := func(p *pins.Pin) bool { return len(p.Patches) == 0 && p.PatchDoubt == "" }
+	hasPatch := len(a.Patches)+len(b.Patches) > 0
+	hasUntouched := isUntouched(a) || isUntouched(b)
+	isOneSided := hasPatch && hasUntouched
 	for _, p := range []*pins.Pin{a, b} {
-		if p.PatchDoubt != "" {
+		if p.PatchDoubt != "" && !isOneSided {
 			return upstream.Undecided, p.Pos.String() + ": " + p.PatchDoubt
 		}
 	}

@@ -14,11 +14,20 @@ import (
 type Result struct {
 	Dependencies []Dependency
 	HasManifest  bool
+	// Strict is for the caller to set. It makes a failure of an unknown verdict, and of a pin that bypasses the manifest.
+	Strict bool
 }
 
-// Fails reports whether any dependency differs without a waiver.
+// Fails reports whether any dependency without a waiver differs or, if the audit is strict, falls short of it.
+// That only one build has a dependency is never a failure.
 func (r Result) Fails() bool {
-	return slices.ContainsFunc(r.Dependencies, func(d Dependency) bool { return d.Verdict == Differ && d.Waiver == "" })
+	return slices.ContainsFunc(r.Dependencies, func(d Dependency) bool {
+		isUnknown := d.Verdict == Unknown && d.Only == ""
+		fallsShort := isUnknown || r.hasBypass(&d)
+		failsStrictly := r.Strict && fallsShort
+		fails := d.Verdict == Differ || failsStrictly
+		return fails && d.Waiver == ""
+	})
 }
 
 // Notice is the severity below a warning, which only findings have.
@@ -26,6 +35,7 @@ const Notice resolver.Severity = "notice"
 
 // Findings returns an error for each pin of a dependency that differs, and a notice for each
 // of one that both builds have and that cannot be compared. A waived dependency has none.
+// If the audit is strict, all are errors.
 func (r Result) Findings() resolver.Diagnostics {
 	var found resolver.Diagnostics
 	for _, d := range r.Dependencies {
@@ -37,11 +47,11 @@ func (r Result) Findings() resolver.Diagnostics {
 			Package:  d.Upstream,
 			Message:  string(d.Verdict) + ": " + d.Reason,
 		}
-		if d.Verdict == Unknown {
+		if d.Verdict == Unknown && !r.Strict {
 			finding.Severity = Notice
 		}
 		for _, p := range d.Pins {
-			if !p.Shadowed() {
+			if !d.Ignores(&p) {
 				finding.Pos = p.Pos
 				found = append(found, finding)
 			}
@@ -57,9 +67,10 @@ func Run(p *project.Project, refs *Refs, diagnostics *resolver.Diagnostics) (Res
 	if err := project.Err(diagnostics); err != nil {
 		return Result{}, err
 	}
-	result := Result{Compare(set, refs), hasManifest}
+	result := Result{Dependencies: Compare(set, refs), HasManifest: hasManifest}
+	warnOfStrays(set.Strays, diagnostics)
 	warnOfHashes(set.Pins, diagnostics)
-	waive(result.Dependencies, p.Settings.Audit.Waivers, diagnostics)
+	result.waive(p.Settings.Audit.Waivers, diagnostics)
 	if hasManifest {
 		warnOfBypasses(result.Dependencies, diagnostics)
 	}

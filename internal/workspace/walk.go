@@ -20,21 +20,36 @@ var skippedFolders = []string{".git", ".hg", ".svn", ".jj", ".cache", "_deps", "
 var skipMarkers = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm_patch_key", ".lockstep-stamp"}
 
 // FindFiles returns the sorted paths of the project's files whose base names are
-// wanted. It skips what git, Bazel or a gazelle:exclude directive ignores, build
-// trees, caches, links to folders, and nested Bazel workspaces, whose folders it
-// returns too. It calls wanted from several goroutines at once.
+// wanted. It skips what Bazel or a gazelle:exclude directive ignores, what git ignores and
+// does not track, build trees, caches, links to folders, and nested Bazel workspaces, whose
+// folders it returns too. It calls wanted from several goroutines at once.
 func FindFiles(ws *Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (
 	files, nested []string,
 ) {
-	search := walker{ws: ws, wanted: wanted}
+	search := walker{ws: ws, wanted: wanted, keepsTracked: true}
 	return search.run(diagnostics)
 }
 
-// A walker is one search of the workspace. The caller sets the first three fields, and then calls run once.
+// IsOwnFile reports whether [FindFiles] would find a file, were it not for what Bazel is told to ignore.
+// That does not keep another build from reading it.
+func IsOwnFile(ws *Workspace, file string) bool {
+	if ws.First(".", file) == "" {
+		return false
+	}
+	search := walker{ws: ws, wanted: func(string) bool { return true }, keepsTracked: true, only: file}
+	found, _ := search.run(new(resolver.Diagnostics))
+	return len(found) > 0
+}
+
+// A walker is one search of the workspace. The caller sets the first group of fields, and then calls run once.
 type walker struct {
 	ws       *Workspace
 	wanted   func(baseName string) bool
 	skipDirs map[string]bool
+	// keepsTracked means that a file which git tracks is found, whatever a .gitignore says.
+	keepsTracked bool
+	// only is the one file to look for, or "".
+	only string
 
 	excludes     excludes
 	rootExcludes Globs
@@ -52,7 +67,7 @@ func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string)
 	w.group.SetLimit(2 * runtime.GOMAXPROCS(0))
 	w.excludes.ws = w.ws
 	w.rootExcludes = w.excludes.patternsIn(".")
-	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"))
+	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"), false)
 	_ = w.group.Wait() // no walk returns an error
 
 	*diagnostics = append(*diagnostics, w.diagnostics...)
@@ -61,7 +76,8 @@ func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string)
 }
 
 // walk searches a folder, given the gitignore rules of the folders above it.
-func (w *walker) walk(dir string, ignores gitignore) {
+// inIgnored means that those rules ignore the folder, and so all that is in it.
+func (w *walker) walk(dir string, ignores gitignore, inIgnored bool) {
 	entries, err := fs.ReadDir(w.ws.FS, dir)
 	if err != nil {
 		w.mutex.Lock()
@@ -89,9 +105,14 @@ func (w *walker) walk(dir string, ignores gitignore) {
 			continue
 		}
 		name := path.Join(dir, entry.Name())
+		if w.only != "" && !strings.HasPrefix(w.only+"/", name+"/") {
+			continue
+		}
+		isIgnored := inIgnored || ignores.match(name, entry.IsDir())
 		switch {
-		case w.skipDirs[name], w.ws.ignores(name, entry.IsDir()):
-		case w.rootExcludes.match(name), ignores.match(name, entry.IsDir()):
+		case w.skipDirs[name], w.only == "" && w.ws.ignores(name, entry.IsDir()):
+		case w.rootExcludes.match(name):
+		case isIgnored && !w.keeps(name, entry.IsDir()):
 		case !entry.IsDir() && w.excludes.match(name):
 			// Excludes below the root are looked up only for a wanted file, which saves reading every BUILD file.
 		case !entry.IsDir():
@@ -99,18 +120,23 @@ func (w *walker) walk(dir string, ignores gitignore) {
 			w.found = append(w.found, name)
 			w.mutex.Unlock()
 		case !slices.Contains(skippedFolders, entry.Name()) && !strings.HasPrefix(entry.Name(), ".lockstep"):
-			w.descend(name, ignores)
+			w.descend(name, ignores, isIgnored)
 		}
 	}
 }
 
+// keeps reports whether a path that a .gitignore matches is searched all the same.
+func (w *walker) keeps(name string, isDir bool) bool {
+	return w.keepsTracked && w.ws.GitIndex().Tracks(name, isDir)
+}
+
 // descend walks a folder in another goroutine if one is free.
-func (w *walker) descend(dir string, ignores gitignore) {
+func (w *walker) descend(dir string, ignores gitignore, inIgnored bool) {
 	started := w.group.TryGo(func() error {
-		w.walk(dir, ignores)
+		w.walk(dir, ignores, inIgnored)
 		return nil
 	})
 	if !started {
-		w.walk(dir, ignores)
+		w.walk(dir, ignores, inIgnored)
 	}
 }

@@ -61,3 +61,21 @@ func FuzzGitignore(f *testing.F) {
 		}
 	})
 }
+
+func TestIsOwnFile(t *testing.T) {
+	fsys := fstest.MapFS{
+		".gitignore":     {Data: []byte("out/")},
+		".bazelignore":   {Data: []byte("cmake")},
+		"BUILD":          {Data: []byte("# gazelle:exclude vendor")},
+		"demo/WORKSPACE": {},
+	}
+	own := map[string]bool{"a": true, "cmake/x/a": true, "out/a": false, "vendor/a": false, "demo/a": false}
+	for name := range own {
+		fsys[name] = &fstest.MapFile{}
+	}
+	own["missing"] = false
+	own["cmake"] = false
+	for name, want := range own {
+		assert.Equal(t, want, IsOwnFile(Open(fsys), name), name)
+	}
+}

@@ -32,6 +32,9 @@ type Workspace struct {
 	ignoredGlobs Globs
 	// locations maps a folder to what locate found for it.
 	locations sync.Map
+	// index is valid after indexOnce.
+	index     GitIndex
+	indexOnce sync.Once
 }
 
 // Open reads what the root's .bazelignore and REPO.bazel tell Bazel to ignore.

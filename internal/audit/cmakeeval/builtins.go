@@ -32,6 +32,10 @@ func builtinNamed(name string) func(*evaluator, []string) {
 		return (*evaluator).fileCommand
 	case "get_filename_component":
 		return (*evaluator).filenameComponent
+	case "fetchcontent_getproperties":
+		return (*evaluator).fetchContentProperties
+	case "externalproject_get_property":
+		return (*evaluator).externalProjectProperties
 	case "list":
 		return (*evaluator).listCommand
 	case "string":
@@ -45,7 +49,7 @@ func builtinNamed(name string) func(*evaluator, []string) {
 // nonSettingPrefixes start the names of the commands for which setsNothing holds.
 var nonSettingPrefixes = []string{
 	"add_", "target_", "set_", "fetchcontent_", "externalproject_", "include_", "link_",
-	"find_package", "install", "export", "mark_as_advanced", "cmake_policy", "cmake_minimum_required",
+	"find_package_", "install", "export", "mark_as_advanced", "cmake_policy", "cmake_minimum_required",
 }
 
 // setsNothing reports whether a command leaves alone the variables that its
@@ -173,26 +177,21 @@ func (e *evaluator) listCommand(args []string) {
 			e.set(variable, argAt(items, i))
 		}
 		e.set(name, joinList(items[min(len(items), max(1, len(rest))):]))
+	case known && operation == "REMOVE_ITEM":
+		e.spend(len(items) * len(rest) / 8)
+		e.set(name, joinList(slices.DeleteFunc(items, func(item string) bool { return slices.Contains(rest, item) })))
+	case known && operation == "REMOVE_DUPLICATES":
+		seen := map[string]bool{}
+		e.set(name, joinList(slices.DeleteFunc(items, func(item string) bool {
+			isRepeat := seen[item]
+			seen[item] = true
+			return isRepeat
+		})))
 	case operation == "INSERT" && argAt(rest, 0) == "0":
 		e.listCommand(slices.Concat([]string{"PREPEND", name}, rest[1:]))
 	case slices.Contains([]string{"LENGTH", "GET", "FIND", "JOIN", "SUBLIST"}, operation):
 		e.forget(out)
 	default:
-		e.forgetNamed(args[1:])
+		e.forgetOutputs(args[1:])
 	}
-}
-
-// mathCommand is math(EXPR), for the sums and differences with which loops count. Any other result is unknown.
-func (e *evaluator) mathCommand(args []string) {
-	words := strings.Fields(argAt(args, 2))
-	isSum := argAt(words, 1) == "+" || argAt(words, 1) == "-"
-	if len(args) == 3 && len(words) == 3 && isSum {
-		a, errA := strconv.Atoi(words[0])
-		b, errB := strconv.Atoi(words[1] + words[2]) // The operator becomes the sign.
-		if errA == nil && errB == nil {
-			e.set(args[1], strconv.Itoa(a+b))
-			return
-		}
-	}
-	e.forget(argAt(args, 1))
 }

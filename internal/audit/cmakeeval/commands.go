@@ -39,6 +39,7 @@ func (e *evaluator) evalStatement(s *statement) flow {
 		e.define(s)
 		return next
 	}
+	e.observePaths(s.Command)
 	return e.evalCommand(s.Name, s.Line, func() []string { return e.expandArguments(s.Args) })
 }
 
@@ -72,14 +73,34 @@ func (e *evaluator) evalCommand(name string, line int, arguments func() []string
 			return e.evalCommand(strings.ToLower(args[1]), line, func() []string { return args[2:] })
 		}
 	default:
-		if builtin := builtinNamed(name); builtin != nil {
-			builtin(e, arguments())
-		} else if defined := e.lookupFunction(name); defined != nil {
-			site.Args = arguments()
-			return e.call(defined, site)
-		} else if !setsNothing(name) {
-			e.forgetNamed(arguments())
+		return e.evalOther(name, site, arguments)
+	}
+	return next
+}
+
+// evalOther evaluates a command that has no part in the flow of control, unless it is one of the project's macros.
+func (e *evaluator) evalOther(name string, site partial.Site, arguments func() []string) flow {
+	builtin := builtinNamed(name)
+	defined := e.lookupFunction(name)
+	switch {
+	case builtin != nil:
+		site.Args = arguments()
+		if name == "file" || name == "configure_file" {
+			e.observe(name, site)
 		}
+		builtin(e, site.Args)
+	case defined != nil:
+		site.Args = arguments()
+		return e.call(defined, site)
+	case name == "find_package": // A project may define its own.
+		e.findPackage(arguments())
+	case slices.Contains(buildSteps, name):
+		site.Args = arguments()
+		e.observe(name, site)
+	case !setsNothing(name):
+		site.Args = arguments()
+		e.observe(name, site)
+		e.forgetOutputs(site.Args)
 	}
 	return next
 }
@@ -92,8 +113,8 @@ func (e *evaluator) wants(command string) bool {
 	return e.Wanted(command, "")
 }
 
-// report records a call of a wanted command, if the budget allows.
-func (e *evaluator) report(command string, site partial.Site) {
+// newCall describes a call at the current place, less its callers.
+func (e *evaluator) newCall(command string, site partial.Site) Call {
 	call := Call{
 		Site:        site,
 		Command:     command,
@@ -102,6 +123,12 @@ func (e *evaluator) report(command string, site partial.Site) {
 		Uncalled:    e.uncalled,
 	}
 	call.SourceDir, _ = FromRoot(e.text("CMAKE_CURRENT_SOURCE_DIR"))
+	return call
+}
+
+// report records a call of a wanted command, if the budget allows.
+func (e *evaluator) report(command string, site partial.Site) {
+	call := e.newCall(command, site)
 	// Most of the size stands for what the caller of Run will build from the call.
 	units := 150
 	for _, arg := range site.Args {

@@ -38,12 +38,14 @@ type conditionParser struct {
 
 // evalCondition evaluates the arguments of if(), elseif() or while(). A condition that it cannot parse is undecided.
 func (e *evaluator) evalCondition(args []Argument) partial.Truth {
-	e.inCondition = true
-	defer func() { e.inCondition = false }()
+	e.hidesDefaults = !e.NoSettings
+	defer func() { e.hidesDefaults = false }()
 	p := conditionParser{evaluator: e}
 	for _, arg := range args {
 		for _, text := range e.expandArgument(arg) {
-			p.words = append(p.words, word{text, arg.Quoting != Unquoted})
+			if text = e.testedText(text); text != "" || arg.Quoting != Unquoted {
+				p.words = append(p.words, word{text, arg.Quoting != Unquoted})
+			}
 		}
 	}
 	if len(p.words) == 0 {
@@ -106,7 +108,7 @@ func (p *conditionParser) term(depth int) partial.Truth {
 		defer p.accept(")")
 		return p.chain(depth + 1)
 	case "DEFINED":
-		found := p.get(p.take().text)
+		found := p.tested(p.take().text)
 		if found.presence == external || partial.Blank(found.text) == partial.Mark {
 			return maybe
 		}
@@ -142,7 +144,7 @@ func (p *conditionParser) truthOf(w word) partial.Truth {
 	if slices.Contains([]string{"ON", "YES", "TRUE", "Y"}, strings.ToUpper(w.text)) {
 		return yes
 	}
-	found := p.get(w.text)
+	found := p.tested(w.text)
 	switch {
 	case w.quoted || !cmaketext.IsTrue(w.text):
 		return no
@@ -157,7 +159,7 @@ func (p *conditionParser) operand(w word) string {
 	if w.quoted {
 		return w.text
 	}
-	switch found := p.get(w.text); {
+	switch found := p.tested(w.text); {
 	case found.presence == present:
 		return found.text
 	case found.presence == external && cmaketext.IdentifierLength(w.text) > 0:

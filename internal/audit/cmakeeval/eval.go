@@ -32,6 +32,20 @@ type Project struct {
 	// Wanted chooses the commands to report, which are then not followed.
 	// definedIn is the file that defines the command, if the project does.
 	Wanted func(command, definedIn string) bool
+	// NoSettings evaluates the project as it is when the user sets nothing but its options. More values are then
+	// known, but the calls that need a setting are left out, as are those to which no CMakeLists.txt leads.
+	NoSettings bool
+
+	// The rest may be nil.
+
+	// Load returns the text of a file that the build reads and Files lacks, and whether to read it.
+	// Run adds that text to Files.
+	Load func(file string) (string, bool)
+	// Observe sees the calls of file() and configure_file(), of the commands that run programs, and of those
+	// whose definitions are not known. They have no Callers. If it returns true, the call is reported too.
+	Observe func(Call) bool
+	// ObservePath sees each argument that may name a file or a folder, as an absolute path that may have holes.
+	ObservePath func(command, path string)
 }
 
 // A Call is one use of a wanted command.
@@ -63,6 +77,9 @@ func Run(project Project) ([]Call, []partial.Gap) {
 		templates:    map[string]bool{},
 		definitions:  map[string][]*function{},
 		called:       map[resolver.Position]bool{},
+		missing:      map[string]bool{},
+		settings:     newSettings(),
+		inert:        map[*statement]bool{},
 		pruned:       map[*statement]bool{},
 		patterns:     map[string]*regexp.Regexp{},
 		syntaxErrors: map[string]partial.Gap{},
@@ -71,16 +88,14 @@ func Run(project Project) ([]Call, []partial.Gap) {
 	files := slices.SortedFunc(maps.Keys(project.Files), entryOrder)
 	for _, file := range files {
 		e.budget.Start()
-		e.trees[file] = e.parse(file, e.Files[file])
+		e.addFile(file)
 		if e.budget.Exhausted() {
 			return nil, []partial.Gap{e.budget.Gap(resolver.Position{File: file})}
 		}
-		e.indexDefinitions(file, e.trees[file])
-		base := path.Base(file)
-		e.filesByBase[base] = append(e.filesByBase[base], file)
 	}
 	for _, file := range files {
-		if !e.reached[file] && !e.budget.Exhausted() {
+		canStart := !e.NoSettings || path.Base(file) == "CMakeLists.txt"
+		if canStart && !e.reached[file] && !e.budget.Exhausted() {
 			e.evalEntry(file)
 		}
 	}
@@ -88,10 +103,21 @@ func Run(project Project) ([]Call, []partial.Gap) {
 	e.calls = slices.DeleteFunc(e.calls, func(c Call) bool {
 		return e.included[c.Entry] && path.Base(c.Entry) != "CMakeLists.txt"
 	})
-	if !e.budget.Exhausted() {
-		e.reportUnreached(files)
+	if !e.budget.Exhausted() && !e.NoSettings {
+		e.reportUnreached(slices.SortedFunc(maps.Keys(e.Files), entryOrder))
 	}
 	return e.calls, slices.AppendSeq(slices.Collect(maps.Keys(e.gaps)), maps.Values(e.syntaxErrors))
+}
+
+// addFile parses and indexes one of Files.
+func (e *evaluator) addFile(file string) {
+	e.trees[file] = e.parse(file, e.Files[file])
+	e.indexDefinitions(file, e.trees[file])
+	if e.NoSettings {
+		e.indexSets(file, e.trees[file])
+	}
+	base := path.Base(file)
+	e.filesByBase[base] = append(e.filesByBase[base], file)
 }
 
 // entryOrder puts first the files that are likeliest to include the others.
@@ -108,6 +134,7 @@ func entryOrder(a, b string) int {
 // An evaluator holds the state of one call of [Run].
 type evaluator struct {
 	Project
+	settings
 	// trees holds each of Files, parsed. A file with a syntax error has no statements.
 	trees map[string][]statement
 	// reached holds the files whose evaluation has begun, from any entry.
@@ -116,12 +143,16 @@ type evaluator struct {
 	included map[string]bool
 	// filesByBase lists the paths in Files by their last element.
 	filesByBase map[string][]string
+	// missing holds the files that Load has refused.
+	missing map[string]bool
 	// templates are the files that configure_file has read.
 	templates map[string]bool
 	// definitions holds the project's functions and macros by name, for a file whose includes are not known.
 	definitions map[string][]*function
 	// called holds the position of each definition that has been called.
 	called map[resolver.Position]bool
+	// inert caches the results of isInert.
+	inert map[*statement]bool
 	// pruned holds the first of each run of statements that a decided condition or an early exit has skipped.
 	pruned map[*statement]bool
 	// constants are the root CMakeLists.txt's variables that only ever had one value. Later entries see them.
@@ -134,6 +165,8 @@ type evaluator struct {
 	// gaps holds the places at which a limit was passed.
 	gaps   map[partial.Gap]bool
 	budget partial.Budget
+	// pathBudget is for observePaths.
+	pathBudget partial.Budget
 
 	*entryState
 }
@@ -145,6 +178,8 @@ type entryState struct {
 	entry string
 	// file holds the statement that is being evaluated.
 	file string
+	// filesRead holds the files whose evaluation has begun from this entry.
+	filesRead map[string]bool
 	// functions holds the latest definition of each name, and defined holds every definition in order.
 	functions map[string]*function
 	defined   []*function
@@ -168,6 +203,7 @@ func (e *evaluator) resetEntry(file string) {
 		variables: newVariables(&e.budget),
 		entry:     file,
 		file:      file,
+		filesRead: map[string]bool{},
 		functions: map[string]*function{},
 	}
 }
@@ -189,7 +225,9 @@ func (e *evaluator) evalEntry(file string) {
 	if file == "CMakeLists.txt" {
 		e.constants = e.rootConstants()
 	}
-	e.callUncalledFunctions()
+	if !e.NoSettings {
+		e.callUncalledFunctions()
+	}
 	e.step(0) // This records the gap if the last command used up the budget.
 }
 

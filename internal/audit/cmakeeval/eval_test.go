@@ -248,6 +248,46 @@ show(${g} ${n} ${m})`,
 		want: "<d|2|a>",
 	},
 	{
+		name: "JSON types",
+		script: `set(j [[{"a": [1, "x", null], "b": false}]])
+string(JSON o TYPE ${j} a)
+string(JSON n TYPE ${j} a 0)
+string(JSON s TYPE ${j} a 1)
+string(JSON z TYPE ${j} a 2)
+string(JSON b TYPE ${j} b)
+show(${o} ${n} ${s} ${z} ${b})`,
+		want: "<ARRAY|NUMBER|STRING|NULL|BOOLEAN>",
+	},
+	{
+		name: "arithmetic",
+		script: `math(EXPR a "7 / 2 - 1")
+math(EXPR b "-(1+${a})*4 % 5 + 1")
+show(${a} ${b})`,
+		want: "<2|-1>",
+	},
+	{
+		name: "removing items",
+		script: `set(l a b a c d)
+list(REMOVE_DUPLICATES l)
+list(REMOVE_ITEM l d b)
+show(${l})`,
+		want: "<a|c>",
+	},
+	{
+		name: "each call of a function that reaches out through a macro",
+		script: `macro(export)
+set(v ${v}${p} PARENT_SCOPE)
+endmacro()
+function(f p)
+export()
+endfunction()
+set(v 0)
+f(1)
+f(2)
+show(${v})`,
+		want: "<012>",
+	},
+	{
 		name: "recursion",
 		script: `function(f n)
 show(${n})
@@ -478,6 +518,21 @@ f(${A})`,
 			want: "<x?>",
 		},
 		{
+			name: "a path in an unknown folder holds no keyword",
+			script: `function(f)
+cmake_parse_arguments(P "" "S" "" ${ARGN})
+show(x${P_S})
+endfunction()
+f(${A}/b ${CMAKE_BINARY_DIR})`,
+			want: "<x>",
+		},
+		{
+			name: "division by zero",
+			script: `math(EXPR a "1 / 0")
+show(${a})`,
+			want: "<?>",
+		},
+		{
 			name: "uncalled function",
 			script: `set(v 1)
 function(unused p)
@@ -532,6 +587,18 @@ include(${CMAKE_CURRENT_LIST_DIR}/c.cmake)`,
 				"m/c.cmake": "set(c 3)",
 			},
 			want: "<1|2|3>",
+		},
+		{
+			name: "find_package",
+			project: files{
+				"CMakeLists.txt": `set(CMAKE_MODULE_PATH ${CMAKE_SOURCE_DIR}/m)
+foreach(v 1 2)
+find_package(A)
+endforeach()
+find_package(A CONFIG)`,
+				"m/FindA.cmake": "show(${v})",
+			},
+			want: "<1><2>",
 		},
 		{
 			name: "add_subdirectory",
@@ -694,6 +761,20 @@ show(1)`,
 			}
 		})
 	}
+}
+
+func TestAFunctionThatOnlySetsFlagsIsFollowedOnce(t *testing.T) {
+	got, gaps := shown(files{"CMakeLists.txt": `function(flags target)
+foreach(i RANGE 999)
+target_compile_options(${target} PRIVATE -W${i})
+endforeach()
+endfunction()
+foreach(i RANGE 999)
+flags(t${i})
+endforeach()
+show(${i} 1)`})
+	assert.Equal(t, "<?|1>", got)
+	assert.Empty(t, gaps)
 }
 
 func TestZippedListsAreNotCutShort(t *testing.T) {

@@ -18,7 +18,7 @@ func (e *evaluator) text(name string) string {
 	if constant, ok := e.constants[name]; ok {
 		return constant
 	}
-	return holeFor(name)
+	return e.externalText(name, "${"+name+"}")
 }
 
 // expandArguments expands a command's arguments, and cuts the unquoted ones into list items.
@@ -96,6 +96,9 @@ func (e *evaluator) reference(opener, name string) string {
 	}
 	if opener == "${" {
 		return e.text(name)
+	}
+	if variable := "ENV{" + name + "}"; opener == "$ENV{" && e.get(variable).presence == external {
+		return e.externalText(variable, "$"+variable)
 	}
 	return partial.Hole(opener + name + "}")
 }

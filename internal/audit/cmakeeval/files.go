@@ -26,6 +26,7 @@ func (e *evaluator) evalFile(file string, tree []statement) {
 		e.skipInvalidFile(file, gap)
 	}
 	e.reached[file] = true
+	e.filesRead[file] = true
 	e.included[file] = true
 	defer e.enterFile(file)()
 	e.macroArgs = nil
@@ -58,7 +59,7 @@ func (e *evaluator) enterFile(file string) (restore func()) {
 // names, and so may have set, and records that the build reads the file.
 func (e *evaluator) skipInvalidFile(file string, gap partial.Gap) {
 	if text := e.Files[file]; e.spend(len(text)) {
-		e.forgetNamed(strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`()"`, r) }))
+		e.forgetOutputs(strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`()"`, r) }))
 	}
 	// A template is often not valid CMake until it is filled in.
 	if !e.templates[file] {
@@ -95,26 +96,63 @@ func (e *evaluator) locateCMakeFile(name string) (string, bool) {
 	return file, ok && listed
 }
 
+// loadCMakeFile is like locateCMakeFile, but first adds the file to Files if [Project.Load] has it.
+func (e *evaluator) loadCMakeFile(name string) (string, bool) {
+	file, listed := e.locateCMakeFile(name)
+	if listed || file == "" || e.Load == nil || e.missing[file] || !e.spend(fileSteps) {
+		return file, listed
+	}
+	text, found := e.Load(file)
+	if found {
+		e.Files[file] = text
+		e.addFile(file)
+	} else {
+		e.missing[file] = true
+	}
+	return file, found
+}
+
+// evalModule evaluates the first NAME.cmake in CMAKE_MODULE_PATH, and reports whether there is one.
+func (e *evaluator) evalModule(name string) bool {
+	for _, dir := range e.splitList(e.text("CMAKE_MODULE_PATH"), false) {
+		if file, ok := e.loadCMakeFile(dir + "/" + name + ".cmake"); ok {
+			e.evalFile(file, e.trees[file])
+			return true
+		}
+	}
+	return false
+}
+
+// maxFinds is how often the module for one package is followed. A large project looks for it in each folder.
+const maxFinds = 8
+
+// findPackage is find_package(), which follows the project's own module for the package.
+func (e *evaluator) findPackage(args []string) {
+	name := argAt(args, 0)
+	key := strings.ToLower(name)
+	e.packages[key]++
+	skipsModule := slices.ContainsFunc(args, func(arg string) bool {
+		return slices.Contains([]string{"CONFIG", "NO_MODULE", "CONFIGS", "NAMES", "HINTS", "PATHS"}, arg)
+	})
+	if skipsModule || e.packages[key] > maxFinds || e.evalModule("Find"+name) {
+		return
+	}
+	if e.get("CMAKE_MODULE_PATH").presence == present && !partial.Known(e.text("CMAKE_MODULE_PATH")) {
+		e.includeBySuffix("Find" + name)
+	}
+}
+
 // includeCommand is include(), of a path or of a module in CMAKE_MODULE_PATH.
 func (e *evaluator) includeCommand(args []string) {
 	name := argAt(args, 0)
-	candidates := []string{name}
-	for _, dir := range e.splitList(e.text("CMAKE_MODULE_PATH"), false) {
-		candidates = append(candidates, dir+"/"+name+".cmake")
+	if e.evalModule(name) {
+		return
 	}
-	for _, candidate := range candidates {
-		if file, ok := e.locateCMakeFile(candidate); ok {
-			e.evalFile(file, e.trees[file])
-			return
-		}
+	if file, ok := e.loadCMakeFile(name); ok {
+		e.evalFile(file, e.trees[file])
+		return
 	}
 	e.includeBySuffix(name)
-	// A file that sets variables may have any name, and then is not among Files.
-	if file, ok := e.locate(name); ok && !strings.HasSuffix(file, ".cmake") {
-		if text := e.readFile(name); partial.Known(text) {
-			e.evalFile(file, e.parse(file, text))
-		}
-	}
 }
 
 // includeBySuffix handles an include whose folder is not known. It follows, on an uncertain path,
@@ -137,7 +175,7 @@ func (e *evaluator) includeBySuffix(name string) {
 
 // addSubdirectory evaluates a folder's CMakeLists.txt in a new scope.
 func (e *evaluator) addSubdirectory(args []string) {
-	if file, ok := e.locateCMakeFile(argAt(args, 0) + "/CMakeLists.txt"); ok {
+	if file, ok := e.loadCMakeFile(argAt(args, 0) + "/CMakeLists.txt"); ok {
 		defer e.pushScope()()
 		e.set("CMAKE_CURRENT_SOURCE_DIR", path.Join(Root, path.Dir(file)))
 		e.evalFile(file, e.trees[file])
@@ -147,7 +185,12 @@ func (e *evaluator) addSubdirectory(args []string) {
 // configureFile evaluates a template and then discards its changes to variables,
 // since a template of CMake code usually becomes a project of its own.
 func (e *evaluator) configureFile(args []string) {
-	file, ok := e.locateCMakeFile(argAt(args, 0))
+	// A template may have any name, so what it becomes tells whether it is CMake code.
+	locate := e.locateCMakeFile
+	if output := argAt(args, 1); path.Base(output) == "CMakeLists.txt" || path.Ext(output) == ".cmake" {
+		locate = e.loadCMakeFile
+	}
+	file, ok := locate(argAt(args, 0))
 	if !ok {
 		return
 	}
@@ -190,7 +233,7 @@ func (e *evaluator) fileCommand(args []string) {
 	case operation == "GLOB" || operation == "GLOB_RECURSE":
 		e.forget(argAt(args, 1))
 	default:
-		e.forgetNamed(args)
+		e.forgetOutputs(args)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
@@ -87,7 +88,11 @@ func (e *evaluator) call(f *function, site partial.Site) flow {
 		if !endless {
 			e.recordTooDeep(site.Pos.Line, "calls")
 		}
-		e.forgetNamed(site.Args)
+		e.forgetOutputs(site.Args)
+		return next
+	}
+	// The first call is followed in any case, so that the paths in it are observed.
+	if f.Name == "function" && e.called[f.pos()] && e.isInert(f) {
 		return next
 	}
 	e.called[f.pos()] = true
@@ -154,8 +159,7 @@ func (e *evaluator) parseArguments(args []string) {
 		return
 	}
 	values := cmaketext.ParseKeywords(args[4:], flags, singles, lists)
-	// An unknown argument in a keyword's place may hold any keyword.
-	mayHaveMore := !partial.Known(values[cmaketext.Unparsed]...)
+	mayHaveMore := slices.ContainsFunc(values[cmaketext.Unparsed], MayHoldKeywords)
 	for _, keyword := range slices.Concat(flags, singles, lists, []string{cmaketext.Unparsed, "KEYWORDS_MISSING_VALUES"}) {
 		switch {
 		case len(values[keyword]) > 0:
@@ -168,4 +172,11 @@ func (e *evaluator) parseArguments(args []string) {
 			e.unset(prefix + keyword)
 		}
 	}
+}
+
+// MayHoldKeywords reports whether an argument may be any list. One that is only partly unknown,
+// or is the value of a variable for a folder, is taken for a single text.
+func MayHoldKeywords(arg string) bool {
+	isAllHoles := arg != "" && strings.Trim(partial.Blank(arg), partial.Mark) == ""
+	return isAllHoles && !strings.HasSuffix(partial.Label(arg), "_DIR}")
 }

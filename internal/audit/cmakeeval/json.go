@@ -1,15 +1,17 @@
 package cmakeeval
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
-// jsonCommand is string(JSON), for GET, LENGTH and MEMBER on strict JSON.
+// jsonCommand is string(JSON), for GET, TYPE, LENGTH and MEMBER on strict JSON.
 func (e *evaluator) jsonCommand(args []string) {
 	if len(args) < 3 {
 		return
@@ -39,6 +41,9 @@ func (e *evaluator) jsonCommand(args []string) {
 	}
 }
 
+// jsonTypes has CMake's names for the types of value other than numbers, by a value's first character.
+var jsonTypes = map[byte]string{'{': "OBJECT", '[': "ARRAY", '"': "STRING", 't': "BOOLEAN", 'f': "BOOLEAN", 'n': "NULL"}
+
 // queryJSON applies an operation to the part of value that the keys lead to.
 // It reports false if there is no such part, or if CMake's result may differ.
 func queryJSON(operation string, value json.RawMessage, keys []string) (string, bool) {
@@ -56,6 +61,8 @@ func queryJSON(operation string, value json.RawMessage, keys []string) (string, 
 		return queryJSON(operation, array[index], keys[1:])
 	case len(keys) > 0:
 		return "", false
+	case operation == "TYPE":
+		return cmp.Or(jsonTypes[(strings.TrimSpace(string(value)) + " ")[0]], "NUMBER"), json.Valid(value)
 	case operation == "LENGTH":
 		return strconv.Itoa(len(object) + len(array)), container
 	case json.Unmarshal(value, &text) == nil:

@@ -23,7 +23,7 @@ func (e *evaluator) regexCommand(args []string) {
 		e.set(args[3], result)
 	default:
 		e.match(partial.Mark, "") // An unknown pattern makes the CMAKE_MATCH variables unknown.
-		e.forgetNamed(args)
+		e.forgetOutputs(args)
 	}
 }
 

@@ -51,7 +51,7 @@ func (e *evaluator) stringCommand(args []string) {
 	case "REGEX":
 		e.regexCommand(args[1:])
 	default:
-		e.forgetNamed(args[min(1, len(args)):])
+		e.forgetOutputs(args[min(1, len(args)):])
 	}
 }
 

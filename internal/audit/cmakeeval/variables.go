@@ -63,8 +63,8 @@ type variables struct {
 	longestJournal int
 	// assumptions are the undecided conditions that lead to the current command.
 	assumptions []string
-	// inCondition is set while a condition is evaluated.
-	inCondition bool
+	// hidesDefaults is set while a condition is evaluated that no default may decide.
+	hidesDefaults bool
 	// rewritten holds the variables of the cache and the root scope that have had more than one value.
 	rewritten map[string]bool
 	budget    *partial.Budget
@@ -118,7 +118,7 @@ func (v *variables) orCached(name string, found value) value {
 func (v *variables) get(name string) value {
 	found := v.orCached(name, v.seenFrom(slot{v.top(), name}))
 	steps := len(v.scopes)/8 + len(found.requires)*len(v.assumptions)/16 + len(found.text)/256
-	testsDefault := found.isDefault && v.inCondition
+	testsDefault := found.isDefault && v.hidesDefaults
 	if !v.spend(steps) || testsDefault {
 		return unknownValue(name)
 	}
@@ -206,16 +206,6 @@ func (v *variables) assignParent(name string, to value) {
 func (v *variables) propagate(names []string) {
 	for _, name := range names {
 		v.assignParent(name, v.get(name))
-	}
-}
-
-// forgetNamed forgets each known variable that is among the arguments of a command that is not followed,
-// since the command may have set it.
-func (v *variables) forgetNamed(args []string) {
-	for _, name := range args {
-		if v.get(name).presence != external {
-			v.forget(name)
-		}
 	}
 }
 

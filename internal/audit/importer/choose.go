@@ -39,8 +39,12 @@ func (im *importer) choose(d *audit.Dependency) []*entry {
 		staysInBazel := d.Only == pins.Bazel && belongsToBazel
 		return p.Manifest || staysInBazel || im.Settings.Packages[p.Name].Ignore || im.Settings.Packages[p.Module].Ignore
 	}
+	staying := slices.IndexFunc(all, func(p pins.Pin) bool { return p.Stays != "" })
 	switch {
 	case len(all) == 0 || slices.ContainsFunc(all, needsNoImport):
+		return nil
+	case staying >= 0:
+		im.leave(&all[staying], all[staying].Stays)
 		return nil
 	case d.HasTooManyPins():
 		im.refuse(&all[0], "its upstream has too many pins to compare")

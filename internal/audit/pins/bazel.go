@@ -51,7 +51,12 @@ func (s *scanner) scanBazel(texts map[string]string) {
 		}
 		s.Pins = append(s.Pins, p)
 	}
-	s.scanModules(withoutGenerated(moduleCalls, texts))
+	s.scanModules(s.withoutGenerated(moduleCalls, texts))
+	for file, text := range texts {
+		if !isForeign[file] {
+			s.findStarlarkURLs(file, text)
+		}
+	}
 }
 
 // repositoryPin returns the pin that a call of a repository rule makes, if it makes one.
@@ -68,11 +73,14 @@ func (s *scanner) repositoryPin(a attributes) (Pin, bool) {
 		callers = callers[:max(0, len(callers)-1)]
 	}
 	p.moveToCaller(callers)
-	if p.Project != "" {
+	if p.Project != "" || p.Checkout != "" {
 		return p, true
 	}
 	// A wrapper that nothing calls has neither a project nor a name, and declares nothing.
 	mayFetch := isStandardRule(a.Rule) || p.Doubt != ""
+	if isStandardRule(a.Rule) && !p.hasName() && !a.LacksInput {
+		s.mentions = append(s.mentions, Stray{System: Bazel, Pos: p.Pos})
+	}
 	return p, p.hasName() && mayFetch
 }
 
@@ -91,7 +99,7 @@ func starlarkEntries(texts map[string]string) []string {
 	loadedBy := map[string][]string{}
 	for file, text := range texts {
 		isRootFile := !strings.HasSuffix(file, ".bzl")
-		if isRootFile || containsAny(text, "http_archive", "git_repository", "repository_rule", "urls") {
+		if isRootFile || containsAny(text, "http_archive", "_repository", "repository_rule", "url", "remote") {
 			add(file)
 		}
 		parts := strings.Split(text, ".bzl")

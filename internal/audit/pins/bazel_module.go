@@ -10,7 +10,7 @@ import (
 
 // withoutGenerated drops the calls about each module that lockstep has pinned to the manifest's
 // source. It knows such a module by the mark on the line above one of its calls.
-func withoutGenerated(calls []attributes, texts map[string]string) []attributes {
+func (s *scanner) withoutGenerated(calls []attributes, texts map[string]string) []attributes {
 	moduleOf := func(a attributes) string { return cmp.Or(a.text("module_name"), a.text("name")) }
 	isGenerated := map[string]bool{}
 	linesOf := map[string][]string{}
@@ -23,7 +23,12 @@ func withoutGenerated(calls []attributes, texts map[string]string) []attributes 
 			isGenerated[moduleOf(a)] = true
 		}
 	}
-	return slices.DeleteFunc(calls, func(a attributes) bool { return isGenerated[moduleOf(a)] })
+	return slices.DeleteFunc(calls, func(a attributes) bool {
+		if isGenerated[moduleOf(a)] {
+			s.passOver(a)
+		}
+		return isGenerated[moduleOf(a)]
+	})
 }
 
 // scanModules adds a pin for each bazel_dep, with the source that its override names, if it has one.
@@ -34,6 +39,10 @@ func (s *scanner) scanModules(calls []attributes) {
 			continue
 		}
 		module := a.text("name")
+		if module == "" {
+			s.mentions = append(s.mentions, Stray{System: Bazel, Pos: a.Pos})
+			continue
+		}
 		name := cmp.Or(a.text("repo_name"), module)
 		d := Declaration{System: Bazel, Form: a.Rule, Pos: a.Pos, Module: module, Name: name, Source: Registry}
 		d.ref.Name = a.text("version")
@@ -95,7 +104,9 @@ func (s *scanner) readOverride(d *Declaration, a attributes) bool {
 			d.PatchDoubt = "it comes from a registry of its own"
 		}
 	default:
-		d.setOther(a.Rule + " names no single revision")
+		if !s.readLocalPath(d, a) {
+			d.setOther(a.Rule + " names no single revision")
+		}
 	}
 	s.readCommonAttributes(d, a)
 	return replacesSource

@@ -39,7 +39,6 @@ func isStandardRule(rule string) bool {
 }
 
 // readRepositoryRule fills in a declaration, and reports whether the call fetches sources.
-// A rule that is not one of Bazel's own is recognized by its attributes.
 func (s *scanner) readRepositoryRule(d *Declaration, a attributes) bool {
 	isBuiltIn := !a.Custom && a.From == ""
 	switch {
@@ -47,27 +46,42 @@ func (s *scanner) readRepositoryRule(d *Declaration, a attributes) bool {
 		d.readArchiveRule(a)
 	case isStandardRule(a.Rule):
 		d.readGitRule(a)
-	case a.Rule == "http_file" || a.Rule == "http_jar" || !a.has("name") || isBuiltIn:
-		return false
-	case a.hasAny("urls", "url"):
+	case a.Rule == "local_repository" || a.Rule == "new_local_repository":
+		if !s.readLocalPath(d, a) {
+			return false
+		}
+	case a.Rule == "http_file":
 		d.readArchiveRule(a)
-	case a.has("remote") && a.hasAny("commit", "tag"):
-		d.readGitRule(a)
-	default:
+		if !d.setDownload(a.text("downloaded_file_path"), d.URLs...) {
+			return false
+		}
+	case a.Rule == "http_jar" || !a.has("name") || isBuiltIn:
 		return false
+	default:
+		return s.readOtherRule(d, a)
 	}
 	s.readCommonAttributes(d, a)
-	if !isStandardRule(a.Rule) {
-		d.PatchDoubt = "it is not one of Bazel's own rules, so what it does to the tree is not known"
-	}
 	return true
 }
 
 // readArchiveRule reads the source of http_archive, and of the rules that are modelled on it.
 func (d *Declaration) readArchiveRule(a attributes) {
-	d.setArchive(append(a.texts("url"), a.texts("urls")...)...)
-	d.Hash = newHash("SHA256", a.text("sha256"))
-	algorithm, encoded, _ := strings.Cut(a.text("integrity"), "-")
+	d.readArchive(a.text("sha256"), a.text("integrity"), a.value("url"), a.value("urls"))
+}
+
+// readArchive declares an archive, given its hash in either form, and values that are a URL or a list of them.
+func (d *Declaration) readArchive(sha256, integrity string, values ...stareval.Value) {
+	var urls []string
+	for _, value := range values {
+		if url := stareval.DerivedFrom(value); url != "" {
+			d.PatchDoubt = cannotEvaluate(stareval.Text(value)) + ", which may fetch another file than it is given"
+			value = url
+		}
+		urls = append(urls, stareval.Texts(value)...)
+	}
+	d.setArchive(urls...)
+	d.Hash = newHash("SHA256", sha256)
+	algorithm, encoded, _ := strings.Cut(integrity, "-")
 	if digest, err := base64.StdEncoding.DecodeString(encoded); err == nil && len(digest) > 0 {
 		d.Hash = newHash(algorithm, hex.EncodeToString(digest))
 	}
@@ -126,11 +140,7 @@ func (s *scanner) readPatchAttributes(d *Declaration, a attributes) {
 		}
 	}
 	for _, label := range a.texts("patches") {
-		if file, ok := a.project.Path(label); ok || !partial.Known(label) {
-			s.addPatch(d, label, file, strip)
-		} else {
-			d.PatchDoubt = "the patch " + label + " is in another repository"
-		}
+		s.addLabelledPatch(d, a, label, strip)
 	}
 	for _, name := range []string{"patch_cmds", "patch_cmds_win", "remote_patches", "remote_file_urls", "files"} {
 		if a.has(name) {
@@ -139,5 +149,14 @@ func (s *scanner) readPatchAttributes(d *Declaration, a attributes) {
 	}
 	if a.Open {
 		d.PatchDoubt = "cannot evaluate its **kwargs"
+	}
+}
+
+// addLabelledPatch is addPatch for a label.
+func (s *scanner) addLabelledPatch(d *Declaration, a attributes, label string, strip int) {
+	if file, ok := a.project.Path(label); ok || !partial.Known(label) {
+		s.addPatch(d, label, file, strip)
+	} else {
+		d.PatchDoubt = "the patch " + label + " is in another repository"
 	}
 }

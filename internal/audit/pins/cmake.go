@@ -21,8 +21,8 @@ type cmakeCommand struct {
 	family string
 }
 
-// cmakeCommands returns the commands by their names in lower case.
-func cmakeCommands() map[string]cmakeCommand {
+// cmakeCommands has the commands by their names in lower case.
+var cmakeCommands = func() map[string]cmakeCommand {
 	byName := map[string]cmakeCommand{}
 	for _, c := range []cmakeCommand{
 		{form: "FetchContent_Declare", read: (*scanner).readFetchContent, family: "FetchContent"},
@@ -39,55 +39,102 @@ func cmakeCommands() map[string]cmakeCommand {
 		byName[strings.ToLower(c.form)] = c
 	}
 	return byName
-}
+}()
 
 // scanCMake evaluates the CMake files, whose texts are given by path, and adds the pins in them.
 func (s *scanner) scanCMake(texts map[string]string) {
-	commands := cmakeCommands()
-	names := slices.Collect(maps.Keys(commands))
+	names := slices.Collect(maps.Keys(cmakeCommands))
 	namesCommand := func(file string) bool { return containsAny(searchable(texts[file]), names...) }
-	if !slices.ContainsFunc(slices.Collect(maps.Keys(texts)), namesCommand) {
-		return
-	}
 	wanted := func(name, definedIn string) bool {
 		if name == "addpackage" && definedIn != "" {
 			// Any project may use so plain a name for a function of its own.
 			return path.Base(definedIn) == "CPMUtil.cmake"
 		}
 		// AddJsonPackage is wanted only so that it is not followed: the manifest has its pin.
-		return commands[name].read != nil || name == "addjsonpackage"
+		return cmakeCommands[name].read != nil || name == "addjsonpackage"
 	}
-	calls, gaps := cmakeeval.Run(cmakeeval.Project{FS: s.ws.FS, Files: texts, Wanted: wanted})
-	// Many templates and test files are not valid CMake, and have nothing to do with dependencies.
-	gaps = slices.DeleteFunc(gaps, func(gap partial.Gap) bool {
-		file := gap.Pos.File
-		if gap.Kind != partial.UnusedSyntaxError {
-			return false
-		}
-		return !namesCommand(file) && !strings.Contains(searchable(texts[file]), "://")
-	})
-	s.addGaps(gaps, texts)
+	project := cmakeeval.Project{FS: s.ws.FS, Files: texts, Wanted: wanted, Load: s.loadCMake, Observe: s.observe}
+	if len(s.checkouts.byFolder) > 0 {
+		project.ObservePath = s.checkouts.observePath
+	}
+	calls, gaps := cmakeeval.Run(project)
+	for file, text := range texts {
+		s.findCMakeURLs(file, text)
+	}
+	if slices.ContainsFunc(gaps, func(gap partial.Gap) bool { return gap.Kind != partial.UnusedSyntaxError }) {
+		s.checkouts.mayUseAny()
+	}
+	// What is wrong with the files of a build that has none of the commands does not matter.
+	if slices.ContainsFunc(slices.Collect(maps.Keys(texts)), namesCommand) {
+		// Many templates and test files are not valid CMake, and have nothing to do with dependencies.
+		s.addGaps(slices.DeleteFunc(gaps, func(gap partial.Gap) bool {
+			mayHavePins := namesCommand(gap.Pos.File) || strings.Contains(searchable(texts[gap.Pos.File]), "://")
+			return gap.Kind == partial.UnusedSyntaxError && !mayHavePins
+		}), texts)
+	}
+	s.addCMakePins(s.withDefaults(project, calls))
+}
 
+// observe notes the edits that a call makes, and reports whether it may fetch a dependency.
+func (s *scanner) observe(call cmakeeval.Call) bool {
+	if !call.Uncalled {
+		for _, e := range editsOf(call) {
+			s.edits[e] = true
+		}
+	}
+	if call.Command == "file" {
+		return len(call.Args) > 1 && call.Args[0] == "DOWNLOAD"
+	}
+	return namesSource(call.Args)
+}
+
+// A cmakePin is a pin with the call that makes it.
+type cmakePin struct {
+	Pin
+	call   cmakeeval.Call
+	family string
+}
+
+// readCalls returns the pins that the calls make. A call that is of none of the commands is one that observe chose.
+func (s *scanner) readCalls(calls []cmakeeval.Call) (found []cmakePin) {
+	for _, call := range calls {
+		c, isListed := cmakeCommands[call.Command]
+		if call.Command == "file" {
+			c = cmakeCommand{form: fileDownload, read: (*scanner).readFileDownload}
+		} else if !isListed && namesSource(call.Args) {
+			c = cmakeCommand{form: call.Command, read: (*scanner).readUnknownCommand}
+		}
+		d := Declaration{System: CMake, Form: c.form, Pos: call.Pos, FirstWins: c.family != "", entry: call.Entry}
+		if c.read != nil && len(call.Args) > 0 && c.read(s, &d, call) {
+			found = append(found, cmakePin{s.identify(d), call, c.family})
+		}
+	}
+	return found
+}
+
+// addCMakePins adds the pins, which are in the order of their calls.
+func (s *scanner) addCMakePins(found []cmakePin) {
 	// A name is taken only within one family, and for the calls that the same entry file leads to.
 	firstDeclared := map[[3]string]resolver.Position{}
-	for _, call := range calls {
-		c := commands[call.Command]
-		d := Declaration{System: CMake, Form: c.form, Pos: call.Pos, FirstWins: c.family != ""}
-		if c.read == nil || len(call.Args) == 0 || !c.read(s, &d, call) {
+	for _, p := range found {
+		if p.Project == "" && !s.countsWithoutProject(p.Declaration, p.call) {
 			continue
 		}
-		p := s.identify(d)
-		if p.Project == "" && !s.countsWithoutProject(d, call) {
+		p.Unreachable = p.call.Entry != "CMakeLists.txt"
+		p.moveToCaller(p.call.Callers)
+		// Most downloads are of no dependency, so one of which nothing is known is only pointed out.
+		if p.Project == "" && p.Form == fileDownload && !p.hasName() {
+			if path.Base(p.call.Entry) == "CMakeLists.txt" {
+				s.mentions = append(s.mentions, Stray{System: CMake, Pos: p.Pos})
+			}
 			continue
 		}
-		p.Unreachable = call.Entry != "CMakeLists.txt"
-		p.moveToCaller(call.Callers)
-		name := [3]string{call.Entry, c.family, strings.ToLower(p.Name)}
+		name := [3]string{p.call.Entry, p.family, strings.ToLower(p.Name)}
 		p.ShadowedBy = firstDeclared[name]
-		if !p.Shadowed() && !call.Conditional && p.FirstWins && partial.Known(p.Name) {
+		if !p.Shadowed() && !p.call.Conditional && p.FirstWins && partial.Known(p.Name) {
 			firstDeclared[name] = p.Pos
 		}
-		s.Pins = append(s.Pins, p)
+		s.Pins = append(s.Pins, p.Pin)
 	}
 }
 

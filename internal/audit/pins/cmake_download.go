@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
@@ -15,6 +16,48 @@ import (
 func (s *scanner) readFetchContent(d *Declaration, call cmakeeval.Call) bool {
 	d.Name = call.Args[0]
 	return s.readDownload(d, parseKeywords(call.Args[1:]), call)
+}
+
+const fileDownload = "file(DOWNLOAD)"
+
+// readFileDownload reads file(DOWNLOAD URL [FILE] ...).
+func (s *scanner) readFileDownload(d *Declaration, call cmakeeval.Call) bool {
+	url := call.Args[1]
+	saveAs := ""
+	if len(call.Args) > 2 {
+		saveAs = call.Args[2]
+	}
+	if strings.Contains(url, cmakeeval.Root) || !d.setDownload(saveAs, url) {
+		return false
+	}
+	k := parseKeywords(call.Args[2:], "EXPECTED_HASH", "EXPECTED_MD5")
+	algorithm, hex, _ := strings.Cut(k.text("EXPECTED_HASH"), "=")
+	d.Hash = cmp.Or(newHash(algorithm, hex), newHash("MD5", k.text("EXPECTED_MD5")))
+	d.Name = forge.Stem(cmp.Or(saveAs, url))
+	if project := s.identify(*d).Project; project != "" {
+		d.Name = path.Base(project)
+	}
+	return true
+}
+
+// namesSource reports whether arguments name a repository or an archive, as those of ExternalProject do.
+func namesSource(args []string) bool {
+	for i := 1; i < len(args); i++ {
+		namesArchive := args[i-1] == "URL" && isArchiveURL(args[i])
+		if namesArchive || args[i-1] == "GIT_REPOSITORY" {
+			return true
+		}
+	}
+	return false
+}
+
+// readUnknownCommand reads a command whose definition is not known, and for whose arguments namesSource holds.
+func (s *scanner) readUnknownCommand(d *Declaration, call cmakeeval.Call) bool {
+	k := parseKeywords(call.Args)
+	fetches := s.readDownload(d, k, call)
+	d.Name = cmp.Or(k.text("NAME"), path.Base(cmp.Or(s.identify(*d).Project, call.Args[0])))
+	d.PatchDoubt = "what " + call.Command + "() does to the tree is not known"
+	return fetches
 }
 
 // readDownload reads ExternalProject's arguments, which most of the commands pass on.
@@ -29,20 +72,31 @@ func (s *scanner) readDownload(d *Declaration, k keywords, call cmakeeval.Call) 
 	case strings.Contains(remote+k.text("URL"), cmakeeval.Root):
 		return false // it is the project's own file
 	case remote != "":
-		d.setRepository(Clone, remote, parseRef(cmp.Or(k.text("GIT_TAG"), "master")))
+		ref := cmp.Or(k.text("GIT_TAG"), "master")
+		// An unknown argument may hold the tag.
+		if label := partial.Label(remote + k.text(cmaketext.Unparsed)); label != "" && !k.has("GIT_TAG") {
+			ref = partial.Hole(label)
+		}
+		d.setRepository(Clone, remote, parseRef(ref))
 		d.Shallow = k.flag("GIT_SHALLOW")
 		d.NoSubmodules = k.has("GIT_SUBMODULES") && k.text("GIT_SUBMODULES") == ""
 	case len(urls) > 0:
 		d.setArchive(urls...)
 		algorithm, hex, _ := strings.Cut(k.text("URL_HASH"), "=")
 		d.Hash = cmp.Or(newHash(algorithm, hex), newHash("MD5", k.text("URL_MD5")))
-	case k.has("SOURCE_DIR") || partial.Known(k[cmaketext.Unparsed]...):
+	case partial.Known(k[cmaketext.Unparsed]...):
 		return false
 	default:
 		d.setOther(cannotEvaluate(k[cmaketext.Unparsed]...))
 	}
 	// An unknown argument in a keyword's place may hold a PATCH_COMMAND.
 	d.PatchDoubt = cannotEvaluate(k[cmaketext.Unparsed]...)
+	for _, url := range urls[min(1, len(urls)):] {
+		if cmakeeval.MayHoldKeywords(url) {
+			d.PatchDoubt = cannotEvaluate(url) // So may one that looks like a further URL.
+		}
+	}
+	d.folder = k.text("SOURCE_DIR")
 	if k.text("UPDATE_COMMAND") != "" {
 		d.PatchDoubt = "its UPDATE_COMMAND may change the tree"
 	}

@@ -1,9 +1,12 @@
 package pins
 
 import (
+	"path"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/upstream"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -22,6 +25,8 @@ type Declaration struct {
 	Module string
 	// Manifest reports that the declaration is a manifest's entry, and not hand-written.
 	Manifest bool
+	// Stays says why an entry of a manifest cannot take the declaration's place, or is "".
+	Stays string
 	// FirstWins reports that the CMake command does nothing if a package has the name already.
 	FirstWins bool
 
@@ -33,10 +38,16 @@ type Declaration struct {
 	Hash resolver.Hash
 	// sourceDoubt says why the reader cannot tell what is fetched, or is "". It becomes [Findings.Doubt].
 	sourceDoubt string
+	// Checkout is the project's folder that a submodule or a DEPS entry fills, if the build takes the files from there.
+	Checkout string
+	// folder is where CMake is told to put the files, as an absolute path, or "".
+	folder string
+	// entry is the CMake file from which evaluation came to the declaration.
+	entry string
 
 	// Patches are in the order in which they are applied.
 	Patches []Patch
-	// PatchDoubt says why Patches may not be all that changes the tree, or is "".
+	// PatchDoubt says why Patches may not be all that changes the tree, or is "". They change it in any case.
 	PatchDoubt string
 
 	Build
@@ -48,7 +59,7 @@ type System string
 const (
 	// Bazel is the build of MODULE.bazel, WORKSPACE and .bzl files.
 	Bazel System = "bazel"
-	// CMake is the build of CMake's files. Submodules count as its pins.
+	// CMake is the build of CMake's files. A submodule that neither build uses is listed as its pin.
 	CMake System = "cmake"
 )
 
@@ -64,7 +75,7 @@ func (s System) Title() string {
 type Source string
 
 const (
-	// Archive is a file that is downloaded and unpacked.
+	// Archive is a file that is downloaded and, unless it is a single source file, unpacked.
 	Archive Source = "archive"
 	// Clone is a git repository that the build clones.
 	Clone Source = "clone"
@@ -104,6 +115,38 @@ func (d *Declaration) setArchive(urls ...string) {
 	d.URLs = urls
 }
 
+// sourceSuffixes end the names of the files that a C or C++ build compiles.
+var sourceSuffixes = strings.Fields(".h .hh .hpp .hxx .c .cc .cpp .cxx .proto")
+
+// setDownload declares a file that the build only downloads. It reports whether that may be a
+// dependency's sources, which a program or a script is not. saveAs is the file's name on disk.
+func (d *Declaration) setDownload(saveAs string, urls ...string) bool {
+	d.setArchive(urls...)
+	d.Stays = "the build only downloads its file"
+	names := append([]string{saveAs}, urls...)
+	if slices.ContainsFunc(names, isArchiveURL) {
+		return true
+	}
+	mayBeAnything := true
+	for _, name := range names {
+		if slices.Contains(sourceSuffixes, path.Ext(name)) {
+			return true
+		}
+		endsInHole := strings.HasSuffix(partial.Blank(name), partial.Mark)
+		if name != "" && !endsInHole {
+			mayBeAnything = false
+		}
+	}
+	return mayBeAnything
+}
+
+// isArchiveURL reports whether a URL, which may have holes, ends in the name of an archive.
+func isArchiveURL(url string) bool {
+	url, _, _ = strings.Cut(partial.Blank(url), "?")
+	url = strings.TrimSuffix(url, "/download")
+	return forge.TrimArchiveSuffix(url) != url
+}
+
 // setRepository declares a source that is a revision of a git repository.
 func (d *Declaration) setRepository(source Source, remote string, ref upstream.Revision) {
 	d.Source = source
@@ -137,10 +180,12 @@ func newHash(algorithm, hex string) resolver.Hash {
 	return resolver.Hash{Algorithm: strings.ToUpper(algorithm), Hex: hex}
 }
 
+const cannotEvaluatePrefix = "cannot evaluate "
+
 // cannotEvaluate returns a doubt that names the first hole in the texts, or "" if they have none.
 func cannotEvaluate(texts ...string) string {
 	if partial.Known(texts...) {
 		return ""
 	}
-	return "cannot evaluate " + partial.Label(strings.Join(texts, ""))
+	return cannotEvaluatePrefix + partial.Label(strings.Join(texts, ""))
 }

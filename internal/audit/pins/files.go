@@ -6,12 +6,14 @@ import (
 	"io/fs"
 	"path"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -23,8 +25,9 @@ const excludeRemedy = `leave out what holds no pins with "# gazelle:exclude PATH
 
 // isCMake reports whether a base name is that of a CMake file, or of a template for one.
 func isCMake(name string) bool {
-	name = strings.TrimSuffix(name, ".in")
-	isListFile := strings.HasSuffix(name, ".txt") && strings.Contains(name, "CMakeLists")
+	name, isTemplate := strings.CutSuffix(name, ".in")
+	mayBeListFile := isTemplate || strings.HasSuffix(name, ".txt")
+	isListFile := mayBeListFile && strings.Contains(name, "CMakeLists")
 	return strings.HasSuffix(name, ".cmake") || isListFile || name == "CMakeLists"
 }
 
@@ -33,6 +36,29 @@ func isCMake(name string) bool {
 func isStarlark(name string) bool {
 	return strings.HasSuffix(name, ".bzl") || strings.HasSuffix(name, "MODULE.bazel") ||
 		name == "WORKSPACE" || name == "WORKSPACE.bazel" || name == "WORKSPACE.bzlmod"
+}
+
+// findFiles sets the files to read. It returns the nested workspaces and, if there are checkouts, the BUILD files.
+func (s *scanner) findFiles() (buildFiles, nestedWorkspaces []string) {
+	isBuildFile := func(name string) bool {
+		return len(s.checkouts.byFolder) > 0 && slices.Contains(workspace.BuildFileNames, name)
+	}
+	isWanted := func(name string) bool {
+		return isCMake(name) || isStarlark(name) || workspace.IsManifestName(name) || isBuildFile(name)
+	}
+	files, nestedWorkspaces := workspace.FindFiles(s.ws, isWanted, s.diagnostics)
+	for _, file := range files {
+		switch name := path.Base(file); {
+		case workspace.IsManifestName(name):
+			s.HasManifest = true
+		case s.checkouts.contain(file):
+		case isBuildFile(name):
+			buildFiles = append(buildFiles, file)
+		default:
+			s.files = append(s.files, file)
+		}
+	}
+	return buildFiles, slices.DeleteFunc(nestedWorkspaces, s.checkouts.contain)
 }
 
 // readAll returns the texts of the hand-written files, by language.
@@ -75,6 +101,23 @@ func (s *scanner) readAll(files []string) (cmake, starlark map[string]string) {
 		contents[i] = input.File{}
 	}
 	return texts[CMake], texts[Bazel]
+}
+
+// loadCMake returns the text of a file that the CMake build reads and the search did not find, since it has
+// an unusual name or is where Bazel is told not to look. It reports whether the file is the project's own.
+func (s *scanner) loadCMake(file string) (string, bool) {
+	at, wasFound := slices.BinarySearch(s.files, file)
+	if wasFound || s.checkouts.contain(file) || !workspace.IsOwnFile(s.ws, file) {
+		return "", false
+	}
+	// A file that is refused below is then not reported twice.
+	s.files = slices.Insert(s.files, at, file)
+	content, err := input.Read(s.ws.FS, file, input.MaxWritten)
+	if err != nil {
+		s.unreadable(file, err)
+		return "", false
+	}
+	return s.textOf(content, CMake)
 }
 
 // unreadable refuses a file that may hold any pin. A dead link or a pipe holds none.

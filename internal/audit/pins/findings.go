@@ -31,6 +31,8 @@ type Findings struct {
 	ShadowedBy resolver.Position
 	// Unreachable reports that the tree's root files do not lead to the declaration.
 	Unreachable bool
+	// Use says whether the build takes files from the pin's Checkout.
+	Use Use
 
 	// IsResolved reports that Bazel reads the declaration though it is in a dependency, since that is a module.
 	IsResolved bool

@@ -8,11 +8,9 @@ import (
 	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
-
-// A checkout's submodules are read without running git, which would obey the
-// checkout's own configuration.
 
 // maxGitmodulesSize is that of a .gitmodules with some 8,000 sections.
 const maxGitmodulesSize = 1 << 20
@@ -28,15 +26,15 @@ type gitSubmodule struct {
 
 func (m gitSubmodule) declaration() Declaration {
 	pos := resolver.Position{File: ".gitmodules", Line: m.Line}
-	d := Declaration{System: CMake, Form: "submodule", Name: path.Base(m.Path), Pos: pos}
+	d := Declaration{System: CMake, Form: "submodule", Name: path.Base(m.Path), Pos: pos, Checkout: m.Path}
 	d.setRepository(Submodule, m.URL, parseRef(m.Commit))
 	return d
 }
 
-// gitSubmodules returns the submodules of the checkout at the root of fsys, and adds to the diagnostics.
-func gitSubmodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []gitSubmodule {
+// gitSubmodules returns the submodules of the checkout at the root, and adds to the diagnostics.
+func gitSubmodules(ws *workspace.Workspace, diagnostics *resolver.Diagnostics) []gitSubmodule {
 	pos := resolver.Position{File: ".gitmodules"}
-	file, err := input.Read(fsys, pos.File, maxGitmodulesSize)
+	file, err := input.Read(ws.FS, pos.File, maxGitmodulesSize)
 	if err != nil {
 		if !errors.Is(err, fs.ErrNotExist) {
 			diagnostics.Errorf(pos, "", "cannot read the file: %v", err)
@@ -51,13 +49,14 @@ func gitSubmodules(fsys fs.FS, diagnostics *resolver.Diagnostics) []gitSubmodule
 		diagnostics.Warnf(resolver.Position{File: pos.File, Line: badLines[0]}, "",
 			"git cannot read this line, so a submodule may be missed; correct it")
 	}
-	commits, complete := gitlinks(readGitIndex(fsys))
+	index := ws.GitIndex()
+	commits := index.Submodules
 	unlisted := maps.Clone(commits)
 	var found []gitSubmodule
 	for _, m := range listed {
 		m.Commit = commits[m.Path]
 		// If the index has other submodules and lacks this one, the section is left over from a removed one.
-		wasRemoved := m.Commit == "" && complete && len(commits) > 0
+		wasRemoved := m.Commit == "" && index.Complete && len(commits) > 0
 		if m.Path != "" && !wasRemoved {
 			found = append(found, m)
 			delete(unlisted, m.Path)

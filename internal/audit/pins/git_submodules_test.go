@@ -1,8 +1,6 @@
 package pins
 
 import (
-	"encoding/binary"
-	"encoding/hex"
 	"os"
 	"path"
 	"strings"
@@ -13,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -36,18 +35,13 @@ func TestEveryVersionOfTheIndex(t *testing.T) {
 	// Each change adds to the ones before it.
 	for _, change := range []string{"--index-version=2", "--skip-worktree", "--index-version=4"} {
 		repo.Git("update-index", change, ".gitmodules")
-		assert.Equal(t, want, gitSubmodules(os.DirFS(repo.Dir), new(resolver.Diagnostics)), change)
-
-		index := readGitIndex(os.DirFS(repo.Dir))
-		for end := range 400 {
-			commits, _ := gitlinks(index[:end])
-			assert.Empty(t, commits, "cut at %d", end)
-		}
+		assert.Equal(t, want, gitSubmodules(workspace.Open(os.DirFS(repo.Dir)), new(resolver.Diagnostics)), change)
 	}
 }
 
 func TestWithoutAnIndex(t *testing.T) {
-	found := gitSubmodules(fstest.MapFS{".gitmodules": {Data: []byte(gitmodules)}}, new(resolver.Diagnostics))
+	checkout := fstest.MapFS{".gitmodules": {Data: []byte(gitmodules)}}
+	found := gitSubmodules(workspace.Open(checkout), new(resolver.Diagnostics))
 	assert.Equal(t, []gitSubmodule{
 		{Path: "third_party/a", URL: "https://example.org/a#1.git", Line: 1},
 		{Path: "removed", URL: "https://example.org/removed.git", Line: 4},
@@ -88,19 +82,11 @@ url = no
 	}
 }
 
-// indexOf returns an index of version 2 with one submodule.
-func indexOf(name string, id [20]byte) []byte {
-	entry := make([]byte, (nameOffset+len(name)+8)&^7)
-	binary.BigEndian.PutUint32(entry[modeOffset:], gitlinkMode)
-	copy(entry[idOffset:], id[:])
-	copy(entry[nameOffset:], name)
-	return append(append([]byte("DIRC\x00\x00\x00\x02\x00\x00\x00\x01"), entry...), make([]byte, 20)...)
-}
-
 func TestASubmoduleWithNoSection(t *testing.T) {
 	var diagnostics resolver.Diagnostics
-	checkout := fstest.MapFS{".gitmodules": {}, ".git/index": {Data: indexOf("lib/a", [20]byte{1})}}
-	assert.Empty(t, gitSubmodules(checkout, &diagnostics))
+	links := map[string]string{"lib/a": strings.Repeat("1a", 20)}
+	checkout := fstest.MapFS{".gitmodules": {}, ".git/index": {Data: testhost.GitIndex(links)}}
+	assert.Empty(t, gitSubmodules(workspace.Open(checkout), &diagnostics))
 	require.Len(t, diagnostics, 1)
 	assert.Contains(t, diagnostics[0].String(), ".gitmodules: warning: lib/a: git's index has this submodule")
 }
@@ -118,22 +104,5 @@ func FuzzSections(f *testing.F) {
 		found, badLines := parseGitmodules("[submodule \"a\"]\npath = " + quoted + " ; x\nurl = \\\n" + quoted + "\n")
 		require.Empty(t, badLines)
 		require.Equal(t, []gitSubmodule{{Path: path.Clean(text), URL: text, Line: 1}}, found)
-	})
-}
-
-// FuzzGitlinks checks that each commit is one that the bytes hold, and that any name reads back.
-func FuzzGitlinks(f *testing.F) {
-	index := indexOf("lib/a", [20]byte{1, 2})
-	f.Add(index)
-	f.Add(append([]byte("DIRC\x00\x00\x00\x04"), index[8:]...))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		commits, _ := gitlinks(data)
-		for _, commit := range commits {
-			require.Contains(t, hex.EncodeToString(data), commit)
-		}
-		name, _, _ := strings.Cut(string(data[:min(len(data), maxIndexPath)]), "\x00")
-		commits, complete := gitlinks(indexOf(name, [20]byte{0xab}))
-		require.True(t, complete)
-		require.Equal(t, map[string]string{name: "ab" + strings.Repeat("0", 38)}, commits)
 	})
 }

@@ -37,6 +37,20 @@ func stripLevel(flag string) (int, bool) {
 // readPatchCommand reads the patches that a PATCH_COMMAND applies. A step that is
 // known neither to apply a patch nor to change nothing sets the PatchDoubt.
 func (s *scanner) readPatchCommand(d *Declaration, words []string) {
+	for _, step := range stepsOf(words) {
+		program := programOf(step[0])
+		if s.readPatchStep(d, program, step[1:]) {
+			continue
+		}
+		d.PatchDoubt = cmp.Or(d.PatchDoubt, "its PATCH_COMMAND runs "+program+", which may change the tree")
+		if program == "git" || program == "patch" {
+			d.Patches = nil // It may undo them.
+		}
+	}
+}
+
+// stepsOf cuts a command into its steps, each of which has a program and then its arguments.
+func stepsOf(words []string) (steps [][]string) {
 	// The script of sh -c SCRIPT is read too, if spaces are all that it takes to split it.
 	isShellScript := len(words) == 3 && slices.Contains([]string{"sh", "bash"}, programOf(words[0])) && words[1] == "-c"
 	if isShellScript && !strings.ContainsAny(words[2], `"';`) {
@@ -49,13 +63,11 @@ func (s *scanner) readPatchCommand(d *Declaration, words []string) {
 		case !slices.Contains(stepSeparators, word):
 			step = append(step, word)
 		case len(step) > 0:
-			program := programOf(step[0])
-			if !s.readPatchStep(d, program, step[1:]) {
-				d.PatchDoubt = cmp.Or(d.PatchDoubt, "its PATCH_COMMAND runs "+program+", which may change the tree")
-			}
+			steps = append(steps, step)
 			step = nil
 		}
 	}
+	return steps
 }
 
 // programOf returns the bare name of a program: "git" for /usr/bin/git, git.exe and ${GIT_EXECUTABLE}.

@@ -10,6 +10,8 @@ package pins
 import (
 	"cmp"
 	"fmt"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -53,6 +55,22 @@ func (p *Pin) IsRuleSet() bool {
 	hasPrefix := containsAny("/"+p.Name+" "+p.Upstream(), "/rules_", "/bazel", "/apple_support", "/toolchains_")
 	hasRuleSetName := hasPrefix || p.Name == "platforms"
 	return p.System == Bazel && hasRuleSetName
+}
+
+// platformName matches a word by which the name of a file says that it holds binaries.
+var platformName = regexp.MustCompile(
+	`(?i)[-_.](linux|darwin|macos|osx|windows|win32|win64|x86[-_]64|x64|amd64|aarch64|arm64)[-_.]`)
+
+// IsPrebuilt reports whether the pin is of binaries, by its declaration or by the name of its archive.
+func (p *Pin) IsPrebuilt() bool {
+	// The project's own name, or a tag, may have such a word too.
+	name := strings.ToLower(path.Base(p.File))
+	for _, part := range []string{path.Base(p.Project), strings.ToLower(p.Revision.Name)} {
+		if p.Repository && part != "" {
+			name = strings.Replace(name, part, "", 1)
+		}
+	}
+	return p.Source == Prebuilt || platformName.MatchString(name)
 }
 
 // Remote returns the git URL, less ".git", of a pin that is an archive or a module from a repository.

@@ -19,6 +19,8 @@ import (
 type Set struct {
 	Pins []Pin
 	Gaps []Gap
+	// Strays are sorted by position.
+	Strays []Stray
 	// HasManifest reports that the tree has a file with a manifest's name.
 	HasManifest bool
 	Code        Code
@@ -48,6 +50,15 @@ type scanner struct {
 	settings    settings.Settings
 	registry    upstream.Registry
 	diagnostics *resolver.Diagnostics
+	checkouts   checkouts
+	// files are the build files that have been read, sorted.
+	files []string
+	// edits are the commands by which CMake may change a tree after it is fetched.
+	edits map[edit]bool
+	// mentions are the URLs of sources that the build files have.
+	mentions []Stray
+	// passedOver holds the projects of the calls that are left out on purpose.
+	passedOver map[string]bool
 	// cpmUtilModule is the text of the project's CPMUtil.cmake, if it has one.
 	cpmUtilModule string
 	// patchBytes counts what has been read of patches, towards maxPatchBytes.
@@ -55,35 +66,35 @@ type scanner struct {
 }
 
 // Scan reads a tree's hand-written pins, sorts them by build and position, and adds to the diagnostics.
-// It leaves out what [workspace.FindFiles] does, the files of submodules, and those that lockstep generated.
+// It leaves out what [workspace.FindFiles] does, the files of checkouts, and those that lockstep generated.
 func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
 	s := scanner{
 		ws:          ws,
 		settings:    chosen,
 		registry:    upstream.NewRegistry(chosen.Audit.Modules),
 		diagnostics: diagnostics,
+		edits:       map[edit]bool{},
+		passedOver:  map[string]bool{},
 	}
-	submodules := gitSubmodules(ws.FS, diagnostics)
-	inSubmodule := insideAny(submodules)
-	isWanted := func(name string) bool { return isCMake(name) || isStarlark(name) || workspace.IsManifestName(name) }
-	files, nestedWorkspaces := workspace.FindFiles(ws, isWanted, diagnostics)
-	files = slices.DeleteFunc(files, func(file string) bool {
-		isManifest := workspace.IsManifestName(path.Base(file))
-		s.HasManifest = s.HasManifest || isManifest
-		return isManifest || inSubmodule(file)
-	})
+	var declared []Declaration
+	for _, m := range gitSubmodules(ws, diagnostics) {
+		declared = append(declared, m.declaration())
+	}
+	s.checkouts = newCheckouts(append(declared, s.readGclient()...))
+	buildFiles, nestedWorkspaces := s.findFiles()
 
-	cmake, starlark := s.readAll(files)
+	cmake, starlark := s.readAll(s.files)
 	s.Code = Code{CMake: cmake, Starlark: starlark}
 	s.scanBazel(starlark)
 	if len(s.Pins) == 0 && ws.First(".", workspace.BoundaryFileNames...) == "" {
-		s.scanNested(slices.DeleteFunc(nestedWorkspaces, inSubmodule))
+		s.scanNested(nestedWorkspaces)
 	}
+	s.scanLabels(buildFiles)
 	s.scanCMake(cmake)
-	for _, m := range submodules {
-		s.Pins = append(s.Pins, s.identify(m.declaration()))
-	}
+	s.addCheckoutPins()
+	s.applyEdits()
 	s.Pins = sortedWithoutRepeats(s.Pins)
+	s.findStrays()
 	keys := map[string]string{}
 	for key, pkg := range chosen.Packages {
 		if pkg.Registry != "" && !pkg.Ignore {
@@ -103,20 +114,6 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 		}
 	}
 	return s.Set
-}
-
-// insideAny returns a function that reports whether a path is one of the submodules, or is inside one.
-func insideAny(submodules []gitSubmodule) func(name string) bool {
-	isSubmodule := map[string]bool{}
-	for _, m := range submodules {
-		isSubmodule[m.Path] = true
-	}
-	return func(name string) bool {
-		for len(submodules) > 0 && name != "." && !isSubmodule[name] {
-			name = path.Dir(name)
-		}
-		return isSubmodule[name]
-	}
 }
 
 // scanNested reads the Bazel build of a project that keeps it in a sub-folder, such as src. It passes
@@ -140,10 +137,16 @@ func (s *scanner) scanNested(dirs []string) {
 	for _, p := range set.Pins {
 		addFolder(&p.Pos.File)
 		addFolder(&p.ShadowedBy.File)
+		addFolder(&p.Checkout)
 		for i := range p.Patches {
 			addFolder(&p.Patches[i].File)
 		}
 		s.Pins = append(s.Pins, p)
+	}
+	s.checkouts.mayUseAny() // The folder's own CMake files may use the root's.
+	for _, stray := range set.Strays {
+		addFolder(&stray.Pos.File)
+		s.mentions = append(s.mentions, stray)
 	}
 	for _, gap := range set.Gaps {
 		addFolder(&gap.Pos.File)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
@@ -11,8 +12,11 @@ import (
 
 // callBuiltin calls one of Starlark's or Bazel's functions. It reports false if it does not model this call.
 func (e *evaluator) callBuiltin(s *scope, f externalSymbol, args arguments) (Value, bool) {
-	if f.from != "" || f.custom {
+	if f.from != "" || f.rule != nil {
 		return nil, false
+	}
+	if kind, ok := strings.CutPrefix(f.name, "attr."); ok {
+		return e.attributeDefault(kind, args), true
 	}
 	first := args.at(0)
 	switch f.name {
@@ -20,8 +24,20 @@ func (e *evaluator) callBuiltin(s *scope, f externalSymbol, args arguments) (Val
 		label := cmp.Or(first, args.named["repo_rule_bzl_file"])
 		name := cmp.Or(args.at(1), args.named["repo_rule_name"])
 		return e.useRepoRule(s, Text(label), Text(name)), true
+	case "use_extension":
+		label := cmp.Or(first, args.named["extension_bzl_file"])
+		name := cmp.Or(args.at(1), args.named["extension_name"])
+		return externalSymbol{name: Text(name), from: Text(label), extension: true}, true
 	case "repository_rule":
-		return externalSymbol{name: "repository_rule", custom: true}, true
+		rule := &ruleDefinition{cmp.Or(first, args.named["implementation"]), args.named["attrs"]}
+		return externalSymbol{name: "repository_rule", rule: rule}, true
+	case "module_extension":
+		if f, ok := cmp.Or(first, args.named["implementation"]).(*function); ok && IsEmpty(args.named["tag_classes"]) {
+			f.needsNoInput = true
+		}
+		return unknown{"an extension"}, true
+	case "json.decode":
+		return e.decodeJSON(first), true
 	case "include":
 		if file := e.localFile(Text(first), s.module.file); file != "" {
 			e.load(file)
@@ -47,6 +63,8 @@ func (e *evaluator) callBuiltin(s *scope, f externalSymbol, args arguments) (Val
 		}
 	case "list", "tuple", "sorted", "reversed", "enumerate", "zip", "range":
 		return e.makeSequence(f.name, args), true
+	case "any", "all":
+		return boolValue(e.quantify(f.name, first)), true
 	case "str":
 		return str(first), true
 	case "bool":
@@ -67,6 +85,26 @@ func (e *evaluator) callBuiltin(s *scope, f externalSymbol, args arguments) (Val
 		return len(items), !open
 	}
 	return nil, false
+}
+
+// quantify is any() or all(), as name says.
+func (e *evaluator) quantify(name string, list Value) partial.Truth {
+	values, open := e.elements(list)
+	// One item decides any() if it is true, and all() if it is false.
+	decisive := partial.TruthOf(name == "any")
+	result := -decisive
+	for _, value := range values {
+		switch truthOf(value) {
+		case decisive:
+			return decisive
+		case maybe:
+			result = maybe
+		}
+	}
+	if open {
+		return maybe
+	}
+	return result
 }
 
 // useRepoRule is use_repo_rule(). It returns the project's own rule if the label names a file that defines it.

@@ -98,6 +98,14 @@ func (e *evaluator) evalCall(s *scope, x *build.CallExpr) Value {
 		if !r.isStruct {
 			return e.dictMethod(r, dot.Name, args)
 		}
+	case *ruleContext, unknown:
+		if value, ok := e.contextMethod(dot.Name, args); ok {
+			return value
+		}
+		if r == Value(e.context) {
+			e.act(dot.Name, "", args)
+			return unknown{dot.Name + "()"}
+		}
 	}
 	return e.call(s, field(receiver, dot.Name), args, s.pos(x))
 }
@@ -121,15 +129,39 @@ func (e *evaluator) call(s *scope, callee Value, args arguments, pos resolver.Po
 		if value, ok := e.callBuiltin(s, f, args); ok {
 			return value
 		}
+		if e.passesContext(args) {
+			e.act(f.name, cmp.Or(f.from, "Bazel"), args)
+			break
+		}
 		e.report(f, args, pos)
+		if url := onlyURL(args); url != "" {
+			return derived{f.name + "()", url}
+		}
+	default:
+		if e.passesContext(args) {
+			e.act(labelOf(callee), "an unknown place", args)
+		}
 	}
 	return unknown{labelOf(callee) + "()"}
+}
+
+// onlyURL returns the URL that is a call's only argument, alone or in a list. Otherwise it returns "".
+func onlyURL(args arguments) string {
+	values := slices.AppendSeq(slices.Clone(args.positional), maps.Values(args.named))
+	if len(values) != 1 || args.open {
+		return ""
+	}
+	if texts := Texts(values[0]); len(texts) == 1 && strings.Contains(texts[0], "://") {
+		return texts[0]
+	}
+	return ""
 }
 
 // define makes a function, and evaluates its parameters' defaults.
 func (e *evaluator) define(s *scope, syntax build.Function, pos resolver.Position) *function {
 	e.spend(20 + len(syntax.Params))
 	f := &function{Function: syntax, pos: pos, scope: s, defaults: map[string]Value{}}
+	f.needsNoInput = len(syntax.Params) == 0
 	for _, parameter := range syntax.Params {
 		if x, ok := parameter.(*build.AssignExpr); ok {
 			f.defaults[parameterName(x)] = e.eval(s, x.RHS)

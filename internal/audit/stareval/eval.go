@@ -33,6 +33,8 @@ type Call struct {
 	From string
 	// Custom reports that the callee is one of the project's own repository rules.
 	Custom bool
+	// Actions are what such a rule does in this call, in order. There are none if that is not known.
+	Actions []Action
 	// Attrs holds the keyword arguments, less those that are None. Read them with [Text], [Texts] and [IsEmpty].
 	Attrs map[string]Value
 	// Open reports that there may be more attributes, in an unknown **kwargs.
@@ -44,6 +46,8 @@ type Call struct {
 	Entry resolver.Position
 	// Conditional reports that the call may not happen.
 	Conditional bool
+	// LacksInput reports that the evaluation started at a function that nothing calls, with unknown arguments.
+	LacksInput bool
 }
 
 // A Result is what [Run] finds.
@@ -77,6 +81,7 @@ func Run(ws *workspace.Workspace, entries []string, texts map[string]string) *Re
 		for _, name := range slices.Sorted(maps.Keys(globals)) {
 			if f, ok := globals[name].(*function); ok && f.pos.File == file && !e.called[f.pos] {
 				e.startEntry(f.pos)
+				e.lacksInput = !f.needsNoInput
 				e.callFunction(f, arguments{open: true, useDefaults: true}, f.pos)
 				e.called[f.pos] = false // Only a call in the project's code counts.
 			}
@@ -104,6 +109,8 @@ type evaluator struct {
 	ws     *workspace.Workspace
 	texts  map[string]string
 	budget partial.Budget
+	// ruleBudget is for followRule.
+	ruleBudget partial.Budget
 	// modules holds each file whose evaluation has begun.
 	modules map[string]*module
 	// called holds the position of each function that the project's code has called.
@@ -111,6 +118,10 @@ type evaluator struct {
 
 	// entry is the file, or the function in it, from which the current evaluation started.
 	entry resolver.Position
+	// lacksInput reports that the entry is a function whose arguments matter.
+	lacksInput bool
+	// context is that of the repository rule which is being followed, or nil.
+	context *ruleContext
 	// outOfBudget reports that the budget has refused a step, and that the gap is recorded.
 	outOfBudget bool
 	// depth is the number of expressions in progress.
@@ -175,9 +186,9 @@ func (e *evaluator) recordLimit(format string, limit int) Value {
 	return tooLong
 }
 
-// report adds a call of an external symbol to the result, if it has keyword arguments and the budget allows.
+// report adds a call of an external symbol to the result, if it may have keyword arguments and the budget allows.
 func (e *evaluator) report(callee externalSymbol, args arguments, pos resolver.Position) {
-	if len(args.named) == 0 {
+	if len(args.named) == 0 && !args.open {
 		return
 	}
 	// Most of the size stands for what the caller of Run will build from a call that fetches.
@@ -192,7 +203,8 @@ func (e *evaluator) report(callee externalSymbol, args arguments, pos resolver.P
 	call := Call{
 		Rule:        callee.name,
 		From:        callee.from,
-		Custom:      callee.custom,
+		Custom:      callee.rule != nil,
+		LacksInput:  e.lacksInput,
 		Attrs:       map[string]Value{},
 		Open:        args.open,
 		Pos:         pos,
@@ -211,6 +223,9 @@ func (e *evaluator) report(callee externalSymbol, args arguments, pos resolver.P
 	for _, caller := range slices.Backward(e.callers) {
 		call.Callers = append(call.Callers, caller)
 		e.spend(len(caller.Args))
+	}
+	if callee.rule != nil && e.context == nil {
+		call.Actions = e.followRule(callee.rule, args)
 	}
 	isRootModule := callee.name == "module" && pos.File == "MODULE.bazel"
 	namesProject := isRootModule || callee.name == "workspace"

@@ -56,6 +56,11 @@ var expressions = []struct{ name, expression, want string }{
 		want:       "b",
 	},
 	{
+		name:       "any, all and the order of strings",
+		expression: `[all([c.isdigit() or c >= "a" for c in "1f".elems()]), any([0, ""]), any([x(), 1]), all([x(), 1])]`,
+		want:       "True|False|True|?",
+	},
+	{
 		name:       "replace",
 		expression: `["1.2.3".replace(".", "_"), "1.2.3".replace(".", "", 1)]`,
 		want:       "1_2_3|12.3",

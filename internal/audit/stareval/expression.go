@@ -164,14 +164,26 @@ func (e *evaluator) evalComprehension(outer *scope, x *build.Comprehension) Valu
 	return list
 }
 
-// field is receiver.name, for a struct and for Bazel's native module.
+// field is receiver.name, for a struct, a module extension, a rule's context and some of Bazel's modules.
 func field(receiver Value, name string) Value {
 	if d, ok := receiver.(*dictValue); ok && d.isStruct {
 		value, _ := d.get(name)
 		return value
 	}
-	if f, ok := receiver.(externalSymbol); ok && f.name == "native" {
-		return externalSymbol{name: name}
+	switch r := receiver.(type) {
+	case externalSymbol:
+		if r.name == "native" {
+			return externalSymbol{name: name}
+		} else if r.extension || r.name == "attr" || r.name == "json" {
+			return externalSymbol{name: r.name + "." + name, from: r.from}
+		}
+	case *ruleContext:
+		switch name {
+		case "attr":
+			return r.attrs
+		case "name":
+			return field(r.attrs, name)
+		}
 	}
 	return unknown{labelOf(receiver) + "." + name}
 }

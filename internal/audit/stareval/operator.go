@@ -39,10 +39,13 @@ func (e *evaluator) operate(operator string, a, b Value) Value {
 	x, xIsNumber := a.(int)
 	y, yIsNumber := b.(int)
 	eitherIs := func(kind string) bool { return typeOf(a) == kind || typeOf(b) == kind }
+	areKnownStrings := typeOf(a) == "string" && typeOf(b) == "string" && partial.Known(str(a), str(b))
 	hasSequence := eitherIs("list") || eitherIs("tuple")
 	switch {
 	case xIsNumber && yIsNumber:
 		return arithmetic(operator, x, y)
+	case areKnownStrings && strings.ContainsAny(operator, "<>"):
+		return arithmetic(operator, strings.Compare(str(a), str(b)), 0)
 	case operator == "%" && typeOf(a) == "string":
 		return partial.Bound(formatPercent(str(a), b))
 	case operator == "+" && eitherIs("string"):

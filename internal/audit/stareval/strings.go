@@ -42,6 +42,8 @@ func (e *evaluator) stringMethod(text, name string, args arguments) Value {
 			parts = slices.Concat([]string{strings.Join(parts[:kept], first)}, parts[kept:])
 		}
 		return e.stringList(parts)
+	case name == "elems":
+		return e.stringList(strings.Split(text, ""))
 	case name == "partition":
 		if before, after, found := strings.Cut(text, first); found {
 			return e.newTuple(before, first, after)
@@ -104,6 +106,8 @@ func simpleMethod(text, name, argument string) Value {
 		return strings.Index(text, argument)
 	case "rfind", "rindex":
 		return strings.LastIndex(text, argument)
+	case "isdigit":
+		return text != "" && strings.Trim(text, "0123456789") == ""
 	case "count":
 		return strings.Count(text, argument)
 	}

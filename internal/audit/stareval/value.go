@@ -21,6 +21,18 @@ type unknown struct {
 	label string
 }
 
+// A derived is what a function of another repository returns when it is given a URL, and nothing else.
+// It is not known either, but such a function usually adds mirrors.
+type derived struct {
+	label, url string
+}
+
+// DerivedFrom returns the URL from which a function of another repository has made a value, or "".
+func DerivedFrom(v Value) string {
+	d, _ := v.(derived)
+	return d.url
+}
+
 // A listValue is a list or a tuple.
 type listValue struct {
 	items []Value
@@ -52,6 +64,8 @@ type function struct {
 	scope *scope
 	// defaults holds the parameters' default values, as they were at the definition.
 	defaults map[string]Value
+	// needsNoInput reports that it has no parameters, or implements a module extension that has no tags.
+	needsNoInput bool
 }
 
 // An externalSymbol is a name whose code is not followed:
@@ -60,8 +74,10 @@ type externalSymbol struct {
 	name string
 	// from is the label that it was loaded from, or "".
 	from string
-	// custom reports that it is one of the project's own repository rules.
-	custom bool
+	// rule is set if it is one of the project's own repository rules.
+	rule *ruleDefinition
+	// extension reports that it is what use_extension() returns, whose fields are the extension's tags.
+	extension bool
 }
 
 // itemsOf returns a list's items or a dict's keys, and whether there may be others. The caller must not change them.
@@ -136,7 +152,7 @@ func truthOf(v Value) partial.Truth {
 		return partial.TruthOf(v != 0)
 	case string:
 		return nonEmpty(len(strings.ReplaceAll(partial.Blank(v), partial.Mark, "")), !partial.Known(v))
-	case *function:
+	case *function, *ruleContext:
 		return yes
 	}
 	items, open := itemsOf(v)
@@ -148,7 +164,7 @@ func (e *evaluator) equal(a, b Value, depth int) partial.Truth {
 	// Two unknown values may differ even if their labels are the same.
 	_, isUnknown := a.(unknown)
 	text, _ := a.(string)
-	if !isUnknown && a == b && partial.Known(text) {
+	if !isUnknown && DerivedFrom(a) == "" && a == b && partial.Known(text) {
 		return yes
 	}
 	bothScalars := isKnownScalar(a) && isKnownScalar(b)
@@ -243,6 +259,8 @@ func IsEmpty(v Value) bool { return truthOf(v) == no }
 func labelOf(v Value) string {
 	switch v := v.(type) {
 	case unknown:
+		return v.label
+	case derived:
 		return v.label
 	case externalSymbol:
 		return v.name

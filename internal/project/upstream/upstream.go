@@ -70,8 +70,22 @@ func ofDownload(address forge.Address) Origin {
 	return ofFile(segmentsOf(address))
 }
 
-// mirrorNames are the hosts and buckets after which a path starts with the origin's host.
-var mirrorNames = []string{"mirror.bazel.build", "bazel-mirror", "grpc-bazel-mirror", "mirror.tensorflow.org"}
+// hostName matches a part of a path that can only be a host, and not a project such as "three.js".
+var hostName = regexp.MustCompile(`^([a-z0-9-]+\.)+(com|org|net|io|dev|edu|gov|info|se|de|fi|fr|us|uk|ch|cz|nl|jp)$`)
+
+// originIn returns the index of the origin's host, which follows a host or a bucket that is named as a mirror.
+// It returns 0 if there is none.
+func originIn(segments []string) int {
+	for i := 1; i < len(segments)-1; i++ {
+		// Whatever Bazel's mirrors hold is filed by host.
+		isBazels := strings.Contains(segments[i-1], "bazel") && strings.Contains(segments[i], ".")
+		namesHost := isBazels || hostName.MatchString(segments[i])
+		if strings.Contains(segments[i-1], "mirror") && namesHost {
+			return i
+		}
+	}
+	return 0
+}
 
 // withoutMirror parses a URL, and leaves out a mirror that puts the origin's host in the path.
 func withoutMirror(url string) forge.Address {
@@ -79,8 +93,7 @@ func withoutMirror(url string) forge.Address {
 	segments := segmentsOf(address)
 	start := slices.IndexFunc(segments, forge.IsKnownHost)
 	if start < 0 {
-		isMirror := func(segment string) bool { return slices.Contains(mirrorNames, segment) }
-		start = 1 + slices.IndexFunc(segments[:max(0, len(segments)-2)], isMirror)
+		start = originIn(segments)
 	}
 	return forge.Address{Host: strings.TrimPrefix(segments[start], "www."), Path: segments[start+1:], Query: address.Query}
 }

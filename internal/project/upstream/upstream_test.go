@@ -104,6 +104,16 @@ func TestOfArchive(t *testing.T) {
 			want: "example.org/alder v1.2",
 		},
 		{
+			name: "a bucket that is named as a mirror",
+			url:  "https://storage.example.com/acme-mirror/www.example.org/alder/v1.2.tar.gz",
+			want: "example.org/alder v1.2",
+		},
+		{
+			name: "a project with a dot on a mirror",
+			url:  "https://mirror.example.org/alder.js/v1.2.tar.gz",
+			want: "mirror.example.org/alder.js v1.2",
+		},
+		{
 			name: "SourceForge's suffix",
 			url:  "https://example.org/files/alder-1.2.tar.gz/download",
 			want: "example.org/files/alder 1.2",

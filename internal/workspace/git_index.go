@@ -1,4 +1,4 @@
-package pins
+package workspace
 
 import (
 	"bytes"
@@ -6,10 +6,38 @@ import (
 	"encoding/hex"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
+
+// A GitIndex is what git tracks in a checkout. It is read without running git, which would obey the
+// checkout's own configuration. It is empty if the root has no index that can be read.
+type GitIndex struct {
+	// Submodules has the commit of each submodule, by its path.
+	Submodules map[string]string
+	// Complete reports that there are no other submodules.
+	Complete bool
+	// paths are sorted, as git keeps them.
+	paths []string
+}
+
+// GitIndex returns the index of the checkout at the root, which it reads on first use.
+func (w *Workspace) GitIndex() *GitIndex {
+	w.indexOnce.Do(func() { w.index = parseGitIndex(readGitIndex(w.FS)) })
+	return &w.index
+}
+
+// Tracks reports whether git tracks a file, or any file in a folder.
+func (g *GitIndex) Tracks(name string, isDir bool) bool {
+	if !isDir {
+		_, found := slices.BinarySearch(g.paths, name)
+		return found
+	}
+	i, _ := slices.BinarySearch(g.paths, name+"/")
+	return i < len(g.paths) && strings.HasPrefix(g.paths[i], name+"/")
+}
 
 // readGitIndex returns the bytes of a checkout's index. It returns nil if there is none, or if
 // the repository uses SHA-256, whose entries have another layout.
@@ -45,21 +73,23 @@ const (
 // maxIndexPath keeps the names of version 4, each of which builds on the last, from growing without end.
 const maxIndexPath = 1 << 13
 
-// gitlinks returns the commit of each submodule in an index by its path, and whether those are all.
-// It returns none for an index that it cannot read.
-func gitlinks(index []byte) (map[string]string, bool) {
+// maxIndexPathBytes bounds the paths that are kept, which version 4 can make far longer than the file.
+const maxIndexPathBytes = 256 << 20
+
+// parseGitIndex returns an empty index for one that it cannot read.
+func parseGitIndex(index []byte) GitIndex {
 	if len(index) < indexHeaderSize || string(index[:4]) != "DIRC" {
-		return nil, false
+		return GitIndex{}
 	}
 	version := binary.BigEndian.Uint32(index[4:])
 	count := binary.BigEndian.Uint32(index[8:])
 	rest := index[indexHeaderSize:]
-	commits := map[string]string{}
-	complete := true
+	parsed := GitIndex{Submodules: map[string]string{}, Complete: true}
+	pathBytes := 0
 	var name []byte
 	for range count {
 		if len(rest) < nameOffset+4 || version < 2 || version > 4 {
-			return nil, false
+			return GitIndex{}
 		}
 		flags := binary.BigEndian.Uint16(rest[flagsOffset:])
 		start := nameOffset
@@ -75,13 +105,16 @@ func gitlinks(index []byte) (map[string]string, bool) {
 		}
 		length := bytes.IndexByte(rest[start:], 0)
 		if length < 0 || kept < 0 || kept+length > maxIndexPath {
-			return nil, false
+			return GitIndex{}
 		}
 		name = append(name[:kept], rest[start:start+length]...)
+		if pathBytes += len(name); pathBytes <= maxIndexPathBytes {
+			parsed.paths = append(parsed.paths, string(name))
+		}
 		if mode := binary.BigEndian.Uint32(rest[modeOffset:]); mode == gitlinkMode && flags&stageFlags == 0 {
-			commits[string(name)] = hex.EncodeToString(rest[idOffset:flagsOffset])
+			parsed.Submodules[string(name)] = hex.EncodeToString(rest[idOffset:flagsOffset])
 		} else if mode == gitlinkMode || mode == folderMode {
-			complete = false // a conflict, or a sparse folder
+			parsed.Complete = false // a conflict, or a sparse folder
 		}
 		size := start + length + 1
 		if version < 4 {
@@ -90,7 +123,8 @@ func gitlinks(index []byte) (map[string]string, bool) {
 		rest = rest[min(size, len(rest)):]
 	}
 	// A split index, which has the "link" extension, keeps most entries in another file.
-	return commits, complete && !bytes.Contains(rest, []byte("link"))
+	parsed.Complete = parsed.Complete && !bytes.Contains(rest, []byte("link"))
+	return parsed
 }
 
 // gitVarint reads git's variable-length number, and returns it with its size in bytes, which is at most 4.
