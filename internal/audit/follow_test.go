@@ -55,6 +55,22 @@ endif()
 			want: "agree",
 		},
 		{
+			name: "in a function for the project's users, behind an include guard",
+			files: testhost.Tree{
+				"WORKSPACE": tag("v1", ""),
+				"CMakeLists.txt": `if(NOT TARGET once)
+add_library(once INTERFACE)
+set(ref v1)
+endif()
+function(get)
+if(MY_REF)
+set(ref ${MY_REF})
+endif()
+` + clone("${ref}") + "endfunction()",
+			},
+			want: "agree",
+		},
+		{
 			name: "but an option is no setting",
 			files: testhost.Tree{
 				"WORKSPACE": tag("v1", ""),

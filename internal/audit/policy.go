@@ -56,9 +56,10 @@ func (r Result) waive(waivers []settings.Waiver, diagnostics *resolver.Diagnosti
 // Bypasses reports whether a pin, in a project that has a manifest, goes around
 // it. A module from the registry does so only if the manifest has its upstream,
 // since Bazel's own rule sets belong in MODULE.bazel. One that registry= keeps never does,
-// nor does a submodule that no build is seen to use.
+// nor does a submodule that no build is seen to use, or what a CMake script outside the build downloads.
 func (d *Dependency) Bypasses(p *pins.Pin) bool {
-	if p.Manifest || p.KeptFor != "" || p.Use == pins.Unused {
+	isScriptsDownload := p.System == pins.CMake && p.Unreachable && p.Stays != ""
+	if p.Manifest || p.KeptFor != "" || p.Use == pins.Unused || isScriptsDownload {
 		return false
 	}
 	return p.Module == "" || d.manifestEntry() != nil

@@ -225,9 +225,7 @@ func (e *evaluator) evalEntry(file string) {
 	if file == "CMakeLists.txt" {
 		e.constants = e.rootConstants()
 	}
-	if !e.NoSettings {
-		e.callUncalledFunctions()
-	}
+	e.callUncalledFunctions()
 	e.step(0) // This records the gap if the last command used up the budget.
 }
 

@@ -90,7 +90,11 @@ func (e *evaluator) evalIf(s *statement) flow {
 	if s.Name == "else" {
 		return e.evalBody(s.Body)
 	}
-	switch e.evalCondition(s.Args) {
+	holds := e.evalCondition(s.Args)
+	if holds == maybe && e.NoSettings {
+		holds = e.targetGuard(s)
+	}
+	switch holds {
 	case yes:
 		e.pruned[s.Else] = true
 		return e.evalBody(s.Body)

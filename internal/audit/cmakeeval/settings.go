@@ -91,6 +91,23 @@ func (e *evaluator) testedText(text string) string {
 	return text
 }
 
+// targetGuard decides an if(NOT TARGET x) whose first statement adds x. That is an include guard,
+// and holds the first time. Any other condition stays undecided.
+func (e *evaluator) targetGuard(s *statement) partial.Truth {
+	testsTarget := len(s.Args) == 3 && s.Args[0].Text == "NOT" && s.Args[1].Text == "TARGET"
+	if !testsTarget || len(s.Body) == 0 || s.Else != nil {
+		return maybe
+	}
+	first := s.Body[0]
+	addsTarget := first.Name == "add_library" || first.Name == "add_custom_target"
+	name := "guard of the target " + s.Args[2].Text
+	if !addsTarget || len(first.Args) == 0 || first.Args[0] != s.Args[2] || e.cached(name).presence == present {
+		return maybe
+	}
+	e.assign(cacheScope, name, textValue("passed"))
+	return yes
+}
+
 // indexSets adds the variables that a file sets by name to e.setIn.
 func (e *evaluator) indexSets(file string, statements []statement) {
 	for i := range statements {

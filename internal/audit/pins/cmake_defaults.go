@@ -17,7 +17,8 @@ import (
 func (s *scanner) withDefaults(project cmakeeval.Project, calls []cmakeeval.Call) []cmakePin {
 	found := s.readCalls(calls)
 	mayHaveDefault := func(p cmakePin) bool {
-		return p.holes() > 0 && !p.call.Uncalled && path.Base(p.call.Entry) == "CMakeLists.txt"
+		isBareWrapper := p.call.Uncalled && !p.hasName()
+		return p.holes() > 0 && !isBareWrapper && path.Base(p.call.Entry) == "CMakeLists.txt"
 	}
 	if !slices.ContainsFunc(found, mayHaveDefault) {
 		return found
