@@ -42,6 +42,61 @@ COMMAND git apply ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY <SOURCE_DIR>)`,
 				"CMakeLists.txt": clone("v1") + `execute_process(
 COMMAND git apply ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY ${b_SOURCE_DIR})`,
 			},
+			want: "agree",
+		},
+		{
+			name: "the same on the first fetch",
+			files: testhost.Tree{
+				"WORKSPACE": tag("v1", `patches = ["//:a.patch"], patch_strip = 1`),
+				"CMakeLists.txt": clone("v1") + `if(NOT b_POPULATED)
+execute_process(COMMAND git apply ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY ${b_SOURCE_DIR})
+endif()`,
+			},
+			want: "agree",
+		},
+		{
+			name: "the same on one platform",
+			files: testhost.Tree{
+				"WORKSPACE": tag("v1", `patches = ["//:a.patch"], patch_strip = 1`),
+				"CMakeLists.txt": clone("v1") + `if(WIN32)
+execute_process(COMMAND git apply ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY ${b_SOURCE_DIR})
+endif()`,
+			},
+			want: "unknown",
+		},
+		{
+			name: "the same in a sub-folder",
+			files: testhost.Tree{
+				"WORKSPACE": tag("v1", `patches = ["//:a.patch"], patch_strip = 1`),
+				"CMakeLists.txt": clone("v1") + `execute_process(
+COMMAND git apply ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY ${b_SOURCE_DIR}/src)`,
+			},
+			want: "unknown",
+		},
+		{
+			name: "a folder that a flag names",
+			files: testhost.Tree{
+				"WORKSPACE": tag("v1", ""),
+				"CMakeLists.txt": clone("v1 SOURCE_DIR ${CMAKE_SOURCE_DIR}/ext/t") + `execute_process(
+COMMAND git apply --directory=ext/t ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})`,
+			},
+			want: "differ",
+		},
+		{
+			name: "a patch from above the tree",
+			files: testhost.Tree{
+				"WORKSPACE": tag("v1", ""),
+				"CMakeLists.txt": clone("v1 SOURCE_DIR ${CMAKE_SOURCE_DIR}/ext/t") + `execute_process(
+COMMAND git apply ${CMAKE_SOURCE_DIR}/a.patch WORKING_DIRECTORY ${CMAKE_SOURCE_DIR})`,
+			},
+			want: "unknown",
+		},
+		{
+			name: "a script that is given the tree",
+			files: testhost.Tree{
+				"WORKSPACE":      tag("v1", ""),
+				"CMakeLists.txt": clone("v1") + `execute_process(COMMAND ${CMAKE_COMMAND} -DDIR=${b_SOURCE_DIR} -P fix.cmake)`,
+			},
 			want: "unknown",
 		},
 		{

@@ -120,6 +120,7 @@ func (e *evaluator) newCall(command string, site partial.Site) Call {
 		Command:     command,
 		Entry:       e.entry,
 		Conditional: len(e.assumptions) > 0 || e.exitTarget.mayHaveLeft(),
+		Conditions:  slices.Clone(e.assumptions),
 		Uncalled:    e.uncalled,
 	}
 	call.SourceDir, _ = FromRoot(e.text("CMAKE_CURRENT_SOURCE_DIR"))
@@ -130,7 +131,7 @@ func (e *evaluator) newCall(command string, site partial.Site) Call {
 func (e *evaluator) report(command string, site partial.Site) {
 	call := e.newCall(command, site)
 	// Most of the size stands for what the caller of Run will build from the call.
-	units := 150
+	units := 150 + len(call.Conditions)
 	for _, arg := range site.Args {
 		units += 4 + len(arg)/8 + 10*strings.Count(arg, ";")
 	}

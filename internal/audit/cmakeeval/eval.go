@@ -61,6 +61,8 @@ type Call struct {
 	SourceDir string
 	// Conditional reports that the call may not happen.
 	Conditional bool
+	// Conditions are the source texts of the undecided conditions around it.
+	Conditions []string
 	// Uncalled reports that it is in a function which nothing calls.
 	Uncalled bool
 }

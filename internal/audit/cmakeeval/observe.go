@@ -12,7 +12,7 @@ var buildSteps = []string{"add_custom_command", "add_custom_target", "externalpr
 
 // observe shows a call to [Project.Observe].
 func (e *evaluator) observe(command string, site partial.Site) {
-	if e.Observe != nil && e.spend(4+len(site.Args)) && e.Observe(e.newCall(command, site)) {
+	if e.Observe != nil && e.spend(4+len(site.Args)+2*len(e.assumptions)) && e.Observe(e.newCall(command, site)) {
 		e.report(command, site)
 	}
 }

@@ -104,7 +104,9 @@ func (s *scanner) readCalls(calls []cmakeeval.Call) (found []cmakePin) {
 		} else if !isListed && namesSource(call.Args) {
 			c = cmakeCommand{form: call.Command, read: (*scanner).readUnknownCommand}
 		}
-		d := Declaration{System: CMake, Form: c.form, Pos: call.Pos, FirstWins: c.family != "", entry: call.Entry}
+		d := Declaration{System: CMake, Form: c.form, Pos: call.Pos, FirstWins: c.family != ""}
+		d.entry = call.Entry
+		d.conditions = call.Conditions
 		if c.read != nil && len(call.Args) > 0 && c.read(s, &d, call) {
 			found = append(found, cmakePin{s.identify(d), call, c.family})
 		}

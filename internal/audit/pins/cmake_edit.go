@@ -24,6 +24,8 @@ type edit struct {
 	// isPatch reports that the tool is for patching. If it is patch or git, patchArgs are its arguments, one a line.
 	isPatch   bool
 	patchArgs string
+	// conditions are the undecided ones around such a patch, one a line.
+	conditions string
 }
 
 // editsOf returns the edits that a call may make.
@@ -41,6 +43,9 @@ func editsOf(call cmakeeval.Call) []edit {
 	for i := range edits {
 		edits[i].pos = call.Pos
 		edits[i].entry = call.Entry
+		if edits[i].patchArgs != "" {
+			edits[i].conditions = strings.Join(call.Conditions, "\n")
+		}
 	}
 	return edits
 }
@@ -107,7 +112,7 @@ func programEdits(call cmakeeval.Call) (edits []edit) {
 	dir := k.text("WORKING_DIRECTORY")
 	for _, step := range stepsOf(k["COMMAND"][min(1, len(k["COMMAND"])):]) {
 		if programOf(step[0]) == "cd" && len(step) > 1 {
-			dir = step[1]
+			dir = inFolder(dir, step[1])
 		} else {
 			edits = append(edits, stepEdits(programOf(step[0]), step[1:], dir, k.text("INPUT_FILE"))...)
 		}
@@ -126,11 +131,7 @@ var (
 
 // stepEdits returns the edits of one program, which runs in dir and reads the file input.
 func stepEdits(program string, args []string, dir, input string) []edit {
-	folderFlag := map[string]string{"git": "-C", "patch": "-d"}[program]
-	if i := slices.Index(args, folderFlag); i >= 0 && i+1 < len(args) {
-		dir = args[i+1]
-		args = slices.Delete(slices.Clone(args), i, i+2)
-	}
+	dir, args = cutFolderFlags(program, dir, args)
 	has := func(words ...string) bool {
 		return slices.ContainsFunc(args, func(arg string) bool { return slices.Contains(words, arg) })
 	}
@@ -159,8 +160,51 @@ func stepEdits(program string, args []string, dir, input string) []edit {
 	case len(args) > 0 && slices.Contains(buildPrograms, programOf(args[0])):
 		return nil // An interpreter runs it.
 	}
-	return []edit{{tool: program, place: dir}}
+	return scriptEdits(program, args, dir)
 }
+
+// folderFlags are the flags by which a program is told to work in another folder.
+var folderFlags = map[string][]string{"git": {"-C", "--directory", "--work-tree"}, "patch": {"-d", "--directory"}}
+
+// cutFolderFlags returns the folder in which a program works, and its arguments less those that say so.
+func cutFolderFlags(program, dir string, args []string) (string, []string) {
+	var rest []string
+	for i := 0; i < len(args); i++ {
+		flag, value, hasValue := strings.Cut(args[i], "=")
+		switch {
+		case !slices.Contains(folderFlags[program], flag):
+			rest = append(rest, args[i])
+		case hasValue:
+			dir = inFolder(dir, value)
+		case i+1 < len(args):
+			i++
+			dir = inFolder(dir, args[i])
+		}
+	}
+	return dir, rest
+}
+
+// scriptEdits returns the edits of a program of which nothing is known. It may change the folder in which
+// it runs and, if it is a script, what it is given. Another program, such as a compiler, is taken to read that.
+func scriptEdits(program string, args []string, dir string) []edit {
+	edits := []edit{{tool: program, place: dir}}
+	if !interpreter.MatchString(program) {
+		return edits
+	}
+	for i, arg := range args {
+		isScript := i == 0 && path.Ext(program) == "" && program != "cmake"
+		if _, value, found := strings.Cut(arg, "="); found {
+			arg = value
+		}
+		if !isScript {
+			edits = append(edits, edit{tool: program, place: inFolder(dir, arg)})
+		}
+	}
+	return edits
+}
+
+// interpreter matches the name of a program that runs a script, or that of a script.
+var interpreter = regexp.MustCompile(`^(sh|bash|perl|cmake|python[\d.]*|.*\.(sh|py|pl|bat))$`)
 
 // patchScript matches the name of a program or a script that says that it patches.
 var patchScript = regexp.MustCompile(`(?i)(^|[-_])patch(es)?([-_]\w+)*\.((py|sh|pl|bat|cmake)\.?)?$`)

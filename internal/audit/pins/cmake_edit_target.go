@@ -27,25 +27,24 @@ func (s *scanner) applyEdits() {
 		return cmp.Or(
 			cmp.Compare(a.pos.File, b.pos.File),
 			cmp.Compare(a.pos.Line, b.pos.Line),
-			cmp.Compare(a.place+a.tool+a.patchArgs+a.entry, b.place+b.tool+b.patchArgs+b.entry),
+			cmp.Compare(a.place, b.place),
+			cmp.Compare(a.tool+a.patchArgs+a.entry+a.conditions, b.tool+b.patchArgs+b.entry+b.conditions),
 		)
 	})
 	for i, e := range slices.DeleteFunc(slices.Clone(edits), func(e edit) bool { return !e.isPatch }) {
-		_, isOwn := cmakeeval.FromRoot(e.place)
 		switch key := keyAround(e.place, byFolder); {
 		case i > maxPatchEdits:
 		case i == maxPatchEdits:
 			e.castDoubt(all)
 		case key != "":
 			s.addPatchesOf(e, byFolder[key])
-			e.castDoubt(byFolder[key])
-		case !isOwn: // A patch is for some dependency, so one that cannot be placed must not be lost.
+		default: // A patch is for some dependency, so one that cannot be placed must not be lost.
 			e.castDoubt(likelyTargets(e, all))
 		}
 	}
 	isDoubted := map[string]bool{}
 	for _, e := range edits {
-		if key := keyAround(e.place, byFolder); !isDoubted[key] {
+		if key := keyAround(e.place, byFolder); !e.isPatch && !isDoubted[key] {
 			isDoubted[key] = true
 			e.castDoubt(byFolder[key])
 		}
@@ -92,16 +91,22 @@ func keyAround(place string, byFolder map[string][]*Pin) string {
 	return ""
 }
 
-// addPatchesOf adds the patches that an edit applies to some pins. A checkout gets none, since both builds see it.
+// addPatchesOf adds the patches that an edit applies to some pins, with a doubt unless that is all it does
+// and it always does it. A checkout gets only the doubt, since both builds may see the patch.
 func (s *scanner) addPatchesOf(e edit, targets []*Pin) {
 	var d Declaration
-	if e.patchArgs == "" || !s.readPatchStep(&d, e.tool, strings.Split(e.patchArgs, "\n")) {
-		return
-	}
-	for _, patch := range d.Patches {
-		for _, p := range targets {
-			isListed := slices.ContainsFunc(p.Patches, func(other Patch) bool { return other.File == patch.File })
-			if !isListed && p.Checkout == "" && s.patchBytes <= maxPatchBytes {
+	isRead := e.patchArgs != "" && s.readPatchStep(&d, e.tool, strings.Split(e.patchArgs, "\n"))
+	for _, p := range targets {
+		if !isRead || p.Checkout != "" || s.patchBytes > maxPatchBytes {
+			e.castDoubt([]*Pin{p})
+			continue
+		}
+		if d.PatchDoubt != "" || !e.alwaysFollows(p) {
+			e.castDoubt([]*Pin{p})
+		}
+		p.Stays = e.pos.String() + " patches it after the fetch"
+		for _, patch := range d.Patches {
+			if !slices.ContainsFunc(p.Patches, func(other Patch) bool { return other.File == patch.File }) {
 				s.patchBytes += len(patch.Content)
 				p.Patches = append(p.Patches, patch)
 			}
@@ -109,18 +114,37 @@ func (s *scanner) addPatchesOf(e edit, targets []*Pin) {
 	}
 }
 
+// alwaysFollows reports whether an edit is made in the top folder of a pin's tree whenever that is fetched.
+func (e edit) alwaysFollows(p *Pin) bool {
+	for condition := range strings.SplitSeq(e.conditions, "\n") {
+		isFirstFetch := strings.HasPrefix(condition, "NOT ") && strings.HasSuffix(condition, "_POPULATED")
+		if condition != "" && !isFirstFetch && !slices.Contains(p.conditions, condition) {
+			return false
+		}
+	}
+	place := folderKey(e.place)
+	return e.entry == p.entry && slices.ContainsFunc(p.folderKeys(), func(key string) bool {
+		return key == place || key == path.Base(place)
+	})
+}
+
 // likelyTargets returns the pins that a patch may be for, if its folder is none of theirs:
-// those that it names, or else all that the same entry leads to.
+// those that it names, or else all that the same entry leads to. In a folder of the
+// project's own, it can reach only the trees below that.
 func likelyTargets(e edit, all []*Pin) []*Pin {
 	text := strings.ToLower(partial.Show(e.place + " " + e.patchArgs))
 	var named, sameEntry []*Pin
+	_, isOwn := cmakeeval.FromRoot(e.place)
 	for _, p := range all {
+		isBelow := strings.HasPrefix(folderKey(p.folder), folderKey(e.place)+"/")
 		isIn := func(name string) bool { return len(name) > 2 && strings.Contains(text, strings.ToLower(name)) }
 		if isIn(p.Name) || isIn(path.Base(p.Project)) {
 			named = append(named, p)
 		}
 		isRootsCheckout := p.Checkout != "" && e.entry == "CMakeLists.txt"
-		if p.entry == e.entry || isRootsCheckout {
+		sharesEntry := p.entry == e.entry || isRootsCheckout
+		canReach := isBelow || !isOwn
+		if sharesEntry && canReach {
 			sameEntry = append(sameEntry, p)
 		}
 	}

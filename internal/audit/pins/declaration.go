@@ -44,6 +44,8 @@ type Declaration struct {
 	folder string
 	// entry is the CMake file from which evaluation came to the declaration.
 	entry string
+	// conditions are the undecided ones around it.
+	conditions []string
 
 	// Patches are in the order in which they are applied.
 	Patches []Patch
