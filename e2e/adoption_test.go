@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -52,8 +53,8 @@ func TestAnImportedProjectBuildsBothWays(t *testing.T) {
 -old
 +new
 `,
-		"CMakeLists.txt": cmakeLists(fmt.Sprintf(`CPMAddPackage(NAME Alder URL %s OPTIONS "COPY_TO built.txt"
-  PATCH_COMMAND patch -p0 -i ${CMAKE_SOURCE_DIR}/fix.patch)`, url)),
+		"CMakeLists.txt": cmakeProject + fmt.Sprintf(`CPMAddPackage(NAME Alder URL %s OPTIONS "COPY_TO built.txt"
+  PATCH_COMMAND patch -p0 -i ${CMAKE_SOURCE_DIR}/fix.patch)`, url),
 		"BUILD.bazel": `genrule(name = "copy", srcs = ["@com_acme_alder//:text"], outs = ["built.txt"], cmd = "cp $< $@")`,
 		"MODULE.bazel": fmt.Sprintf(`http_archive = use_repo_rule(
     "@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
@@ -64,10 +65,8 @@ http_archive(name = "com_acme_alder", url = %q, sha256 = %q, strip_prefix = "ald
 	for _, manifest := range []string{"versions.json", "cpmfile.json"} {
 		t.Run(manifest, func(t *testing.T) {
 			p := newBazelProject(t, before)
-			p.lockstep(t, "import", manifest).ok(t)
-			p.write(t, tree{"MODULE.bazel": "", "CMakeLists.txt": cmakeLists("lockstep_add(Alder)")})
-			p.lockstep(t, "generate").ok(t)
-			p.lockstep(t, "check").ok(t)
+			p.lockstep(t, "import", "--apply", manifest).ok(t)
+			p.lockstep(t, "check", "--locked").ok(t)
 			assert.Contains(t, p.lockstep(t, "audit").ok(t).output, "1 agree.")
 
 			p.bazel(t, bzlmod, "build", "//:copy").ok(t)
@@ -77,6 +76,61 @@ http_archive(name = "com_acme_alder", url = %q, sha256 = %q, strip_prefix = "ald
 			assert.Equal(t, "new\n", readFile(t, filepath.Join(build, "built.txt")))
 		})
 	}
+}
+
+func TestCMakeConfiguresAsBeforeAnImport(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	lists := cmakeProject + "cmake_policy(SET CMP0135 NEW)\ninclude(FetchContent)\n" + `
+FetchContent_Declare(alder URL @alder@)
+FetchContent_Declare(birch URL @birch@)
+set(alder_LOUD ON)
+FetchContent_MakeAvailable(birch alder)
+
+FetchContent_Declare(cedar URL @cedar@ FIND_PACKAGE_ARGS NAMES Installed)
+FetchContent_MakeAvailable(cedar)
+
+find_package(Elm QUIET NAMES Installed)
+if(NOT Elm_FOUND)
+  FetchContent_Declare(elm URL @elm@)
+  set(elm_LOUD ON)
+  FetchContent_MakeAvailable(elm)
+  file(READ "${elm_SOURCE_DIR}/name.txt" name)
+  message(STATUS "[reads ${name}]")
+endif()
+
+FetchContent_Declare(fir URL @fir@)
+foreach(turn 1 2)
+  FetchContent_GetProperties(fir)
+  if(NOT fir_POPULATED)
+    FetchContent_Populate(fir)
+    set(fir_LOUD ON)
+    add_subdirectory(${fir_SOURCE_DIR} ${fir_BINARY_DIR} EXCLUDE_FROM_ALL)
+  endif()
+endforeach()
+`
+	for _, name := range []string{"alder", "birch", "cedar", "elm", "fir"} {
+		library := tree{"name.txt": name, "CMakeLists.txt": fmt.Sprintf(`cmake_minimum_required(VERSION 3.16)
+option(%[1]s_LOUD "" OFF)
+get_directory_property(excluded EXCLUDE_FROM_ALL)
+message(STATUS "[%[1]s ${%[1]s_LOUD} ${excluded}]")`, name)}
+		url := host.Put(t, name+"-1.0.tar.gz", library.Under("top/").TarGz(t))
+		lists = strings.ReplaceAll(lists, "@"+name+"@", url)
+	}
+	p := newProject(t, tree{"CMakeLists.txt": lists, "system/InstalledConfig.cmake": `message(STATUS "[installed]")`})
+	said := func(args ...string) []string {
+		output := p.configure(t, "cmake", t.TempDir(), append(args, "-Wno-dev")...).ok(t).stdout
+		return regexp.MustCompile(`\[.*\]\n`).FindAllString(output, -1)
+	}
+	system := "-DCMAKE_PREFIX_PATH=" + filepath.Join(p.dir, "system")
+	bundled := said()
+	installed := said(system)
+	assert.Len(t, bundled, 6)
+	assert.Contains(t, installed, "[installed]\n")
+
+	assert.Contains(t, p.lockstep(t, "import", "--apply").ok(t).stdout, "alder, birch, cedar, elm_bundled, fir\n")
+	assert.Equal(t, bundled, said())
+	assert.Equal(t, installed, said(system))
 }
 
 // The package alder asks for birch 1.0 in both of its builds, and the project's manifest pins birch 2.0.

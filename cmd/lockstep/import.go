@@ -2,13 +2,16 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-build/lockstep/internal/audit/importer"
+	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/edit/importer"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
@@ -16,16 +19,21 @@ import (
 func importCommand(o *options) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "import [FILE]",
-		Short: "Write a versions.json or a cpmfile.json from the hand-written pins",
-		Long: "Write a manifest from the pins in the Bazel and the CMake files.\n\n" +
-			"FILE is versions.json, which is the default, or cpmfile.json, in any folder of the project.",
+		Short: "Move the hand-written pins into a versions.json or a cpmfile.json",
+		Long: "Write a manifest from the pins in the Bazel and the CMake files, or add them to one.\n\n" +
+			"FILE is versions.json, which is the default, or cpmfile.json, in any folder of the project.\n\n" +
+			"With --apply it also edits the declarations, locks the packages and generates. A dependency whose\n" +
+			"edits might change a build stays as it is in both, and the report says what to do about it.",
 		Args: cobra.MaximumNArgs(1),
 	}
-	prefer := &choice{words: []string{string(pins.Bazel), string(pins.CMake)}}
-	addChoice(command, "prefer", "where the builds do not agree, take this one's pin", prefer)
+	chosen := importer.Options{Prefer: preferences{}}
+	command.Flags().BoolVar(&chosen.Apply, "apply", false, "also edit the declarations, lock and generate")
+	command.Flags().StringArrayVar(&chosen.Only, "only", nil, "import just the dependency with this `NAME` (repeats)")
+	command.Flags().Var(preferences(chosen.Prefer), "prefer",
+		"where the builds do not agree, take this one's pin, of all dependencies or of one (repeats)")
+	completeWith(command, "prefer", []string{string(pins.Bazel), string(pins.CMake)})
 	online := addOnline(command)
 	command.RunE = o.writing(func(r *run) (err error) {
-		chosen := importer.Options{File: "versions.json", Prefer: pins.System(prefer.value)}
 		if len(r.args) > 0 {
 			chosen.File = r.projectName(r.args[0])
 		}
@@ -35,23 +43,60 @@ func importCommand(o *options) *cobra.Command {
 		var result importer.Result
 		err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
 			chosen.Fetcher = fetcher
+			if chosen.Apply && chosen.Refs == nil && !r.offline {
+				downloadMirrors, _ := r.prepareDownloads() // withFetcher has reported its error.
+				chosen.Refs = audit.NewRefs(r.ctx, r.project.Settings.Mirrors, downloadMirrors)
+			}
 			result, err = importer.Run(r.ctx, r.project, chosen, r.diagnostics)
-			return cmp.Or(err, r.ctx.Err())
+			return cmp.Or(r.ctx.Err(), err)
 		})
-		if err != nil {
-			return err
+		if err == nil && len(result.Changes) > 0 {
+			err = r.write(result.Changes)
 		}
-		if err := r.write(result.Changes); err != nil {
-			return err
+		if err == nil {
+			r.printImport(result, chosen.Apply)
 		}
-		out := r.stdout()
+		return err
+	})
+	return o.withDryRun(command)
+}
+
+// preferences is the value of --prefer: a build for each name, and for "" the one for all others.
+type preferences map[string]pins.System
+
+func (p preferences) Set(value string) error {
+	at := strings.LastIndex(value, "=")
+	build := pins.System(value[at+1:])
+	if isBuild := build == pins.Bazel || build == pins.CMake; at == 0 || !isBuild {
+		return errors.New("use one of bazel, cmake, NAME=bazel, NAME=cmake")
+	}
+	p[value[:max(at, 0)]] = build
+	return nil
+}
+
+func (p preferences) String() string { return string(p[""]) }
+func (p preferences) Type() string   { return "[NAME=]bazel|cmake" }
+
+// printImport prints what an import has done, and what it leaves to the user. It keeps clear of a dry run's diff.
+func (r *run) printImport(result importer.Result, isApplied bool) {
+	out := r.stdout()
+	if r.dryRun {
+		out = r.cmd.ErrOrStderr()
+	}
+	if !isApplied {
+		printList(out, "Left as they are:", result.Left)
 		printList(out, "Not carried over:", result.Losses)
 		printList(out, "Remove the old declarations:", result.Steps)
-		fmt.Fprintf(out, "Then run `%s`, and have CMake include(%s/deps.cmake).\n",
-			o.commandLine("generate"), r.project.Settings.Out)
-		return nil
-	})
-	return command
+		fmt.Fprintf(out, "Then have CMake include(%s/deps.cmake), and run `%s`.\n`%s` does this for you, where it is safe.\n",
+			r.project.Settings.Out, r.commandLine("lock"), r.commandLine("import --apply"))
+		return
+	}
+	fmt.Fprintf(out, "Moved to the manifest: %s\n\n", cmp.Or(strings.Join(result.Keys, ", "), "nothing"))
+	printList(out, "Still to do:", result.Steps)
+	printList(out, "Left as they are, in both builds:", result.Left)
+	if len(result.Left) > 0 {
+		fmt.Fprintf(out, "To move one of those by hand, `%s` writes its entry.\n", r.commandLine("import --only NAME"))
+	}
 }
 
 // printList prints lines under a heading, or nothing if there is no line.
@@ -60,7 +105,7 @@ func printList(out io.Writer, heading string, lines []string) {
 		return
 	}
 	fmt.Fprintln(out, heading)
-	for _, line := range lines {
+	for _, line := range strings.Split(strings.Join(lines, "\n"), "\n") {
 		fmt.Fprintln(out, "  "+message.Printable(line))
 	}
 	fmt.Fprintln(out)

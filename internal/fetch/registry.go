@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net/url"
 	"path/filepath"
 	"slices"
@@ -87,6 +88,22 @@ func (versions ModuleVersions) Best() string {
 		}
 	}
 	return best.Version
+}
+
+// ModuleFile returns the MODULE.bazel of a module's version, from the first of some registries that has it.
+// It prints no line, since a module graph has hundreds of these.
+func (f *Fetcher) ModuleFile(ctx context.Context, registries []string, module, version string) ([]byte, error) {
+	quiet := f.WithLog(io.Discard)
+	files := *f.Files
+	files.Display = quiet.Display
+	quiet.Files = &files
+	for _, registry := range registries {
+		text, err := quiet.registryFile(ctx, module, registry+"/modules/"+module+"/"+version+"/"+moduleFile, resolver.Hash{})
+		if !errors.Is(err, store.ErrNotFound) {
+			return text, err
+		}
+	}
+	return nil, store.ErrNotFound
 }
 
 // registryJSON reads a file that a registry may change or lack. If it lacks the file, value stays as it is.

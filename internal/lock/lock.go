@@ -23,6 +23,8 @@ type Locker struct {
 	Upgrade bool
 	// LocksAnEdit is set if the packages are those of an edit that is not yet written, and whose command has [CopyFlag].
 	LocksAnEdit bool
+	// Revisions has, by module, a version to take in place of the newest revision of its release, unless it is yanked.
+	Revisions map[string]string
 	// Diagnostics get the warnings and the errors of each tree.
 	Diagnostics *resolver.Diagnostics
 }

@@ -34,6 +34,11 @@ func (l Locker) chooseModule(
 	wanted := cmp.Or(pkg.Version, names[0])
 	revisions := versions.Of(names...)
 	version := revisions.Best()
+	for _, revision := range revisions {
+		if revision.Version == l.Revisions[pkg.Registry.Module] && !revision.Yanked {
+			version = revision.Version
+		}
+	}
 	if guess := strings.TrimPrefix(wanted, "v"); len(versions) == 0 && forge.IsModuleVersion(guess) {
 		version = guess // Bazel needs no list of versions, so a registry may have none.
 	}

@@ -3,6 +3,7 @@ package project
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -118,6 +119,10 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 	unused := maps.Clone(p.Settings.Packages)
 	for i, pkg := range packages {
 		packages[i].Options = slices.Concat(pkg.Options, unused[pkg.Name].Options)
+		if words := unused[pkg.Name].FindArgs; words != "" {
+			packages[i].FindArgs = strings.Fields(words)
+			packages[i].Lookup.Version = ""
+		}
 		delete(unused, pkg.Name)
 		p.learnSecrets(&packages[i].Source)
 	}

@@ -37,26 +37,34 @@ type Project struct {
 	Settings  settings.Settings
 	// Lock is nil if the project has none.
 	Lock *lockfile.File
+
+	// flags are those that Settings were read with.
+	flags []settings.Flag
 }
 
 // Open reads the settings and the lock of the project at an absolute path.
 // With an error it still returns the project, less what could not be read.
 func Open(root string, flags []settings.Flag, diagnostics *resolver.Diagnostics) (*Project, error) {
-	p := &Project{Disk: workspace.Disk(root)}
+	p := &Project{Disk: workspace.Disk(root), flags: flags}
 	p.Workspace = workspace.Open(p.Disk)
+	p.ReadSettings(diagnostics)
+	p.Lock = lockfile.Read(p.Disk, diagnostics)
+	return p, Err(diagnostics)
+}
+
+// ReadSettings sets p.Settings from the flags, and from the root BUILD file as p.Workspace shows it.
+func (p *Project) ReadSettings(diagnostics *resolver.Diagnostics) {
 	var directives []starlark.Directive
 	if file := p.Workspace.BuildFile("."); file != "" {
-		directives = starlark.Directives(p.Disk, file, diagnostics)
+		directives = starlark.Directives(p.Workspace.FS, file, diagnostics)
 	}
-	p.Settings = settings.Load(directives, flags, diagnostics)
+	p.Settings = settings.Load(directives, p.flags, diagnostics)
 	plan.CheckSettings(p.Settings, diagnostics)
-	p.Lock = lockfile.Read(p.Disk, diagnostics)
 	for _, files := range [][]settings.File{p.Settings.Manifests, p.Settings.Overrides} {
 		for i := range files {
 			files[i].Path = p.Disk.Name(files[i].Path)
 		}
 	}
-	return p, Err(diagnostics)
 }
 
 // FindManifests returns the project's manifests. It does not enter skipDirs, which the caller

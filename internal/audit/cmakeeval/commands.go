@@ -52,6 +52,9 @@ func (e *evaluator) evalCommand(name string, line int, arguments func() []string
 		e.report(name, site)
 		return next
 	}
+	if slices.Contains(e.Noted, name) {
+		e.report(name, partial.Site{Pos: site.Pos, Args: arguments()})
+	}
 	switch name {
 	case "return":
 		e.propagate(argsAfter("PROPAGATE", arguments()))

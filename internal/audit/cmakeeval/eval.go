@@ -32,6 +32,8 @@ type Project struct {
 	// Wanted chooses the commands to report, which are then not followed.
 	// definedIn is the file that defines the command, if the project does.
 	Wanted func(command, definedIn string) bool
+	// Noted are commands, in lower case, that are reported and followed too.
+	Noted []string
 	// NoSettings evaluates the project as it is when the user sets nothing but its options. More values are then
 	// known, but the calls that need a setting are left out, as are those to which no CMakeLists.txt leads.
 	NoSettings bool

@@ -26,6 +26,8 @@ type Package struct {
 	BuildFile string
 	// Options are CMake options, which follow the manifest's own.
 	Options []string
+	// FindArgs are the words that follow the name in the search for an installed copy, in place of the manifest's.
+	FindArgs string
 	// Ignore leaves the package out, along with any fault in its manifest entry.
 	Ignore bool
 	// Manifest supplies the key when several manifests have it.
@@ -67,6 +69,7 @@ func (p *Package) settings() map[string]any {
 		"allow_system":   &p.AllowSystem,
 		"build_file":     p.setBuildFile,
 		"dev":            p.setDev,
+		"find_args":      &p.FindArgs,
 		"ignore":         &p.Ignore,
 		"label":          p.addLabel,
 		"main_target":    &p.MainTarget,

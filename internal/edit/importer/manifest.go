@@ -56,7 +56,7 @@ func (f format) takes(hash resolver.Hash) bool {
 
 func (im *importer) rapidsEntry(e *entry) jsonedit.Object {
 	p := &e.source
-	written := manifest.RapidsEntry{Version: versionNumber(p), AlwaysDownload: true}
+	written := manifest.RapidsEntry{Version: e.version, AlwaysDownload: e.findArgs() == ""}
 	if p.Source == pins.Archive {
 		written.URL = urlOf(p)
 		written.URLHash = p.Hash
@@ -91,7 +91,7 @@ func versionNumber(p *pins.Pin) string {
 func (im *importer) cpmfileEntry(e *entry) jsonedit.Object {
 	p := &e.source
 	written := manifest.CPMFileEntry{
-		Bundled:      true,
+		Bundled:      e.findArgs() == "",
 		URL:          urlOf(p),
 		Version:      cmp.Or(p.Version(), manifest.UnknownVersion),
 		Hash:         p.Hash.Hex,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/jsonedit"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -16,8 +17,8 @@ import (
 
 // readBack reads the new files as generate will. It refuses each pin that
 // they cannot hold, or that would then mean something else.
-func (im *importer) readBack(entries []*entry, directives []string) {
-	trial := *im.WithFiles(im.files)
+func (im *importer) readBack(entries []*entry, table jsonedit.Object, directives []string) {
+	trial := *im.WithFiles(append(slices.Clone(im.files), im.newManifest(table)))
 	var faults resolver.Diagnostics
 
 	// A line's number tells whose directive has a fault.
@@ -31,11 +32,8 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 		faults[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
 	}
 	trial.Settings.Dialect = im.Settings.Dialect
-	manifests := workspace.Manifests{Defaults: []string{im.File}}
-	if im.format.holdsOptions {
-		manifests = workspace.Manifests{CPMFiles: []string{im.File}}
-	}
-	loaded, err := trial.Load(project.LoadOptions{Manifests: &manifests, Planning: project.WithoutLock}, &faults)
+	options := project.LoadOptions{Manifests: im.withTarget(workspace.Manifests{}), Planning: project.WithoutLock}
+	loaded, err := trial.Load(options, &faults)
 
 	byKey := map[string]*entry{}
 	for _, e := range entries {
@@ -46,7 +44,7 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 		case d.Severity != resolver.Error:
 			// Warnings are left for generate to give.
 		case e != nil:
-			im.refuse(&e.source, "a manifest cannot hold it: "+strings.TrimSuffix(d.Message, "."))
+			im.refuse(e, &e.source, "a manifest cannot hold it: "+strings.TrimSuffix(d.Message, "."))
 		default:
 			*im.Diagnostics = append(*im.Diagnostics, d)
 		}
@@ -54,7 +52,7 @@ func (im *importer) readBack(entries []*entry, directives []string) {
 	for _, pkg := range loaded.Packages {
 		if e := byKey[pkg.Name]; e != nil && err == nil {
 			if field, got := e.misreadField(pkg); field != "" {
-				im.refuse(&e.source, fmt.Sprintf("the manifest would read its %s as %q", field, got))
+				im.refuse(e, &e.source, fmt.Sprintf("the manifest would read its %s as %q", field, got))
 			}
 		}
 	}

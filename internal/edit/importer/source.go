@@ -15,14 +15,16 @@ import (
 
 // penalty orders the pins of one revision as sources. The best has the lowest: it needs no download,
 // and has a hash or a commit. Each fault in the list weighs more than all those after it.
-func (im *importer) penalty(p *pins.Pin) int {
+func (im *importer) penalty(e *entry, p *pins.Pin) int {
 	score := 0
 	for _, fault := range []bool{
 		obstacle(p) != "",
 		p.Source != pins.Archive && !im.format.holdsGit,
+		p.Source == pins.Submodule,
+		im.Apply && e.prefer != "" && p.System != e.prefer,
 		p.Source == pins.Archive && !im.format.takes(p.Hash),
 		p.Hash.Hex == "" && p.Revision.Kind != upstream.Commit,
-		im.Prefer != "" && p.System != im.Prefer,
+		e.prefer != "" && p.System != e.prefer,
 		p.Source != pins.Archive,
 	} {
 		score *= 2
@@ -53,9 +55,30 @@ func obstacle(p *pins.Pin) string {
 	return ""
 }
 
+// unsafeSource says what an entry would silently drop of the pins that it replaces, or returns nil.
+func unsafeSource(e *entry) *note {
+	for _, p := range e.replaces {
+		switch {
+		case p.Shadowed():
+		case doubtOf(&p) != "":
+			return about(&p, doubtOf(&p)+", so lockstep cannot show that the tree stays the same")
+		case !hasPlainBuildFile(&p):
+			return about(&p, "its BUILD file cannot be evaluated; put it in a file, and name that with build_file")
+		case p.System == pins.CMake && !isPlainValue(p.SourceSubdir):
+			return about(&p, "its SOURCE_SUBDIR is known only when CMake runs; write it out")
+		case p.System == pins.CMake && p.SourceSubdir != e.cmake.SourceSubdir:
+			return about(&p, "its SOURCE_SUBDIR is not that of "+e.cmake.Pos.String()+"; make them alike")
+		}
+	}
+	if p := &e.source; p.Revision.Kind == upstream.Branch && !p.Manifest && p.Hash.Hex == "" {
+		return about(p, "it follows the branch "+p.Version()+", and the lock would hold it still; pin a tag or a commit")
+	}
+	return nil
+}
+
 // cloneModule turns an entry's source from a registry's version into a clone of CMake's repository,
 // at the version's commit or at a tag that is spelled as CMake's is. If it finds neither, it changes nothing.
-func (im *importer) cloneModule(e *entry) {
+func cloneModule(e *entry) {
 	p := &e.source
 	if !e.cmake.Repository || e.cmake.Project == "" {
 		return
@@ -68,7 +91,7 @@ func (im *importer) cloneModule(e *entry) {
 			return
 		}
 		p.Revision = upstream.Revision{Kind: upstream.Tag, Name: parts[1] + p.Revision.Name}
-		im.lose(p, "only the registry knows its URL, so the tag %s is modelled on CMake's; "+
+		e.lose(p, "only the registry knows its URL, so the tag %s is modelled on CMake's; "+
 			"`lockstep lock` fails if there is none", p.Revision.Name)
 	}
 	p.Source = pins.Clone
@@ -105,16 +128,15 @@ func urlOf(p *pins.Pin) string {
 	return best
 }
 
-// completeHash downloads an entry's archive and sets its hash, unless it has one that the format takes.
-func (im *importer) completeHash(ctx context.Context, e *entry) {
-	p := &e.source
-	if p.Source != pins.Archive || im.format.takes(p.Hash) {
+// completeHash downloads the archive of one of an entry's pins and sets its hash, unless the format takes its own.
+func (im *importer) completeHash(ctx context.Context, e *entry, p *pins.Pin) {
+	if p.Manifest || p.Source != pins.Archive || im.format.takes(p.Hash) {
 		return
 	}
 	request := store.FileRequest{Name: e.key, Origin: urlOf(p), URLs: im.Settings.Mirrors.Apply(urlOf(p)), Hash: p.Hash}
 	hash, err := im.Fetcher.Files.Hash(ctx, request, im.format.algorithm)
 	if err != nil {
-		im.refuse(p, "the manifest needs the archive's "+im.format.algorithm+", and the download failed: "+err.Error())
+		im.refuse(e, p, "the manifest needs the archive's "+im.format.algorithm+", and the download failed: "+err.Error())
 	}
 	p.Hash = hash
 }

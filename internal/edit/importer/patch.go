@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // rapidsPatch returns a patch's path from the manifest's folder. The patch stays where it is if
@@ -16,7 +17,8 @@ func (im *importer) rapidsPatch(e *entry, i int) string {
 	patch := e.source.Patches[i]
 	isArchive := e.source.Source == pins.Archive
 	if !isArchive && pins.AddsTrailingSpace(patch.Content) {
-		im.lose(&e.source, "%s adds white space at the end of a line, which rapids-cmake's git apply drops", patch.File)
+		e.toDo = append(e.toDo, *about(&e.source,
+			patch.File+" adds white space at the end of a line, which rapids-cmake's git apply drops"))
 	}
 	below, isBelow := strings.CutPrefix(patch.File, strings.TrimSuffix(im.File, path.Base(im.File)))
 	suffix := path.Ext(patch.File)
@@ -36,7 +38,8 @@ func (im *importer) copyPatch(e *entry, i int, dir, suffix string) string {
 	name := fmt.Sprintf("%s/%s/%04d-%s%s", dir, e.key, i+1, toPlainPath(stem), suffix)
 	file := path.Join(path.Dir(im.File), name)
 	im.files = append(im.files, output.File{Path: file, Content: pins.Restrip(patch.Content, patch.Strip)})
-	im.Steps = append(im.Steps, fmt.Sprintf("%s: delete it if nothing else uses it; %s is its copy", patch.File, file))
+	step := "delete it if nothing else uses it; " + file + " is its copy"
+	e.toDo = append(e.toDo, note{pos: resolver.Position{File: patch.File}, text: step})
 	return name
 }
 

@@ -1,0 +1,89 @@
+package importer
+
+import "strings"
+
+// earlyFinder returns a find_package for the dependency that is to go on finding an installed copy, or nil.
+func (code *cmakeCode) earlyFinder(move *cmakeMove) *command {
+	d := move.declarations[0]
+	var adders []*command
+	for _, a := range move.additions {
+		adders = append(adders, a.command)
+	}
+	// These make a later find_package take the copy that they have added, as lockstep_add does.
+	redirects := d.findArgs != "" || d.isCPM()
+	for _, c := range code.naming("find_package", d.name) {
+		isRedirected := redirects && !c.precedes(adders)
+		if !isRedirected && !d.answersFind {
+			return c
+		}
+	}
+	return nil
+}
+
+// checkNames says what the project's code would miss under an entry's key and folder, or returns nil.
+func (code *cmakeCode) checkNames(e *entry) *note {
+	move := e.cmakeMove
+	name := move.declarations[0].name
+	if mustKeepKey := move.findArgs != "" || strings.EqualFold(e.key, name); move.finder != nil && mustKeepKey {
+		return &note{move.finder.pos(), name,
+			"this find_package would get the manifest's copy, in place of an installed one; remove it, or keep the pin"}
+	}
+	for _, d := range move.declarations {
+		if c, what := code.missed(e, d); c != nil {
+			return &note{c.pos(), d.name,
+				"this relies on " + what + ", which lockstep_add(" + e.key + ") does not give; do without it"}
+		}
+	}
+	return nil
+}
+
+// missed returns a command that relies on something which a declaration gives and the entry would not, and names that.
+func (code *cmakeCode) missed(e *entry, d declaration) (*command, string) {
+	lower := strings.ToLower(d.name)
+	isRenamed := lower != strings.ToLower(e.key)
+	getters := code.naming("fetchcontent_getproperties", d.name)
+	if isRenamed && len(getters) > 0 {
+		return getters[0], "FetchContent's record of " + d.name
+	}
+	var variables []string
+	for _, suffix := range []string{"_SOURCE_DIR", "_BINARY_DIR", "_VERSION"} {
+		variables = append(variables, "CPM_PACKAGE_"+d.name+suffix)
+	}
+	if len(getters) == 0 {
+		variables = append(variables, lower+"_POPULATED")
+	}
+	if isRenamed {
+		variables = append(variables, "FETCHCONTENT_SOURCE_DIR_"+strings.ToUpper(lower))
+	}
+	for _, variable := range variables {
+		if users := code.mentions[variable]; len(users) > 0 {
+			return users[0], variable
+		}
+	}
+	for _, folder := range []string{lower + "-src", lower + "-build"} {
+		for _, c := range code.mentions[folder] {
+			if lower != e.repo && strings.Contains(c.file.text[c.Start:c.End], "/"+folder) {
+				return c, "the folder " + folder
+			}
+		}
+	}
+	return nil, ""
+}
+
+// aliases returns the calls of set() that give the project the variables which it reads under an addition's old name.
+func (code *cmakeCode) aliases(a addition, key string) []string {
+	name := strings.ToLower(a.name)
+	suffixes := []string{"_SOURCE_DIR", "_BINARY_DIR"}
+	if a.isCPM() {
+		name = a.name
+		suffixes = append(suffixes, "_ADDED")
+	}
+	isSet := name == key || name == strings.ToLower(key)
+	var calls []string
+	for _, suffix := range suffixes {
+		if !isSet && len(code.mentions[name+suffix]) > 0 {
+			calls = append(calls, "set("+name+suffix+` "${`+key+suffix+`}")`)
+		}
+	}
+	return calls
+}

@@ -1,0 +1,127 @@
+package importer
+
+import (
+	"cmp"
+	"path"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+)
+
+const directivePrefix = "# gazelle:" + settings.Prefix
+
+// packageDirectives returns an entry's lockstep_package directives, less what the project has set already.
+func (im *importer) packageDirectives(e *entry) []string {
+	given := im.Settings.Packages[e.key]
+	var words []string
+	addIf := func(applies bool, name, value string) {
+		if applies && value != "" {
+			words = append(words, name+"="+quote(value))
+		}
+	}
+	if e.module != nil {
+		addIf(e.keepsRegistry() && given.Registry == "", "registry", e.module.Module)
+		addIf(!e.keepsRegistry() && given.Module == "", "module", e.module.Module)
+	}
+	addIf(e.repo != strings.ToLower(e.key) && given.Name == "", "name", e.repo)
+	addIf(im.bazel.isDev(e) && !given.DevGiven, "dev", "true")
+	if given.BuildFile == "" {
+		addIf(true, "build_file", im.buildFile(e))
+	}
+	addIf(given.FindArgs == "", "find_args", e.findArgs())
+
+	var directives []string
+	if len(words) > 0 {
+		directives = append(directives, "package "+e.key+" "+strings.Join(words, " "))
+	}
+	for _, option := range e.build.Options {
+		if !im.format.holdsOptions {
+			directives = append(directives, "package "+e.key+" option="+quote(option))
+		}
+	}
+	return directives
+}
+
+// mirrorDirectives returns those that keep all the URLs of an entry's archive, in their order.
+func (im *importer) mirrorDirectives(e *entry) []string {
+	origin := urlOf(&e.source)
+	hasMirrors := !slices.Equal(im.Settings.Mirrors.Apply(origin), []string{origin})
+	var directives []string
+	for _, p := range e.replaces {
+		if hasMirrors || p.Source != pins.Archive || len(p.URLs) < 2 || !slices.Contains(p.URLs, origin) {
+			continue
+		}
+		for _, url := range p.URLs {
+			isPlain := partial.Known(url) && forge.SecretIn(url) == "" && !strings.ContainsFunc(url, isSpecial)
+			directive := "mirror " + origin + "=" + url
+			if isPlain && !strings.Contains(origin, "=") && !slices.Contains(directives, directive) {
+				directives = append(directives, directive)
+			}
+		}
+	}
+	return directives
+}
+
+// buildFile returns the label of an entry's BUILD file, or "". It stages the file if the pin has only its text.
+func (im *importer) buildFile(e *entry) string {
+	i := slices.IndexFunc(e.replaces, func(p pins.Pin) bool { return p.BuildFile+p.BuildFileContent != "" })
+	if i < 0 {
+		return ""
+	}
+	p := &e.replaces[i]
+	switch {
+	case !hasPlainBuildFile(p):
+		e.lose(p, "its BUILD file cannot be evaluated; name one with build_file=")
+		return ""
+	case p.BuildFile != "" && !strings.Contains(p.BuildFile, "//"):
+		return workspace.Label(".", strings.TrimPrefix(p.BuildFile, ":"))
+	case p.BuildFile != "":
+		return p.BuildFile
+	}
+	file := path.Join("third_party", e.repo+".BUILD")
+	im.files = append(im.files, output.File{Path: file, Content: []byte(strings.Trim(p.BuildFileContent, "\n") + "\n")})
+	return cmp.Or(im.Workspace.LabelOf(file), workspace.Label(".", file))
+}
+
+func hasPlainBuildFile(p *pins.Pin) bool {
+	return partial.Known(p.BuildFile, p.BuildFileContent) && !strings.ContainsFunc(p.BuildFile, unicode.IsControl)
+}
+
+// quote returns a text as one word of a directive.
+func quote(text string) string {
+	if !strings.ContainsAny(text, " \t\"\\") {
+		return text
+	}
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
+}
+
+// withDirectives returns the root BUILD file with directives at its end, or no file if there is no directive.
+func (im *importer) withDirectives(directives []string) []output.File {
+	if len(directives) == 0 {
+		return nil
+	}
+	name := cmp.Or(im.Workspace.BuildFile("."), "BUILD.bazel")
+	old, _ := input.Bytes(im.Disk, name, input.MaxWritten) // project.Open has reported any fault but absence.
+	text, encoding := input.Decode(old)
+	lineEnd := input.LineEnd(text)
+	added := string(text)
+	gap := lineEnd + lineEnd
+	if last := strings.TrimSpace(added); strings.HasPrefix(last[strings.LastIndex(last, "\n")+1:], directivePrefix) {
+		gap = lineEnd
+	}
+	for added != "" && !strings.HasSuffix(added, gap) {
+		added += lineEnd
+	}
+	for _, directive := range directives {
+		added += directivePrefix + directive + lineEnd
+	}
+	return []output.File{{Path: name, Content: encoding.Encode([]byte(added))}}
+}

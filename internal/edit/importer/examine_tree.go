@@ -1,0 +1,138 @@
+package importer
+
+import (
+	"context"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/bazelbuild/bazel-gazelle/label"
+	"github.com/bazelbuild/buildtools/build"
+
+	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/input"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// changeInside says how a package's own build files would work otherwise under lockstep, or returns nil.
+func (a *applier) changeInside(ctx context.Context, e *entry, pkg *plan.Package) *note {
+	pkg.Trees[0].PinSource(a.locked[e.key])
+	folder, err := a.Fetcher.Tree(ctx, pkg.Trees[0])
+	if err != nil {
+		return about(e.place(), err.Error())
+	}
+	defer folder.Remove()
+	tree := os.DirFS(folder.Dir)
+	if e.cmakeMove != nil && !e.cmakeMove.declarations[0].isCPM() {
+		if why := a.cmake.awakenedOption(e, input.Optional(tree, path.Join(pkg.SourceSubdir, "CMakeLists.txt"))); why != nil {
+			return why
+		}
+	}
+	i := slices.IndexFunc(e.replaces, func(p pins.Pin) bool { return p.System == pins.Bazel && p.Module == "" })
+	if i < 0 {
+		return nil
+	}
+	p := &e.replaces[i]
+	if nested := nestedBuildFile(tree); nested != "" && p.BuildFile+p.BuildFileContent != "" {
+		return about(p, "its tree has "+nested+", which lockstep removes for a BUILD file of yours, so a glob may "+
+			"match more; check the globs")
+	}
+	if e.bazelMove.seesMore && len(a.bazel.modules) > 0 {
+		e.needs = a.hiddenRepositories(a.buildText(p, tree))
+	}
+	return nil
+}
+
+// awakenedOption returns a note if the project sets a variable that the package's option() overrides today.
+// lockstep_add, like CPM.cmake, lets the variable win.
+func (code *cmakeCode) awakenedOption(e *entry, listFile []byte) *note {
+	const lastOldVersion = "3.12.99"
+	commands, _ := cmakeeval.ParseCommands(string(listFile))
+	isOld := false
+	for _, parsed := range commands {
+		c := command{Command: parsed}
+		switch {
+		case c.Name == "cmake_minimum_required", c.Name == "cmake_policy" && c.arg(0) == "VERSION":
+			newest := c.arg(1)[strings.LastIndex(c.arg(1), "...")+1:]
+			isOld = !strings.Contains(newest, "$") && cmaketext.CompareVersions(strings.Trim(newest, "."), lastOldVersion) <= 0
+		case c.Name == "cmake_policy" && c.arg(1) == "CMP0077":
+			isOld = false
+		case c.Name == "option" && isOld && len(code.mentions["CMAKE_POLICY_DEFAULT_CMP0077"]) == 0:
+			setters := code.setters(c.arg(0))
+			isCached := func(s *command) bool { return s.index("CACHE") >= 0 }
+			if len(setters) == 0 || slices.ContainsFunc(setters, isCached) {
+				continue
+			}
+			isDefault := !strings.Contains(c.arg(2)+setters[0].arg(1), "$") &&
+				cmaketext.IsTrue(c.arg(2)) == cmaketext.IsTrue(setters[0].arg(1))
+			if !isDefault {
+				return &note{setters[0].pos(), nameOf(e.cmake), "its option() overrides this " + c.arg(0) +
+					" in a new build folder, and would not under lockstep_add; remove the set(), or give it CACHE"}
+			}
+		}
+	}
+	return nil
+}
+
+// buildText returns the text of the root BUILD file that a pin's repository has.
+func (a *applier) buildText(p *pins.Pin, tree fs.FS) []byte {
+	if l, err := label.Parse(p.BuildFile); err == nil && p.BuildFile != "" {
+		return input.Optional(a.Workspace.FS, path.Join(l.Pkg, l.Name))
+	}
+	if p.BuildFileContent != "" {
+		return []byte(p.BuildFileContent)
+	}
+	return input.Optional(tree, workspace.Open(tree).BuildFile("."))
+}
+
+// nestedBuildFile returns the first BUILD file below a tree's root, or "".
+func nestedBuildFile(tree fs.FS) (found string) {
+	_ = fs.WalkDir(tree, ".", func(name string, item fs.DirEntry, err error) error { // The tree has just been written.
+		if err == nil && !item.IsDir() && name != item.Name() && slices.Contains(workspace.BuildFileNames, item.Name()) {
+			found = name
+			return fs.SkipAll
+		}
+		return nil
+	})
+	return found
+}
+
+// hiddenRepositories returns those that a BUILD file uses and the project declares, and the root module does not see.
+func (a *applier) hiddenRepositories(text []byte) []string {
+	file := starlark.Parse("BUILD", text, new(resolver.Diagnostics))
+	var names []string
+	for _, p := range a.pins {
+		if file == nil || p.System != pins.Bazel || p.Module != "" || p.Manifest {
+			continue
+		}
+		isUse := func(expr build.Expr) bool {
+			written, isText := expr.(*build.StringExpr)
+			return isText && strings.HasPrefix(written.Value+"/", "@"+p.Name+"/")
+		}
+		seen := a.bazel.inModule(func(rule *build.Rule) bool {
+			return holds(rule.Call, func(expr build.Expr) bool { return isString(expr, p.Name) })
+		})
+		if holds(file.File, isUse) && len(seen) == 0 {
+			names = append(names, p.Name)
+		}
+	}
+	return names
+}
+
+// checkNeeds leaves each entry that needs a repository which is not among them.
+func (a *applier) checkNeeds(entries []*entry) {
+	for _, e := range entries {
+		for _, name := range e.needs {
+			if !slices.ContainsFunc(entries, func(other *entry) bool { return other.repo == name }) {
+				a.leave(e, about(e.bazel, "its BUILD file uses @"+name+", which MODULE.bazel does not see; import that too"))
+			}
+		}
+	}
+}
