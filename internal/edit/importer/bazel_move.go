@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/audit/stareval"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
 
@@ -42,6 +43,10 @@ func (im *importer) planBazel(e *entry) (*bazelMove, *note) {
 	for _, p := range e.pinsOf(pins.Bazel) {
 		var why string
 		switch {
+		case im.isInOtherWorkspace(p.Pos.File):
+			why = "its workspace is not at the project's root, where lockstep writes; keep the pin"
+		case strings.HasPrefix(p.BuildFile, "@"):
+			why = "its build_file is another repository's, which lockstep's rules may not see; copy that file"
 		case len(p.Unread) > 0:
 			why = "the manifest has no place for its " + strings.Join(p.Unread, ", ") + "; do without, or keep the pin"
 		case p.Module != "":
@@ -69,6 +74,12 @@ func (im *importer) planBazel(e *entry) (*bazelMove, *note) {
 		}
 	}
 	return move, im.bazel.addImports(move, e.repo)
+}
+
+// isInOtherWorkspace reports whether a file is below a folder that is the root of a Bazel repository.
+func (im *importer) isInOtherWorkspace(file string) bool {
+	top, _, isBelow := strings.Cut(file, "/")
+	return isBelow && im.Workspace.First(top, workspace.BoundaryFileNames...) != ""
 }
 
 func hasOtherBuildFile(a, b *pins.Pin) bool {
@@ -122,7 +133,7 @@ func (im *importer) addRepository(move *bazelMove, p *pins.Pin) string {
 		isReached = true
 	}
 	if !isReached {
-		return "it is in another workspace than the root's; run lockstep there"
+		return "lockstep cannot tell which call declares it; keep the pin"
 	}
 	move.declarations = append(move.declarations, s)
 	return ""

@@ -93,9 +93,11 @@ func (c *command) unfitArgument(p *pins.Pin) string {
 // manner reads a declaration's flags and its search. If those are not plain text it says so.
 // version is the number in the pin's tag, for which CPMFindPackage searches.
 func (c *command) manner(version string) (m manner, fault string) {
+	search := c.index("FIND_PACKAGE_ARGS")
 	for _, flag := range flagKeywords {
 		at := c.index(flag)
-		isOn := at >= 0
+		isForSearch := search >= 0 && at > search // All that follows goes to find_package, whatever it was meant for.
+		isOn := at >= 0 && !isForSearch
 		if c.isCPM() && isOn {
 			if strings.Contains(c.arg(at+1), "$") {
 				return m, "its " + flag + " is known only when CMake runs"
@@ -116,8 +118,8 @@ func (c *command) manner(version string) (m manner, fault string) {
 	switch {
 	case c.Name == "cpmfindpackage":
 		words = strings.Fields(version)
-	case c.index("FIND_PACKAGE_ARGS") >= 0:
-		first = c.index("FIND_PACKAGE_ARGS") + 1
+	case search >= 0:
+		first = search + 1
 		end = len(c.Args)
 	default:
 		return m, ""

@@ -72,9 +72,17 @@ func (a *applier) download(ctx context.Context, packages []*plan.Package) map[st
 	})
 	failures := map[string]string{}
 	for _, fault := range faults {
-		failures[fault.Package] = strings.Join(strings.Fields(fault.Message), " ")
+		failures[fault.Package] = a.explainFailure(fault.Message)
 	}
 	return failures
+}
+
+// explainFailure returns a download's error as one line. Offline, its own remedy is for a package of the manifest.
+func (a *applier) explainFailure(text string) string {
+	if a.Fetcher.Files.Offline {
+		return "run this without --offline"
+	}
+	return strings.Join(strings.Fields(text), " ")
 }
 
 // checkUnlocked leaves an entry that cannot be downloaded, unless each build plainly goes on fetching what it did.
@@ -130,7 +138,8 @@ func (a *applier) changeIn(ctx context.Context, e *entry, pkg *plan.Package, loc
 			}
 		case !isChosen:
 			if digest, err := a.digestOf(ctx, e, p); err != nil {
-				return about(&p, "its files cannot be compared with those of "+e.source.Pos.String()+": "+err.Error())
+				return about(&p, "its files cannot be compared with those of "+e.source.Pos.String()+": "+
+					a.explainFailure(err.Error()))
 			} else if digest != locked.Tree {
 				return about(&p, fmt.Sprintf("it would get the %s of %s, which has other files than its %s",
 					e.source.Source, e.source.Pos, p.Source)+choice)
@@ -165,7 +174,7 @@ func (a *applier) digestOf(ctx context.Context, e *entry, p pins.Pin) (string, e
 	err := lock.Locker{Fetcher: a.Fetcher, Diagnostics: &faults}.Packages(ctx, made, loaded.Plan.Packages)
 	for _, fault := range faults {
 		if fault.Severity == resolver.Error {
-			return "", errors.New(strings.Join(strings.Fields(fault.Message), " "))
+			return "", errors.New(fault.Message)
 		}
 	}
 	if err != nil {

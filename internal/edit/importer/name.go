@@ -83,7 +83,7 @@ func (im *importer) keyOf(e *entry) string {
 		// The packages that CMake fetches may search for any well-known library.
 		isWellKnown := len(upstream.NewRegistry(nil).Projects(strings.ToLower(key))) > 0
 		if isWellKnown || len(im.cmake.naming("find_package", key)) > 0 {
-			return key + "_bazel"
+			return key + "_for_bazel"
 		}
 	}
 	return key
