@@ -1,24 +1,5 @@
 # Prepares a package's checks, such as check_include_file. try_compile.cmake does the rest, in each check's own project.
 
-# check_library_exists sets this variable to what it links. A package that hides gets the manifest's, which this adds.
-function(_lockstep_on_library_check _lockstep_variable _lockstep_access _lockstep_libraries)
-  if(NOT _lockstep_hiding OR _lockstep_find_is_open OR NOT _lockstep_access MATCHES "MODIFIED")
-    return()
-  endif()
-  list(POP_FRONT _lockstep_libraries _lockstep_name)
-  _lockstep_is_standard_name(_lockstep_is_standard library "${_lockstep_name}")
-  _lockstep_allows(_lockstep_allowed "${_lockstep_inside}" "${_lockstep_name}")
-  if(_lockstep_is_standard OR _lockstep_allowed OR NOT "${_lockstep_name}" MATCHES "^[A-Za-z0-9_][A-Za-z0-9_.+-]*$")
-    return()
-  endif()
-  _lockstep_key_like(_lockstep_key "${_lockstep_name}")
-  if(_lockstep_key STREQUAL "")
-    _lockstep_note_hidden(library "${_lockstep_name} checked")
-  else()
-    _lockstep_answer("check_library_exists(${_lockstep_name})" targets)
-  endif()
-endfunction()
-
 # try_compile reads this variable for each check, and passes on those that it names. That takes try_compile.cmake into
 # the check's own project, with a file that says what the package may use.
 function(_lockstep_on_try_compile variable access)
@@ -32,8 +13,8 @@ function(_lockstep_on_try_compile variable access)
     endif()
     return()
   endif()
-  _lockstep_quote(script "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/try_compile.cmake")
-  set(code "include(${script})\n")
+  _lockstep_quote(script "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/lockstep.cmake")
+  set(code "set(_lockstep_in_check TRUE)\ninclude(${script})\n")
   get_property(keys GLOBAL PROPERTY _lockstep_ended)
   get_property(asked GLOBAL PROPERTY "_lockstep_asked_by ${_lockstep_inside}")
   foreach(key IN LISTS keys)

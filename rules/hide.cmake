@@ -1,68 +1,12 @@
 # Hides what is installed from a package that has targets for Bazel, so that every machine configures it as
 # `lockstep targets` did. visible.cmake says what stays. This file deals with find_package, and find.cmake,
-# pkgconfig.cmake and checks.cmake with the other searches. results.cmake and switches.cmake keep the cache apart.
+# pkgconfig.cmake and checks.cmake with the other searches. enclose.cmake sets a package up, and results.cmake and
+# switches.cmake keep the cache apart.
 #
 # A find module runs as usual, and finds nothing. So one for a program or for a part of the toolchain still works.
 #
 # In a package's code, _lockstep_inside is its key, and _lockstep_hiding is true if it hides. Then _lockstep_finds
 # lists the calls of find_package that are running, and _lockstep_find_is_open is true if one of them may see all.
-
-# Sets <out> to whether a package hides what is installed, on the platform of this build.
-function(_lockstep_hides out key)
-  set(${out} FALSE PARENT_SCOPE)
-  _lockstep_handles(handles "${key}" HIDES_ON)
-  foreach(handle IN LISTS handles)
-    _lockstep_target_machine(system cpu)
-    _lockstep_get(platform "${key}" HIDES_ON ${handle})
-    if(platform STREQUAL "${system}-${cpu}")
-      set(${out} TRUE PARENT_SCOPE)
-    endif()
-  endforeach()
-endfunction()
-
-# Sets <out> to the options that make a package hide, if it does, and starts to watch what it searches for.
-function(_lockstep_start_hiding out key)
-  _lockstep_hides(hides "${key}")
-  set(options "")
-  if(hides)
-    foreach(command IN ITEMS find_file find_library find_path)
-      _lockstep_wrap(${command} _lockstep_on_find CMP0125 CMP0126)
-    endforeach()
-    _lockstep_watch_once(CMAKE_FIND_PACKAGE_NAME _lockstep_on_hidden_package)
-    # find_package reads its mode before any watcher runs. With no roots, this mode changes nothing.
-    list(APPEND options "_lockstep_hiding TRUE" "_lockstep_finds " "_lockstep_find_is_open FALSE"
-      "_lockstep_root_mode ${CMAKE_FIND_ROOT_PATH_MODE_PACKAGE}" "CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY")
-    _lockstep_project_options(project "${key}")
-    list(APPEND options ${project})
-
-    # The package must not take the project's word for it that something is there.
-    get_property(names GLOBAL PROPERTY PACKAGES_FOUND)
-    foreach(name IN LISTS names)
-      _lockstep_may_find(may_find "${key}" "${name}")
-      string(TOUPPER "${name}" upper)
-      foreach(variable IN ITEMS "${name}_FOUND" "${upper}_FOUND")
-        if(NOT may_find AND "${${variable}}")
-          list(APPEND options "${variable} FALSE")
-        endif()
-      endforeach()
-    endforeach()
-  endif()
-  set(${out} "${options}" PARENT_SCOPE)
-endfunction()
-
-# Sets <allowed_out> and <implied_out> to a package's arguments for _lockstep_is_allowed.
-function(_lockstep_allowed_stems allowed_out implied_out key)
-  set(allowed "")
-  _lockstep_handles(handles "${key}" SYSTEM_LIBRARY)
-  foreach(handle IN LISTS handles)
-    _lockstep_get(name "${key}" SYSTEM_LIBRARY ${handle})
-    _lockstep_stem(stem "${name}")
-    list(APPEND allowed "${stem}")
-  endforeach()
-  get_property(implied GLOBAL PROPERTY "_lockstep_implied ${key}")
-  set(${allowed_out} "${allowed}" PARENT_SCOPE)
-  set(${implied_out} "${implied}" PARENT_SCOPE)
-endfunction()
 
 # Sets <out> to whether a package's settings allow any of the names.
 function(_lockstep_allows out key)
@@ -84,18 +28,6 @@ function(_lockstep_imply)
   endforeach()
 endfunction()
 
-# Sets <out> to whether the running package's system_library= has that very name, which beats the manifest's package.
-function(_lockstep_prefers_system out name)
-  _lockstep_allowed_stems(allowed implied "${_lockstep_inside}")
-  set(${out} FALSE PARENT_SCOPE)
-  if(NOT allowed STREQUAL "")
-    _lockstep_stem(stem "${name}")
-    if(stem IN_LIST allowed)
-      set(${out} TRUE PARENT_SCOPE)
-    endif()
-  endif()
-endfunction()
-
 # Sets <out> to whether a package's find_package may see all: for a name that is allowed, or that the manifest answers.
 function(_lockstep_may_find out key name)
   _lockstep_allows(may_find "${key}" "${name}")
@@ -107,34 +39,6 @@ function(_lockstep_may_find out key name)
     endif()
   endforeach()
   set(${out} ${may_find} PARENT_SCOPE)
-endfunction()
-
-# Sets <out> to the source and binary folders of the packages that are bundled so far.
-function(_lockstep_bundled_folders out)
-  set(folders "")
-  get_property(keys GLOBAL PROPERTY _lockstep_decided)
-  foreach(key IN LISTS keys)
-    get_property(source GLOBAL PROPERTY "_lockstep_source ${key}")
-    get_property(binary GLOBAL PROPERTY "_lockstep_binary ${key}")
-    list(APPEND folders ${source} ${binary})
-  endforeach()
-  set(${out} "${folders}" PARENT_SCOPE)
-endfunction()
-
-# Sets <out> to whether a value starts with an absolute path that is neither in a bundled package nor in CMake.
-function(_lockstep_is_outside out value)
-  set(${out} FALSE PARENT_SCOPE)
-  if(NOT IS_ABSOLUTE "${value}")
-    return()
-  endif()
-  _lockstep_bundled_folders(folders)
-  foreach(folder IN LISTS folders CMAKE_ROOT)
-    string(FIND "${value}/" "${folder}/" index)
-    if(index EQUAL 0)
-      return()
-    endif()
-  endforeach()
-  set(${out} TRUE PARENT_SCOPE)
 endfunction()
 
 # Notes, for `lockstep targets`, that the running package did not get something. Within a find_package, it is that.

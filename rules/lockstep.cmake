@@ -1,43 +1,87 @@
 # Defines lockstep_add(). deps.cmake includes this file, and declares the packages.
-
-get_property(_lockstep_loaded GLOBAL PROPERTY _lockstep_loaded)
-if(_lockstep_loaded)
-  _lockstep_note_earlier_finds()
-  return()
-endif()
-set_property(GLOBAL PROPERTY _lockstep_loaded TRUE)
+#
+# It is put together from the files in the rules folder of lockstep's source, and has only the parts that this project
+# can use. In a build with several copies, the first one serves all, and each later one adds the parts that it lacks.
 
 if(CMAKE_VERSION VERSION_LESS 3.24)
   message(FATAL_ERROR "lockstep: CMake 3.24 or later is needed, and this is ${CMAKE_VERSION}")
 endif()
 cmake_policy(VERSION 3.24...4.3)
 
+# The copy of the first release is whole, and takes no parts.
+get_property(_lockstep_loaded GLOBAL PROPERTY _lockstep_loaded)
+if(NOT _lockstep_loaded AND NOT _lockstep_in_check)
+  set_property(GLOBAL PROPERTY _lockstep_loaded TRUE)
+  set_property(GLOBAL PROPERTY _lockstep_takes_parts TRUE)
+endif()
+get_property(_lockstep_takes_parts GLOBAL PROPERTY _lockstep_takes_parts)
+
+# The part for archives.
+if(_lockstep_takes_parts AND NOT COMMAND _lockstep_download)
+  include("${CMAKE_CURRENT_LIST_DIR}/archive.cmake")
+endif()
+
+# The part for running git and patch programs.
+if(_lockstep_takes_parts AND NOT COMMAND _lockstep_isolate)
+  include("${CMAKE_CURRENT_LIST_DIR}/isolate.cmake")
+endif()
+
+# The part for git sources.
+if(_lockstep_takes_parts AND NOT COMMAND _lockstep_check_out)
+  include("${CMAKE_CURRENT_LIST_DIR}/git.cmake")
+endif()
+
+# The part for patches.
+if(_lockstep_takes_parts AND NOT COMMAND _lockstep_patch)
+  include("${CMAKE_CURRENT_LIST_DIR}/patch.cmake")
+endif()
+
+# The part for packages that have targets for Bazel.
+if(_lockstep_takes_parts AND NOT COMMAND _lockstep_begin_hiding)
+  include("${CMAKE_CURRENT_LIST_DIR}/hide.cmake")
+  include("${CMAKE_CURRENT_LIST_DIR}/enclose.cmake")
+  include("${CMAKE_CURRENT_LIST_DIR}/find.cmake")
+  include("${CMAKE_CURRENT_LIST_DIR}/pkgconfig.cmake")
+  include("${CMAKE_CURRENT_LIST_DIR}/results.cmake")
+  include("${CMAKE_CURRENT_LIST_DIR}/switches.cmake")
+  include("${CMAKE_CURRENT_LIST_DIR}/departures.cmake")
+  file(REMOVE_RECURSE "${CMAKE_BINARY_DIR}/.lockstep/hidden")
+  _lockstep_repair_cache()
+  _lockstep_forget_chosen_switches()
+endif()
+
+if(_lockstep_loaded)
+  if(_lockstep_takes_parts)
+    _lockstep_note_earlier_finds()
+  endif()
+  return()
+endif()
+
+include("${CMAKE_CURRENT_LIST_DIR}/visible.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/try_compile.cmake")
+
+# The project of a package's check needs no more than that.
+if(_lockstep_in_check)
+  cmake_language(DEFER CALL _lockstep_adjust_check)
+  return()
+endif()
+
 include(FetchContent)
+include("${CMAKE_CURRENT_LIST_DIR}/add.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/group.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/records.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/choose.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/tree.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/archive.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/isolate.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/git.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/patch.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/scope.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/subdirectory.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/commands.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/environment.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/visible.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/hide.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/find.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/pkgconfig.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/checks.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/results.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/switches.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/links.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/departures.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/override.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/redirect.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/strays.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/export.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/group.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/viewer.cmake")
 
 option(LOCKSTEP_FORCE_BUNDLED "Build every package from the manifest's source" OFF)
@@ -46,126 +90,9 @@ option(LOCKSTEP_FORCE_SYSTEM "Take every package from the system, or fail" OFF)
 # Each package that this configure adds leaves a record here, for `lockstep verify`.
 file(REMOVE_RECURSE "${CMAKE_BINARY_DIR}/.lockstep/added")
 file(MAKE_DIRECTORY "${CMAKE_BINARY_DIR}/.lockstep/added")
-file(REMOVE_RECURSE "${CMAKE_BINARY_DIR}/.lockstep/hidden")
-_lockstep_repair_cache()
-_lockstep_forget_chosen_switches()
 
 _lockstep_start_listening()
 _lockstep_note_earlier_finds()
 if(NOT CMAKE_SCRIPT_MODE_FILE)
   cmake_language(DEFER DIRECTORY "${CMAKE_SOURCE_DIR}" CALL _lockstep_find_strays)
 endif()
-
-# lockstep_add(<key> [DOWNLOAD_ONLY] [MODULE_PATH] [FORCE_BUNDLED] [SYSTEM] [EXCLUDE_FROM_ALL]
-#              [OPTIONS <"NAME VALUE">...] [COMPONENTS <component>...] [GLOBAL_TARGETS [<target>...]]
-#              [BUILD_EXPORT_SET <set>] [INSTALL_EXPORT_SET <set>])
-#
-# Finds the package on the system, or fetches it and adds it to the build. Sets
-# <name>_SOURCE_DIR, <name>_BINARY_DIR and <name>_ADDED, where <name> is both
-# the key and the package's find_package name, and whatever the package sets for its parent.
-#
-# The package's own CMake code sees this function's variables, hence their prefix.
-function(lockstep_add _lockstep_key)
-  cmake_parse_arguments(PARSE_ARGV 1 _lockstep "DOWNLOAD_ONLY;MODULE_PATH;FORCE_BUNDLED;SYSTEM;EXCLUDE_FROM_ALL"
-    "BUILD_EXPORT_SET;INSTALL_EXPORT_SET" "OPTIONS;COMPONENTS;GLOBAL_TARGETS")
-  if(DEFINED _lockstep_UNPARSED_ARGUMENTS)
-    message(FATAL_ERROR "lockstep_add: unknown arguments: ${_lockstep_UNPARSED_ARGUMENTS}")
-  endif()
-  _lockstep_get(_lockstep_name "${_lockstep_key}" NAME)
-  if(_lockstep_name STREQUAL "")
-    message(FATAL_ERROR "lockstep_add: no package has the key \"${_lockstep_key}\". Add it to the manifest, and run `lockstep generate`.")
-  endif()
-  set(_lockstep_wanted added)
-  if(_lockstep_DOWNLOAD_ONLY OR _lockstep_MODULE_PATH)
-    set(_lockstep_wanted fetched)
-  endif()
-
-  _lockstep_check_global_targets(_lockstep_global _lockstep_present)
-  if(_lockstep_present)
-    set(_lockstep_origin system)
-    _lockstep_pick_tree(_lockstep_tree "${_lockstep_key}")
-    _lockstep_decide("${_lockstep_key}" system)
-  else()
-    _lockstep_choose(_lockstep_origin _lockstep_tree "${_lockstep_key}" ${_lockstep_FORCE_BUNDLED})
-  endif()
-  set(_lockstep_source "")
-  set(_lockstep_binary "")
-  set(_lockstep_added NO)
-  if(NOT _lockstep_origin STREQUAL "system")
-    if("${_lockstep_request}" STREQUAL "")
-      _lockstep_announce(_lockstep_added "${_lockstep_key}" ${_lockstep_wanted})
-    endif()
-    _lockstep_bundle()
-    get_property(_lockstep_source GLOBAL PROPERTY "_lockstep_source ${_lockstep_key}")
-    get_property(_lockstep_binary GLOBAL PROPERTY "_lockstep_binary ${_lockstep_key}")
-  endif()
-
-  _lockstep_record("${_lockstep_key}" "${_lockstep_tree}" "${_lockstep_source}")
-  _lockstep_register("${_lockstep_key}" ${_lockstep_origin})
-  _lockstep_export()
-  _lockstep_hand_on()
-  if(_lockstep_MODULE_PATH AND NOT _lockstep_origin STREQUAL "system")
-    set_property(GLOBAL PROPERTY "_lockstep_prefix ${_lockstep_key}" TRUE)
-    _lockstep_search_in_tree()
-  endif()
-  string(TOLOWER "${_lockstep_name}" _lockstep_lower)
-  _lockstep_root_of(_lockstep_taken "${_lockstep_lower}")
-  if(_lockstep_taken STREQUAL "")
-    # This is FetchContent's spelling, which is left alone if it is another package's key.
-    set("${_lockstep_lower}_SOURCE_DIR" "${_lockstep_source}" PARENT_SCOPE)
-    set("${_lockstep_lower}_BINARY_DIR" "${_lockstep_binary}" PARENT_SCOPE)
-  endif()
-  foreach(_lockstep_prefix IN ITEMS "${_lockstep_key}" "${_lockstep_name}")
-    set("${_lockstep_prefix}_SOURCE_DIR" "${_lockstep_source}" PARENT_SCOPE)
-    set("${_lockstep_prefix}_BINARY_DIR" "${_lockstep_binary}" PARENT_SCOPE)
-    set("${_lockstep_prefix}_ADDED" ${_lockstep_added} PARENT_SCOPE)
-  endforeach()
-  set(CPM_LAST_PACKAGE_NAME "${_lockstep_name}" PARENT_SCOPE)
-endfunction()
-
-# Takes the package of the calling lockstep_add to the state that it wants: "fetched" or "added".
-function(_lockstep_bundle)
-  get_property(_lockstep_state GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}")
-  if(NOT _lockstep_state)
-    _lockstep_provide(_lockstep_source _lockstep_binary "${_lockstep_key}" "${_lockstep_tree}")
-    set_property(GLOBAL PROPERTY "_lockstep_source ${_lockstep_key}" "${_lockstep_source}")
-    set_property(GLOBAL PROPERTY "_lockstep_binary ${_lockstep_key}" "${_lockstep_binary}")
-    set_property(GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}" fetched)
-  endif()
-  if(_lockstep_state STREQUAL "added")
-    _lockstep_check_late_options()
-    if(_lockstep_EXCLUDE_FROM_ALL)
-      _lockstep_exclude_late("${_lockstep_key}")
-    endif()
-  elseif(_lockstep_wanted STREQUAL "added")
-    get_property(_lockstep_source GLOBAL PROPERTY "_lockstep_source ${_lockstep_key}")
-    get_property(_lockstep_binary GLOBAL PROPERTY "_lockstep_binary ${_lockstep_key}")
-    set_property(GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}" added)
-    _lockstep_add_tree()
-  endif()
-  if(_lockstep_SYSTEM)
-    _lockstep_mark_system("${_lockstep_key}")
-  endif()
-endfunction()
-
-# Sets <out> to the value of <name>_ADDED: YES for the first caller that wants the package in this state.
-function(_lockstep_announce out key wanted)
-  get_property(announced GLOBAL PROPERTY "_lockstep_announced ${key}")
-  set(${out} NO PARENT_SCOPE)
-  if(NOT "${announced}" MATCHES "^(added|${wanted})$")
-    set_property(GLOBAL PROPERTY "_lockstep_announced ${key}" ${wanted})
-    set(${out} YES PARENT_SCOPE)
-  endif()
-endfunction()
-
-# Writes the name of the package's tree, and its folder on a second line.
-function(_lockstep_record key tree source)
-  _lockstep_get(folder "${key}" FOLDER)
-  _lockstep_get(repo "${tree}" TREE)
-  # A package that comes from the system may be fetched as well.
-  set(suffix source)
-  if(source STREQUAL "")
-    set(suffix system)
-  endif()
-  file(WRITE "${CMAKE_BINARY_DIR}/.lockstep/added/${folder}.${suffix}" "${repo}\n${source}")
-endfunction()

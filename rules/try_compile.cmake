@@ -3,10 +3,6 @@
 # A bundled library is not built yet, so a check that links one is answered from its headers. And for a package that
 # hides what is installed, the check fails on a header or a library that is hidden.
 
-cmake_policy(VERSION 3.24...4.3)
-include("${CMAKE_CURRENT_LIST_DIR}/visible.cmake")
-cmake_language(DEFER CALL _lockstep_adjust_check)
-
 # Declares a bundled package, by its names, its libraries and the folders of its headers. <spellings> say what stands
 # for it: a target in its "namespace", a "library" of its own, or a "name" like its own, such as z for zlib.
 function(_lockstep_check_knows names libraries folders spellings)

@@ -57,16 +57,15 @@ func (s bazelSearch) wrongFile(line inclusion) string {
 // searchFor returns the search of a rule that compiles a part, and has those include folders and further headers.
 // A rule's own folders come before those that its dependencies hand on.
 func (t *translator) searchFor(p part, includes, headers []string) bazelSearch {
-	s := bazelSearch{tree: t.tree, searchPath: p.searchPath, inputs: map[string]bool{}}
+	s := bazelSearch{tree: t.tree, searchPath: p.searchPath, inputs: setOf(slices.Concat(p.included, headers))}
 	s.includes = t.tree.owned(includes)
 	for _, library := range p.uses {
 		s.includes = append(s.includes, t.tree.owned(t.usage(library).includes)...)
-		headers = slices.Concat(headers, t.publicHeaders(library).files)
+		for _, file := range t.publicHeaders(library).files {
+			s.inputs[file] = true
+		}
 	}
 	s.includes = unique(append(s.includes, p.includes...))
-	for _, file := range slices.Concat(p.included, headers) {
-		s.inputs[file] = true
-	}
 	return s
 }
 

@@ -4,14 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
-	"github.com/lockstep-build/lockstep/rules"
 )
 
 // cmakePreamble starts deps.cmake. It lacks the way up from the output folder to the root.
@@ -30,8 +28,7 @@ func CMakeFiles(p *plan.Plan) []output.File {
 	for _, pkg := range p.Packages {
 		w.packageRecords(pkg)
 	}
-	names, _ := fs.Glob(rules.Files, "*.cmake") // the pattern is a constant
-	return append(Rules(names...), output.File{Path: "deps.cmake", Content: w.Bytes()})
+	return []output.File{{Path: "deps.cmake", Content: w.Bytes()}, projectRuntime(p)}
 }
 
 // A cmakeWriter writes the records of deps.cmake.

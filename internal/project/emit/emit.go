@@ -2,7 +2,7 @@
 // nothing: every choice is a field of the plan.
 //
 // For Bazel it prints Starlark, and for CMake deps.cmake. That file only
-// declares records; the code that acts on them is copied from the rules folder.
+// declares records; the code that acts on them is put together from the rules folder.
 package emit
 
 import (
@@ -16,13 +16,17 @@ import (
 func Rules(names ...string) []output.File {
 	files := make([]output.File, len(names))
 	for i, name := range names {
-		content, err := rules.Files.ReadFile(name)
-		if err != nil {
-			panic(err) // the names are constants, and the files are embedded
-		}
-		files[i] = generatedFile("rules/"+name, string(input.NormalizeLineEnds(content)))
+		files[i] = generatedFile("rules/"+name, ruleText(name))
 	}
 	return files
+}
+
+func ruleText(name string) string {
+	content, err := rules.Files.ReadFile(name)
+	if err != nil {
+		panic(err) // the names are constants, and the files are embedded
+	}
+	return string(input.NormalizeLineEnds(content))
 }
 
 // generatedFile returns a file that has lockstep's header above its text.

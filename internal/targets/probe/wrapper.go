@@ -80,7 +80,8 @@ func (r *Request) writeWrapper(dir string) error {
 		"probe.c":        "",
 		"probe.cc":       "",
 	}
-	for _, file := range emit.CMakeFiles(r.Plan) {
+	// The whole runtime takes the place of the project's, since every package hides here.
+	for _, file := range append(emit.CMakeFiles(r.Plan), emit.WholeRuntime(), emit.Rules("visible.cmake")[0]) {
 		files[file.Path] = string(file.Content)
 	}
 	return workspace.Disk(dir).Write(files)
