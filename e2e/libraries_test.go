@@ -24,22 +24,21 @@ type library struct {
 	fields object
 	// header is included, and check is an expression that must hold.
 	header, check string
-	// target is what a CMake project links. It hands no include folder on if lacksIncludes is set.
-	target        string
-	lacksIncludes bool
+	// target is what a CMake project links. If that hands no include folder on, includeDir is one of the tree.
+	target, includeDir string
 	// runsInCI is false for a library that is built only with -all.
 	runsInCI bool
 }
 
 var libraries = map[string]library{
 	"zlib": {
-		file:          "debian/zlib.tar.bz2",
-		fields:        object{"patches": []string{"no-resources.patch"}},
-		header:        "zlib.h",
-		check:         `crc32(0, (const Bytef*)"a", 1) == 0xe8b7be43 && std::string(zlibVersion()) == ZLIB_VERSION`,
-		target:        "zlibstatic",
-		lacksIncludes: true,
-		runsInCI:      true,
+		file:       "debian/zlib.tar.bz2",
+		fields:     object{"patches": []string{"no-resources.patch"}},
+		header:     "zlib.h",
+		check:      `crc32(0, (const Bytef*)"a", 1) == 0xe8b7be43 && std::string(zlibVersion()) == ZLIB_VERSION`,
+		target:     "zlibstatic",
+		includeDir: ".",
+		runsInCI:   true,
 	},
 	"lz4": {
 		file:     "lz4/lz4/archive/v1.9.4.tar.gz",
@@ -77,11 +76,12 @@ var libraries = map[string]library{
 		target: "gtest",
 	},
 	"zstd": {
-		file:   "debian/zstd.tar.xz",
-		fields: object{"source_subdir": "build/cmake", "options": []string{"ZSTD_BUILD_PROGRAMS OFF"}},
-		header: "zstd.h",
-		check:  `!ZSTD_isError(ZSTD_compress(new char[99], 99, "a", 1, 1)) && ZSTD_freeDCtx(ZSTD_createDCtx()) == 0`,
-		target: "libzstd_static",
+		file:       "debian/zstd.tar.xz",
+		fields:     object{"source_subdir": "build/cmake", "options": []string{"ZSTD_BUILD_PROGRAMS OFF"}},
+		header:     "zstd.h",
+		check:      `!ZSTD_isError(ZSTD_compress(new char[99], 99, "a", 1, 1)) && ZSTD_freeDCtx(ZSTD_createDCtx()) == 0`,
+		target:     "libzstd_static",
+		includeDir: "lib",
 	},
 	"yaml-cpp": {
 		file:   "debian/yaml-cpp.tar.xz",
@@ -105,12 +105,12 @@ var libraries = map[string]library{
 		target: "benchmark::benchmark",
 	},
 	"libpng": {
-		file:          "debian/libpng.tar.gz",
-		fields:        object{"package": "PNG"},
-		header:        "png.h",
-		check:         "png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr) != nullptr",
-		target:        "png_static",
-		lacksIncludes: true,
+		file:       "debian/libpng.tar.gz",
+		fields:     object{"package": "PNG"},
+		header:     "png.h",
+		check:      "png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr) != nullptr",
+		target:     "png_static",
+		includeDir: ".",
 	},
 	"freetype": {
 		file:   "debian/freetype.tar.xz",
@@ -194,9 +194,10 @@ int main() { return %s ? 0 : 1; }
 add_executable(%[1]s_user %[1]s.cc)
 target_link_libraries(%[1]s_user PRIVATE %[2]s)
 `, key, lib.target)
-		if lib.lacksIncludes {
+		if lib.includeDir != "" {
 			files["CMakeLists.txt"] += fmt.Sprintf(
-				"target_include_directories(%[1]s_user PRIVATE ${%[1]s_BINARY_DIR} ${%[1]s_SOURCE_DIR})\n", key)
+				"target_include_directories(%[1]s_user PRIVATE ${%[1]s_BINARY_DIR} ${%[1]s_SOURCE_DIR}/%[2]s)\n",
+				key, lib.includeDir)
 		}
 	}
 	files["cpmfile.json"] = toJSON(t, manifest)
