@@ -58,6 +58,7 @@ func TestModuleUsersGetNoDevPackage(t *testing.T) {
 	// No registry has olive, so the user's graph is complete only without it.
 	p = newBazelProject(t, tree{"MODULE.bazel": `bazel_dep(name = "library")` + "\n" + localModule("library")})
 	p.lockModule(t, "library", packages, library)
+	p.lockstep(t, "-C", "library", "init").ok(t) // The user has neither Gazelle nor lockstep.
 	linked := p.bazel(t, bzlmod, "query", "deps(@library)").ok(t).stdout
 	larch := regexp.MustCompile(`@@(library\S+larch)//`).FindStringSubmatch(linked)
 	require.NotNil(t, larch, linked)

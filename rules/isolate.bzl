@@ -41,7 +41,7 @@ _FIXED_VARIABLES = {
 }
 
 # An empty repository, in which the user's settings are read.
-_SCRATCH = ".lockstep-git"
+_GIT_SCRATCH = ".lockstep-git"
 
 def shell(ctx):
     """Returns the shell that Bazel's stock rules use."""
@@ -76,8 +76,8 @@ def _server_settings(ctx, url):
     """Returns the user's settings for reaching a URL, as pairs in git's order."""
 
     # An includeIf may ask for the repository's folder, or for its remote.
-    execute_isolated(ctx, ["git", "init", "--quiet", "--bare", _SCRATCH])
-    command = ["git", "--git-dir=" + _SCRATCH, "-c", "remote.origin.url=" + url, "config", "--null", "--get-regexp"]
+    execute_isolated(ctx, ["git", "init", "--quiet", "--bare", _GIT_SCRATCH])
+    command = ["git", "--git-dir=" + _GIT_SCRATCH, "-c", "remote.origin.url=" + url, "config", "--null", "--get-regexp"]
     result = _execute(ctx, command + [_SERVER_SETTINGS], _git_variables(ctx), {})
     if result.return_code not in (0, 1):  # 1 says that there are none.
         fail("cannot read your git settings:\n" + result.stderr)
@@ -107,12 +107,12 @@ def execute_with_server(ctx, command, url, directory = "", defaults = []):
 
     # A remote on this machine reads safe.directory only from a file. The other
     # settings may hold secrets, so they stay out of files and command lines.
-    file = ctx.path(_SCRATCH + "/trusted")
+    file = ctx.path(_GIT_SCRATCH + "/trusted")
     ctx.file(file, trusted, executable = False, legacy_utf8 = False)
     environment = _FIXED_VARIABLES | {"GIT_CONFIG_COUNT": str(len(settings)), "GIT_CONFIG_GLOBAL": str(file)}
     for index, (name, value) in enumerate(settings):
         environment["GIT_CONFIG_KEY_{}".format(index)] = name
         environment["GIT_CONFIG_VALUE_{}".format(index)] = value
     result = _execute(ctx, command, _git_variables(ctx), environment, directory)
-    ctx.delete(_SCRATCH)
+    ctx.delete(_GIT_SCRATCH)
     return result

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
@@ -26,6 +28,8 @@ type options struct {
 	refreshesTargets bool
 	// copiesRegistryPatches is true if what a registry changes in a module's sources is to become a patch.
 	copiesRegistryPatches bool
+	// makesProject is true if the command sets up the folder that it is run in, whatever is above that.
+	makesProject bool
 	// flags are those that stand for directives, in the order of the command line.
 	flags []settings.Flag
 	// downloadMirrors are the values of --download-mirror.
@@ -75,9 +79,21 @@ func addOptions(root *cobra.Command, secrets *message.Secrets) *options {
 // There the current folder is of no use, since Bazel starts a program in its runfiles.
 func bazelWorkspace() string { return os.Getenv("BUILD_WORKSPACE_DIRECTORY") }
 
-// root returns the absolute path of the project. That is the folder which -C names, from where the
-// user typed it. With no -C it is Bazel's workspace, or else the current folder.
+// root returns the absolute path of the project, which may be above the current folder unless a flag says where it is.
 func (o *options) root() (string, error) {
+	start, err := o.startDir()
+	namesFiles := slices.ContainsFunc(o.flags, func(flag settings.Flag) bool {
+		return slices.Contains([]string{"manifest", "override", "out"}, flag.Name)
+	})
+	if err != nil || o.dir != "" || namesFiles || o.makesProject {
+		return start, err
+	}
+	return project.FindRoot(start), nil
+}
+
+// startDir returns the absolute path at which the paths of flags start. That is the folder which -C names, from where
+// the user typed it. With no -C it is Bazel's workspace, or else the current folder.
+func (o *options) startDir() (string, error) {
 	root := o.dir
 	if root == "" {
 		root = bazelWorkspace()

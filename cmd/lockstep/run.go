@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -24,6 +25,8 @@ type run struct {
 	// args are the arguments that are not flags. For most commands they are keys of packages.
 	args    []string
 	project *project.Project
+	// start is the folder at which the paths of flags start.
+	start workspace.Disk
 	// diagnostics collects the faults of every step, and reported those that are printed already.
 	diagnostics *resolver.Diagnostics
 	reported    map[resolver.Diagnostic]bool
@@ -40,8 +43,13 @@ func (o *options) reading(work action) func(*cobra.Command, []string) error {
 		if err != nil {
 			return err
 		}
+		start, _ := o.startDir() // root has returned its error
+		if start != root {
+			cmd.PrintErrf("using the project in %s\n", root)
+		}
 		r := &run{
 			options:     o,
+			start:       workspace.Disk(start),
 			cmd:         cmd,
 			ctx:         cmd.Context(),
 			args:        args,
@@ -142,7 +150,7 @@ func (r *run) absolute(name string) string {
 	if name == "" {
 		return ""
 	}
-	return filepath.Clean(r.project.Disk.Path(name))
+	return filepath.Clean(r.start.Path(name))
 }
 
 // projectName returns the name by which the project knows a file that a flag gives, or "" for "".

@@ -2,6 +2,7 @@ package lock
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -12,8 +13,36 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
+
+// Defaults gives the project's lock, in memory, the defaults of rapids-cmake, and returns that file.
+// It locks no package, so that none can stop it.
+func (l Locker) Defaults(ctx context.Context, p *project.Project) (output.File, error) {
+	if p.Settings.RapidsCMake.URL == "" {
+		return output.File{}, errors.New("no directive names a rapids-cmake; `lockstep init` writes one")
+	}
+	if p.Lock == nil {
+		p.Lock = lockfile.New()
+	}
+	l.updateDefaults(ctx, p, l.Upgrade)
+	return output.File{Path: lockfile.Name, Content: p.Lock.Bytes()}, project.Err(l.Diagnostics)
+}
+
+// UpdateDefaults does the work of "lockstep lock --defaults". It returns the lock with the generated files.
+func (l Locker) UpdateDefaults(ctx context.Context, p *project.Project) (project.Update, error) {
+	lock, err := l.Defaults(ctx, p)
+	if err != nil {
+		return project.Update{}, err
+	}
+	loaded, err := p.Load(project.LoadOptions{}, l.Diagnostics)
+	if err != nil {
+		return project.Update{}, err
+	}
+	changes, err := loaded.Changes(l.Diagnostics, lock)
+	return project.Update{Changes: changes}, err
+}
 
 // updateDefaults pins the rapids-cmake that the settings name, or drops it if they name none.
 func (l Locker) updateDefaults(ctx context.Context, p *project.Project, upgrade bool) {

@@ -33,14 +33,24 @@ func (p *Project) addDefaults(manifests *workspace.Manifests, diagnostics *resol
 	if named.URL == "" || diagnostics.HasErrors() {
 		return p.Workspace.FS
 	}
-	source := lockfile.Source{URL: named.URL, Ref: named.Ref}
-	if p.Lock == nil || p.Lock.RapidsCMake == nil || p.Lock.RapidsCMake.Source != source {
-		diagnostics.Errorf(named.Pos, "", "the lock does not hold the defaults of this rapids-cmake; run `lockstep lock`")
+	if p.LacksDefaults() {
+		diagnostics.Errorf(named.Pos, "", "the lock does not hold the defaults of this rapids-cmake; "+
+			"run `lockstep lock`, or for those alone `lockstep lock --defaults`")
 		manifests.Overrides = nil // They are incomplete without the defaults.
 		return p.Workspace.FS
 	}
 	manifests.Defaults = append(manifests.Defaults, LockedDefaults)
 	return p.ManifestFS()
+}
+
+// LacksDefaults reports whether the settings name a rapids-cmake that the lock does not hold.
+func (p *Project) LacksDefaults() bool {
+	named := p.Settings.RapidsCMake
+	if named.URL == "" {
+		return false
+	}
+	source := lockfile.Source{URL: named.URL, Ref: named.Ref}
+	return p.Lock == nil || p.Lock.RapidsCMake == nil || p.Lock.RapidsCMake.Source != source
 }
 
 // ManifestFS returns the files that the positions of packages refer to: the project's, and rapids-cmake's in the lock.

@@ -41,13 +41,16 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	go func() { forBazel <- emit.BazelFiles(l.Plan) }()
 	folder := output.OpenFolder(l.Disk, l.Plan.Out)
 	wired := wiring.Update(l.Workspace, l.Plan, diagnostics)
-	files := slices.Concat(emit.CMakeFiles(l.Plan), emit.Patches(l.Plan))
+	files := emit.Patches(l.Plan)
+	if !l.Plan.BazelOnly {
+		files = append(files, emit.CMakeFiles(l.Plan)...)
+	}
 	files = append(files, <-forBazel...)
 	// A BUILD file of the user's own makes the folder a package just as well.
 	if !slices.ContainsFunc(workspace.BuildFileNames, folder.IsUsers) {
-		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte(emit.OutBuildFile)})
+		files = append(files, emit.OutBuildFile(l.Plan))
 	}
-	files = folder.Fill(files, diagnostics)
+	files = folder.Fill(l.withGitignore(folder, files), diagnostics)
 
 	if len(wired.Files) > 0 {
 		l.warnOfPath(diagnostics)
@@ -68,6 +71,7 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	if err := Err(diagnostics); err != nil {
 		return nil, err
 	}
+	l.warnOfIgnored(files, changes, diagnostics)
 	return changes, nil
 }
 

@@ -223,7 +223,7 @@ func TestAnEditChangesOnlyItsPackage(t *testing.T) {
 			case name == out+"deps.bzl" || name == out+"deps.cmake":
 				assert.Equal(r, others(before[name]), others(after[name]))
 			case name == out+".gitattributes" || strings.HasPrefix(name, out+"patches/"+strings.ToLower(key)+"/"):
-			case !strings.HasPrefix(name, out+"rules/") || after[name] != "":
+			case !strings.HasPrefix(name, out+"rules/"): // Those have the parts that the packages need.
 				assert.Equal(r, before[name], after[name], name)
 			}
 		}

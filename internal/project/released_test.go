@@ -36,6 +36,7 @@ func TestReleasedProjectsUpgrade(t *testing.T) {
 			upgraded := testhost.ReadTree(t, root)
 			assertUsesTheLock(t, upgraded)
 			assertUsesTheRecords(t, upgraded)
+			assert.NotContains(t, upgraded, "third_party/lockstep/rules/tree.cmake", "it is part of lockstep.cmake now")
 			assert.Equal(t, withoutGeneratedFiles(released), withoutGeneratedFiles(upgraded))
 
 			_, changes = generate(root)

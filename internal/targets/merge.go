@@ -47,7 +47,7 @@ func (m *maker) merge(pkg *plan.Package, record *buildfile.Record, generated map
 		files[name] = output.File{Path: path.Join(dir, name), Content: content}
 	}
 	write(path.Base(buildFile), text)
-	write(buildfile.AttributesFile, []byte("* -text\n"))
+	write(buildfile.AttributesFile, []byte("* "+output.Attributes+"\n"))
 	write(record.Paths()[0], record.Bytes())
 	for name, content := range generated {
 		write(path.Join(record.Platform, name), content)

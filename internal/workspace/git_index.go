@@ -29,6 +29,9 @@ func (w *Workspace) GitIndex() *GitIndex {
 	return &w.index
 }
 
+// IsEmpty reports whether git tracks nothing, or the index could not be read.
+func (g *GitIndex) IsEmpty() bool { return len(g.paths) == 0 }
+
 // Tracks reports whether git tracks a file, or any file in a folder.
 func (g *GitIndex) Tracks(name string, isDir bool) bool {
 	if !isDir {

@@ -68,3 +68,54 @@ func (g gitignore) match(name string, isDir bool) bool {
 	}
 	return false
 }
+
+// Gitignores are the .gitignore files of a workspace, which are read as they are needed.
+type Gitignores struct {
+	fsys fs.FS
+	// skipped is the path of a file that does not count.
+	skipped string
+	folders map[string]ignoredFolder
+}
+
+// An ignoredFolder is what git makes of a folder.
+type ignoredFolder struct {
+	rules gitignore
+	// ignored is the outermost of the folder and those above it that git ignores, or "".
+	ignored string
+}
+
+// Gitignores returns the workspace's .gitignore files, less the one at the path skipped.
+// The user's own patterns are not among them, so that each checkout gets the same answers.
+func (w *Workspace) Gitignores(skipped string) *Gitignores {
+	return &Gitignores{fsys: w.FS, skipped: skipped, folders: map[string]ignoredFolder{}}
+}
+
+// Ignored returns the path that makes git ignore a file, which is that file or a folder above it. It is "" for none.
+func (g *Gitignores) Ignored(file string) string {
+	if !fs.ValidPath(file) {
+		return ""
+	}
+	folder := g.folder(path.Dir(file))
+	if folder.ignored == "" && folder.rules.match(file, false) {
+		return file
+	}
+	return folder.ignored
+}
+
+func (g *Gitignores) folder(dir string) ignoredFolder {
+	folder, known := g.folders[dir]
+	if known {
+		return folder
+	}
+	if dir != "." {
+		folder = g.folder(path.Dir(dir))
+		if folder.ignored == "" && folder.rules.match(dir, true) {
+			folder.ignored = dir
+		}
+	}
+	if file := path.Join(dir, ".gitignore"); file != g.skipped {
+		folder.rules = slices.Concat(folder.rules, readGitignore(g.fsys, dir, file))
+	}
+	g.folders[dir] = folder
+	return folder
+}

@@ -20,8 +20,11 @@ const (
 	versionsName = "versions.json"
 )
 
+// ManifestNames are the base names of the files that the search looks at.
+var ManifestNames = []string{cpmfileName, versionsName}
+
 // IsManifestName reports whether the search looks at files with this base name.
-func IsManifestName(name string) bool { return name == cpmfileName || name == versionsName }
+func IsManifestName(name string) bool { return slices.Contains(ManifestNames, name) }
 
 // Manifests holds the paths of a project's manifests, by their roles.
 type Manifests struct {
@@ -44,7 +47,7 @@ func FindManifests(
 	for _, file := range existingPaths(ws.FS, s.Manifests, diagnostics) {
 		// Under any name but the two usual ones, the content tells the format.
 		name := path.Base(file)
-		isRenamedDefaults := !IsManifestName(name) && isRapidsManifest(ws.FS, file, new(resolver.Diagnostics))
+		isRenamedDefaults := !IsManifestName(name) && HasPackages(ws.FS, file)
 		if name == versionsName || isRenamedDefaults {
 			found.Defaults = append(found.Defaults, file)
 		} else {
@@ -55,15 +58,7 @@ func FindManifests(
 		return found
 	}
 
-	search := walker{ws: ws, wanted: IsManifestName, skipDirs: skipDirs}
-	files, _ := search.run(diagnostics)
-	for _, file := range files {
-		if path.Base(file) == cpmfileName {
-			found.CPMFiles = append(found.CPMFiles, file)
-		} else if !slices.Contains(found.Overrides, file) && isRapidsManifest(ws.FS, file, diagnostics) {
-			found.Defaults = append(found.Defaults, file)
-		}
-	}
+	found = searchManifests(ws, found.Overrides, s.RapidsCMake.URL != "", skipDirs, diagnostics)
 	switch {
 	case s.RapidsCMake.URL != "" && len(found.Defaults) > 0:
 		diagnostics.Errorf(resolver.Position{File: found.Defaults[0]}, "",
@@ -79,6 +74,53 @@ func FindManifests(
 		return found
 	}
 	return Manifests{CPMFiles: found.CPMFiles}
+}
+
+// SearchManifests returns the manifests that a search finds, with every versions.json among the defaults.
+func SearchManifests(ws *Workspace) Manifests {
+	return searchManifests(ws, nil, false, nil, new(resolver.Diagnostics))
+}
+
+// searchManifests returns the overrides, and the other manifests that a search finds.
+//
+// One that git tracks against a .gitignore counts only in a project that has no other, nor any named source.
+// The first release did not read those, and a project that it set up keeps its packages.
+func searchManifests(
+	ws *Workspace, overrides []string, hasNamedSource bool, skipDirs map[string]bool, diagnostics *resolver.Diagnostics,
+) Manifests {
+	search := walker{ws: ws, wanted: IsManifestName, skipDirs: skipDirs}
+	files, _ := search.run(diagnostics)
+	var found, ignored Manifests
+	var ignoredFaults resolver.Diagnostics
+	for _, file := range files {
+		into := &found
+		faults := diagnostics
+		if search.ignored[file] {
+			into = &ignored
+			faults = &ignoredFaults
+		}
+		if path.Base(file) == cpmfileName {
+			into.CPMFiles = append(into.CPMFiles, file)
+		} else if !slices.Contains(overrides, file) && isRapidsManifest(ws.FS, file, faults) {
+			into.Defaults = append(into.Defaults, file)
+		}
+	}
+	found.Overrides = overrides
+	if found.Empty() && !hasNamedSource {
+		*diagnostics = append(*diagnostics, ignoredFaults...)
+		return ignored
+	}
+	for _, file := range slices.Concat(ignored.CPMFiles, ignored.Defaults) {
+		diagnostics.Warnf(resolver.Position{File: file}, "",
+			"git tracks this manifest, but a .gitignore has a pattern for it, so it is not read; "+
+				`add "!%s" to that file, or "# gazelle:exclude %s" to the root BUILD file`, path.Base(file), file)
+	}
+	return found
+}
+
+// HasPackages reports whether a file is in rapids-cmake's format.
+func HasPackages(fsys fs.FS, file string) bool {
+	return isRapidsManifest(fsys, file, new(resolver.Diagnostics))
 }
 
 // existingPaths returns the paths of the files that exist, and reports an error for each of the others.

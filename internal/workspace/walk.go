@@ -26,7 +26,7 @@ var skipMarkers = []string{"CMakeCache.txt", "CACHEDIR.TAG", "cmake.lock", ".cpm
 func FindFiles(ws *Workspace, wanted func(name string) bool, diagnostics *resolver.Diagnostics) (
 	files, nested []string,
 ) {
-	search := walker{ws: ws, wanted: wanted, keepsTracked: true}
+	search := walker{ws: ws, wanted: wanted}
 	return search.run(diagnostics)
 }
 
@@ -36,7 +36,7 @@ func IsOwnFile(ws *Workspace, file string) bool {
 	if ws.First(".", file) == "" {
 		return false
 	}
-	search := walker{ws: ws, wanted: func(string) bool { return true }, keepsTracked: true, only: file}
+	search := walker{ws: ws, wanted: func(string) bool { return true }, only: file}
 	found, _ := search.run(new(resolver.Diagnostics))
 	return len(found) > 0
 }
@@ -46,8 +46,6 @@ type walker struct {
 	ws       *Workspace
 	wanted   func(baseName string) bool
 	skipDirs map[string]bool
-	// keepsTracked means that a file which git tracks is found, whatever a .gitignore says.
-	keepsTracked bool
 	// only is the one file to look for, or "".
 	only string
 
@@ -60,11 +58,14 @@ type walker struct {
 	found       []string
 	nested      []string
 	diagnostics resolver.Diagnostics
+	// ignored holds the files that are found only because git tracks them.
+	ignored map[string]bool
 }
 
 // run returns what [FindFiles] does.
 func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string) {
 	w.group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	w.ignored = map[string]bool{}
 	w.excludes.ws = w.ws
 	w.rootExcludes = w.excludes.patternsIn(".")
 	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"), false)
@@ -112,22 +113,18 @@ func (w *walker) walk(dir string, ignores gitignore, inIgnored bool) {
 		switch {
 		case w.skipDirs[name], w.only == "" && w.ws.ignores(name, entry.IsDir()):
 		case w.rootExcludes.match(name):
-		case isIgnored && !w.keeps(name, entry.IsDir()):
+		case isIgnored && !w.ws.GitIndex().Tracks(name, entry.IsDir()):
 		case !entry.IsDir() && w.excludes.match(name):
 			// Excludes below the root are looked up only for a wanted file, which saves reading every BUILD file.
 		case !entry.IsDir():
 			w.mutex.Lock()
 			w.found = append(w.found, name)
+			w.ignored[name] = isIgnored
 			w.mutex.Unlock()
 		case !slices.Contains(skippedFolders, entry.Name()) && !strings.HasPrefix(entry.Name(), ".lockstep"):
 			w.descend(name, ignores, isIgnored)
 		}
 	}
-}
-
-// keeps reports whether a path that a .gitignore matches is searched all the same.
-func (w *walker) keeps(name string, isDir bool) bool {
-	return w.keepsTracked && w.ws.GitIndex().Tracks(name, isDir)
 }
 
 // descend walks a folder in another goroutine if one is free.

@@ -106,6 +106,9 @@ func (w *Workspace) LabelOf(file string) string {
 	return Label(dir, strings.TrimPrefix(file, dir+"/"))
 }
 
+// IsOutside reports whether a folder is in one that Bazel ignores, or in a nested repository.
+func (w *Workspace) IsOutside(dir string) bool { return w.locate(dir).outside }
+
 // A location is where a folder is for Bazel.
 type location struct {
 	// packageDir is the folder of the nearest package, or "" if there is none.

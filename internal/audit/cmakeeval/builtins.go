@@ -30,6 +30,8 @@ func builtinNamed(name string) func(*evaluator, []string) {
 		return (*evaluator).parseArguments
 	case "file":
 		return (*evaluator).fileCommand
+	case "cmake_path":
+		return (*evaluator).pathCommand
 	case "get_filename_component":
 		return (*evaluator).filenameComponent
 	case "fetchcontent_getproperties":

@@ -83,6 +83,10 @@ func (e *evaluator) evalCommand(name string, line int, arguments func() []string
 
 // evalOther evaluates a command that has no part in the flow of control, unless it is one of the project's macros.
 func (e *evaluator) evalOther(name string, site partial.Site, arguments func() []string) flow {
+	if e.Trace != nil {
+		site.Args = arguments()
+		e.Trace(e.newCall(name, site))
+	}
 	builtin := builtinNamed(name)
 	defined := e.lookupFunction(name)
 	switch {

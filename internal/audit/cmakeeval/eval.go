@@ -48,6 +48,8 @@ type Project struct {
 	Observe func(Call) bool
 	// ObservePath sees each argument that may name a file or a folder, as an absolute path that may have holes.
 	ObservePath func(command, path string)
+	// Trace sees each call that is neither wanted nor part of the flow of control, before it is evaluated.
+	Trace func(Call)
 }
 
 // A Call is one use of a wanted command.

@@ -1,19 +1,22 @@
-// Package setup writes what a project needs before lockstep's first run: a
-// module, and a Gazelle target that has the extension. It adds only what is missing.
+// Package setup writes what a project needs before lockstep's first run: a module,
+// directives, and a Gazelle target that has the extension. It adds only what is missing.
 package setup
 
 import (
 	"bytes"
 	"cmp"
-	"fmt"
+	"context"
 	"slices"
+	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
 
+	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -28,15 +31,32 @@ const (
 type Options struct {
 	// Gazelle asks for the Gazelle target, and for the modules that it needs.
 	Gazelle bool
+	// BazelOnly asks for the directive that leaves out the CMake module.
+	BazelOnly bool
 	// Source is used only if MODULE.bazel does not name lockstep yet.
 	Source Source
+	// WithFetcher runs work that downloads. Only a project that uses rapids-cmake has any.
+	WithFetcher func(work func(*fetch.Fetcher) error) error
 }
 
-// Init does the work of "lockstep init". It returns the changes that give a project its
-// Bazel files, an empty manifest if it has none, and the generated files.
-func Init(p *project.Project, o Options, diagnostics *resolver.Diagnostics) ([]output.Change, error) {
+// Init does the work of "lockstep init". It returns the changes that give a project its Bazel files, its directives,
+// an empty manifest if it has no other, and the generated files.
+func Init(
+	ctx context.Context, p *project.Project, o Options, diagnostics *resolver.Diagnostics,
+) (project.Update, error) {
+	directives := rapidsDirectives(p, diagnostics)
+	if o.BazelOnly && !p.Settings.BazelOnly {
+		directives = append(directives, settings.Prefix+"bazel_only true")
+	}
+	files := bazelFiles(p.Workspace, o, directives, diagnostics)
+	if err := project.Err(diagnostics); err != nil {
+		return project.Update{}, err
+	}
+	if p = p.WithFiles(files); len(directives) > 0 {
+		p.ReadSettings(diagnostics)
+	}
+
 	manifests := p.FindManifests(nil, diagnostics)
-	files := bazelFiles(p.Workspace, o, diagnostics)
 	if !p.HasManifest(manifests) && !diagnostics.HasErrors() {
 		const name = "cpmfile.json"
 		if p.Workspace.First(".", name) != "" {
@@ -46,48 +66,65 @@ func Init(p *project.Project, o Options, diagnostics *resolver.Diagnostics) ([]o
 		manifests.CPMFiles = []string{name}
 		files = append(files, output.File{Path: name, Content: []byte("{}\n")})
 	}
+	if p.LacksDefaults() && !diagnostics.HasErrors() {
+		lock, isFetched := fetchDefaults(ctx, p, o, diagnostics)
+		if !isFetched {
+			changes, err := output.Compare(p.Disk, files)
+			return project.Update{Changes: changes, Hints: []string{defaultsHint}}, cmp.Or(ctx.Err(), err)
+		}
+		files = append(files, lock)
+	}
 	loaded, err := p.WithFiles(files).Load(project.LoadOptions{Manifests: &manifests}, diagnostics)
 	if err != nil {
-		return nil, err
+		return project.Update{}, err
 	}
 	// Generating goes on from the staged MODULE.bazel, and gives its final state.
 	files = slices.DeleteFunc(files, func(f output.File) bool { return f.Path == moduleFile })
-	return loaded.Changes(diagnostics, files...)
+	changes, err := loaded.Changes(diagnostics, files...)
+	return project.Update{Changes: changes}, err
 }
 
-// bazelFiles returns the Bazel files at the root that need more than they have.
-func bazelFiles(ws *workspace.Workspace, o Options, diagnostics *resolver.Diagnostics) []output.File {
-	if old := ws.First(".", "WORKSPACE.bazel", "WORKSPACE"); old != "" && ws.First(".", moduleFile) == "" {
-		if o.Gazelle {
-			diagnostics.Warnf(resolver.Position{File: old}, "", "with no %s the Gazelle target is not added; "+
-				"run `lockstep generate` instead, or add it as lockstep's manual shows", moduleFile)
-		}
-		return nil
-	}
-	module := open(ws, moduleFile, diagnostics)
-	if !o.Gazelle {
-		return []output.File{encode(module, module.Text)}
-	}
+// bazelFiles returns MODULE.bazel, if the project is to have one, and the BUILD files that need more than they have.
+func bazelFiles(
+	ws *workspace.Workspace, o Options, directives []string, diagnostics *resolver.Diagnostics,
+) []output.File {
 	root := open(ws, cmp.Or(ws.BuildFile("."), "BUILD.bazel"), diagnostics)
-	gazelle := "gazelle"
-	var lines string
-	if dep := findDep(module, "gazelle"); dep != nil {
-		gazelle = cmp.Or(dep.AttrString("repo_name"), gazelle)
-	} else {
-		lines = fmt.Sprintf("bazel_dep(name = \"gazelle\", version = %q, dev_dependency = True)\n", gazelleVersion)
+	rootText := root.Text
+	if len(directives) > 0 {
+		rootText = withParagraph(root, rootText, "# gazelle:"+strings.Join(directives, "\n# gazelle:")+"\n")
 	}
-	if findDep(module, "lockstep") == nil {
-		lines += o.Source.lines(ws, diagnostics)
+
+	var files []output.File
+	old := ws.First(".", "WORKSPACE.bazel", "WORKSPACE")
+	switch isLegacy := old != "" && ws.First(".", moduleFile) == ""; {
+	case isLegacy && o.Gazelle:
+		diagnostics.Warnf(resolver.Position{File: old}, "", "with no %s the Gazelle target is not added; "+
+			"run `lockstep generate` instead, or add it as lockstep's manual shows", moduleFile)
+	case isLegacy:
+		// Generating edits that file.
+	case o.Gazelle:
+		module := open(ws, moduleFile, diagnostics)
+		target := gazelleTarget{ws: ws, diagnostics: diagnostics}
+		files = append(files, encode(module, withParagraph(module, module.Text, target.moduleLines(module, o.Source))))
+		rootText = target.addTo(root, rootText)
+		files = append(files, target.otherFiles...)
+	default:
+		module := open(ws, moduleFile, diagnostics)
+		files = append(files, encode(module, module.Text))
 	}
-	text := module.Text
-	// An empty line goes before the new statements.
+	if !bytes.Equal(rootText, root.Text) {
+		files = append(files, encode(root, rootText))
+	}
+	return files
+}
+
+// withParagraph appends lines to the text of a file, after an empty line and with that file's line ends.
+func withParagraph(f *starlark.File, text []byte, lines string) []byte {
+	text = slices.Clone(text)
 	for lines != "" && len(text) > 0 && !bytes.HasSuffix(withLF(text), []byte("\n\n")) {
-		text = append(text, input.LineEnd(module.Text)...)
+		text = append(text, input.LineEnd(f.Text)...)
 	}
-	return []output.File{
-		encode(module, append(text, withLineEndsOf(module, []byte(lines))...)),
-		encode(root, withGazelle(root, "@"+gazelle+"//:def.bzl", diagnostics)),
-	}
+	return append(text, withLineEndsOf(f, []byte(lines))...)
 }
 
 // open parses a file. It returns an empty one in place of one that is missing or has a reported fault.

@@ -55,7 +55,7 @@ func TestBazelGetsTheSourceOfTheBinary(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			var diagnostics resolver.Diagnostics
 			options := Options{Gazelle: true, Source: SourceOf(test.build, root)}
-			files := bazelFiles(workspace.Open(workspace.Disk(root)), options, &diagnostics)
+			files := bazelFiles(workspace.Open(workspace.Disk(root)), options, nil, &diagnostics)
 			assert.Contains(t, string(files[0].Content), test.want)
 			assert.Equal(t, test.build == version.Build{}, len(diagnostics) > 0, "only a guess draws a warning")
 		})

@@ -7,7 +7,6 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
@@ -45,19 +44,27 @@ def _deps_impl(module_ctx):
 deps = module_extension(implementation = _deps_impl)
 `
 
-// OutBuildFile makes the output folder a package, and keeps other Gazelle languages out.
-const OutBuildFile = output.Header + `
+// outBuildTemplate is the text of [OutBuildFile], less the line for deps.cmake.
+const outBuildTemplate = output.Header + `
 # gazelle:ignore
 # gazelle:exclude patches
 # gazelle:exclude rules
 # gazelle:exclude targets
 
 exports_files([
-    "deps.bzl",
-    "deps.cmake",
+    "deps.bzl",%s
     "extensions.bzl",
 ])
 `
+
+// OutBuildFile returns the file that makes the output folder a package, and keeps other Gazelle languages out.
+func OutBuildFile(p *plan.Plan) output.File {
+	cmakeLine := "\n    \"deps.cmake\","
+	if p.BazelOnly {
+		cmakeLine = ""
+	}
+	return output.File{Path: "BUILD.bazel", Content: fmt.Appendf(nil, outBuildTemplate, cmakeLine)}
+}
 
 // depsTemplate is the text of [DepsFile], less its loads, the macro's signature and the macro's body.
 const depsTemplate = output.Header + `
@@ -118,11 +125,11 @@ func BazelFiles(p *plan.Plan) []output.File {
 		}
 	}
 	slices.Sort(overlayRules)
-	return slices.Concat(files, Rules(slices.Compact(overlayRules)...), macroFiles(p.Out, calls))
+	return slices.Concat(files, Rules(slices.Compact(overlayRules)...), macroFiles(calls))
 }
 
 // macroFiles returns the macro that makes the calls, the module extension that runs it, and the rules that it needs.
-func macroFiles(out string, calls []call) []output.File {
+func macroFiles(calls []call) []output.File {
 	used := map[repoRule]bool{}
 	var statements []string
 	for _, c := range calls {
@@ -130,14 +137,13 @@ func macroFiles(out string, calls []call) []output.File {
 		statements = append(statements, indent(guardedStatement(c))+"\n")
 	}
 	signature, argument := macroSignature(calls)
-	loads, ownFiles := loadRules(out, used)
+	loads, ownFiles := loadRules(used)
 	files := []output.File{
 		{Path: DepsFile, Content: fmt.Appendf(nil, depsTemplate, loads, signature, strings.Join(statements, "\n"))},
 		{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensionsTemplate, argument)},
 	}
 	if len(ownFiles) > 0 {
-		files = append(files, Rules(append(ownFiles, "build_files.bzl", "isolate.bzl", "tree.bzl")...)...)
-		files = append(files, generatedFile("rules/BUILD.bazel", "# gazelle:ignore\n"))
+		files = append(files, starlarkRuntime(ownFiles))
 	}
 	return files
 }
@@ -175,18 +181,20 @@ func macroSignature(calls []call) (signature, arguments string) {
 }
 
 // loadRules returns the paragraph that loads the used rules, and the files that it needs from the rules folder.
-// The order is Buildifier's: by label, with other repositories' files first.
-func loadRules(out string, used map[repoRule]bool) (loads string, ownFiles []string) {
-	for _, rule := range []repoRule{stockArchive, ownArchive, ownGit, ownPrebuilt} {
-		if !used[rule] {
-			continue
-		}
-		file := "@bazel_tools//tools/build_defs/repo:" + rule.file
-		if rule != stockArchive {
-			file = workspace.Label(out+"/rules", rule.file)
+// The order is Buildifier's: other repositories' files come first, and the names in a load are sorted.
+func loadRules(used map[repoRule]bool) (loads string, ownFiles []string) {
+	if used[stockArchive] {
+		loads = fmt.Sprintf("load(\"@bazel_tools//tools/build_defs/repo:%s\", %q)\n", stockArchive.file, stockArchive.name)
+	}
+	var names string
+	for _, rule := range []repoRule{ownGit, ownArchive, ownPrebuilt} {
+		if used[rule] {
+			names += fmt.Sprintf(", %q", rule.name)
 			ownFiles = append(ownFiles, rule.file)
 		}
-		loads += fmt.Sprintf("load(%s, %q)\n", starlark.Quote(file), rule.name)
+	}
+	if names != "" {
+		loads += fmt.Sprintf("load(\":rules/%s\"%s)\n", repositoriesFile, names)
 	}
 	if loads != "" {
 		loads += "\n"

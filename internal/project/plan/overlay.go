@@ -140,7 +140,7 @@ func (pl planner) recordedOverlay(tree *Tree, records []*buildfile.Record) Overl
 	overlay.Needs = buildfile.Needs{Uses: []string{platforms.Name, rulesCC.Name}, CCRules: lockfile.LoadedCCRules}
 	if buildfile.NeedsStandardFile(records) {
 		overlay.Rules = []string{buildfile.StandardFile}
-		label := workspace.Label(pl.settings.Out+"/rules", buildfile.StandardFile)
+		label := workspace.Label(pl.settings.Out, "rules/"+buildfile.StandardFile)
 		overlay.Files[label] = path.Join(buildfile.InTreeFolder, buildfile.StandardFile)
 	}
 	for _, record := range records {

@@ -17,6 +17,8 @@ import (
 type Plan struct {
 	// Out is the folder of the generated files.
 	Out string
+	// BazelOnly reports that it has no CMake module.
+	BazelOnly bool
 	// Packages are in the order in which they were resolved.
 	Packages []*Package
 	// BazelDeps are the modules that the project's MODULE.bazel must depend on.

@@ -44,7 +44,7 @@ func New(
 		bazelDeps:   sync.OnceValue(ws.BazelDeps),
 		diagnostics: diagnostics,
 	}
-	plan := &Plan{Out: s.Out, RepoNames: pl.repoNames}
+	plan := &Plan{Out: s.Out, BazelOnly: s.BazelOnly, RepoNames: pl.repoNames}
 	for _, resolved := range packages {
 		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
 	}

@@ -22,10 +22,13 @@ const PinMark = "# Pinned by lockstep."
 // as git attributes, so that a checkout does not change a patch's line ends.
 const listName = ".gitattributes"
 
+// Attributes keep git from converting a file's line ends, and fold the file in a review on GitHub or GitLab.
+const Attributes = "-text linguist-generated"
+
 // listHeader starts that file, which lists itself first.
 const listHeader = Header +
 	"# These are the files that it owns here. Git must not convert their line ends.\n" +
-	"/" + listName + " -text\n"
+	"/" + listName + " " + Attributes + "\n"
 
 // A Folder holds generated files, perhaps among the user's own.
 type Folder struct {
@@ -42,7 +45,9 @@ func OpenFolder(fsys fs.FS, dir string) Folder {
 		return f
 	}
 	for line := range strings.Lines(string(input.Optional(fsys, path.Join(dir, listName)))) {
-		name, ok := strings.CutSuffix(strings.TrimSpace(line), " -text")
+		// The first release wrote only the first attribute.
+		line = strings.TrimSuffix(strings.TrimSpace(line), " linguist-generated")
+		name, ok := strings.CutSuffix(line, " -text")
 		name = strings.TrimPrefix(name, "/")
 		if ok && fs.ValidPath(name) && !strings.Contains(name, `\`) {
 			f.listed[name] = true
@@ -83,7 +88,7 @@ func (f Folder) Fill(files []File, diagnostics *resolver.Diagnostics) []File {
 		list.Content = []byte(listHeader)
 	}
 	for _, file := range files {
-		list.Content = append(list.Content, "/"+file.Path+" -text\n"...)
+		list.Content = append(list.Content, "/"+file.Path+" "+Attributes+"\n"...)
 		kept[file.Path] = true
 	}
 	files = append(files, list)

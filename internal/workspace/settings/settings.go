@@ -48,6 +48,8 @@ type Settings struct {
 	Audit    Audit
 	// Portable gives up a stock rule that runs a patch program, which fails in a path with a space.
 	Portable bool
+	// BazelOnly leaves out the CMake module, for a project whose CMake stays on the manifest's own tool.
+	BazelOnly bool
 	// RapidsCMake names the repository that holds the defaults, if the project has only overrides.
 	RapidsCMake Repository
 	// Secrets are the passwords and tokens of the directives and the flags. Resolving adds those of the manifests.
@@ -84,6 +86,9 @@ var setters = map[string]setter{
 	},
 	"portable": func(s *Settings, value string, _ resolver.Position) error {
 		return parseBool(value, &s.Portable)
+	},
+	"bazel_only": func(s *Settings, value string, _ resolver.Position) error {
+		return parseBool(value, &s.BazelOnly)
 	},
 	"var":           (*Settings).setVar,
 	"dialect":       (*Settings).setDialect,

@@ -1,0 +1,98 @@
+package setup
+
+import (
+	"context"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/lock"
+	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// defaultsHint names the next command for a project that is set up, but for the defaults of rapids-cmake.
+const defaultsHint = "next: run `lockstep lock --defaults`, which gets rapids-cmake's defaults and generates the files"
+
+// rapidsDirectives returns the directives that name a project's rapids-cmake and its override files.
+// There are none if it does not use rapids-cmake, or if its settings already say where its packages come from.
+func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []string {
+	chosen := p.Settings
+	isSetUp := output.OpenFolder(p.Disk, chosen.Out).InUse() && !hasOnlyEmptyManifest(p)
+	if isSetUp || chosen.RapidsCMake.URL != "" || len(chosen.Manifests) > 0 {
+		return nil
+	}
+	use := pins.FindRapidsCMake(p.Workspace, diagnostics)
+	if use.Pos.File == "" {
+		return nil
+	}
+	found := workspace.SearchManifests(p.Workspace)
+	isDefaults := func(file string) bool { return strings.HasSuffix("/"+file, "/"+lockfile.DefaultsManifest) }
+
+	var directives []string
+	switch own := slices.IndexFunc(found.Defaults, isDefaults); {
+	case own >= 0:
+		// The project holds rapids-cmake itself.
+		for _, file := range append(found.CPMFiles, found.Defaults[own]) {
+			directives = append(directives, settings.Prefix+"manifest "+file)
+		}
+	case use.Ref == "":
+		diagnostics.Errorf(use.Pos, "", "the project uses rapids-cmake, but lockstep cannot tell which version; "+
+			"add \"# gazelle:%srapids_cmake %s REF\" to the root BUILD file, and run this again", settings.Prefix, use.URL)
+		return nil
+	default:
+		directives = append(directives, settings.Prefix+"rapids_cmake "+use.URL+" "+use.Ref)
+		directives = append(directives, excludeUnused(found.Defaults, use.Overrides, chosen, diagnostics)...)
+	}
+	if len(chosen.Overrides) == 0 {
+		for _, file := range use.Overrides {
+			directives = append(directives, settings.Prefix+"override "+file)
+		}
+	}
+	return directives
+}
+
+// hasOnlyEmptyManifest reports whether a project has just the cpmfile.json that the first release's init wrote.
+func hasOnlyEmptyManifest(p *project.Project) bool {
+	loaded, err := p.Load(project.LoadOptions{Planning: project.NoPlan}, new(resolver.Diagnostics))
+	return err == nil && len(loaded.Packages) == 0
+}
+
+// excludeUnused returns a directive for each versions.json that is no override, and which would else have no role.
+func excludeUnused(found, overrides []string, chosen settings.Settings, diagnostics *resolver.Diagnostics) []string {
+	var directives []string
+	for _, file := range found {
+		isNamed := slices.ContainsFunc(chosen.Overrides, func(named settings.File) bool { return named.Path == file })
+		if !isNamed && !slices.Contains(overrides, file) {
+			diagnostics.Warnf(resolver.Position{File: file}, "", "no call gives this %s to rapids-cmake, so it is "+
+				"excluded; if it is an override, name it with %soverride", path.Base(file), settings.Prefix)
+			directives = append(directives, "exclude "+file)
+		}
+	}
+	return directives
+}
+
+// fetchDefaults returns the lock with the defaults of rapids-cmake. If they cannot be had, it warns and reports false.
+func fetchDefaults(
+	ctx context.Context, p *project.Project, o Options, diagnostics *resolver.Diagnostics,
+) (output.File, bool) {
+	var file output.File
+	var faults resolver.Diagnostics
+	err := o.WithFetcher(func(fetcher *fetch.Fetcher) (err error) {
+		file, err = lock.Locker{Fetcher: fetcher, Diagnostics: &faults}.Defaults(ctx, p)
+		return err
+	})
+	if err != nil && len(faults) == 0 {
+		faults.Errorf(resolver.Position{}, "", "%v", err)
+	}
+	for _, fault := range faults {
+		diagnostics.Warnf(fault.Pos, "", "the defaults of rapids-cmake are not there yet: %s", fault.Message)
+	}
+	return file, err == nil
+}

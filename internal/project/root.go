@@ -1,0 +1,58 @@
+package project
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// FindRoot returns the root of the project that an absolute folder belongs to. That is the folder itself if it has a
+// project, and else the nearest one above it that has. If there is none within the checkout, it is the folder itself.
+func FindRoot(dir string) string {
+	if isRoot(dir) || isCheckoutRoot(dir) || hasManifest(dir) {
+		return dir
+	}
+	// A manifest may be in a folder below the root, so one counts only if no folder is marked as a root.
+	var besideManifest []string
+	for above := dir; above != filepath.Dir(above) && !isCheckoutRoot(above); {
+		above = filepath.Dir(above)
+		if isRoot(above) {
+			return above
+		}
+		mayBeRoot := isCheckoutRoot(above) || hasFile(above, workspace.ManifestNames...)
+		if mayBeRoot {
+			besideManifest = append(besideManifest, above)
+		}
+	}
+	for _, above := range slices.Backward(besideManifest) {
+		if hasManifest(above) {
+			return above
+		}
+	}
+	return dir
+}
+
+// isRoot reports whether a folder has a file that only the root of a project has.
+func isRoot(dir string) bool {
+	return hasFile(dir, workspace.BoundaryFileNames...) || hasFile(dir, lockfile.Name)
+}
+
+func isCheckoutRoot(dir string) bool {
+	_, err := os.Lstat(filepath.Join(dir, ".git"))
+	return err == nil
+}
+
+func hasFile(dir string, names ...string) bool {
+	return workspace.Open(workspace.Disk(dir)).First(".", names...) != ""
+}
+
+// hasManifest reports whether a folder, taken for a root, has a manifest or a fault that a command should report.
+func hasManifest(dir string) bool {
+	var diagnostics resolver.Diagnostics
+	p, _ := Open(dir, nil, &diagnostics) // the diagnostics have the error
+	return p.HasManifest(p.FindManifests(nil, &diagnostics)) || diagnostics.HasErrors()
+}
