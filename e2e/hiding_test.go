@@ -314,3 +314,38 @@ message(STATUS "[${linked}]")`),
 	assert.Regexp(t, `/_deps/elm-src/lib/libelm.a;.*/lib/libbark.a\]`, log)
 	assert.NotContains(t, log, "Warning")
 }
+
+// The project builds the sources of yew itself, and the server has no archive of elm.
+func TestAPackageThatCannotBeBuiltIsWithheld(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	user, _ := serveLibrary(t, host, "user", smallLibrary("user", `find_package(Yew)
+find_package(elm CONFIG)
+find_library(library yew)
+if(Yew_FOUND OR elm_FOUND OR library)
+  message(FATAL_ERROR "found: ${Yew_FOUND}, ${elm_FOUND}, ${library}")
+endif()`, ""))
+	needy, _ := serveLibrary(t, host, "needy", smallLibrary("needy", "find_package(Yew REQUIRED)", ""))
+	yew, _ := serveLibrary(t, host, "yew", tree{"yew.c": ""})
+	manifest := object{"user": user, "needy": needy, "yew": yew, "elm": withFields(yew, object{
+		"url": host.HTTP + "/absent.tar.gz", "hash": strings.Repeat("0", 128),
+	})}
+	p := newProject(t, tree{
+		"MODULE.bazel":   "",
+		"cpmfile.json":   toJSON(t, manifest),
+		"CMakeLists.txt": cmakeLists("if(FIRST)", "lockstep_add(yew)", "endif()", "lockstep_add(user)"),
+	})
+	assert.Contains(t, p.lockstep(t, "targets", "needy").exits(t, 2).output, "it needs yew, which CMake cannot build")
+	log := p.lockstep(t, "targets", "user").ok(t).output
+	assert.Contains(t, log, "user: in both builds it does without yew, which CMake cannot build")
+	assert.Contains(t, log, "user: in both builds it does without elm, which has no source")
+	p.lockstep(t, "check").ok(t)
+
+	p.configure(t, "cmake", "build", "-DLOCKSTEP_FORCE_BUNDLED=ON").ok(t)
+	assert.NoDirExists(t, filepath.Join(p.dir, "build/_deps/yew-src"))
+	p.configure(t, "cmake", "build", "-DFIRST=ON").ok(t)
+
+	manifest["yew"] = withFields(yew, object{"source_subdir": "cmake"})
+	p.write(t, tree{"cpmfile.json": toJSON(t, manifest)})
+	assert.Contains(t, p.lockstep(t, "check").exits(t, 1).output, "made from yew with another version, patches or options")
+}

@@ -75,6 +75,19 @@ function(_lockstep_prefers_system out name)
   endif()
 endfunction()
 
+# Sets <out> to whether the searches of the package <asker> pass over the package <key>, which CMake cannot build.
+function(_lockstep_is_withheld out asker key)
+  set(${out} FALSE PARENT_SCOPE)
+  _lockstep_handles(handles "${asker}" WITHHELD)
+  foreach(handle IN LISTS handles)
+    _lockstep_get(withheld "${asker}" WITHHELD ${handle})
+    if(withheld STREQUAL key)
+      _lockstep_hides(hides "${asker}")
+      set(${out} ${hides} PARENT_SCOPE)
+    endif()
+  endforeach()
+endfunction()
+
 # Keeps git, as a package runs it, from taking the project's repository for the package's own.
 function(_lockstep_hide_repository key)
   _lockstep_repository_variables(names)

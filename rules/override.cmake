@@ -106,7 +106,7 @@ function(_lockstep_first_with_tree out)
 endfunction()
 
 # Sets <out> to the key that a library's, a header's or a namespace's name stands for, such as zlib for "z", or to "".
-# That is never the running package, nor one in whose place it takes the system's.
+# That is never the running package, nor one that is withheld from it or in whose place it takes the system's.
 function(_lockstep_key_like out name)
   # Few builds come here, so the stems are made late.
   get_property(keys GLOBAL PROPERTY _lockstep_keys_without_stems)
@@ -126,6 +126,10 @@ function(_lockstep_key_like out name)
     set(keys "")
   endif()
   _lockstep_first_with_tree(key ${keys})
+  _lockstep_is_withheld(is_withheld "${_lockstep_inside}" "${key}")
+  if(is_withheld)
+    set(key "")
+  endif()
   set(${out} "${key}" PARENT_SCOPE)
 endfunction()
 
@@ -237,7 +241,8 @@ function(_lockstep_on_find_package _lockstep_variable _lockstep_access _lockstep
     _lockstep_learn_name("${_lockstep_asked}")
   endif()
   _lockstep_key_for(_lockstep_key "${_lockstep_asked}")
-  if(_lockstep_key STREQUAL "")
+  _lockstep_is_withheld(_lockstep_is_withheld "${_lockstep_inside}" "${_lockstep_key}")
+  if(_lockstep_key STREQUAL "" OR _lockstep_is_withheld)
     return()
   endif()
   # A find_package within this one, such as for git, sets the variable back to this name as it ends.

@@ -34,7 +34,7 @@ function(_lockstep_redirect lower)
   set_property(GLOBAL PROPERTY "_lockstep_redirected ${lower}" TRUE)
   file(WRITE "${CMAKE_FIND_PACKAGE_REDIRECTS_DIR}/${lower}-config.cmake" [[
 _lockstep_load_package()
-if(_lockstep_left_to_cpm)
+if(_lockstep_left_to_cpm OR _lockstep_is_withheld)
   return()
 endif()
 _lockstep_describe_package()
@@ -55,10 +55,16 @@ function(_lockstep_redirected_key out)
   set(_lockstep_lower "${lower}" PARENT_SCOPE)
 endfunction()
 
-# Adds the package, if need be, or else sets _lockstep_left_to_cpm.
+# Adds the package, if need be, or else sets _lockstep_left_to_cpm or _lockstep_is_withheld.
 function(_lockstep_load_package)
   _lockstep_redirected_key(_lockstep_key)
   set_property(GLOBAL PROPERTY "_lockstep_answered ${CMAKE_FIND_PACKAGE_NAME}" redirect)
+  _lockstep_is_withheld(_lockstep_is_withheld "${_lockstep_inside}" "${_lockstep_key}")
+  set(_lockstep_is_withheld ${_lockstep_is_withheld} PARENT_SCOPE)
+  if(_lockstep_is_withheld)
+    set("${CMAKE_FIND_PACKAGE_NAME}_FOUND" FALSE PARENT_SCOPE)
+    return()
+  endif()
   # CPMFindPackage goes on to CPMAddPackage, and only that tells its OPTIONS and SOURCE_SUBDIR.
   get_property(_lockstep_state GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}")
   if("${CPM_ARGS_NAME}" STREQUAL "${CMAKE_FIND_PACKAGE_NAME}" AND NOT "${_lockstep_state}" STREQUAL "added")

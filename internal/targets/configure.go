@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/targets/probe"
 )
@@ -54,7 +55,7 @@ func (m *maker) configureAgain(pkg *plan.Package, _ *cmakeBuild, buildType strin
 // configureFor configures a package in new folders, and chooses its main library.
 func (m *maker) configureFor(buildType string, pkg *plan.Package, dependents []*plan.Package) (*cmakeBuild, error) {
 	b := &cmakeBuild{buildType: buildType, usages: map[*probe.Library]usage{}}
-	err := m.runCMake(b, pkg)
+	err := m.runCMakeWithUsable(b, pkg)
 	if err != nil && !errors.As(err, new(*probe.ConfigureError)) {
 		return nil, err
 	}
@@ -89,6 +90,9 @@ func (m *maker) runCMake(b *cmakeBuild, pkg *plan.Package) error {
 		return err
 	}
 	b.request = probe.Request{Scratch: scratch, Plan: m.Plan, Toolchain: m.Toolchain, BuildType: b.buildType}
+	for _, unusable := range m.withheld[pkg] {
+		b.request.Withheld = append(b.request.Withheld, unusable.needed.Repo)
+	}
 	b.request.Provide = func(repo string, onlyFiles bool) (probe.Package, error) {
 		return m.provide(&b.request, pkg, repo, onlyFiles)
 	}
@@ -120,6 +124,9 @@ func (m *maker) provide(r *probe.Request, asker *plan.Package, repo string, only
 		return r.Packages[i], nil
 	}
 	copied, _, err := m.copyTree(tree, r.TreeDir(pkg.Repo))
+	if errors.Is(err, store.ErrNotFound) && !onlyFiles {
+		return copied, &unusableError{asker: asker, needed: pkg, cause: "which has no source: " + err.Error()}
+	}
 	if err != nil {
 		return copied, fmt.Errorf("it needs %s: %w", pkg.Name, err)
 	}
@@ -128,13 +135,6 @@ func (m *maker) provide(r *probe.Request, asker *plan.Package, repo string, only
 		return copied, lacksCMakeBuild(asker, pkg)
 	}
 	return copied, nil
-}
-
-// lacksCMakeBuild returns the error for a package that asks for the libraries of another, which has only sources.
-func lacksCMakeBuild(asker, needed *plan.Package) error {
-	return fmt.Errorf("it needs %s, which CMake cannot build, since its tree has no %s; "+
-		`set source_subdir, or take the system's with "# gazelle:lockstep_package %s system_library=%s"`,
-		needed.Name, filepath.Join(needed.SourceSubdir, "CMakeLists.txt"), asker.Name, needed.CMakeName)
 }
 
 // copyTree puts a patched tree at dir, and returns it with its listing.

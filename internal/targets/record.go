@@ -44,6 +44,11 @@ func (m *maker) makePackage(pkg *plan.Package) ([]output.File, error) {
 	}
 	maps.Copy(record.Needs, both.debug.linked)
 	record.Lacked = both.lacked()
+	record.Withheld = map[string]string{}
+	for _, unusable := range m.withheld[pkg] {
+		record.Withheld[unusable.needed.Name] = unusable.needed.InputsDigest()
+		m.Diagnostics.Warnf(pkg.Pos, pkg.Name, "in both builds it does without %s", unusable.explain())
+	}
 	record.Rewritten = both.rewritten()
 	record.NeededInputs = map[string]string{}
 	record.NeededModules = map[string]string{}

@@ -55,7 +55,10 @@ func (t *translator) reportHidden() {
 	hidden, _ := t.request.Hidden()
 	var names []string
 	for _, h := range hidden {
-		names = append(names, h.Setting())
+		// One that is withheld gets a warning of its own.
+		if other := t.Plan.PackageLike(h.Setting()); other == nil || !slices.Contains(t.request.Withheld, other.Repo) {
+			names = append(names, h.Setting())
+		}
 	}
 	if len(names) > 0 {
 		t.Fetcher.Display.Printf("%s: these optional libraries are hidden from it: %s", t.pkg.Name, strings.Join(names, ", "))

@@ -163,6 +163,8 @@ type maker struct {
 	// sources and builds hold what was fetched and configured so far, so that neither is done twice.
 	sources map[*plan.Package]fetch.Source
 	builds  map[*plan.Package]*cmakeBuild
+	// withheld holds, for each package, the others that it has searched for and cannot use.
+	withheld map[*plan.Package][]*unusableError
 	// queue holds the packages that get targets in this run, and grows by those that this one links.
 	queue []*plan.Package
 }
@@ -179,12 +181,13 @@ func withMaker(ctx context.Context, loaded *project.Loaded, opts Options, work f
 		return err
 	}
 	m := &maker{
-		Options: opts,
-		Loaded:  loaded,
-		ctx:     ctx,
-		scratch: realScratch,
-		sources: map[*plan.Package]fetch.Source{},
-		builds:  map[*plan.Package]*cmakeBuild{},
+		Options:  opts,
+		Loaded:   loaded,
+		ctx:      ctx,
+		scratch:  realScratch,
+		sources:  map[*plan.Package]fetch.Source{},
+		builds:   map[*plan.Package]*cmakeBuild{},
+		withheld: map[*plan.Package][]*unusableError{},
 	}
 	if err := work(m); err != nil {
 		return errors.New(strings.ReplaceAll(err.Error(), m.scratch, "..."))

@@ -49,6 +49,8 @@ type Record struct {
 	NeededModules map[string]string `json:"needed_modules,omitempty"`
 	// Lacked are the names that the package has searched for, and that were hidden since the manifest lacked them.
 	Lacked []string `json:"lacked,omitempty"`
+	// Withheld maps the key of each package that it has searched for, and that CMake cannot build, to its [Inputs.Digest].
+	Withheld map[string]string `json:"withheld,omitempty"`
 	// Rewritten maps each path of the tree that the package's own CMake build
 	// changes to what it may then hold: a SHA-256, [Removed] or [AnyContent].
 	Rewritten map[string][]string `json:"rewritten,omitempty"`

@@ -76,6 +76,7 @@ func (w *cmakeWriter) packageRecords(p *plan.Package) {
 		w.field("MAIN_TARGET", p.Settings.MainTarget)
 		w.field("SYSTEM_LIBRARY", p.Settings.SystemLibraries...)
 		w.field("HIDES_ON", p.HidingPlatforms()...)
+		w.field("WITHHELD", p.WithheldKeys()...)
 		for _, tree := range p.Trees {
 			if tree.Platform == nil {
 				w.treeFields(tree)

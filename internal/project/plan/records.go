@@ -49,6 +49,16 @@ func (p *Package) HidingPlatforms() []string {
 	return platforms
 }
 
+// WithheldKeys returns, in order, those of the packages that the package must then not find.
+func (p *Package) WithheldKeys() []string {
+	var keys []string
+	for _, record := range p.Records {
+		keys = slices.AppendSeq(keys, maps.Keys(record.Withheld))
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
+}
+
 // RecordChange says why a record no longer fits a package, or returns "".
 func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 	if change := record.Inputs.Change(pkg.TargetInputs()); change != "" {
@@ -74,6 +84,12 @@ func (p *Plan) RecordChange(pkg *Package, record *buildfile.Record) string {
 		isTranslated := len(other.Records) > 0 && other.Registry == nil
 		if gone := record.LinkedOutside(repo, other.Targets); gone != "" && isTranslated {
 			return "a BUILD file of " + key + " that had " + gone
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(record.Withheld)) {
+		i := slices.IndexFunc(p.Packages, func(other *Package) bool { return other.Name == key })
+		if i >= 0 && p.Packages[i].InputsDigest() != record.Withheld[key] {
+			return key + " with another version, patches or options"
 		}
 	}
 	// CMake now gives the package what Bazel's rules were made without.

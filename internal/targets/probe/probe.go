@@ -54,6 +54,8 @@ type Request struct {
 	// Provide copies the tree with that repository's name to TreeDir, by a rename. onlyFiles
 	// is true if the package that asks may have a use for a tree that CMake cannot build.
 	Provide func(repo string, onlyFiles bool) (Package, error)
+	// Withheld are the repositories of the plan's packages that no search finds.
+	Withheld []string
 	// Toolchain is a CMake toolchain file, or "".
 	Toolchain string
 	// BuildType is Release or Debug.
@@ -125,6 +127,7 @@ func (r *Request) configure(ctx context.Context, source, build string, more ...s
 		"-DCMAKE_BUILD_TYPE=" + r.BuildType, "-DCMAKE_CONFIGURATION_TYPES=" + r.BuildType,
 		"-DCMAKE_INSTALL_PREFIX=" + InstallPrefix,
 		"-DLOCKSTEP_FORCE_BUNDLED=ON", "-DLOCKSTEP_TREES=" + r.TreeDir(""),
+		"-DLOCKSTEP_WITHHELD=" + strings.Join(r.Withheld, ";"),
 		// Nothing of this run may outlast it in the user's package registry.
 		"-DCMAKE_EXPORT_NO_PACKAGE_REGISTRY=ON",
 	}

@@ -6,6 +6,15 @@ function(_lockstep_hides out key)
   set(${out} TRUE PARENT_SCOPE)
 endfunction()
 
+# lockstep names the packages that it has found it cannot build, whatever an earlier record says.
+function(_lockstep_is_withheld out asker key)
+  _lockstep_get(folder "${key}" FOLDER)
+  set(${out} FALSE PARENT_SCOPE)
+  if(NOT folder STREQUAL "" AND NOT asker STREQUAL "" AND folder IN_LIST LOCKSTEP_WITHHELD)
+    set(${out} TRUE PARENT_SCOPE)
+  endif()
+endfunction()
+
 # lockstep reads this process's output, and puts each tree that it is asked for in place.
 function(_lockstep_provide source_out binary_out key tree)
   _lockstep_get(folder "${key}" FOLDER)
