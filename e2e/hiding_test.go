@@ -349,3 +349,28 @@ endif()`, ""))
 	p.write(t, tree{"cpmfile.json": toJSON(t, manifest)})
 	assert.Contains(t, p.lockstep(t, "check").exits(t, 1).output, "made from yew with another version, patches or options")
 }
+
+func TestAPackagesOwnCopyOfAHeaderBeatsTheMachines(t *testing.T) {
+	t.Parallel()
+	machine := installMachine(t)
+	host := testhost.New(t)
+	const commands = `target_compile_options(user PRIVATE "$<BUILD_INTERFACE:-idirafter${PROJECT_SOURCE_DIR}/copies>")
+list(APPEND CMAKE_MODULE_PATH "$ENV{CMAKE_PREFIX_PATH}")
+find_package(YewModule REQUIRED)`
+	files := smallLibrary("user", commands, "#include <elm.h>\nint own = OWN_ELM;")
+	user, _ := serveLibrary(t, host, "user", files.With(tree{"copies/elm.h": "#define OWN_ELM 1\n"}))
+	p := newProject(t, tree{
+		"MODULE.bazel":   "",
+		"BUILD.bazel":    "# gazelle:lockstep_package user system_library=YewModule",
+		"cpmfile.json":   toJSON(t, object{"user": user, "yew": withFields(user, object{"package": "YewModule"})}),
+		"CMakeLists.txt": strings.Replace(cmakeLists("lockstep_add(user)"), "NONE", "C", 1),
+	})
+	p.lockstep(t, "lock").ok(t)
+	p.lockstepWith(t, machine, "targets", "user").ok(t)
+	assert.Contains(t, p.read(t, "third_party/lockstep/targets/user/user.BUILD"), `"copies/elm.h"`)
+	p.configure(t, "cmake", "build", append(machine, "-DLOCKSTEP_FORCE_BUNDLED=ON")...).ok(t)
+	run(t, p.dir, machine, "cmake", "--build", "build", "--target", "user").ok(t)
+
+	report := p.lockstep(t, "verify", "--no-bazel", "--cmake-build", "build").ok(t).stdout
+	assert.Contains(t, report, "CMake: yew: not fetched", "what system_library= allows is no copy of the manifest's")
+}

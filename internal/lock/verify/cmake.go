@@ -40,13 +40,17 @@ func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 			unrecorded[pkg.CMakeName] = append(unrecorded[pkg.CMakeName], pkg)
 		}
 	}
+	var allowed []string
 	for _, c := range copies {
+		allowed = append(allowed, c.Packages[0].Settings.SystemLibraries...)
 		// Any traces under this name were left by the recorded package, and not by another that shares the name.
 		delete(unrecorded, c.Packages[0].CMakeName)
 	}
 	for _, pkg := range p.Packages {
 		if packages := unrecorded[pkg.CMakeName]; packages != nil {
-			copies = append(copies, b.foreignCopies(packages)...)
+			// Both builds give a package the installed copy of what its system_library= names.
+			isAllowed := func(c Copy) bool { return c.Dir == "" && slices.ContainsFunc(allowed, pkg.IsLike) }
+			copies = append(copies, slices.DeleteFunc(b.foreignCopies(packages), isAllowed)...)
 			delete(unrecorded, pkg.CMakeName)
 		}
 	}

@@ -7,13 +7,18 @@ import (
 
 // PackageLike returns the first package that a library's name may stand for, such as zlib for "z", or nil.
 func (p *Plan) PackageLike(name string) *Package {
-	stem := NameStem(name)
 	for _, pkg := range p.Packages {
-		if NameStem(pkg.Name) == stem || NameStem(pkg.CMakeName) == stem {
+		if pkg.IsLike(name) {
 			return pkg
 		}
 	}
 	return nil
+}
+
+// IsLike reports whether a library's name may stand for the package.
+func (p *Package) IsLike(name string) bool {
+	stem := NameStem(name)
+	return NameStem(p.Name) == stem || NameStem(p.CMakeName) == stem
 }
 
 // NameStem returns what is left of a library's name without case, punctuation, "lib", "static" and "shared".
