@@ -23,6 +23,7 @@ var programLines = []struct{ function, want string }{
 	{"precompiled", "apple"},
 	{"unity", "one file"},
 	{"inexact", "rounded"},
+	{"dollar", "$5"},
 	{"lenient", "a"},
 	{"undefined", "neither"},
 	{"typed", "Release fast"},

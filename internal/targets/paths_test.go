@@ -17,7 +17,10 @@ func TestWithoutPaths(t *testing.T) {
 	}{
 		{"comments", "/* From\n /run/a/b.in */ // to /run/build/b\n", "/* From\n b.in */ // to <build>/b\n", nil},
 		{"a line marker", "#line 3 \"/run/a/b.y\"\n", "#line 3 \"b.y\"\n", nil},
-		{"a macro", "#define DIR \"/run/a\"\n#define B \"b\"", "#define DIR " + notKept + "\n#define B \"b\"", []string{"DIR"}},
+		{
+			"a macro", "#define DIR \"/run/a\"\n#define B \"b\"",
+			"#define DIR " + notKept + "\n#define B \"b\"", []string{"DIR"},
+		},
 		{"a string that looks like a comment", `char *a = "///run/a";`, `char *a = "///run/a";`, nil},
 	} {
 		t.Run(c.name, func(t *testing.T) {

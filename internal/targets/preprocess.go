@@ -39,7 +39,8 @@ func compiledTarget(library *probe.Library) *probe.Target {
 func sourcesOf(library *probe.Library, group probe.CompileGroup) []string {
 	var sources []string
 	for _, index := range group.SourceIndexes {
-		if source := compiledTarget(library).Sources[index].Path; !strings.HasPrefix(filepath.Base(source), precompiledHeader) {
+		source := compiledTarget(library).Sources[index].Path
+		if !strings.HasPrefix(filepath.Base(source), precompiledHeader) {
 			sources = append(sources, source)
 		}
 	}

@@ -201,18 +201,9 @@ func (b *CMakeBuild) setCommand(u *unit, group probe.CompileGroup) {
 	if slices.Contains([]string{"C", "ASM"}, group.Language) && bySuffix != "" {
 		u.language = bySuffix
 	}
-	u.setFlags(u.setCompiler(append(words, probe.Words(forShell(group.CompileCommandFragments))...)))
+	u.setFlags(u.setCompiler(append(words, probe.Words(group.CompileCommandFragments)...)))
 	// CMake writes no flag for a chosen standard that is the compiler's default.
 	u.choosesStandard = group.LanguageStandard.Standard != "" || slices.ContainsFunc(u.flags, probe.Flag.SetsStandard)
-}
-
-// forShell returns the pieces of a command as Make or Ninja hands them on. CMake doubles each "$" for those.
-func forShell(fragments []probe.Fragment) []probe.Fragment {
-	var plain []probe.Fragment
-	for _, f := range fragments {
-		plain = append(plain, probe.Fragment{Fragment: strings.ReplaceAll(f.Fragment, `\$$`, `\$`)})
-	}
-	return plain
 }
 
 // precompiledHeader matches the names of the files that CMake writes for target_precompile_headers.

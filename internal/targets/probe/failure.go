@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	colourCode = regexp.MustCompile(`\x1b\[[0-9;]*[A-Za-z]`)
+	colourCode = regexp.MustCompile(`\x1b(\[[0-9;]*[A-Za-z]|\([A-Z0-9])`)
 	// location captures the file and the line in the head of an error, or in a line of its call stack.
 	location = regexp.MustCompile(`^(?:CMake Error at|  ) ?(.+):(\d+) \(\w+\):?$`)
 )
@@ -53,8 +53,9 @@ func (r *Request) explainFailure(log string) error {
 		file, _ := workspace.Below(p.Dir, failure.places[0].file)
 		lines[0] = fmt.Sprintf("CMake cannot configure the package, at %s:%d:", file, failure.places[0].line)
 	}
+	shortener := strings.NewReplacer(p.Dir+"/", "", p.Dir, "<source>", r.TreeDir("")+"/", "", r.buildDir(), "<build>")
 	for _, line := range failure.text {
-		lines = append(lines, "  "+strings.ReplaceAll(line, p.Dir+"/", ""))
+		lines = append(lines, "  "+shortener.Replace(line))
 	}
 	hidden, _ := r.Hidden()
 	lines = append(lines, hiddenAdvice(p.Key, hidden, failure)...)
@@ -121,8 +122,12 @@ func hiddenAdvice(key string, hidden []Hidden, failure cmakeError) []string {
 		}
 	}
 	if len(advice) == 0 && len(all) > 0 {
-		return []string{fmt.Sprintf("These were hidden from it, and system_library=NAME allows one: %s",
-			strings.Join(all, ", "))}
+		// The search that has ended the configure step is most likely the last.
+		last := hidden[len(hidden)-1]
+		return []string{
+			fmt.Sprintf("These were hidden from it, %s last of all: %s", last.Setting(), strings.Join(all, ", ")),
+			last.Remedy(key),
+		}
 	}
 	return advice
 }

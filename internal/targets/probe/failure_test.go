@@ -31,7 +31,7 @@ CMake Error at /tree/CMakeLists.txt:30 (message):
 		},
 		{
 			name: "with no place",
-			log:  "\x1b[31mCMake Error: a cycle\x1b[0m\r\nCMake Generate step failed.",
+			log:  "\x1b[31mCMake Error: a cycle\x1b(B\x1b[0m\r\nCMake Generate step failed.",
 			want: cmakeError{text: []string{"CMake Error: a cycle"}},
 		},
 		{
@@ -55,4 +55,11 @@ func TestRelatedOptions(t *testing.T) {
 	related := []option{{"OAK_NAMED", false}, {"OAK_USE_ELM", true}, {"OAK_DISABLE_ELM", false}, {"OAK_BUILD_TESTS", true}}
 	others := []option{{"OAK_ELM_EXTRAS", false}, {"OAK_USE_YEW", true}, {"_", true}}
 	assert.Equal(t, related, relatedOptions(append(others, related...), failure, Package{Key: "oak", Dir: "/tree"}))
+}
+
+func TestAnErrorThatNamesNothingGetsARemedy(t *testing.T) {
+	hidden := []Hidden{{SystemPackage, "Elm"}, {SystemPackage, "libyew"}}
+	advice := hiddenAdvice("oak", hidden, cmakeError{text: []string{"A required package was not found"}})
+	want := []string{"These were hidden from it, libyew last of all: Elm, libyew", hidden[1].Remedy("oak")}
+	assert.Equal(t, want, advice)
 }

@@ -8,6 +8,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/workspace"
@@ -74,6 +75,14 @@ type Include struct {
 
 // A Fragment is a piece of a command line, quoted for a shell.
 type Fragment struct{ Fragment string }
+
+// UnmarshalJSON reads a fragment as Make or Ninja hands it to the shell. CMake doubles each "$" for those.
+func (f *Fragment) UnmarshalJSON(data []byte) error {
+	var written struct{ Fragment string }
+	err := json.Unmarshal(data, &written)
+	f.Fragment = strings.ReplaceAll(written.Fragment, `\$$`, `\$`)
+	return err
+}
 
 // An Install copies From, a file or a folder, to the path To below the prefix.
 type Install struct{ From, To string }
