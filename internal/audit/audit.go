@@ -116,6 +116,8 @@ func (d *Dependency) judge(refs *Refs) {
 	for _, p := range d.Pins {
 		switch {
 		case d.HasTooManyPins():
+		case p.IsRedeclared:
+			d.note("%s is ignored, since %s declares the name again", p.Pos, p.ShadowedBy)
 		case p.Shadowed():
 			d.note("%s is ignored, since %s declares the name first", p.Pos, p.ShadowedBy)
 		case p.Use == pins.Unused:

@@ -434,6 +434,20 @@ hub(name = "b", commit = "<1>")`,
 			want: "unknown",
 		},
 		{
+			name: "a nested workspace that CMake builds",
+			files: testhost.Tree{
+				"MODULE.bazel":         "module(name = 'x')",
+				"CMakeLists.txt":       "add_subdirectory(cc)\nadd_subdirectory(plain)",
+				"cc/WORKSPACE":         tag("v1", ""),
+				"cc/CMakeLists.txt":    "",
+				"plain/WORKSPACE":      "",
+				"plain/CMakeLists.txt": "",
+				"other/WORKSPACE":      tag("v1", ""),
+				"other/CMakeLists.txt": "",
+			},
+			want: "cc",
+		},
+		{
 			name: "but prose is no pin",
 			files: testhost.Tree{
 				"WORKSPACE": `"""See <REPO>/archive/v1.zip"""

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"io/fs"
 	"slices"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -106,6 +108,25 @@ func warnOfStrays(strays []pins.Stray, diagnostics *resolver.Diagnostics) {
 			}
 			diagnostics.Warnf(stray.Pos, stray.Project, "this may be a pin, but %s; if it is one, compare it by hand", cause)
 		}
+	}
+}
+
+// maxNested bounds the nested workspaces that are searched for pins. Each further one is taken to have some.
+const maxNested = 8
+
+// warnOfNested warns of each of the folders that has pins. They are in CMake's build, and were not read.
+func warnOfNested(ws *workspace.Workspace, dirs []string, diagnostics *resolver.Diagnostics) {
+	isDependency := func(p pins.Pin) bool { return !p.IsRuleSet() }
+	for i, dir := range dirs {
+		if fsys, err := fs.Sub(ws.FS, dir); err == nil && i < maxNested {
+			set := pins.Scan(workspace.Open(fsys), settings.Settings{}, new(resolver.Diagnostics))
+			if !slices.ContainsFunc(set.Pins, isDependency) {
+				continue
+			}
+		}
+		diagnostics.Warnf(resolver.Position{File: dir}, "",
+			"CMake builds this folder, but its pins are not read, since it is a Bazel workspace of its own; "+
+				`audit it with -C, or leave it out with "# gazelle:exclude %s"`, dir)
 	}
 }
 

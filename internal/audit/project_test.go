@@ -40,6 +40,7 @@ func runProjectCases(t *testing.T, cases []projectCase) {
 			var diagnostics resolver.Diagnostics
 			set := pins.Scan(workspace.Open(fsys), settings.Settings{}, &diagnostics)
 			warnOfStrays(set.Strays, &diagnostics)
+			warnOfNested(workspace.Open(fsys), set.Nested, &diagnostics)
 			var got, reasons []string
 			for _, d := range Compare(set, nil) {
 				got = append(got, d.label())

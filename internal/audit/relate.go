@@ -18,6 +18,11 @@ func (d *Dependency) relate(a, b *pins.Pin, refs *Refs) (upstream.Relation, stri
 	}
 	relation, why := d.relateTrees(a, b, refs)
 	for _, p := range []*pins.Pin{a, b} {
+		if p.ReplacedBy.File != "" {
+			return upstream.Undecided, fmt.Sprintf("%s may make the build take other files than %s", p.ReplacedBy, p.Pos)
+		}
+	}
+	for _, p := range []*pins.Pin{a, b} {
 		if relation == upstream.Different && p.Use == pins.MaybeUsed {
 			return upstream.Undecided, fmt.Sprintf("whether CMake uses %s is not known; if it does, %s", p.Checkout, why)
 		}

@@ -69,6 +69,7 @@ func Run(p *project.Project, refs *Refs, diagnostics *resolver.Diagnostics) (Res
 	}
 	result := Result{Dependencies: Compare(set, refs), HasManifest: hasManifest}
 	warnOfStrays(set.Strays, diagnostics)
+	warnOfNested(p.Workspace, set.Nested, diagnostics)
 	warnOfHashes(set.Pins, diagnostics)
 	result.waive(p.Settings.Audit.Waivers, diagnostics)
 	if hasManifest {

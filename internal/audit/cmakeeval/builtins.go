@@ -14,6 +14,8 @@ func builtinNamed(name string) func(*evaluator, []string) {
 	switch name {
 	case "set":
 		return (*evaluator).setCommand
+	case "set_property":
+		return (*evaluator).setProperty
 	case "unset":
 		return (*evaluator).unsetCommand
 	case "option", "cmake_dependent_option":
@@ -87,6 +89,23 @@ func (e *evaluator) setCommand(args []string) {
 	case old.requires != nil && old.text != given.text:
 		// The old entry exists only on some paths, so either text may be the one in the cache.
 		e.assign(cacheScope, name, unknownValue(name))
+	}
+}
+
+// setProperty is set_property(), which can change the value of a cache entry.
+func (e *evaluator) setProperty(args []string) {
+	property := argsAfter("PROPERTY", args)
+	if argAt(args, 0) != "CACHE" || argAt(property, 0) != "VALUE" {
+		return
+	}
+	names := args[1 : len(args)-len(property)-1]
+	isAppended := slices.Contains(names, "APPEND") || slices.Contains(names, "APPEND_STRING")
+	for _, name := range names {
+		if isAppended {
+			e.assign(cacheScope, name, unknownValue(name))
+		} else {
+			e.assign(cacheScope, name, textValue(joinList(property[1:])))
+		}
 	}
 }
 

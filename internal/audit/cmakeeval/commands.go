@@ -75,6 +75,12 @@ func (e *evaluator) evalCommand(name string, line int, arguments func() []string
 		if argAt(args, 0) == "CALL" && len(args) > 1 && !strings.EqualFold(args[1], name) {
 			return e.evalCommand(strings.ToLower(args[1]), line, func() []string { return args[2:] })
 		}
+		if argAt(args, 0) == "EVAL" {
+			// The code is not followed, so it may set any variable that it names.
+			e.forgetOutputs(strings.FieldsFunc(strings.Join(args[1:], " "), func(r rune) bool {
+				return strings.ContainsRune(" \t\n()\"", r)
+			}))
+		}
 	default:
 		return e.evalOther(name, site, arguments)
 	}
@@ -92,7 +98,8 @@ func (e *evaluator) evalOther(name string, site partial.Site, arguments func() [
 	switch {
 	case builtin != nil:
 		site.Args = arguments()
-		if name == "file" || name == "configure_file" {
+		isWatched := name == "set" && e.Watches != nil && e.Watches(argAt(site.Args, 0))
+		if name == "file" || name == "configure_file" || isWatched {
 			e.observe(name, site)
 		}
 		builtin(e, site.Args)

@@ -46,6 +46,8 @@ type Project struct {
 	// Observe sees the calls of file() and configure_file(), of the commands that run programs, and of those
 	// whose definitions are not known. They have no Callers. If it returns true, the call is reported too.
 	Observe func(Call) bool
+	// Watches chooses the variables whose set() Observe sees too.
+	Watches func(variable string) bool
 	// ObservePath sees each argument that may name a file or a folder, as an absolute path that may have holes.
 	ObservePath func(command, path string)
 	// Trace sees each call that is neither wanted nor part of the flow of control, before it is evaluated.

@@ -5,8 +5,6 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/audit/stareval"
-	"github.com/lockstep-build/lockstep/internal/workspace/partial"
-	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // scanBazel evaluates the Starlark files, whose texts are given by path, and adds the pins in them.
@@ -15,12 +13,7 @@ func (s *scanner) scanBazel(texts map[string]string) {
 	s.addGaps(result.Gaps, texts)
 	s.Code.Calls = result.Calls
 
-	// A name is taken only for the calls that the same entry point leads to.
-	type scopedName struct {
-		entry resolver.Position
-		name  string
-	}
-	firstDeclared := map[scopedName]resolver.Position{}
+	names := repositoryNames{texts: texts, holders: map[scopedName]nameHolder{}, loadLines: map[string][]int{}}
 	var moduleCalls []attributes
 	// A file such as zlib.MODULE.bazel with a module() of its own is for another repository.
 	isForeign := map[string]bool{}
@@ -37,19 +30,10 @@ func (s *scanner) scanBazel(texts map[string]string) {
 			moduleCalls = append(moduleCalls, a)
 			continue
 		}
-		p, ok := s.repositoryPin(a)
-		if !ok {
-			continue
+		if p, ok := s.repositoryPin(a); ok {
+			s.Pins = append(s.Pins, p)
+			names.declare(s.Pins, call)
 		}
-		// In WORKSPACE, maybe() and a test of existing_rule() give way to an earlier declaration.
-		name := scopedName{call.Entry, p.Name}
-		earlier, taken := firstDeclared[name]
-		if taken && call.Conditional && !strings.HasSuffix(call.Entry.File, "MODULE.bazel") {
-			p.ShadowedBy = earlier
-		} else if !call.Conditional && partial.Known(p.Name) {
-			firstDeclared[name] = p.Pos
-		}
-		s.Pins = append(s.Pins, p)
 	}
 	s.scanModules(s.withoutGenerated(moduleCalls, texts))
 	for file, text := range texts {

@@ -54,6 +54,7 @@ func (s *scanner) scanCMake(texts map[string]string) {
 		return cmakeCommands[name].read != nil || name == "addjsonpackage"
 	}
 	project := cmakeeval.Project{FS: s.ws.FS, Files: texts, Wanted: wanted, Load: s.loadCMake, Observe: s.observe}
+	project.Watches = func(variable string) bool { return replacedContent(variable) != "" }
 	if len(s.checkouts.byFolder) > 0 {
 		project.ObservePath = s.checkouts.observePath
 	}
@@ -77,6 +78,10 @@ func (s *scanner) scanCMake(texts map[string]string) {
 
 // observe notes the edits that a call makes, and reports whether it may fetch a dependency.
 func (s *scanner) observe(call cmakeeval.Call) bool {
+	if call.Command == "set" {
+		s.noteReplacingSet(call)
+		return false
+	}
 	if !call.Uncalled {
 		for _, e := range editsOf(call) {
 			s.edits[e] = true

@@ -38,8 +38,8 @@ func isStarlark(name string) bool {
 		name == "WORKSPACE" || name == "WORKSPACE.bazel" || name == "WORKSPACE.bzlmod"
 }
 
-// findFiles sets the files to read. It returns the nested workspaces and, if there are checkouts, the BUILD files.
-func (s *scanner) findFiles() (buildFiles, nestedWorkspaces []string) {
+// findFiles sets the files to read, and the nested workspaces. If there are checkouts, it returns the BUILD files.
+func (s *scanner) findFiles() (buildFiles []string) {
 	isBuildFile := func(name string) bool {
 		return len(s.checkouts.byFolder) > 0 && slices.Contains(workspace.BuildFileNames, name)
 	}
@@ -58,7 +58,8 @@ func (s *scanner) findFiles() (buildFiles, nestedWorkspaces []string) {
 			s.files = append(s.files, file)
 		}
 	}
-	return buildFiles, slices.DeleteFunc(nestedWorkspaces, s.checkouts.contain)
+	s.unreadWorkspaces = slices.DeleteFunc(nestedWorkspaces, s.checkouts.contain)
+	return buildFiles
 }
 
 // readAll returns the texts of the hand-written files, by language.
@@ -106,6 +107,12 @@ func (s *scanner) readAll(files []string) (cmake, starlark map[string]string) {
 // loadCMake returns the text of a file that the CMake build reads and the search did not find, since it has
 // an unusual name or is where Bazel is told not to look. It reports whether the file is the project's own.
 func (s *scanner) loadCMake(file string) (string, bool) {
+	for _, dir := range s.unreadWorkspaces {
+		at, isListed := slices.BinarySearch(s.Nested, dir)
+		if !isListed && strings.HasPrefix(file, dir+"/") && s.ws.First(".", file) != "" {
+			s.Nested = slices.Insert(s.Nested, at, dir)
+		}
+	}
 	at, wasFound := slices.BinarySearch(s.files, file)
 	if wasFound || s.checkouts.contain(file) || !workspace.IsOwnFile(s.ws, file) {
 		return "", false

@@ -27,8 +27,11 @@ type Findings struct {
 
 	// These follow from the rest of the tree. The scan of each build fills them in.
 
-	// ShadowedBy is an earlier declaration that makes the build ignore this one.
-	ShadowedBy resolver.Position
+	// ShadowedBy is a declaration that makes the build ignore this one. It is an earlier one, unless IsRedeclared.
+	ShadowedBy   resolver.Position
+	IsRedeclared bool
+	// ReplacedBy is a setting of the project's by which the build may take the files from another place.
+	ReplacedBy resolver.Position
 	// Unreachable reports that the tree's root files do not lead to the declaration.
 	Unreachable bool
 	// Use says whether the build takes files from the pin's Checkout.

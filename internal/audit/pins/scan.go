@@ -21,6 +21,8 @@ type Set struct {
 	Gaps []Gap
 	// Strays are sorted by position.
 	Strays []Stray
+	// Nested are the sorted folders that the CMake build enters, and that are not read since each is a Bazel workspace.
+	Nested []string
 	// HasManifest reports that the tree has a file with a manifest's name.
 	HasManifest bool
 	Code        Code
@@ -55,6 +57,10 @@ type scanner struct {
 	files []string
 	// edits are the commands by which CMake may change a tree after it is fetched.
 	edits map[edit]bool
+	// replacements has the place of each setting that replaces a dependency's source.
+	replacements map[replacement]resolver.Position
+	// unreadWorkspaces are the nested Bazel workspaces that the scan leaves out.
+	unreadWorkspaces []string
 	// mentions are the URLs of sources that the build files have.
 	mentions []Stray
 	// passedOver holds the projects of the calls that are left out on purpose.
@@ -69,30 +75,32 @@ type scanner struct {
 // It leaves out what [workspace.FindFiles] does, the files of checkouts, and those that lockstep generated.
 func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolver.Diagnostics) Set {
 	s := scanner{
-		ws:          ws,
-		settings:    chosen,
-		registry:    upstream.NewRegistry(chosen.Audit.Modules),
-		diagnostics: diagnostics,
-		edits:       map[edit]bool{},
-		passedOver:  map[string]bool{},
+		ws:           ws,
+		settings:     chosen,
+		registry:     upstream.NewRegistry(chosen.Audit.Modules),
+		diagnostics:  diagnostics,
+		edits:        map[edit]bool{},
+		passedOver:   map[string]bool{},
+		replacements: map[replacement]resolver.Position{},
 	}
 	var declared []Declaration
 	for _, m := range gitSubmodules(ws, diagnostics) {
 		declared = append(declared, m.declaration())
 	}
 	s.checkouts = newCheckouts(append(declared, s.readGclient()...))
-	buildFiles, nestedWorkspaces := s.findFiles()
+	buildFiles := s.findFiles()
 
 	cmake, starlark := s.readAll(s.files)
 	s.Code = Code{CMake: cmake, Starlark: starlark}
 	s.scanBazel(starlark)
 	if len(s.Pins) == 0 && ws.First(".", workspace.BoundaryFileNames...) == "" {
-		s.scanNested(nestedWorkspaces)
+		s.scanNested()
 	}
 	s.scanLabels(buildFiles)
 	s.scanCMake(cmake)
 	s.addCheckoutPins()
 	s.applyEdits()
+	s.markReplaced()
 	s.Pins = sortedWithoutRepeats(s.Pins)
 	s.findStrays()
 	keys := map[string]string{}
@@ -118,8 +126,8 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 
 // scanNested reads the Bazel build of a project that keeps it in a sub-folder, such as src. It passes
 // over a workspace that is deeper, or is one of several, since that may be a vendored library's.
-func (s *scanner) scanNested(dirs []string) {
-	dirs = slices.DeleteFunc(dirs, func(dir string) bool { return strings.Contains(dir, "/") })
+func (s *scanner) scanNested() {
+	dirs := slices.DeleteFunc(slices.Clone(s.unreadWorkspaces), func(dir string) bool { return strings.Contains(dir, "/") })
 	if len(dirs) != 1 {
 		return
 	}
@@ -127,6 +135,7 @@ func (s *scanner) scanNested(dirs []string) {
 	if err != nil {
 		return
 	}
+	s.unreadWorkspaces = slices.DeleteFunc(s.unreadWorkspaces, func(dir string) bool { return dir == dirs[0] })
 	var diagnostics resolver.Diagnostics
 	set := Scan(workspace.Open(fsys), s.settings, &diagnostics)
 	addFolder := func(file *string) {
@@ -137,6 +146,7 @@ func (s *scanner) scanNested(dirs []string) {
 	for _, p := range set.Pins {
 		addFolder(&p.Pos.File)
 		addFolder(&p.ShadowedBy.File)
+		addFolder(&p.ReplacedBy.File)
 		addFolder(&p.Checkout)
 		for i := range p.Patches {
 			addFolder(&p.Patches[i].File)

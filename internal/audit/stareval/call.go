@@ -123,7 +123,9 @@ func (e *evaluator) call(s *scope, callee Value, args arguments, pos resolver.Po
 			}
 			delete(args.named, "repo_rule")
 			args.positional = nil
+			e.absenceTests++
 			e.onUncertainPath(func() { e.call(s, rule, args, pos) })
+			e.absenceTests--
 			return nil
 		}
 		if value, ok := e.callBuiltin(s, f, args); ok {

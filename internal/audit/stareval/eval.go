@@ -46,6 +46,8 @@ type Call struct {
 	Entry resolver.Position
 	// Conditional reports that the call may not happen.
 	Conditional bool
+	// OnlyIfAbsent reports that its only conditions are maybe() and tests that a repository does not exist yet.
+	OnlyIfAbsent bool
 	// LacksInput reports that the evaluation started at a function that nothing calls, with unknown arguments.
 	LacksInput bool
 }
@@ -135,6 +137,8 @@ type evaluator struct {
 	// as they begin. pathCount is the latest number, and currentPath is that of the innermost one in progress, or 0.
 	// So a list or a dict whose createdAt is less than currentPath was made outside the current path.
 	pathCount, currentPath int
+	// pathDepth is the number of uncertain paths in progress. absenceTests of them run if a repository is absent.
+	pathDepth, absenceTests int
 	// mayHaveLeft reports that a return, break or continue may have skipped the current statement.
 	mayHaveLeft bool
 }
@@ -211,6 +215,7 @@ func (e *evaluator) report(callee externalSymbol, args arguments, pos resolver.P
 		Entry:       e.entry,
 		Conditional: e.currentPath > 0 || e.mayHaveLeft,
 	}
+	call.OnlyIfAbsent = e.pathDepth > 0 && e.pathDepth == e.absenceTests && !e.mayHaveLeft
 	for name, value := range args.named {
 		// A later statement may change a list in place.
 		if list, ok := value.(*listValue); ok {

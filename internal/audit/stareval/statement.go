@@ -79,7 +79,12 @@ func (e *evaluator) evalStatement(s *scope, statement build.Expr) flow {
 	case *build.AssignExpr:
 		e.evalAssignment(s, x)
 	case *build.IfStmt:
-		return e.evalIf(s, truthOf(e.eval(s, x.Cond)), x.True, x.False)
+		holds := truthOf(e.eval(s, x.Cond))
+		if holds == maybe && isAbsenceTest(x) {
+			e.absenceTests++
+			defer func() { e.absenceTests-- }()
+		}
+		return e.evalIf(s, holds, x.True, x.False)
 	case *build.ForStmt:
 		return e.evalFor(s, x)
 	case *build.ReturnStmt:
@@ -149,8 +154,25 @@ func (e *evaluator) onUncertainPath(path func()) {
 	outer := e.currentPath
 	e.pathCount++
 	e.currentPath = e.pathCount
+	e.pathDepth++
 	path()
+	e.pathDepth--
 	e.currentPath = outer
+}
+
+// isAbsenceTest reports whether an if statement has no else, and asks only that a repository does not exist yet.
+func isAbsenceTest(x *build.IfStmt) bool {
+	calls := func(expr build.Expr, function string) bool {
+		call, isCall := expr.(*build.CallExpr)
+		return isCall && build.FormatString(call.X) == function
+	}
+	switch test := x.Cond.(type) {
+	case *build.UnaryExpr:
+		return len(x.False) == 0 && test.Op == "not" && calls(test.X, "native.existing_rule")
+	case *build.BinaryExpr:
+		return len(x.False) == 0 && test.Op == "not in" && calls(test.Y, "native.existing_rules")
+	}
+	return false
 }
 
 // evalIf follows the arm that a condition chooses, or both if it is undecided.
