@@ -29,9 +29,12 @@ func fetchCommand(o *options) *cobra.Command {
 				return folders.Fetch(r.ctx, fetcher, r.project.Disk, plan.TreesOf(packages), r.diagnostics)
 			})
 			if err == nil && to != "" {
-				r.say("To build with no network:\n  bazel --bazelrc=%s ...\n  cmake -C %s ...\n"+
-					"If you move the folder, run `cmake -P relocate.cmake` in it.",
-					shell.Word(folders.Bundle+"/bazelrc"), shell.Word(folders.Bundle+"/init.cmake"))
+				commands := "  bazel --bazelrc=" + shell.Word(folders.Bundle+"/bazelrc") + " ...\n"
+				// Only lockstep's CMake module takes its archives from the folder.
+				if !r.project.Settings.BazelOnly {
+					commands += "  cmake -C " + shell.Word(folders.Bundle+"/init.cmake") + " ...\n"
+				}
+				r.say("To build with no network:\n%sIf you move the folder, run `cmake -P relocate.cmake` in it.", commands)
 			}
 			return err
 		}),

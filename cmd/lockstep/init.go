@@ -20,6 +20,7 @@ func initCommand(o *options) *cobra.Command {
 			chosen := setup.Options{
 				Gazelle:     !noGazelle,
 				BazelOnly:   bazelOnly,
+				Offline:     o.offline,
 				Source:      setup.Source{Checkout: filepath.ToSlash(checkout)},
 				WithFetcher: r.withFetcher,
 			}

@@ -20,6 +20,8 @@ type RapidsCMake struct {
 	Pos resolver.Position
 	// URL is the repository of rapids-cmake. Ref is "" if the files do not settle it.
 	URL, Ref string
+	// Defaults are the project's own files of defaults, which go before that of rapids-cmake.
+	Defaults []string
 	// Overrides are the project's override files, in the order of the calls.
 	Overrides []string
 }
@@ -29,16 +31,22 @@ func FindRapidsCMake(ws *workspace.Workspace, diagnostics *resolver.Diagnostics)
 	// What is wrong with a file is for audit to report.
 	s := scanner{ws: ws, diagnostics: new(resolver.Diagnostics)}
 	s.files, _ = workspace.FindFiles(ws, isCMake, s.diagnostics)
-	texts, _ := s.readAll(s.files)
+	jsonFiles, _ := workspace.FindFiles(ws, func(name string) bool { return path.Ext(name) == ".json" }, s.diagnostics)
+	isInCopy := inCopyOfRapidsCMake(ws, jsonFiles)
+	texts, _ := s.readAll(slices.DeleteFunc(slices.Clone(s.files), isInCopy))
 	isUsed := false
 	for _, text := range texts {
-		isUsed = isUsed || containsAny(searchable(text), rapidsCommands...)
+		isUsed = isUsed || strings.Contains(searchable(text), rapidsCommandPrefix)
 	}
 	if !isUsed {
 		return RapidsCMake{}
 	}
-	r := rapidsReader{ws: ws, diagnostics: diagnostics, values: map[string]string{}}
-	r.jsonFiles, _ = workspace.FindFiles(ws, func(name string) bool { return path.Ext(name) == ".json" }, s.diagnostics)
+	r := rapidsReader{
+		ws:           ws,
+		diagnostics:  diagnostics,
+		rapidsSource: rapidsSource{values: map[string]string{}},
+		jsonFiles:    slices.DeleteFunc(jsonFiles, isInCopy),
+	}
 	cmakeeval.Run(cmakeeval.Project{
 		FS:     ws.FS,
 		Files:  texts,
@@ -46,63 +54,71 @@ func FindRapidsCMake(ws *workspace.Workspace, diagnostics *resolver.Diagnostics)
 		Wanted: func(string, string) bool { return false },
 		Trace:  r.observe,
 	})
-	r.URL = "https://github.com/" + cmp.Or(r.values["repo"], "rapidsai/rapids-cmake") + ".git"
-	r.Ref = r.ref()
+	r.URL, r.Ref = r.source(strings.TrimSpace(string(input.Optional(ws.FS, "RAPIDS_BRANCH"))))
 	return r.RapidsCMake
 }
 
-// rapidsCommands are those that load rapids-cmake's packages.
-var rapidsCommands = []string{"rapids_cpm_init", "rapids_cpm_package_override"}
+// rapidsCommandPrefix starts the names of the commands that use rapids-cmake's packages.
+const rapidsCommandPrefix = "rapids_cpm_"
+
+// inCopyOfRapidsCMake returns a test for the files of a copy of rapids-cmake that the project holds.
+// Their calls are not the project's: the copy's tests and examples have overrides of their own.
+func inCopyOfRapidsCMake(ws *workspace.Workspace, jsonFiles []string) func(file string) bool {
+	var prefixes []string
+	for _, file := range jsonFiles {
+		top, isDefaults := strings.CutSuffix("/"+file, "/rapids-cmake/cpm/versions.json")
+		// The folder above is part of the copy only if that is of the whole repository.
+		isWhole := top != "" && ws.First(strings.TrimPrefix(top, "/"), "init.cmake") != ""
+		if isDefaults && isWhole {
+			prefixes = append(prefixes, top+"/")
+		} else if isDefaults {
+			prefixes = append(prefixes, top+"/rapids-cmake/")
+		}
+	}
+	return func(file string) bool {
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix("/"+file, prefix) })
+	}
+}
 
 // A rapidsReader follows the calls of one evaluation.
 type rapidsReader struct {
 	RapidsCMake
 	ws          *workspace.Workspace
 	diagnostics *resolver.Diagnostics
-	// values has the first value of each variable rapids-cmake-NAME, by NAME. They are all from one entry file.
-	// A later value is a default of RAPIDS.cmake's, for a user who has set none.
-	values map[string]string
-	entry  string
-	// fetchedRef is the ref from which the project downloads RAPIDS.cmake, or declares rapids-cmake itself.
-	fetchedRef string
+	rapidsSource
 	// jsonFiles are all that the project has.
 	jsonFiles []string
 	// lastManifests are the override files that a variable was last set to, since the last call that takes one.
 	lastManifests []string
 }
 
-// entryScript matches the URL of RAPIDS.cmake, and captures its ref.
-var entryScript = regexp.MustCompile(`/rapids-cmake/(?:refs/(?:heads|tags)/)?(.+)/RAPIDS[.]cmake$`)
-
 func (r *rapidsReader) observe(call cmakeeval.Call) {
+	r.noteSource(call)
+	if strings.HasPrefix(call.Command, rapidsCommandPrefix) {
+		r.Pos = cmp.Or(r.Pos, call.Pos)
+	}
 	switch args := call.Args; call.Command {
 	case "rapids_cpm_init":
-		r.Pos = cmp.Or(r.Pos, call.Pos)
+		if i := slices.Index(args, "CUSTOM_DEFAULT_VERSION_FILE"); i >= 0 && i+1 < len(args) {
+			r.addFiles(&r.Defaults, "manifest", call, args[i+1])
+		}
 		if i := slices.Index(args, "OVERRIDE"); i >= 0 && i+1 < len(args) {
-			r.addOverride(call, args[i+1])
+			r.addFiles(&r.Overrides, "override", call, args[i+1])
 		}
 	case "rapids_cpm_package_override":
-		r.Pos = cmp.Or(r.Pos, call.Pos)
 		if len(args) > 0 {
-			r.addOverride(call, args[0])
+			r.addFiles(&r.Overrides, "override", call, args[0])
 		}
 	case "set", "cmake_path":
 		r.noteAssignment(call)
-	case "file":
-		if len(args) > 1 && args[0] == "DOWNLOAD" {
-			r.noteFetch(append(entryScript.FindStringSubmatch(args[1]), "", "")[1])
-		}
-	case "fetchcontent_declare":
-		if i := slices.Index(args, "GIT_TAG"); i > 0 && i+1 < len(args) && args[0] == "rapids-cmake" {
-			r.noteFetch(strings.TrimPrefix(args[i+1], "origin/"))
-		}
 	}
 }
 
-func (r *rapidsReader) noteFetch(ref string) {
-	if partial.Known(ref) {
-		r.fetchedRef = cmp.Or(r.fetchedRef, ref)
-	}
+// forcingVariables have the variables by which a file takes the place of those that rapids_cpm_init is given,
+// each with the directive for such a file.
+var forcingVariables = map[string]string{
+	"RAPIDS_CMAKE_CPM_OVERRIDE_VERSION_FILE": "override",
+	"RAPIDS_CMAKE_CPM_DEFAULT_VERSION_FILE":  "manifest",
 }
 
 func (r *rapidsReader) noteAssignment(call cmakeeval.Call) {
@@ -114,12 +130,9 @@ func (r *rapidsReader) noteAssignment(call cmakeeval.Call) {
 			r.lastManifests = files
 		}
 	}
-	name, isChoice := strings.CutPrefix(call.Args[0], "rapids-cmake-")
-	if !isChoice || !slices.Contains([]string{"sha", "tag", "branch", "version", "repo"}, name) {
-		return
-	}
-	if r.entry = cmp.Or(r.entry, call.Entry); r.entry == call.Entry {
-		r.values[name] = cmp.Or(r.values[name], call.Args[1])
+	if directive := forcingVariables[call.Args[0]]; directive != "" && call.Args[1] != "" {
+		r.diagnostics.Warnf(call.Pos, "", "lockstep does not follow %s; if the build uses this file, "+
+			`name it with "# gazelle:lockstep_%s FILE" in the root BUILD file`, call.Args[0], directive)
 	}
 }
 
@@ -140,7 +153,8 @@ func (r *rapidsReader) manifestsAt(call cmakeeval.Call, argument string) []strin
 	})
 }
 
-func (r *rapidsReader) addOverride(call cmakeeval.Call, argument string) {
+// addFiles adds the files that an argument names to a list. role is the name of the directive for that list.
+func (r *rapidsReader) addFiles(list *[]string, role string, call cmakeeval.Call, argument string) {
 	files := r.manifestsAt(call, argument)
 	// A project may pass one of its files, or else a copy that it changes for a user who asks.
 	isVariable := partial.Blank(argument) == partial.Mark
@@ -149,35 +163,16 @@ func (r *rapidsReader) addOverride(call cmakeeval.Call, argument string) {
 	}
 	r.lastManifests = nil
 	if len(files) == 0 && !call.Uncalled {
-		r.diagnostics.Warnf(call.Pos, "", "lockstep cannot tell which of the project's files this override is; "+
-			`name it with "# gazelle:lockstep_override FILE" in the root BUILD file`)
+		r.diagnostics.Warnf(call.Pos, "", "lockstep cannot tell which of the project's files this %s is; "+
+			`name it with "# gazelle:lockstep_%s FILE" in the root BUILD file`, role, role)
 	}
 	for _, file := range files {
-		if slices.Contains(r.Overrides, file) {
+		if slices.Contains(*list, file) {
 			continue
 		}
-		r.Overrides = append(r.Overrides, file)
+		*list = append(*list, file)
 		if !partial.Known(argument) {
-			r.diagnostics.Warnf(call.Pos, "", "this override depends on how CMake is run; lockstep takes %s", file)
+			r.diagnostics.Warnf(call.Pos, "", "this %s depends on how CMake is run; lockstep takes %s", role, file)
 		}
 	}
-}
-
-// firstReleaseBranch is the version from which rapids-cmake's branches are release/VERSION, and not branch-VERSION.
-const firstReleaseBranch = "25.12"
-
-// ref returns the ref that RAPIDS.cmake would choose, or "" if that depends on an unknown value.
-func (r *rapidsReader) ref() string {
-	ofVersion := r.values["version"]
-	if ofVersion >= firstReleaseBranch {
-		ofVersion = "release/" + ofVersion
-	} else if ofVersion != "" {
-		ofVersion = "branch-" + ofVersion
-	}
-	ofProject := strings.TrimSpace(string(input.Optional(r.ws.FS, "RAPIDS_BRANCH")))
-	ref := cmp.Or(r.values["sha"], r.values["tag"], r.values["branch"], ofVersion, r.fetchedRef, ofProject)
-	if !partial.Known(ref) || len(strings.Fields(ref)) != 1 {
-		return ""
-	}
-	return ref
 }

@@ -39,21 +39,31 @@ func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []s
 	switch own := slices.IndexFunc(found.Defaults, isDefaults); {
 	case own >= 0:
 		// The project holds rapids-cmake itself.
-		for _, file := range append(found.CPMFiles, found.Defaults[own]) {
-			directives = append(directives, settings.Prefix+"manifest "+file)
-		}
+		directives = naming("manifest", slices.Concat(found.CPMFiles, use.Defaults, found.Defaults[own:own+1]))
 	case use.Ref == "":
 		diagnostics.Errorf(use.Pos, "", "the project uses rapids-cmake, but lockstep cannot tell which version; "+
 			"add \"# gazelle:%srapids_cmake %s REF\" to the root BUILD file, and run this again", settings.Prefix, use.URL)
 		return nil
 	default:
 		directives = append(directives, settings.Prefix+"rapids_cmake "+use.URL+" "+use.Ref)
-		directives = append(directives, excludeUnused(found.Defaults, use.Overrides, chosen, diagnostics)...)
+		if len(use.Defaults) > 0 {
+			// A directive that names a manifest ends the search, so each is named.
+			directives = append(directives, naming("manifest", slices.Concat(found.CPMFiles, use.Defaults))...)
+		}
+		used := slices.Concat(use.Defaults, use.Overrides)
+		directives = append(directives, excludeUnused(found.Defaults, used, chosen, diagnostics)...)
 	}
 	if len(chosen.Overrides) == 0 {
-		for _, file := range use.Overrides {
-			directives = append(directives, settings.Prefix+"override "+file)
-		}
+		directives = append(directives, naming("override", use.Overrides)...)
+	}
+	return directives
+}
+
+// naming returns one directive of a kind for each file.
+func naming(kind string, files []string) []string {
+	var directives []string
+	for _, file := range files {
+		directives = append(directives, settings.Prefix+kind+" "+file)
 	}
 	return directives
 }
@@ -64,12 +74,12 @@ func hasOnlyEmptyManifest(p *project.Project) bool {
 	return err == nil && len(loaded.Packages) == 0
 }
 
-// excludeUnused returns a directive for each versions.json that is no override, and which would else have no role.
-func excludeUnused(found, overrides []string, chosen settings.Settings, diagnostics *resolver.Diagnostics) []string {
+// excludeUnused returns a directive for each versions.json that no call uses, and which would else have no role.
+func excludeUnused(found, used []string, chosen settings.Settings, diagnostics *resolver.Diagnostics) []string {
 	var directives []string
 	for _, file := range found {
 		isNamed := slices.ContainsFunc(chosen.Overrides, func(named settings.File) bool { return named.Path == file })
-		if !isNamed && !slices.Contains(overrides, file) {
+		if !isNamed && !slices.Contains(used, file) {
 			diagnostics.Warnf(resolver.Position{File: file}, "", "no call gives this %s to rapids-cmake, so it is "+
 				"excluded; if it is an override, name it with %soverride", path.Base(file), settings.Prefix)
 			directives = append(directives, "exclude "+file)
@@ -90,6 +100,10 @@ func fetchDefaults(
 	})
 	if err != nil && len(faults) == 0 {
 		faults.Errorf(resolver.Position{}, "", "%v", err)
+	}
+	if err != nil && o.Offline {
+		// The cache's own remedy is a command that needs the defaults.
+		faults = resolver.Diagnostics{{Pos: p.Settings.RapidsCMake.Pos, Message: "--offline is set, and the cache lacks them"}}
 	}
 	for _, fault := range faults {
 		diagnostics.Warnf(fault.Pos, "", "the defaults of rapids-cmake are not there yet: %s", fault.Message)

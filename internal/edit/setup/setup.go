@@ -33,6 +33,8 @@ type Options struct {
 	Gazelle bool
 	// BazelOnly asks for the directive that leaves out the CMake module.
 	BazelOnly bool
+	// Offline reports that WithFetcher uses only the cache.
+	Offline bool
 	// Source is used only if MODULE.bazel does not name lockstep yet.
 	Source Source
 	// WithFetcher runs work that downloads. Only a project that uses rapids-cmake has any.
