@@ -71,7 +71,7 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	if err := Err(diagnostics); err != nil {
 		return nil, err
 	}
-	l.warnOfIgnored(files, changes, diagnostics)
+	l.WarnOfIgnored(files, changes, diagnostics)
 	return changes, nil
 }
 

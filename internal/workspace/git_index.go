@@ -45,16 +45,28 @@ func (g *GitIndex) Tracks(name string, isDir bool) bool {
 // readGitIndex returns the bytes of a checkout's index. It returns nil if there is none, or if
 // the repository uses SHA-256, whose entries have another layout.
 func readGitIndex(fsys fs.FS) []byte {
-	dir := ".git"
-	// In a linked work tree or a submodule, .git is a file that names the folder.
-	if link := input.Optional(fsys, dir); link != nil {
-		dir = strings.TrimSpace(strings.TrimPrefix(string(link), "gitdir:"))
-	}
-	if bytes.Contains(input.Optional(fsys, path.Join(dir, "config")), []byte("objectformat = sha256")) {
+	if hasGitSetting(fsys, "objectformat = sha256") {
 		return nil
 	}
-	index, _ := input.Bytes(fsys, path.Join(dir, "index"), input.MaxMade) // an exported tree has none
+	index, _ := input.Bytes(fsys, path.Join(gitDir(fsys), "index"), input.MaxMade) // an exported tree has none
 	return index
+}
+
+// gitDir returns the path of git's own folder for the checkout at the root.
+func gitDir(fsys fs.FS) string {
+	// In a linked work tree or a submodule, .git is a file that names the folder.
+	if link := input.Optional(fsys, ".git"); link != nil {
+		return strings.TrimSpace(strings.TrimPrefix(string(link), "gitdir:"))
+	}
+	return ".git"
+}
+
+// hasGitSetting reports whether a checkout's configuration has a line, as git itself writes that.
+func hasGitSetting(fsys fs.FS, line string) bool {
+	dir := gitDir(fsys)
+	// A linked work tree has the configuration of the main one.
+	common := strings.TrimSpace(string(input.Optional(fsys, path.Join(dir, "commondir"))))
+	return bytes.Contains(input.Optional(fsys, path.Join(dir, common, "config")), []byte(line))
 }
 
 // The layout of the index, from gitformat-index(5).

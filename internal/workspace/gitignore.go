@@ -75,6 +75,8 @@ type Gitignores struct {
 	// skipped is the path of a file that does not count.
 	skipped string
 	folders map[string]ignoredFolder
+	// foldsCase means that the rules are kept in lower case, and that so is a path when they are tried.
+	foldsCase bool
 }
 
 // An ignoredFolder is what git makes of a folder.
@@ -90,13 +92,29 @@ func (w *Workspace) Gitignores(skipped string) *Gitignores {
 	return &Gitignores{fsys: w.FS, skipped: skipped, folders: map[string]ignoredFolder{}}
 }
 
+// LocalGitignores returns all of the workspace's .gitignore files, as git reads them in this checkout.
+// On macOS and Windows that is without regard to case, so that "build*" takes in BUILD.bazel.
+func (w *Workspace) LocalGitignores() *Gitignores {
+	g := w.Gitignores("")
+	g.foldsCase = hasGitSetting(w.FS, "ignorecase = true")
+	return g
+}
+
+// fold returns a path or a pattern as it is compared.
+func (g *Gitignores) fold(text string) string {
+	if g.foldsCase {
+		return strings.ToLower(text)
+	}
+	return text
+}
+
 // Ignored returns the path that makes git ignore a file, which is that file or a folder above it. It is "" for none.
 func (g *Gitignores) Ignored(file string) string {
 	if !fs.ValidPath(file) {
 		return ""
 	}
 	folder := g.folder(path.Dir(file))
-	if folder.ignored == "" && folder.rules.match(file, false) {
+	if folder.ignored == "" && folder.rules.match(g.fold(file), false) {
 		return file
 	}
 	return folder.ignored
@@ -109,12 +127,16 @@ func (g *Gitignores) folder(dir string) ignoredFolder {
 	}
 	if dir != "." {
 		folder = g.folder(path.Dir(dir))
-		if folder.ignored == "" && folder.rules.match(dir, true) {
+		if folder.ignored == "" && folder.rules.match(g.fold(dir), true) {
 			folder.ignored = dir
 		}
 	}
 	if file := path.Join(dir, ".gitignore"); file != g.skipped {
-		folder.rules = slices.Concat(folder.rules, readGitignore(g.fsys, dir, file))
+		rules := readGitignore(g.fsys, g.fold(dir), file)
+		for i := range rules {
+			rules[i].glob = g.fold(rules[i].glob)
+		}
+		folder.rules = slices.Concat(folder.rules, rules)
 	}
 	g.folders[dir] = folder
 	return folder

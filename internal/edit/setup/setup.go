@@ -13,6 +13,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -59,6 +60,7 @@ func Init(
 	}
 
 	manifests := p.FindManifests(nil, diagnostics)
+	inRoot := []string{lockfile.Name}
 	if !p.HasManifest(manifests) && !diagnostics.HasErrors() {
 		const name = "cpmfile.json"
 		if p.Workspace.First(".", name) != "" {
@@ -67,11 +69,14 @@ func Init(
 		}
 		manifests.CPMFiles = []string{name}
 		files = append(files, output.File{Path: name, Content: []byte("{}\n")})
+		inRoot = append(inRoot, name)
 	}
+	files = append(files, p.KeepInGit(inRoot...)...)
 	if p.LacksDefaults() && !diagnostics.HasErrors() {
 		lock, isFetched := fetchDefaults(ctx, p, o, diagnostics)
 		if !isFetched {
 			changes, err := output.Compare(p.Disk, files)
+			p.WarnOfIgnored(files, changes, diagnostics)
 			return project.Update{Changes: changes, Hints: []string{defaultsHint}}, cmp.Or(ctx.Err(), err)
 		}
 		files = append(files, lock)
