@@ -127,7 +127,8 @@ func Scan(ws *workspace.Workspace, chosen settings.Settings, diagnostics *resolv
 // scanNested reads the Bazel build of a project that keeps it in a sub-folder, such as src. It passes
 // over a workspace that is deeper, or is one of several, since that may be a vendored library's.
 func (s *scanner) scanNested() {
-	dirs := slices.DeleteFunc(slices.Clone(s.unreadWorkspaces), func(dir string) bool { return strings.Contains(dir, "/") })
+	isDeep := func(dir string) bool { return strings.Contains(dir, "/") }
+	dirs := slices.DeleteFunc(slices.Clone(s.unreadWorkspaces), isDeep)
 	if len(dirs) != 1 {
 		return
 	}

@@ -103,7 +103,8 @@ func fetchDefaults(
 	}
 	if err != nil && o.Offline {
 		// The cache's own remedy is a command that needs the defaults.
-		faults = resolver.Diagnostics{{Pos: p.Settings.RapidsCMake.Pos, Message: "--offline is set, and the cache lacks them"}}
+		faults = nil
+		faults.Errorf(p.Settings.RapidsCMake.Pos, "", "--offline is set, and the cache lacks them")
 	}
 	for _, fault := range faults {
 		diagnostics.Warnf(fault.Pos, "", "the defaults of rapids-cmake are not there yet: %s", fault.Message)
