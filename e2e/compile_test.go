@@ -185,25 +185,25 @@ func TestVerifyCompile(t *testing.T) {
 // The manifest's own tool fetches for CMake here, and the package is a module in Bazel.
 func TestVerifyCompileWithFetchContent(t *testing.T) {
 	const load = `load("@rules_cc//cc:defs.bzl", "cc_library")` + "\n"
-	_, alder := serveLibrary(t, testhost.New(t), "alder", tree{
-		"MODULE.bazel":   `module(name = "alder")` + "\n" + `bazel_dep(name = "rules_cc", version = "0.1.5")`,
-		"BUILD.bazel":    load + `cc_library(name = "alder", srcs = ["a.c"])`,
-		"CMakeLists.txt": "if(NOT EMPTY)\n  add_library(alder a.c)\nendif()\n",
+	_, rowan := serveLibrary(t, testhost.New(t), "rowan", tree{
+		"MODULE.bazel":   `module(name = "rowan")` + "\n" + `bazel_dep(name = "rules_cc", version = "0.1.5")`,
+		"BUILD.bazel":    load + `cc_library(name = "rowan", srcs = ["a.c"])`,
+		"CMakeLists.txt": "if(NOT EMPTY)\n  add_library(rowan a.c)\nendif()\n",
 		"a.c":            "#include <assert.h>\nvoid a(int x) { assert(x); }\n",
 	})
 	p := newBazelProject(t, tree{
-		"versions.json": toJSON(t, object{"packages": object{"alder": alder}}),
-		"BUILD.bazel":   "# gazelle:lockstep_package alder module=alder\n",
+		"versions.json": toJSON(t, object{"packages": object{"rowan": rowan}}),
+		"BUILD.bazel":   "# gazelle:lockstep_package rowan module=rowan\n",
 		"CMakeLists.txt": fmt.Sprintf(`cmake_minimum_required(VERSION 3.24)
 project(user C)
 include(FetchContent)
-FetchContent_Declare(alder URL %s)
-FetchContent_MakeAvailable(alder)`, alder["url"]),
+FetchContent_Declare(rowan URL %s)
+FetchContent_MakeAvailable(rowan)`, rowan["url"]),
 	})
 	p.lockstep(t, "lock").ok(t)
 	build := tempDir(t)
 	p.configure(t, "cmake", build).ok(t)
-	assert.Contains(t, p.verifyCompile(t, build, bzlmod).ok(t).stdout, "ok   compile: alder: the same for 1 source\n")
+	assert.Contains(t, p.verifyCompile(t, build, bzlmod).ok(t).stdout, "ok   compile: rowan: the same for 1 source\n")
 
 	p.write(t, tree{".bazelrc": "build:release -c opt\n"})
 	report := p.verifyCompile(t, build, bzlmod, "--", "--config=release").exits(t, 1).stdout
