@@ -119,8 +119,11 @@ type result struct {
 // run runs a program in a folder, with more environment variables. The caller checks its exit status.
 func run(t testing.TB, dir string, env []string, program string, args ...string) result {
 	t.Helper()
-	_, err := exec.LookPath(program)
-	skipIfMissing(t, program, err)
+	// A program that is named by its path is one that the test has built.
+	if program == filepath.Base(program) {
+		_, err := exec.LookPath(program)
+		skipIfMissing(t, program, err)
+	}
 	cmd := exec.Command(program, args...)
 	var stdout, stderr strings.Builder
 	cmd.Dir = dir

@@ -125,7 +125,7 @@ func TestTargetsGiveTheSameProgram(t *testing.T) {
 		build := t.TempDir()
 		p.configure(t, "cmake", build, "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_CXX_STANDARD=20").ok(t)
 		run(t, build, nil, "cmake", "--build", ".", "--target", "main", "--parallel", "2").ok(t)
-		assert.Equal(t, release, run(t, build, nil, "./main").ok(t).stdout)
+		assert.Equal(t, release, run(t, build, nil, filepath.Join(build, "main")).ok(t).stdout)
 		assert.Equal(t, release, p.bazel(t, bzlmod, "run", "-c", "opt", "--cxxopt=-std=c++20", "//:main").ok(t).stdout)
 
 		verify := []string{"verify", "--no-bazel", "--cmake-build", build}
