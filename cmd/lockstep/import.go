@@ -24,7 +24,8 @@ func importCommand(o *options) *cobra.Command {
 			"FILE is versions.json, which is the default, or cpmfile.json, in any folder of the project.\n\n" +
 			"With --apply it also edits the declarations, locks the packages and generates. A dependency whose\n" +
 			"edits might change a build stays as it is in both, and the report says what to do about it.",
-		Args: cobra.MaximumNArgs(1),
+		Args:   cobra.MaximumNArgs(1),
+		PreRun: func(*cobra.Command, []string) { o.makesProject = true },
 	}
 	chosen := importer.Options{Prefer: preferences{}}
 	command.Flags().BoolVar(&chosen.Apply, "apply", false, "also edit the declarations, lock and generate")

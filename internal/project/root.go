@@ -7,6 +7,8 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -16,15 +18,14 @@ func FindRoot(dir string) string {
 	if isRoot(dir) || isCheckoutRoot(dir) || hasManifest(dir) {
 		return dir
 	}
-	// A manifest may be in a folder below the root, so one counts only if no folder is marked as a root.
+	// A manifest may be in a folder below the root. So the outermost counts, and only if no folder is marked.
 	var besideManifest []string
 	for above := dir; above != filepath.Dir(above) && !isCheckoutRoot(above); {
 		above = filepath.Dir(above)
 		if isRoot(above) {
 			return above
 		}
-		mayBeRoot := isCheckoutRoot(above) || hasFile(above, workspace.ManifestNames...)
-		if mayBeRoot {
+		if hasFile(above, workspace.ManifestNames...) {
 			besideManifest = append(besideManifest, above)
 		}
 	}
@@ -38,7 +39,8 @@ func FindRoot(dir string) string {
 
 // isRoot reports whether a folder has a file that only the root of a project has.
 func isRoot(dir string) bool {
-	return hasFile(dir, workspace.BoundaryFileNames...) || hasFile(dir, lockfile.Name)
+	hasOutput := output.OpenFolder(workspace.Disk(dir), settings.DefaultOut).InUse()
+	return hasOutput || hasFile(dir, workspace.BoundaryFileNames...) || hasFile(dir, lockfile.Name)
 }
 
 func isCheckoutRoot(dir string) bool {
