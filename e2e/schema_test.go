@@ -141,7 +141,7 @@ func TestSchemasRefuseFaults(t *testing.T) {
 		},
 		lockfile.Name: {
 			none,
-			{name: "a later format", old: `1,`, new: `2,`},
+			{name: "a later format", old: `1,`, new: `3,`},
 			{name: "an unknown archive type", old: `"zip"`, new: `"rar"`},
 			{name: "a short tree digest", old: `"tree": "a`, new: `"tree": "`},
 			{name: "no tree digest", old: `"tree"`, new: `"digest"`},
