@@ -28,6 +28,8 @@ func hasWorkspaceMode() bool { return bazelMajor < 8 }
 
 var runAll = flag.Bool("all", false, "also run the slow variants and the real libraries that CI leaves out")
 
+var onlyBazel = flag.Bool("only-bazel", false, "leave out CMake's half of the slowest tests, as for a second Bazel")
+
 // variantsToRun returns the first variant of a slow test, or all of them with -all.
 func variantsToRun[T any](variants []T) []T {
 	if *runAll {

@@ -58,9 +58,10 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 	p.lockstep(t, "lock").ok(t)
 	assert.Equal(t, requests, m.host.Requests(), "an unchanged entry is not fetched again")
 
-	for _, build := range m.assertBothBuilds(t, p, keys) {
-		report := p.verify(t, "--cmake-build", build).ok(t).stdout
-		assert.Equal(t, len(modes)*len(keys), strings.Count(report, "ok   Bazel: "), "one for each mode")
+	builds := m.assertBothBuilds(t, p, keys)
+	assert.Equal(t, len(modes)*len(keys), strings.Count(p.verify(t).ok(t).stdout, "ok   Bazel: "), "one for each mode")
+	for _, build := range builds {
+		report := p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build).ok(t).stdout
 		assert.Equal(t, len(keys), strings.Count(report, "ok   CMake: "))
 	}
 
@@ -80,6 +81,9 @@ func TestBothBuildsGetTheSameTreesWithALock(t *testing.T) {
 
 	t.Run("offline", func(t *testing.T) {
 		for _, cmake := range variantsToRun(cmakes) {
+			if *onlyBazel {
+				break
+			}
 			build := tempDir(t)
 			p.configure(t, cmake, build, "-C", moved+"/init.cmake").ok(t)
 			m.assertTrees(t, cmakeTrees(t, build, keys))

@@ -21,6 +21,9 @@ func TestBothBuildsGetTheSameTreesWithNoLock(t *testing.T) {
 	p.assertBuildifierAccepts(t)
 
 	builds := m.assertBothBuilds(t, p, keys)
+	if *onlyBazel {
+		return
+	}
 
 	requests := m.host.Requests()
 	p.configure(t, "cmake4", builds["cmake4"]).ok(t)
@@ -55,6 +58,9 @@ func (m *matrix) assertBothBuilds(t *testing.T, p *project, keys []string) map[s
 			mode.flags = append([]string{"--repo_env=" + env[0]}, mode.flags...)
 		}
 		t.Run(mode.name, func(t *testing.T) { m.assertTrees(t, p.bazelTrees(t, mode, keys...)) })
+		if *onlyBazel {
+			continue
+		}
 		builds[cmake] = tempDir(t)
 		t.Run(cmake, func(t *testing.T) {
 			p.configure(t, cmake, builds[cmake], env...).ok(t)

@@ -426,12 +426,12 @@ func TestSwitchesOfTheGNULibraries(t *testing.T) {
 			cmake:  "-D_GNU_SOURCE",
 		},
 		"a function that only one build declares": {
-			source: "#include <string.h>\nchar *a(void) { return strcasestr(0, 0); }",
+			source: "#include <string.h>\nchar *a(void) { return strfry(0); }",
 			cmake:  "-D_GNU_SOURCE",
 			want:   "a.c:2: CMake defines _GNU_SOURCE, and Bazel does not",
 		},
 		"such a function that the package declares too": {
-			source: "#include <string.h>\nchar *strcasestr();\nchar *a(void) { return strcasestr(0, 0); }",
+			source: "#include <string.h>\nchar *strfry();\nchar *a(void) { return strfry(0); }",
 			cmake:  "-D_GNU_SOURCE",
 		},
 		"a parameter with the name of such a function": {
