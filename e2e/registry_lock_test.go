@@ -170,6 +170,7 @@ func TestRegistryLockRefuses(t *testing.T) {
 		want string
 	}{
 		"another release": {withModule(testhost.Module{Source: other}), "another release, or another packing of it: oak.c"},
+		"the pin to take": {withModule(testhost.Module{Source: other}), "oak-1.0.tar.gz SHA256="},
 		"another release in one folder": {
 			registryCase{manifest: oakSources.Under("c/").With(tree{"x": ""}), module: testhost.Module{Source: other}},
 			"packing of it: c/oak.c",
@@ -387,4 +388,21 @@ func TestRegistryPatchIsCopiedByEachCommandThatMovesAModule(t *testing.T) {
 	build := tempDir(t)
 	p.configure(t, "cmake", build).ok(t)
 	assert.Equal(t, oakSources.With(tree{"oak.c": "2.0\n"}), sources(t, cmakeTree(t, build, "oak")))
+}
+
+func TestRegistryPackageThatRewritesItsTree(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, registryFiles(t, testhost.New(t), map[string]registryCase{"oak": {manifest: oakSources}}).
+		With(tree{"CMakeLists.txt": cmakeLists(fetchOnly("oak"))}))
+	p.lockstep(t, "lock").ok(t)
+	build := tempDir(t)
+	p.configure(t, "cmake", build).ok(t)
+	files, _ := filepath.Glob(filepath.Join(build, "_deps", "oak*", "oak.c"))
+	require.Len(t, files, 1)
+	require.NoError(t, os.Remove(files[0]))
+
+	verify := []string{"verify", "--no-bazel", "--cmake-build", build}
+	assert.Contains(t, p.lockstep(t, verify...).exits(t, 1).stdout, "lockstep_package oak waive=PATTERN")
+	p.replace(t, "BUILD.bazel", "registry=oak", "registry=oak waive=oak.c")
+	p.lockstep(t, verify...).ok(t)
 }

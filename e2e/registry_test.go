@@ -31,7 +31,7 @@ func registryKinds(t *testing.T, host *testhost.Host) map[string]registryCase {
 			Overlay: buildFile.With(tree{"sub/extra.h": "1\n"}),
 			Patches: tree{"a.patch": changeOf("sub/extra.h", "1", "2"), "b.patch": changeOf("sub/extra.h", "2", "3")},
 		}},
-		"beech": {manifest: oakSources, module: testhost.Module{
+		"beech": {manifest: oakSources.With(tree{"run": "one\n"}), settings: "waive=run", module: testhost.Module{
 			Source:  oakSources.With(before).With(buildFile).Under("deep/"),
 			Fields:  object{"strip_prefix": "release/deep/", "patch_strip": 0},
 			Patches: tree{"a.patch": testhost.Diff(t, before, after, "diff", "--no-prefix", "-U1")},
@@ -56,7 +56,8 @@ func TestModuleOfARegistry(t *testing.T) {
 	registry.write(t, tree{"0.1/patches/a.patch": registry.read(t, "1.0/patches/a.patch")})
 	p.lockstep(t, "lock").ok(t)
 	p.assertBuildifierAccepts(t)
-	const allMatch = "ok   Bazel: aspen: matches the lock\nok   Bazel: beech: matches the lock\n" +
+	const allMatch = "ok   Bazel: aspen: matches the lock\n" +
+		"ok   Bazel: beech: matches the lock, in which waived paths differ from the manifest's (1)\n" +
 		"ok   Bazel: cherry: matches the lock\n"
 	assert.Equal(t, allMatch, p.verify(t).ok(t).stdout)
 	assert.Equal(t, "ours\n", readFile(t, moduleDir(t, "aspen")+"/oak.c"))

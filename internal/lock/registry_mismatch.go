@@ -1,6 +1,7 @@
 package lock
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -101,7 +102,7 @@ func (t *moduleTrial) mismatch(names []string) error {
 		lines = append(lines, "These files differ, since it is made from another release, or another packing of it:")
 		lines = append(lines, fileLines(ofRelease, func(string) string { return "" })...)
 		lines = append(lines, "To give CMake the same, pin the module's source in the manifest:",
-			"  "+strings.TrimSpace(t.module.Origin.URL+" "+t.module.Origin.Ref))
+			"  "+t.module.Origin.URL+" "+cmp.Or(t.module.Origin.Ref, t.module.Origin.Hash))
 	}
 	if len(ofRegistry) > 0 {
 		lines = append(lines, "These files differ, since the registry changes them:")

@@ -64,6 +64,17 @@ func (c Copy) explainModule() []string {
 		"lead there and that no flag overrides the module.", module.Module, module.Version, module.URL)}
 }
 
+// suggestWaiver returns the remedy for CMake's copy of a package with registry=, and nothing for any other copy.
+// Such a package needs no `lockstep targets`, which is what records the files that a package rewrites.
+func (c Copy) suggestWaiver() []string {
+	pkg := c.Packages[0]
+	if c.Build != CMake || pkg.Registry == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf(
+		`If its own configure step does that, add "# gazelle:lockstep_package %s waive=PATTERN".`, pkg.Name)}
+}
+
 // resolvedRepository matches the error by which Bazel shows that it has fetched a repository, and gives its folder.
 var resolvedRepository = regexp.MustCompile(`no such package '@@?([^/']+)//\.lockstep': BUILD file not found`)
 

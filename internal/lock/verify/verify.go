@@ -134,6 +134,9 @@ func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
 			verdict.Name = tree.String()
 			verdict.OK = true
 			verdict.Summary = "matches the lock"
+			if module := verdict.module(); module != nil && len(module.Waived) > 0 {
+				verdict.Summary += fmt.Sprintf(", in which waived paths differ from the manifest's (%d)", len(module.Waived))
+			}
 			return v.Fetcher.Remember(listing)
 		}
 	}
@@ -171,7 +174,9 @@ func (v Verifier) compareFiles(ctx context.Context, verdict *Verdict, got srctre
 		return
 	}
 	verdict.Details = append(verdict.explainModule(), nearest.differences...)
-	if len(nearest.differences) == 0 {
+	if len(nearest.differences) > 0 {
+		verdict.Details = append(verdict.Details, verdict.suggestWaiver()...)
+	} else {
 		verdict.OK = true
 		verdict.Summary = "matches the lock"
 		if nearest.rewritten > 0 {
