@@ -21,9 +21,16 @@ type bazelEditor struct {
 	drafts drafts
 	// gone holds the statements, the items and the loaded symbols that are deleted.
 	gone map[build.Expr]bool
-	// rewritten holds the overrides, of whose text nothing stays.
+	// rewritten holds the statements in whose place something else comes.
 	rewritten map[build.Expr]bool
-	files     map[*bazelFile]bool
+	// files are those that are edited, each with the packages' macros that it comes to call.
+	files map[*bazelFile][]macroCall
+}
+
+// A macroCall is a call of a package's own macro, in place of a statement or before it.
+type macroCall struct {
+	*statement
+	macro string
 }
 
 // editBazel drafts the entries' moves, and notes what is left to do.
@@ -33,20 +40,18 @@ func (im *importer) editBazel(entries []*entry, all drafts) {
 		drafts:    all,
 		gone:      map[build.Expr]bool{},
 		rewritten: map[build.Expr]bool{},
-		files:     map[*bazelFile]bool{},
+		files:     map[*bazelFile][]macroCall{},
 	}
 	var items []item
-	var starts []*statement
 	for _, e := range entries {
 		if e.bazelMove != nil {
 			ed.add(e)
 			items = append(items, e.bazelMove.items...)
-			starts = append(starts, e.bazelMove.starts...)
 		}
 	}
 	for _, it := range items {
 		ed.gone[it.list[it.at]] = true
-		ed.files[it.file] = true
+		ed.touch(it.file)
 	}
 	for _, it := range items {
 		stays := func(arg build.Expr) bool { return !ed.gone[arg] }
@@ -56,10 +61,8 @@ func (im *importer) editBazel(entries []*entry, all drafts) {
 			ed.removeItem(it.file, it.list, it.at)
 		}
 	}
-	if len(starts) > 0 {
-		ed.callBefore(slices.MinFunc(starts, func(a, b *statement) int { return cmp.Compare(a.pos().Line, b.pos().Line) }))
-	}
-	for file := range ed.files {
+	for file, calls := range ed.files {
+		ed.callMacros(file, calls)
 		ed.dropUnused(file)
 		ed.removeStatements(file)
 	}
@@ -72,16 +75,15 @@ func (ed *bazelEditor) draftOf(file *bazelFile) *draft {
 // add records an entry's declarations, and hands its override to lockstep.
 func (ed *bazelEditor) add(e *entry) {
 	move := e.bazelMove
-	for _, s := range move.declarations {
-		ed.gone[s.expr] = true
-		ed.files[s.file] = true
+	for _, r := range move.declarations {
+		ed.addRepository(e, r)
 	}
 	if s := move.override; s != nil {
 		d := ed.draftOf(s.file)
 		at := spanOf(s.expr).Start
 		d.insert(at, d.above(at, append(commentsIn(s.expr), output.PinMark)))
 		ed.rewritten[s.expr] = true
-		ed.files[s.file] = true
+		ed.touch(s.file)
 	}
 	if e.keepsVersion {
 		d := ed.draftOf(move.dep.file)
@@ -92,37 +94,76 @@ func (ed *bazelEditor) add(e *entry) {
 			d.insert(whole.Start, d.above(whole.Start, []string{keep}))
 		}
 	}
-	for _, macro := range move.macros {
-		e.toDo = append(e.toDo, note{pos: macro.pos(), text: fmt.Sprintf(
+}
+
+func (ed *bazelEditor) touch(file *bazelFile, calls ...macroCall) {
+	ed.files[file] = append(ed.files[file], calls...)
+}
+
+// addRepository records what becomes of one declaration.
+func (ed *bazelEditor) addRepository(e *entry, r *repository) {
+	macro := emit.PackageMacro(e.repo)
+	if r.callsMacro() {
+		ed.rewritten[r.expr] = true
+		ed.touch(r.file, macroCall{r.statement, macro})
+		return
+	}
+	ed.gone[r.expr] = true
+	ed.touch(r.file)
+	for _, start := range r.earlyStarts() {
+		ed.touch(start.file, macroCall{start, macro})
+	}
+	if r.outermost != nil {
+		e.toDo = append(e.toDo, note{pos: r.outermost.pos(), text: fmt.Sprintf(
 			"if other projects call %s(), tell them to call %s() from %s before it",
-			macroName(macro), emit.DepsMacro, workspace.Label(ed.Settings.Out, emit.DepsFile))})
+			macroName(r.outermost), emit.DepsMacro, workspace.Label(ed.Settings.Out, emit.DepsFile))})
 	}
 }
 
-// callBefore makes WORKSPACE declare the packages before a statement, since what follows may load from them.
-func (ed *bazelEditor) callBefore(start *statement) {
-	file := start.file
-	ed.files[file] = true
+// callMacros drafts a file's calls of the packages' macros, and the load for them.
+func (ed *bazelEditor) callMacros(file *bazelFile, calls []macroCall) {
+	if len(calls) == 0 {
+		return
+	}
+	d := ed.draftOf(file)
+	first := slices.MinFunc(calls, func(a, b macroCall) int { return cmp.Compare(a.pos().Line, b.pos().Line) })
+	var symbols []string
+	for _, call := range calls {
+		symbols = append(symbols, starlark.Quote(call.macro))
+	}
+	slices.Sort(symbols)
+	ed.load(first.statement, strings.Join(slices.Compact(symbols), ", "))
+	for _, call := range calls {
+		if whole := spanOf(call.expr); ed.rewritten[call.expr] {
+			d.replace(whole, d.above(whole.Start, commentsIn(call.expr))+call.macro+"()")
+		} else {
+			d.insertParagraph(whole.Start, call.macro+"()")
+		}
+	}
+}
+
+// load makes a file load some symbols from deps.bzl before a statement. Only a WORKSPACE may load among its calls.
+func (ed *bazelEditor) load(before *statement, symbols string) {
+	d := ed.draftOf(before.file)
 	label := workspace.Label(ed.Settings.Out, emit.DepsFile)
-	at := slices.Index(file.statements, start)
-	for i, s := range file.statements {
-		load, isLoad := s.expr.(*build.LoadStmt)
-		isOurLoad := isLoad && load.Module.Value == label
-		isOurCall := s.rule() != nil && s.rule().Kind() == emit.DepsMacro
-		if isOurCall && i < at {
+	text := fmt.Sprintf("load(%s, %s)", starlark.Quote(label), symbols)
+	var last *build.LoadStmt
+	for _, s := range before.file.statements[:slices.Index(before.file.statements, before)] {
+		if load, isLoad := s.expr.(*build.LoadStmt); isLoad && load.Module.Value == label {
+			d.insert(spanOf(load.Module).End, ", "+symbols)
 			return
-		}
-		if isOurs := isOurLoad || isOurCall; isOurs && i > at {
-			ed.gone[s.expr] = true
-		}
-	}
-	if at > 0 && !ed.gone[start.expr] {
-		if _, loadsMacro := file.statements[at-1].expr.(*build.LoadStmt); loadsMacro {
-			start = file.statements[at-1]
+		} else if isLoad {
+			last = load
 		}
 	}
-	load := fmt.Sprintf("load(%s, %q)", starlark.Quote(label), emit.DepsMacro)
-	ed.draftOf(file).insertParagraph(spanOf(start.expr).Start, load, "", emit.DepsMacro+"()")
+	if last != nil && before.parent != nil {
+		d.insert(d.nextLine(spanOf(last).End), text+"\n")
+		return
+	}
+	for before.parent != nil {
+		before = before.parent
+	}
+	d.insertParagraph(spanOf(before.expr).Start, text)
 }
 
 // removeItem deletes one of a list's items, with its comma.

@@ -17,16 +17,18 @@ import (
 type bazelMove struct {
 	// dep is the module's bazel_dep, which stays, and override is one that lockstep takes over. Both may be nil.
 	dep, override *statement
-	// declarations are the calls that make a repository. They are deleted.
-	declarations []*statement
-	// items name such a repository in a use_repo, or in an extension's list. They are deleted too.
+	declarations  []*repository
+	// items name such a repository in a use_repo, or in an extension's list. They are deleted.
 	items []item
-	// starts are the statements of WORKSPACE that lead to a declaration.
-	starts []*statement
-	// macros are those that WORKSPACE calls on that way, and that other projects may call too.
-	macros []*statement
 	// seesMore reports that Bzlmod made the repository where it saw others than the root module does.
 	seesMore bool
+}
+
+// needsMacro reports whether the package gets a macro of its own. The move may be nil.
+func (move *bazelMove) needsMacro() bool {
+	return move != nil && slices.ContainsFunc(move.declarations, func(r *repository) bool {
+		return r.callsMacro() || len(r.earlyStarts()) > 0
+	})
 }
 
 // An item is one argument of a call, or one element of a list.
@@ -39,7 +41,7 @@ type item struct {
 // planBazel works out an entry's bazelMove, or says what is in the way.
 func (im *importer) planBazel(e *entry) (*bazelMove, *note) {
 	move := &bazelMove{}
-	var repository *pins.Pin
+	var first *pins.Pin
 	for _, p := range e.pinsOf(pins.Bazel) {
 		var why string
 		switch {
@@ -53,27 +55,49 @@ func (im *importer) planBazel(e *entry) (*bazelMove, *note) {
 			why = im.bazel.addModule(move, &p)
 		case p.Name != e.repo:
 			why = "Bazel also knows it as @" + e.repo + ", and a package has one name; use that one"
-		case repository != nil && !p.Shadowed() && hasOtherBuildFile(&p, repository):
-			why = repository.Pos.String() + " gives it another BUILD file, and a package has one; make them alike"
+		case first != nil && !p.Shadowed() && hasOtherBuildFile(&p, first):
+			why = first.Pos.String() + " gives it another BUILD file, and a package has one; make them alike"
 		default:
-			repository = cmp.Or(repository, &p)
+			first = cmp.Or(first, &p)
 			why = im.addRepository(move, &p)
 		}
 		if why != "" {
 			return nil, about(&p, why)
 		}
 	}
-	if repository == nil {
+	if first == nil {
 		return move, nil
 	}
 	for _, call := range im.bazel.calls {
-		isOurs := func(s *statement) bool { return slices.Contains(framesOf(call), s.pos()) }
+		isOurs := func(r *repository) bool { return slices.Contains(framesOf(call), r.pos()) }
 		isOtherwise := strings.HasSuffix(call.Rule, "_repository") || call.Rule == "http_archive"
 		if isOtherwise && stareval.Text(call.Attrs["name"]) == e.repo && !slices.ContainsFunc(move.declarations, isOurs) {
 			return nil, &note{call.Pos, e.repo, "this " + call.Rule + " can give it another source; remove it"}
 		}
 	}
-	return move, im.bazel.addImports(move, e.repo)
+	return move, cmp.Or(im.bazel.addImports(move, e.repo), im.checkSharedMacros(move, e.repo))
+}
+
+// checkSharedMacros looks at the macros that both Bzlmod and WORKSPACE call. They stop declaring the repository,
+// which is in the way if other projects are known to call them.
+func (im *importer) checkSharedMacros(move *bazelMove, name string) *note {
+	// An extension that evaluation does not enter, such as a lambda, may call any of them.
+	isUnseen := len(move.items) > 0 && !slices.ContainsFunc(move.declarations, func(r *repository) bool {
+		return r.isInBzlmod
+	})
+	for _, r := range move.declarations {
+		if isUnseen && r.macro() != nil {
+			r.isInBzlmod = true
+		}
+		if !r.isInBzlmod || r.outermost == nil {
+			continue
+		}
+		if page := im.pageThatCalls(r.outermost); page != "" {
+			return &note{r.pos(), name, page + " has other projects call " + macroName(r.outermost) +
+				"(), which an extension calls too; give the extension a macro of its own"}
+		}
+	}
+	return nil
 }
 
 // isInOtherWorkspace reports whether a file is below a folder that is the root of a Bazel repository.
@@ -119,6 +143,7 @@ func (im *importer) addRepository(move *bazelMove, p *pins.Pin) string {
 	case starlark.HoldsKeep(s.expr):
 		return `it has "# keep"; remove that`
 	}
+	r := &repository{statement: s}
 	isReached := false
 	for _, call := range im.bazel.calls {
 		if !slices.Contains(framesOf(call), p.Pos) {
@@ -127,7 +152,7 @@ func (im *importer) addRepository(move *bazelMove, p *pins.Pin) string {
 		if stareval.Text(call.Attrs["name"]) != p.Name || call.Rule != p.Form {
 			return "the same statement also leads to the " + call.Rule + " at " + call.Pos.String() + "; part them"
 		}
-		if why := im.addWay(move, call, p); why != "" {
+		if why := im.addWay(move, r, call, p); why != "" {
 			return why
 		}
 		isReached = true
@@ -135,7 +160,7 @@ func (im *importer) addRepository(move *bazelMove, p *pins.Pin) string {
 	if !isReached {
 		return "lockstep cannot tell which call declares it; keep the pin"
 	}
-	move.declarations = append(move.declarations, s)
+	move.declarations = append(move.declarations, r)
 	return ""
 }
 
@@ -153,7 +178,7 @@ func (s *statement) passes(text string) bool {
 }
 
 // addWay adds to a move one way in which Bazel comes to a declaration, or says why that way needs it.
-func (im *importer) addWay(move *bazelMove, call stareval.Call, p *pins.Pin) string {
+func (im *importer) addWay(move *bazelMove, r *repository, call stareval.Call, p *pins.Pin) string {
 	var outermost, macro *statement
 	isWrapper := true
 	for _, frame := range framesOf(call) {
@@ -170,23 +195,17 @@ func (im *importer) addWay(move *bazelMove, call stareval.Call, p *pins.Pin) str
 		}
 	}
 	switch entry := call.Entry.File; {
-	case strings.HasSuffix(entry, "MODULE.bazel"):
 	case entry == im.workspaceFile():
-		move.starts = append(move.starts, outermost)
+		r.starts = append(r.starts, outermost)
+		r.outermost = cmp.Or(r.outermost, macro)
 		move.seesMore = move.seesMore || im.Workspace.First(".", "WORKSPACE.bzlmod") == ""
-		if macro != nil && !slices.Contains(move.macros, macro) {
-			move.macros = append(move.macros, macro)
-		}
 	case entry == "WORKSPACE.bzlmod":
+		r.isInBzlmod = true
 		move.seesMore = true
-	case !strings.HasSuffix(entry, ".bzl") || !im.bazel.isExtension(entry):
-		return "only other projects can call the macro that declares it; keep the pin"
-	}
-	if macro != nil {
-		if page := im.pageThatCalls(macro); page != "" {
-			return page + " has other projects call " + macroName(macro) + "(), which would no longer declare it; " +
-				"have them call lockstep_deps() too"
-		}
+	case strings.HasSuffix(entry, "MODULE.bazel") || im.bazel.isExtension(entry):
+		r.isInBzlmod = true
+	case macro == nil:
+		return "Bazel does not read this file of the project; remove it if it is unused"
 	}
 	return ""
 }

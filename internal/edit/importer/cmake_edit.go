@@ -7,13 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
-	"github.com/lockstep-build/lockstep/resolver"
 )
-
-// oldestCMake is the first version that can run deps.cmake.
-const oldestCMake = "3.24"
 
 // A cmakeEditor makes the moves of several entries, which may share commands and files.
 type cmakeEditor struct {
@@ -218,49 +213,4 @@ func (im *importer) includeLine(file string) string {
 		return "include(" + module + ")"
 	}
 	return `include("${CMAKE_CURRENT_LIST_DIR}/` + cmaketext.Quote(module)[1:] + ")"
-}
-
-// noteStaleVariables notes each variable that gave an entry's version, and that stays because other code reads it.
-func (ed *cmakeEditor) noteStaleVariables(e *entry) {
-	for _, d := range e.cmakeMove.declarations {
-		for _, name := range d.inputs() {
-			setters := ed.cmake.setters(name)
-			isFolder := isBuiltIn(name) || strings.HasSuffix(name, "_DIR")
-			if isFolder || slices.ContainsFunc(setters, func(c *command) bool { return ed.gone[c] }) {
-				continue
-			}
-			readers := slices.DeleteFunc(slices.Clone(ed.cmake.mentions[name]), func(c *command) bool {
-				return ed.gone[c] || slices.Contains(setters, c)
-			})
-			place := slices.Concat(setters, readers, []*command{d.command})[0]
-			e.toDo = append(e.toDo, note{resolver.Position{File: place.file.path}, d.name,
-				name + " no longer says what is fetched; keep it in step with the manifest, or do without it"})
-		}
-	}
-}
-
-// versionNotes returns a note for each project that takes an entry from deps.cmake, and asks for an older CMake.
-func (im *importer) versionNotes(entries []*entry) []note {
-	projects := map[string]bool{}
-	for _, e := range entries {
-		for _, p := range e.pinsOf(pins.CMake) {
-			projects["CMakeLists.txt"] = projects["CMakeLists.txt"] || !p.Unreachable
-			if c := im.cmake.at[p.Pos]; c != nil && len(c.uses) > 0 {
-				projects[c.uses[0].Entry] = true
-			}
-		}
-	}
-	var notes []note
-	for file, isUser := range projects {
-		c := im.cmake.first(file, "cmake_minimum_required")
-		if !isUser || c == nil {
-			continue
-		}
-		oldest, _, _ := strings.Cut(c.arg(1), "...")
-		if !strings.Contains(oldest, "$") && cmaketext.CompareVersions(oldest, oldestCMake) < 0 {
-			notes = append(notes, note{pos: c.pos(), text: "cmake_minimum_required allows CMake " + oldest +
-				", and deps.cmake needs " + oldestCMake + "; raise it, which also turns on the newer policies"})
-		}
-	}
-	return notes
 }

@@ -50,6 +50,8 @@ func (im *importer) planCMake(e *entry) (*cmakeMove, *note) {
 			return nil, obstacle
 		case len(names) > 0 && d.findArgs != move.findArgs:
 			return nil, about(&p, "its declarations search for an installed copy in different ways; make them alike")
+		case im.Settings.BazelOnly:
+			return nil, about(&p, "the project has no deps.cmake; remove the lockstep_bazel_only directive")
 		}
 		move.findArgs = d.findArgs
 		move.declarations = append(move.declarations, d)

@@ -36,6 +36,7 @@ func (im *importer) packageDirectives(e *entry) []string {
 	if given.BuildFile == "" {
 		addIf(true, "build_file", im.buildFile(e))
 	}
+	addIf(im.Apply && e.bazelMove.needsMacro() && !given.Macro, "macro", "true")
 	addIf(given.FindArgs == "", "find_args", e.findArgs())
 
 	var directives []string

@@ -82,7 +82,11 @@ func (im *importer) keyOf(e *entry) string {
 	if e.cmake == nil && len(im.cmake.files) > 0 {
 		// The packages that CMake fetches may search for any well-known library.
 		isWellKnown := len(upstream.NewRegistry(nil).Projects(strings.ToLower(key))) > 0
-		if isWellKnown || len(im.cmake.naming("find_package", key)) > 0 {
+		addsPackages := slices.ContainsFunc(im.pins, func(p pins.Pin) bool {
+			return p.System == pins.CMake && p.Form != "ExternalProject_Add"
+		})
+		mayBeSought := isWellKnown && addsPackages
+		if mayBeSought || len(im.cmake.naming("find_package", key)) > 0 {
 			return key + "_for_bazel"
 		}
 	}

@@ -72,6 +72,18 @@ const depsTemplate = output.Header + `
 
 %sdef lockstep_deps%s%s`
 
+// packageTemplate is the text of a package's own macro, less its name, that of the repository and the call.
+const packageTemplate = `def %s():
+    """Declares @%s, unless a repository has that name already."""
+    if not native.existing_rule(%[2]q):
+%[3]s
+`
+
+// PackageMacro returns the name of the macro that declares just one repository, for a package with macro=true.
+func PackageMacro(repo string) string {
+	return "lockstep_declare_" + strings.NewReplacer("-", "_", ".", "_").Replace(repo)
+}
+
 // A parameter is one of the macro's. The macro has it only if some call depends on it.
 type parameter struct {
 	name, standard, doc string
@@ -136,6 +148,12 @@ func macroFiles(calls []call) []output.File {
 		used[c.rule] = true
 		statements = append(statements, indent(guardedStatement(c))+"\n")
 	}
+	for _, c := range calls {
+		if c.hasMacro {
+			statements = append(statements,
+				fmt.Sprintf(packageTemplate, PackageMacro(c.name), c.name, indent(indent(c.format("name")))))
+		}
+	}
 	signature, argument := macroSignature(calls)
 	loads, ownFiles := loadRules(used)
 	files := []output.File{
@@ -156,10 +174,14 @@ func guardedStatement(c call) string {
 			conditions = append(conditions, p.condition)
 		}
 	}
-	if len(conditions) == 0 {
-		return c.format("name")
+	statement := c.format("name")
+	if c.hasMacro {
+		statement = PackageMacro(c.name) + "()"
 	}
-	return "if " + strings.Join(conditions, " and ") + ":\n" + indent(c.format("name"))
+	if len(conditions) == 0 {
+		return statement
+	}
+	return "if " + strings.Join(conditions, " and ") + ":\n" + indent(statement)
 }
 
 // macroSignature returns the macro's parameter list with its docstring, and the arguments that the extension passes.

@@ -38,6 +38,7 @@ func treeCall(tree *plan.Tree) call {
 	}
 	c.afterDownload(tree)
 	c.dev = tree.Package.Settings.Dev
+	c.hasMacro = tree.Package.Settings.Macro
 	c.workspaceOnly = tree.Package.Module != nil
 	return c
 }

@@ -16,6 +16,8 @@ type call struct {
 	workspaceOnly bool
 	// dev marks a repository that the project's users do not get.
 	dev bool
+	// hasMacro marks a repository that is declared by a macro of its own.
+	hasMacro bool
 	// attrs holds the Starlark text of each attribute other than the name.
 	attrs map[string]string
 }

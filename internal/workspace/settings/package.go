@@ -36,6 +36,8 @@ type Package struct {
 	Prebuilt bool
 	// Module names the Bazel module to pin in place of a repository of lockstep's own.
 	Module string
+	// Macro gives the package a macro of its own in deps.bzl, for code that must declare it at a certain point.
+	Macro bool
 	// Dev hides the package from the Bazel modules that depend on the project.
 	Dev bool
 	// DevGiven tells dev=false from no dev= at all, which leaves a dev_dependency of the user's own alone.
@@ -72,6 +74,7 @@ func (p *Package) settings() map[string]any {
 		"find_args":      &p.FindArgs,
 		"ignore":         &p.Ignore,
 		"label":          p.addLabel,
+		"macro":          &p.Macro,
 		"main_target":    &p.MainTarget,
 		"manifest":       p.setManifest,
 		"module":         &p.Module,

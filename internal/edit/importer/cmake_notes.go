@@ -1,0 +1,73 @@
+package importer
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/resolver"
+)
+
+// oldestCMake is the first version that can run deps.cmake.
+const oldestCMake = "3.24"
+
+// noteStaleVariables notes each variable that gave an entry's version, and that stays because other code reads it.
+func (ed *cmakeEditor) noteStaleVariables(e *entry) {
+	for _, d := range e.cmakeMove.declarations {
+		for _, name := range d.inputs() {
+			setters := ed.cmake.setters(name)
+			isFolder := isBuiltIn(name) || strings.HasSuffix(name, "_DIR")
+			if isFolder || slices.ContainsFunc(setters, func(c *command) bool { return ed.gone[c] }) {
+				continue
+			}
+			readers := slices.DeleteFunc(slices.Clone(ed.cmake.mentions[name]), func(c *command) bool {
+				return ed.gone[c] || slices.Contains(setters, c)
+			})
+			place := slices.Concat(setters, readers, []*command{d.command})[0]
+			e.toDo = append(e.toDo, note{resolver.Position{File: place.file.path}, d.name,
+				name + " no longer says what is fetched; keep it in step with the manifest, or do without it"})
+		}
+	}
+}
+
+// versionNotes returns a note for each project that takes an entry from deps.cmake, and asks for an older CMake.
+func (im *importer) versionNotes(entries []*entry) []note {
+	projects := map[string]bool{}
+	for _, e := range entries {
+		for _, p := range e.pinsOf(pins.CMake) {
+			projects["CMakeLists.txt"] = projects["CMakeLists.txt"] || !p.Unreachable
+			if c := im.cmake.at[p.Pos]; c != nil && len(c.uses) > 0 {
+				projects[c.uses[0].Entry] = true
+			}
+		}
+	}
+	var notes []note
+	for file, isUser := range projects {
+		c := im.cmake.first(file, "cmake_minimum_required")
+		if !isUser || c == nil {
+			continue
+		}
+		oldest, _, _ := strings.Cut(c.arg(1), "...")
+		if !strings.Contains(oldest, "$") && cmaketext.CompareVersions(oldest, oldestCMake) < 0 {
+			notes = append(notes, note{pos: c.pos(), text: "cmake_minimum_required allows CMake " + oldest +
+				", and deps.cmake needs " + oldestCMake + "; raise it, which also turns on the newer policies"})
+		}
+	}
+	return notes
+}
+
+// parentNotes returns a note for a library, if a project that adds it may no longer choose some entries' sources.
+func (im *importer) parentNotes(entries []*entry) []note {
+	var keys []string
+	for _, e := range entries {
+		if e.cmakeMove != nil && strings.EqualFold(e.key, e.cmake.Name) && !e.cmake.Unreachable {
+			keys = append(keys, e.key)
+		}
+	}
+	if len(keys) == 0 || len(im.cmake.named["add_library"]) == 0 {
+		return nil
+	}
+	return []note{{pos: resolver.Position{File: "CMakeLists.txt"}, text: "if other projects add this one as a " +
+		"sub-directory, tell them that its pin now replaces their own copy of " + strings.Join(keys, ", ")}}
+}
