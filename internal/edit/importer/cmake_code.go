@@ -55,14 +55,18 @@ var (
 	usingCommands = strings.Fields("project find_package fetchcontent_makeavailable fetchcontent_getproperties")
 )
 
-// readCMake indexes the files whose texts a scan has read. It leaves out one that is not valid CMake.
-func readCMake(fsys fs.FS, texts map[string]string) *cmakeCode {
-	code := &cmakeCode{
+func newCMakeCode() *cmakeCode {
+	return &cmakeCode{
 		files:    map[string]*cmakeFile{},
 		named:    map[string][]*command{},
 		mentions: map[string][]*command{},
 		at:       map[resolver.Position]*command{},
 	}
+}
+
+// readCMake indexes the files whose texts a scan has read. It leaves out one that is not valid CMake.
+func readCMake(fsys fs.FS, texts map[string]string) *cmakeCode {
+	code := newCMakeCode()
 	for _, name := range slices.Sorted(maps.Keys(texts)) {
 		if file, err := input.Read(fsys, name, input.MaxWritten); err == nil {
 			code.addFile(&cmakeFile{path: name, text: string(file.Text), encoding: file.Encoding})

@@ -37,11 +37,14 @@ func isBuiltIn(variable string) bool {
 
 // givesDefault reports whether a set() gives way to a value that the variable has.
 func (c *command) givesDefault() bool {
-	if c.index("CACHE") >= 0 && c.index("FORCE") < 0 && c.index("INTERNAL") < 0 {
-		return true
-	}
+	isCachedDefault := c.index("CACHE") >= 0 && c.index("FORCE") < 0 && c.index("INTERNAL") < 0
+	return isCachedDefault || c.isInTestOf(c.arg(0))
+}
+
+// isInTestOf reports whether a command is inside an if() that names a variable.
+func (c *command) isInTestOf(variable string) bool {
 	for arm := c.parent; arm != nil; arm = arm.parent {
-		if arm.head.Name == "if" && slices.Contains(arm.head.words(), c.arg(0)) {
+		if arm.head.Name == "if" && slices.Contains(arm.head.words(), variable) {
 			return true
 		}
 	}

@@ -11,10 +11,8 @@ import (
 	"github.com/bazelbuild/bazel-gazelle/label"
 	"github.com/bazelbuild/buildtools/build"
 
-	"github.com/lockstep-build/lockstep/internal/audit/cmakeeval"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
@@ -31,7 +29,7 @@ func (a *applier) changeInside(ctx context.Context, e *entry, pkg *plan.Package)
 	defer folder.Remove()
 	tree := os.DirFS(folder.Dir)
 	if e.cmakeMove != nil && !e.cmakeMove.declarations[0].isCPM() {
-		if why := a.cmake.awakenedOption(e, input.Optional(tree, path.Join(pkg.SourceSubdir, "CMakeLists.txt"))); why != nil {
+		if why := a.cmake.awakenedVariable(e, tree, path.Join(".", pkg.SourceSubdir)); why != nil {
 			return why
 		}
 	}
@@ -46,37 +44,6 @@ func (a *applier) changeInside(ctx context.Context, e *entry, pkg *plan.Package)
 	}
 	if e.bazelMove.seesMore && len(a.bazel.modules) > 0 {
 		e.needs = a.hiddenRepositories(a.buildText(p, tree))
-	}
-	return nil
-}
-
-// awakenedOption returns a note if the project sets a variable that the package's option() overrides today.
-// lockstep_add, like CPM.cmake, lets the variable win.
-func (code *cmakeCode) awakenedOption(e *entry, listFile []byte) *note {
-	const lastOldVersion = "3.12.99"
-	commands, _ := cmakeeval.ParseCommands(string(listFile))
-	isOld := false
-	for _, parsed := range commands {
-		c := command{Command: parsed}
-		switch {
-		case c.Name == "cmake_minimum_required", c.Name == "cmake_policy" && c.arg(0) == "VERSION":
-			newest := c.arg(1)[strings.LastIndex(c.arg(1), "...")+1:]
-			isOld = !strings.Contains(newest, "$") && cmaketext.CompareVersions(strings.Trim(newest, "."), lastOldVersion) <= 0
-		case c.Name == "cmake_policy" && c.arg(1) == "CMP0077":
-			isOld = false
-		case c.Name == "option" && isOld && len(code.mentions["CMAKE_POLICY_DEFAULT_CMP0077"]) == 0:
-			setters := code.setters(c.arg(0))
-			isCached := func(s *command) bool { return s.index("CACHE") >= 0 }
-			if len(setters) == 0 || slices.ContainsFunc(setters, isCached) {
-				continue
-			}
-			isDefault := !strings.Contains(c.arg(2)+setters[0].arg(1), "$") &&
-				cmaketext.IsTrue(c.arg(2)) == cmaketext.IsTrue(setters[0].arg(1))
-			if !isDefault {
-				return &note{setters[0].pos(), nameOf(e.cmake), "its option() overrides this " + c.arg(0) +
-					" in a new build folder, and would not under lockstep_add; remove the set(), or give it CACHE"}
-			}
-		}
 	}
 	return nil
 }
