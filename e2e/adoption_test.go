@@ -84,11 +84,17 @@ func TestCMakeConfiguresAsBeforeAnImport(t *testing.T) {
 	lists := cmakeProject + "cmake_policy(SET CMP0135 NEW)\ninclude(FetchContent)\n" + `
 FetchContent_Declare(alder URL @alder@)
 FetchContent_Declare(birch URL @birch@)
+find_package(alder QUIET)
 set(alder_LOUD ON)
 FetchContent_MakeAvailable(birch alder)
+find_package(birch QUIET NAMES Installed)
 
 FetchContent_Declare(cedar URL @cedar@ FIND_PACKAGE_ARGS NAMES Installed)
+find_package(cedar QUIET)
+set(cedar_LOUD ON)
 FetchContent_MakeAvailable(cedar)
+find_package(cedar QUIET)
+message(STATUS "[finds ${alder_FOUND} ${birch_FOUND} ${cedar_FOUND}]")
 
 find_package(Elm QUIET NAMES Installed)
 if(NOT Elm_FOUND)
@@ -125,12 +131,43 @@ message(STATUS "[%[1]s ${%[1]s_LOUD} ${excluded}]")`, name)}
 	system := "-DCMAKE_PREFIX_PATH=" + filepath.Join(p.dir, "system")
 	bundled := said()
 	installed := said(system)
-	assert.Len(t, bundled, 6)
+	assert.Len(t, bundled, 7)
+	assert.Contains(t, bundled, "[finds 0 0 1]\n")
 	assert.Contains(t, installed, "[installed]\n")
 
-	assert.Contains(t, p.lockstep(t, "import", "--apply").ok(t).stdout, "alder, birch, cedar, elm_bundled, fir\n")
+	assert.Contains(t, p.lockstep(t, "import", "--apply").ok(t).stdout, "alder, birch, cedar, elm, fir\n")
 	assert.Equal(t, bundled, said())
 	assert.Equal(t, installed, said(system))
+
+	// The project has always taken both copies of this one, and now that can be seen.
+	p.configure(t, "cmake", "build", system, "-Wno-dev").ok(t)
+	report := p.lockstep(t, "verify", "--no-bazel", "--cmake-build", "build").exits(t, 1).output
+	assert.Contains(t, report, "birch: find_package(birch) found another copy")
+}
+
+func TestAnImportedMacroStillDeclaresItsPackage(t *testing.T) {
+	library := tree{"BUILD.bazel": "", "defs.bzl": `WORD = "alder"`}
+	url := testhost.New(t).Put(t, "alder-1.0.tar.gz", library.Under("top/").TarGz(t))
+	p := newBazelProject(t, tree{
+		"deps.bzl": fmt.Sprintf(`load("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
+
+def app_deps():
+    http_archive(name = "alder", url = %q, strip_prefix = "top")
+`, url),
+		"BUILD.bazel": `load("@alder//:defs.bzl", "WORD")
+filegroup(name = WORD)`,
+	})
+	p.write(t, tree{"WORKSPACE": p.read(t, "WORKSPACE") + `
+load("//:deps.bzl", "app_deps")
+app_deps()
+load("@alder//:defs.bzl", "WORD")
+`})
+	p.lockstep(t, "import", "--apply").ok(t)
+	assert.NotContains(t, p.read(t, "deps.bzl"), url)
+	p.assertBuildifierAccepts(t)
+	for _, m := range modes {
+		p.bazel(t, m, "query", "//:alder").ok(t)
+	}
 }
 
 // The package alder asks for birch 1.0 in both of its builds, and the project's manifest pins birch 2.0.

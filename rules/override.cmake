@@ -245,6 +245,13 @@ function(_lockstep_on_find_package _lockstep_variable _lockstep_access _lockstep
   if(_lockstep_key STREQUAL "" OR _lockstep_is_withheld)
     return()
   endif()
+  # A package that has targets for Bazel sees nothing but the manifest's packages, so it always gets an answer.
+  _lockstep_get(_lockstep_answers "${_lockstep_key}" ANSWER_FIND)
+  get_property(_lockstep_state GLOBAL PROPERTY "_lockstep_state ${_lockstep_key}")
+  if(NOT _lockstep_hiding AND NOT "${_lockstep_answers} ${_lockstep_state}" MATCHES "^( .*|once_added added)$")
+    set_property(GLOBAL PROPERTY "_lockstep_answered ${_lockstep_asked}" passed)
+    return()
+  endif()
   # A find_package within this one, such as for git, sets the variable back to this name as it ends.
   list(APPEND _lockstep_searching "${_lockstep_lower}")
   _lockstep_answer("find_package(${_lockstep_asked})" choice)

@@ -22,7 +22,10 @@ function(_lockstep_claim key)
   if("${keyed}" STREQUAL "${key}" AND NOT populated)
     FetchContent_SetPopulated("${key}" SOURCE_DIR "${source}" BINARY_DIR "${binary}")
   endif()
-  _lockstep_redirect("${lower}")
+  _lockstep_get(answers "${key}" ANSWER_FIND)
+  if(NOT "${answers}" STREQUAL "never")
+    _lockstep_redirect("${lower}")
+  endif()
 endfunction()
 
 # Writes the package config that find_package takes before any other, in module mode too, for any version.

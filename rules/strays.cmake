@@ -108,6 +108,8 @@ function(_lockstep_check_found name earlier)
   elseif("${answer}" STREQUAL "")
     _lockstep_stray("${key}" "find_package(${name}) was answered by a dependency provider"
       "Make the provider pass over ${name}, or take the package from the system.")
+  elseif(answer STREQUAL "passed")
+    _lockstep_stray("${key}" "find_package(${name}) found another copy" "Remove the package's answer_find=.")
   elseif(answer STREQUAL "search")
     get_property(source GLOBAL PROPERTY "_lockstep_source ${key}")
     _lockstep_results_outside(variables "${name}" "${source}")

@@ -7,16 +7,22 @@ import (
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 // A manner is what a declaration says of how its package is added, beyond what the manifest holds.
 type manner struct {
 	// flags are those for lockstep_add, each after a space.
 	flags string
+	search
+}
+
+// A search says how a declaration and find_package work together.
+type search struct {
 	// findArgs are the arguments of the search for an installed copy, or "" if there is no search.
 	findArgs string
-	// answersFind reports that find_package adds the package.
-	answersFind bool
+	// answers is "" if find_package always gets the package.
+	answers settings.AnswerFind
 }
 
 var (
@@ -93,10 +99,10 @@ func (c *command) unfitArgument(p *pins.Pin) string {
 // manner reads a declaration's flags and its search. If those are not plain text it says so.
 // version is the number in the pin's tag, for which CPMFindPackage searches.
 func (c *command) manner(version string) (m manner, fault string) {
-	search := c.index("FIND_PACKAGE_ARGS")
+	searchAt := c.index("FIND_PACKAGE_ARGS")
 	for _, flag := range flagKeywords {
 		at := c.index(flag)
-		isForSearch := search >= 0 && at > search // All that follows goes to find_package, whatever it was meant for.
+		isForSearch := searchAt >= 0 && at > searchAt // All that follows goes to find_package, whatever it was meant for.
 		isOn := at >= 0 && !isForSearch
 		if c.isCPM() && isOn {
 			if strings.Contains(c.arg(at+1), "$") {
@@ -111,15 +117,19 @@ func (c *command) manner(version string) (m manner, fault string) {
 			m.flags += " " + flag
 		}
 	}
-	m.answersFind = c.index("OVERRIDE_FIND_PACKAGE") >= 0
+	if c.isCPM() || searchAt >= 0 {
+		m.answers = settings.AnswerOnceAdded
+	} else if c.index("OVERRIDE_FIND_PACKAGE") < 0 {
+		m.answers = settings.NeverAnswer
+	}
 
 	var words []string
 	first, end := c.values("FIND_PACKAGE_ARGUMENTS")
 	switch {
 	case c.Name == "cpmfindpackage":
 		words = strings.Fields(version)
-	case search >= 0:
-		first = search + 1
+	case searchAt >= 0:
+		first = searchAt + 1
 		end = len(c.Args)
 	default:
 		return m, ""

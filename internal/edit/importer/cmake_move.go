@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
 	"github.com/lockstep-build/lockstep/internal/project/manifest"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
 // A cmakeMove says how CMake comes to take a dependency from the manifest, at the same points of its run.
@@ -17,10 +18,8 @@ type cmakeMove struct {
 	additions    []addition
 	// fetches are the calls of FetchContent_Populate. One that is no addition is deleted.
 	fetches []*command
-	// findArgs are those of every declaration.
-	findArgs string
-	// finder is a find_package that would add the package too early, if the key were its name. It may be nil.
-	finder *command
+	// search is that of every declaration.
+	search
 }
 
 // A declaration is a command that pins the dependency.
@@ -48,12 +47,12 @@ func (im *importer) planCMake(e *entry) (*cmakeMove, *note) {
 		switch {
 		case obstacle != nil:
 			return nil, obstacle
-		case len(names) > 0 && d.findArgs != move.findArgs:
-			return nil, about(&p, "its declarations search for an installed copy in different ways; make them alike")
+		case len(names) > 0 && d.search != move.search:
+			return nil, about(&p, "its declarations deal with find_package in different ways; make them alike")
 		case im.Settings.BazelOnly:
 			return nil, about(&p, "the project has no deps.cmake; remove the lockstep_bazel_only directive")
 		}
-		move.findArgs = d.findArgs
+		move.search = d.search
 		move.declarations = append(move.declarations, d)
 		if !slices.Contains(names, strings.ToLower(p.Name)) {
 			names = append(names, strings.ToLower(p.Name))
@@ -69,8 +68,39 @@ func (im *importer) planCMake(e *entry) (*cmakeMove, *note) {
 			return nil, &note{a.pos(), a.name, why}
 		}
 	}
-	move.finder = im.cmake.earlyFinder(move)
+	if move.answers == "" {
+		return move, im.cmake.limitOverride(move)
+	}
 	return move, nil
+}
+
+// limitOverride keeps an OVERRIDE_FIND_PACKAGE from holding where it has not been declared. If it cannot, it says so.
+func (code *cmakeCode) limitOverride(move *cmakeMove) *note {
+	var declarers, adders []*command
+	isLimited := false
+	for _, d := range move.declarations {
+		declarers = append(declarers, d.command)
+		isLimited = isLimited || slices.ContainsFunc(d.uses, func(u use) bool { return u.Conditional })
+	}
+	for _, a := range move.additions {
+		adders = append(adders, a.command)
+	}
+	first := move.declarations[0]
+	needsOverride := len(adders) == 0
+	for _, finder := range code.naming("find_package", first.name) {
+		isEarly := finder.precedes(declarers)
+		isLimited = isLimited || isEarly
+		isBetween := !isEarly && finder.precedes(adders)
+		needsOverride = needsOverride || isBetween
+	}
+	if isLimited && needsOverride {
+		return &note{first.pos(), first.name, "its OVERRIDE_FIND_PACKAGE holds only at times, and find_package adds it; " +
+			"call FetchContent_MakeAvailable after the declaration"}
+	}
+	if isLimited {
+		move.answers = settings.AnswerOnceAdded
+	}
+	return nil
 }
 
 // declarationOf returns the command that makes a pin, if deleting it removes that pin and nothing else.
@@ -171,7 +201,7 @@ func (code *cmakeCode) findAdditions(move *cmakeMove, name string) *note {
 		}
 		move.additions = append(move.additions, a)
 	}
-	isFound := first.answersFind && first.flags == "" && len(code.naming("find_package", name)) > 0
+	isFound := first.answers == "" && first.flags == "" && len(code.naming("find_package", name)) > 0
 	if len(move.additions) == before && !isFound {
 		return &note{first.pos(), first.name,
 			"no FetchContent_MakeAvailable names it; delete this, and call lockstep_add(" + first.name + ") where it is needed"}

@@ -2,33 +2,9 @@ package importer
 
 import "strings"
 
-// earlyFinder returns a find_package for the dependency that is to go on finding an installed copy, or nil.
-func (code *cmakeCode) earlyFinder(move *cmakeMove) *command {
-	d := move.declarations[0]
-	var adders []*command
-	for _, a := range move.additions {
-		adders = append(adders, a.command)
-	}
-	// These make a later find_package take the copy that they have added, as lockstep_add does.
-	redirects := d.findArgs != "" || d.isCPM()
-	for _, c := range code.naming("find_package", d.name) {
-		isRedirected := redirects && !c.precedes(adders)
-		if !isRedirected && !d.answersFind {
-			return c
-		}
-	}
-	return nil
-}
-
 // checkNames says what the project's code would miss under an entry's key and folder, or returns nil.
 func (code *cmakeCode) checkNames(e *entry) *note {
-	move := e.cmakeMove
-	name := move.declarations[0].name
-	if mustKeepKey := move.findArgs != "" || strings.EqualFold(e.key, name); move.finder != nil && mustKeepKey {
-		return &note{move.finder.pos(), name,
-			"this find_package would get the manifest's copy, in place of an installed one; remove it, or keep the pin"}
-	}
-	for _, d := range move.declarations {
+	for _, d := range e.cmakeMove.declarations {
 		if c, what := code.missed(e, d); c != nil {
 			return &note{c.pos(), d.name,
 				"this relies on " + what + ", which lockstep_add(" + e.key + ") does not give; do without it"}

@@ -61,7 +61,7 @@ func (im *importer) versionNotes(entries []*entry) []note {
 func (im *importer) parentNotes(entries []*entry) []note {
 	var keys []string
 	for _, e := range entries {
-		if e.cmakeMove != nil && strings.EqualFold(e.key, e.cmake.Name) && !e.cmake.Unreachable {
+		if e.cmakeMove != nil && !e.cmake.Unreachable {
 			keys = append(keys, e.key)
 		}
 	}
@@ -69,5 +69,5 @@ func (im *importer) parentNotes(entries []*entry) []note {
 		return nil
 	}
 	return []note{{pos: resolver.Position{File: "CMakeLists.txt"}, text: "if other projects add this one as a " +
-		"sub-directory, tell them that its pin now replaces their own copy of " + strings.Join(keys, ", ")}}
+		"sub-directory, tell them that they can no longer fetch their own " + strings.Join(keys, ", ")}}
 }

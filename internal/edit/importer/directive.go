@@ -37,6 +37,10 @@ func (im *importer) packageDirectives(e *entry) []string {
 		addIf(true, "build_file", im.buildFile(e))
 	}
 	addIf(im.Apply && e.bazelMove.needsMacro() && !given.Macro, "macro", "true")
+	// An entry that CMake uses already may have answered find_package all along.
+	if isInUse := e.source.Manifest && len(im.cmake.named["lockstep_add"]) > 0; e.cmakeMove != nil && !isInUse {
+		addIf(given.AnswerFind == "", "answer_find", string(e.cmakeMove.answers))
+	}
 	addIf(given.FindArgs == "", "find_args", e.findArgs())
 
 	var directives []string

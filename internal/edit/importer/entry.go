@@ -85,8 +85,9 @@ func (im *importer) planMoves(e *entry) {
 	}
 	var obstacle *note
 	if e.cmake != nil {
-		e.cmakeMove, obstacle = im.planCMake(e)
-		add(obstacle)
+		if e.cmakeMove, obstacle = im.planCMake(e); add(obstacle) {
+			e.cmakeMove = nil
+		}
 	}
 	im.setNames(e)
 	if e.cmakeMove != nil && add(im.cmake.checkNames(e)) {

@@ -66,8 +66,8 @@ func (im *importer) setNames(e *entry) {
 	}
 }
 
-// keyOf returns an entry's key. deps.cmake answers find_package for every key,
-// so the key gets a suffix where such a call is to go on finding an installed copy.
+// keyOf returns an entry's key. deps.cmake answers the requests for every key, so that
+// of a package which only Bazel has gets a suffix if CMake may ask for the name.
 func (im *importer) keyOf(e *entry) string {
 	if e.source.Manifest {
 		return e.source.Name
@@ -75,9 +75,6 @@ func (im *importer) keyOf(e *entry) string {
 	key := e.place().Name
 	if !plainName.MatchString(key) {
 		key = path.Base(e.source.Project)
-	}
-	if e.cmakeMove != nil && e.cmakeMove.finder != nil && e.findArgs() == "" {
-		return key + "_bundled"
 	}
 	if e.cmake == nil && len(im.cmake.files) > 0 {
 		// The packages that CMake fetches may search for any well-known library.

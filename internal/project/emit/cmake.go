@@ -69,6 +69,7 @@ func (w *cmakeWriter) packageRecords(p *plan.Package) {
 		w.flag("SYSTEM_FALLBACK", p.SystemFallback)
 		w.field("FIND_VERSION", p.FindVersion)
 		w.field("FIND_ARG", p.FindArgs...)
+		w.field("ANSWER_FIND", string(p.Settings.AnswerFind))
 		w.field("OPTION", p.Options...)
 		w.field("SOURCE_SUBDIR", p.SourceSubdir)
 		w.field("INCLUDE", p.Source.Include)

@@ -28,6 +28,8 @@ type Package struct {
 	Options []string
 	// FindArgs are the words that follow the name in the search for an installed copy, in place of the manifest's.
 	FindArgs string
+	// AnswerFind says which calls of find_package get the package.
+	AnswerFind AnswerFind
 	// Ignore leaves the package out, along with any fault in its manifest entry.
 	Ignore bool
 	// Manifest supplies the key when several manifests have it.
@@ -63,12 +65,23 @@ type Package struct {
 	CompileWaivers []CompileWaiver
 }
 
+// AnswerFind is the value of answer_find=. With none, every call of find_package gets the package.
+type AnswerFind string
+
+const (
+	// NeverAnswer leaves find_package to its own search, as a plain FetchContent_Declare does.
+	NeverAnswer AnswerFind = "never"
+	// AnswerOnceAdded is for the calls after the package has been added, as with FIND_PACKAGE_ARGS and CPM.cmake.
+	AnswerOnceAdded AnswerFind = "once_added"
+)
+
 // settings returns where each name of a lockstep_package directive goes: a field, or a method that checks the value.
 // A list gets one more item.
 func (p *Package) settings() map[string]any {
 	return map[string]any{
 		"allow_copy":     &p.AllowedCopies,
 		"allow_system":   &p.AllowSystem,
+		"answer_find":    p.setAnswerFind,
 		"build_file":     p.setBuildFile,
 		"dev":            p.setDev,
 		"find_args":      &p.FindArgs,
@@ -140,6 +153,14 @@ func (p *Package) addSystemLibrary(value string) error {
 
 func (p *Package) setManifest(value string) error {
 	p.Manifest = cleanPath(value)
+	return nil
+}
+
+func (p *Package) setAnswerFind(value string) error {
+	p.AnswerFind = AnswerFind(value)
+	if p.AnswerFind != NeverAnswer && p.AnswerFind != AnswerOnceAdded {
+		return fmt.Errorf("%q is neither %s nor %s", value, NeverAnswer, AnswerOnceAdded)
+	}
 	return nil
 }
 
