@@ -52,6 +52,7 @@ func (a *applier) try(ctx context.Context, entries []*entry) (Result, bool) {
 	}
 	a.examine(ctx, loaded, entries)
 	a.checkNeeds(entries)
+	a.checkOtherKeys(entries)
 	if len(remaining(entries)) < len(entries) || ctx.Err() != nil {
 		return Result{}, false
 	}

@@ -1,6 +1,12 @@
 package importer
 
-import "strings"
+import (
+	"slices"
+	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/resolver"
+)
 
 // checkNames says what the project's code would miss under an entry's key and folder, or returns nil.
 func (code *cmakeCode) checkNames(e *entry) *note {
@@ -62,4 +68,41 @@ func (code *cmakeCode) aliases(a addition, key string) []string {
 		}
 	}
 	return calls
+}
+
+// checkOtherKeys leaves the entries that would make CMake include deps.cmake for the first time, if
+// that would also answer a request for one of the manifest's other packages with something else.
+func (im *importer) checkOtherKeys(entries []*entry) {
+	if len(im.cmake.named["lockstep_add"]) > 0 {
+		return
+	}
+	for _, held := range im.pins {
+		isMoving := slices.ContainsFunc(entries, func(e *entry) bool { return e.key == held.Name && e.cmakeMove != nil })
+		if !held.Manifest || isMoving {
+			continue
+		}
+		asker, isAsked := im.askerFor(&held)
+		for _, e := range entries {
+			if isAsked && e.cmakeMove != nil {
+				im.leave(e, about(e.cmake, "deps.cmake would also answer "+asker.String()+" with the manifest's "+
+					held.Name+"; move that one too, or take it out of the manifest"))
+			}
+		}
+	}
+}
+
+// askerFor returns a place at which CMake asks for the name of a manifest's package, and gets something else today.
+func (im *importer) askerFor(held *pins.Pin) (resolver.Position, bool) {
+	for _, p := range im.pins {
+		isRequest := p.System == pins.CMake && p.FirstWins && strings.EqualFold(p.Name, held.Name)
+		isAlike := p.Revision == held.Revision && p.Project == held.Project && p.Effect == held.Effect
+		if isRequest && !isAlike {
+			return p.Pos, true
+		}
+	}
+	finders := im.cmake.naming("find_package", held.Name)
+	if len(finders) > 0 && im.Settings.Packages[held.Name].AnswerFind == "" {
+		return finders[0].pos(), true
+	}
+	return resolver.Position{}, false
 }

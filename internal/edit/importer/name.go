@@ -83,7 +83,10 @@ func (im *importer) keyOf(e *entry) string {
 			return p.System == pins.CMake && p.Form != "ExternalProject_Add"
 		})
 		mayBeSought := isWellKnown && addsPackages
-		if mayBeSought || len(im.cmake.naming("find_package", key)) > 0 {
+		isAskedFor := slices.ContainsFunc(im.pins, func(p pins.Pin) bool {
+			return p.System == pins.CMake && !p.Manifest && strings.EqualFold(p.Name, key)
+		})
+		if mayBeSought || isAskedFor || len(im.cmake.naming("find_package", key)) > 0 {
 			return key + "_for_bazel"
 		}
 	}
