@@ -21,6 +21,7 @@ var programLines = []struct{ function, want string }{
 	{"late_for_users", " late"},
 	{"tested", "found"},
 	{"precompiled", "apple"},
+	{"skipping", "skipped"},
 	{"unity", "one file"},
 	{"inexact", "rounded"},
 	{"dollar", "$5"},

@@ -66,10 +66,17 @@ func flagsOf(group probe.CompileGroup) []probe.Flag {
 		}
 		flags = append(flags, f)
 	}
+	usesPrecompiled := false
 	for _, f := range parseFlags(group.CompileCommandFragments) {
-		if !strings.HasPrefix(filepath.Base(f.Value), precompiledHeader) {
+		if strings.HasPrefix(filepath.Base(f.Value), precompiledHeader) {
+			usesPrecompiled = true
+		} else {
 			flags = append(flags, f)
 		}
+	}
+	// The File API lists a target's precompiled headers also for the sources that skip them.
+	if !usesPrecompiled {
+		return flags
 	}
 	for _, precompiled := range group.PrecompileHeaders {
 		flags = append(flags, probe.Flag{Name: "-include", Value: strings.Trim(precompiled.Header, `<>"`)})
