@@ -190,6 +190,9 @@ func TestVerifyCompileWithFetchContent(t *testing.T) {
 		"BUILD.bazel":    load + `cc_library(name = "rowan", srcs = ["a.c"])`,
 		"CMakeLists.txt": "if(NOT EMPTY)\n  add_library(rowan a.c)\nendif()\n",
 		"a.c":            "#include <assert.h>\nvoid a(int x) { assert(x); }\n",
+		// These are for a copy of the folder, and no part of the package.
+		"nested/MODULE.bazel": "",
+		"nested/BUILD.bazel":  load + `cc_library(name = "rowan", srcs = ["absent.c"])`,
 	})
 	p := newBazelProject(t, tree{
 		"versions.json": toJSON(t, object{"packages": object{"rowan": rowan}}),

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/workspace"
 )
 
 // A Bazel says how to run Bazel for a project.
@@ -71,6 +73,7 @@ func (b Bazel) Analyse(ctx context.Context, packages []*Package, cmake *CMakeBui
 		}
 	}
 	roots, err := s.findRoots(repos, cmake.projectSources(b.Root, newAtlas(b.Root, packages, cmake)))
+	roots = slices.DeleteFunc(roots, func(label string) bool { return isInNestedRepository(build.root.external, label) })
 	if err == nil && len(roots) > 0 {
 		err = s.fill(build, roots)
 	}
@@ -80,6 +83,15 @@ func (b Bazel) Analyse(ctx context.Context, packages []*Package, cmake *CMakeBui
 		return repo != "" || build.rules[label] != nil
 	})
 	return build, err
+}
+
+// isInNestedRepository reports whether a package's rule is in a folder that is a repository of its own, as an example
+// may be. Bazel's "..." enters such a folder, but its labels are not meant for the package.
+func isInNestedRepository(external, label string) bool {
+	repo, rest, _ := strings.Cut(strings.TrimLeft(label, "@"), "//")
+	dir, _, _ := strings.Cut(rest, ":")
+	tree := workspace.Open(workspace.Disk(filepath.Join(external, repo)))
+	return repo != "" && dir != "" && tree.IsOutside(dir)
 }
 
 // fill gives a build the rules and the actions of some targets.

@@ -287,6 +287,13 @@ func TestTokensThatDiffer(t *testing.T) {
 			files:  map[string]string{"cmake/config.h": "#define HAVE_X 1", "config.h": "#define HAVE_X 0"},
 			want:   "a.c:3: another header wins: CMake reads the generated config.h, and Bazel reads config.h",
 		},
+		"a copy of a header with a line more": {
+			source: "#include <config.h>",
+			cmake:  "-I$MADE",
+			bazel:  "-I$TREE",
+			files:  map[string]string{"cmake/config.h": "\nint same;\nint a;", "config.h": "int same;\nlong a;"},
+			want:   "config.h:3: another header wins: CMake reads the generated config.h, and Bazel reads config.h",
+		},
 		"a macro of a precompiled header": {
 			source: "int a = A;",
 			files:  map[string]string{"cmake/CMakeFiles/lib.dir/cmake_pch.h": "#define A 1"},

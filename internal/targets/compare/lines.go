@@ -124,13 +124,34 @@ func (sp speller) unmatchedLines(code [2][]line) (unmatched [2][]line) {
 	return unmatched
 }
 
+// withoutMoved drops the lines that the other side has too, under another number. Copies of a header may have those.
+func (sp speller) withoutMoved(lines [2][]line) (changed [2][]line) {
+	var keys [2][]lineKey
+	counts := [2]map[lineKey]int{{}, {}}
+	for _, s := range bothSides {
+		keys[s] = sp.keysOf(lines[s])
+		for i := range keys[s] {
+			keys[s][i].number = 0
+			counts[s][keys[s][i]]++
+		}
+	}
+	for _, s := range bothSides {
+		for i, key := range keys[s] {
+			if counts[s][key] > counts[s.other()][key] {
+				changed[s] = append(changed[s], lines[s][i])
+			}
+		}
+	}
+	return changed
+}
+
 // differingLines returns lines that show how two runs of tokens differ, or none if they are equal.
 func (sp speller) differingLines(code [2][]line) [2][]line {
 	at, differs := sp.firstMismatch(code)
 	if !differs {
 		return [2][]line{}
 	}
-	lines := sp.unmatchedLines(code)
+	lines := sp.withoutMoved(sp.unmatchedLines(code))
 	if isEmpty(lines) { // the same lines come in another order, or another number of times
 		for s := range lines {
 			lines[s] = code[s][at[s]:min(at[s]+1, len(code[s]))]
