@@ -127,20 +127,26 @@ func (t *translator) checkRootHeaders(set headerSet, lines []inclusion) {
 func (t *translator) addPublicHeaders(rule *buildfile.Rule, library *probe.Library, ownDirs []string) []string {
 	set := t.publicHeaders(library)
 	isPublic := setOf(set.files)
+	// One folder may be inside another, and Bazel refuses a file that is both listed and globbed.
+	var inFolders []string
+	isGlobbed := map[string]bool{}
 	for _, dir := range t.tree.owned(ownDirs) {
 		files, globs, excluded := t.tree.headersIn(dir)
+		inFolders = append(inFolders, files...)
 		if len(globs) > 0 {
 			rule.Globs = unique(append(rule.Globs, globs...))
 			rule.Excluded = unique(append(rule.Excluded, excluded...))
-		}
-		for _, file := range files {
-			isGlobbed := len(globs) > 0 && !t.tree.isGenerated(file)
-			switch {
-			case isPublic[file] && !isGlobbed:
-				rule.Lists["hdrs"] = append(rule.Lists["hdrs"], t.tree.use(file))
-			case !isPublic[file] && isGlobbed:
-				rule.Excluded = append(rule.Excluded, t.tree.repoPath(file))
+			for _, file := range files {
+				isGlobbed[file] = !t.tree.isGenerated(file)
 			}
+		}
+	}
+	for _, file := range unique(inFolders) {
+		switch {
+		case isPublic[file] && !isGlobbed[file]:
+			rule.Lists["hdrs"] = append(rule.Lists["hdrs"], t.tree.use(file))
+		case !isPublic[file] && isGlobbed[file]:
+			rule.Excluded = append(rule.Excluded, t.tree.repoPath(file))
 		}
 	}
 	for _, file := range set.included {
