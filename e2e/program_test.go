@@ -32,6 +32,7 @@ var programLines = []struct{ function, want string }{
 	{"shared", "registered"},
 	{"whole", "registered"},
 	{"partial", "dropped"},
+	{"needing", "needed"},
 	{"free_standard", "202002L"},
 	{"newer_standard", "202002L"},
 	{"fixed_standard", "201703L"},

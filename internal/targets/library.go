@@ -48,7 +48,7 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 		private := t.addPart(&rule, library, parts[0], u, headers)
 		rule.AlwaysLink = alwaysLink
 		rule.Lists["implementation_deps"] = without(append(private, linkOnly...), rule.Lists["deps"])
-		return []buildfile.Rule{rule}
+		return t.withLinkOrder(library, []buildfile.Rule{rule})
 	}
 	if len(parts) == 0 {
 		rule.Lists["implementation_deps"] = linkOnly
@@ -66,7 +66,35 @@ func (t *translator) libraryRules(library *probe.Library) []buildfile.Rule {
 		rule.Lists["implementation_deps"] = append(rule.Lists["implementation_deps"], ":"+partRule.Name)
 		rules = append(rules, partRule)
 	}
-	return rules
+	return t.withLinkOrder(library, rules)
+}
+
+// orderSuffix follows a library's name in that of the rule that withLinkOrder adds.
+const orderSuffix = partSuffix + ".order"
+
+// withLinkOrder adds a rule to those of a library that has the objects of others. The objects may need all that the
+// library links, and a linker reads each archive once. Bazel keeps the order of the one rule that names the objects.
+func (t *translator) withLinkOrder(library *probe.Library, rules []buildfile.Rule) []buildfile.Rule {
+	objects := t.labels(library, t.objectsOf(library))
+	var parts, linked []string
+	for i, rule := range rules {
+		if i > 0 {
+			parts = append(parts, ":"+rule.Name)
+		}
+		linked = slices.Concat(linked, rule.Lists["deps"], rule.Lists["implementation_deps"])
+	}
+	linked = without(linked, parts, objects)
+	if len(objects) == 0 || len(linked) == 0 {
+		return rules
+	}
+	order := buildfile.Rule{
+		Name:    library.Name + orderSuffix,
+		Comment: "Links the objects before the libraries that they may need.",
+		Lists:   map[string][]string{"deps": slices.Concat(parts, objects, linked)},
+	}
+	private := rules[0].Lists["implementation_deps"]
+	rules[0].Lists["implementation_deps"] = append(without(private, parts, objects), ":"+order.Name)
+	return append(rules, order)
 }
 
 // undefineOthers returns the copts that take from a part the macros which only Bazel gives it. Bazel hands on all

@@ -108,7 +108,9 @@ func (t *translator) translateOnce(leftOut []string) {
 	}
 	t.addInstalledHeaders()
 	for _, rule := range t.rules {
-		normalizeLists(rule.Lists)
+		if !strings.HasSuffix(rule.Name, orderSuffix) {
+			normalizeLists(rule.Lists)
+		}
 	}
 	t.checkCycles()
 }

@@ -105,7 +105,7 @@ func splitLabel(label string) (repo, name string) {
 }
 
 // privatePart matches what "lockstep targets" adds to a library's name for a rule that holds some of its sources.
-var privatePart = regexp.MustCompile(`\.sources(\.\d+)?$`)
+var privatePart = regexp.MustCompile(`\.sources(\.\d+|\.order)?$`)
 
 // libraries returns the library of each rule of the packages and the project, by its label.
 func (b *BazelBuild) libraries(a *atlas) map[string]*library {
