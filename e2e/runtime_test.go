@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -41,4 +42,35 @@ func TestASubprojectBringsTheCodeThatItNeeds(t *testing.T) {
 		p.write(t, released.Under("third_party/lockstep/rules/"))
 		assertPatched(t)
 	})
+}
+
+// The project above knows nothing of lockstep, and has another version of its library's package.
+func TestAProjectAboveKeepsItsOwnPin(t *testing.T) {
+	t.Parallel()
+	host := testhost.New(t)
+	version := func(name string) object {
+		entry, _ := serveLibrary(t, host, name, tree{"CMakeLists.txt": `message(STATUS "[` + name + `]")`, "name": name})
+		return entry
+	}
+	p := newProject(t, tree{
+		"library/cpmfile.json": toJSON(t, object{"Alder": version("ours")}),
+		"library/CMakeLists.txt": cmakeLists(
+			"lockstep_add(Alder)", `file(READ "${alder_SOURCE_DIR}/name" name)`, `message(STATUS "[sees ${name}]")`),
+		"CMakeLists.txt": cmakeProject + `include(FetchContent)
+if(STEP)
+  FetchContent_Declare(alder URL ` + version("theirs")["url"].(string) + `)
+endif()
+if(STEP STREQUAL "add")
+  FetchContent_MakeAvailable(alder)
+endif()
+add_subdirectory(library)`,
+	})
+	p.lockstep(t, "-C", "library", "generate").ok(t)
+	for step, want := range map[string]string{"": "ours", "declare": "theirs", "add": "theirs"} {
+		for _, cmake := range cmakes {
+			log := p.configure(t, cmake, t.TempDir(), "-DSTEP="+step).ok(t).output
+			assert.Contains(t, log, "[sees "+want+"]", "%s, %s", cmake, step)
+			assert.Equal(t, 1, strings.Count(log, "[ours]")+strings.Count(log, "[theirs]"), "%s, %s", cmake, step)
+		}
+	}
 }

@@ -22,7 +22,31 @@ function(_lockstep_declare id)
     # With the "=", an empty value is not taken for an unset one.
     set_property(GLOBAL PROPERTY "${field} ${index}" "=${ARGV${index}}")
   endforeach()
-  _lockstep_watch("${id}")
+  _lockstep_note_choice_above("${id}")
+  get_property(chosen GLOBAL PROPERTY "_lockstep_chosen_above ${id}")
+  if("${chosen}" STREQUAL "")
+    _lockstep_watch("${id}")
+  endif()
+endfunction()
+
+# Notes the name under which a project above this one has declared or fetched a package, if it has.
+# As with FetchContent, a project that adds this one as a sub-directory has the first word.
+function(_lockstep_note_choice_above key)
+  cmake_path(IS_PREFIX _lockstep_root "${CMAKE_SOURCE_DIR}" NORMALIZE is_top)
+  if(is_top)
+    return()
+  endif()
+  _lockstep_get(package "${key}" NAME)
+  foreach(name IN ITEMS "${package}" "${key}")
+    string(TOLOWER "${name}" lower)
+    get_property(declared GLOBAL PROPERTY "_FetchContent_${lower}_savedDetails" DEFINED)
+    get_property(populated GLOBAL PROPERTY "_FetchContent_${lower}_populated" DEFINED)
+    # Another deps.cmake may have the package under another key.
+    _lockstep_keys_named(keys "${name}")
+    if(keys STREQUAL "" AND (declared OR populated))
+      set_property(GLOBAL PROPERTY "_lockstep_chosen_above ${key}" "${lower}")
+    endif()
+  endforeach()
 endfunction()
 
 # Sets <out> to the folder that the record's paths start from, or "" if there is no such record.

@@ -148,7 +148,7 @@ func (a *applier) report(
 	loaded *project.Loaded, entries []*entry, changes []output.Change, warnings resolver.Diagnostics,
 ) Result {
 	result := Result{Changes: changes}
-	steps := slices.Concat(a.versionNotes(entries), a.parentNotes(entries))
+	steps := a.versionNotes(entries)
 	for _, e := range entries {
 		result.Keys = append(result.Keys, e.key)
 		steps = slices.Concat(steps, e.choices, e.toDo)

@@ -56,18 +56,3 @@ func (im *importer) versionNotes(entries []*entry) []note {
 	}
 	return notes
 }
-
-// parentNotes returns a note for a library, if a project that adds it may no longer choose some entries' sources.
-func (im *importer) parentNotes(entries []*entry) []note {
-	var keys []string
-	for _, e := range entries {
-		if e.cmakeMove != nil && !e.cmake.Unreachable {
-			keys = append(keys, e.key)
-		}
-	}
-	if len(keys) == 0 || len(im.cmake.named["add_library"]) == 0 {
-		return nil
-	}
-	return []note{{pos: resolver.Position{File: "CMakeLists.txt"}, text: "if other projects add this one as a " +
-		"sub-directory, tell them that they can no longer fetch their own " + strings.Join(keys, ", ")}}
-}
