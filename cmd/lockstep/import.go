@@ -88,8 +88,12 @@ func (r *run) printImport(result importer.Result, isApplied bool) {
 		printList(out, "Left as they are:", result.Left)
 		printList(out, "Not carried over:", result.Losses)
 		printList(out, "Remove the old declarations:", result.Steps)
-		fmt.Fprintf(out, "Then have CMake include(%s/deps.cmake), and run `%s`.\n`%s` does this for you, where it is safe.\n",
-			r.project.Settings.Out, r.commandLine("lock"), r.commandLine("import --apply"))
+		include := "have CMake include(" + r.project.Settings.Out + "/deps.cmake), and "
+		if r.project.Settings.BazelOnly {
+			include = ""
+		}
+		fmt.Fprintf(out, "Then %srun `%s`.\n`%s` does this for you, where it is safe.\n",
+			include, r.commandLine("lock"), r.commandLine("import --apply"))
 		return
 	}
 	fmt.Fprintf(out, "Moved to the manifest: %s\n\n", cmp.Or(strings.Join(result.Keys, ", "), "nothing"))

@@ -198,6 +198,14 @@ func (c *command) mayName(name string, count int) bool {
 	})
 }
 
+// repeats reports whether several arguments are a package's name, in some evaluation.
+func (c *command) repeats(name string) bool {
+	isOther := func(arg string) bool { return !strings.EqualFold(arg, name) }
+	return slices.ContainsFunc(c.uses, func(u use) bool {
+		return len(slices.DeleteFunc(slices.Clone(u.Args), isOther)) > 1
+	})
+}
+
 // naming returns the calls of a command whose first argument may be a package's name.
 func (code *cmakeCode) naming(commandName, name string) []*command {
 	return slices.DeleteFunc(slices.Clone(code.named[commandName]), func(c *command) bool { return !c.mayName(name, 1) })

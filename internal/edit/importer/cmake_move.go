@@ -188,6 +188,11 @@ func (code *cmakeCode) findAdditions(move *cmakeMove, name string) *note {
 		if obstacle != nil {
 			return obstacle
 		}
+		// FetchContent_Populate ignores that argument, and lockstep_add would not.
+		if tree := additions[len(additions)-1]; tree.command != c && slices.ContainsFunc(declarations, hasSubdir) {
+			return &note{tree.pos(), first.name,
+				"this adds the top folder, and lockstep_add would add its SOURCE_SUBDIR; remove that argument"}
+		}
 		move.additions = append(move.additions, additions...)
 		move.fetches = append(move.fetches, c)
 	}
@@ -208,6 +213,8 @@ func (code *cmakeCode) findAdditions(move *cmakeMove, name string) *note {
 	}
 	return nil
 }
+
+func hasSubdir(d declaration) bool { return slices.Contains(d.uses[0].Args, "SOURCE_SUBDIR") }
 
 // otherDeclaration returns a command that declares a name and is not one of the move's, or nil.
 func (code *cmakeCode) otherDeclaration(move *cmakeMove, name string) *command {
@@ -242,6 +249,9 @@ func (c *command) availableAddition(declarations []declaration) (addition, *note
 	}
 	if a.arg < 0 {
 		return a, &note{c.pos(), name, "this " + c.spelling() + " gets the name from a variable; write it out"}
+	}
+	if c.repeats(name) {
+		return a, &note{c.pos(), name, "this " + c.spelling() + " names it more than once; leave the first"}
 	}
 	var flags []string
 	for _, d := range declarations {

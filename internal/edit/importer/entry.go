@@ -75,6 +75,18 @@ func (e *entry) findArgs() string {
 	return e.cmakeMove.findArgs
 }
 
+// replacement returns a note on a setting by which a build may not use one of the entry's pins, or nil.
+// The setting may cease to apply after an edit, or may hide the manifest's source from that build.
+func (e *entry) replacement() *note {
+	for _, p := range e.replaces {
+		if p.ReplacedBy.File != "" {
+			return &note{p.ReplacedBy, nameOf(&p),
+				"this may make the build take other files than " + p.Pos.String() + " pins; remove it, or keep the pin"}
+		}
+	}
+	return nil
+}
+
 // planMoves names an entry, and works out the edits of both builds. With Apply it leaves one that cannot have them all.
 func (im *importer) planMoves(e *entry) {
 	add := func(obstacle *note) bool {
@@ -83,6 +95,7 @@ func (im *importer) planMoves(e *entry) {
 		}
 		return obstacle != nil
 	}
+	add(e.replacement())
 	var obstacle *note
 	if e.cmake != nil {
 		if e.cmakeMove, obstacle = im.planCMake(e); add(obstacle) {
