@@ -147,12 +147,22 @@ func (c *command) manner(version string) (m manner, fault string) {
 	return m, ""
 }
 
+// sourceInputs returns the inputs that say what is fetched. One in CMAKE_ARGS, say, is not among them:
+// that argument is ignored, and the package reads the variable itself.
+func (c *command) sourceInputs() []string { return c.inputs(idleKeywords...) }
+
 // inputs returns the variables to which a command refers, less those in CPM.cmake's OPTIONS, which stay.
-func (c *command) inputs() []string {
+// It also passes over the values of some keywords.
+func (c *command) inputs(skipped ...string) []string {
 	var names []string
 	kept := c.options()
+	keyword := ""
 	for i, arg := range c.Args {
-		if at := c.ArgSpans[i].Start; kept.Start <= at && at < kept.End {
+		if pins.IsCMakeKeyword(arg.Text) {
+			keyword = arg.Text
+		}
+		at := c.ArgSpans[i].Start
+		if isKept := kept.Start <= at && at < kept.End; isKept || slices.Contains(skipped, keyword) {
 			continue
 		}
 		for _, rest := range strings.Split(arg.Text, "${")[1:] {

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"maps"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -165,12 +166,27 @@ func (c *command) comments(kept span) []string {
 	from := c.Start + strings.IndexByte(c.file.text[c.Start:], '(') + 1
 	for _, next := range append(slices.Clone(c.ArgSpans), span{Start: c.End - 1}) {
 		isKept := kept.Start <= from && next.Start <= kept.End
-		for line := range strings.Lines(c.file.text[from:next.Start]) {
-			if line = strings.TrimSpace(line); line != "" && !isKept {
-				found = append(found, line)
-			}
+		if !isKept {
+			found = append(found, splitComments(c.file.text[from:next.Start])...)
 		}
 		from = next.End
+	}
+	return found
+}
+
+var bracketComment = regexp.MustCompile(`^#\[(=*)\[`)
+
+// splitComments returns the comments in the text between two arguments. One in brackets keeps its lines as they are.
+func splitComments(text string) []string {
+	var found []string
+	for text = strings.TrimSpace(text); text != ""; text = strings.TrimSpace(text) {
+		end := "\n"
+		if opening := bracketComment.FindStringSubmatch(text); opening != nil {
+			end = "]" + opening[1] + "]"
+		}
+		var comment string
+		comment, text, _ = strings.Cut(text, end)
+		found = append(found, strings.TrimSpace(comment+end))
 	}
 	return found
 }

@@ -150,6 +150,10 @@ func (code *cmakeCode) readDeclaration(c *command, p *pins.Pin) (declaration, *n
 		return declaration{}, &note{setter.pos(), nameOf(p),
 			"users can choose its source with " + setter.arg(0) + ", and a manifest has one; make that a plain set()"}
 	}
+	if setter := code.localSwitch(); setter != nil && !c.isCPM() {
+		return declaration{}, &note{setter.pos(), nameOf(p), "lockstep_add obeys " + setter.arg(0) +
+			", and FetchContent does not, so an installed copy could take its place; turn that off, or keep the pin"}
+	}
 	return declaration{command: c, manner: m, name: p.Name}, nil
 }
 

@@ -15,7 +15,7 @@ const oldestCMake = "3.24"
 // noteStaleVariables notes each variable that gave an entry's version, and that stays because other code reads it.
 func (ed *cmakeEditor) noteStaleVariables(e *entry) {
 	for _, d := range e.cmakeMove.declarations {
-		for _, name := range d.inputs() {
+		for _, name := range d.sourceInputs() {
 			setters := ed.cmake.setters(name)
 			isFolder := isBuiltIn(name) || strings.HasSuffix(name, "_DIR")
 			if isFolder || slices.ContainsFunc(setters, func(c *command) bool { return ed.gone[c] }) {

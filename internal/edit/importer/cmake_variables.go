@@ -3,6 +3,8 @@ package importer
 import (
 	"slices"
 	"strings"
+
+	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
 // setters returns the calls of set() for a variable.
@@ -25,6 +27,20 @@ func (code *cmakeCode) userSetting(c *command, seen map[string]bool) *command {
 			}
 			if found := code.userSetting(setter, seen); found != nil {
 				return found
+			}
+		}
+	}
+	return nil
+}
+
+// localSwitch returns a command that turns on CPM.cmake's search for installed copies, or nil.
+func (code *cmakeCode) localSwitch() *command {
+	for _, name := range []string{"CPM_USE_LOCAL_PACKAGES", "CPM_LOCAL_PACKAGES_ONLY"} {
+		for _, c := range code.mentions[name] {
+			isSet := c.Name == "set" && cmaketext.IsTrue(c.arg(1))
+			isDefault := c.Name == "option" && cmaketext.IsTrue(c.arg(2))
+			if isOn := isSet || isDefault; isOn && c.arg(0) == name {
+				return c
 			}
 		}
 	}
@@ -54,7 +70,7 @@ func (c *command) isInTestOf(variable string) bool {
 // dropVariables adds to gone each set() whose variable only fed the commands in it. It follows the inputs of c.
 // isUsedElsewhere tells whether a file that is not CMake code may read a variable.
 func (code *cmakeCode) dropVariables(c *command, gone map[*command]bool, isUsedElsewhere func(string) bool) {
-	for _, name := range c.inputs() {
+	for _, name := range c.sourceInputs() {
 		setters := code.setters(name)
 		if len(setters) != 1 || gone[setters[0]] || isBuiltIn(name) {
 			continue
