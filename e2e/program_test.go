@@ -33,6 +33,7 @@ var programLines = []struct{ function, want string }{
 	{"whole", "registered"},
 	{"partial", "dropped"},
 	{"needing", "needed"},
+	{"repeated", "once"},
 	{"free_standard", "202002L"},
 	{"newer_standard", "202002L"},
 	{"fixed_standard", "201703L"},

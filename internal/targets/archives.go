@@ -82,4 +82,35 @@ func (t *translator) findWholeLibraries() {
 			}
 		}
 	}
+	for _, library := range t.kept {
+		t.dropRepeatedObjects(library)
+	}
+}
+
+// dropRepeatedObjects takes from t.whole each shared library that a library links, and with which it shares a source.
+// Two shared libraries may define the same names, and one program may not.
+func (t *translator) dropRepeatedObjects(library *probe.Library) {
+	if library.Type == "INTERFACE" {
+		return
+	}
+	own := compiledSources(library)
+	for _, linked := range t.linksOf(library) {
+		if linked.Type != "SHARED" || !t.whole[linked] {
+			continue
+		}
+		if others := compiledSources(linked); len(without(others, own)) < len(others) {
+			delete(t.whole, linked)
+			t.warnf("%s links %s and has some of its sources too, so a program gets only the objects of %[2]s that "+
+				"it refers to, and none that only registers itself", library.Name, linked.Name)
+		}
+	}
+}
+
+// compiledSources returns the paths of the sources that a library compiles.
+func compiledSources(library *probe.Library) []string {
+	var sources []string
+	for _, group := range library.Own.CompileGroups {
+		sources = append(sources, sourcesOf(library, group)...)
+	}
+	return unique(sources)
 }
