@@ -3,6 +3,7 @@ package compare
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
@@ -110,8 +111,13 @@ func runPairs(t *testing.T, cases map[string]pairCase) {
 	}
 }
 
+// requireProgram skips a test that lacks a compiler. CI installs GCC, and so fails without that one.
 func requireProgram(t *testing.T, program string) {
-	if _, err := exec.LookPath(program); err != nil {
+	_, err := exec.LookPath(program)
+	if program == "gcc" && os.Getenv("CI") != "" {
+		require.NoError(t, err)
+	}
+	if err != nil {
 		t.Skipf("%s is not installed", program)
 	}
 }
