@@ -92,9 +92,22 @@ func (l *lockstepLang) DoneGeneratingRules() {
 			l.print(fmt.Sprintf(">>> %s\n%s", change.New.Path, change.New.Content))
 		}
 	default:
-		if err := output.Write(string(loaded.Disk), changes); err != nil {
-			l.fail(err)
-		}
+		l.write(string(loaded.Disk), changes)
+	}
+}
+
+// write makes the changes. A signal that comes meanwhile ends Gazelle only when they are all made, or none is.
+func (l *lockstepLang) write(root string, changes []output.Change) {
+	if len(changes) == 0 {
+		return
+	}
+	ctx, guard := output.Watch(context.Background())
+	err := output.Write(ctx, root, changes)
+	if isInterrupted := guard.Close(); isInterrupted {
+		err = errors.New(guard.Summary())
+	}
+	if err != nil {
+		l.fail(err)
 	}
 }
 

@@ -83,7 +83,7 @@ func writeExport(r *run, result export.Result, file string) error {
 	if err != nil {
 		return err
 	}
-	if err := output.Write(dir, changes); err != nil {
+	if err := output.Write(r.ctx, dir, changes); err != nil {
 		return err
 	}
 	for _, change := range changes {

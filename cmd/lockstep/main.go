@@ -11,8 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -39,22 +37,22 @@ var projectCommands = []func(*options) *cobra.Command{
 }
 
 func main() {
-	// The first signal lets a command clean up, and a second ends it at once.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-
 	c := openConsole()
+	os.Exit(untilInterrupted(c, func(ctx context.Context) int { return execute(ctx, c) }))
+}
+
+// execute runs the command line, and returns the exit status.
+func execute(ctx context.Context, c console) int {
 	err := newRootCommand(c).ExecuteContext(ctx)
 	switch err := cmp.Or(err, c.close()); {
 	case err == nil:
+		return 0
 	case errors.Is(err, errDrift):
-		os.Exit(statusDrift)
-	case errors.Is(err, project.ErrReported):
-		os.Exit(statusBadInput)
-	default:
+		return statusDrift
+	case !errors.Is(err, project.ErrReported):
 		fmt.Fprintln(c.err, "error:", err)
-		os.Exit(statusBadInput)
 	}
+	return statusBadInput
 }
 
 func newRootCommand(c console) *cobra.Command {

@@ -75,10 +75,11 @@ func closeWorkCopy(r *run, key, description string) error {
 		return err
 	})
 	if err == nil && description != "" {
-		err = r.write(changes)
+		r.afterWrite = work.Remove // A copy that stayed would give the same patch again.
+		return r.write(changes)
 	}
 	if err != nil || r.dryRun {
 		return err
 	}
-	return work.Remove()
+	return work.Remove(r.ctx)
 }

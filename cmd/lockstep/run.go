@@ -30,6 +30,8 @@ type run struct {
 	// diagnostics collects the faults of every step, and reported those that are printed already.
 	diagnostics *resolver.Diagnostics
 	reported    map[resolver.Diagnostic]bool
+	// afterWrite, if it is set, is a change outside the project that belongs to the command's write.
+	afterWrite func(context.Context) error
 }
 
 // An action is a command's own work.

@@ -41,7 +41,7 @@ func (r *run) write(changes []output.Change, hints ...string) error {
 		return r.printDiff(inUTF8(changes))
 	}
 	r.report()
-	if err := output.Write(string(r.project.Disk), changes); err != nil {
+	if err := r.commit(changes); err != nil {
 		return err
 	}
 	for _, change := range changes {

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // A WorkCopy is a folder with the tree, and beside it a git repository that holds
@@ -32,7 +33,10 @@ func (c WorkCopy) Exists() bool {
 }
 
 // Remove deletes the copy with its edits.
-func (c WorkCopy) Remove() error { return os.RemoveAll(c.root) }
+func (c WorkCopy) Remove(ctx context.Context) error {
+	// Half a copy would look like edits.
+	return output.Whole(ctx, "the editable copy was deleted", func() error { return os.RemoveAll(c.root) })
+}
 
 // rawBytes overrides the tree's own .gitattributes, by which git would convert files.
 const rawBytes = "* -text -filter -ident !working-tree-encoding !eol !diff\n"
@@ -47,23 +51,25 @@ func (c WorkCopy) Make(ctx context.Context) error {
 	if _, err := folder.Check(c.tree); err != nil {
 		return err
 	}
-	scratch, err := c.fetcher.Cache.Scratch()
+	scratch, remove, err := c.fetcher.Cache.Scratch(ctx)
 	if err != nil {
 		return err
 	}
 	// The copy is made elsewhere and then moved, so that an interrupted run leaves none.
 	draft := WorkCopy{root: scratch}
-	defer func() { _ = draft.Remove() }()
+	defer remove()
 	if err := folder.MoveTo(draft.Dir()); err != nil {
 		return err
 	}
 	if err := draft.commitTree(ctx); err != nil {
 		return err
 	}
-	if err := c.Remove(); err != nil {
-		return err
-	}
-	return c.fetcher.Cache.Keep(scratch, c.root)
+	return output.Whole(ctx, output.Outcome("the editable copy in "+c.Dir()+" is complete"), func() error {
+		if err := os.RemoveAll(c.root); err != nil {
+			return err
+		}
+		return c.fetcher.Cache.Keep(context.WithoutCancel(ctx), output.Unseen, scratch, c.root)
+	})
 }
 
 // commitTree makes the git repository, with the tree as its only commit.

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/fetch/unpack"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // A Folder holds a tree until it is removed.
@@ -20,10 +21,16 @@ type Folder struct {
 	Unpacked unpack.Result
 	// scratch is the temporary folder that holds Dir, and that Remove deletes.
 	scratch string
+	// remove is nil for a Folder that holds no tree.
+	remove func()
 }
 
 // Remove deletes the folder.
-func (f Folder) Remove() { _ = os.RemoveAll(f.scratch) }
+func (f Folder) Remove() {
+	if f.remove != nil {
+		f.remove()
+	}
+}
 
 // MoveTo puts the tree in place of a folder on the same file system. What was
 // there goes when the Folder is removed.
@@ -36,11 +43,11 @@ func (f Folder) MoveTo(dir string) error {
 
 // Unpatched writes a source into a new folder below parent. The caller removes it, unless there is an error.
 func (s Source) Unpatched(ctx context.Context, parent string) (Folder, error) {
-	scratch, err := os.MkdirTemp(parent, ".lockstep-")
+	scratch, remove, err := output.TempDir(ctx, parent, ".lockstep-")
 	if err != nil {
 		return Folder{}, err
 	}
-	folder := Folder{Dir: filepath.Join(scratch, "tree"), scratch: scratch}
+	folder := Folder{Dir: filepath.Join(scratch, "tree"), scratch: scratch, remove: remove}
 	if err := os.Mkdir(folder.Dir, 0o777); err != nil {
 		folder.Remove()
 		return folder, err

@@ -9,8 +9,8 @@ import (
 )
 
 // Remember keeps a tree's listing in the cache, under its digest.
-func (f *Fetcher) Remember(listing srctree.Listing) error {
-	return f.Cache.Note("tree "+listing.Sum(), listing.Bytes())
+func (f *Fetcher) Remember(ctx context.Context, listing srctree.Listing) error {
+	return f.Cache.Note(ctx, "tree "+listing.Sum(), listing.Bytes())
 }
 
 // recall returns the listing that the cache has for a digest, and whether it has one.
@@ -34,7 +34,7 @@ func (f *Fetcher) Listing(ctx context.Context, tree *plan.Tree) (srctree.Listing
 	if err != nil {
 		return nil, err
 	}
-	return listing, f.Remember(listing)
+	return listing, f.Remember(ctx, listing)
 }
 
 // Check lists the folder, and fails if the tree is locked and the folder's digest is not the lock's.

@@ -123,5 +123,5 @@ func (f *Fetcher) ModuleListing(ctx context.Context, pkg *plan.Package) (srctree
 	if listing.Sum() != digest {
 		return nil, notTheLockedTree(pkg)
 	}
-	return listing, f.Remember(listing)
+	return listing, f.Remember(ctx, listing)
 }

@@ -104,7 +104,7 @@ func (l Locker) recordTree(
 			entry.Executables = listing.Executables()
 		}
 	}
-	return trial.Applied, l.Fetcher.Remember(listing)
+	return trial.Applied, l.Fetcher.Remember(ctx, listing)
 }
 
 // warnOfLFS warns if a tree has Git LFS pointers, which a build may take for the files themselves.

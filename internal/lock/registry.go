@@ -80,7 +80,7 @@ func (l Locker) recordModule(
 	t.facts.After = pkg.Registry.URLs[:slices.Index(pkg.Registry.URLs, module.Registry)]
 	t.facts.CCRules = srctree.CCRulesOfModule(os.DirFS(folder.Dir))
 	t.facts.Tree = listing.Sum()
-	return t.facts, l.Fetcher.Remember(listing)
+	return t.facts, l.Fetcher.Remember(ctx, listing)
 }
 
 // run takes both trees from their sources to what the builds compile, and compares them.

@@ -45,7 +45,7 @@ func FuzzGenerate(f *testing.F) {
 		for _, change := range changes {
 			require.True(t, fs.ValidPath(change.New.Path), change.New.Path)
 		}
-		require.NoError(t, output.Write(root, changes))
+		require.NoError(t, output.Write(t.Context(), root, changes))
 		for _, change := range changes {
 			var faults resolver.Diagnostics
 			name := change.New.Path

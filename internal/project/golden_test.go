@@ -84,7 +84,7 @@ func TestGolden(t *testing.T) {
 			}
 			assert.Equal(t, testhost.ReadGolden(t, dir+"/want/."), got)
 
-			require.NoError(t, output.Write(root, changes))
+			require.NoError(t, output.Write(t.Context(), root, changes))
 			_, changes = generate(root)
 			assert.Empty(t, changes, "a second run changes nothing")
 		})

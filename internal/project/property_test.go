@@ -144,7 +144,7 @@ func generated(t *testing.T, r *rapid.T, samples []sample) (string, map[string]s
 	files.Write(t, root)
 	p, changes := generate(root)
 	require.False(r, p.Failed(), p.Report())
-	require.NoError(r, output.Write(root, changes))
+	require.NoError(r, output.Write(r.Context(), root, changes))
 	made := map[string]string{}
 	for _, change := range changes {
 		made[change.New.Path] = string(change.New.Content)

@@ -31,7 +31,7 @@ func TestReleasedProjectsUpgrade(t *testing.T) {
 
 			p, changes := generate(root)
 			require.Empty(t, p.Report(), "there is no error, and neither the lock nor the targets are stale")
-			require.NoError(t, output.Write(root, changes))
+			require.NoError(t, output.Write(t.Context(), root, changes))
 
 			upgraded := testhost.ReadTree(t, root)
 			assertUsesTheLock(t, upgraded)

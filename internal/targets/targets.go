@@ -15,7 +15,6 @@ package targets
 import (
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -171,11 +170,11 @@ type maker struct {
 
 // withMaker runs work with a new maker, and then removes its folders. An error does not name them.
 func withMaker(ctx context.Context, loaded *project.Loaded, opts Options, work func(*maker) error) error {
-	scratch, err := opts.Fetcher.Cache.Scratch()
+	scratch, remove, err := opts.Fetcher.Cache.Scratch(ctx)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	realScratch, err := filepath.EvalSymlinks(scratch)
 	if err != nil {
 		return err

@@ -10,10 +10,13 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/text/message"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // A Command is run with no shell and no terminal input.
@@ -72,12 +75,27 @@ func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() st
 	cmd.Stdin = bytes.NewReader(c.Stdin)
 	cmd.Stdout = stdout
 	cmd.Stderr = &stderr
-	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
+	cmd.Cancel = func() error {
+		if errors.Is(context.Cause(ctx), output.ErrInterrupted) {
+			return nil // EndAll ends the program, and needs it alive to find its children.
+		}
+		return cmd.Process.Signal(os.Interrupt)
+	}
 	cmd.WaitDelay = 2 * time.Second
-	cmd.Env = c.environment(cmd.Environ())
+	cmd.Env = append(c.environment(cmd.Environ()), mark())
 
-	err := cmd.Run()
+	err := output.Whole(ctx, output.Unseen, cmd.Start)
+	if err == nil {
+		err = cmd.Wait()
+	}
 	var exit *exec.ExitError
+	if errors.As(err, &exit) && wasStopped(exit) {
+		// A signal to the whole group may end the program before it cancels ctx, and is no fault of the program's.
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Second):
+		}
+	}
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
@@ -93,6 +111,16 @@ func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() st
 		return fmt.Errorf("%s: %w", c.Args[0], err)
 	}
 	return nil
+}
+
+// wasStopped reports whether one of the signals that stop lockstep has ended a program, or a program of a shell's.
+func wasStopped(exit *exec.ExitError) bool {
+	const shellBase = 128
+	ended := syscall.Signal(exit.ExitCode() - shellBase)
+	if status, ok := exit.Sys().(syscall.WaitStatus); ok && status.Signaled() {
+		ended = status.Signal()
+	}
+	return slices.Contains(output.StopSignals(), os.Signal(ended))
 }
 
 // Git runs an isolated git command, and returns its output with no final newline.

@@ -17,6 +17,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -25,6 +26,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // errOffline reports that something is not in the cache, and may not be downloaded.
@@ -68,34 +70,38 @@ func (c Cache) Path(parts ...string) string {
 func (c Cache) Temp() string { return c.Path("tmp") }
 
 // Scratch makes an empty folder from which things can be renamed into the
-// cache. The caller removes it.
-func (c Cache) Scratch() (string, error) { return os.MkdirTemp(c.Temp(), "") }
+// cache. The caller must call remove.
+func (c Cache) Scratch(ctx context.Context) (dir string, remove func(), err error) {
+	return output.TempDir(ctx, c.Temp(), "")
+}
 
 // Keep moves a finished file or folder to its place in the cache. If another
 // run has put a folder there first, that one stays, and it is no error.
-func (c Cache) Keep(from, to string) error {
-	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+func (c Cache) Keep(ctx context.Context, outcome output.Outcome, from, to string) error {
+	return output.Whole(ctx, outcome, func() error {
+		if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+			return err
+		}
+		err := os.Rename(from, to)
+		if workspace.IsDir(to) {
+			return nil
+		}
 		return err
-	}
-	err := os.Rename(from, to)
-	if workspace.IsDir(to) {
-		return nil
-	}
-	return err
+	})
 }
 
 // Note stores a small value under a key of any form, in place of any earlier value.
-func (c Cache) Note(key string, value []byte) error {
-	dir, err := c.Scratch()
+func (c Cache) Note(ctx context.Context, key string, value []byte) error {
+	dir, remove, err := c.Scratch(ctx)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir)
+	defer remove()
 	file := filepath.Join(dir, "note")
 	if err := os.WriteFile(file, value, 0o666); err != nil {
 		return err
 	}
-	return c.Keep(file, c.notePath(key))
+	return c.Keep(ctx, output.Unseen, file, c.notePath(key))
 }
 
 // Recall returns what Note stored, or nil.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -94,7 +95,7 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 		switch {
 		case err == nil:
 			sum := []byte(file.SHA256)
-			return file, errors.Join(s.Cache.Note(key, sum), s.Cache.Note(originKey, sum))
+			return file, errors.Join(s.Cache.Note(ctx, key, sum), s.Cache.Note(ctx, originKey, sum))
 		case ctx.Err() != nil:
 			return File{}, ctx.Err()
 		case !errors.Is(err, ErrNotFound):
@@ -103,7 +104,7 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 		failures = append(failures, fmt.Sprintf("%s: %v", url, err))
 	}
 	if cause != nil {
-		_ = s.Cache.Note(originKey, []byte(notedAsMissing)) // only an offline run needs this note
+		_ = s.Cache.Note(ctx, originKey, []byte(notedAsMissing)) // only an offline run needs this note
 	}
 	return File{}, downloadError{"cannot download " + strings.Join(failures, "\n  nor "), cause}
 }
@@ -137,11 +138,11 @@ func (s *Files) cached(sha256 string, want resolver.Hash) (File, bool) {
 
 // download gets a file from one URL, and puts it in the cache if it has the request's hash.
 func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, error) {
-	scratch, err := s.Cache.Scratch()
+	scratch, remove, err := s.Cache.Scratch(ctx)
 	if err != nil {
 		return File{}, err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	partial := filepath.Join(scratch, "download")
 	var sum string
 	var got resolver.Hash
@@ -172,7 +173,7 @@ func (s *Files) download(ctx context.Context, r FileRequest, url string) (File, 
 		return File{}, fmt.Errorf("wrong hash; %s\n    expected %s\n    received %s", advice, r.Hash, got)
 	}
 	file := File{s.Cache.Path("files", sum), sum}
-	return file, s.Cache.Keep(partial, file.Path)
+	return file, s.Cache.Keep(ctx, output.Cached, partial, file.Path)
 }
 
 func tooLarge(limit int64) error {

@@ -30,7 +30,7 @@ func (s *Files) Hash(ctx context.Context, r FileRequest, algorithm string) (reso
 	if err != nil {
 		return resolver.Hash{}, err
 	}
-	return hash, s.Cache.Note(downloadNote+hash.String(), []byte(file.SHA256))
+	return hash, s.Cache.Note(ctx, downloadNote+hash.String(), []byte(file.SHA256))
 }
 
 // copyAndHash returns the SHA-256 of what it copies, and its hash in an algorithm if one is named.

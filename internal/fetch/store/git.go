@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
 	"github.com/lockstep-build/lockstep/internal/text/forge"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
 
@@ -92,7 +93,7 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, remote)
 		commit, err := s.fetch(ctx, r, remote)
 		if err == nil {
-			return commit, s.Cache.Note(key, []byte(commit.ID))
+			return commit, s.Cache.Note(ctx, key, []byte(commit.ID))
 		}
 		if !command.Failed(err) {
 			return Commit{}, err
@@ -121,11 +122,11 @@ func (s *Git) repositoryDir(id string, history bool) string {
 // fetch gets a commit from one remote into the cache. It takes the same steps as
 // the Bazel and CMake rules do, so that a ref means the same commit to all three.
 func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, error) {
-	scratch, err := s.Cache.Scratch()
+	scratch, remove, err := s.Cache.Scratch(ctx)
 	if err != nil {
 		return Commit{}, err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	dir := filepath.Join(scratch, "bare")
 	if _, err := command.Git(ctx, scratch, "init", "--quiet", "--bare", dir); err != nil {
 		return Commit{}, err
@@ -168,5 +169,5 @@ func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, e
 		// The copy goes under the tag's id, since another copy of the commit would lack the tag.
 		commit.Dir = s.repositoryDir(r.Ref, history)
 	}
-	return commit, s.Cache.Keep(dir, commit.Dir)
+	return commit, s.Cache.Keep(ctx, output.Cached, dir, commit.Dir)
 }

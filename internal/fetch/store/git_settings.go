@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // serverSetting matches the settings that say how to reach a server. No other setting of the user's gets to git.
@@ -53,11 +54,10 @@ func serverEnv(ctx context.Context, dir, repository, remote string) (env []strin
 
 	// A remote on this machine reads safe.directory only from a file. The other
 	// settings may hold secrets, so they stay out of files and command lines.
-	scratch, err := os.MkdirTemp("", "lockstep-git-")
+	scratch, cleanUp, err := output.TempDir(ctx, "", "lockstep-git-")
 	if err != nil {
 		return nil, nil, err
 	}
-	cleanUp = func() { _ = os.RemoveAll(scratch) }
 	file := filepath.Join(scratch, "trusted")
 	if err := os.WriteFile(file, []byte("[safe]\n"+trusted), 0o666); err != nil {
 		cleanUp()

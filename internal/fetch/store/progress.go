@@ -31,7 +31,7 @@ func NewDisplay(out io.Writer) *Display {
 		return &Display{Logger: log.New(out, "", 0)}
 	}
 	bars := mpb.New(mpb.WithOutput(console.Out), mpb.WithWidth(30))
-	lines := &message.Writer{Out: bars, Secrets: console.Secrets}
+	lines := &message.Writer{Out: bars, Secrets: console.Secrets, Mute: console.Mute}
 	return &Display{Logger: log.New(lines, "", 0), bars: bars, secrets: console.Secrets}
 }
 

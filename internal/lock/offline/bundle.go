@@ -71,15 +71,16 @@ func WriteBundle(
 	if err := checkBundlePath(dir, len(commits) > 0); err != nil {
 		return err
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
-	defer os.Remove(dir) // only if it stays empty
-	scratch, err := os.MkdirTemp(dir, ".lockstep-")
+	prune, err := output.MakeFolder(ctx, dir)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(scratch)
+	defer prune()
+	scratch, remove, err := output.TempDir(ctx, dir, ".lockstep-")
+	if err != nil {
+		return err
+	}
+	defer remove()
 
 	b := newBundle(filepath.Join(scratch, "new"))
 	b.registry = registry
@@ -88,7 +89,7 @@ func WriteBundle(
 			return err
 		}
 	}
-	if err := errors.Join(b.addArchives(fetched), b.addRegistry(), b.addRepositories(ctx, commits)); err != nil {
+	if err := errors.Join(b.addArchives(ctx, fetched), b.addRegistry(ctx), b.addRepositories(ctx, commits)); err != nil {
 		return err
 	}
 	for name, text := range b.settings(dir, project) {
@@ -96,7 +97,9 @@ func WriteBundle(
 			return err
 		}
 	}
-	return replaceEntries(b.stage, dir, scratch)
+	return output.Whole(ctx, output.Outcome("all of "+dir+" was written"), func() error {
+		return replaceEntries(b.stage, dir, scratch)
+	})
 }
 
 // checkBundlePath refuses a path that the builds' settings cannot hold.

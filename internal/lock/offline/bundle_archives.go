@@ -2,6 +2,7 @@ package offline
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"io/fs"
@@ -18,12 +19,12 @@ import (
 )
 
 // addArchives adds the archive of each tree.
-func (b bundle) addArchives(fetched []fetch.Fetched) error {
+func (b bundle) addArchives(ctx context.Context, fetched []fetch.Fetched) error {
 	for _, f := range fetched {
 		if f.Archive == nil {
 			continue
 		}
-		name, err := b.addDownload(f.Source.URL, f.Archive.URLs[0], f.Cached.File)
+		name, err := b.addDownload(ctx, f.Source.URL, f.Archive.URLs[0], f.Cached.File)
 		if err != nil {
 			return err
 		}
@@ -34,21 +35,21 @@ func (b bundle) addArchives(fetched []fetch.Fetched) error {
 
 // addDownload copies a file to where a mirror of origin would serve it, and returns that path below archives/.
 // It also copies it to where Bazel looks for it, given Bazel's first URL. Those are usually one path.
-func (b bundle) addDownload(origin, firstURL string, file store.File) (string, error) {
+func (b bundle) addDownload(ctx context.Context, origin, firstURL string, file store.File) (string, error) {
 	forMirror := mirrorPath(origin)
-	name, err := b.addArchive(forMirror, file)
+	name, err := b.addArchive(ctx, forMirror, file)
 	if err != nil {
 		return "", err
 	}
 	// Bazel looks for the last part of the URL, escapes and all.
 	firstURL, _, _ = strings.Cut(firstURL, "?")
-	_, err = b.addArchive(path.Dir(forMirror)+"/"+path.Base(firstURL), file)
+	_, err = b.addArchive(ctx, path.Dir(forMirror)+"/"+path.Base(firstURL), file)
 	return name, err
 }
 
 // addArchive puts a file below archives/, and returns its path there.
 // That is name if it can be used, and otherwise one below by-hash/.
-func (b bundle) addArchive(name string, file store.File) (string, error) {
+func (b bundle) addArchive(ctx context.Context, name string, file store.File) (string, error) {
 	if !isPortable(name) || !b.isFree(name, file) {
 		name = "by-hash/" + file.SHA256 + "/" + path.Base(name)
 	}
@@ -60,7 +61,7 @@ func (b bundle) addArchive(name string, file store.File) (string, error) {
 	}
 	b.archives[name] = file.SHA256
 	// A link would let a change to the bundle reach the cache.
-	return name, copyFile(file.Path, filepath.Join(b.stage, "archives", name))
+	return name, copyFile(ctx, file.Path, filepath.Join(b.stage, "archives", name))
 }
 
 // mirrorPath returns "host/path" for a URL, as a static server would look it up.
@@ -97,7 +98,10 @@ func (b bundle) isFree(name string, file store.File) bool {
 }
 
 // copyFile copies a file, and creates the folders above the target.
-func copyFile(source, target string) error {
+func copyFile(ctx context.Context, source, target string) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return err
 	}
@@ -110,6 +114,13 @@ func copyFile(source, target string) error {
 	if err != nil {
 		return err
 	}
-	_, err = io.Copy(out, in)
+	const piece = 16 << 20
+	for err == nil {
+		_, err = io.CopyN(out, in, piece)
+		err = cmp.Or(err, ctx.Err())
+	}
+	if errors.Is(err, io.EOF) {
+		return out.Close()
+	}
 	return errors.Join(err, out.Close())
 }

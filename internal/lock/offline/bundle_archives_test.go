@@ -31,7 +31,7 @@ func FuzzArchiveNames(f *testing.F) {
 		dir := t.TempDir()
 		b := newBundle(filepath.Join(dir, "stage"))
 		tree := &plan.Tree{Source: resolver.Source{URL: url}, Archive: &plan.Archive{URLs: []string{forge.EscapeURL(url)}}}
-		require.NoError(t, b.addArchives([]fetch.Fetched{{Tree: tree, Cached: fetch.Source{File: file}}}))
+		require.NoError(t, b.addArchives(t.Context(), []fetch.Fetched{{Tree: tree, Cached: fetch.Source{File: file}}}))
 		for name := range testhost.ReadTree(t, dir) {
 			assert.Regexp(t, `^stage/archives/[^\\]+$`, name)
 		}

@@ -47,7 +47,7 @@ func fetchRegistry(
 }
 
 // addRegistry writes a registry that has just the locked versions, and adds their archives.
-func (b bundle) addRegistry() error {
+func (b bundle) addRegistry(ctx context.Context) error {
 	if len(b.registry.Modules) == 0 {
 		return nil
 	}
@@ -66,7 +66,7 @@ func (b bundle) addRegistry() error {
 			}
 		}
 		if module.Source.Modules == nil {
-			if _, err := b.addDownload(module.Origin.URL, module.Origin.URL, module.Source.File); err != nil {
+			if _, err := b.addDownload(ctx, module.Origin.URL, module.Origin.URL, module.Source.File); err != nil {
 				return err
 			}
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
+	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -63,6 +64,12 @@ func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched
 			sources = append(sources, f.Cached)
 		}
 	}
+	prune, err := output.MakeFolder(ctx, cache)
+	if err != nil {
+		diagnostics.Errorf(resolver.Position{}, "", "cannot make CPMUtil's cache: %v", err)
+		return
+	}
+	defer prune()
 	fetch.Each(ctx, trees, diagnostics, func(i int, tree *plan.Tree, diagnostics *resolver.Diagnostics) error {
 		dir := CPMUtilCacheDir(cache, tree)
 		key, err := os.ReadFile(filepath.Join(dir, patchKeyFile))
@@ -76,7 +83,7 @@ func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched
 		madeByLockstep := err == nil
 		sourceChanged := madeByLockstep && string(stamp) != stampOf(sources[i])
 		if sourceChanged || string(key) != patchKey(tree.Package.Patches) {
-			return writeCacheTree(ctx, tree, sources[i], dir)
+			return writeCacheTree(ctx, cache, tree, sources[i])
 		}
 		if !madeByLockstep && tree.Locked != nil && !hasDigest(dir, tree.Locked.Tree) {
 			diagnostics.Warnf(tree.Package.Pos, tree.String(),
@@ -120,12 +127,15 @@ func isForAnotherMachine(tree *plan.Tree) bool {
 	return !slices.Contains([]string{system, system + "-" + cpu}, tree.Machine())
 }
 
-// writeCacheTree makes dir hold the patched tree and its marker files. It makes the
-// tree beside dir and then moves it, since CPMUtil trusts any folder that exists.
-func writeCacheTree(ctx context.Context, tree *plan.Tree, source fetch.Source, dir string) error {
-	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
+// writeCacheTree makes a tree's folder hold the patched tree and its marker files. It makes the
+// tree beside that folder and then moves it, since CPMUtil trusts any folder that exists.
+func writeCacheTree(ctx context.Context, cache string, tree *plan.Tree, source fetch.Source) error {
+	dir := CPMUtilCacheDir(cache, tree)
+	prune, err := output.MakeFolder(ctx, filepath.Dir(dir))
+	if err != nil {
 		return err
 	}
+	defer prune()
 	folder, err := source.Patched(ctx, filepath.Dir(dir), tree.Patches)
 	if err != nil {
 		return err
@@ -138,7 +148,8 @@ func writeCacheTree(ctx context.Context, tree *plan.Tree, source fetch.Source, d
 	if err := workspace.Disk(folder.Dir).Write(markers); err != nil {
 		return err
 	}
-	return folder.MoveTo(dir)
+	outcome := output.Outcome("each package in " + cache + " was written in full or not at all")
+	return output.Whole(ctx, outcome, func() error { return folder.MoveTo(dir) })
 }
 
 // patchKey returns the content of patchKeyFile, as CPMUtil computes it.

@@ -13,6 +13,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/input"
@@ -29,15 +30,24 @@ const bazelsLock = "MODULE.bazel.lock"
 const maxNamed = 5
 
 // keepBazelsLock returns a function that puts Bazel's lock back as it is now, since the search adds to it.
-func keepBazelsLock(disk workspace.Disk) func() error {
+// A signal puts it back too.
+func keepBazelsLock(ctx context.Context, disk workspace.Disk) func() error {
 	content, err := input.Bytes(disk, bazelsLock, input.MaxMade)
 	before := output.File{Path: bazelsLock, Content: content, Exact: true, Absent: errors.Is(err, fs.ErrNotExist)}
 	if err != nil && !before.Absent {
 		return func() error { return nil }
 	}
-	return func() error {
+	var failure atomic.Pointer[error]
+	failure.Store(new(error))
+	restore := output.Defer(ctx, func() {
 		changes, err := output.Compare(disk, []output.File{before})
-		return cmp.Or(err, output.Write(string(disk), changes))
+		// This write is none of the run's results, and must go on after a signal.
+		err = cmp.Or(err, output.Write(context.Background(), string(disk), changes))
+		failure.Store(&err)
+	})
+	return func() error {
+		restore()
+		return *failure.Load()
 	}
 }
 

@@ -73,7 +73,7 @@ func (w graphClient) secondCopies(
 		table:   upstream.NewRegistry(loaded.Settings.Audit.Modules),
 		folders: moduleFolders{root: w.Root, external: filepath.Join(w.OutputBase, "external")},
 	}
-	restore := keepBazelsLock(loaded.Disk)
+	restore := keepBazelsLock(ctx, loaded.Disk)
 	defer func() { err = errors.Join(err, restore()) }()
 
 	if s.graph, err = w.moduleGraph(ctx); err == nil {

@@ -83,7 +83,7 @@ func (v Verifier) Judge(ctx context.Context, copies []Copy, diagnostics *resolve
 		if listings[i], err = pending[i].list(); err != nil {
 			return fmt.Errorf("cannot read %s's tree: %w; build again", pending[i].Build, err)
 		}
-		return v.matchDigest(pending[i], listings[i])
+		return v.matchDigest(ctx, pending[i], listings[i])
 	})
 	if diagnostics.HasErrors() {
 		return nil
@@ -127,7 +127,7 @@ func (v Verifier) judgeWithoutReading(c Copy) Verdict {
 }
 
 // matchDigest passes the verdict if the listing has the digest of one of its trees, and then caches the listing.
-func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
+func (v Verifier) matchDigest(ctx context.Context, verdict *Verdict, listing srctree.Listing) error {
 	sum := listing.Sum()
 	for _, tree := range verdict.Trees {
 		if verdict.wantedDigest(tree) == sum {
@@ -137,7 +137,7 @@ func (v Verifier) matchDigest(verdict *Verdict, listing srctree.Listing) error {
 			if module := verdict.module(); module != nil && len(module.Waived) > 0 {
 				verdict.Summary += fmt.Sprintf(", in which waived paths differ from the manifest's (%d)", len(module.Waived))
 			}
-			return v.Fetcher.Remember(listing)
+			return v.Fetcher.Remember(ctx, listing)
 		}
 	}
 	return nil

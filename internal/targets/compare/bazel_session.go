@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/command"
+	guarded "github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
 // A bazelSession runs the commands of one analysis, all with the same flags, so that Bazel analyses once.
@@ -26,17 +27,17 @@ type bazelSession struct {
 // run runs a command that goes on after errors, and returns its output. The text of its queries or targets
 // may be too long for a command line, so it goes in a file that fileFlag names.
 func (s *bazelSession) run(name, fileFlag, text string, flags ...string) ([]byte, error) {
-	file, err := os.CreateTemp("", "lockstep-"+name)
+	scratch, remove, err := guarded.TempDir(s.ctx, "", "lockstep-")
 	if err != nil {
 		return nil, err
 	}
-	defer os.Remove(file.Name())
-	_, err = file.WriteString(text)
-	if err = errors.Join(err, file.Close()); err != nil {
+	defer remove()
+	file := filepath.Join(scratch, name)
+	if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
 		return nil, err
 	}
 	args := slices.Concat([]string{"bazel", "--output_base=" + s.OutputBase, name}, flags, []string{
-		"--keep_going", "--noshow_progress", "--color=no", "--curses=no", fileFlag + "=" + file.Name(),
+		"--keep_going", "--noshow_progress", "--color=no", "--curses=no", fileFlag + "=" + file,
 	})
 	if s.Offline {
 		args = append(args, "--nofetch")

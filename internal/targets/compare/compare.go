@@ -7,7 +7,6 @@ package compare
 
 import (
 	"context"
-	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	guarded "github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -132,11 +132,11 @@ func runPairing(ctx context.Context, shared worker, p *pairing, display *store.D
 
 // runJobs does the jobs on all processors, with copies of a worker, and returns their outcomes in the same order.
 func runJobs(ctx context.Context, shared worker, jobs []job, display *store.Display) ([]outcome, error) {
-	scratch, err := os.MkdirTemp("", "lockstep-compare")
+	scratch, remove, err := guarded.TempDir(ctx, "", "lockstep-compare")
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	step, stop := display.Count("comparing sources", len(jobs))
 	defer stop()
 

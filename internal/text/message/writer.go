@@ -11,6 +11,8 @@ import (
 type Writer struct {
 	Out     io.Writer
 	Secrets *Secrets
+	// Mute, once it is closed, makes the writer drop everything. It may be nil.
+	Mute <-chan struct{}
 
 	mutex sync.Mutex
 	// pending is the start of a line.
@@ -53,6 +55,11 @@ func (w *Writer) Masked() bool {
 func (w *Writer) print(more []byte) error {
 	text := string(w.pending) + string(more)
 	w.pending = w.pending[:0]
+	select {
+	case <-w.Mute:
+		return nil
+	default:
+	}
 	redacted := w.Secrets.Redact(text)
 	w.masked = w.masked || redacted != text
 	_, err := io.WriteString(w.Out, redacted)

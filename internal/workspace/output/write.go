@@ -1,6 +1,7 @@
 package output
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -12,7 +13,17 @@ import (
 // Write makes the changes below root: all of them or, after an error, none.
 // It stages every file first, so that a full disk stops it before any is replaced.
 // It keeps a file's mode, writes through a link, and removes the folders that it leaves empty.
-func Write(root string, changes []Change) error {
+// If ctx is cancelled before the first file is replaced it changes nothing, and after that it goes on to the end.
+func Write(ctx context.Context, root string, changes []Change) error {
+	if len(changes) == 0 {
+		return nil
+	}
+	return Whole(ctx, Outcome("all the changes in "+root+" were written"), func() error {
+		return write(ctx, root, changes)
+	})
+}
+
+func write(ctx context.Context, root string, changes []Change) error {
 	staged := make([]stagedFile, 0, len(changes))
 	defer func() {
 		for _, file := range staged {
@@ -24,6 +35,9 @@ func Write(root string, changes []Change) error {
 		staged = append(staged, file) // even a failed one may have left something to discard
 		if err != nil {
 			return fmt.Errorf("cannot write %s, so nothing was changed: %w", c.New.Path, err)
+		}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 	}
 	for i, file := range staged {

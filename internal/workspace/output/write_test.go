@@ -20,7 +20,7 @@ func change(path, old, content string) Change {
 func TestWriteKeepsModesAndLinks(t *testing.T) {
 	root := t.TempDir()
 	testhost.Tree{"run*": "old", "link@": "real", "real": "old", "dir/gone": "old"}.Write(t, root)
-	require.NoError(t, Write(root, []Change{
+	require.NoError(t, Write(t.Context(), root, []Change{
 		change("run", "old", "new"),
 		change("link", "old", "new"),
 		change("dir/gone", "old", ""),
@@ -40,7 +40,7 @@ func TestWriteChangesAllOrNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			root := t.TempDir()
 			before.Write(t, root)
-			assert.Error(t, Write(root, []Change{
+			assert.Error(t, Write(t.Context(), root, []Change{
 				change("a", "old", "new"),
 				change("gone", "old", ""),
 				change("new/file", "", "new"),
