@@ -40,13 +40,13 @@ type Options struct {
 // Resolve reads all the manifests and returns their packages, sorted by name.
 // If the diagnostics hold an error, the packages are incomplete.
 func Resolve(fsys fs.FS, options Options, formats ...Format) ([]Package, Diagnostics) {
-	entries := map[string][]Package{} // by key, in the order in which they were read
+	entries := map[string][]*Package{} // by key, in the order in which they were read
 	var diagnostics Diagnostics
 	for _, format := range formats {
 		packages, found := format.Read(fsys)
-		for _, p := range packages {
+		for i, p := range packages {
 			if !options.Ignore[p.Name] {
-				entries[p.Name] = append(entries[p.Name], p)
+				entries[p.Name] = append(entries[p.Name], &packages[i])
 			}
 		}
 		diagnostics = append(diagnostics, found...)
@@ -57,7 +57,7 @@ func Resolve(fsys fs.FS, options Options, formats ...Format) ([]Package, Diagnos
 
 	packages := make([]Package, 0, len(entries))
 	for _, key := range slices.Sorted(maps.Keys(entries)) {
-		packages = append(packages, choose(entries[key], options.Prefer[key], &diagnostics))
+		packages = append(packages, *choose(entries[key], options.Prefer[key], &diagnostics))
 	}
 	diagnostics.Sort()
 	return packages, diagnostics
@@ -65,10 +65,10 @@ func Resolve(fsys fs.FS, options Options, formats ...Format) ([]Package, Diagnos
 
 // choose picks among the entries that several manifests have for one key. It
 // takes that of the preferred manifest. If none is preferred, they must all mean the same.
-func choose(entries []Package, preferred string, diagnostics *Diagnostics) Package {
+func choose(entries []*Package, preferred string, diagnostics *Diagnostics) *Package {
 	first := entries[0]
 	if preferred != "" {
-		index := slices.IndexFunc(entries, func(p Package) bool { return p.Pos.File == preferred })
+		index := slices.IndexFunc(entries, func(p *Package) bool { return p.Pos.File == preferred })
 		if index >= 0 {
 			return entries[index]
 		}
@@ -77,7 +77,7 @@ func choose(entries []Package, preferred string, diagnostics *Diagnostics) Packa
 		return first
 	}
 	for _, other := range entries[1:] {
-		if !first.sameAs(other) {
+		if !first.sameAs(*other) {
 			diagnostics.Errorf(other.Pos, other.Name,
 				"this entry differs from the one at %s; make them equal, or add one of these lines to the root BUILD file:\n"+
 					"  # gazelle:lockstep_package %[2]s manifest=%[3]s\n"+

@@ -11,8 +11,9 @@ import (
 func checkCommand(o *options) *cobra.Command {
 	var locked bool
 	command := &cobra.Command{
-		Use:   "check",
-		Short: "Fail with a diff if a generated file or the lock is stale",
+		Use:    "check",
+		Short:  "Fail with a diff if a generated file or the lock is stale",
+		PreRun: deferFirstCollection,
 		RunE: o.reading(func(r *run) error {
 			loaded, err := r.load()
 			if err != nil {

@@ -79,10 +79,14 @@ func (l *Loaded) plan(lock *lockfile.File, keys []string, diagnostics *resolver.
 	for _, d := range *diagnostics {
 		broken[d.Package] = broken[d.Package] || d.Severity == resolver.Error
 	}
-	packages := slices.DeleteFunc(slices.Clone(l.Packages), func(p resolver.Package) bool {
+	isLeftOut := func(p resolver.Package) bool {
 		isUnwanted := len(keys) > 0 && !slices.Contains(keys, p.Name)
 		return isUnwanted || broken[p.Name]
-	})
+	}
+	packages := l.Packages
+	if slices.ContainsFunc(packages, isLeftOut) {
+		packages = slices.DeleteFunc(slices.Clone(packages), isLeftOut)
+	}
 	l.Plan = plan.New(l.Workspace, l.Settings, lock, packages, diagnostics)
 	if diagnostics.HasErrors() {
 		l.Plan.Packages = nil

@@ -15,9 +15,18 @@ import (
 // FindRoot returns the root of the project that an absolute folder belongs to. That is the folder itself if it has a
 // project, and else the nearest one above it that has. If there is none within the checkout, it is the folder itself.
 func FindRoot(dir string) string {
-	if isRoot(dir) || isCheckoutRoot(dir) || hasManifest(dir) {
+	if isCheckoutRoot(dir) || isRoot(dir) {
 		return dir
 	}
+	// The search for a manifest may be long, so it is left out if it cannot change the answer.
+	if above := rootAbove(dir); above != "" && !hasManifest(dir) {
+		return above
+	}
+	return dir
+}
+
+// rootAbove returns the root of the nearest project above a folder and within its checkout, or "".
+func rootAbove(dir string) string {
 	// A manifest may be in a folder below the root. So the outermost counts, and only if no folder is marked.
 	var besideManifest []string
 	for above := dir; above != filepath.Dir(above) && !isCheckoutRoot(above); {
@@ -34,13 +43,13 @@ func FindRoot(dir string) string {
 			return above
 		}
 	}
-	return dir
+	return ""
 }
 
 // isRoot reports whether a folder has a file that only the root of a project has.
 func isRoot(dir string) bool {
-	hasOutput := output.OpenFolder(workspace.Disk(dir), settings.DefaultOut).InUse()
-	return hasOutput || hasFile(dir, workspace.BoundaryFileNames...) || hasFile(dir, lockfile.Name)
+	return hasFile(dir, workspace.BoundaryFileNames...) || hasFile(dir, lockfile.Name) ||
+		output.OpenFolder(workspace.Disk(dir), settings.DefaultOut).InUse()
 }
 
 func isCheckoutRoot(dir string) bool {

@@ -147,7 +147,7 @@ func isRapidsManifest(fsys fs.FS, file string, diagnostics *resolver.Diagnostics
 		return true
 	}
 	text := read.Text
-	root, err := jsonc.Parse(text)
+	root, err := jsonc.ParseTop(text, 1)
 	var syntax *jsonc.SyntaxError
 	if errors.As(err, &syntax) {
 		if bytes.Contains(text, []byte(`"packages"`)) || len(bytes.TrimSpace(text)) == 0 {
@@ -164,7 +164,7 @@ func isRapidsManifest(fsys fs.FS, file string, diagnostics *resolver.Diagnostics
 		return true
 	}
 	pos := resolver.Position{File: file, Line: packages.Line}
-	diagnostics.Warnf(pos, "", skipped, `"packages" is `+packages.Kind, file)
+	diagnostics.Warnf(pos, "", skipped, `"packages" is `+packages.Kind.String(), file)
 	return false
 }
 

@@ -1,6 +1,7 @@
 package emit
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -66,14 +67,15 @@ func OutBuildFile(p *plan.Plan) output.File {
 	return output.File{Path: "BUILD.bazel", Content: fmt.Appendf(nil, outBuildTemplate, cmakeLine)}
 }
 
-// depsTemplate is the text of [DepsFile], less its loads, the macro's signature and the macro's body.
+// depsTemplate is the start of [DepsFile], less its loads and the macro's signature.
 const depsTemplate = output.Header + `
 """The dependencies that the project's manifests pin."""
 
-%sdef lockstep_deps%s%s`
+%sdef lockstep_deps%s`
 
 // packageTemplate is the text of a package's own macro, less its name, that of the repository and the call.
-const packageTemplate = `def %s():
+const packageTemplate = `
+def %s():
     """Declares @%s, unless a repository has that name already."""
     if not native.existing_rule(%[2]q):
 %[3]s
@@ -116,7 +118,7 @@ var parameters = []parameter{
 
 // BazelFiles returns the .bzl files of the output folder, and the BUILD files that are generated for trees.
 func BazelFiles(p *plan.Plan) []output.File {
-	var calls []call
+	calls := make([]call, 0, len(p.Packages))
 	var files []output.File
 	var overlayRules []string
 	for _, pkg := range p.Packages {
@@ -143,21 +145,27 @@ func BazelFiles(p *plan.Plan) []output.File {
 // macroFiles returns the macro that makes the calls, the module extension that runs it, and the rules that it needs.
 func macroFiles(calls []call) []output.File {
 	used := map[repoRule]bool{}
-	var statements []string
 	for _, c := range calls {
 		used[c.rule] = true
-		statements = append(statements, indent(guardedStatement(c))+"\n")
-	}
-	for _, c := range calls {
-		if c.hasMacro {
-			statements = append(statements,
-				fmt.Sprintf(packageTemplate, PackageMacro(c.name), c.name, indent(indent(c.format("name")))))
-		}
 	}
 	signature, argument := macroSignature(calls)
 	loads, ownFiles := loadRules(used)
+	var deps bytes.Buffer
+	deps.Grow(640 * len(calls))
+	fmt.Fprintf(&deps, depsTemplate, loads, signature)
+	for i, c := range calls {
+		if i > 0 {
+			deps.WriteByte('\n')
+		}
+		writeGuarded(&deps, c)
+	}
+	for _, c := range calls {
+		if c.hasMacro {
+			fmt.Fprintf(&deps, packageTemplate, PackageMacro(c.name), c.name, indent(indent(c.format("name"))))
+		}
+	}
 	files := []output.File{
-		{Path: DepsFile, Content: fmt.Appendf(nil, depsTemplate, loads, signature, strings.Join(statements, "\n"))},
+		{Path: DepsFile, Content: deps.Bytes()},
 		{Path: ExtensionsFile, Content: fmt.Appendf(nil, extensionsTemplate, argument)},
 	}
 	if len(ownFiles) > 0 {
@@ -166,22 +174,25 @@ func macroFiles(calls []call) []output.File {
 	return files
 }
 
-// guardedStatement returns a call, below an "if" if it depends on the macro's parameters.
-func guardedStatement(c call) string {
+// writeGuarded adds a call to the macro's body, below an "if" if it depends on the macro's parameters.
+func writeGuarded(out *bytes.Buffer, c call) {
 	var conditions []string
 	for _, p := range parameters {
 		if p.appliesTo(c) {
 			conditions = append(conditions, p.condition)
 		}
 	}
-	statement := c.format("name")
+	margin := step
+	if len(conditions) > 0 {
+		out.WriteString(step + "if " + strings.Join(conditions, " and ") + ":\n")
+		margin += step
+	}
 	if c.hasMacro {
-		statement = PackageMacro(c.name) + "()"
+		out.WriteString(margin + PackageMacro(c.name) + "()")
+	} else {
+		c.write(out, "name", margin)
 	}
-	if len(conditions) == 0 {
-		return statement
-	}
-	return "if " + strings.Join(conditions, " and ") + ":\n" + indent(statement)
+	out.WriteByte('\n')
 }
 
 // macroSignature returns the macro's parameter list with its docstring, and the arguments that the extension passes.

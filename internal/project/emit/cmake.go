@@ -45,7 +45,8 @@ func (w *cmakeWriter) record(id string, fields func()) {
 func (w *cmakeWriter) field(name string, values ...string) {
 	for _, value := range values {
 		if value != "" {
-			w.WriteString("  " + name + " " + cmaketext.Quote(value) + "\n")
+			line := append(append(append(w.AvailableBuffer(), "  "...), name...), ' ')
+			w.Write(append(cmaketext.AppendQuoted(line, value), '\n'))
 		}
 	}
 }

@@ -36,6 +36,7 @@ func WholeRuntime() output.File { return cmakeRuntime(func(string) bool { return
 // A paragraph that includes an unused file is left out whole.
 func cmakeRuntime(isUnused func(name string) bool) output.File {
 	var text strings.Builder
+	text.Grow(256 << 10)
 	for paragraph := range strings.SplitAfterSeq(ruleText(runtimeFile), "\n\n") {
 		lines := slices.Collect(strings.Lines(paragraph))
 		if slices.ContainsFunc(lines, func(line string) bool { return isUnused(includedRule(line)) }) {

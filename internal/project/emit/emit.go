@@ -31,7 +31,7 @@ func ruleText(name string) string {
 
 // generatedFile returns a file that has lockstep's header above its text.
 func generatedFile(path, text string) output.File {
-	return output.File{Path: path, Content: []byte(output.Header + "\n" + text)}
+	return output.File{Path: path, Content: append([]byte(output.Header+"\n"), text...)}
 }
 
 // Patches returns the patches that the builds cannot read in place, as files.

@@ -1,6 +1,7 @@
 package emit
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 	"strings"
@@ -28,11 +29,26 @@ func newCall(rule repoRule, name string) call {
 
 // format returns the call as Buildifier writes it: the name first, as the given attribute, and the others sorted.
 func (c call) format(nameAttr string) string {
-	arguments := []string{nameAttr + " = " + starlark.Quote(c.name)}
-	for _, attr := range slices.Sorted(maps.Keys(c.attrs)) {
-		arguments = append(arguments, attr+" = "+c.attrs[attr])
+	var out bytes.Buffer
+	c.write(&out, nameAttr, "")
+	return out.String()
+}
+
+// write adds what format returns to a text, with a margin before each line.
+func (c call) write(out *bytes.Buffer, nameAttr, margin string) {
+	put := func(parts ...string) {
+		for _, part := range parts {
+			out.WriteString(part)
+		}
 	}
-	return c.rule.name + "(" + onePerLine(arguments) + ")"
+	put(margin, c.rule.name, "(\n", margin, step, nameAttr, " = ", starlark.Quote(c.name), ",\n")
+	attrs := slices.AppendSeq(make([]string, 0, len(c.attrs)), maps.Keys(c.attrs))
+	slices.Sort(attrs)
+	lineBreak := "\n" + margin + step
+	for _, attr := range attrs {
+		put(margin, step, attr, " = ", strings.ReplaceAll(c.attrs[attr], "\n", lineBreak), ",\n")
+	}
+	put(margin, ")")
 }
 
 // The methods below set an attribute. All but words leave it out if its value is empty.
@@ -88,8 +104,11 @@ func onePerLine(items []string) string {
 	return "\n" + indent(strings.Join(items, ",\n")) + ",\n"
 }
 
+// step is one level of indentation.
+const step = "    "
+
 // indent moves Starlark text one level in. That changes no string in it, since a quoted one has no line break.
-func indent(text string) string { return "    " + strings.ReplaceAll(text, "\n", "\n    ") }
+func indent(text string) string { return step + strings.ReplaceAll(text, "\n", "\n"+step) }
 
 // label binds a label to the project, even when another workspace loads the macro.
 func label(text string) string { return "Label(" + starlark.Quote(text) + ")" }

@@ -13,7 +13,12 @@ import (
 // Inputs returns an entry that holds only what the tree is made from. The tree
 // must have been planned with no lock.
 func (t *Tree) Inputs() *lockfile.Entry {
-	entry := &lockfile.Entry{Source: lockfile.SourceOf(t.Source)}
+	entry := t.inputs()
+	return &entry
+}
+
+func (t *Tree) inputs() lockfile.Entry {
+	entry := lockfile.Entry{Source: lockfile.SourceOf(t.Source)}
 	entry.HistoryOffered = t.Git != nil && t.Git.History
 	for _, patch := range t.Patches {
 		entry.Patches = append(entry.Patches, lockfile.Patch{
@@ -31,7 +36,7 @@ func (t *Tree) Change(entry *lockfile.Entry) string {
 	if entry == nil {
 		return "its list of sources has changed"
 	}
-	now := t.Inputs()
+	now := t.inputs()
 	switch {
 	case now.Source != entry.Source:
 		return "its source has changed"

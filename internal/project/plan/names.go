@@ -40,7 +40,7 @@ func RenameRemedy(key string) string {
 // checkNames refuses two repositories whose names differ at most in case, since
 // they would share a folder on some systems.
 func (pl planner) checkNames(plan *Plan) {
-	owners := map[string]*Package{}
+	owners := make(map[string]*Package, len(plan.Packages))
 	for _, p := range plan.Packages {
 		names := []string{p.Repo}
 		for _, tree := range p.Trees {

@@ -125,7 +125,7 @@ func (p *Plan) Trees() []*Tree { return TreesOf(p.Packages) }
 
 // TreesOf returns the trees of some packages.
 func TreesOf(packages []*Package) []*Tree {
-	var trees []*Tree
+	trees := make([]*Tree, 0, len(packages))
 	for _, pkg := range packages {
 		trees = append(trees, pkg.Trees...)
 	}

@@ -3,9 +3,12 @@ package plan
 import (
 	"cmp"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
@@ -45,13 +48,36 @@ func New(
 		diagnostics: diagnostics,
 	}
 	plan := &Plan{Out: s.Out, BazelOnly: s.BazelOnly, RepoNames: pl.repoNames}
-	for _, resolved := range packages {
-		plan.Packages = append(plan.Packages, pl.planPackage(resolved))
-	}
+	plan.Packages = pl.planPackages(packages)
 	pl.checkNames(plan)
 	plan.BazelDeps = bazelDeps(plan.Trees())
 	plan.Orphans = pl.orphans(plan)
 	return plan
+}
+
+// batchSize is the number of packages that one goroutine plans. It is fixed, so that
+// the diagnostics do not depend on the machine.
+const batchSize = 128
+
+// planPackages plans the packages on all processors, since none depends on another.
+func (pl planner) planPackages(packages []resolver.Package) []*Package {
+	planned := make([]*Package, len(packages))
+	faults := make([]resolver.Diagnostics, len(packages)/batchSize+1)
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for batch := range faults {
+		group.Go(func() error {
+			own := pl
+			own.diagnostics = &faults[batch]
+			for i := batch * batchSize; i < min((batch+1)*batchSize, len(packages)); i++ {
+				planned[i] = own.planPackage(packages[i])
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // no batch returns an error
+	*pl.diagnostics = append(*pl.diagnostics, slices.Concat(faults...)...)
+	return planned
 }
 
 // numericVersion matches as much of a version as find_package accepts.

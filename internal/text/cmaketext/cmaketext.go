@@ -56,8 +56,11 @@ func cutNumber(s string) (number, rest string) {
 var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `$`, `\$`, `@`, `\@`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
 
 // Quote returns a quoted argument whose value is exactly text.
-func Quote(text string) string {
-	return `"` + escaper.Replace(text) + `"`
+func Quote(text string) string { return string(AppendQuoted(nil, text)) }
+
+// AppendQuoted appends what [Quote] returns.
+func AppendQuoted(out []byte, text string) []byte {
+	return append(append(append(out, '"'), escaper.Replace(text)...), '"')
 }
 
 // SplitsList reports whether CMake cuts text into several list items: whether

@@ -87,44 +87,57 @@ func (a Address) downloadAfter(length int) (Download, bool) {
 func archiveRef(repository string, parts []string) string {
 	whole := TrimArchiveSuffix(strings.Join(parts, "/"))
 	ref, file := path.Split(whole)
+	if ref == "" {
+		return whole
+	}
 	inRef := bareName(path.Base(ref))
 	inFile, hasName := strings.CutPrefix(strings.ToLower(file), strings.ToLower(repository))
 	inFile = bareName(inFile)
 	// A ref may end in the name too, as tags/zlib and release/zlib-1.3 do.
 	repeatsRef := strings.Contains(inRef, inFile) || strings.HasPrefix(inFile, inRef) || IsCommit(inRef)
-	if ref == "" || inRef == "tags" || inRef == "heads" || !hasName || !repeatsRef {
+	if inRef == "tags" || inRef == "heads" || !hasName || !repeatsRef {
 		return whole
 	}
 	return strings.TrimSuffix(ref, "/")
 }
 
+var withoutPunctuation = strings.NewReplacer(".", "", "-", "", "_", "")
+
 // bareName returns a version or a ref in lower case, with no punctuation and no "v" in front.
 func bareName(name string) string {
-	return strings.TrimPrefix(strings.NewReplacer(".", "", "-", "", "_", "").Replace(strings.ToLower(name)), "v")
+	return strings.TrimPrefix(withoutPunctuation.Replace(strings.ToLower(name)), "v")
 }
 
 // Locate returns the repository and the ref of a download, or the zero value if its URL does not say.
 func Locate(url string) Location {
 	address := ParseAddress(url)
 	download, ok := address.Download()
-	if !ok || download.Ref == latestRelease {
+	if !ok {
 		return Location{}
 	}
-	length := len(download.Repository.Path)
+	return download.locate(address)
+}
+
+// locate is [Locate] for the download that an address has been read as.
+func (d Download) locate(address Address) Location {
+	if d.Ref == latestRelease {
+		return Location{}
+	}
+	length := len(d.Repository.Path)
 	kind := address.Path[length]
 	file := address.Path[len(address.Path)-1]
-	_, ref := CutRef(download.Ref)
+	_, ref := CutRef(d.Ref)
 	// Gitea and Forgejo, which run on any host, have OWNER/NAME/archive/REF.tar.gz.
 	looksLikeGitea := length >= 2 && kind == "archive" && archiveSuffix.MatchString(file)
-	isPlainFile := download.MayBeFolder && !looksLikeGitea
+	isPlainFile := d.MayBeFolder && !looksLikeGitea
 	// Gitiles puts a folder of the tree after the ref, with nothing to tell them apart.
 	mayBeSubfolder := kind == "+archive" && strings.Contains(ref, "/")
 	if isPlainFile || mayBeSubfolder {
 		return Location{}
 	}
 	location := Location{Repository: address.prefixes[length], Ref: ref}
-	if download.Repository.Host != address.Host {
-		location.Repository = "https://" + path.Join(github, path.Join(download.Repository.Path...))
+	if d.Repository.Host != address.Host {
+		location.Repository = "https://" + path.Join(github, path.Join(d.Repository.Path...))
 	}
 	return location
 }
@@ -132,10 +145,13 @@ func Locate(url string) Location {
 // Homepage returns the repository of a download, or else its URL. Unlike a caller of [Locate], which
 // asks git, a reader cannot check a guess. So on an unknown host the path must be just OWNER/NAME.
 func Homepage(url string) string {
-	if download, _ := ParseAddress(url).Download(); download.MayBeFolder && len(download.Repository.Path) != 2 {
+	address := ParseAddress(url)
+	download, ok := address.Download()
+	isDoubtful := download.MayBeFolder && len(download.Repository.Path) != 2
+	if !ok || isDoubtful {
 		return url
 	}
-	return cmp.Or(Locate(url).Repository, url)
+	return cmp.Or(download.locate(address).Repository, url)
 }
 
 // RepositoryPrefix returns the start of a download's URL that is the same for every version:

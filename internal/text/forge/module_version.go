@@ -100,7 +100,7 @@ func plainSpelling(name string) string {
 	if tag.Number == "" {
 		return ""
 	}
-	rest := strings.NewReplacer("-", "", ".", "", "_", "").Replace(strings.ToLower(tag.PreRelease + tag.Suffix))
+	rest := withoutPunctuation.Replace(strings.ToLower(tag.PreRelease + tag.Suffix))
 	if slices.Contains([]string{"stable", "release", "final"}, rest) {
 		rest = ""
 	}

@@ -7,25 +7,19 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/tailscale/hujson"
-
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-// Decode is json.Unmarshal for the text that [Parse] takes, and much faster than that.
+// Decode is json.Unmarshal for the text that [Parse] takes.
 // After a value of the wrong type it still fills the other fields.
 func Decode(text []byte, into any) *SyntaxError {
 	strict, err := toStrict(text)
 	if err == nil {
-		err = json.Unmarshal(strict, into)
+		err = json.Unmarshal(strict.bytes, into)
 	}
 	if errors.As(err, new(*json.SyntaxError)) { // perhaps only a trailing comma
-		var standard []byte
-		standard, err = hujson.Standardize(bytes.Clone(strict))
-		if err != nil {
-			err = syntaxErrorOf(text, strict, err)
-		} else {
-			err = json.Unmarshal(standard, into)
+		if _, err = strict.parse(text, 0); err == nil {
+			err = json.Unmarshal(strict.bytes, into)
 		}
 	}
 	var fault *SyntaxError

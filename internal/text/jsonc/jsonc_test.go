@@ -75,17 +75,18 @@ y",
 	}
 }
 
-// FuzzParse compares the parser with encoding/json on text that is standard JSON.
+// FuzzParse compares the parser with hujson, and with encoding/json on text that is standard JSON.
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{`{"a": [1, "\ud83d\u0041"]}`, `"\\\""`, "{/**/}//", `"\ud83d`} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
+		requireSameAsHujson(t, text)
 		value, err := Parse(text)
 		var decoded json.RawMessage
 		assert.Equal(t, err == nil, Decode(text, &decoded) == nil, "Decode takes what Parse takes")
 		if err == nil {
-			_ = Quirks(text)
+			Quirks(text, value, func(line int, _ string) { assert.Positive(t, line) })
 		}
 		var want string
 		if json.Unmarshal(text, &want) == nil && utf8.Valid(text) {
@@ -120,9 +121,12 @@ func TestQuirks(t *testing.T) {
 		"comment marks in strings":  {text: `{"a": ["/**/ ]", "\" /**/ :",]}`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := Parse([]byte(test.text))
+			root, err := Parse([]byte(test.text))
 			require.NoError(t, err)
-			quirks := Quirks([]byte(test.text))
+			var quirks []SyntaxError
+			Quirks([]byte(test.text), root, func(line int, cause string) {
+				quirks = append(quirks, SyntaxError{line, cause})
+			})
 			if test.want == "" {
 				assert.Empty(t, quirks)
 				return

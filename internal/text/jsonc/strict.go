@@ -8,12 +8,20 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
+// A strictText is a text in the form that the parser reads.
+type strictText struct {
+	bytes []byte
+	// commas has the number of them in each array or object, in the order of their opening brackets.
+	commas []int32
+}
+
 // toStrict returns a copy of text without what CMake accepts and hujson does not. It keeps every
 // offset: comments and the raw control characters in strings become spaces, and what follows
 // the root value is cut off. It fails on an empty text, one past a limit, and a conflict marker in what is cut off.
-func toStrict(text []byte) ([]byte, error) {
+func toStrict(text []byte) (strictText, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
-		return nil, &SyntaxError{1, `the file is empty; for no entries write {}, or in versions.json {"packages": {}}`}
+		const empty = `the file is empty; for no entries write {}, or in versions.json {"packages": {}}`
+		return strictText{}, &SyntaxError{1, empty}
 	}
 	out := bytes.Clone(text)
 	var counter valueCounter
@@ -21,31 +29,40 @@ func toStrict(text []byte) ([]byte, error) {
 		switch out[i] {
 		case '"':
 			for end := StringEnd(out, i); i < end; i++ {
-				out[i] = max(out[i], ' ')
+				if out[i] < ' ' {
+					out[i] = ' '
+				}
 			}
 		case '/':
 			i += max(blankComment(out[i:])-1, 0)
 		case '{', '[', ',':
 			if cause := counter.count(out[i]); cause != "" {
-				return nil, &SyntaxError{input.LineAt(text, i), cause}
+				return strictText{}, &SyntaxError{input.LineAt(text, i), cause}
 			}
 		case '}', ']':
 			if counter.close() {
-				return out[:i+1], conflictMarker(text, i+1)
+				return strictText{out[:i+1], counter.commas}, conflictMarker(text, i+1)
 			}
 		}
 	}
-	return out, nil
+	return strictText{out, counter.commas}, nil
 }
 
 // StringEnd returns the offset of the quote that closes the string at start, or the text's length.
 func StringEnd(text []byte, start int) int {
-	for i := start + 1; i < len(text); i++ {
-		switch text[i] {
-		case '\\':
-			i++
-		case '"':
-			return i
+	for end := start + 1; end < len(text); end++ {
+		length := bytes.IndexByte(text[end:], '"')
+		if length < 0 {
+			break
+		}
+		end += length
+		// An odd number of backslashes escapes the quote.
+		backslashes := 0
+		for end-backslashes > start+1 && text[end-backslashes-1] == '\\' {
+			backslashes++
+		}
+		if backslashes%2 == 0 {
+			return end
 		}
 	}
 	return len(text)
@@ -74,10 +91,14 @@ func blankComment(text []byte) int {
 	if length == 0 && bytes.HasPrefix(text, []byte("/*")) {
 		return len(text) // it is never closed, and stays for hujson to report
 	}
-	for i := range length {
+	blank(text[:length])
+	return length
+}
+
+func blank(text []byte) {
+	for i := range text {
 		text[i] = ' '
 	}
-	return length
 }
 
 // syntaxErrorOf turns hujson's error, whose position is only text, into a SyntaxError.

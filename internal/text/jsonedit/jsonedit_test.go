@@ -169,7 +169,7 @@ func meaning(value *jsonc.Value) any {
 	case jsonc.Array:
 		return array
 	}
-	return string(value.Kind) + " " + value.Text
+	return value.Kind.String() + " " + value.Text
 }
 
 var fuzzSeeds = []string{

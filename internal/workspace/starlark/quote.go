@@ -7,7 +7,11 @@ import (
 
 // Quote returns a string literal whose value is exactly text, spelled as buildifier leaves it.
 func Quote(text string) string {
-	if !strings.ContainsFunc(text, needsEscape) {
+	plain := 0
+	for plain < len(text) && !needsEscape(text[plain]) {
+		plain++
+	}
+	if plain == len(text) {
 		return `"` + text + `"`
 	}
 	// Each of these characters is written as a backslash and the character at the same index below.
@@ -19,7 +23,7 @@ func Quote(text string) string {
 	for _, c := range []byte(text) {
 		if i := strings.IndexByte(special, c); i >= 0 {
 			out.WriteString(`\` + escapes[i:i+1])
-		} else if needsEscape(rune(c)) {
+		} else if needsEscape(c) {
 			fmt.Fprintf(&out, `\%03o`, c)
 		} else {
 			out.WriteByte(c)
@@ -28,4 +32,4 @@ func Quote(text string) string {
 	return `"` + out.String() + `"`
 }
 
-func needsEscape(r rune) bool { return r < ' ' || r == 0x7f || r == '"' || r == '\\' }
+func needsEscape(c byte) bool { return c < ' ' || c == 0x7f || c == '"' || c == '\\' }

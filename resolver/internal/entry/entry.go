@@ -28,6 +28,8 @@ type Entry struct {
 	Diagnostics *resolver.Diagnostics
 
 	file string
+	// text is the file's, which the offsets of the values refer to.
+	text []byte
 	// value is nil if the entry does not exist.
 	value *jsonc.Value
 }
@@ -93,6 +95,7 @@ func (e Entry) Text(key string) string { return e.Field(key).Text }
 // scalar returns a value as a field, and reports what CMake would refuse or misread in it.
 func (e Entry) scalar(key string, value *jsonc.Value) Field {
 	pos := e.posOf(value)
+	written := e.text[value.Start:value.End]
 	// An inline patch may be long, and may edit a file in any encoding.
 	isInlinePatch := key == "content"
 	switch {
@@ -104,8 +107,8 @@ func (e Entry) scalar(key string, value *jsonc.Value) Field {
 		return Field{Text: value.Text[:1], Pos: pos, Present: true}
 	case !utf8.ValidString(value.Text) && !isInlinePatch:
 		e.Warnf(pos, "%q is not UTF-8, and its bytes are used as they are; save the file as UTF-8", key)
-	case value.Kind == jsonc.Number && value.Text != value.Written:
-		e.Warnf(pos, "CMake reads the number %s in %q as %s; put it in quotes", value.Written, key, value.Text)
+	case value.Kind == jsonc.Number && value.Text != string(written):
+		e.Warnf(pos, "CMake reads the number %s in %q as %s; put it in quotes", written, key, value.Text)
 	}
 	return Field{Text: value.Text, Pos: pos, Present: true}
 }

@@ -28,9 +28,10 @@ func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 		root.Errorf(root.posOf(value), "the manifest is %s; write an object", value.Kind)
 	default:
 		root.value = value
-		for _, quirk := range jsonc.Quirks(text) {
-			root.Warnf(resolver.Position{File: file, Line: quirk.Line}, "%s", quirk.Cause)
-		}
+		root.text = text
+		jsonc.Quirks(text, value, func(line int, cause string) {
+			root.Warnf(resolver.Position{File: file, Line: line}, "%s", cause)
+		})
 	}
 	return root
 }
