@@ -61,7 +61,7 @@ func realLibraryProject(b *testing.B, keys map[string][]string) *project {
 	for _, key := range slices.Sorted(maps.Keys(keys)) {
 		lib := libraries[key]
 		archive, err := os.ReadFile(filepath.Join(mirror, lib.file))
-		skipIfMissing(b, lib.file, err)
+		testhost.SkipIfMissing(b, lib.file, err)
 		source := object{"url": host.HTTP + "/" + lib.file, "version": "1", "hash": sha512Of(archive), "bundled": true}
 		manifest[key] = withFields(lib.fields, source)
 		lists += "lockstep_add(" + key + ")\n"

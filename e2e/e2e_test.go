@@ -13,6 +13,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-build/lockstep/internal/testhost"
 )
 
 // scratch holds the lockstep binary and the one Bazel workspace that the tests
@@ -64,10 +66,12 @@ func setUp() (err error) {
 	if err := os.Setenv("PATH", strings.Join(path, string(os.PathListSeparator))); err != nil {
 		return err
 	}
-	for _, command := range [][]string{
-		{"git", "init", scratch},
-		{"go", "build", "-o", bin + "/", "../cmd/lockstep"},
-	} {
+	commands := [][]string{{"go", "build", "-o", bin + "/", "../cmd/lockstep"}}
+	// If there is no git, each test says so.
+	if _, err := exec.LookPath("git"); err == nil {
+		commands = append(commands, []string{"git", "init", scratch})
+	}
+	for _, command := range commands {
 		if out, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			return fmt.Errorf("%v: %w\n%s", command, err, out)
 		}
@@ -101,13 +105,18 @@ func toolsDir() string {
 	return filepath.Join(cache, "lockstep-tools")
 }
 
-// skipIfMissing skips a test if err says that a tool or a file is missing. In CI the test fails instead.
-func skipIfMissing(t testing.TB, what string, err error) {
+// needBasicPrograms ends a test if the machine lacks a program that lockstep or a build may run for it.
+func needBasicPrograms(t testing.TB) {
 	t.Helper()
-	if err != nil && os.Getenv("CI") == "" {
-		t.Skipf("%s is missing; tools/test installs it", what)
+	testhost.NeedPrograms(t, "git", "patch", "cmake", "make", "g++")
+}
+
+// needBazel ends a test if the machine has no Bazel, or one that is too old.
+func needBazel(t testing.TB) {
+	t.Helper()
+	if bazelMajor < 7 {
+		testhost.SkipIfMissing(t, "Bazel 7 or later", errors.New(`"bazel --version" gives no such version`))
 	}
-	require.NoError(t, err, "%s is missing; tools/test installs it", what)
 }
 
 // A result is how a command ended.
@@ -121,10 +130,12 @@ type result struct {
 // run runs a program in a folder, with more environment variables. The caller checks its exit status.
 func run(t testing.TB, dir string, env []string, program string, args ...string) result {
 	t.Helper()
+	needBasicPrograms(t)
 	// A program that is named by its path is one that the test has built.
-	if program == filepath.Base(program) {
-		_, err := exec.LookPath(program)
-		skipIfMissing(t, program, err)
+	if program == "bazel" {
+		needBazel(t)
+	} else if program == filepath.Base(program) {
+		testhost.NeedPrograms(t, program)
 	}
 	cmd := exec.Command(program, args...)
 	var stdout, stderr strings.Builder

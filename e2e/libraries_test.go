@@ -181,7 +181,7 @@ include(third_party/lockstep/deps.cmake)
 			continue
 		}
 		archive, err := os.ReadFile(filepath.Join(mirror, lib.file))
-		skipIfMissing(t, lib.file, err)
+		testhost.SkipIfMissing(t, lib.file, err)
 		url := host.HTTP + "/" + lib.file
 		manifest[key] = withFields(lib.fields, object{"url": url, "version": "1", "hash": sha512Of(archive)})
 		files[key+".cc"] = fmt.Sprintf(`#include <string>

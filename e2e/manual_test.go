@@ -43,7 +43,7 @@ func newReader(t *testing.T) *reader {
 		require.NoError(t, os.Remove(filepath.Join(r.dir, name)))
 	}
 	bazel, err := exec.LookPath("bazel")
-	skipIfMissing(t, "bazel", err)
+	testhost.SkipIfMissing(t, "bazel", err)
 	tree{
 		"bazel*": fmt.Sprintf(`#!/bin/sh
 exec '%s' --output_base='%s' "$@"
@@ -60,7 +60,7 @@ exec '%s/bin/lockstep' --mirror https://github.com=%s "$@"
 func githubMirror(t *testing.T) string {
 	dir := filepath.Join(toolsDir(), "sources")
 	_, err := os.Stat(dir)
-	skipIfMissing(t, dir, err)
+	testhost.SkipIfMissing(t, dir, err)
 	return testhost.Serve(t, dir).HTTP
 }
 

@@ -50,6 +50,8 @@ func newProject(t testing.TB, files tree) *project {
 // already running. Such tests cannot be parallel.
 func newBazelProject(t testing.TB, files tree) *project {
 	t.Helper()
+	needBasicPrograms(t)
+	needBazel(t)
 	p := &project{dir: workspaceDir(), cache: t.TempDir()}
 	entries, _ := os.ReadDir(p.dir) // the server needs the folder itself to stay
 	for _, entry := range entries {
@@ -62,6 +64,7 @@ func newBazelProject(t testing.TB, files tree) *project {
 // tempDir returns a new folder inside the scratch git work tree, with spaces and accents in its name.
 func tempDir(t testing.TB) string {
 	t.Helper()
+	needBasicPrograms(t)
 	dir, err := os.MkdirTemp(scratch, "un été ") //nolint:usetesting // t.TempDir is not in a work tree
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, os.RemoveAll(dir)) })

@@ -129,7 +129,7 @@ func TestOurDependenciesRaiseNoVersionThatWeWrite(t *testing.T) {
 	require.Len(t, written, 2)
 	for _, module := range []string{"rules_go", "gazelle"} {
 		text, err := os.ReadFile(filepath.Join(toolsDir(), "modules", module, "MODULE.bazel"))
-		skipIfMissing(t, module, err)
+		testhost.SkipIfMissing(t, module, err)
 		requests := request.FindAllStringSubmatch(string(text), -1)
 		assert.NotEmpty(t, requests, module)
 		for _, match := range requests {

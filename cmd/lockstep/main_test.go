@@ -41,10 +41,12 @@ func TestScripts(t *testing.T) {
 			env.Setenv("LF", "\n")
 			env.Setenv("LATIN1", "\xe9")
 			env.Values[hostKey{}] = &hostSlot{}
+			env.Values[testKey{}] = env.T()
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"host":      host(t),
+			"host":      host,
+			"needs":     needs,
 			"status":    status,
 			"expand":    expand,
 			"replace":   replace,
@@ -54,6 +56,16 @@ func TestScripts(t *testing.T) {
 			"waits":     waits(t),
 		},
 	})
+}
+
+type testKey struct{}
+
+// scriptTest returns the subtest that runs a script.
+func scriptTest(ts *testscript.TestScript) testing.TB { return ts.Value(testKey{}).(testing.TB) }
+
+// needs PROGRAM... skips the rest of the script if a program is missing, or in CI fails.
+func needs(ts *testscript.TestScript, _ bool, args []string) {
+	testhost.NeedPrograms(scriptTest(ts), args...)
 }
 
 // status N COMMAND... runs a command that must exit with N.

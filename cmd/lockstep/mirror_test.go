@@ -21,7 +21,7 @@ import (
 func privateMirror(t *testing.T, dir string) string {
 	t.Helper()
 	git, err := exec.LookPath("git")
-	require.NoError(t, err)
+	testhost.SkipIfMissing(t, "git", err)
 	repositories := &cgi.Handler{
 		Path: git,
 		Args: []string{"http-backend"},

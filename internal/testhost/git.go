@@ -18,9 +18,10 @@ type Repo struct {
 	t   testing.TB
 }
 
-// NewRepo makes an empty repository in a folder.
+// NewRepo makes an empty repository in a folder. Without git, it ends the test as NeedPrograms does.
 func NewRepo(t testing.TB, dir string) *Repo {
 	t.Helper()
+	NeedPrograms(t, "git")
 	require.NoError(t, os.MkdirAll(dir, 0o755))
 	r := &Repo{Dir: dir, t: t}
 	r.Git("init", "--quiet", "--initial-branch=main")

@@ -17,9 +17,6 @@ import (
 var someCommit = strings.Repeat("ab", 20)
 
 func TestEveryVersionOfTheIndex(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it runs git")
-	}
 	repo := testhost.NewRepo(t, t.TempDir())
 	long := "lib/" + strings.Repeat("0", 200)
 	repo.Commit(testhost.Tree{"a": "", long: "", "z": ""})

@@ -19,6 +19,7 @@ var checkout = testhost.Tree{
 }
 
 func TestTheSameFilesGiveTheSameStampedArchive(t *testing.T) {
+	testhost.NeedPrograms(t, "tar", "gzip")
 	var archives [2][]byte
 	for i := range archives {
 		repo := testhost.NewRepo(t, t.TempDir())

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
@@ -312,11 +313,7 @@ func TestWhatIsCertain(t *testing.T) {
 }
 
 func TestRealCMakeShowsTheSame(t *testing.T) {
-	_, err := exec.LookPath("cmake")
-	mayLackCMake := err != nil && os.Getenv("CI") == ""
-	if testing.Short() || mayLackCMake {
-		t.Skip("it runs CMake")
-	}
+	testhost.NeedPrograms(t, "cmake")
 	const preamble = `cmake_minimum_required(VERSION 3.25)
 function(show)
   set(text "${ARGV0}")

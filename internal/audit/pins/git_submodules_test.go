@@ -24,9 +24,6 @@ const gitmodules = `[submodule "a"]
 `
 
 func TestEveryVersionOfTheIndex(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it runs git")
-	}
 	repo := testhost.NewRepo(t, t.TempDir())
 	commit := strings.Repeat("ab", 20)
 	repo.Commit(testhost.Tree{".gitmodules": gitmodules, "third_party/" + strings.Repeat("0", 200): "", "z": ""})
@@ -60,11 +57,11 @@ url = no
 	found, badLines := parseGitmodules(text)
 	assert.Equal(t, []gitSubmodule{{Path: "é a b", URL: `https://x/"a\;`, Line: 1}}, found)
 	assert.Empty(t, badLines)
-	if !testing.Short() {
+	t.Run("git agrees", func(t *testing.T) {
 		repo := testhost.NewRepo(t, t.TempDir())
 		testhost.Tree{"modules": text}.Write(t, repo.Dir)
 		assert.Equal(t, found[0].URL+"\n", repo.Git("config", "-f", "modules", "submodule.a.url"))
-	}
+	})
 
 	for _, test := range []struct {
 		name, text string

@@ -49,6 +49,7 @@ func TestAFolderOfAnotherOwnerNeedsSafeDirectory(t *testing.T) {
 }
 
 func TestBrokenSettingsAreNamedAndNotShown(t *testing.T) {
+	testhost.NeedPrograms(t, "git")
 	setGlobalSettings(t, "[http]\nextraHeader = hunter2\n[broken\n")
 	_, err := ListTags(t.Context(), t.TempDir())
 	require.ErrorContains(t, err, "gitconfig")

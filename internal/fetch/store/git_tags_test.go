@@ -30,6 +30,7 @@ func TestListTags(t *testing.T) {
 }
 
 func TestListTagsKeepsSecrets(t *testing.T) {
+	testhost.NeedPrograms(t, "git")
 	server := httptest.NewServer(http.NotFoundHandler())
 	defer server.Close()
 	host := strings.TrimPrefix(server.URL, "http://")
@@ -53,6 +54,7 @@ func TestListTagsKeepsSecrets(t *testing.T) {
 }
 
 func TestURLChoosesNoProgram(t *testing.T) {
+	testhost.NeedPrograms(t, "git")
 	dir := t.TempDir()
 	ran := filepath.Join(dir, "ran")
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "git-remote-own"), []byte("#!/bin/sh\ntouch '"+ran+"'\n"), 0o755))

@@ -3,8 +3,6 @@ package compare
 import (
 	"cmp"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -16,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 )
@@ -104,21 +103,10 @@ func runPairs(t *testing.T, cases map[string]pairCase) {
 		for name, c := range cases {
 			t.Run(compiler+"/"+name, func(t *testing.T) {
 				t.Parallel()
-				requireProgram(t, compiler)
+				testhost.NeedPrograms(t, compiler)
 				assert.Equal(t, c.want, c.compare(t, [2]string{compiler, compiler}))
 			})
 		}
-	}
-}
-
-// requireProgram skips a test that lacks a compiler. CI installs GCC, and so fails without that one.
-func requireProgram(t *testing.T, program string) {
-	_, err := exec.LookPath(program)
-	if program == "gcc" && os.Getenv("CI") != "" {
-		require.NoError(t, err)
-	}
-	if err != nil {
-		t.Skipf("%s is not installed", program)
 	}
 }
 
@@ -560,8 +548,7 @@ func TestInstructionSets(t *testing.T) {
 }
 
 func TestTwoCompilers(t *testing.T) {
-	requireProgram(t, "gcc")
-	requireProgram(t, "clang")
+	testhost.NeedPrograms(t, "gcc", "clang")
 	compilers := [2]string{"gcc -std=c11", "clang -std=c11"}
 	assert.Empty(t, pairCase{source: "#include <stdio.h>\nint a(void) { return puts(0); }"}.compare(t, compilers))
 	asks := pairCase{source: "#ifdef __clang__\nint a;\n#endif"}
@@ -569,7 +556,7 @@ func TestTwoCompilers(t *testing.T) {
 }
 
 func TestALauncher(t *testing.T) {
-	requireProgram(t, "gcc")
+	testhost.NeedPrograms(t, "gcc")
 	c := pairCase{source: "int a = A;", cmake: "-DA", bazel: "-DA"}
 	assert.Empty(t, c.compare(t, [2]string{"env gcc", "gcc"}))
 }
