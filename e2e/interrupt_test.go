@@ -281,7 +281,7 @@ func TestASignalEndsEveryProgramOfTheRun(t *testing.T) {
 func TestASignalIsNoFailureOfOnePackage(t *testing.T) {
 	t.Parallel()
 	_, err := exec.LookPath("cmake")
-	skipIfMissing(t, "cmake", err)
+	testhost.SkipIfMissing(t, "cmake", err)
 	host := testhost.New(t)
 	const start = "cmake_minimum_required(VERSION 3.20)\nproject(p NONE)\n"
 	alder, _ := serveLibrary(t, host, "alder", tree{"CMakeLists.txt": start + "add_library(alder INTERFACE)\n"})
