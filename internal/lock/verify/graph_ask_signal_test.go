@@ -1,5 +1,3 @@
-//go:build unix
-
 package verify
 
 import (
@@ -23,7 +21,9 @@ func TestASignalPutsBazelsLockBack(t *testing.T) {
 	defer guard.Close()
 
 	restore := keepBazelsLock(ctx, workspace.Disk(root))
-	require.NoError(t, syscall.Kill(os.Getpid(), syscall.SIGTERM))
+	self, err := os.FindProcess(os.Getpid())
+	require.NoError(t, err)
+	require.NoError(t, self.Signal(syscall.SIGTERM))
 	<-ctx.Done()
 	require.NoError(t, restore())
 	testhost.Tree{bazelsLock: "new"}.Write(t, root) // as Bazel may while it stops
