@@ -3,19 +3,39 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
 
+var auditHelp = help{
+	short: "Compare the versions that the Bazel and the CMake files pin",
+	long: `Audit reads the hand-written pins of both builds, such as http_archive,
+bazel_dep, FetchContent_Declare and CPMAddPackage, and pairs them by upstream.
+Each pair gets a verdict: agree, differ or unknown. It needs no set-up, runs
+none of the project's code, and writes nothing.
+
+The exit status is 1 if a pair differs. To accept a difference, add this line to
+the root BUILD file:
+
+  # gazelle:lockstep_waive UPSTREAM REASON`,
+	example: `
+  lockstep audit
+  # Also settle a tag against a commit, and fail on what is still unknown.
+  lockstep audit --online --strict
+  # Also annotate the pull request in GitHub Actions.
+  lockstep audit --format github`,
+	network: "only with --online",
+	page:    "audit.md",
+}
+
 func auditCommand(o *options) *cobra.Command {
-	command := &cobra.Command{
-		Use:   "audit",
-		Short: "Compare the versions that the Bazel and the CMake files pin",
-	}
+	command := auditHelp.command("audit")
 	format := addFormat(command, "text", "json", "github")
 	online := addOnline(command)
 	strict := command.Flags().Bool("strict", false,
@@ -30,12 +50,14 @@ func auditCommand(o *options) *cobra.Command {
 			return err
 		}
 		result.Strict = *strict
-		out := r.stdout()
+		r.report()
 		r.annotate(result.Findings()...)
+		r.concludeReport(format, r.auditConclusion(result, refs != nil))
 		if format.is("json") {
-			err = printJSON(out, map[string]any{"dependencies": dependenciesJSON(result)})
+			err = printJSON(r.stdout(), map[string]any{"dependencies": dependenciesJSON(result)})
 		} else {
-			err = audit.WriteTable(out, result.Dependencies)
+			out := r.verdicts(`^(differ|waived|unknown|agree) `)
+			err = audit.WriteTable(out, result.Dependencies, o.console.outTerminal.width)
 		}
 		if err == nil && result.Fails() {
 			return errDrift
@@ -43,6 +65,35 @@ func auditCommand(o *options) *cobra.Command {
 		return err
 	})
 	return command
+}
+
+// auditConclusion returns the last line of an audit.
+func (r *run) auditConclusion(result audit.Result, isOnline bool) string {
+	counts := map[audit.Verdict]int{}
+	for _, d := range result.Dependencies {
+		if d.Only == "" && d.Waiver == "" {
+			counts[d.Verdict]++
+		}
+	}
+	switch {
+	case counts[audit.Differ] > 0:
+		return fmt.Sprintf("%s. To give both builds one pin, run %s or `--prefer cmake`.",
+			message.Count(counts[audit.Differ], "dependency differs", "dependencies differ"),
+			r.quoted("import --apply --prefer bazel"))
+	case counts[audit.Unknown] > 0:
+		unknown := message.Count(counts[audit.Unknown], "dependency", "dependencies") + " could not be compared. "
+		if !isOnline {
+			return unknown + "Next, try " + r.quoted("audit --online") + "."
+		}
+		return unknown + r.quoted("import --apply --prefer bazel") + " gives both builds one pin."
+	case result.Fails():
+		return "A pin bypasses the manifest. " + r.quoted("import --apply") + " replaces it."
+	case len(result.Dependencies) == 0:
+		return "There is nothing to compare. " + r.quoted("init") + " starts a manifest."
+	case result.HasManifest:
+		return "Nothing fails. " + r.quoted("verify") + " compares the files themselves."
+	}
+	return "Nothing fails. " + r.quoted("import --apply") + " keeps it so, with one manifest."
 }
 
 // addOnline adds --online. The function that it returns gives the means to ask upstreams, or nil without that flag.

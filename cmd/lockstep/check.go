@@ -8,41 +8,60 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+var checkHelp = help{
+	short: "Fail if the generated files or the lock are stale",
+	long: `Check is "lockstep generate" with a diff in place of the write. It also reports
+stale lock entries and stale targets. It reads only the checkout and runs
+neither build, so it is the command for CI and for a pre-commit hook.
+
+If something is stale, it prints a diff that "patch -p0" can apply, and names
+the command to run. The exit status is then 1. If all is well, it prints nothing
+outside a terminal.`,
+	example: `
+  lockstep check --locked
+  # Also annotate the pull request in GitHub Actions.
+  lockstep check --locked --format github`,
+	network: "never",
+	page:    "ci.md",
+}
+
 func checkCommand(o *options) *cobra.Command {
 	var locked bool
-	command := &cobra.Command{
-		Use:    "check",
-		Short:  "Fail with a diff if a generated file or the lock is stale",
-		PreRun: deferFirstCollection,
-		RunE: o.reading(func(r *run) error {
-			loaded, err := r.load()
-			if err != nil {
-				return err
-			}
-			drift, changes, err := loaded.Check(locked, r.diagnostics)
-			if err != nil || drift == project.NoDrift {
-				return err
-			}
-			r.report()
-			r.annotate(staleFiles(changes, o.commandLine("generate"))...)
-			if err := r.printDiff(changes); err != nil {
-				return err
-			}
-			switch drift {
-			case project.StaleLock:
-				r.say("The lock is stale or incomplete. To update it and the generated files, run:\n  %s",
-					o.commandLine("lock"))
-			case project.StaleTargets:
-				r.say("Some Bazel targets are stale. To update them, run this with the keys above:\n  %s KEY...",
-					o.commandLine("targets"))
-			case project.StaleFiles:
-				r.say("The generated files are stale. To update them, run:\n  %s", o.commandLine("generate"))
-			}
-			return errDrift
-		}),
-	}
+	command := checkHelp.command("check")
+	command.PreRun = deferFirstCollection
+	command.RunE = o.reading(func(r *run) error {
+		loaded, err := r.load()
+		if err != nil {
+			return err
+		}
+		drift, changes, err := loaded.Check(locked, r.diagnostics)
+		if err != nil {
+			return err
+		}
+		if drift == project.NoDrift {
+			r.concludeOnTerminal("Nothing is stale in %s. %s", countPackages(len(loaded.Packages)), r.stepFor(loaded.Need()))
+			return nil
+		}
+		r.report()
+		r.annotate(staleFiles(changes, o.commandLine("generate"))...)
+		if err := r.printDiff(changes); err != nil {
+			return err
+		}
+		switch drift {
+		case project.StaleLock:
+			r.conclude("The lock is stale or incomplete. To update it and the generated files, run:\n  %s",
+				o.commandLine("lock"))
+		case project.StaleTargets:
+			r.conclude("Some Bazel targets are stale. To update them, run this with the keys above:\n  %s KEY...",
+				o.commandLine("targets"))
+		case project.StaleFiles:
+			r.conclude("The generated files are stale. To update them, run:\n  %s", o.commandLine("generate"))
+		}
+		return errDrift
+	})
 	addFormat(command, "text", "github")
-	command.Flags().BoolVar(&locked, "locked", false, "also fail if a package is not pinned, or is missing from the lock")
+	command.Flags().BoolVar(&locked, "locked", false,
+		"also fail if a package has no hash or fixed commit, or if there is a lock and it lacks a package")
 	return command
 }
 

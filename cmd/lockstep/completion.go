@@ -12,7 +12,19 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// addCompletions completes what each command's help names: a KEY, a DIR or a FILE.
+var completionHelp = help{
+	short: "Print a shell's completion script",
+	long: `Completion prints a script that completes commands, flags and the keys of the
+project's packages. SHELL is bash, zsh, fish or powershell. Load the script in
+the shell's start-up file.`,
+	example: `
+  source <(lockstep completion bash)
+  lockstep completion fish | source`,
+	network: "never",
+	page:    "installation.md#shell-completion",
+}
+
+// addCompletions adds the command "completion". It completes what each command's help names: a KEY, a DIR or a FILE.
 func addCompletions(root *cobra.Command, o *options) {
 	root.PersistentFlags().VisitAll(func(flag *pflag.Flag) { completeFlag(root, flag) })
 	for _, command := range root.Commands() {
@@ -24,6 +36,11 @@ func addCompletions(root *cobra.Command, o *options) {
 			command.ValidArgsFunction = cobra.NoFileCompletions
 		}
 	}
+	root.SetCompletionCommandGroupID(ownTask)
+	root.InitDefaultCompletionCmd()
+	command, _, _ := root.Find([]string{"completion"})
+	command.Use = "completion SHELL"
+	completionHelp.describe(command)
 }
 
 // completeWith offers a fixed set of words for a flag.

@@ -15,6 +15,10 @@ import (
 type console struct {
 	secrets  *message.Secrets
 	out, err *message.Writer
+	// outTerminal and errTerminal are where the two streams end.
+	outTerminal, errTerminal terminal
+	// lastLine is printed after all else, unless it is "".
+	lastLine *string
 }
 
 // openConsole returns a console that knows the secrets of the command line. The caller must close it.
@@ -23,11 +27,16 @@ func openConsole() console {
 	for _, arg := range os.Args[1:] {
 		secrets.Learn(arg)
 	}
-	return console{
-		secrets: secrets,
-		out:     &message.Writer{Out: os.Stdout, Secrets: secrets},
-		err:     &message.Writer{Out: os.Stderr, Secrets: secrets},
+	c := console{
+		secrets:     secrets,
+		out:         &message.Writer{Out: os.Stdout, Secrets: secrets},
+		err:         &message.Writer{Out: os.Stderr, Secrets: secrets},
+		outTerminal: terminalOf(os.Stdout),
+		errTerminal: terminalOf(os.Stderr),
+		lastLine:    new(string),
 	}
+	c.err.SetStyle(c.errTerminal.messageStyle())
+	return c
 }
 
 // arguments returns the command line for cobra. That of a request for completions has no
@@ -47,6 +56,9 @@ func (c console) close() error {
 	err := c.out.Flush()
 	if c.out.Masked() {
 		fmt.Fprintln(c.err, message.MaskWarning)
+	}
+	if err == nil && *c.lastLine != "" {
+		fmt.Fprintln(c.err, *c.lastLine)
 	}
 	_ = c.err.Flush() // There is no other place to report this.
 	return err

@@ -11,36 +11,60 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
+var fetchHelp = help{
+	short: "Download the packages, for builds with no network",
+	long: `Fetch fills lockstep's download cache, after which every command works with
+--offline. With --to it also writes a folder from which both builds get every
+package. Make that folder where there is a network, and take it to where there
+is none. It does not hold Bazel's own modules, such as rules_cc.`,
+	example: `
+  lockstep fetch --to ../offline
+  # Then, with no network:
+  bazel --bazelrc=../offline/bazelrc build //...
+  cmake -C ../offline/init.cmake -B build
+  lockstep verify --offline --cmake-build build`,
+	network: "for what the cache lacks",
+	page:    "offline.md",
+}
+
 func fetchCommand(o *options) *cobra.Command {
 	var to, cpmCache string
-	command := &cobra.Command{
-		Use:   "fetch [KEY...]",
-		Short: "Download the packages, for work with no network",
-		RunE: o.reading(func(r *run) error {
-			if to != "" && len(r.args) > 0 {
-				return errors.New("--to replaces all that the folder holds, so it takes every package; leave out the keys")
-			}
-			_, packages, err := r.loadPackages()
-			if err != nil {
-				return err
-			}
-			folders := offline.Folders{Bundle: r.absolute(to), CPMUtilCache: r.absolute(cpmCache)}
-			err = r.withFetcher(func(fetcher *fetch.Fetcher) error {
-				return folders.Fetch(r.ctx, fetcher, r.project.Disk, plan.TreesOf(packages), r.diagnostics)
-			})
-			if err == nil && to != "" {
-				commands := "  bazel --bazelrc=" + shell.Word(folders.Bundle+"/bazelrc") + " ...\n"
-				// Only lockstep's CMake module takes its archives from the folder.
-				if !r.project.Settings.BazelOnly {
-					commands += "  cmake -C " + shell.Word(folders.Bundle+"/init.cmake") + " ...\n"
-				}
-				r.say("To build with no network:\n%sIf you move the folder, run `cmake -P relocate.cmake` in it.", commands)
-			}
+	command := fetchHelp.command("fetch [KEY...]")
+	command.RunE = o.reading(func(r *run) error {
+		if to != "" && len(r.args) > 0 {
+			return errors.New("--to replaces all that the folder holds, so it takes every package; leave out the keys")
+		}
+		_, packages, err := r.loadPackages()
+		if err != nil {
 			return err
-		}),
-	}
+		}
+		folders := offline.Folders{Bundle: r.absolute(to), CPMUtilCache: r.absolute(cpmCache)}
+		err = r.withFetcher(func(fetcher *fetch.Fetcher) error {
+			return folders.Fetch(r.ctx, fetcher, r.project.Disk, plan.TreesOf(packages), r.diagnostics)
+		})
+		fetched := "Fetched " + countPackages(len(packages))
+		if to == "" {
+			r.conclude("%s. Commands now work with --offline, and --to DIR serves the builds.", fetched)
+			return err
+		}
+		if err == nil {
+			r.sayOfflineCommands(folders.Bundle)
+		}
+		r.conclude("%s. Next, build as above, and run %s.", fetched, o.quoted("verify --offline"))
+		return err
+	})
 	command.Flags().StringVar(&to, "to", "", "also write to `DIR` all that both builds need with no network")
 	command.Flags().StringVar(&cpmCache, "cpmutil-cache", "",
 		"also fill CPMUtil's own cache in `DIR`, which is usually .cache/cpm")
 	return command
+}
+
+// sayOfflineCommands prints how each build uses the folder of --to.
+func (r *run) sayOfflineCommands(folder string) {
+	commands := "  bazel --bazelrc=" + shell.Word(folder+"/bazelrc") + " ...\n"
+	// Only lockstep's CMake module takes its archives from the folder.
+	if !r.project.Settings.BazelOnly {
+		commands += "  cmake -C " + shell.Word(folder+"/init.cmake") + " ...\n"
+	}
+	r.say("To build with no network:\n%sIf you move the folder, run `cmake -P relocate.cmake` in it.", commands)
 }

@@ -7,13 +7,23 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit/graph"
 	"github.com/lockstep-build/lockstep/internal/fetch"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
+var graphHelp = help{
+	short: "Show what each package asks for in its own files",
+	long: `Graph fetches each package, and reads the pins in its own Bazel and CMake files.
+It shows whose pin wins, and reports cycles and upstreams that are asked for at
+two versions. Neither is a failure.`,
+	example: `
+  lockstep graph
+  lockstep graph --format mermaid`,
+	network: "for what the cache lacks",
+	page:    "exports.md#graph",
+}
+
 func graphCommand(o *options) *cobra.Command {
-	command := &cobra.Command{
-		Use:   "graph",
-		Short: "Show what each package asks for in its own files",
-	}
+	command := graphHelp.command("graph")
 	format := addFormat(command, "tree", "dot", "mermaid", "json")
 	command.RunE = o.reading(func(r *run) error {
 		loaded, err := r.load()
@@ -36,6 +46,8 @@ func graphCommand(o *options) *cobra.Command {
 // printGraph prints a graph with its findings. Those follow a tree, and go to
 // standard error for the other formats, which programs read.
 func printGraph(r *run, g *graph.Graph, format string) error {
+	r.concludeOnTerminal("Found %s. To pin what a package asks for, run %s.",
+		message.Count(len(g.Findings()), "conflict or cycle", "conflicts or cycles"), r.quoted("add"))
 	text := g.Tree()
 	for _, line := range g.Findings() {
 		if format == "tree" {

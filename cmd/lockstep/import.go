@@ -16,17 +16,32 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
+var importHelp = help{
+	short: "Move the hand-written pins into one manifest",
+	long: `Import writes a manifest from the pins that "lockstep audit" finds, or adds them
+to one. FILE is versions.json, which is the default, or cpmfile.json, in any
+folder of the project.
+
+With --apply it also replaces the old declarations in both builds, locks the
+packages and generates. A dependency whose edits might change a build stays as
+it is in both, and the report says what to do about it. So does one whose pins
+differ, until --prefer says which build is right.
+
+Without --apply it edits no declaration, and lists the edits for you to make.`,
+	example: `
+  # See the whole change first, and then make it.
+  lockstep import --apply --prefer bazel --dry-run
+  lockstep import --apply --prefer bazel
+  # Move one dependency, at the version that CMake has.
+  lockstep import --apply --only fmt --prefer cmake`,
+	network: "with --apply or --online, and for a missing hash",
+	page:    "import.md",
+}
+
 func importCommand(o *options) *cobra.Command {
-	command := &cobra.Command{
-		Use:   "import [FILE]",
-		Short: "Move the hand-written pins into a versions.json or a cpmfile.json",
-		Long: "Write a manifest from the pins in the Bazel and the CMake files, or add them to one.\n\n" +
-			"FILE is versions.json, which is the default, or cpmfile.json, in any folder of the project.\n\n" +
-			"With --apply it also edits the declarations, locks the packages and generates. A dependency whose\n" +
-			"edits might change a build stays as it is in both, and the report says what to do about it.",
-		Args:   cobra.MaximumNArgs(1),
-		PreRun: func(*cobra.Command, []string) { o.makesProject = true },
-	}
+	command := importHelp.command("import [FILE]")
+	command.Args = cobra.MaximumNArgs(1)
+	command.PreRun = func(*cobra.Command, []string) { o.makesProject = true }
 	chosen := importer.Options{Prefer: preferences{}}
 	command.Flags().BoolVar(&chosen.Apply, "apply", false, "also edit the declarations, lock and generate")
 	command.Flags().StringArrayVar(&chosen.Only, "only", nil, "import just the dependency with this `NAME` (repeats)")
@@ -80,9 +95,18 @@ func (p preferences) Type() string   { return "[NAME=]bazel|cmake" }
 
 // printImport prints what an import has done, and what it leaves to the user. It keeps clear of a dry run's diff.
 func (r *run) printImport(result importer.Result, isApplied bool) {
-	out := r.stdout()
+	out := r.styled(r.console.outTerminal.reportStyle())
 	if r.dryRun {
 		out = r.cmd.ErrOrStderr()
+	}
+	imported := "Imported " + message.Count(len(result.Keys), "dependency", "dependencies")
+	if len(result.Left) > 0 {
+		imported += fmt.Sprintf(", and left %d", len(result.Left))
+	}
+	if isApplied && len(result.Steps) == 0 {
+		r.concludeWrite(imported)
+	} else {
+		r.concludeEdit("%s. Next, take the steps above.", imported)
 	}
 	if !isApplied {
 		printList(out, "Left as they are:", result.Left)

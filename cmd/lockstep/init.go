@@ -9,31 +9,48 @@ import (
 	"github.com/lockstep-build/lockstep/internal/version"
 )
 
+var initHelp = help{
+	short: "Set up a project that has a manifest, or no dependencies yet",
+	long: `Init sets the current folder up, and generates. It adds only what is missing:
+MODULE.bazel, the target for "bazel run //:gazelle", and an empty cpmfile.json
+if there is no manifest. For a project on rapids-cmake, it also finds the
+override files and fetches rapids-cmake's defaults. It edits no CMake file.
+
+The Gazelle target makes Bazel download Go and build lockstep from source. With
+--no-gazelle Bazel needs neither, and you run "lockstep generate" instead.
+
+If the dependencies are pinned by hand in the Bazel and CMake files, start with
+"lockstep audit" instead.`,
+	example: `
+  lockstep init
+  # The CMake build stays on CPMUtil or rapids-cmake, and there is no Gazelle.
+  lockstep init --bazel-only --no-gazelle`,
+	network: "only for rapids-cmake's defaults",
+	page:    "editing.md#init",
+}
+
 func initCommand(o *options) *cobra.Command {
 	var noGazelle, bazelOnly bool
 	var checkout string
-	command := &cobra.Command{
-		Use:    "init",
-		Short:  "Set a project up: a manifest, the Gazelle target and the module lines",
-		PreRun: func(*cobra.Command, []string) { o.makesProject = true },
-		RunE: o.writing(func(r *run) error {
-			chosen := setup.Options{
-				Gazelle:     !noGazelle,
-				BazelOnly:   bazelOnly,
-				Offline:     o.offline,
-				Source:      setup.Source{Checkout: filepath.ToSlash(checkout)},
-				WithFetcher: r.withFetcher,
-			}
-			if checkout == "" {
-				chosen.Source = setup.SourceOf(version.Current(), string(r.project.Disk))
-			}
-			update, err := setup.Init(r.ctx, r.project, chosen, r.diagnostics)
-			if err != nil {
-				return err
-			}
-			return r.write(update.Changes, update.Hints...)
-		}),
-	}
+	command := initHelp.command("init")
+	command.PreRun = func(*cobra.Command, []string) { o.makesProject = true }
+	command.RunE = o.writing(func(r *run) error {
+		chosen := setup.Options{
+			Gazelle:     !noGazelle,
+			BazelOnly:   bazelOnly,
+			Offline:     o.offline,
+			Source:      setup.Source{Checkout: filepath.ToSlash(checkout)},
+			WithFetcher: r.withFetcher,
+		}
+		if checkout == "" {
+			chosen.Source = setup.SourceOf(version.Current(), string(r.project.Disk))
+		}
+		update, err := setup.Init(r.ctx, r.project, chosen, r.diagnostics)
+		if err != nil {
+			return err
+		}
+		return r.writeAndConclude("The project is set up", update.Changes, update.Hints...)
+	})
 	command.Flags().BoolVar(&noGazelle, "no-gazelle", false,
 		"leave out the Gazelle target, for a project that runs only this command")
 	command.Flags().BoolVar(&bazelOnly, "bazel-only", false,

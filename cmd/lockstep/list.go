@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -15,27 +14,40 @@ import (
 	"github.com/lockstep-build/lockstep/internal/lock/export"
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
+
+var listHelp = help{
+	short: "Print what the builds fetch, as a table, JSON or an SBOM",
+	long: `List prints the source and the patches of each package, with the commits and
+hashes of the lock. The formats cyclonedx and spdx give a software bill of
+materials.`,
+	example: `
+  lockstep list
+  lockstep list --format cyclonedx`,
+	network: "never",
+	page:    "exports.md#list",
+}
 
 func listCommand(o *options) *cobra.Command {
 	var format *choice
-	command := &cobra.Command{
-		Use:   "list [KEY...]",
-		Short: "Print what the builds fetch, as a table, JSON or an SBOM",
-		RunE: o.reading(func(r *run) error {
-			_, packages, err := r.loadPackages()
-			if err != nil {
-				return err
-			}
-			return printInventory(r.stdout(), format.value, filepath.Base(string(r.project.Disk)), packages)
-		}),
-	}
+	command := listHelp.command("list [KEY...]")
+	command.RunE = o.reading(func(r *run) error {
+		_, packages, err := r.loadPackages()
+		if err != nil {
+			return err
+		}
+		r.concludeOnTerminal("Listed %s. %s looks for newer releases.", countPackages(len(packages)), o.quoted("outdated"))
+		return r.printInventory(format.value, packages)
+	})
 	format = addFormat(command, "table", "json", "cyclonedx", "spdx")
 	return command
 }
 
 // printInventory prints the packages in one of the formats of "list". An SBOM is named after the project.
-func printInventory(w io.Writer, format, project string, packages []*plan.Package) error {
+func (r *run) printInventory(format string, packages []*plan.Package) error {
+	w := r.stdout()
+	project := filepath.Base(string(r.project.Disk))
 	switch format {
 	case "json":
 		return printJSON(w, map[string]any{"packages": treesJSON(packages)})
@@ -52,7 +64,7 @@ func printInventory(w io.Writer, format, project string, packages []*plan.Packag
 		}
 		return printJSON(w, export.SPDX(project, packages, created))
 	}
-	return printTrees(w, treesJSON(packages))
+	return r.printTable(w, treesTable(treesJSON(packages)))
 }
 
 // treeJSON fixes the output of --json, and is also a row of the table.
@@ -111,8 +123,8 @@ func treesJSON(packages []*plan.Package) []treeJSON {
 	return rows
 }
 
-func printTrees(w io.Writer, rows []treeJSON) error {
-	table := newTable(w, "NAME\tVERSION\tPATCHES\tCACHE\tSOURCE")
+func treesTable(rows []treeJSON) *message.Table {
+	table := &message.Table{Headings: []string{"NAME", "VERSION", "PATCHES", "CACHE", "SOURCE"}, Narrow: 4}
 	for _, row := range rows {
 		if row.Platform != "" {
 			row.Name += " (" + row.Platform + ")"
@@ -121,7 +133,7 @@ func printTrees(w io.Writer, rows []treeJSON) error {
 		if module := row.Registry; module != nil {
 			source += " (Bazel: " + strings.TrimSuffix(module.Module+"@"+module.Version, "@") + ")"
 		}
-		printRow(table, row.Name, row.Version, strconv.Itoa(len(row.Patches)), row.Cache, source)
+		addRow(table, row.Name, row.Version, strconv.Itoa(len(row.Patches)), row.Cache, source)
 	}
-	return table.Flush()
+	return table
 }

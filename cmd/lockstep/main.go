@@ -26,15 +26,28 @@ const (
 	statusBadInput = 2
 )
 
-// projectCommands make the commands that work on a project. Each one's Use says which arguments it takes,
-// and [addCompletions] and [refuseWrongArguments] go by that.
-var projectCommands = []func(*options) *cobra.Command{
-	resolveCommand, generateCommand, checkCommand,
-	lockCommand, fetchCommand, verifyCommand, targetsCommand,
-	auditCommand, importCommand, graphCommand,
-	initCommand, addCommand, rmCommand, updateCommand, outdatedCommand,
-	hashCommand, fmtCommand, patchCommand, whichCommand, listCommand, exportCommand,
+// A task is a heading of the help, with its commands in the order of their use.
+type task struct {
+	title    string
+	commands []newCommand
 }
+
+// A newCommand makes a command that works on a project. The command's Use says which
+// arguments it takes, and [addCompletions] and [refuseWrongArguments] go by that.
+type newCommand func(*options) *cobra.Command
+
+var tasks = []task{
+	{"Start", []newCommand{initCommand, auditCommand, importCommand}},
+	{"Write what the builds need", []newCommand{generateCommand, lockCommand, targetsCommand, fetchCommand}},
+	{"Prove that the builds agree", []newCommand{checkCommand, verifyCommand}},
+	{"Change the packages", []newCommand{
+		addCommand, rmCommand, outdatedCommand, updateCommand, patchCommand, hashCommand, fmtCommand,
+	}},
+	{"Look at the packages", []newCommand{resolveCommand, listCommand, whichCommand, graphCommand, exportCommand}},
+}
+
+// ownTask is the last heading of the help, for the commands that need no project.
+const ownTask = "About lockstep"
 
 func main() {
 	c := openConsole()
@@ -58,7 +71,6 @@ func execute(ctx context.Context, c console) int {
 func newRootCommand(c console) *cobra.Command {
 	root := &cobra.Command{
 		Use:           "lockstep",
-		Short:         "Make Bazel and CMake fetch the same dependencies from one JSON manifest",
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -68,12 +80,20 @@ func newRootCommand(c console) *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
-	o := addOptions(root, c.secrets)
-	for _, newCommand := range projectCommands {
-		root.AddCommand(newCommand(o))
+	cobra.EnableCommandSorting = false
+	o := addOptions(root, c)
+	for _, task := range tasks {
+		root.AddGroup(&cobra.Group{ID: task.title, Title: task.title})
+		for _, newCommand := range task.commands {
+			command := newCommand(o)
+			command.GroupID = task.title
+			root.AddCommand(command)
+		}
 	}
+	root.AddGroup(&cobra.Group{ID: ownTask, Title: ownTask})
 	addVersion(root)
 	addCompletions(root, o)
+	replaceHelp(root)
 	refuseWrongArguments(root)
 	return root
 }
@@ -82,8 +102,6 @@ func newRootCommand(c console) *cobra.Command {
 // A command whose Use is only its name takes none. For an unknown shell or topic, cobra would
 // print its help and succeed.
 func refuseWrongArguments(root *cobra.Command) {
-	root.InitDefaultHelpCmd()
-	root.InitDefaultCompletionCmd()
 	for _, command := range root.Commands() {
 		accepts := command.Args
 		if command.Use == command.Name() {

@@ -54,6 +54,7 @@ func TestScripts(t *testing.T) {
 			"outdir":    outdir,
 			"resave":    resave,
 			"waits":     waits(t),
+			"terminal":  onTerminal,
 		},
 	})
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
-	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -17,11 +16,11 @@ import (
 func (r *run) prepareDownloads() (settings.DownloadMirrors, error) {
 	fromVariable := strings.Fields(os.Getenv(settings.DownloadMirrorVariable))
 	for _, mirror := range fromVariable {
-		r.secrets.LearnURL(mirror)
+		r.console.secrets.LearnURL(mirror)
 	}
-	learnProxies(r.secrets)
+	learnProxies(r.console.secrets)
 	for _, password := range store.NetrcPasswords() {
-		r.secrets.LearnPassword(password)
+		r.console.secrets.LearnPassword(password)
 	}
 	return settings.ParseDownloadMirrors(r.downloadMirrors, fromVariable)
 }
@@ -47,10 +46,10 @@ func (r *run) warnOfMirrorFlags() {
 
 // isGenerated reports whether "generate" with some flags would succeed, and change nothing.
 func (r *run) isGenerated(flags []settings.Flag) bool {
-	// Each step passes the errors of the earlier ones on.
-	var unreported resolver.Diagnostics
-	p, _ := project.Open(string(r.project.Disk), flags, &unreported)
-	loaded, _ := p.Load(project.LoadOptions{}, &unreported)
-	changes, err := loaded.Changes(&unreported)
+	loaded, err := r.loadQuietly(flags)
+	if err != nil {
+		return false
+	}
+	changes, err := loaded.Changes(new(resolver.Diagnostics))
 	return err == nil && len(changes) == 0
 }

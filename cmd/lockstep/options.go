@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/project"
-	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver/cpmfile"
@@ -34,8 +33,10 @@ type options struct {
 	flags []settings.Flag
 	// downloadMirrors are the values of --download-mirror.
 	downloadMirrors []string
-	// secrets are what the console hides.
-	secrets *message.Secrets
+	// verbose is true if a terminal is to get every line, and no summaries.
+	verbose bool
+	// console is where the command prints.
+	console console
 }
 
 // A settingFlag records each use of a flag that stands for a directive.
@@ -53,20 +54,21 @@ func (settingFlag) String() string { return "" }
 func (settingFlag) Type() string   { return "string" }
 
 // addOptions adds the flags that every command takes. The result has their values once cobra has parsed them.
-func addOptions(root *cobra.Command, secrets *message.Secrets) *options {
-	o := &options{secrets: secrets}
+func addOptions(root *cobra.Command, c console) *options {
+	o := &options{console: c}
 	flags := root.PersistentFlags()
 	flags.StringVarP(&o.dir, "directory", "C", "", "use the project whose root is `DIR`")
 	flags.BoolVar(&o.offline, "offline", false, "use only the download cache")
+	flags.BoolVar(&o.verbose, "verbose", false, "print every line on a terminal too, and sum none up")
 	flags.StringArrayVar(&o.downloadMirrors, "download-mirror", nil,
-		"like --mirror `FROM=TO`, but only for lockstep's own downloads (repeats; also $"+
+		"replace a URL prefix, as `FROM=TO`, in lockstep's own downloads only (repeats; also $"+
 			settings.DownloadMirrorVariable+")")
 	for name, usage := range map[string]string{
 		"manifest": "read the manifest `FILE`, and search for none (repeats)",
 		"override": "read the rapids override `FILE` (repeats, in order)",
 		"var":      "give a placeholder its value, as `NAME=VALUE` (repeats)",
 		"dialect":  "read cpmfile.json in the dialect `NAME`, such as cpmfile-2026-07",
-		"mirror":   "replace a URL prefix in the generated files too, as `FROM=TO` (repeats, in order)",
+		"mirror":   "replace a URL prefix, as `FROM=TO`, in the generated files too (repeats)",
 		"out":      "write the generated files to `DIR` (default " + settings.DefaultOut + ")",
 	} {
 		flags.Var(settingFlag{name, &o.flags}, name, usage)

@@ -2,35 +2,44 @@ package main
 
 import (
 	"cmp"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/edit"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
+
+var outdatedHelp = help{
+	short: "Print the newest release of each package",
+	long: `Outdated lists each package's upstream tags, and prints the current and the
+newest release. It changes nothing, and the exit status is 0 even if a package
+is outdated. "lockstep update" makes the moves.`,
+	example: `
+  lockstep outdated
+  lockstep outdated --json fmt`,
+	network: "yes",
+	page:    "editing.md#update-and-outdated",
+}
 
 func outdatedCommand(o *options) *cobra.Command {
 	var format *choice
 	var request edit.UpdateRequest
-	command := &cobra.Command{
-		Use:   "outdated [KEY...]",
-		Short: "Print the newest release of each package",
-		RunE: o.reading(func(r *run) error {
-			request.Keys = r.args
-			var moves []edit.Move
-			err := r.withSession(func(session *edit.Session) (err error) {
-				moves, err = session.FindMoves(r.ctx, request)
-				return err
-			})
-			if err != nil && len(moves) == 0 {
-				return err
-			}
-			// One host that is down does not hide what the others say.
-			return cmp.Or(printMoves(r.stdout(), moves, format.is("json")), err)
-		}),
-	}
+	command := outdatedHelp.command("outdated [KEY...]")
+	command.RunE = o.reading(func(r *run) error {
+		request.Keys = r.args
+		var moves []edit.Move
+		err := r.withSession(func(session *edit.Session) (err error) {
+			moves, err = session.FindMoves(r.ctx, request)
+			return err
+		})
+		if err != nil && len(moves) == 0 {
+			return err
+		}
+		// One host that is down does not hide what the others say.
+		return cmp.Or(r.printMoves(moves, format.is("json")), err)
+	})
 	format = addFormat(command, "table", "json")
 	addPreFlag(command, &request)
 	return command
@@ -89,20 +98,30 @@ func remarksOn(m edit.Move) []string {
 	return slices.DeleteFunc(remarks, func(remark string) bool { return remark == "" })
 }
 
-func printMoves(w io.Writer, moves []edit.Move, asJSON bool) error {
+func (r *run) printMoves(moves []edit.Move, asJSON bool) error {
 	rows := make([]moveJSON, len(moves))
+	counts := map[string]int{}
 	for i, m := range moves {
 		rows[i] = newMoveJSON(m)
+		counts[rows[i].Status]++
 	}
+	next := "There is nothing to update."
+	if counts["outdated"] > 0 {
+		next = "Next, run " + r.quoted("update KEY") + "."
+	} else if counts["skipped"] > 0 {
+		next = r.quoted("update KEY@VERSION") + " moves a skipped one."
+	}
+	r.concludeOnTerminal("%d outdated, %d current, %d skipped. %s",
+		counts["outdated"], counts["current"], counts["skipped"], next)
 	if asJSON {
-		return printJSON(w, map[string]any{"packages": rows})
+		return printJSON(r.stdout(), map[string]any{"packages": rows})
 	}
-	table := newTable(w, "NAME\tCURRENT\tLATEST\tSTATUS")
+	table := &message.Table{Headings: []string{"NAME", "CURRENT", "LATEST", "STATUS"}}
 	for i, row := range rows {
 		if remarks := remarksOn(moves[i]); len(remarks) > 0 {
 			row.Status += ": " + strings.Join(remarks, "; ")
 		}
-		printRow(table, row.Name, row.Current, row.Latest, row.Status)
+		addRow(table, row.Name, row.Current, row.Latest, row.Status)
 	}
-	return table.Flush()
+	return r.printTable(r.verdicts(`  (current|outdated|skipped)(?::|$)`), table)
 }

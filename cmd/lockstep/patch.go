@@ -13,26 +13,44 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
 
+var patchHelp = help{
+	short: "Edit a copy of a package, and save the edits as a patch",
+	long: `Patch prints the folder of an editable copy of a package, with its patches
+applied. Edit the files there, and run it again with --save. That writes the
+edits as the next patch, lists it in the manifest, and generates, so that both
+builds apply it.`,
+	example: `
+  $EDITOR "$(lockstep patch fmt)"
+  lockstep patch fmt --save "Fix the build on MinGW"`,
+	network: "for what the cache lacks",
+	page:    "editing.md#patch",
+}
+
 func patchCommand(o *options) *cobra.Command {
 	var description string
 	var discard bool
-	command := &cobra.Command{
-		Use:     "patch KEY",
-		Short:   "Give an editable copy of a package's tree, or save its edits as a patch",
-		Example: "  $EDITOR \"$(lockstep patch fmt)\"\n  lockstep patch fmt --save \"Fix the build on MinGW\"",
-		Args:    cobra.ExactArgs(1),
-		RunE: o.writing(func(r *run) error {
-			save := r.cmd.Flags().Changed("save")
-			// rapids-cmake skips a patch whose description is false.
-			if save && !cmaketext.IsTrue(strings.TrimSpace(description)) {
-				return errors.New("give --save a few words that say what the patch is for")
-			}
-			if save || discard {
-				return closeWorkCopy(r, r.args[0], description)
-			}
-			return openWorkCopy(r, r.args[0])
-		}),
-	}
+	command := patchHelp.command("patch KEY")
+	command.Args = cobra.ExactArgs(1)
+	command.RunE = o.writing(func(r *run) error {
+		save := r.cmd.Flags().Changed("save")
+		// rapids-cmake skips a patch whose description is false.
+		if save && !cmaketext.IsTrue(strings.TrimSpace(description)) {
+			return errors.New("give --save a few words that say what the patch is for")
+		}
+		key := r.args[0]
+		if !save && !discard {
+			return openWorkCopy(r, key)
+		}
+		if err := closeWorkCopy(r, key, description); err != nil {
+			return err
+		}
+		if save {
+			r.concludeWrite("Saved the patch")
+		} else {
+			r.concludeEdit("Deleted the copy. %s makes a new one.", o.quoted("patch "+shell.Word(key)))
+		}
+		return nil
+	})
 	command.Flags().StringVar(&description, "save", "", "save the edits as the next patch, with this `DESCRIPTION`")
 	command.Flags().BoolVar(&discard, "discard", false, "delete the copy with its edits")
 	command.MarkFlagsMutuallyExclusive("save", "discard")
@@ -52,7 +70,7 @@ func openWorkCopy(r *run, key string) error {
 	if err != nil {
 		return err
 	}
-	r.say("Edit the files in this folder, and then run:\n  %s %s --save DESCRIPTION",
+	r.conclude("Edit the files in that folder, and then run:\n  %s %s --save DESCRIPTION",
 		r.commandLine("patch"), shell.Word(key))
 	_, err = fmt.Fprintln(r.stdout(), work.Dir())
 	return err

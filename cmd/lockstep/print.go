@@ -3,10 +3,7 @@ package main
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"io"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
@@ -18,17 +15,16 @@ func printJSON(w io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-// newTable starts a table whose cells are separated by tabs, as those of its first line are. The caller must flush it.
-func newTable(w io.Writer, firstLine string) *tabwriter.Writer {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, firstLine)
-	return table
+// addRow adds a row to a table, and shows an empty cell as "-".
+func addRow(table *message.Table, cells ...string) {
+	for i, cell := range cells {
+		cells[i] = cmp.Or(cell, "-")
+	}
+	table.Add(cells...)
 }
 
-// printRow escapes control characters, so that text stays in its cell, and shows an empty cell as "-".
-func printRow(table io.Writer, cells ...string) {
-	for i, cell := range cells {
-		cells[i] = message.Printable(cmp.Or(cell, "-"))
-	}
-	fmt.Fprintln(table, strings.Join(cells, "\t"))
+// printTable prints a table to standard output, and fits it to a terminal.
+func (r *run) printTable(out io.Writer, table *message.Table) error {
+	_, err := io.WriteString(out, table.Text(r.console.outTerminal.width))
+	return err
 }

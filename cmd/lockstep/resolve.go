@@ -3,37 +3,48 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+var resolveHelp = help{
+	short: "Print the packages that the manifests describe",
+	long: `Resolve prints each package as the manifest's own tool would read it, with the
+placeholders filled in and the overrides applied. Use it to see whether lockstep
+understands your manifests. "lockstep list" also applies the lock.`,
+	example: `
+  lockstep resolve
+  lockstep resolve --json --manifest cmake/versions.json`,
+	network: "never",
+	page:    "commands.md#resolve---json",
+}
+
 func resolveCommand(o *options) *cobra.Command {
 	var asJSON bool
-	command := &cobra.Command{
-		Use:   "resolve",
-		Short: "Print the packages that the manifests describe",
-		RunE: o.reading(func(r *run) error {
-			loaded, err := r.project.Load(project.LoadOptions{Planning: project.NoPlan}, r.diagnostics)
-			if err != nil {
-				return err
-			}
-			if asJSON {
-				return printJSON(r.stdout(), map[string]any{"packages": packagesJSON(loaded.Packages)})
-			}
-			return printPackages(r.stdout(), loaded.Packages)
-		}),
-	}
+	command := resolveHelp.command("resolve")
+	command.RunE = o.reading(func(r *run) error {
+		loaded, err := r.project.Load(project.LoadOptions{Planning: project.NoPlan}, r.diagnostics)
+		if err != nil {
+			return err
+		}
+		r.concludeOnTerminal("The manifests describe %s. %s writes their rules.",
+			countPackages(len(loaded.Packages)), o.quoted("generate"))
+		if asJSON {
+			return printJSON(r.stdout(), map[string]any{"packages": packagesJSON(loaded.Packages)})
+		}
+		return r.printTable(r.stdout(), packagesTable(loaded.Packages))
+	})
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return command
 }
 
-func printPackages(w io.Writer, packages []resolver.Package) error {
-	table := newTable(w, "NAME\tVERSION\tPATCHES\tSOURCE")
+func packagesTable(packages []resolver.Package) *message.Table {
+	table := &message.Table{Headings: []string{"NAME", "VERSION", "PATCHES", "SOURCE"}, Narrow: 3}
 	for _, p := range packages {
 		source := cmp.Or(p.Source.URL, "none")
 		switch p.Source.Type {
@@ -42,9 +53,9 @@ func printPackages(w io.Writer, packages []resolver.Package) error {
 		case resolver.Prebuilt:
 			source = fmt.Sprintf("prebuilt for %d platforms", len(p.Source.Platforms))
 		}
-		printRow(table, p.Name, p.Version, strconv.Itoa(len(p.Patches)), source)
+		addRow(table, p.Name, p.Version, strconv.Itoa(len(p.Patches)), source)
 	}
-	return table.Flush()
+	return table
 }
 
 // These types fix the output of --json, whatever becomes of the model.

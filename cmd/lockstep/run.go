@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch/store"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
@@ -32,6 +33,10 @@ type run struct {
 	reported    map[resolver.Diagnostic]bool
 	// afterWrite, if it is set, is a change outside the project that belongs to the command's write.
 	afterWrite func(context.Context) error
+	// hasWritten is true once the project has changed on disk.
+	hasWritten bool
+	// conclusion is the last line of a run that ends with no error, or "".
+	conclusion string
 }
 
 // An action is a command's own work.
@@ -40,7 +45,7 @@ type action func(*run) error
 // reading returns the function that cobra calls for a command which leaves the project as it is.
 // It opens the project, runs the action, and prints the diagnostics that are left.
 func (o *options) reading(work action) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
+	return func(cmd *cobra.Command, args []string) (err error) {
 		root, err := o.root()
 		if err != nil {
 			return err
@@ -58,12 +63,15 @@ func (o *options) reading(work action) func(*cobra.Command, []string) error {
 			diagnostics: new(resolver.Diagnostics),
 			reported:    map[resolver.Diagnostic]bool{},
 		}
-		defer r.report()
+		defer func() {
+			r.report()
+			*o.console.lastLine = r.lastLine(err)
+		}()
 		if _, err := settings.ParseDownloadMirrors(o.downloadMirrors, nil); err != nil {
 			return err
 		}
 		r.project, err = project.Open(root, o.flags, r.diagnostics)
-		o.secrets.Include(r.project.Settings.Secrets)
+		o.console.secrets.Include(r.project.Settings.Secrets)
 		if err != nil {
 			return err
 		}
@@ -90,12 +98,19 @@ func (o *options) writing(work action) func(*cobra.Command, []string) error {
 // report prints the diagnostics that are new, in the order of their files.
 func (r *run) report() {
 	r.diagnostics.Sort()
+	var fresh []resolver.Diagnostic
 	for _, d := range *r.diagnostics {
 		if !r.reported[d] {
 			r.reported[d] = true
-			r.annotate(d)
-			r.cmd.PrintErrln(d)
+			fresh = append(fresh, d)
 		}
+	}
+	r.annotate(fresh...)
+	if r.sumsUp(r.console.errTerminal) {
+		fresh = sumUpWarnings(fresh)
+	}
+	for _, d := range fresh {
+		r.cmd.PrintErrln(d)
 	}
 }
 
@@ -103,6 +118,17 @@ func (r *run) report() {
 func (r *run) stdout() io.Writer {
 	r.report()
 	return r.cmd.OutOrStdout()
+}
+
+// styled is stdout for a result that is for people, and that a terminal gets in a style.
+func (r *run) styled(style message.Style) io.Writer {
+	r.console.out.SetStyle(style)
+	return r.stdout()
+}
+
+// verdicts is stdout for a report with verdicts. The one group of the pattern matches that of a line.
+func (r *run) verdicts(pattern string) io.Writer {
+	return r.styled(r.console.outTerminal.verdictStyle(pattern))
 }
 
 // say prints a message for the user on standard error, after any new diagnostics.
@@ -114,6 +140,14 @@ func (r *run) say(format string, args ...any) {
 // load loads the project as "generate" does.
 func (r *run) load() (*project.Loaded, error) {
 	return r.project.Load(project.LoadOptions{}, r.diagnostics)
+}
+
+// loadQuietly loads the project again from the disk, with some flags, and reports nothing.
+func (r *run) loadQuietly(flags []settings.Flag) (*project.Loaded, error) {
+	// Each step passes the errors of the earlier ones on.
+	var unreported resolver.Diagnostics
+	p, _ := project.Open(string(r.project.Disk), flags, &unreported)
+	return p.Load(project.LoadOptions{}, &unreported)
 }
 
 // loadPackages is load for a command whose arguments are keys. It also returns the packages with

@@ -164,8 +164,11 @@ func TestNoCommandPrintsOrWritesASecret(t *testing.T) {
 }
 
 func TestEveryCommandIsTriedWithSecrets(t *testing.T) {
-	for _, newCommand := range projectCommands {
-		name := newCommand(&options{}).Name()
+	for _, command := range newRootCommand(openConsole()).Commands() {
+		if command.GroupID == ownTask {
+			continue
+		}
+		name := command.Name()
 		assert.True(t, slices.ContainsFunc(everyCommand, func(line string) bool { return strings.Fields(line)[0] == name }),
 			"everyCommand lacks %s", name)
 	}

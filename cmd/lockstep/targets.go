@@ -3,57 +3,65 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/targets"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 )
 
-const targetsHelp = `Write Bazel targets for packages from their own CMake builds, and generate.
-It runs the packages' CMake code, for several packages at a time.
+var targetsHelp = help{
+	short: "Give packages Bazel libraries, from their own CMake builds",
+	long: `Targets is for a package that has no BUILD file, and so is only a filegroup in
+Bazel. It runs the package's CMake code, writes a cc_library for each library,
+and generates. Each is then @KEY//:TARGET, and the main one is also @KEY. It
+needs CMake, and GCC or Clang. Run it once on each platform that you build for.
 
 With only keys, nothing is written unless every package succeeds.
 
 With --all it also takes each package that is only a filegroup, is stale, or has
 targets only for other platforms. It keeps what succeeds, and ends with a table.
-The exit status is 2 if a package fails.`
+The exit status is 2 if a package fails.`,
+	example: `
+  lockstep targets lz4
+  lockstep targets --all`,
+	network: "for what the cache lacks",
+	page:    "targets.md#lockstep-targets",
+}
 
 func targetsCommand(o *options) *cobra.Command {
 	var all bool
 	var toolchain string
-	command := &cobra.Command{
-		Use:   "targets [--all] [KEY...]",
-		Short: "Write Bazel targets for packages from their own CMake builds, and generate",
-		Long:  targetsHelp,
-		RunE: o.writing(func(r *run) error {
-			if !all && len(r.args) == 0 {
-				return errors.New("give the keys of packages, or --all")
+	command := targetsHelp.command("targets [--all] [KEY...]")
+	command.RunE = o.writing(func(r *run) error {
+		if !all && len(r.args) == 0 {
+			return errors.New("give the keys of packages, or --all")
+		}
+		loaded, err := r.load()
+		if err != nil {
+			return err
+		}
+		var report targets.Report
+		err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
+			chosen := targets.Options{Fetcher: fetcher, Toolchain: r.absolute(toolchain), Diagnostics: r.diagnostics}
+			if all {
+				report, err = targets.UpdateAll(r.ctx, loaded, r.args, chosen)
+			} else {
+				report.Changes, err = targets.Update(r.ctx, loaded, r.args, chosen)
 			}
-			loaded, err := r.load()
-			if err != nil {
-				return err
-			}
-			var report targets.Report
-			err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
-				chosen := targets.Options{Fetcher: fetcher, Toolchain: r.absolute(toolchain), Diagnostics: r.diagnostics}
-				if all {
-					report, err = targets.UpdateAll(r.ctx, loaded, r.args, chosen)
-				} else {
-					report.Changes, err = targets.Update(r.ctx, loaded, r.args, chosen)
-				}
-				return err
-			})
-			switch {
-			case err != nil:
-				return err
-			case all:
-				return writeTargetsReport(r, report)
-			}
-			return r.write(report.Changes)
-		}),
-	}
+			return err
+		})
+		switch {
+		case err != nil:
+			return err
+		case all:
+			return writeTargetsReport(r, report)
+		}
+		return r.writeAndConclude("The targets of "+message.List(r.args)+" are current", report.Changes)
+	})
 	command.Flags().BoolVarP(&all, "all", "a", false, "take every package that needs targets, and keep what succeeds")
 	command.Flags().StringVar(&toolchain, "toolchain", "",
 		"configure for another platform, with the CMake toolchain `FILE`")
@@ -73,15 +81,21 @@ func writeTargetsReport(r *run, report targets.Report) error {
 	}
 	if len(report.Outcomes) == 0 {
 		r.say("no package needs targets")
+		r.concludeWrite("No targets were made")
 		return nil
 	}
-	table := newTable(r.stdout(), "NAME\tWHY\tRESULT")
+	table := &message.Table{Headings: []string{"NAME", "WHY", "RESULT"}}
+	translated := 0
 	for _, outcome := range report.Outcomes {
 		result := string(outcome.Status)
 		if outcome.Status == targets.Skipped {
 			result += ": no CMakeLists.txt at its root; source_subdir or build_file= may help"
 		}
-		printRow(table, outcome.Package.Name, outcome.Reason, result)
+		if outcome.Status == targets.Translated {
+			translated++
+		}
+		addRow(table, outcome.Package.Name, outcome.Reason, result)
 	}
-	return cmp.Or(table.Flush(), project.Err(r.diagnostics))
+	r.concludeWrite(fmt.Sprintf("Made targets for %d of %s", translated, countPackages(len(report.Outcomes))))
+	return cmp.Or(r.printTable(r.verdicts(`  (translated|failed|skipped)(?::|$)`), table), project.Err(r.diagnostics))
 }

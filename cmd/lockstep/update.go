@@ -10,43 +10,63 @@ import (
 	"github.com/lockstep-build/lockstep/internal/edit"
 )
 
+var updateHelp = help{
+	short: "Move packages to their newest release, or to a given version",
+	long: `Update changes a package's version and hash in the manifest, and tries its
+patches on the new source. It then refreshes the package's lock entry and Bazel
+targets, if it has those, and generates. VERSION may also be a tag or a commit,
+and may be older. After an error nothing is written.`,
+	example: `
+  lockstep update fmt
+  lockstep update fmt@11.0.2
+  lockstep update --all --dry-run`,
+	network: "yes",
+	page:    "editing.md#update-and-outdated",
+}
+
 func updateCommand(o *options) *cobra.Command {
 	var all bool
 	request := edit.UpdateRequest{Versions: map[string]string{}}
-	command := &cobra.Command{
-		Use:   "update {KEY[@VERSION]... | --all}",
-		Short: "Move packages to their newest release, or to a given version",
-		RunE: o.writing(func(r *run) error {
-			if all == (len(r.args) > 0) {
-				return errors.New("give either keys or --all")
+	command := updateHelp.command("update {KEY[@VERSION]... | --all}")
+	command.RunE = o.writing(func(r *run) error {
+		if all == (len(r.args) > 0) {
+			return errors.New("give either keys or --all")
+		}
+		for _, arg := range r.args {
+			key, version, hasVersion := strings.Cut(arg, "@")
+			earlier, repeated := request.Versions[key]
+			emptyVersion := hasVersion && version == ""
+			twoVersions := repeated && earlier != version
+			if emptyVersion || twoVersions {
+				return fmt.Errorf("%q does not give one version; write KEY or KEY@VERSION, once for each key", arg)
 			}
-			for _, arg := range r.args {
-				key, version, hasVersion := strings.Cut(arg, "@")
-				earlier, repeated := request.Versions[key]
-				emptyVersion := hasVersion && version == ""
-				twoVersions := repeated && earlier != version
-				if emptyVersion || twoVersions {
-					return fmt.Errorf("%q does not give one version; write KEY or KEY@VERSION, once for each key", arg)
-				}
-				request.Keys = append(request.Keys, key)
-				request.Versions[key] = version
-			}
-			var moves []edit.Move
-			err := r.edit(func(session *edit.Session) (err error) {
-				if moves, err = session.FindMoves(r.ctx, request); err != nil {
-					return err
-				}
-				return session.Update(r.ctx, moves)
-			})
-			if err != nil {
+			request.Keys = append(request.Keys, key)
+			request.Versions[key] = version
+		}
+		var moves []edit.Move
+		err := r.edit(func(session *edit.Session) (err error) {
+			if moves, err = session.FindMoves(r.ctx, request); err != nil {
 				return err
 			}
-			for _, m := range moves {
-				sayMove(r, m)
+			return session.Update(r.ctx, moves)
+		})
+		if err != nil {
+			return err
+		}
+		moved := 0
+		for _, m := range moves {
+			sayMove(r, m)
+			if m.Moves() || m.Module.Moves() {
+				moved++
 			}
-			return nil
-		}),
-	}
+		}
+		if moved == 0 {
+			r.conclude("No package has moved, so there is nothing more to do.")
+		} else {
+			r.concludeWrite("Moved " + countPackages(moved))
+		}
+		return nil
+	})
 	command.Flags().BoolVarP(&all, "all", "a", false, "update every package")
 	addPreFlag(command, &request)
 	return o.withDryRun(o.withTargetsRefresh(o.withRegistryPatches(command)))

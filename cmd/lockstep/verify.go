@@ -17,11 +17,32 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
-const verifyHelp = `Fail if a tree that Bazel or CMake has fetched differs from the lock.
+var verifyHelp = help{
+	short: "Fail if a build fetched, or compiles, other bytes",
+	long: `Verify compares the files that each build has really fetched with the lock, and
+names those that differ. It needs "lockstep lock" first. It asks the bazel on
+PATH for Bazel's copies, and lets it fetch any that it lacks, except with
+--offline. For CMake's copies, configure a build and give its folder.
 
-With --compile, also fail if the two builds compile a package differently. That takes the
-compile commands from the CMake build folder and from Bazel, and compares what the compiler sees.
-Bazel's mode follows CMake's build type. Give Bazel any other flags of your build after "--".`
+With --compile it also compares what the two compilers see, and names the
+define, header or flag that differs. Bazel's mode follows CMake's build type.
+Give Bazel any other flags of your build after "--".
+
+The exit status is 1 if a line says FAIL. These are the usual remedies:
+
+  differs from the lock   delete that copy, and build again
+  taken from the system   configure with -DLOCKSTEP_FORCE_BUNDLED=ON, or with
+                          -DCPMUTIL_FORCE_BUNDLED=ON or -DCPM_DOWNLOAD_ALL=ON
+                          if CMake uses CPMUtil or rapids-cmake
+  a define or a flag      give both builds the same one`,
+	example: `
+  lockstep verify
+  cmake -B build
+  lockstep verify --cmake-build build
+  lockstep verify --compile --cmake-build build -- --cxxopt=-std=gnu++17`,
+	network: "for what the caches lack",
+	page:    "lock.md#verify",
+}
 
 // verifyFlags hold the flags of "verify".
 type verifyFlags struct {
@@ -31,16 +52,12 @@ type verifyFlags struct {
 
 func verifyCommand(o *options) *cobra.Command {
 	var chosen verifyFlags
-	command := &cobra.Command{
-		Use:   "verify [-- BAZEL_FLAGS]",
-		Short: "Fail if a fetched tree differs from the lock, or with --compile if the builds compile it differently",
-		Long:  verifyHelp,
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) > 0 && cmd.ArgsLenAtDash() != 0 {
-				return errors.New("only flags for Bazel may follow")
-			}
-			return nil
-		},
+	command := verifyHelp.command("verify [-- BAZEL_FLAGS]")
+	command.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) > 0 && cmd.ArgsLenAtDash() != 0 {
+			return errors.New("only flags for Bazel may follow")
+		}
+		return nil
 	}
 	flags := command.Flags()
 	flags.StringVar(&chosen.cmakeBuild, "cmake-build", "", "verify the CMake build folder `DIR`")
@@ -56,10 +73,12 @@ func verifyCommand(o *options) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		items := result.items()
+		r.concludeReport(format, r.verifyConclusion(items, result.fails(), chosen))
 		if format.is("json") {
 			err = printJSON(r.stdout(), result.toJSON())
 		} else {
-			err = result.print(r.stdout())
+			err = r.printVerification(items, result.compile)
 		}
 		if result.fails() {
 			return cmp.Or(err, errDrift)

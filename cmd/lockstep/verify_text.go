@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -30,29 +29,92 @@ const (
 	detailStart = "       "
 )
 
-// print prints the verdict on each tree, the packages that a verified build has not fetched, and then the comparison.
-func (v *verification) print(w io.Writer) error {
-	out := bufio.NewWriter(w)
+// An item is one verdict of the output.
+type item struct {
+	mark string
+	// check is the name of a build, or "compile". name is that of a package or a tree.
+	check, name, summary string
+	details              []string
+}
+
+// items returns the verdict on each tree, the packages that a verified build has not fetched, and then the comparison.
+func (v *verification) items() []item {
+	var items []item
 	for _, tree := range v.trees {
 		mark := markOK
 		if !tree.OK {
 			mark = markFail
 		}
-		fmt.Fprintf(out, "%s %s: %s: %s\n", mark, tree.Build, tree.Name, tree.Summary)
-		for _, detail := range tree.Details[:min(len(tree.Details), maxDetails)] {
-			fmt.Fprintln(out, detailStart+detail)
+		details := tree.Details
+		if more := len(details) - maxDetails; more > 0 {
+			details = append(details[:maxDetails:maxDetails], fmt.Sprintf("and %d more", more))
 		}
-		if more := len(tree.Details) - maxDetails; more > 0 {
-			fmt.Fprintf(out, "%sand %d more\n", detailStart, more)
-		}
+		items = append(items, item{mark, string(tree.Build), tree.Name, tree.Summary, details})
 	}
 	for _, tree := range v.notFetched() {
-		fmt.Fprintf(out, "%s %s: %s: %s\n", markNeither, tree.Build, tree.Name, tree.Summary)
+		items = append(items, item{markNeither, string(tree.Build), tree.Name, tree.Summary, nil})
 	}
 	if v.compile != nil {
-		printComparison(out, v.compile)
+		items = append(items, comparisonItems(v.compile)...)
+	}
+	return items
+}
+
+// printVerification prints the items. comparison is nil without --compile.
+func (r *run) printVerification(items []item, comparison *compare.Report) error {
+	if r.sumsUp(r.console.outTerminal) {
+		items = sumUpItems(items)
+	}
+	out := bufio.NewWriter(r.verdicts(`^(ok|FAIL) `))
+	for _, it := range items {
+		fmt.Fprintf(out, "%s %s: %s: %s\n", it.mark, it.check, it.name, it.summary)
+		for _, detail := range it.details {
+			fmt.Fprintln(out, detailStart+detail)
+		}
+	}
+	if comparison != nil {
+		buildType := cmp.Or(comparison.BuildType, "not set")
+		fmt.Fprintf(out, "CMake's build type is %s, and Bazel's mode is %s.\n", buildType, comparison.Mode)
 	}
 	return out.Flush()
+}
+
+// sumUpItems makes one item of many that say the same of different packages. A failure is never summed up.
+func sumUpItems(items []item) []item {
+	kindOf := func(it item) string {
+		if it.mark == markFail || len(it.details) > 0 {
+			return ""
+		}
+		return it.mark + it.check + it.summary
+	}
+	return sumUp(items, kindOf, func(alike []item) item {
+		sum := alike[0]
+		sum.name = "each of " + listNames(alike, func(it item) string { return it.name })
+		return sum
+	})
+}
+
+// verifyConclusion returns the last line of "verify". After a pass it names the next stronger check.
+func (r *run) verifyConclusion(items []item, fails bool, chosen verifyFlags) string {
+	counts := map[string]int{}
+	for _, it := range items {
+		counts[it.mark]++
+	}
+	tally := fmt.Sprintf("%d ok", counts[markOK])
+	if counts[markNeither] > 0 {
+		tally += fmt.Sprintf(", %d not checked or waived", counts[markNeither])
+	}
+	switch {
+	case fails:
+		return fmt.Sprintf("Failed: %d FAIL, %s. `lockstep help verify` has the usual remedies.", counts[markFail], tally)
+	case chosen.cmakeBuild == "":
+		return "Passed: " + tally + ". Next, add --cmake-build DIR to check CMake's files too."
+	case chosen.noBazel:
+		return "Passed: " + tally + ". Next, leave out --no-bazel to check Bazel's files too."
+	case !chosen.compile:
+		return "Passed: " + tally + ". Next, add --compile to compare what the compilers see."
+	}
+	return "Passed: " + tally + ". To keep it so, run " + r.quoted("check --locked") + " in CI."
 }
 
 // notFetched returns a verdict, which neither passes nor fails, for each package that a verified build lacks.
@@ -78,37 +140,38 @@ func (v *verification) notFetched() []verify.Verdict {
 	return verdicts
 }
 
-// printComparison prints what is equal, then the findings, and then what was not compared.
-func printComparison(out io.Writer, report *compare.Report) {
+// comparisonItems returns what is equal, then the findings, and then what was not compared.
+func comparisonItems(report *compare.Report) []item {
+	var items []item
 	for _, tally := range report.Packages {
 		if equal := describeEqual(tally); equal != "" && !tally.Fails {
-			printItem(out, markOK, tally.Package, equal)
+			items = append(items, compileItem(markOK, tally.Package, equal))
 		}
 	}
 	for _, f := range report.Findings {
-		printFinding(out, f)
+		items = append(items, findingItem(f))
 	}
 	for _, gap := range report.Gaps {
 		mark := markNeither
 		if gap.Fails {
 			mark = markFail
 		}
-		details := strings.Split(gap.Reason, "\n")
-		details[0] = "not compared: " + details[0]
-		printItem(out, mark, gap.Package, append(details, describeSources(gap.Package, gap.Sources), waived(gap.Waiver))...)
+		lines := strings.Split("not compared: "+gap.Reason, "\n")
+		lines = append(lines, describeSources(gap.Package, gap.Sources), waived(gap.Waiver))
+		items = append(items, compileItem(mark, gap.Package, lines...))
 	}
-	buildType := cmp.Or(report.BuildType, "not set")
-	fmt.Fprintf(out, "CMake's build type is %s, and Bazel's mode is %s.\n", buildType, report.Mode)
+	return items
 }
 
-// printItem prints a first line about a package, and below it the other lines that are not empty.
-func printItem(out io.Writer, mark, pkg string, lines ...string) {
-	fmt.Fprintf(out, "%s compile: %s: %s\n", mark, cmp.Or(pkg, "the project"), message.Printable(lines[0]))
+// compileItem returns an item with a first line about a package, and the other lines that are not empty.
+func compileItem(mark, pkg string, lines ...string) item {
+	it := item{mark: mark, check: "compile", name: cmp.Or(pkg, "the project"), summary: message.Printable(lines[0])}
 	for _, line := range lines[1:] {
 		if line != "" {
-			fmt.Fprintln(out, detailStart+message.Printable(line))
+			it.details = append(it.details, message.Printable(line))
 		}
 	}
+	return it
 }
 
 func describeEqual(tally *compare.Tally) string {
@@ -125,14 +188,9 @@ func describeEqual(tally *compare.Tally) string {
 	return "the same for " + strings.Join(parts, ", and for ")
 }
 
-func countSources(count int) string {
-	if count == 1 {
-		return "1 source"
-	}
-	return fmt.Sprintf("%d sources", count)
-}
+func countSources(count int) string { return message.Count(count, "source", "sources") }
 
-func printFinding(out io.Writer, f *compare.Finding) {
+func findingItem(f *compare.Finding) item {
 	mark := markFail
 	if f.Waiver != "" {
 		mark = markNeither
@@ -151,7 +209,7 @@ func printFinding(out io.Writer, f *compare.Finding) {
 	if len(f.Sources) > 1 || f.Sources[0].File != f.File {
 		lines = append(lines, describeSources(f.Package, f.Sources))
 	}
-	printItem(out, mark, f.Package, append(lines, f.Remedy, waived(f.Waiver))...)
+	return compileItem(mark, f.Package, append(lines, f.Remedy, waived(f.Waiver))...)
 }
 
 // describeSources names the first few sources, each with its package unless that is the given one.

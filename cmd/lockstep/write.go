@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 )
@@ -36,7 +37,7 @@ func (o *options) withRegistryPatches(command *cobra.Command) *cobra.Command {
 
 // write makes the changes, and lists them and the hints. For a dry run it prints them as a diff instead.
 // The caller must have checked that the diagnostics hold no error.
-func (r *run) write(changes []output.Change, hints ...string) error {
+func (r *run) write(changes []output.Change, hints ...plan.Hint) error {
 	if r.dryRun {
 		return r.printDiff(inUTF8(changes))
 	}
@@ -44,17 +45,23 @@ func (r *run) write(changes []output.Change, hints ...string) error {
 	if err := r.commit(changes); err != nil {
 		return err
 	}
-	for _, change := range changes {
-		r.say("%sd %s", change.Verb(), change.New.Path)
-	}
+	r.hasWritten = len(changes) > 0
+	r.sayChanges(changes)
 	if len(changes) == 0 {
 		r.say("%s is up to date", r.project.Settings.Out)
 	} else {
 		r.warnOfMirrorFlags()
 	}
-	for _, hint := range hints {
-		r.cmd.PrintErrln(hint)
+	r.sayHints(hints)
+	return nil
+}
+
+// writeAndConclude is write for the last step of a command. done says what the command has done.
+func (r *run) writeAndConclude(done string, changes []output.Change, hints ...plan.Hint) error {
+	if err := r.write(changes, hints...); err != nil {
+		return err
 	}
+	r.concludeWrite(done)
 	return nil
 }
 
@@ -88,7 +95,7 @@ func (r *run) withSession(work func(*edit.Session) error) error {
 }
 
 func (r *run) printDiff(changes []output.Change) error {
-	_, err := io.WriteString(r.stdout(), output.Diff(changes))
+	_, err := io.WriteString(r.styled(r.console.outTerminal.diffStyle()), output.Diff(changes))
 	return err
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/emit"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/project/upstream"
 	"github.com/lockstep-build/lockstep/internal/project/wiring"
 	"github.com/lockstep-build/lockstep/internal/workspace"
@@ -16,13 +17,22 @@ import (
 // An Update is what a command has worked out and has yet to write.
 type Update struct {
 	Changes []output.Change
-	// Hints say what the user may want to do next, one to a line.
-	Hints []string
+	// Hints say what the user may want to do about the packages.
+	Hints []plan.Hint
 }
 
 // Hints returns what the user may want to do next about the plan's packages, once they are added or locked.
-func (l *Loaded) Hints() []string {
+func (l *Loaded) Hints() []plan.Hint {
 	return append(l.Plan.Hints(), l.Plan.ModuleHints(upstream.NewRegistry(l.Settings.Audit.Modules))...)
+}
+
+// Declarations returns the generated files that declare the packages: Bazel's, and CMake's if the project has it.
+func (l *Loaded) Declarations() []output.File {
+	files := emit.BazelFiles(l.Plan)
+	if !l.Plan.BazelOnly {
+		files = append(files, emit.CMakeFiles(l.Plan)...)
+	}
+	return slices.DeleteFunc(files, func(f output.File) bool { return f.Path != emit.DepsFile && f.Path != emit.CMakeFile })
 }
 
 // Changes returns what must change on disk for the generated files to match the plan, and for the

@@ -17,9 +17,6 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// defaultsHint names the next command for a project that is set up, but for the defaults of rapids-cmake.
-const defaultsHint = "next: run `lockstep lock --defaults`, which gets rapids-cmake's defaults and generates the files"
-
 // rapidsDirectives returns the directives that name a project's rapids-cmake and its override files.
 // There are none if it does not use rapids-cmake, or if its settings already say where its packages come from.
 func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []string {

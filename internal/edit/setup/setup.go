@@ -77,7 +77,7 @@ func Init(
 		if !isFetched {
 			changes, err := output.Compare(p.Disk, files)
 			p.WarnOfIgnored(files, changes, diagnostics)
-			return project.Update{Changes: changes, Hints: []string{defaultsHint}}, cmp.Or(ctx.Err(), err)
+			return project.Update{Changes: changes}, cmp.Or(ctx.Err(), err)
 		}
 		files = append(files, lock)
 	}

@@ -90,8 +90,9 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 	var failures []string
 	cause := ErrNotFound
 	for _, url := range s.DownloadMirrors.Redirect(r.Origin, r.URLs) {
-		s.Display.Printf("%s: downloading %s", r.Name, url)
+		done := s.Display.Doing(r.Name, "downloading "+url)
 		file, err := s.download(ctx, r, forge.EscapeURL(url))
+		done()
 		switch {
 		case err == nil:
 			sum := []byte(file.SHA256)

@@ -31,8 +31,7 @@ func NewDisplay(out io.Writer) *Display {
 		return &Display{Logger: log.New(out, "", 0)}
 	}
 	bars := mpb.New(mpb.WithOutput(console.Out), mpb.WithWidth(30))
-	lines := &message.Writer{Out: bars, Secrets: console.Secrets, Mute: console.Mute}
-	return &Display{Logger: log.New(lines, "", 0), bars: bars, secrets: console.Secrets}
+	return &Display{Logger: log.New(console.To(bars), "", 0), bars: bars, secrets: console.Secrets}
 }
 
 // Close clears the bars.
@@ -40,6 +39,17 @@ func (d *Display) Close() {
 	if d.bars != nil {
 		d.bars.Wait()
 	}
+}
+
+// Doing says what is being done for a package. On a terminal the line goes when the caller calls done.
+func (d *Display) Doing(name, what string) (done func()) {
+	if d.bars == nil {
+		d.Printf("%s: %s", name, what)
+		return func() {}
+	}
+	line := d.secrets.Redact(name + ": " + what)
+	bar := d.bars.MustAdd(0, mpb.NopStyle().Build(), mpb.PrependDecorators(decor.Name(line)))
+	return func() { bar.Abort(true) }
 }
 
 // Count shows how many of some steps are done: as a bar on a terminal, and else as a line every few seconds.

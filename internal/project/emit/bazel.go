@@ -18,6 +18,7 @@ const (
 	DepsMacro      = "lockstep_deps"
 	ExtensionsFile = "extensions.bzl"
 	Extension      = "deps"
+	CMakeFile      = "deps.cmake"
 )
 
 // A repoRule is a repository rule, with the name of the file that defines it.

@@ -28,7 +28,7 @@ func CMakeFiles(p *plan.Plan) []output.File {
 	for _, pkg := range p.Packages {
 		w.packageRecords(pkg)
 	}
-	return []output.File{{Path: "deps.cmake", Content: w.Bytes()}, projectRuntime(p)}
+	return []output.File{{Path: CMakeFile, Content: w.Bytes()}, projectRuntime(p)}
 }
 
 // A cmakeWriter writes the records of deps.cmake.

@@ -8,27 +8,49 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project/upstream"
 )
 
-// Hints returns one line for each package that Bazel cannot link yet.
-func (p *Plan) Hints() []string {
-	const hint = "hint: %s: @%s is only a filegroup; for libraries run `lockstep targets %[1]s`"
-	var hints []string
+// A Hint says what the user may want to do about one package.
+type Hint struct {
+	Kind    HintKind
+	Package string
+	// Text is the advice, without the package's key.
+	Text string
+}
+
+// A HintKind is the advice of a [Hint], worded for several packages at once.
+type HintKind string
+
+const (
+	// OnlyFiles applies to a package that Bazel cannot link yet.
+	OnlyFiles HintKind = "each is only a filegroup in Bazel; for libraries run `lockstep targets --all`"
+	// InRegistry applies to a package of which Bazel's registry has a module.
+	InRegistry HintKind = "Bazel's registry has each as a module; to use its BUILD files and link one copy, " +
+		`add "# gazelle:lockstep_package KEY registry=MODULE"`
+	// IsModule applies to a package whose own tree is a Bazel module.
+	IsModule HintKind = "each tree is a Bazel module; if other modules depend on it, " +
+		`add "# gazelle:lockstep_package KEY module=MODULE" so that all link one copy`
+)
+
+// Hints returns one for each package that Bazel cannot link yet.
+func (p *Plan) Hints() []Hint {
+	const onlyFiles = "@%s is only a filegroup; for libraries run `lockstep targets %s`"
+	var hints []Hint
 	for _, pkg := range p.Packages {
 		if tree := pkg.SourceTree(); tree != nil && tree.Overlay.From == FromAllFiles && pkg.Registry == nil {
-			hints = append(hints, fmt.Sprintf(hint, pkg.Name, pkg.Repo))
+			hints = append(hints, Hint{OnlyFiles, pkg.Name, fmt.Sprintf(onlyFiles, pkg.Repo, pkg.Name)})
 		}
 	}
 	return hints
 }
 
-// ModuleHints returns one line for each package that could be a Bazel module, and for which
+// ModuleHints returns one for each package that could be a Bazel module, and for which
 // the user has chosen nothing else. The table tells which modules the registry has.
-func (p *Plan) ModuleHints(table upstream.Registry) []string {
-	const inRegistry = `hint: %s: Bazel's registry has it as the module %q; to use its BUILD files and link one copy, ` +
+func (p *Plan) ModuleHints(table upstream.Registry) []Hint {
+	const inRegistry = `Bazel's registry has it as the module %[2]q; to use its BUILD files and link one copy, ` +
 		`add "# gazelle:lockstep_package %[1]s registry=%[2]s"`
-	const inTree = `hint: %s: the tree is the Bazel module %q; if other modules depend on it, ` +
+	const isModule = `the tree is the Bazel module %[2]q; if other modules depend on it, ` +
 		`add "# gazelle:lockstep_package %[1]s module=%[2]s" so that all link one copy`
 	modules := table.ModulesByProject()
-	var hints []string
+	var hints []Hint
 	for _, pkg := range p.Packages {
 		tree := pkg.SourceTree()
 		hasChosen := pkg.Settings.ModuleName() != "" || pkg.Settings.BuildFile != "" || len(pkg.Records) > 0
@@ -36,9 +58,9 @@ func (p *Plan) ModuleHints(table upstream.Registry) []string {
 			continue
 		}
 		if module := pkg.registryModule(modules); module != "" {
-			hints = append(hints, fmt.Sprintf(inRegistry, pkg.Name, module))
+			hints = append(hints, Hint{InRegistry, pkg.Name, fmt.Sprintf(inRegistry, pkg.Name, module)})
 		} else if tree.Locked != nil && tree.Locked.Module != "" && tree.Overlay.From == FromUpstream {
-			hints = append(hints, fmt.Sprintf(inTree, pkg.Name, tree.Locked.Module))
+			hints = append(hints, Hint{IsModule, pkg.Name, fmt.Sprintf(isModule, pkg.Name, tree.Locked.Module)})
 		}
 	}
 	return hints

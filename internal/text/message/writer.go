@@ -3,6 +3,7 @@ package message
 import (
 	"bytes"
 	"io"
+	"strings"
 	"sync"
 )
 
@@ -15,9 +16,27 @@ type Writer struct {
 	Mute <-chan struct{}
 
 	mutex sync.Mutex
+	style Style
 	// pending is the start of a line.
 	pending []byte
 	masked  bool
+}
+
+// A Style lays out a line, which comes without its line end. A nil one leaves it as it is.
+type Style func(line string) string
+
+// SetStyle styles the lines that follow. Secrets are hidden first, since a style may split one.
+func (w *Writer) SetStyle(style Style) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	w.style = style
+}
+
+// To returns a writer to another place, with the same secrets and style.
+func (w *Writer) To(out io.Writer) *Writer {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return &Writer{Out: out, Secrets: w.Secrets, Mute: w.Mute, style: w.style}
 }
 
 // Write implements [io.Writer].
@@ -62,8 +81,21 @@ func (w *Writer) print(more []byte) error {
 	}
 	redacted := w.Secrets.Redact(text)
 	w.masked = w.masked || redacted != text
-	_, err := io.WriteString(w.Out, redacted)
+	_, err := io.WriteString(w.Out, w.style.apply(redacted))
 	return err
+}
+
+// apply styles each line of a text.
+func (style Style) apply(text string) string {
+	if style == nil {
+		return text
+	}
+	var out strings.Builder
+	for line := range strings.Lines(text) {
+		content := strings.TrimRight(line, "\r\n")
+		out.WriteString(style(content) + line[len(content):])
+	}
+	return out.String()
 }
 
 // MaskWarning tells the user that a result is not exact, which matters if a program is to read it.
