@@ -77,7 +77,7 @@ func (r *run) auditConclusion(result audit.Result, isOnline bool) string {
 	}
 	switch {
 	case counts[audit.Differ] > 0:
-		return fmt.Sprintf("%s. To give both builds one pin, run %s or `--prefer cmake`.",
+		return fmt.Sprintf("%s. Next, run %s (or cmake).",
 			message.Count(counts[audit.Differ], "dependency differs", "dependencies differ"),
 			r.quoted("import --apply --prefer bazel"))
 	case counts[audit.Unknown] > 0:
