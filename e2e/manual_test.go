@@ -20,6 +20,7 @@ func TestGettingStarted(t *testing.T) {
 	for _, pages := range [][]string{{"start-manifest.md", "start-ci.md"}, {"start-monorepo.md"}} {
 		t.Run(pages[0], func(t *testing.T) {
 			r := newReader(t)
+			r.write(t, tree{"BUILD.bazel": r.mirrorDirective()})
 			for _, page := range pages {
 				r.follow(t, readFile(t, filepath.Join("..", "docs", page)))
 			}
@@ -31,13 +32,15 @@ func TestGettingStarted(t *testing.T) {
 type reader struct {
 	*project
 	env []string
+	// mirror is the URL at which the archives of GitHub are served.
+	mirror string
 	// status is the exit status of the last command, for "$?".
 	status int
 }
 
-// newReader puts wrapper scripts on PATH: lockstep's adds a mirror of GitHub, and Bazel's uses the shared server.
+// newReader puts a script on PATH that gives Bazel the shared server.
 func newReader(t *testing.T) *reader {
-	r := &reader{project: newBazelProject(t, nil)}
+	r := &reader{project: newBazelProject(t, nil), mirror: githubMirror(t)}
 	bin := t.TempDir()
 	for _, name := range []string{"MODULE.bazel", "WORKSPACE", "BUILD.bazel"} {
 		require.NoError(t, os.Remove(filepath.Join(r.dir, name)))
@@ -48,12 +51,14 @@ func newReader(t *testing.T) *reader {
 		"bazel*": fmt.Sprintf(`#!/bin/sh
 exec '%s' --output_base='%s' "$@"
 `, bazel, outputBase()),
-		"lockstep*": fmt.Sprintf(`#!/bin/sh
-exec '%s/bin/lockstep' --mirror https://github.com=%s "$@"
-`, scratch, githubMirror(t)),
 	}.Write(t, bin)
 	r.env = []string{"PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH"), "XDG_CACHE_HOME=" + r.cache}
 	return r
+}
+
+// mirrorDirective returns the line that sends lockstep and both builds to the mirror.
+func (r *reader) mirrorDirective() string {
+	return "# gazelle:lockstep_mirror https://github.com=" + r.mirror + "\n"
 }
 
 // githubMirror serves the real archives that tools/fetch-sources has fetched.
@@ -81,23 +86,32 @@ func (r *reader) follow(t *testing.T, page string) {
 			r.write(t, tree{file: text})
 			continue
 		}
-		for _, step := range strings.Split("\n"+strings.TrimSpace(text), "\n$ ")[1:] {
-			command, shown, _ := strings.Cut(step, "\n")
-			showsStatus := strings.Contains(text, step+"\n$ echo $?")
-			r.enter(t, command, shown, showsStatus)
-		}
+		r.enterAll(t, text, 0)
 	}
 }
 
-// enter runs a command, and looks in its output for each line that the page shows.
-// The command must succeed, unless the page goes on to show its status.
-func (r *reader) enter(t *testing.T, command, shown string, showsStatus bool) {
-	got := run(t, r.dir, r.env, "sh", "-c", strings.ReplaceAll(command, "$?", strconv.Itoa(r.status)))
-	r.status = got.status
-	if !showsStatus {
-		require.Zero(t, got.status, "%s\n%s", command, got.output)
+// enterAll runs the commands of a console block. The last must exit with a status. Each other
+// one must succeed, unless the block goes on to show its status.
+func (r *reader) enterAll(t *testing.T, block string, lastStatus int) {
+	steps := strings.Split("\n"+strings.TrimSpace(block), "\n$ ")[1:]
+	for i, step := range steps {
+		command, shown, _ := strings.Cut(step, "\n")
+		got := run(t, r.dir, r.env, "sh", "-c", strings.ReplaceAll(command, "$?", strconv.Itoa(r.status)))
+		r.status = got.status
+		if i == len(steps)-1 {
+			require.Equal(t, lastStatus, got.status, "%s\n%s", command, got.output)
+		} else if steps[i+1] != "echo $?\n"+strconv.Itoa(got.status) {
+			require.Zero(t, got.status, "%s\n%s", command, got.output)
+		}
+		assertShows(t, got.output, shown)
 	}
+}
+
+// assertShows looks in a command's output for each whole line that a page shows. "…" stands for lines that it omits.
+func assertShows(t *testing.T, output, shown string) {
 	for line := range strings.Lines(shown) {
-		assert.Contains(t, "\n"+got.output, "\n"+strings.TrimSuffix(line, "\n"), command)
+		if line = strings.TrimSuffix(line, "\n"); line != "…" {
+			assert.Contains(t, "\n"+output, "\n"+line+"\n")
+		}
 	}
 }
