@@ -48,7 +48,11 @@ func untilInterrupted(c console, work func(context.Context) int) int {
 		waitBriefly(done) // Work that goes on could make a temporary folder again.
 		guard.CleanUp()
 	}
-	waitBriefly(inBackground(func() { fmt.Fprintln(lastLine, guard.Summary()) })) // Its pipe may be full.
+	summary := guard.Summary()
+	if c.errTerminal.exists() {
+		summary = "\n" + summary // The terminal has echoed "^C".
+	}
+	waitBriefly(inBackground(func() { fmt.Fprintln(lastLine, summary) })) // Its pipe may be full.
 	return statusBadInput
 }
 
