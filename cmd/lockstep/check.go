@@ -39,7 +39,11 @@ func checkCommand(o *options) *cobra.Command {
 			return err
 		}
 		if drift == project.NoDrift {
-			r.concludeOnTerminal("Nothing is stale in %s. %s", countPackages(len(loaded.Packages)), r.stepFor(loaded.Need()))
+			next := o.quoted("verify") + " checks the builds."
+			if need := loaded.Need(); need == project.NeedsLock || need == project.NeedsPackages {
+				next = r.stepFor(need)
+			}
+			r.concludeOnTerminal("Nothing is stale in %s. %s", countPackages(len(loaded.Packages)), next)
 			return nil
 		}
 		r.report()

@@ -66,7 +66,7 @@ func (r *run) stepFor(need project.Need) string {
 	case project.NeedsLibraries:
 		// What that command has just left as a filegroup, it would leave again.
 		if r.cmd.Name() != "targets" {
-			return "Next, run " + r.quoted("targets --all") + ", then " + r.quoted("verify") + "."
+			return "Next, run " + r.quoted("targets --all") + ", and then verify."
 		}
 	}
 	return "Next, build, and run " + r.quoted("verify") + "."

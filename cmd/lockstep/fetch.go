@@ -44,7 +44,7 @@ func fetchCommand(o *options) *cobra.Command {
 		})
 		fetched := "Fetched " + countPackages(len(packages))
 		if to == "" {
-			r.conclude("%s. Commands now work with --offline, and --to DIR serves the builds.", fetched)
+			r.conclude("%s. For the builds too, run this with --to DIR.", fetched)
 			return err
 		}
 		if err == nil {

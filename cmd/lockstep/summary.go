@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -53,25 +55,25 @@ func listNames[T any](items []T, nameOf func(T) string) string {
 
 // sayChanges lists the files that were written. It sums up only those in the output folder, which are not the user's.
 func (r *run) sayChanges(changes []output.Change) {
-	type line struct{ verb, what string }
-	lines := make([]line, len(changes))
-	for i, change := range changes {
-		lines[i] = line{change.Verb(), change.New.Path}
-	}
-	if r.sumsUp(r.console.errTerminal) {
-		folder := r.project.Settings.Out + "/"
-		kindOf := func(l line) string {
-			if strings.HasPrefix(l.what, folder) {
-				return l.verb
+	folder := r.project.Settings.Out + "/"
+	isGenerated := func(change output.Change) bool { return strings.HasPrefix(change.New.Path, folder) }
+	own := slices.DeleteFunc(slices.Clone(changes), isGenerated)
+	if r.sumsUp(r.console.errTerminal) && len(changes)-len(own) > maxAlike {
+		counts := map[string]int{}
+		for _, change := range changes {
+			if isGenerated(change) {
+				counts[change.Verb()]++
 			}
-			return ""
 		}
-		lines = sumUp(lines, kindOf, func(alike []line) line {
-			return line{alike[0].verb, fmt.Sprintf("%d files in %s", len(alike), folder)}
-		})
+		var parts []string
+		for _, verb := range slices.Sorted(maps.Keys(counts)) {
+			parts = append(parts, fmt.Sprintf("%sd %s", verb, message.Count(counts[verb], "file", "files")))
+		}
+		r.say("%s in %s", message.List(parts), folder)
+		changes = own
 	}
-	for _, l := range lines {
-		r.say("%sd %s", l.verb, l.what)
+	for _, change := range changes {
+		r.say("%sd %s", change.Verb(), change.New.Path)
 	}
 }
 

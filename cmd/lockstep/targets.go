@@ -60,7 +60,7 @@ func targetsCommand(o *options) *cobra.Command {
 		case all:
 			return writeTargetsReport(r, report)
 		}
-		return r.writeAndConclude("The targets of "+message.List(r.args)+" are current", report.Changes)
+		return r.writeAndConclude("Made targets for "+message.List(r.args), report.Changes)
 	})
 	command.Flags().BoolVarP(&all, "all", "a", false, "take every package that needs targets, and keep what succeeds")
 	command.Flags().StringVar(&toolchain, "toolchain", "",

@@ -102,15 +102,15 @@ func (r *run) verifyConclusion(items []item, fails bool, chosen verifyFlags) str
 	}
 	tally := fmt.Sprintf("%d ok", counts[markOK])
 	if counts[markNeither] > 0 {
-		tally += fmt.Sprintf(", %d not checked or waived", counts[markNeither])
+		tally += fmt.Sprintf(", %d skipped or waived", counts[markNeither])
 	}
 	switch {
 	case fails:
 		return fmt.Sprintf("Failed: %d FAIL, %s. `lockstep help verify` has the usual remedies.", counts[markFail], tally)
 	case chosen.cmakeBuild == "":
-		return "Passed: " + tally + ". Next, add --cmake-build DIR to check CMake's files too."
+		return "Passed: " + tally + ". Next, check CMake too: add --cmake-build DIR."
 	case chosen.noBazel:
-		return "Passed: " + tally + ". Next, leave out --no-bazel to check Bazel's files too."
+		return "Passed: " + tally + ". Next, check Bazel too: drop --no-bazel."
 	case !chosen.compile:
 		return "Passed: " + tally + ". Next, add --compile to compare what the compilers see."
 	}

@@ -43,8 +43,8 @@ func TestTable(t *testing.T) {
 	const wide = "NAME  TAG  SOURCE\nété   v1   a\\tb\n           second\n        a remark, which is never too wide\n"
 	assert.Equal(t, wide, table.Text(0))
 	assert.Equal(t, wide, table.Text(17))
-	assert.Equal(t, "NAME  TAG\nété   v1\n        source: a\\tb\n        source: second\n"+
-		"        a remark, which is never too wide\n", table.Text(16))
+	assert.Equal(t, "NAME  TAG\nété   v1\n  source: a\\tb\n  source: second\n"+
+		"  a remark, which is never too wide\n", table.Text(16))
 }
 
 func TestAStyleSeesNoSecret(t *testing.T) {

@@ -41,7 +41,7 @@ func (t *Table) Text(width int) string {
 	if t.Headings != nil {
 		rows = slices.Concat([][]string{t.Headings}, rows)
 	}
-	text, longest := align(rows)
+	text, longest := align(rows, true)
 	if width == 0 || longest <= width || t.Narrow == 0 {
 		return text
 	}
@@ -57,22 +57,27 @@ func (t *Table) Text(width int) string {
 			}
 		}
 	}
-	text, _ = align(narrow)
+	text, _ = align(narrow, false)
 	return text
 }
 
 // align returns the lines of some rows, and the length of the longest that is no remark.
-func align(rows [][]string) (text string, longest int) {
+// If there is room, remarks start in the second column.
+func align(rows [][]string, hasRoom bool) (text string, longest int) {
 	widths := map[int]int{}
 	for _, row := range rows {
 		for i, cell := range row[:len(row)-1] {
 			widths[i] = max(widths[i], utf8.RuneCountInString(cell)+columnGap)
 		}
 	}
+	indent := columnGap
+	if hasRoom {
+		indent += widths[0]
+	}
 	var out strings.Builder
 	for _, row := range rows {
 		if len(row) == 1 {
-			out.WriteString(strings.Repeat(" ", widths[0]+columnGap) + row[0] + "\n")
+			out.WriteString(strings.Repeat(" ", indent) + row[0] + "\n")
 			continue
 		}
 		line := ""
