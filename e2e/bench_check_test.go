@@ -29,7 +29,7 @@ foreach(i RANGE 999)
 endforeach()`
 )
 
-// BenchmarkCheck compares check of 1,000 packages with a CMake script that only reads them.
+// BenchmarkCheck compares check of 1,000 packages with two CMake scripts that only read them.
 func BenchmarkCheck(b *testing.B) {
 	withAndWithoutALock(b, func(b *testing.B, locked bool) {
 		p := manyPackages(b, 1000, locked)
@@ -38,8 +38,11 @@ func BenchmarkCheck(b *testing.B) {
 			p.timed("lockstep", "check"),
 			p.timed("cmake", "-P", "list.cmake"),
 			p.timed("cmake", "-P", "get.cmake"))
-		reportRatio(b, "ms", times[0], times[1])
-		b.ReportMetric(times[0]/times[2], "ms/ratio-to-known-keys")
+		b.ReportMetric(times[0], "ms")
+		b.ReportMetric(times[1], "ms/listing")
+		b.ReportMetric(times[1]/times[0], "speedup/listing")
+		b.ReportMetric(times[2], "ms/told-keys")
+		b.ReportMetric(times[2]/times[0], "speedup/told-keys")
 	})
 }
 

@@ -100,6 +100,68 @@ FetchContent_Declare(lib URL ${x})
 	}
 }
 
+// BenchmarkInsideLimits compares input that is just inside a limit, and has a fault in each item,
+// with check of 1,000 packages.
+func BenchmarkInsideLimits(b *testing.B) {
+	baseline := manyPackages(b, 1000, false).timed("lockstep", "check")
+	numbered := func(format string, count int) string {
+		var text strings.Builder
+		for i := range count {
+			fmt.Fprintf(&text, format, i)
+		}
+		return text.String()
+	}
+	source := `"url": "https://example.com/a.zip", "hash": "` + sha512Of(nil) + `",`
+	manifest := func(count int, fields string) tree {
+		return tree{"cpmfile.json": "{" + numbered(`"lib%d": {`+source+fields+"},", count) + "}"}
+	}
+	for _, test := range []struct {
+		name, command, want string
+		status              int
+		files               tree
+	}{
+		{
+			name: "unknown fields", command: "check", status: 1, want: "are stale",
+			files: manifest(25, numbered(`"f%05d":0,`+"\n", 48_000)),
+		},
+		{
+			name: "repeated fields", command: "check", status: 1, want: "left out",
+			files: manifest(25, strings.Repeat(`"x":0,`+"\n", 48_000)),
+		},
+		{
+			name: "empty entries", command: "check", status: 2, want: "left out",
+			files: tree{"cpmfile.json": "{" + numbered(`"lib%d": {},`, 49_999) + "}"},
+		},
+		{
+			name: "lock entries", command: "check", status: 2, want: "left out",
+			files: manifest(1, "").With(tree{
+				"lockstep.lock.json": `{"format": 1, "packages": {` + numbered(`"lib%d": {"tree": ""},`, 49_999) + "}}",
+			}),
+		},
+		{
+			name: "directives", command: "check", status: 1, want: "left out",
+			files: manifest(1000, "").With(tree{"BUILD": numbered("# gazelle:lockstep_package lob%d dev=true\n", 100_000)}),
+		},
+		{
+			name: "modules", command: "check", status: 2, want: "left out",
+			files: manifest(1, "").With(tree{"MODULE.bazel": strings.Repeat(`bazel_dep(name = "lib0")`+"\n", 60_000)}),
+		},
+		{
+			name: "stray URLs", command: "audit", want: "left out",
+			files: tree{"CMakeLists.txt": numbered("set(x https://github.com/acme/lib%d/archive/v1.tar.gz)\n", 99_000)},
+		},
+	} {
+		b.Run(test.name, func(b *testing.B) {
+			command := newProject(b, test.files).timed("lockstep", test.command)
+			command.status = test.status
+			require.Contains(b, command.run(b).output, test.want)
+			times := medianTimes(b, 5, command, baseline)
+			reportRatio(b, "ms", times[0], times[1])
+			reportRatio(b, "MiB", command.peakMemory(b), baseline.peakMemory(b))
+		})
+	}
+}
+
 // tarOfZeros returns a .tar.gz of count files, each of which is size zero bytes.
 func tarOfZeros(b *testing.B, count int, size int64) []byte {
 	var archive bytes.Buffer

@@ -75,8 +75,7 @@ func (l *lockstepLang) DoneGeneratingRules() {
 		return
 	}
 	changes, err := loaded.Changes(&l.diagnostics)
-	l.diagnostics.Sort()
-	for _, d := range l.diagnostics {
+	for _, d := range l.diagnostics.Shown() {
 		l.sayf("%s", d)
 	}
 

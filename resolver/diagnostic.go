@@ -60,17 +60,24 @@ func (d Diagnostic) String() string {
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")
 }
 
-// Diagnostics collects all the faults of a run.
+// Diagnostics collects the faults of a run.
+//
+// Its methods keep the list to some ten thousands, and end it with a warning if they leave any out.
+// They always keep an error of each package that has one, so a verdict never depends on that limit.
 type Diagnostics []Diagnostic
 
 // Errorf adds an error.
 func (ds *Diagnostics) Errorf(pos Position, pkg, format string, args ...any) {
-	*ds = append(*ds, Diagnostic{Severity: Error, Pos: pos, Package: pkg, Message: fmt.Sprintf(format, args...)})
+	if ds.admits(Error, pkg) {
+		ds.insert(Diagnostic{Severity: Error, Pos: pos, Package: pkg, Message: fmt.Sprintf(format, args...)})
+	}
 }
 
 // Warnf adds a warning.
 func (ds *Diagnostics) Warnf(pos Position, pkg, format string, args ...any) {
-	*ds = append(*ds, Diagnostic{Severity: Warning, Pos: pos, Package: pkg, Message: fmt.Sprintf(format, args...)})
+	if ds.admits(Warning, pkg) {
+		ds.insert(Diagnostic{Severity: Warning, Pos: pos, Package: pkg, Message: fmt.Sprintf(format, args...)})
+	}
 }
 
 // HasErrors reports whether any diagnostic is an error.
@@ -89,4 +96,7 @@ func (ds *Diagnostics) Sort() {
 		)
 	})
 	*ds = slices.Compact(*ds)
+	if i := slices.Index(*ds, leftOut); i >= 0 {
+		*ds = append(slices.Delete(*ds, i, i+1), leftOut)
+	}
 }

@@ -49,7 +49,7 @@ func Resolve(fsys fs.FS, options Options, formats ...Format) ([]Package, Diagnos
 				entries[p.Name] = append(entries[p.Name], &packages[i])
 			}
 		}
-		diagnostics = append(diagnostics, found...)
+		diagnostics.Add(found...)
 	}
 	diagnostics = slices.DeleteFunc(diagnostics, func(d Diagnostic) bool {
 		return d.Package != "" && options.Ignore[d.Package]

@@ -28,7 +28,7 @@ outside a terminal.`,
 func checkCommand(o *options) *cobra.Command {
 	var locked bool
 	command := checkHelp.command("check")
-	command.PreRun = deferFirstCollection
+	command.PreRun = tuneCollector
 	command.RunE = o.reading(func(r *run) error {
 		loaded, err := r.load()
 		if err != nil {

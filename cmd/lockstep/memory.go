@@ -8,13 +8,18 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// deferFirstCollection lets the heap reach 32 MiB, and not 4, before the garbage collector first runs. It is the
-// PreRun of a command that most projects finish within that, and that would spend a fifth of its time collecting.
-func deferFirstCollection(*cobra.Command, []string) {
+// tuneCollector is the PreRun of a command that reads a project and is soon done. Most projects then need no
+// garbage collection, which would take a fifth of the time, and a very large one needs less memory.
+func tuneCollector(*cobra.Command, []string) {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	usual := debug.SetGCPercent(800)
+	// Each is the growth of the heap that starts a collection. Go takes the heap to have 4 MiB before the first.
+	const (
+		firstPercent = 800
+		laterPercent = 50
+	)
+	debug.SetGCPercent(firstPercent)
 	// The cleanup of an object that nothing refers to runs after the first collection.
-	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, laterPercent)
 }

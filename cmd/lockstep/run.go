@@ -97,9 +97,8 @@ func (o *options) writing(work action) func(*cobra.Command, []string) error {
 
 // report prints the diagnostics that are new, in the order of their files.
 func (r *run) report() {
-	r.diagnostics.Sort()
 	var fresh []resolver.Diagnostic
-	for _, d := range *r.diagnostics {
+	for _, d := range r.diagnostics.Shown() {
 		if !r.reported[d] {
 			r.reported[d] = true
 			fresh = append(fresh, d)

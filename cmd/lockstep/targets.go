@@ -75,7 +75,7 @@ func writeTargetsReport(r *run, report targets.Report) error {
 	if len(report.Changes) > 0 || len(report.Faults) == 0 {
 		err = r.write(report.Changes)
 	}
-	*r.diagnostics = append(*r.diagnostics, report.Faults...)
+	r.diagnostics.Add(report.Faults...)
 	if err != nil {
 		return err
 	}

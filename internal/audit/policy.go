@@ -23,14 +23,19 @@ func (r Result) waive(waivers []settings.Waiver, diagnostics *resolver.Diagnosti
 	for i, d := range dependencies {
 		upstreams[i] = d.Upstream
 	}
+	indexes := map[string]int{}
+	for i, name := range slices.Backward(upstreams) {
+		indexes[strings.ToLower(name)] = i
+	}
+	didYouMean := message.Suggester(upstreams)
 	for _, w := range waivers {
 		name := upstream.Normalize(w.Upstream)
 		warn := func(format string, args ...any) {
 			diagnostics.Warnf(w.Pos, name, "the waiver no longer applies, since "+format, args...)
 		}
-		i := slices.IndexFunc(upstreams, func(other string) bool { return strings.EqualFold(other, name) })
-		if i < 0 {
-			warn("nothing pins this upstream; remove it%s", message.DidYouMean(name, upstreams))
+		i, isPinned := indexes[strings.ToLower(name)]
+		if !isPinned {
+			warn("nothing pins this upstream; remove it%s", didYouMean(name))
 			continue
 		}
 		d := &dependencies[i]

@@ -48,7 +48,7 @@ func (s *Session) generate(ctx context.Context, locker lock.Locker) (*project.Lo
 		s.useLinesOnDisk(after.diagnostics)
 		return nil, nil, s.require(after)
 	}
-	*s.diagnostics = append(*s.diagnostics, after.diagnostics...)
+	s.diagnostics.Add(after.diagnostics...)
 
 	files := s.staged()
 	if after.Lock == nil {

@@ -78,7 +78,7 @@ func (s *Session) view(planning project.Planning, keys ...string) view {
 // only if they hold the first error, since they may otherwise follow from the session's.
 func (s *Session) require(v view) error {
 	if v.diagnostics.HasErrors() && !s.diagnostics.HasErrors() {
-		*s.diagnostics = append(*s.diagnostics, v.diagnostics...)
+		s.diagnostics.Add(v.diagnostics...)
 	}
 	return project.Err(s.diagnostics)
 }

@@ -43,5 +43,5 @@ func Each(
 	if group.Wait() != nil {
 		diagnostics.Errorf(resolver.Position{}, "", "interrupted")
 	}
-	*diagnostics = append(*diagnostics, slices.Concat(perTree...)...)
+	diagnostics.Add(slices.Concat(perTree...)...)
 }

@@ -41,7 +41,8 @@ func (l *Loaded) Changes(diagnostics *resolver.Diagnostics, more ...output.File)
 	if err := Err(diagnostics); err != nil {
 		return nil, err
 	}
-	*diagnostics = slices.Concat(*diagnostics, l.Plan.LockFaults(), l.Plan.TargetFaults())
+	diagnostics.Add(l.Plan.LockFaults()...)
+	diagnostics.Add(l.Plan.TargetFaults()...)
 	l.Plan.WarnUnpinned(diagnostics)
 	l.Plan.CheckDevLinks(diagnostics)
 	l.Plan.WarnOfBuiltinCCRules(l.Workspace, diagnostics)

@@ -439,6 +439,25 @@ func TestLimits(t *testing.T) {
 			want:  "BUILD:21: error: lockstep_mirror: this is past the limit",
 		},
 		{
+			name:  "directives",
+			files: testhost.Tree{"BUILD": "# gazelle:directive_file d", "d": strings.Repeat("x\n", 100_000)},
+			want:  "d:100000: error: this is past the limit of 100000 directives",
+		},
+		{
+			name:  "size of all directive files",
+			files: testhost.Tree{"BUILD": strings.Repeat("# gazelle:directive_file d\n", 17), "d": strings.Repeat("#", 1<<20)},
+			want:  "BUILD:17: error: with this one, the directive files come to more than the limit of 16 MiB",
+		},
+		{
+			name: "many small patches",
+			files: testhost.Tree{
+				"cpmfile.json": "{" + numbered(`"a%d": {"url": "https://example.com/a.zip", "hash": "`+anyHash+
+					`", "patches": `+list(`"../p"`, 33_000)+"},", 2) + "}",
+				".patch/p": "x",
+			},
+			want: "the patches come to more than the limit of 128 MiB",
+		},
+		{
 			name:  "all mirrors",
 			files: mirrors("a%d=b", 5001),
 			want:  "BUILD:5001: error: lockstep_mirror: this is past the limit",

@@ -118,11 +118,11 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 			Prebuilt:  prebuilt,
 		},
 	)
-	*diagnostics = append(*diagnostics, found...)
+	diagnostics.Add(found...)
 
 	unused := maps.Clone(p.Settings.Packages)
 	for i, pkg := range packages {
-		packages[i].Options = slices.Concat(pkg.Options, unused[pkg.Name].Options)
+		packages[i].Options = append(slices.Clip(pkg.Options), unused[pkg.Name].Options...)
 		if words := unused[pkg.Name].FindArgs; words != "" {
 			packages[i].FindArgs = strings.Fields(words)
 			packages[i].Lookup.Version = ""
@@ -133,11 +133,13 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 	if diagnostics.HasErrors() {
 		return packages // A key may be missing only because of that error.
 	}
-	keys := keysOf(packages)
-	for key, chosen := range unused {
-		if !chosen.Ignore {
-			diagnostics.Warnf(chosen.Pos, key, "no manifest has this key, so the directive does nothing%s",
-				message.DidYouMean(key, keys))
+	if len(unused) == 0 {
+		return packages
+	}
+	didYouMean := message.Suggester(keysOf(packages))
+	for _, key := range slices.Sorted(maps.Keys(unused)) {
+		if chosen := unused[key]; !chosen.Ignore {
+			diagnostics.Warnf(chosen.Pos, key, "no manifest has this key, so the directive does nothing%s", didYouMean(key))
 		}
 	}
 	return packages

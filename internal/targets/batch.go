@@ -81,7 +81,7 @@ func (b *batch) run() (files []output.File, faults resolver.Diagnostics, err err
 	b.failDependents()
 	for _, j := range b.sortedJobs(Translated) {
 		files = append(files, j.files...)
-		*b.Diagnostics = append(*b.Diagnostics, j.diagnostics...)
+		b.Diagnostics.Add(j.diagnostics...)
 	}
 	for _, j := range b.sortedJobs(Failed) {
 		faults = append(faults, j.faults()...)

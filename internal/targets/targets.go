@@ -77,7 +77,7 @@ func Update(ctx context.Context, loaded *project.Loaded, keys []string, opts Opt
 	if err != nil {
 		return nil, err
 	}
-	*opts.Diagnostics = append(*opts.Diagnostics, faults...)
+	opts.Diagnostics.Add(faults...)
 	return changesWith(loaded, files, opts.Diagnostics)
 }
 
@@ -100,7 +100,7 @@ func UpdateAll(ctx context.Context, loaded *project.Loaded, keys []string, opts 
 	}
 	report.Changes, err = changesWith(loaded, files, opts.Diagnostics)
 	if err != nil {
-		*opts.Diagnostics = append(*opts.Diagnostics, faults...)
+		opts.Diagnostics.Add(faults...)
 	}
 	return report, err
 }

@@ -107,7 +107,7 @@ func searchManifests(
 	}
 	found.Overrides = overrides
 	if found.Empty() && !hasNamedSource {
-		*diagnostics = append(*diagnostics, ignoredFaults...)
+		diagnostics.Add(ignoredFaults...)
 		return ignored
 	}
 	for _, file := range slices.Concat(ignored.CPMFiles, ignored.Defaults) {

@@ -18,6 +18,7 @@ import (
 func (w *Workspace) ModuleFiles(diagnostics *resolver.Diagnostics) []*starlark.File {
 	var files []*starlark.File
 	names := []string{"MODULE.bazel"}
+	seen := map[string]bool{names[0]: true}
 	for i := 0; i < len(names); i++ {
 		if w.First(".", names[i]) == "" {
 			continue
@@ -30,7 +31,8 @@ func (w *Workspace) ModuleFiles(diagnostics *resolver.Diagnostics) []*starlark.F
 		for _, include := range file.Rules("include") {
 			if target := starlark.FirstArgument(include.Call, "label"); target != nil {
 				parsed, err := label.Parse(target.Value)
-				if name := path.Join(parsed.Pkg, parsed.Name); err == nil && !slices.Contains(names, name) {
+				if name := path.Join(parsed.Pkg, parsed.Name); err == nil && !seen[name] {
+					seen[name] = true
 					names = append(names, name)
 				}
 			}

@@ -2,6 +2,7 @@ package workspace
 
 import (
 	"io/fs"
+	"maps"
 	"path"
 	"runtime"
 	"slices"
@@ -54,10 +55,11 @@ type walker struct {
 	group        errgroup.Group
 
 	// mutex guards the results below it.
-	mutex       sync.Mutex
-	found       []string
-	nested      []string
-	diagnostics resolver.Diagnostics
+	mutex  sync.Mutex
+	found  []string
+	nested []string
+	// unreadable has the error for each folder that cannot be listed.
+	unreadable map[string]error
 	// ignored holds the files that are found only because git tracks them.
 	ignored map[string]bool
 }
@@ -66,12 +68,15 @@ type walker struct {
 func (w *walker) run(diagnostics *resolver.Diagnostics) (files, nested []string) {
 	w.group.SetLimit(2 * runtime.GOMAXPROCS(0))
 	w.ignored = map[string]bool{}
+	w.unreadable = map[string]error{}
 	w.excludes.ws = w.ws
 	w.rootExcludes = w.excludes.patternsIn(".")
 	w.walk(".", readGitignore(w.ws.FS, ".", ".git/info/exclude"), false)
 	_ = w.group.Wait() // no walk returns an error
 
-	*diagnostics = append(*diagnostics, w.diagnostics...)
+	for _, dir := range slices.Sorted(maps.Keys(w.unreadable)) {
+		diagnostics.Warnf(resolver.Position{File: dir}, "", "the folder is not searched: %v", w.unreadable[dir])
+	}
 	slices.Sort(w.found)
 	return w.found, slices.DeleteFunc(w.nested, w.excludes.match)
 }
@@ -83,7 +88,7 @@ func (w *walker) walk(dir string, ignores gitignore, inIgnored bool) {
 	if err != nil {
 		w.mutex.Lock()
 		defer w.mutex.Unlock()
-		w.diagnostics.Warnf(resolver.Position{File: dir}, "", "the folder is not searched: %v", err)
+		w.unreadable[dir] = err
 		return
 	}
 	// The folder's files decide whether it is searched at all, and by which rules.

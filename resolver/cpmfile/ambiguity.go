@@ -16,6 +16,7 @@ type reading struct {
 	dialect     string
 	packages    []resolver.Package
 	diagnostics resolver.Diagnostics
+	errorCount  int
 }
 
 // properties are the parts of a package on which dialects can disagree.
@@ -46,13 +47,15 @@ func (s *readState) readWithCandidates(
 	for i, d := range candidates {
 		r := &readings[i]
 		r.dialect = d.name
+		before := s.errorCount
 		r.packages = d.read(s, entries, &r.diagnostics)
-		fewest = min(fewest, r.errorCount())
+		r.errorCount = s.errorCount - before
+		fewest = min(fewest, r.errorCount)
 	}
-	readings = slices.DeleteFunc(readings, func(r reading) bool { return r.errorCount() > fewest })
+	readings = slices.DeleteFunc(readings, func(r reading) bool { return r.errorCount > fewest })
 
 	newest := readings[len(readings)-1]
-	*diagnostics = append(*diagnostics, newest.diagnostics...)
+	diagnostics.Add(newest.diagnostics...)
 	if pos, differences := describeDifferences(readings); differences != "" {
 		var names []string
 		for _, r := range readings {
@@ -65,16 +68,6 @@ func (s *readState) readWithCandidates(
 			strings.Join(names, ", "), differences)
 	}
 	return newest.packages
-}
-
-func (r reading) errorCount() int {
-	count := 0
-	for _, d := range r.diagnostics {
-		if d.Severity == resolver.Error {
-			count++
-		}
-	}
-	return count
 }
 
 // describeDifferences lists, for each property, the first package on which the readings differ.

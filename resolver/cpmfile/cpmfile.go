@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -37,6 +38,8 @@ func Dialects() []string {
 type readState struct {
 	patches  *entry.Patches
 	expander expander
+	// errorCount is the number of errors so far, with the repeats.
+	errorCount int
 }
 
 // Read implements [resolver.Format].
@@ -55,6 +58,9 @@ func (m Manifests) Read(fsys fs.FS) ([]resolver.Package, resolver.Diagnostics) {
 	var all, undecided []entry.Entry
 	for _, file := range m.Files {
 		entries := entry.Load(fsys, file, &diagnostics).Packages()
+		for i, e := range entries {
+			entries[i] = e.CheckKeys(knownFields)
+		}
 		all = append(all, entries...)
 		module := findModule(fsys, file, &diagnostics)
 		switch {
@@ -85,7 +91,7 @@ func (d dialect) read(state *readState, entries []entry.Entry, diagnostics *reso
 			break
 		}
 		e.Diagnostics = diagnostics
-		e.CheckKeys(knownFields)
+		e.ErrorCount = &state.errorCount
 		p := resolver.Package{
 			Name:           e.Key(),
 			Pos:            e.Pos(),
@@ -112,9 +118,9 @@ func (d dialect) read(state *readState, entries []entry.Entry, diagnostics *reso
 func isPrebuilt(e entry.Entry) bool { return e.Field("ci").True() }
 
 // knownFields are those that any dialect or its scripts read.
-var knownFields = []string{
+var knownFields = message.NewVocabulary(
 	"artifact", "branch", "bundled", "ci", "cmake_filename", "disabled_platforms", "extension", "find_args",
 	"git_host", "git_version", "hash", "hash_algo", "hash_suffix", "hash_url", "key", "min_version", "name",
 	"numeric_version", "options", "package", "patches", "repo", "sha", "skip_updates", "source_subdir", "tag",
 	"url", "version",
-}
+)

@@ -58,12 +58,11 @@ func (d dialect) readPrebuilt(x *expander, e entry.Entry, p *resolver.Package) {
 // It warns of a disabled platform that looks misspelt.
 func (d dialect) enabledPlatforms(e entry.Entry) []string {
 	enabled := slices.Sorted(slices.Values(d.platforms))
+	known := message.NewVocabulary(d.platforms...)
 	for _, disabled := range e.Fields("disabled_platforms") {
-		enabled = slices.DeleteFunc(enabled, func(name string) bool { return name == disabled.Text })
-		if slices.Contains(d.platforms, disabled.Text) {
-			continue
-		}
-		if hint := message.DidYouMean(disabled.Text, d.platforms); hint != "" {
+		if known.Has(disabled.Text) {
+			enabled = slices.DeleteFunc(enabled, func(name string) bool { return name == disabled.Text })
+		} else if hint := known.DidYouMean(disabled.Text); hint != "" {
 			e.Warnf(disabled.Pos, "%s has no platform %q to disable%s", d.name, disabled.Text, hint)
 		}
 	}

@@ -34,7 +34,9 @@ func (d dialect) readSource(state *readState, e entry.Entry, p *resolver.Package
 	p.Patches = readPatches(state.patches, e)
 	p.SourceSubdir = e.PathInside("source_subdir", e.Field("source_subdir"))
 	p.FindArgs = strings.Fields(e.Text("find_args"))
-	for _, option := range e.Fields("options") {
+	options := e.Fields("options")
+	p.Options = slices.Grow(p.Options, len(options))
+	for _, option := range options {
 		if cmaketext.SplitsList(option.Text) {
 			e.Warnf(option.Pos, "CPMUtil cuts the option %q in two at the semicolon, while lockstep keeps it whole", option.Text)
 		}
@@ -164,6 +166,9 @@ func readPatches(files *entry.Patches, e entry.Entry) []resolver.Patch {
 			Required: true,
 			Pos:      name.Pos,
 		})
+		if files.Exhausted() {
+			break
+		}
 	}
 	return patches
 }

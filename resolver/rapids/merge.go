@@ -3,6 +3,7 @@ package rapids
 import (
 	"slices"
 
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -52,19 +53,24 @@ func (m mergedEntry) field(key string) entry.Field {
 }
 
 // packageFields are those that rapids-cmake reads in an entry.
-var packageFields = []string{
+var packageFields = message.NewVocabulary(
 	"always_download", "exclude_from_all", "git_shallow", "git_tag", "git_url", "patches", "proprietary_binary",
 	"proprietary_binary_cuda_version_mapping", "source_subdir", "url", "url_hash", "version",
-}
+)
 
-// checkKeys warns of repeated and misspelt keys in both entries.
-func (m mergedEntry) checkKeys() {
-	for _, e := range []entry.Entry{m.base, m.override} {
-		e.CheckKeys(packageFields)
+// checkKeys warns of repeated and misspelt keys in both entries, and returns them without those.
+func (m mergedEntry) checkKeys() mergedEntry {
+	for _, e := range []*entry.Entry{&m.base, &m.override} {
 		if e.Has("src_dir") {
 			e.Warnf(e.Field("src_dir").Pos, `"src_dir" is ignored, though rapids-cmake's manual names it; write "source_subdir"`)
 		}
+		*e = e.CheckKeys(packageFields)
 	}
+	m.Entry = m.base
+	if m.override.Exists() {
+		m.Entry = m.override
+	}
+	return m
 }
 
 // validate reports whether the merged entry has a version and exactly one source, and adds an error for each fault.

@@ -6,12 +6,16 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
 
 // patchFields are those that rapids-cmake reads in an item of "patches".
-var patchFields = []string{"build", "file", "fixed_in", "inline_patch", "issue", "required"}
+var patchFields = message.NewVocabulary("build", "file", "fixed_in", "inline_patch", "issue", "required")
+
+// inlineFields are those of an "inline_patch".
+var inlineFields = message.NewVocabulary("content", "type")
 
 // patchMethods gives the program for each kind of source and suffix of patch.
 var patchMethods = map[resolver.SourceType]map[string]resolver.PatchMethod{
@@ -28,7 +32,7 @@ func (s *scope) selectPatches(m mergedEntry, p resolver.Package) (applied []reso
 
 	var anySelected, anyBeyondBuild bool
 	for i, e := range m.entryWith("patches").Objects("patches") {
-		e.CheckKeys(patchFields)
+		e = e.CheckKeys(patchFields)
 		hasSemicolon := slices.ContainsFunc([]string{"file", "fixed_in", "issue"}, func(key string) bool {
 			return cmaketext.SplitsList(e.Text(key))
 		})
@@ -55,6 +59,10 @@ func (s *scope) selectPatches(m mergedEntry, p resolver.Package) (applied []reso
 			anySelected = true
 			if patch, ok := s.readPatch(e, i, p.Source.Type); ok {
 				applied = append(applied, patch)
+				// Reading that file has reported the limit.
+				if patch.File != "" && s.patches.Exhausted() {
+					return applied, anyBeyondBuild
+				}
 			}
 		}
 	}
@@ -90,7 +98,7 @@ func (s *scope) readPatch(e entry.Entry, index int, sourceType resolver.SourceTy
 
 // inlineContent joins the lines of an "inline_patch", and reports whether it has the fields that it needs.
 func inlineContent(inline entry.Entry) ([]byte, bool) {
-	inline.CheckKeys([]string{"content", "type"})
+	inline.CheckKeys(inlineFields)
 	if inline.Text("type") == "" || !inline.Has("content") {
 		inline.Errorf(inline.Pos(),
 			`"inline_patch" needs both "type" ("diff" or "patch") and "content"; add what is missing`)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/resolver"
 	"github.com/lockstep-build/lockstep/resolver/internal/entry"
 )
@@ -69,7 +70,7 @@ func loadEntries(
 		if !root.Exists() {
 			continue
 		}
-		root.CheckKeys([]string{"packages"})
+		root.CheckKeys(message.NewVocabulary("packages"))
 		table := root.Object("packages")
 		switch {
 		case !table.Exists():
@@ -102,7 +103,7 @@ type reader struct {
 
 // read returns an entry's package, which has no version or source if the entry is invalid.
 func (r reader) read(m mergedEntry) resolver.Package {
-	m.checkKeys()
+	m = m.checkKeys()
 	p := resolver.Package{
 		Name:           m.Package,
 		Pos:            m.Pos(),

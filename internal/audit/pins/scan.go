@@ -165,7 +165,7 @@ func (s *scanner) scanNested() {
 	}
 	for _, d := range diagnostics {
 		addFolder(&d.Pos.File)
-		*s.diagnostics = append(*s.diagnostics, d)
+		s.diagnostics.Add(d)
 	}
 }
 

@@ -104,7 +104,7 @@ func (a *applier) blame(entries []*entry, faults resolver.Diagnostics) bool {
 		return true
 	}
 	if faults.HasErrors() {
-		*a.Diagnostics = append(*a.Diagnostics, faults...)
+		a.Diagnostics.Add(faults...)
 	}
 	return a.Diagnostics.HasErrors()
 }
@@ -173,7 +173,7 @@ func (a *applier) report(
 		isOfLeftEntry := wasExamined && !isOfEntry
 		isSaid := isOfEntry && slices.Contains(unlocked, warning.Package) && strings.HasPrefix(warning.Message, "not pinned")
 		if !isOfLeftEntry && !isSaid {
-			*a.Diagnostics = append(*a.Diagnostics, warning)
+			a.Diagnostics.Add(warning)
 		}
 	}
 	return result

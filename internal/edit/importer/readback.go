@@ -29,7 +29,9 @@ func (im *importer) readBack(entries []*entry, table jsonedit.Object, directives
 	}
 	trial.Settings = settings.Load(parsed, nil, &faults)
 	for i, d := range faults {
-		faults[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
+		if d.Pos.Line > 0 {
+			faults[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
+		}
 	}
 	trial.Settings.Dialect = im.Settings.Dialect
 	options := project.LoadOptions{Manifests: im.withTarget(workspace.Manifests{}), Planning: project.WithoutLock}
@@ -46,7 +48,7 @@ func (im *importer) readBack(entries []*entry, table jsonedit.Object, directives
 		case e != nil:
 			im.refuse(e, &e.source, "a manifest cannot hold it: "+strings.TrimSuffix(d.Message, "."))
 		default:
-			*im.Diagnostics = append(*im.Diagnostics, d)
+			im.Diagnostics.Add(d)
 		}
 	}
 	for _, pkg := range loaded.Packages {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io/fs"
+	"maps"
+	"slices"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/text/jsonc"
@@ -71,11 +73,12 @@ func reportFields(text []byte, faulty map[string][]string, diagnostics *resolver
 	entries := map[string]*jsonc.Value{}
 	root, _ := jsonc.Parse(text)
 	if packages := root.Get("packages"); packages != nil {
-		for _, entry := range packages.Items {
-			entries[entry.Key] = &entry
+		for i := range packages.Items {
+			entries[packages.Items[i].Key] = &packages.Items[i]
 		}
 	}
-	for key, field := range faulty {
+	for _, key := range slices.Sorted(maps.Keys(faulty)) {
+		field := faulty[key]
 		// A field that is missing is reported at the nearest value above it.
 		value := entries[key]
 		line := value.LineOr(1)

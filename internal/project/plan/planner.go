@@ -76,7 +76,9 @@ func (pl planner) planPackages(packages []resolver.Package) []*Package {
 		})
 	}
 	_ = group.Wait() // no batch returns an error
-	*pl.diagnostics = append(*pl.diagnostics, slices.Concat(faults...)...)
+	for _, found := range faults {
+		pl.diagnostics.Add(found...)
+	}
 	return planned
 }
 
@@ -125,9 +127,11 @@ func (pl planner) checkText(p *Package) {
 			"so they differ from one machine to another; use ${%[1]s} and a lockstep_var directive", use.Name)
 	}
 	// NUL is the one character that CMake cannot hold in a string.
-	texts := slices.Concat(p.Options, p.FindArgs)
-	texts = append(texts, p.Name, p.CMakeName, p.Version, p.SourceSubdir, p.Source.Include)
-	if strings.Contains(strings.Join(texts, ""), "\x00") {
+	hasNUL := func(texts ...string) bool {
+		return slices.ContainsFunc(texts, func(text string) bool { return strings.Contains(text, "\x00") })
+	}
+	if hasNUL(p.Options...) || hasNUL(p.FindArgs...) ||
+		hasNUL(p.Name, p.CMakeName, p.Version, p.SourceSubdir, p.Source.Include) {
 		pl.diagnostics.Errorf(p.Pos, p.Name, "the entry has a NUL character; remove it")
 	}
 	if strings.ContainsAny(p.CMakeName, `/\`) {

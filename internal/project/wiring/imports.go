@@ -20,20 +20,21 @@ func (w *wirer) sortImports(us usages) {
 	missing := maps.Clone(w.imported)
 	for _, u := range []*usage{us.plain, us.dev} {
 		for _, call := range u.imports {
+			isCallKept := starlark.IsKept(call)
 			for _, arg := range call.List[1:] {
 				_, repo := importOf(arg)
 				delete(missing, repo)
-				isKept := starlark.IsKept(call) || starlark.IsKept(arg)
+				isKept := isCallKept || starlark.IsKept(arg)
 				if w.imported[repo] {
 					w.moveImport(arg, isKept, u, us.usageFor(w.repos[repo]))
 				} else if repo != "" && !inExtension[repo] && !isKept {
-					u.removed = append(u.removed, arg)
+					u.removed[arg] = true
 				}
 			}
 		}
 	}
 	for _, repo := range slices.Sorted(maps.Keys(missing)) {
-		if u := us.usageFor(w.repos[repo]); !u.isKept() {
+		if u := us.usageFor(w.repos[repo]); !u.isKept {
 			u.added = append(u.added, &build.StringExpr{Value: repo})
 		}
 	}
@@ -53,8 +54,8 @@ func (w *wirer) moveImport(arg build.Expr, isKept bool, from, to *usage) {
 	_, repo := importOf(arg)
 	switch pkg := w.repos[repo]; {
 	case from == to:
-	case !isKept && !to.isKept():
-		from.removed = append(from.removed, arg)
+	case !isKept && !to.isKept:
+		from.removed[arg] = true
 		to.added = append(to.added, arg)
 	case pkg.Settings.Dev:
 		w.diagnostics.Errorf(from.file.Pos(arg), pkg.Name, "the package has dev=true, but \"# keep\" holds this import "+
@@ -67,9 +68,7 @@ func (u *usage) writeImports() {
 	added := u.added
 	for _, call := range u.imports {
 		edited := &build.CallExpr{X: call.X, End: call.End, ForceMultiLine: call.ForceMultiLine}
-		edited.List = slices.DeleteFunc(slices.Clone(call.List), func(arg build.Expr) bool {
-			return slices.Contains(u.removed, arg)
-		})
+		edited.List = slices.DeleteFunc(slices.Clone(call.List), func(arg build.Expr) bool { return u.removed[arg] })
 		if len(edited.List) != len(call.List) || len(added) > 0 {
 			u.file.replace(call, formatImports(edited, added))
 			added = nil

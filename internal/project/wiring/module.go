@@ -10,8 +10,10 @@ import (
 // updateModule makes MODULE.bazel, with the files that it includes, use the extension and pin the modules.
 func (w *wirer) updateModule(files []*editor) {
 	us := w.findUsages(files)
+	ours := setOf(us.imports())
+	renamed := us.renamed()
 	for _, e := range files {
-		w.checkModuleNames(e, us)
+		w.checkModuleNames(e, ours, renamed)
 	}
 	w.sortImports(us)
 	usersGetNothing := us.allAreDev() && len(us.plain.added) == 0
@@ -27,14 +29,15 @@ func (w *wirer) updateModule(files []*editor) {
 }
 
 // checkModuleNames checks each repository name that a file brings into scope.
-func (w *wirer) checkModuleNames(e *editor, us usages) {
+// It passes over our own use_repo calls, and the repositories that those rename.
+func (w *wirer) checkModuleNames(e *editor, ours map[*build.CallExpr]bool, renamed map[string]bool) {
 	for _, rule := range e.Rules("") {
 		switch kind := rule.Kind(); {
-		case slices.Contains(us.imports(), rule.Call) || strings.Contains(kind, "."):
+		case ours[rule.Call] || strings.Contains(kind, "."):
 			// The call is lockstep's own, or is a tag of an extension.
 		case kind == "use_repo":
 			for _, arg := range rule.Call.List {
-				if local, repo := importOf(arg); !us.renames(local) && repo != "" {
+				if local, repo := importOf(arg); !renamed[local] && repo != "" {
 					w.checkName(e, arg, local)
 				}
 			}
@@ -45,21 +48,24 @@ func (w *wirer) checkModuleNames(e *editor, us usages) {
 			}
 			pkg := w.repos[name]
 			isPackagesModule := kind == "bazel_dep" && pkg != nil && pkg.Module != nil && rule.ExplicitName() == pkg.Module.Name
-			if !isPackagesModule && !us.renames(name) && !isPin(rule.Call) {
+			if !isPackagesModule && !renamed[name] && !isPin(rule.Call) {
 				w.checkName(e, rule.Call, name)
 			}
 		}
 	}
 }
 
-// renames reports whether the user imports a repository under another name.
-func (us usages) renames(name string) bool {
-	return slices.ContainsFunc(us.imports(), func(call *build.CallExpr) bool {
-		return slices.ContainsFunc(call.List, func(arg build.Expr) bool {
-			local, repo := importOf(arg)
-			return repo == name && local != name
-		})
-	})
+// renamed returns the repositories that the user imports under another name.
+func (us usages) renamed() map[string]bool {
+	repos := map[string]bool{}
+	for _, call := range us.imports() {
+		for _, arg := range call.List {
+			if local, repo := importOf(arg); local != repo {
+				repos[repo] = true
+			}
+		}
+	}
+	return repos
 }
 
 // freeName returns a variable name that the file does not assign.

@@ -26,10 +26,12 @@ type usage struct {
 	proxy string
 	// imports are its use_repo calls.
 	imports []*build.CallExpr
+	// isKept reports whether the user chooses what those calls import.
+	isKept bool
 	// added are the arguments that those calls lack.
 	added []build.Expr
 	// removed are the arguments that those calls must lose.
-	removed []build.Expr
+	removed map[build.Expr]bool
 }
 
 // usages are the two statements that a project may need.
@@ -57,7 +59,8 @@ func (w *wirer) findUsages(files []*editor) usages {
 			hasOurName := proxy == proxyName || proxy == devProxyName
 			target := starlark.FirstArgument(call, "extension_bzl_file")
 			if u.file == nil && target != nil && w.adoptLabel(e, stmt, target, emit.ExtensionsFile, hasOurName) {
-				*u = usage{file: e, stmt: stmt, proxy: proxy, imports: importsOf(e, proxy)}
+				*u = usage{file: e, stmt: stmt, proxy: proxy, imports: importsOf(e, proxy), removed: map[build.Expr]bool{}}
+				u.isKept = slices.ContainsFunc(u.imports, func(call *build.CallExpr) bool { return starlark.IsKept(call) })
 			}
 		}
 	}
@@ -78,14 +81,17 @@ func importsOf(e *editor, proxy string) []*build.CallExpr {
 // imports returns the use_repo calls of both usages.
 func (us usages) imports() []*build.CallExpr { return slices.Concat(us.plain.imports, us.dev.imports) }
 
+func setOf(calls []*build.CallExpr) map[*build.CallExpr]bool {
+	set := map[*build.CallExpr]bool{}
+	for _, call := range calls {
+		set[call] = true
+	}
+	return set
+}
+
 // allAreDev reports whether the user has made the project's one use of the extension a dev dependency.
 func (us usages) allAreDev() bool {
 	return us.plain.file == nil && us.dev.file != nil && us.dev.proxy != devProxyName
-}
-
-// isKept reports whether the user chooses what the usage imports.
-func (u *usage) isKept() bool {
-	return slices.ContainsFunc(u.imports, func(call *build.CallExpr) bool { return starlark.IsKept(call) })
 }
 
 // isEmpty reports whether the usage imports nothing once its edits are made.
@@ -137,11 +143,12 @@ func (w *wirer) formatUsage(proxy string, dev bool, imports []build.Expr) string
 // hasUsersText reports whether the usage's statements have a comment, or another statement names its variable.
 func (u *usage) hasUsersText() bool {
 	found := false
+	imports := setOf(u.imports)
 	for _, stmt := range u.file.Stmt {
 		call, _ := stmt.(*build.CallExpr)
-		isOurs := stmt == u.stmt || slices.Contains(u.imports, call)
+		isOurs := stmt == u.stmt || imports[call]
 		build.Walk(stmt, func(expr build.Expr, stack []build.Expr) {
-			isRemoved := func(e build.Expr) bool { return slices.Contains(u.removed, e) }
+			isRemoved := func(e build.Expr) bool { return u.removed[e] }
 			switch {
 			case !isOurs:
 				found = found || identName(expr) == u.proxy

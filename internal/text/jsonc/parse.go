@@ -95,16 +95,19 @@ func (p *parser) items(v *Value, closing byte, levels int) bool {
 	if p.take(closing) {
 		return true
 	}
+	var item *Value
 	if levels > 0 {
 		v.Items = make([]Value, 0, p.commas[p.opened-1]+1)
+	} else {
+		item = new(Value) // Each item replaces the one before it.
 	}
 	for {
-		start := p.at
-		var item Value
-		ok := p.item(&item, v.Kind, levels-1)
 		if levels > 0 {
-			v.Items = append(v.Items, item)
+			v.Items = append(v.Items, Value{})
+			item = &v.Items[len(v.Items)-1]
 		}
+		start := p.at
+		ok := p.item(item, v.Kind, levels-1)
 		if ok && p.take(closing) {
 			return true
 		}
@@ -125,8 +128,11 @@ func (p *parser) item(v *Value, parent Kind, levels int) bool {
 	if parent == Array {
 		return p.value(v, levels)
 	}
-	var key Value
-	if p.peek() != '"' || !p.value(&key, 0) || !p.take(':') || !p.value(v, levels) {
+	if p.peek() != '"' || !p.value(v, 0) {
+		return false
+	}
+	key := *v
+	if !p.take(':') || !p.value(v, levels) {
 		return false
 	}
 	v.Key = key.Text

@@ -1,30 +1,93 @@
 package message
 
-import "strings"
+import (
+	"math/bits"
+	"strings"
+)
 
-// maxSuggestLength bounds the work, which grows with the square of a word's length.
+// maxSuggestLength is that of the longest word that gets a suggestion.
 const maxSuggestLength = 200
+
+// maxSuggestWork bounds the work of one [Suggester], in bytes compared.
+const maxSuggestWork = 50_000_000
 
 // DidYouMean returns `; did you mean "x"?` for the candidate that word is most
 // likely a misspelling of, or "" if none is close. Of equally close ones, the first wins.
 func DidYouMean(word string, candidates []string) string {
+	return NewVocabulary(candidates...).DidYouMean(word)
+}
+
+// Suggester returns [DidYouMean] for many words and many candidates, both from the user.
+// After a fraction of a second's work, the function gives no more suggestions.
+func Suggester(candidates []string) func(word string) string {
+	vocabulary := NewVocabulary(candidates...)
+	work := 0
+	return func(word string) string {
+		if work > maxSuggestWork {
+			return ""
+		}
+		work += len(candidates) * len(word)
+		return vocabulary.DidYouMean(word)
+	}
+}
+
+// A Vocabulary is a list of candidates that is ready for many words.
+type Vocabulary []spelling
+
+// A spelling is a word in the forms in which it is compared.
+type spelling struct {
+	word string
+	// folded lacks the differences that count as no edit: case, and "-" for "_".
+	folded string
+	// letters has a bit for each byte of folded. Several bytes share one.
+	letters uint64
+}
+
+func spell(word string) spelling {
+	s := spelling{word: word, folded: strings.ReplaceAll(strings.ToLower(word), "-", "_")}
+	for i := range len(s.folded) {
+		s.letters |= 1 << (s.folded[i] % 64)
+	}
+	return s
+}
+
+// NewVocabulary returns the vocabulary of some words.
+func NewVocabulary(words ...string) Vocabulary {
+	vocabulary := make(Vocabulary, len(words))
+	for i, word := range words {
+		vocabulary[i] = spell(word)
+	}
+	return vocabulary
+}
+
+// Has reports whether the vocabulary has exactly that word.
+func (v Vocabulary) Has(word string) bool {
+	for i := range v {
+		if v[i].word == word {
+			return true
+		}
+	}
+	return false
+}
+
+// DidYouMean is [DidYouMean] with the vocabulary's words as the candidates.
+func (v Vocabulary) DidYouMean(word string) string {
 	if len(word) > maxSuggestLength {
 		return ""
 	}
-	word = foldSpelling(word)
+	given := spell(word)
 	maxEdits := 2
-	if len(word) <= 5 {
+	if len(given.folded) <= 5 {
 		maxEdits = 1
 	}
 	closest := ""
-	for _, candidate := range candidates {
-		folded := foldSpelling(candidate)
-		if max(len(word)-len(folded), len(folded)-len(word)) > maxEdits {
-			continue
-		}
-		if edits := editDistance(word, folded); edits <= maxEdits {
-			closest = candidate
-			maxEdits = edits - 1 // a later candidate must be closer
+	for i := range v {
+		candidate := &v[i]
+		// Each letter that only one of the two has takes an edit, which rules out most candidates at once.
+		needed := max(bits.OnesCount64(given.letters&^candidate.letters), bits.OnesCount64(candidate.letters&^given.letters))
+		for needed <= maxEdits && isWithin(maxEdits, given.folded, candidate.folded) {
+			closest = candidate.word
+			maxEdits-- // a later candidate must be closer
 		}
 	}
 	if closest == "" {
@@ -33,32 +96,22 @@ func DidYouMean(word string, candidates []string) string {
 	return `; did you mean "` + closest + `"?`
 }
 
-// foldSpelling removes the differences that count as no edit: case, and "-" for "_".
-func foldSpelling(word string) string {
-	return strings.ReplaceAll(strings.ToLower(word), "-", "_")
-}
-
-// editDistance counts the insertions, deletions, replacements and swaps of
-// neighbours that turn a into b.
-func editDistance(a, b string) int {
-	// rows[i][j] is the distance from a[:i] to b[:j].
-	rows := make([][]int, len(a)+1)
-	for i := range rows {
-		rows[i] = make([]int, len(b)+1)
-		for j := range rows[i] {
-			if i == 0 || j == 0 {
-				rows[i][j] = i + j
-				continue
-			}
-			cost := 1
-			if a[i-1] == b[j-1] {
-				cost = 0
-			}
-			rows[i][j] = min(rows[i-1][j]+1, rows[i][j-1]+1, rows[i-1][j-1]+cost)
-			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-				rows[i][j] = min(rows[i][j], rows[i-2][j-2]+1)
-			}
-		}
+// isWithin reports whether so many insertions, deletions, replacements and swaps of neighbours can turn a into b.
+func isWithin(edits int, a, b string) bool {
+	if max(len(a)-len(b), len(b)-len(a)) > edits {
+		return false
 	}
-	return rows[len(a)][len(b)]
+	for a != "" && b != "" && a[0] == b[0] {
+		a = a[1:]
+		b = b[1:]
+	}
+	if a == "" || b == "" {
+		return true
+	}
+	edits--
+	isSwap := len(a) > 1 && len(b) > 1 && a[0] == b[1] && a[1] == b[0]
+	if isSwap && isWithin(edits, a[2:], b[2:]) {
+		return true
+	}
+	return isWithin(edits, a[1:], b[1:]) || isWithin(edits, a[1:], b) || isWithin(edits, a, b[1:])
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/bazelbuild/bazel-gazelle/label"
@@ -37,9 +36,7 @@ func (s *Settings) addRegistry(url string, _ resolver.Position) error {
 		return fmt.Errorf("%q is not a registry's URL; write one, such as %s or %s/registry",
 			url, DefaultRegistry, InWorkspace)
 	}
-	if !slices.Contains(s.Registries, url) {
-		s.Registries = append(s.Registries, url)
-	}
+	s.Registries = append(s.Registries, url)
 	return nil
 }
 

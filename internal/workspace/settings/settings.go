@@ -77,11 +77,11 @@ type setter func(s *Settings, value string, pos resolver.Position) error
 // setters has a setter for each directive, by its name without [Prefix].
 var setters = map[string]setter{
 	"manifest": func(s *Settings, value string, pos resolver.Position) error {
-		s.Manifests = appendFile(s.Manifests, value, pos)
+		s.Manifests = append(s.Manifests, File{cleanPath(value), pos})
 		return nil
 	},
 	"override": func(s *Settings, value string, pos resolver.Position) error {
-		s.Overrides = appendFile(s.Overrides, value, pos)
+		s.Overrides = append(s.Overrides, File{cleanPath(value), pos})
 		return nil
 	},
 	"portable": func(s *Settings, value string, _ resolver.Position) error {
@@ -116,14 +116,15 @@ func Directives() []string {
 func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.Diagnostics) Settings {
 	s := newSettings()
 	s.Secrets = new(message.Secrets)
+	known := Directives()
 	for _, d := range directives {
 		name, ours := strings.CutPrefix(d.Key, Prefix)
 		if !ours {
 			continue
 		}
 		s.learnSecrets(name, d.Value)
-		if _, known := setters[name]; !known {
-			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key, suggest(d.Key, Directives()))
+		if setters[name] == nil {
+			diagnostics.Errorf(d.Pos, "", "unknown directive %q%s", d.Key, suggest(d.Key, known))
 		} else if err := s.set(name, d.Value, d.Pos); err != nil {
 			diagnostics.Errorf(d.Pos, "", "%s: %v", d.Key, err)
 		}
@@ -142,6 +143,9 @@ func Load(directives []starlark.Directive, flags []Flag, diagnostics *resolver.D
 	if fromFlags.Overrides != nil {
 		s.Overrides = fromFlags.Overrides
 	}
+	s.Manifests = withoutRepeats(s.Manifests, func(f File) string { return f.Path })
+	s.Overrides = withoutRepeats(s.Overrides, func(f File) string { return f.Path })
+	s.Registries = withoutRepeats(s.Registries, func(url string) string { return url })
 	maps.Copy(s.Vars, fromFlags.Vars)
 	s.Dialect = cmp.Or(fromFlags.Dialect, s.Dialect)
 	s.Mirrors = s.Mirrors.replacedBy(fromFlags.Mirrors)
@@ -180,13 +184,14 @@ func (s *Settings) learnSecrets(name, value string) {
 	}
 }
 
-// appendFile adds a file to a list, unless the list has it already.
-func appendFile(files []File, name string, pos resolver.Position) []File {
-	name = cleanPath(name)
-	if slices.ContainsFunc(files, func(f File) bool { return f.Path == name }) {
-		return files
-	}
-	return append(files, File{name, pos})
+// withoutRepeats returns the first item of each name. It reuses the memory of items.
+func withoutRepeats[T any](items []T, name func(T) string) []T {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(items, func(item T) bool {
+		isRepeat := seen[name(item)]
+		seen[name(item)] = true
+		return isRepeat
+	})
 }
 
 func (s *Settings) setVar(assignment string, _ resolver.Position) error {

@@ -3,8 +3,8 @@
 package entry
 
 import (
-	"cmp"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
@@ -26,6 +26,8 @@ type Entry struct {
 	Package string
 	// Diagnostics receives a field's faults each time that the field is read.
 	Diagnostics *resolver.Diagnostics
+	// ErrorCount, unless it is nil, counts the errors, of which Diagnostics may leave some out.
+	ErrorCount *int
 
 	file string
 	// text is the file's, which the offsets of the values refer to.
@@ -67,6 +69,9 @@ func (e Entry) posOf(value *jsonc.Value) resolver.Position {
 
 // Errorf reports an error in the entry's package.
 func (e Entry) Errorf(pos resolver.Position, format string, args ...any) {
+	if e.ErrorCount != nil {
+		*e.ErrorCount++
+	}
 	e.Diagnostics.Errorf(pos, e.Package, format, args...)
 }
 
@@ -189,39 +194,65 @@ func (e Entry) Packages() []Entry {
 	return entries
 }
 
-// CheckKeys warns of repeated keys, and of unknown ones that look like a
-// misspelling. Other unknown keys are common, since other tools read them.
-func (e Entry) CheckKeys(known []string) {
-	for _, member := range e.members() {
-		if slices.Contains(known, member.Key) {
-			continue
+// CheckKeys warns of repeated keys, and of unknown ones that look like a misspelling. Other unknown keys
+// are common, since other tools read them. It returns the entry without the keys that are unknown or
+// replaced, in which a field is soon found however many those are.
+func (e Entry) CheckKeys(known message.Vocabulary) Entry {
+	if e.value == nil {
+		return e
+	}
+	var fields []*jsonc.Value
+	for _, member := range e.lastMembers() {
+		if known.Has(member.Key) {
+			fields = append(fields, member)
+		} else if !e.Diagnostics.DropsWarnings() {
+			e.warnIfMisspelt(member, known)
 		}
-		if hint := message.DidYouMean(member.Key, known); hint != "" {
-			e.Warnf(e.posOf(member), "unknown field %q is ignored%s", member.Key, hint)
-		}
+	}
+	if len(fields) == len(e.value.Items) {
+		return e
+	}
+	narrowed := *e.value
+	narrowed.Items = make([]jsonc.Value, len(fields))
+	for i, field := range fields {
+		narrowed.Items[i] = *field
+	}
+	return e.withValue(&narrowed)
+}
+
+func (e Entry) warnIfMisspelt(member *jsonc.Value, known message.Vocabulary) {
+	if hint := known.DidYouMean(member.Key); hint != "" {
+		e.Warnf(e.posOf(member), "unknown field %q is ignored%s", member.Key, hint)
 	}
 }
 
-// members returns the last member of each key, in byte order, and warns of repeated keys.
+// members is [Entry.lastMembers] in byte order.
 func (e Entry) members() []*jsonc.Value {
+	members := e.lastMembers()
+	slices.SortFunc(members, func(a, b *jsonc.Value) int { return strings.Compare(a.Key, b.Key) })
+	return members
+}
+
+// lastMembers returns the last member of each key, and warns of repeated keys.
+func (e Entry) lastMembers() []*jsonc.Value {
 	if e.value == nil {
 		return nil
 	}
-	all := make([]*jsonc.Value, len(e.value.Items))
-	for i := range all {
-		all[i] = &e.value.Items[i]
-	}
-	slices.SortStableFunc(all, func(a, b *jsonc.Value) int { return cmp.Compare(a.Key, b.Key) })
-	kept := all[:0]
-	for i, member := range all {
-		if i+1 < len(all) && all[i+1].Key == member.Key {
-			e.Warnf(e.posOf(all[i+1]),
-				"the key %q is repeated, and this one replaces the one on line %d; remove one", member.Key, member.Line)
+	members := make([]*jsonc.Value, 0, len(e.value.Items))
+	indexes := make(map[string]int, len(e.value.Items))
+	for i := range e.value.Items {
+		member := &e.value.Items[i]
+		index, isRepeated := indexes[member.Key]
+		if !isRepeated {
+			indexes[member.Key] = len(members)
+			members = append(members, member)
 			continue
 		}
-		kept = append(kept, member)
+		e.Warnf(e.posOf(member), "the key %.*q is repeated, and this one replaces the one on line %d; remove one",
+			maxKey, member.Key, members[index].Line)
+		members[index] = member
 	}
-	return kept
+	return members
 }
 
 // withValue returns the entry for another value of the same file and package.

@@ -7,8 +7,12 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// maxPatchTotal bounds the bytes of all the patches that one format's manifests list.
-const maxPatchTotal = 128 << 20
+const (
+	// maxPatchTotal bounds the bytes of all the patches that one format's manifests list.
+	maxPatchTotal = 128 << 20
+	// minPatchCost is the least that a patch counts for, since even a missing one takes system calls.
+	minPatchCost = 2 << 10
+)
 
 // Patches reads the patches of a project, each file once.
 type Patches struct {
@@ -32,17 +36,22 @@ func NewPatches(fsys fs.FS) *Patches {
 	return &Patches{FS: fsys, files: map[string]input.File{}, counted: map[patchUse]bool{}}
 }
 
+// Exhausted reports whether the patches are past their limit. The rest of an entry's would only repeat the error.
+func (ps *Patches) Exhausted() bool { return ps.total > maxPatchTotal }
+
 // Read returns the content of the patch that an entry lists at an index and a position.
 // Faults go to the entry. The result is nil if the file is unreadable or the patches are too large.
 func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) []byte {
 	use := patchUse{file: file, key: e.Package, index: index}
-	if !ps.counted[use] {
+	if !ps.Exhausted() && !ps.counted[use] {
 		ps.counted[use] = true
+		cost := int64(minPatchCost)
 		if info, err := fs.Stat(ps.FS, file); err == nil && info.Size() <= input.MaxMade {
-			ps.total += info.Size()
+			cost = max(cost, info.Size())
 		}
+		ps.total += cost
 	}
-	if ps.total > maxPatchTotal {
+	if ps.Exhausted() {
 		e.Errorf(pos, "with this one, the patches come to more than the limit of %d MiB; fetch a patched source instead",
 			maxPatchTotal>>20)
 		return nil
@@ -58,6 +67,8 @@ func (ps *Patches) Read(e Entry, file string, index int, pos resolver.Position) 
 	}
 	program := input.UTF8Program("a patch program")
 	program.MarkWarning = "the byte-order mark hides the first line from patch and git; save the file as plain UTF-8"
-	input.Check(patch, program, e.Package, e.Diagnostics)
+	if !input.Check(patch, program, e.Package, e.Diagnostics) && e.ErrorCount != nil {
+		*e.ErrorCount++
+	}
 	return patch.Data
 }
