@@ -44,7 +44,8 @@ func reference(root *cobra.Command) string {
 		sections = append(sections, "## "+task)
 		for _, command := range commandsIn(root, group) {
 			name := command.Name()
-			table += fmt.Sprintf("| %s | [`%s`](#%[2]s) | %s | %s |\n", task, name, command.Short, command.Annotations[networkKey])
+			table += fmt.Sprintf("| %s | [`%s`](#%[2]s) | %s | %s |\n",
+				task, name, command.Short, command.Annotations[networkKey])
 			task = ""
 			sections = append(sections, "### `"+name+"`", "```text\n"+commandHelp(command)+"```")
 			if page := command.Annotations[pageKey]; page != "commands.md" {

@@ -32,7 +32,8 @@ func (l *Loaded) Declarations() []output.File {
 	if !l.Plan.BazelOnly {
 		files = append(files, emit.CMakeFiles(l.Plan)...)
 	}
-	return slices.DeleteFunc(files, func(f output.File) bool { return f.Path != emit.DepsFile && f.Path != emit.CMakeFile })
+	isOther := func(file output.File) bool { return file.Path != emit.DepsFile && file.Path != emit.CMakeFile }
+	return slices.DeleteFunc(files, isOther)
 }
 
 // Changes returns what must change on disk for the generated files to match the plan, and for the
