@@ -12,10 +12,10 @@ import (
 
 var addHelp = help{
 	short: "Add a package, from a URL or CPM's shorthand",
-	long: `Add writes an entry with its hash to the manifest, locks it if there is a lock,
-and generates. SOURCE is an archive's URL, a URL that ends in .git, or
-gh:OWNER/NAME for GitHub (gl: for GitLab, bb: for Bitbucket). A repository is
-added at its newest release, unless @VERSION or #REF follows.`,
+	long: `Add writes an entry to the manifest, locks it if there is a lock, and generates.
+SOURCE is an archive's URL, a URL that ends in .git, or gh:OWNER/NAME for GitHub
+(gl: for GitLab, bb: for Bitbucket). A repository is added at its newest
+release, unless @VERSION or #REF follows. An archive's entry gets its hash.`,
 	example: `
   lockstep add gh:fmtlib/fmt
   lockstep add gh:fmtlib/fmt@11.0.2

@@ -15,8 +15,8 @@ stale lock entries and stale targets. It reads only the checkout and runs
 neither build, so it is the command for CI and for a pre-commit hook.
 
 If something is stale, it prints a diff that "patch -p0" can apply, and names
-the command to run. The exit status is then 1. If all is well, it prints nothing
-outside a terminal.`,
+the command to run. The exit status is then 1. If all is well, it prints only
+warnings outside a terminal.`,
 	example: `
   lockstep check --locked
   # Also annotate the pull request in GitHub Actions.

@@ -13,17 +13,17 @@ import (
 
 var fetchHelp = help{
 	short: "Download the packages, for builds with no network",
-	long: `Fetch fills lockstep's download cache, after which every command works with
---offline. With --to it also writes a folder from which both builds get every
-package. Make that folder where there is a network, and take it to where there
-is none. It does not hold Bazel's own modules, such as rules_cc.`,
+	long: `Fetch fills lockstep's download cache, so that lock, targets, verify, patch and
+graph work with --offline. With --to it also writes a folder from which both
+builds get every package. Make that folder where there is a network, and take it
+to where there is none. It does not hold Bazel's own modules, such as rules_cc.`,
 	example: `
   lockstep fetch --to ../offline
   # Then, with no network:
   bazel --bazelrc=../offline/bazelrc build //...
   cmake -C ../offline/init.cmake -B build
   lockstep verify --offline --cmake-build build`,
-	network: "for what the cache lacks",
+	network: "for what is not in the cache, or is not pinned",
 	page:    "offline.md",
 }
 

@@ -18,7 +18,7 @@ two versions. Neither is a failure.`,
 	example: `
   lockstep graph
   lockstep graph --format mermaid`,
-	network: "for what the cache lacks",
+	network: "for what is not in the cache, or is not pinned",
 	page:    "exports.md#graph",
 }
 

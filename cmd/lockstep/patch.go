@@ -22,7 +22,7 @@ builds apply it.`,
 	example: `
   $EDITOR "$(lockstep patch fmt)"
   lockstep patch fmt --save "Fix the build on MinGW"`,
-	network: "for what the cache lacks",
+	network: "for what is not in the cache, or is not pinned",
 	page:    "editing.md#patch",
 }
 

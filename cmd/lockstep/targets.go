@@ -28,7 +28,7 @@ The exit status is 2 if a package fails.`,
 	example: `
   lockstep targets lz4
   lockstep targets --all`,
-	network: "for what the cache lacks",
+	network: "for what is not in the cache, or is not pinned",
 	page:    "targets.md#lockstep-targets",
 }
 

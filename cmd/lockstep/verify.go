@@ -30,7 +30,10 @@ Give Bazel any other flags of your build after "--".
 
 The exit status is 1 if a line says FAIL. These are the usual remedies:
 
-  differs from the lock   delete that copy, and build again
+  differs from the lock   delete that copy and, for CMake, the build folder too;
+                          then build again. If the package's own CMake code has
+                          made the change, accept it in the root BUILD file:
+                          # gazelle:lockstep_package KEY waive=PATTERN
   taken from the system   configure with -DLOCKSTEP_FORCE_BUNDLED=ON, or with
                           -DCPMUTIL_FORCE_BUNDLED=ON or -DCPM_DOWNLOAD_ALL=ON
                           if CMake uses CPMUtil or rapids-cmake
