@@ -4,7 +4,7 @@
 # no other is fetched, and the one dependency provider that CMake allows stays the project's. A watcher's parent scope
 # is the code that asks. strays.cmake reports whatever gets past.
 
-# Notes the names by which a declared package may be asked for: its find_package name and its key.
+# Watches for FetchContent's requests for a declared package, by its find_package name or its key.
 function(_lockstep_watch key)
   _lockstep_get(name "${key}" NAME)
   if(name STREQUAL "")
@@ -12,9 +12,7 @@ function(_lockstep_watch key)
   endif()
   string(TOUPPER "${name}" upper_name)
   string(TOUPPER "${key}" upper_key)
-  set_property(GLOBAL APPEND PROPERTY "_lockstep_named ${upper_name}" "${key}")
-  set_property(GLOBAL PROPERTY "_lockstep_keyed ${upper_key}" "${key}")
-  set_property(GLOBAL APPEND PROPERTY _lockstep_keys_without_stems "${key}")
+  _lockstep_note_names("${key}" "${upper_name}" "${upper_key}")
   foreach(variable IN ITEMS "FETCHCONTENT_SOURCE_DIR_${upper_name}" "FETCHCONTENT_SOURCE_DIR_${upper_key}")
     # CMake parses a watched value as a quoted argument, so a backslash in it would be an error.
     if(DEFINED "CACHE{${variable}}")
@@ -53,94 +51,6 @@ function(_lockstep_start_listening)
   _lockstep_listen(0)
   variable_watch(ARG_SUBBUILD_DIR _lockstep_on_direct_populate)
   variable_watch(CPM_PACKAGE_FOUND _lockstep_on_cpm_found)
-endfunction()
-
-# Sets <out> to the keys that a name may mean, in any letter case.
-function(_lockstep_keys_named out name)
-  string(TOUPPER "${name}" upper)
-  get_property(keys GLOBAL PROPERTY "_lockstep_named ${upper}")
-  if("${keys}" STREQUAL "")
-    get_property(keys GLOBAL PROPERTY "_lockstep_keyed ${upper}")
-  endif()
-  set(${out} "${keys}" PARENT_SCOPE)
-endfunction()
-
-# Sets <out> to the key that answers for a name, or to "" if the manifest has no tree of that name for this platform.
-function(_lockstep_key_for out name)
-  _lockstep_keys_named(keys "${name}")
-  list(LENGTH keys count)
-  if(count GREATER 1)
-    string(TOLOWER "${name}" lower)
-    get_property(owner GLOBAL PROPERTY "_lockstep_owner ${lower}")
-    get_property(decided GLOBAL PROPERTY _lockstep_decided)
-    foreach(key IN LISTS owner decided)
-      if(key IN_LIST keys)
-        set(${out} "${key}" PARENT_SCOPE)
-        return()
-      endif()
-    endforeach()
-    if(NOT _lockstep_hiding)
-      list(JOIN keys " and " keys)
-      message(FATAL_ERROR "lockstep: ${name} is asked for, and ${keys} have that name. "
-        "Call lockstep_add for one of them before this.")
-    endif()
-    # `lockstep targets` has no project to choose for it, so there is a rule: the key that is the name, or the first.
-    string(TOUPPER "${name}" upper)
-    get_property(keyed GLOBAL PROPERTY "_lockstep_keyed ${upper}")
-    list(PREPEND keys ${keyed})
-  endif()
-  _lockstep_first_with_tree(key ${keys})
-  set(${out} "${key}" PARENT_SCOPE)
-endfunction()
-
-# Sets <out> to the first of some keys that has a tree for this platform, or to "".
-function(_lockstep_first_with_tree out)
-  set(${out} "" PARENT_SCOPE)
-  foreach(key IN LISTS ARGN)
-    _lockstep_pick_tree(tree "${key}")
-    if(NOT tree STREQUAL "")
-      set(${out} "${key}" PARENT_SCOPE)
-      return()
-    endif()
-  endforeach()
-endfunction()
-
-# Sets <out> to the key that a library's, a header's or a namespace's name stands for, such as zlib for "z", or to "".
-# That is never the running package, nor one that is withheld from it or in whose place it takes the system's.
-function(_lockstep_key_like out name)
-  # Few builds come here, so the stems are made late.
-  get_property(keys GLOBAL PROPERTY _lockstep_keys_without_stems)
-  set_property(GLOBAL PROPERTY _lockstep_keys_without_stems "")
-  foreach(key IN LISTS keys)
-    _lockstep_get(package "${key}" NAME)
-    foreach(spelling IN ITEMS "${key}" "${package}")
-      _lockstep_stem(stem "${spelling}")
-      set_property(GLOBAL APPEND PROPERTY "_lockstep_stem ${stem}" "${key}")
-    endforeach()
-  endforeach()
-
-  _lockstep_stem(stem "${name}")
-  get_property(keys GLOBAL PROPERTY "_lockstep_stem ${stem}")
-  _lockstep_prefers_system(prefers_system "${name}")
-  if(prefers_system OR "${_lockstep_inside}" IN_LIST keys)
-    set(keys "")
-  endif()
-  _lockstep_first_with_tree(key ${keys})
-  _lockstep_is_withheld(is_withheld "${_lockstep_inside}" "${key}")
-  if(is_withheld)
-    set(key "")
-  endif()
-  set(${out} "${key}" PARENT_SCOPE)
-endfunction()
-
-# Lets a name that a package searches for, such as PNG, stand for a key that is like it, such as libpng.
-function(_lockstep_learn_name name)
-  _lockstep_keys_named(keys "${name}")
-  if(keys STREQUAL "" AND NOT name STREQUAL "")
-    _lockstep_key_like(key "${name}")
-    string(TOUPPER "${name}" upper)
-    set_property(GLOBAL PROPERTY "_lockstep_keyed ${upper}" "${key}")
-  endif()
 endfunction()
 
 # Answers a request for the package _lockstep_key. <need> is one of:
