@@ -175,9 +175,11 @@ var archiveSuffix = regexp.MustCompile(`\.(tar(\.\w+)?|t[gx]z|tzst|tbz2|zip|7z|[
 func TrimArchiveSuffix(name string) string { return archiveSuffix.ReplaceAllString(name, "") }
 
 // Stem returns the name of the file at a URL, less the suffix of an archive.
-func Stem(url string) string {
+func Stem(url string) string { return TrimArchiveSuffix(path.Base(withoutQuery(url))) }
+
+func withoutQuery(url string) string {
 	url, _, _ = strings.Cut(url, "?")
-	return TrimArchiveSuffix(path.Base(url))
+	return url
 }
 
 var commitArchive = regexp.MustCompile(`/archive/([0-9a-fA-F]{7,40})\.(?:tar\.gz|zip)$`)

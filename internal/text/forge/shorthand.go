@@ -56,10 +56,12 @@ func withGitSuffix(url string) string { return strings.TrimSuffix(url, ".git") +
 
 // ParseShorthand is [CutShorthand] for what a user types, which it checks. It also takes two
 // more forms for a repository: a git: or ssh: URL, and its page on one of CPM's three hosts.
+// A URL that ends like an archive is no such page.
 func ParseShorthand(text string) (Request, error) {
 	request := CutShorthand(text)
 	host, _, hosted := Location{Repository: request.Archive}.Hosted()
-	if hosted && slices.Contains(slices.Collect(maps.Values(shorthandHosts)), host) {
+	namesArchive := archiveSuffix.MatchString(strings.ToLower(withoutQuery(request.Archive)))
+	if hosted && !namesArchive && slices.Contains(slices.Collect(maps.Values(shorthandHosts)), host) {
 		request.Archive = withGitSuffix(request.Archive)
 	}
 	scheme, _, _ := strings.Cut(text, ":")

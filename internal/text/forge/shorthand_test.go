@@ -20,6 +20,12 @@ func TestParseShorthand(t *testing.T) {
 		},
 		{"a scheme in upper case", "GH:o/r@1.2", Request{Location: Location{Repository: onGitHub}, Version: "1.2"}},
 		{"a repository's page", "https://github.com/o/r/", Request{Location: Location{Repository: onGitHub}}},
+		{"an archive in a page's place", "https://github.com/o/r.tar.xz", Request{Archive: "https://github.com/o/r.tar.xz"}},
+		{"that with a query", "https://gitlab.com/o/r.ZIP?a=b", Request{Archive: "https://gitlab.com/o/r.ZIP?a=b"}},
+		{
+			"a repository named like an archive", "gh:o/r.zip",
+			Request{Location: Location{Repository: "https://github.com/o/r.zip.git"}},
+		},
 		{"scp's form", "git@h.test:r.git", Request{Location: Location{Repository: "git@h.test:r.git"}}},
 		{"ssh with no suffix", "ssh://h.test/r#v1", Request{Location: Location{"ssh://h.test/r", "v1"}}},
 		{"an archive", "https://h.test/a-1.zip#MD5=abcd", Request{Archive: "https://h.test/a-1.zip", Hash: "MD5=abcd"}},
