@@ -151,7 +151,7 @@ func TestVerifyCompile(t *testing.T) {
        in a.c, b.c
 `)
 		assert.Contains(t, r.stdout, "ok   compile: alike: the same for 3 sources\n")
-		assert.Contains(t, r.output, "comparing sources: 0 of ")
+		assert.Regexp(t, `comparing sources: [1-9]\d* of `, r.output)
 	})
 	t.Run("after CMake's files change", func(t *testing.T) {
 		p.replace(t, "CMakeLists.txt", "# more", "target_compile_definitions(alike PRIVATE USED=2)")

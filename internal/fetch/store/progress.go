@@ -52,8 +52,8 @@ func (d *Display) Doing(name, what string) (done func()) {
 	return func() { bar.Abort(true) }
 }
 
-// Count shows how many of some steps are done: as a bar on a terminal, and else as a line every few seconds.
-// The caller calls step after each one, from any goroutine, and then stop.
+// Count shows how many of some steps are done: as a bar on a terminal, and else as a line every few seconds and at
+// the end. The caller calls step after each one, from any goroutine, and then stop.
 func (d *Display) Count(name string, total int) (step, stop func()) {
 	if d.bars != nil {
 		bar := d.bars.AddBar(int64(total), mpb.BarRemoveOnComplete(),
@@ -62,18 +62,17 @@ func (d *Display) Count(name string, total int) (step, stop func()) {
 		return bar.Increment, func() { bar.Abort(true) }
 	}
 	var mutex sync.Mutex
-	var shown time.Time
-	done := -1
+	shown := time.Now()
+	done := 0
 	step = func() {
 		mutex.Lock()
 		defer mutex.Unlock()
 		done++
-		if time.Since(shown) > countInterval {
+		if done == total || time.Since(shown) > countInterval {
 			shown = time.Now()
 			d.Printf("%s: %d of %d", name, done, total)
 		}
 	}
-	step()
 	return step, func() {}
 }
 
