@@ -82,11 +82,27 @@ func describeDifferences(readings []reading) (first resolver.Position, differenc
 			}
 			first = cmp.Or(first, p.Pos)
 			fmt.Fprintf(&text, "  the %s of %s (%s):\n", property.name, p.Name, p.Pos)
-			for _, r := range readings {
-				fmt.Fprintf(&text, "    %s: %s\n", r.dialect, cmp.Or(property.of(r.packages[i]), "none"))
-			}
+			text.WriteString(describeAnswers(readings, func(r reading) string { return property.of(r.packages[i]) }))
 			break
 		}
 	}
 	return first, text.String()
+}
+
+// describeAnswers returns a line for each answer that some readings give, with the dialects that give it.
+func describeAnswers(readings []reading, answerOf func(reading) string) string {
+	var answers []string
+	givers := map[string][]string{}
+	for _, r := range readings {
+		answer := answerOf(r)
+		if givers[answer] == nil {
+			answers = append(answers, answer)
+		}
+		givers[answer] = append(givers[answer], r.dialect)
+	}
+	var text strings.Builder
+	for _, answer := range answers {
+		fmt.Fprintf(&text, "    %s: %s\n", strings.Join(givers[answer], ", "), cmp.Or(answer, "none"))
+	}
+	return text.String()
 }

@@ -248,3 +248,12 @@ func TestMessages(t *testing.T) {
 	_, messages := read("2026-07", `HASH, "repo": "a/b", "version": "1", "download_only": true, "options": null`)
 	assert.Empty(t, messages)
 }
+
+func TestDialectsWithOneAnswerShareALine(t *testing.T) {
+	_, messages := read("", `"repo": "a/b", "sha": "abcdef", HASH`)
+	assert.Contains(t, messages, `
+  the URL of lib (sub/cpmfile.json:1):
+    cpmfile-2025-08, cpmfile-2025-10: https://github.com/a/b/archive/abcdef.zip
+    cpmfile-2025-11, cpmfile-2025-12, cpmfile-2026-06: https://github.com/a/b/archive/abcdef.tar.gz
+Pass`)
+}
