@@ -362,7 +362,8 @@ func TestLimits(t *testing.T) {
 		{
 			name:  "manifest size",
 			sizes: map[string]int64{"cpmfile.json": 1 << 30},
-			want:  "cpmfile.json: error: cannot read the manifest: it is larger than the limit of 16 MiB",
+			want: "cpmfile.json: error: cannot read the manifest: it is larger than the limit of 16 MiB; " +
+				"correct that or, if this file is not meant to be a manifest, name the real ones with --manifest",
 		},
 		{
 			name:  "lock size",

@@ -14,7 +14,8 @@ func Load(fsys fs.FS, file string, diagnostics *resolver.Diagnostics) Entry {
 	root := Entry{Diagnostics: diagnostics, file: file}
 	manifest, err := input.Read(fsys, file, input.MaxWritten)
 	if err != nil {
-		root.Errorf(root.Pos(), "cannot read the manifest: %v; if it is none, name the project's with --manifest", err)
+		root.Errorf(root.Pos(), "cannot read the manifest: %v; correct that or, if this file is not meant to be a "+
+			"manifest, name the real ones with --manifest", err)
 		return root
 	}
 	input.WarnOfEncoding(manifest, input.UTF8Program("CMake"), "", diagnostics)
