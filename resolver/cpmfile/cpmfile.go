@@ -101,12 +101,14 @@ func (d dialect) read(state *readState, entries []entry.Entry, diagnostics *reso
 		}
 		if name := e.Field("package"); name.Text != "" {
 			p.CMakeName = name.Text
-		} else if name.Present {
+		} else if name.Present && !name.Mistyped {
 			e.Errorf(name.Pos, `"package" is empty; give the find_package name, or remove the field`)
 		}
-		if isPrebuilt(e) {
+		switch {
+		case e.Field("ci").Mistyped: // nothing tells which fields the entry needs
+		case isPrebuilt(e):
 			d.readPrebuilt(&state.expander, e, &p)
-		} else {
+		default:
 			d.readSource(state, e, &p)
 		}
 		p.Lookup.Version = p.MinVersion

@@ -68,7 +68,7 @@ func gatherEvidence(entries []entry.Entry) evidence {
 	var seen evidence
 	for _, e := range entries {
 		e.Diagnostics = new(resolver.Diagnostics) // faults are reported later, when a dialect reads the entry
-		has := func(key string) bool { return e.Text(key) != "" }
+		has := func(key string) bool { return !e.Field(key).IsBlank() }
 		if isPrebuilt(e) {
 			seen.wholeTag = seen.wholeTag || wholeTag.MatchString(e.Text("version"))
 			seen.oldestPrebuilt = seen.oldestPrebuilt || has("cmake_filename") ||

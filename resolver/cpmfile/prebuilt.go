@@ -14,7 +14,7 @@ import (
 // readPrebuilt fills in a package from an entry whose "ci" is true.
 func (d dialect) readPrebuilt(x *expander, e entry.Entry, p *resolver.Package) {
 	for _, key := range []string{"repo", "version"} {
-		if field := e.Field(key); field.Text == "" {
+		if field := e.Field(key); field.IsBlank() {
 			e.Errorf(field.Pos, `%q is missing, and a "ci" entry requires it; add it`, key)
 		}
 	}

@@ -16,7 +16,7 @@ import (
 // readSource fills in a package from an entry that is not prebuilt.
 func (d dialect) readSource(state *readState, e entry.Entry, p *resolver.Package) {
 	for _, key := range d.required {
-		if field := e.Field(key); field.Text == "" {
+		if field := e.Field(key); field.IsBlank() {
 			e.Errorf(field.Pos, "%q is missing, and %s requires it; add it", key, d.name)
 		}
 	}
@@ -111,6 +111,7 @@ func (d dialect) archive(e entry.Entry, rev revision) resolver.Source {
 	source := resolver.Source{Type: resolver.Archive, URL: url.Text, Pos: url.Pos}
 	switch {
 	case url.Text != "": // it is used as it is
+	case url.Mistyped || repo.Mistyped:
 	case repo.Text == "":
 		e.Errorf(e.Pos(), `the entry has neither "url" nor "repo"; add one`)
 	default:
@@ -122,7 +123,7 @@ func (d dialect) archive(e entry.Entry, rev revision) resolver.Source {
 		for _, pathOf := range d.downloadPaths {
 			location = cmp.Or(location, pathOf(rev))
 		}
-		if location == "" && !slices.Contains(d.required, d.tagField) {
+		if location == "" && !slices.Contains(d.required, d.tagField) && !hasMistypedRevision(e, d.tagField) {
 			e.Errorf(repo.Pos, `"repo" does not say what to download; add %q`, d.tagField)
 		}
 		source.URL = repositoryURL(e.Text("git_host"), repo.Text) + "/" + location
@@ -142,11 +143,19 @@ func (d dialect) archive(e entry.Entry, rev revision) resolver.Source {
 	return source
 }
 
+// hasMistypedRevision reports whether a field that may say what to download has the wrong type.
+func hasMistypedRevision(e entry.Entry, tagField string) bool {
+	return e.Field(tagField).Mistyped || e.Field("sha").Mistyped
+}
+
 // readPatches finds each patch in .patch/<key>/ of the nearest folder, from the
 // manifest's upwards, that has it.
 func readPatches(files *entry.Patches, e entry.Entry) []resolver.Patch {
 	var patches []resolver.Patch
 	for i, name := range e.Fields("patches") {
+		if name.Mistyped {
+			continue
+		}
 		below := e.Key() + "/" + name.Text
 		if entry.Escapes(below) || entry.IsAbs(name.Text) {
 			e.Errorf(name.Pos, "the patch %q is outside the .patch folder; move it to .patch/%s/", name.Text, e.Key())

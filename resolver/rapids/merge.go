@@ -80,21 +80,25 @@ func (m mergedEntry) validate() bool {
 		m.Errorf(pos, format, args...)
 		valid = false
 	}
-	if version := m.field("version"); version.Text == "" {
+	switch version := m.field("version"); {
+	case version.Mistyped:
+		valid = false
+	case version.Text == "":
 		fail(version.Pos, `"version" is missing; add it`)
-	} else if !version.True() {
+	case !version.True():
 		fail(version.Pos, `"version" is %q, which CMake takes for missing; write another, such as "0.0"`, version.Text)
 	}
 	modes := 0
 	for _, pair := range [][]string{gitFields, archiveFields} {
 		first := m.field(pair[0])
 		second := m.field(pair[1])
+		valid = valid && !first.Mistyped && !second.Mistyped
 		switch {
-		case first.True() && !second.True():
+		case first.IsSet() && !second.IsSet():
 			fail(first.Pos, "the entry has %q but no %q; add it", pair[0], pair[1])
-		case second.True() && !first.True():
+		case second.IsSet() && !first.IsSet():
 			fail(second.Pos, "the entry has %q but no %q; add it", pair[1], pair[0])
-		case !first.True():
+		case !first.IsSet():
 			continue
 		}
 		modes++

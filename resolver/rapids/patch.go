@@ -51,6 +51,7 @@ func (s *scope) selectPatches(m mergedEntry, p resolver.Package) (applied []reso
 		switch {
 		case hasSemicolon:
 			e.Warnf(e.Pos(), `the patch is skipped, since rapids-cmake drops an entry that has a ";"; remove the semicolon`)
+		case hasMistypedField(e):
 		case !e.Field("file").True() && !e.Object("inline_patch").Exists():
 			e.Warnf(e.Pos(), `the patch is skipped, since it has neither "file" nor "inline_patch"; add one`)
 		case !e.Field("issue").True():
@@ -67,6 +68,13 @@ func (s *scope) selectPatches(m mergedEntry, p resolver.Package) (applied []reso
 		}
 	}
 	return applied, anySelected && anyBeyondBuild
+}
+
+// hasMistypedField reports whether a field that a patch needs has the wrong type, which is then reported.
+func hasMistypedField(e entry.Entry) bool {
+	inline := e.Object("inline_patch")
+	isInlineMistyped := e.HasValue("inline_patch") && !inline.Exists()
+	return isInlineMistyped || e.Field("file").Mistyped || e.Field("issue").Mistyped || inline.Field("type").Mistyped
 }
 
 // readPatch reads the selected patch at an index of the list, and reports whether rapids-cmake would run it.

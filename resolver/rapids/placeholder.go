@@ -46,7 +46,7 @@ func (s *scope) lookup(name string) (string, bool) {
 func (s *scope) expandWord(key string, field entry.Field, required bool) string {
 	text, ok := s.expand(key, field)
 	switch {
-	case !ok:
+	case !ok || field.Mistyped:
 		return field.Text // the error is enough, with no warning of an empty field
 	case text == "" && required:
 		s.entry.Errorf(field.Pos, "%q expands to nothing; give its placeholders a value", key)

@@ -73,9 +73,9 @@ func loadEntries(
 		root.CheckKeys(message.NewVocabulary("packages"))
 		table := root.Object("packages")
 		switch {
-		case !table.Exists():
+		case !root.HasValue("packages"):
 			root.Errorf(root.Pos(), `the manifest has no "packages" object; put the entries in one`)
-		case table.IsEmpty() && areDefaults:
+		case table.Exists() && table.IsEmpty() && areDefaults:
 			root.Warnf(table.Pos(), `"packages" is empty, which rapids-cmake accepts only in an override file`)
 		}
 		for _, e := range table.Packages() {

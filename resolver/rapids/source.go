@@ -50,8 +50,10 @@ func (s *scope) source(m mergedEntry) resolver.Source {
 // as the fallback. An override hides the archives of the defaults.
 func (s *scope) binaries(m mergedEntry, ordinary resolver.Source) resolver.Source {
 	table := m.Object("proprietary_binary")
-	if !table.Exists() {
+	if !m.HasValue("proprietary_binary") {
 		m.Errorf(m.Pos(), `prebuilt=true is set, but the entry has no "proprietary_binary"; remove the setting`)
+	}
+	if !table.Exists() {
 		return ordinary
 	}
 	s.setCUDAVars(m)

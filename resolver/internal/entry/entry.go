@@ -43,7 +43,15 @@ type Field struct {
 	Pos resolver.Position
 	// Present is true if the entry has the key, even with null or "".
 	Present bool
+	// Mistyped is true for an array or an object. That has been reported, and the text is "".
+	Mistyped bool
 }
+
+// IsBlank reports whether the field gives no value, not even one of the wrong type.
+func (f Field) IsBlank() bool { return f.Text == "" && !f.Mistyped }
+
+// IsSet reports whether the field is true, or of the wrong type and so may be meant to be.
+func (f Field) IsSet() bool { return f.True() || f.Mistyped }
 
 // True reports whether CMake takes the text for true.
 func (f Field) True() bool { return cmaketext.IsTrue(f.Text) }
@@ -85,6 +93,12 @@ func (e Entry) Has(keys ...string) bool {
 	return slices.ContainsFunc(keys, func(key string) bool { return e.value.Get(key) != nil })
 }
 
+// HasValue reports whether a key is present and not null, whatever its type.
+func (e Entry) HasValue(key string) bool {
+	value := e.value.Get(key)
+	return value != nil && value.Kind != jsonc.Null
+}
+
 // Field returns a scalar field, and reports any fault in its value.
 func (e Entry) Field(key string) Field {
 	value := e.value.Get(key)
@@ -106,6 +120,7 @@ func (e Entry) scalar(key string, value *jsonc.Value) Field {
 	switch {
 	case value.Kind == jsonc.Array || value.Kind == jsonc.Object:
 		e.Errorf(pos, "%q has %s where a string is needed", key, value.Kind)
+		return Field{Pos: pos, Present: true, Mistyped: true}
 	case len(value.Text) > maxField && !isInlinePatch:
 		e.Errorf(pos, "%q has more than the limit of %d KiB; shorten it", key, maxField>>10)
 		// An empty text would cause more errors, so one byte stays.
