@@ -165,6 +165,10 @@ func downloadMistakes() map[string]mistake {
 			p.pin(t, withFields(p.entry, object{"url_hash": sha256Of(nil)}))
 			return p.lockstep(t, "lock").exits(t, 2).output
 		},
+		"An archive does not exist": func(t *testing.T, p *oakProject) string {
+			p.pin(t, withFields(p.entry, object{"url": "https://example.com/oak-1.1.tar.gz"}))
+			return p.lockstep(t, "lock").exits(t, 2).output
+		},
 		"A tag does not exist": func(t *testing.T, p *oakProject) string {
 			p.pinTag(t)
 			return p.lockstep(t, "lock").exits(t, 2).output

@@ -101,6 +101,10 @@ func (s *Files) Get(ctx context.Context, r FileRequest) (File, error) {
 			return File{}, ctx.Err()
 		case !errors.Is(err, ErrNotFound):
 			cause = nil
+		case url == r.Origin:
+			err = fmt.Errorf("%w; check the URL and the version in it, or %s", err, mirrorRemedy)
+		default:
+			err = fmt.Errorf("%w; check the URL, and that this mirror has the file", err)
 		}
 		failures = append(failures, fmt.Sprintf("%s: %v", url, err))
 	}

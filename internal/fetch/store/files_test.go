@@ -104,6 +104,39 @@ func TestMirrorsAreTriedInOrder(t *testing.T) {
 	assert.NotErrorIs(t, err, ErrNotFound, "one server did not say")
 }
 
+func TestAFailedDownloadHasARemedy(t *testing.T) {
+	missing, _ := serve(t, answer(http.StatusNotFound, ""))
+	broken, _ := serve(t, answer(http.StatusInternalServerError, ""))
+	short, _ := serve(t, cut)
+	closed := httptest.NewServer(whole)
+	closed.Close()
+	for url, want := range map[string]string{
+		missing:    "(404 Not Found); check the URL and the version in it, or name a mirror with --download-mirror",
+		broken:     "500 Internal Server Error; try again later, or name a mirror",
+		short:      "unexpected EOF; try again later, or name a mirror",
+		closed.URL: "; check the URL, the network and any proxy, or name a mirror",
+	} {
+		_, err := get(t.Context(), newStore(t, shortWaits), url)
+		assert.ErrorContains(t, err, want)
+	}
+	_, err := newStore(t, shortWaits).Get(t.Context(), FileRequest{Origin: closed.URL, URLs: []string{missing}})
+	assert.ErrorContains(t, err, "(404 Not Found); check the URL, and that this mirror has the file")
+}
+
+func TestAFailedFetchHasARemedy(t *testing.T) {
+	repo := testhost.New(t).Repo(t, "oak.git")
+	repo.Commit(testhost.Tree{"a": ""})
+	files := newStore(t, shortWaits)
+	git := Git{Cache: files.Cache, Display: files.Display}
+	absent := filepath.Join(t.TempDir(), "absent.git")
+	for remote, want := range map[string]string{repo.URL: refRemedy, absent: gitRemedy} {
+		_, err := git.Get(t.Context(), GitRequest{Origin: remote, Remotes: []string{remote}, Ref: "v1"})
+		assert.ErrorContains(t, err, "\n  "+want)
+	}
+	_, err := git.Tags(t.Context(), absent)
+	assert.ErrorContains(t, err, "\n  "+gitRemedy)
+}
+
 func TestNothingHalfWrittenStays(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	interrupt := func(w http.ResponseWriter, r *http.Request) {

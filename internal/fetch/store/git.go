@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -89,6 +90,7 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 	}
 
 	var failures []string
+	lacksRef := false
 	for _, remote := range s.remotes(r) {
 		s.Display.Printf("%s: fetching %s from %s", r.Name, r.Ref, remote)
 		commit, err := s.fetch(ctx, r, remote)
@@ -99,9 +101,22 @@ func (s *Git) Get(ctx context.Context, r GitRequest) (Commit, error) {
 			return Commit{}, err
 		}
 		failures = append(failures, remote+":"+command.Indent(err))
+		lacksRef = lacksRef || errors.Is(err, errNoSuchRef)
 	}
-	return Commit{}, fmt.Errorf("cannot fetch %s from %s", r.Ref, strings.Join(failures, "\n  nor from "))
+	remedy := gitRemedy
+	if lacksRef {
+		remedy = refRemedy
+	}
+	return Commit{}, fmt.Errorf("cannot fetch %s from %s\n  %s", r.Ref, strings.Join(failures, "\n  nor from "), remedy)
 }
+
+var errNoSuchRef error = &command.Failure{Output: "it has no such tag, branch or commit"}
+
+// These end the errors of remotes that lack a ref, and of those that fail in another way.
+const (
+	refRemedy = "Pin one that it has, or update the mirror if it is one. `git ls-remote URL` lists the tags and branches."
+	gitRemedy = "Check the URL, the network and your git login, or " + mirrorRemedy + "."
+)
 
 // remotes returns the URLs to try for a request.
 func (s *Git) remotes(r GitRequest) []string {
@@ -151,7 +166,7 @@ func (s *Git) fetch(ctx context.Context, r GitRequest, remote string) (Commit, e
 	id, err := command.Git(ctx, dir, "--git-dir=.", "rev-parse", "--quiet", "--verify", localRef+"^{commit}")
 	switch {
 	case command.Failed(err):
-		return Commit{}, &command.Failure{Output: "it has no such tag, branch or commit"}
+		return Commit{}, errNoSuchRef
 	case err != nil:
 		return Commit{}, err
 	case !forge.IsFullCommit(id):

@@ -33,6 +33,9 @@ func (s *Git) Tags(ctx context.Context, origin string) (map[string]string, error
 		return nil, errors.New("tags cannot be listed with --offline")
 	}
 	list, err := ListTags(ctx, s.DownloadMirrors.Redirect(origin, s.Mirrors.Apply(origin))...)
+	if errors.As(err, new(unlistedError)) {
+		err = fmt.Errorf("%w\n  %s", err, gitRemedy)
+	}
 	return list.Commits, err
 }
 
@@ -49,8 +52,13 @@ func ListTags(ctx context.Context, remotes ...string) (TagList, error) {
 		}
 		failures = append(failures, remote+":"+command.Indent(err))
 	}
-	return TagList{}, fmt.Errorf("cannot list the tags of %s", strings.Join(failures, "\n  nor of "))
+	return TagList{}, unlistedError("cannot list the tags of " + strings.Join(failures, "\n  nor of "))
 }
+
+// An unlistedError says why each remote has not listed its tags.
+type unlistedError string
+
+func (e unlistedError) Error() string { return string(e) }
 
 // lsRemote returns the output of "git ls-remote --tags" for one remote.
 func lsRemote(ctx context.Context, remote string) (string, error) {

@@ -22,6 +22,13 @@ import (
 // ErrNotFound reports that the server says that a file does not exist.
 var ErrNotFound = errors.New("there is no such file")
 
+// These end the errors of downloads and fetches.
+const (
+	mirrorRemedy      = "name a mirror with --download-mirror"
+	unreachableRemedy = "check the URL, the network and any proxy, or " + mirrorRemedy
+	serverRemedy      = "try again later, or " + mirrorRemedy
+)
+
 // RetryPolicy holds a client's retries and timeouts.
 type RetryPolicy struct {
 	// Retries is the number of attempts after the first.
@@ -144,7 +151,9 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	switch {
 	case errors.As(err, &urlErr):
 		// Even the inner error quotes the URL of a malformed redirect.
-		return errors.New(message.WithoutQueries(urlErr.Err.Error()))
+		return fmt.Errorf("%s; %s", message.WithoutQueries(urlErr.Err.Error()), unreachableRemedy)
+	case errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(*net.OpError)):
+		return fmt.Errorf("%w; %s", err, serverRemedy)
 	case err != nil:
 		return err
 	case response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone:
@@ -152,7 +161,7 @@ func (c *Client) Get(ctx context.Context, location string, read func(body io.Rea
 	case response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden:
 		return fmt.Errorf("the server answered %s; put a login for it in .netrc", status)
 	case response.StatusCode != http.StatusOK:
-		return fmt.Errorf("the server answered %s", status)
+		return fmt.Errorf("the server answered %s; %s", status, serverRemedy)
 	}
 	return nil
 }
