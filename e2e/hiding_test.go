@@ -174,7 +174,8 @@ endif()`,
   Elm is hidden, as is all that is only installed.
   Run ` + "`lockstep add gh:OWNER/REPO --key Elm`" +
 				`, or allow the system's with "# gazelle:lockstep_package required system_library=Elm".
-  These of its options look related. To set one, add its line to the root BUILD file:
+  As a guess, one of these options may avoid the error. One that only skips a search leaves the library missing.
+  To try one, add its line to the root BUILD file:
     # gazelle:lockstep_package required option="REQUIRED_TREES OFF"
     # gazelle:lockstep_package required option="REQUIRED_USE_ELM_LEAVES OFF"
 `},

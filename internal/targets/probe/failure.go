@@ -60,12 +60,24 @@ func (r *Request) explainFailure(log string) error {
 	hidden, _ := r.Hidden()
 	lines = append(lines, hiddenAdvice(p.Key, hidden, failure)...)
 	if options := relatedOptions(readOptions(r.buildDir()), failure, p); len(options) > 0 {
-		lines = append(lines, "These of its options look related. To set one, add its line to the root BUILD file:")
-		for _, o := range options {
-			lines = append(lines, "  "+o.directive(p.Key))
-		}
+		lines = append(lines, optionAdvice(p.Key, options)...)
 	}
 	return &ConfigureError{strings.Join(lines, "\n  ")}
+}
+
+// optionAdvice offers options to try, each with what the package says of it. Nothing shows that one of them helps.
+func optionAdvice(key string, options []option) []string {
+	lines := []string{
+		"As a guess, one of these options may avoid the error. One that only skips a search leaves the library missing.",
+		"To try one, add its line to the root BUILD file:",
+	}
+	for _, o := range options {
+		lines = append(lines, "  "+o.directive(key))
+		if o.help != "" {
+			lines = append(lines, fmt.Sprintf("    %s: %.100s", o.name, o.help))
+		}
+	}
+	return lines
 }
 
 // firstError finds the first error in CMake's output, for the package in a folder.
@@ -142,6 +154,8 @@ func (h Hidden) Remedy(key string) string {
 type option struct {
 	name string
 	on   bool
+	// help is the package's description, on one line.
+	help string
 }
 
 // directive returns the line that turns an option the other way.
@@ -154,18 +168,24 @@ func (o option) directive(key string) string {
 }
 
 var (
-	cacheSwitch = regexp.MustCompile(`(?m)^([\w.+-]+):BOOL=(.*?)\r?$`)
+	// cacheSwitch captures the lines of a switch's description, its name and its value.
+	cacheSwitch = regexp.MustCompile(`(?m)^((?://.*\n)*)([\w.+-]+):BOOL=(.*?)\r?$`)
+	// helpMarkup matches the start of such a line, at which CMake writes a line end as \n.
+	helpMarkup = regexp.MustCompile(`(?m)^//(\\n)?`)
+	// retired matches the description of a switch that is no longer to be used.
+	retired = regexp.MustCompile(`(?i)^\W*(deprecated|obsolete)\b|[(\[](deprecated|obsolete)\b`)
 	// notAPackages matches the switches of CMake and of lockstep.
 	notAPackages = regexp.MustCompile(`^(CMAKE|CPACK|FETCHCONTENT|LOCKSTEP)_`)
 )
 
-// readOptions returns the packages' switches in the cache of a build folder.
+// readOptions returns the packages' switches in the cache of a build folder, less the retired ones.
 func readOptions(build string) []option {
 	cache, _ := os.ReadFile(filepath.Join(build, "CMakeCache.txt")) // an early error leaves none
 	var options []option
 	for _, match := range cacheSwitch.FindAllStringSubmatch(string(cache), -1) {
-		if !notAPackages.MatchString(match[1]) {
-			options = append(options, option{match[1], cmaketext.IsTrue(match[2])})
+		help := strings.Join(strings.Fields(helpMarkup.ReplaceAllString(match[1], "")), " ")
+		if !notAPackages.MatchString(match[2]) && !retired.MatchString(help) {
+			options = append(options, option{name: match[2], on: cmaketext.IsTrue(match[3]), help: help})
 		}
 	}
 	return options

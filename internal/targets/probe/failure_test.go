@@ -1,10 +1,13 @@
 package probe
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func TestFirstError(t *testing.T) {
@@ -52,8 +55,10 @@ func TestRelatedOptions(t *testing.T) {
 		text:   []string{"Could not find libElm; see OAK_NAMED"},
 		places: []place{{"/tree/tests/CMakeLists.txt", 1}},
 	}
-	related := []option{{"OAK_NAMED", false}, {"OAK_USE_ELM", true}, {"OAK_DISABLE_ELM", false}, {"OAK_BUILD_TESTS", true}}
-	others := []option{{"OAK_ELM_EXTRAS", false}, {"OAK_USE_YEW", true}, {"_", true}}
+	related := []option{
+		{name: "OAK_NAMED"}, {name: "OAK_USE_ELM", on: true}, {name: "OAK_DISABLE_ELM"}, {name: "OAK_BUILD_TESTS", on: true},
+	}
+	others := []option{{name: "OAK_ELM_EXTRAS"}, {name: "OAK_USE_YEW", on: true}, {name: "_", on: true}}
 	assert.Equal(t, related, relatedOptions(append(others, related...), failure, Package{Key: "oak", Dir: "/tree"}))
 }
 
@@ -62,4 +67,29 @@ func TestAnErrorThatNamesNothingGetsARemedy(t *testing.T) {
 	advice := hiddenAdvice("oak", hidden, cmakeError{text: []string{"A required package was not found"}})
 	want := []string{"These were hidden from it, libyew last of all: Elm, libyew", hidden[1].Remedy("oak")}
 	assert.Equal(t, want, advice)
+}
+
+func TestOptionsAreGuessesWithTheirDescriptions(t *testing.T) {
+	build := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(build, "CMakeCache.txt"), []byte(`//Bring your own elm,
+// with no search
+OAK_OWN_ELM:BOOL=OFF
+
+//[Deprecated; set ELM_ROOT]
+OAK_OLD_ELM:BOOL=OFF
+
+//Build the deprecated functions
+OAK_LEGACY:BOOL=ON
+
+OAK_PLAIN:BOOL=ON
+`), 0o666))
+	advice := optionAdvice("oak", readOptions(build))
+	assert.Contains(t, advice[0], "As a guess")
+	assert.Equal(t, []string{
+		`  # gazelle:lockstep_package oak option="OAK_OWN_ELM ON"`,
+		"    OAK_OWN_ELM: Bring your own elm, with no search",
+		`  # gazelle:lockstep_package oak option="OAK_LEGACY OFF"`,
+		"    OAK_LEGACY: Build the deprecated functions",
+		`  # gazelle:lockstep_package oak option="OAK_PLAIN OFF"`,
+	}, advice[2:])
 }
