@@ -14,17 +14,16 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 )
 
-const directivePrefix = "# gazelle:" + settings.Prefix
-
 // packageDirectives returns an entry's lockstep_package directives, less what the project has set already.
-func (im *importer) packageDirectives(e *entry) []string {
+func (im *importer) packageDirectives(e *entry) []starlark.Directive {
 	given := im.Settings.Packages[e.key]
 	var words []string
 	addIf := func(applies bool, name, value string) {
 		if applies && value != "" {
-			words = append(words, name+"="+quote(value))
+			words = append(words, name+"="+settings.Quote(value))
 		}
 	}
 	if e.module != nil {
@@ -43,30 +42,30 @@ func (im *importer) packageDirectives(e *entry) []string {
 	}
 	addIf(given.FindArgs == "", "find_args", e.findArgs())
 
-	var directives []string
+	var directives []starlark.Directive
 	if len(words) > 0 {
-		directives = append(directives, "package "+e.key+" "+strings.Join(words, " "))
+		directives = append(directives, settings.NewDirective("package", e.key, strings.Join(words, " ")))
 	}
 	for _, option := range e.build.Options {
 		if !im.format.holdsOptions {
-			directives = append(directives, "package "+e.key+" option="+quote(option))
+			directives = append(directives, settings.NewDirective("package", e.key, "option="+settings.Quote(option)))
 		}
 	}
 	return directives
 }
 
 // mirrorDirectives returns those that keep all the URLs of an entry's archive, in their order.
-func (im *importer) mirrorDirectives(e *entry) []string {
+func (im *importer) mirrorDirectives(e *entry) []starlark.Directive {
 	origin := urlOf(&e.source)
 	hasMirrors := !slices.Equal(im.Settings.Mirrors.Apply(origin), []string{origin})
-	var directives []string
+	var directives []starlark.Directive
 	for _, p := range e.replaces {
 		if hasMirrors || p.Source != pins.Archive || len(p.URLs) < 2 || !slices.Contains(p.URLs, origin) {
 			continue
 		}
 		for _, url := range p.URLs {
 			isPlain := partial.Known(url) && forge.SecretIn(url) == "" && !strings.ContainsFunc(url, isSpecial)
-			directive := "mirror " + origin + "=" + url
+			directive := settings.NewDirective("mirror", origin+"="+url)
 			if isPlain && !strings.Contains(origin, "=") && !slices.Contains(directives, directive) {
 				directives = append(directives, directive)
 			}
@@ -100,33 +99,12 @@ func hasPlainBuildFile(p *pins.Pin) bool {
 	return partial.Known(p.BuildFile, p.BuildFileContent) && !strings.ContainsFunc(p.BuildFile, unicode.IsControl)
 }
 
-// quote returns a text as one word of a directive.
-func quote(text string) string {
-	if !strings.ContainsAny(text, " \t\"\\") {
-		return text
-	}
-	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text) + `"`
-}
-
 // withDirectives returns the root BUILD file with directives at its end, or no file if there is no directive.
-func (im *importer) withDirectives(directives []string) []output.File {
+func (im *importer) withDirectives(directives []starlark.Directive) []output.File {
 	if len(directives) == 0 {
 		return nil
 	}
 	name := cmp.Or(im.Workspace.BuildFile("."), "BUILD.bazel")
-	old, _ := input.Bytes(im.Disk, name, input.MaxWritten) // project.Open has reported any fault but absence.
-	text, encoding := input.Decode(old)
-	lineEnd := input.LineEnd(text)
-	added := string(text)
-	gap := lineEnd + lineEnd
-	if last := strings.TrimSpace(added); strings.HasPrefix(last[strings.LastIndex(last, "\n")+1:], directivePrefix) {
-		gap = lineEnd
-	}
-	for added != "" && !strings.HasSuffix(added, gap) {
-		added += lineEnd
-	}
-	for _, directive := range directives {
-		added += directivePrefix + directive + lineEnd
-	}
-	return []output.File{{Path: name, Content: encoding.Encode([]byte(added))}}
+	old, _ := input.Read(im.Disk, name, input.MaxWritten) // project.Open has reported any fault but absence.
+	return []output.File{{Path: name, Content: old.Encoding.Encode(settings.AppendDirectives(old.Text, directives))}}
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -164,7 +165,7 @@ func (im *importer) refuse(e *entry, p *pins.Pin, cause string) {
 	}
 	im.Diagnostics.Errorf(p.Pos, nameOf(p),
 		`%s. To leave it out, add "# gazelle:lockstep_package %s ignore=true" to the root BUILD file`,
-		cause, quote(nameOf(p)))
+		cause, settings.Quote(nameOf(p)))
 }
 
 // leave records why an entry is not imported, though the others are. Only the first reason counts.

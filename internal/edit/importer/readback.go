@@ -17,20 +17,19 @@ import (
 
 // readBack reads the new files as generate will. It refuses each pin that
 // they cannot hold, or that would then mean something else.
-func (im *importer) readBack(entries []*entry, table jsonedit.Object, directives []string) {
+func (im *importer) readBack(entries []*entry, table jsonedit.Object, directives []starlark.Directive) {
 	trial := *im.WithFiles(append(slices.Clone(im.files), im.newManifest(table)))
 	var faults resolver.Diagnostics
 
 	// A line's number tells whose directive has a fault.
-	parsed := make([]starlark.Directive, len(directives))
-	for i, directive := range directives {
-		key, value, _ := strings.Cut(directive, " ")
-		parsed[i] = starlark.Directive{Key: settings.Prefix + key, Value: value, Pos: resolver.Position{Line: i + 1}}
+	directives = slices.Clone(directives)
+	for i := range directives {
+		directives[i].Pos.Line = i + 1
 	}
-	trial.Settings = settings.Load(parsed, nil, &faults)
+	trial.Settings = settings.Load(directives, nil, &faults)
 	for i, d := range faults {
 		if d.Pos.Line > 0 {
-			faults[i].Package = strings.Fields(directives[d.Pos.Line-1])[1]
+			faults[i].Package = strings.Fields(directives[d.Pos.Line-1].Value)[0]
 		}
 	}
 	trial.Settings.Dialect = im.Settings.Dialect

@@ -14,6 +14,8 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -22,15 +24,15 @@ import (
 func (im *importer) stage(entries []*entry) {
 	im.files = nil
 	var table jsonedit.Object
-	var directives, settings []string
+	var ofPackages, others []starlark.Directive
 	for _, e := range entries {
 		e.toDo = nil
 		if !e.source.Manifest {
 			e.build = im.cmakeBuild(e)
 			table = table.With(e.key, im.format.entry(im, e))
 		}
-		settings = append(settings, im.packageDirectives(e)...)
-		directives = append(directives, im.mirrorDirectives(e)...)
+		ofPackages = append(ofPackages, im.packageDirectives(e)...)
+		others = append(others, im.mirrorDirectives(e)...)
 	}
 	for _, file := range im.files {
 		if _, err := fs.Stat(im.Disk, file.Path); err == nil {
@@ -39,13 +41,13 @@ func (im *importer) stage(entries []*entry) {
 		}
 	}
 	if len(table) > 0 {
-		im.readBack(entries, table, settings)
+		im.readBack(entries, table, ofPackages)
 		im.files = append(im.files, im.manifestWith(table))
 		if im.needsDirective() {
-			directives = append(directives, "manifest "+im.File)
+			others = append(others, settings.NewDirective("manifest", im.File))
 		}
 	}
-	im.files = append(im.files, im.withDirectives(slices.Concat(settings, directives))...)
+	im.files = append(im.files, im.withDirectives(slices.Concat(ofPackages, others))...)
 }
 
 // newManifest returns a manifest that has just some entries.

@@ -78,7 +78,7 @@ func (g *gazelleTarget) addTo(root *starlark.File, text []byte) []byte {
 		return text
 	}
 	g.addPackage(dir, fmt.Sprintf(ownRules, g.defsLabel, extensionLabel))
-	return withParagraph(root, text, fmt.Sprintf(rootAlias, aliasLabel(dir)))
+	return starlark.AppendParagraph(text, fmt.Sprintf(rootAlias, aliasLabel(dir)))
 }
 
 func isGazelleRule(r *rule.Rule) bool { return r.Kind() == "gazelle" || r.Kind() == "gazelle_binary" }

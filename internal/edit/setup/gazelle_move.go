@@ -52,7 +52,7 @@ func (g *gazelleTarget) moveOut(root *starlark.File, text []byte) []byte {
 	}
 	g.addPackage(dir, moved)
 	f.Stmt = kept
-	return withParagraph(root, withLineEndsOf(root, build.Format(f)), fmt.Sprintf(rootAlias, aliasLabel(dir)))
+	return starlark.AppendParagraph(withLineEndsOf(root, build.Format(f)), fmt.Sprintf(rootAlias, aliasLabel(dir)))
 }
 
 // sortStatements returns the load of Gazelle's rules or nil, the calls of those rules, and the other statements.

@@ -14,12 +14,13 @@ import (
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
+	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
 // rapidsDirectives returns the directives that name a project's rapids-cmake and its override files.
 // There are none if it does not use rapids-cmake, or if its settings already say where its packages come from.
-func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []string {
+func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []starlark.Directive {
 	chosen := p.Settings
 	isSetUp := output.OpenFolder(p.Disk, chosen.Out).InUse() && !hasOnlyEmptyManifest(p)
 	if isSetUp || chosen.RapidsCMake.URL != "" || len(chosen.Manifests) > 0 {
@@ -32,7 +33,7 @@ func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []s
 	found := workspace.SearchManifests(p.Workspace)
 	isDefaults := func(file string) bool { return strings.HasSuffix("/"+file, "/"+lockfile.DefaultsManifest) }
 
-	var directives []string
+	var directives []starlark.Directive
 	switch own := slices.IndexFunc(found.Defaults, isDefaults); {
 	case own >= 0:
 		// The project holds rapids-cmake itself.
@@ -42,7 +43,7 @@ func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []s
 			"add \"# gazelle:%srapids_cmake %s REF\" to the root BUILD file, and run this again", settings.Prefix, use.URL)
 		return nil
 	default:
-		directives = append(directives, settings.Prefix+"rapids_cmake "+use.URL+" "+use.Ref)
+		directives = append(directives, settings.NewDirective("rapids_cmake", use.URL, use.Ref))
 		if len(use.Defaults) > 0 {
 			// A directive that names a manifest ends the search, so each is named.
 			directives = append(directives, naming("manifest", slices.Concat(found.CPMFiles, use.Defaults))...)
@@ -57,10 +58,10 @@ func rapidsDirectives(p *project.Project, diagnostics *resolver.Diagnostics) []s
 }
 
 // naming returns one directive of a kind for each file.
-func naming(kind string, files []string) []string {
-	var directives []string
+func naming(kind string, files []string) []starlark.Directive {
+	var directives []starlark.Directive
 	for _, file := range files {
-		directives = append(directives, settings.Prefix+kind+" "+file)
+		directives = append(directives, settings.NewDirective(kind, file))
 	}
 	return directives
 }
@@ -72,14 +73,16 @@ func hasOnlyEmptyManifest(p *project.Project) bool {
 }
 
 // excludeUnused returns a directive for each versions.json that no call uses, and which would else have no role.
-func excludeUnused(found, used []string, chosen settings.Settings, diagnostics *resolver.Diagnostics) []string {
-	var directives []string
+func excludeUnused(
+	found, used []string, chosen settings.Settings, diagnostics *resolver.Diagnostics,
+) []starlark.Directive {
+	var directives []starlark.Directive
 	for _, file := range found {
 		isNamed := slices.ContainsFunc(chosen.Overrides, func(named settings.File) bool { return named.Path == file })
 		if !isNamed && !slices.Contains(used, file) {
 			diagnostics.Warnf(resolver.Position{File: file}, "", "no call gives this %s to rapids-cmake, so it is "+
 				"excluded; if it is an override, name it with %soverride", path.Base(file), settings.Prefix)
-			directives = append(directives, "exclude "+file)
+			directives = append(directives, starlark.Directive{Key: "exclude", Value: file})
 		}
 	}
 	return directives

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/bazelbuild/buildtools/build"
 
@@ -49,7 +48,7 @@ func Init(
 ) (project.Update, error) {
 	directives := rapidsDirectives(p, diagnostics)
 	if o.BazelOnly && !p.Settings.BazelOnly {
-		directives = append(directives, settings.Prefix+"bazel_only true")
+		directives = append(directives, settings.NewDirective("bazel_only", "true"))
 	}
 	files := bazelFiles(p.Workspace, o, directives, diagnostics)
 	if err := project.Err(diagnostics); err != nil {
@@ -93,13 +92,10 @@ func Init(
 
 // bazelFiles returns MODULE.bazel, if the project is to have one, and the BUILD files that need more than they have.
 func bazelFiles(
-	ws *workspace.Workspace, o Options, directives []string, diagnostics *resolver.Diagnostics,
+	ws *workspace.Workspace, o Options, directives []starlark.Directive, diagnostics *resolver.Diagnostics,
 ) []output.File {
 	root := open(ws, cmp.Or(ws.BuildFile("."), "BUILD.bazel"), diagnostics)
-	rootText := root.Text
-	if len(directives) > 0 {
-		rootText = withParagraph(root, rootText, "# gazelle:"+strings.Join(directives, "\n# gazelle:")+"\n")
-	}
+	rootText := settings.AppendDirectives(root.Text, directives)
 
 	var files []output.File
 	old := ws.First(".", "WORKSPACE.bazel", "WORKSPACE")
@@ -112,7 +108,7 @@ func bazelFiles(
 	case o.Gazelle:
 		module := open(ws, moduleFile, diagnostics)
 		target := gazelleTarget{ws: ws, diagnostics: diagnostics}
-		files = append(files, encode(module, withParagraph(module, module.Text, target.moduleLines(module, o.Source))))
+		files = append(files, encode(module, starlark.AppendParagraph(module.Text, target.moduleLines(module, o.Source))))
 		rootText = target.addTo(root, rootText)
 		files = append(files, target.otherFiles...)
 	default:
@@ -123,15 +119,6 @@ func bazelFiles(
 		files = append(files, encode(root, rootText))
 	}
 	return files
-}
-
-// withParagraph appends lines to the text of a file, after an empty line and with that file's line ends.
-func withParagraph(f *starlark.File, text []byte, lines string) []byte {
-	text = slices.Clone(text)
-	for lines != "" && len(text) > 0 && !bytes.HasSuffix(withLF(text), []byte("\n\n")) {
-		text = append(text, input.LineEnd(f.Text)...)
-	}
-	return append(text, withLineEndsOf(f, []byte(lines))...)
 }
 
 // open parses a file. It returns an empty one in place of one that is missing or has a reported fault.
