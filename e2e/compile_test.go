@@ -149,6 +149,7 @@ func TestVerifyCompile(t *testing.T) {
        CMake sees a.c:3: int a = 1;
        Bazel sees a.c:5: int a = 2;
        in a.c, b.c
+       Give Bazel's rule -DFAST, or take it out of CMake's build.
 `)
 		assert.Contains(t, r.stdout, "ok   compile: alike: the same for 3 sources\n")
 		assert.Regexp(t, `comparing sources: [1-9]\d* of `, r.output)

@@ -44,6 +44,7 @@ func compareSymbols(outputs [2]*output) []difference {
 		if values := [2]string{inCMake[name], inBazel[name]}; i >= 0 && values[cmakeSide] != values[bazelSide] {
 			c := defineDiffers(name, values)
 			c.text += ", for the assembler"
+			c.given = defineFlags("-Wa,--defsym,", values)
 			found = append(found, difference{cause: c, lines: [2]line{code[i]}})
 		}
 	}

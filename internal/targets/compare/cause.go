@@ -16,6 +16,9 @@ type cause struct {
 	// define and flags are what a waiver may name.
 	define string
 	flags  settings.FlagGroup
+	// given holds the flags that differ, for each side. If they are not known, advice may say what to do.
+	given  [2]wordList
+	advice string
 }
 
 // An explainer finds the likely causes of the differences between two outputs.
@@ -287,7 +290,7 @@ func contrast(verb string, values [2]string) string {
 }
 
 func defineDiffers(name string, values [2]string) cause {
-	return cause{kind: DefineDiffers, define: name, text: contrast("defines", values)}
+	return cause{kind: DefineDiffers, define: name, text: contrast("defines", values), given: defineFlags("-D", values)}
 }
 
 // predefinedDiffers returns the cause for a macro that the compiler itself defines differently.
@@ -296,13 +299,17 @@ func (e *explainer) predefinedDiffers(name string, values [2]string) cause {
 	case name == strictMacro && slices.Contains(values[:], ""):
 		extended := side(slices.Index(values[:], ""))
 		text := fmt.Sprintf("only %s has the GNU extensions of -std=gnu…, and the code asks for %s", extended, name)
-		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name, text: text}
+		const advice = "Give both builds the same -std flag. In CMake, CMAKE_<LANG>_EXTENSIONS chooses its kind."
+		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name, text: text, advice: advice}
 	case e.compilers[cmakeSide] != e.compilers[bazelSide]:
 		return e.compilersDiffer()
 	}
-	found := defineDiffers(name, values)
-	found.text += ", through a flag of the compiler"
-	return found
+	return cause{
+		kind:   DefineDiffers,
+		define: name,
+		text:   contrast("defines", values) + ", through a flag of the compiler",
+		advice: "Give that flag to both builds, or to neither.",
+	}
 }
 
 func (e *explainer) compilersDiffer() cause {

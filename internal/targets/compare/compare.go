@@ -95,6 +95,7 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 	}
 	r := newReporter(request.Packages, diagnostics)
 	r.BuildType = request.CMake.model.BuildType
+	r.adviser = adviser{buildType: r.BuildType, cache: request.CMake.cache}
 	r.Mode = request.Bazel.mode
 	for _, o := range outcomes {
 		r.add(o)
@@ -111,7 +112,6 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 	r.addUnpaired(paired, request.Bazel)
 	r.addSilentPackages(request.Packages, request.Bazel)
 	r.addProjectGaps(request.Bazel)
-	r.suggestBuildType()
 	return &r.Report, nil
 }
 

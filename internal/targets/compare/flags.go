@@ -223,9 +223,13 @@ func (w *worker) alignFlags(p *unitPair) error {
 			continue
 		}
 		inCMake := p.units[cmakeSide].flagsThat(r.covers)
-		text := fmt.Sprintf("%s: CMake has %s, and Bazel has %s",
-			r.subject, describeFlags(inCMake), describeFlags(p.units[bazelSide].flagsThat(r.covers)))
-		p.inFlags = append(p.inFlags, difference{cause: cause{kind: FlagsDiffer, flags: r.group, text: text}})
+		inBazel := p.units[bazelSide].flagsThat(r.covers)
+		c := cause{kind: FlagsDiffer, flags: r.group}
+		c.text = fmt.Sprintf("%s: CMake has %s, and Bazel has %s", r.subject, describeFlags(inCMake), describeFlags(inBazel))
+		if !slices.Equal(inCMake, inBazel) { // otherwise the compilers' defaults differ
+			c.given = [2]wordList{listOf(wordsOf(inCMake)...), listOf(wordsOf(inBazel)...)}
+		}
+		p.inFlags = append(p.inFlags, difference{cause: c})
 		p.units[bazelSide] = p.units[bazelSide].withFlags(r.covers, inCMake)
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 type reporter struct {
 	Report
 	diagnostics *resolver.Diagnostics
+	adviser     adviser
 	tallies     map[*Package]*Tally
 	findings    map[findingKey]*Finding
 	// waivers holds those that have covered something.
@@ -94,6 +95,10 @@ func (r *reporter) addDifference(u *unit, d difference) bool {
 	if finding == nil {
 		finding = r.newFinding(pkg, u, d)
 		finding.Waiver = key.waiver
+		finding.Remedy = d.remedy
+		if key.waiver == "" {
+			finding.Remedy = r.adviser.remedy(u, d)
+		}
 		r.findings[key] = finding
 		r.Findings = append(r.Findings, finding)
 	}
@@ -133,7 +138,6 @@ func (r *reporter) newFinding(pkg *Package, u *unit, d difference) *Finding {
 		Package: pkg.name(),
 		File:    u.source.nameIn(pkg),
 		Cause:   d.text,
-		Remedy:  d.remedy,
 		Define:  d.define,
 		Flags:   d.flags,
 		CMake:   excerptOf(d.lines[cmakeSide], pkg),
@@ -158,15 +162,4 @@ func excerptOf(l line, pkg *Package) *Excerpt {
 		text = append(text[:maxExcerptLength], '…')
 	}
 	return &Excerpt{File: l.in.nameIn(pkg), Line: l.number, Text: string(text)}
-}
-
-// suggestBuildType gives a remedy to the findings that may come from CMake having no build type.
-// Then it has none of the defines that a package gives to Debug or to Release.
-func (r *reporter) suggestBuildType() {
-	for _, finding := range r.Findings {
-		mayBeOfType := finding.Kind != SystemHeader && finding.Kind != CompilersDiffer
-		if r.BuildType == "" && finding.Remedy == "" && mayBeOfType {
-			finding.Remedy = "CMake has no build type; -DCMAKE_BUILD_TYPE=Release or Debug may mend this."
-		}
-	}
 }

@@ -100,6 +100,7 @@ func (w *worker) alignStandards(p *unitPair) error {
 	default:
 		text := fmt.Sprintf("the standard differs: CMake has %s, and Bazel has %s", inCMake, inBazel)
 		d := difference{cause: cause{kind: FlagsDiffer, flags: settings.StandardFlags, text: text}}
+		d.remedy = fmt.Sprintf("Change Bazel's flag to -std=%s, or CMake's standard to %s.", inCMake, inBazel)
 		if !p.units[bazelSide].choosesStandard {
 			d.remedy = fmt.Sprintf("Give Bazel %s=-std=%s, or add that flag to the rule's copts.", option, inCMake)
 		}
