@@ -111,7 +111,8 @@ func (r *run) printImport(result importer.Result, isApplied bool) {
 	if !isApplied {
 		printList(out, "Left as they are:", result.Left)
 		printList(out, "Not carried over:", result.Losses)
-		printList(out, "Remove the old declarations:", result.Steps)
+		printList(out, "Remove the old declarations:", result.Removals)
+		printList(out, "Also to do:", result.Steps)
 		include := "have CMake include(" + r.project.Settings.Out + "/deps.cmake), and "
 		if r.project.Settings.BazelOnly {
 			include = ""

@@ -50,10 +50,12 @@ func (a *applier) try(ctx context.Context, entries []*entry) (Result, bool) {
 	if a.blame(entries, faults) {
 		return Result{}, false
 	}
+	knownReaders := len(a.readInside)
 	a.examine(ctx, loaded, entries)
 	a.checkNeeds(entries)
 	a.checkOtherKeys(entries)
-	if len(remaining(entries)) < len(entries) || ctx.Err() != nil {
+	mayKeepMore := len(a.readInside) > knownReaders // The edits may have deleted a variable that a package reads.
+	if mayKeepMore || len(remaining(entries)) < len(entries) || ctx.Err() != nil {
 		return Result{}, false
 	}
 	loaded.Lock = a.lockWith(entries)
@@ -152,6 +154,9 @@ func (a *applier) report(
 	for _, e := range entries {
 		result.Keys = append(result.Keys, e.key)
 		steps = slices.Concat(steps, e.choices, e.toDo)
+		if a.locked[e.key] == nil {
+			steps = append(steps, uncheckedVariables(e)...)
+		}
 		for _, p := range e.aside {
 			steps = append(steps, *about(&p, "this project builds a copy of its own; keep it in step with the manifest"))
 		}

@@ -36,8 +36,9 @@ func (im *importer) editCMake(entries []*entry, all drafts) {
 		ed.add(e)
 	}
 	for _, e := range entries {
+		e.dropped = nil
 		for _, d := range e.cmakeMove.declarations {
-			im.cmake.dropVariables(d.command, ed.gone, im.isInTemplate)
+			e.dropped = append(e.dropped, im.cmake.dropVariables(d.command, ed.gone, im.isReadElsewhere)...)
 		}
 	}
 	for _, e := range entries {

@@ -16,19 +16,44 @@ const oldestCMake = "3.24"
 func (ed *cmakeEditor) noteStaleVariables(e *entry) {
 	for _, d := range e.cmakeMove.declarations {
 		for _, name := range d.sourceInputs() {
-			setters := ed.cmake.setters(name)
-			isFolder := isBuiltIn(name) || strings.HasSuffix(name, "_DIR")
-			if isFolder || slices.ContainsFunc(setters, func(c *command) bool { return ed.gone[c] }) {
-				continue
-			}
-			readers := slices.DeleteFunc(slices.Clone(ed.cmake.mentions[name]), func(c *command) bool {
-				return ed.gone[c] || slices.Contains(setters, c)
-			})
-			place := slices.Concat(setters, readers, []*command{d.command})[0]
-			e.toDo = append(e.toDo, note{resolver.Position{File: place.file.path}, d.name,
-				name + " no longer says what is fetched; keep it in step with the manifest, or do without it"})
+			ed.noteIfStale(e, d.command, d.name, name)
 		}
 	}
+	for _, setter := range e.dropped {
+		for _, name := range setter.sourceInputs() {
+			if ed.readInside[name] != "" {
+				ed.noteIfStale(e, setter, nameOf(e.cmake), name)
+			}
+		}
+	}
+}
+
+// noteIfStale notes a variable that went into a deleted command of a dependency, unless it is deleted too.
+func (ed *cmakeEditor) noteIfStale(e *entry, deleted *command, dependency, name string) {
+	setters := ed.cmake.setters(name)
+	isFolder := isBuiltIn(name) || strings.HasSuffix(name, "_DIR")
+	if isFolder || slices.ContainsFunc(setters, func(c *command) bool { return ed.gone[c] }) {
+		return
+	}
+	readers := slices.DeleteFunc(slices.Clone(ed.cmake.mentions[name]), func(c *command) bool {
+		return ed.gone[c] || slices.Contains(setters, c)
+	})
+	place := slices.Concat(setters, readers, []*command{deleted})[0]
+	text := name + " no longer says what is fetched; keep it in step with the manifest, or do without it"
+	if file := ed.readInside[name]; file != "" {
+		text += ". It stays since " + file + " may read it"
+	}
+	e.toDo = append(e.toDo, note{resolver.Position{File: place.file.path}, dependency, text})
+}
+
+// uncheckedVariables returns a note for each variable that is deleted, for an entry whose tree has not been seen.
+func uncheckedVariables(e *entry) []note {
+	var notes []note
+	for _, setter := range e.dropped {
+		notes = append(notes, note{resolver.Position{File: setter.file.path}, nameOf(e.cmake),
+			setter.arg(0) + " is deleted; set it again if the package's own CMake, which was not downloaded, reads it"})
+	}
+	return notes
 }
 
 // versionNotes returns a note for each project that takes an entry from deps.cmake, and asks for an older CMake.

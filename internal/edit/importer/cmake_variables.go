@@ -67,9 +67,11 @@ func (c *command) isInTestOf(variable string) bool {
 	return false
 }
 
-// dropVariables adds to gone each set() whose variable only fed the commands in it. It follows the inputs of c.
-// isUsedElsewhere tells whether a file that is not CMake code may read a variable.
-func (code *cmakeCode) dropVariables(c *command, gone map[*command]bool, isUsedElsewhere func(string) bool) {
+// dropVariables adds to gone each set() whose variable only fed the commands in it, and returns those.
+// It follows the inputs of c. isUsedElsewhere tells whether anything but the project's CMake code may read a variable.
+func (code *cmakeCode) dropVariables(
+	c *command, gone map[*command]bool, isUsedElsewhere func(string) bool,
+) (dropped []*command) {
 	for _, name := range c.sourceInputs() {
 		setters := code.setters(name)
 		if len(setters) != 1 || gone[setters[0]] || isBuiltIn(name) {
@@ -86,9 +88,10 @@ func (code *cmakeCode) dropVariables(c *command, gone map[*command]bool, isUsedE
 		isRead := slices.ContainsFunc(code.mentions[name], stillReads) || code.mayCompose(name) || isUsedElsewhere(name)
 		if isPlain && !isRead {
 			gone[setter] = true
-			code.dropVariables(setter, gone, isUsedElsewhere)
+			dropped = slices.Concat(dropped, []*command{setter}, code.dropVariables(setter, gone, isUsedElsewhere))
 		}
 	}
+	return dropped
 }
 
 // mayCompose reports whether some reference may put a variable's name together, as ${${name}_URL} does.

@@ -46,6 +46,8 @@ type entry struct {
 	losses, choices []note
 	// toDo is found anew each time that the entry is staged.
 	toDo []note
+	// dropped are the calls of set() that the latest edit deletes, since they only gave its source.
+	dropped []*command
 }
 
 // pinsOf returns the declarations of one build that the entry replaces.

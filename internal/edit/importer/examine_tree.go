@@ -28,6 +28,9 @@ func (a *applier) changeInside(ctx context.Context, e *entry, pkg *plan.Package)
 	}
 	defer folder.Remove()
 	tree := os.DirFS(folder.Dir)
+	if e.cmakeMove != nil {
+		a.noteReaders(e.key, tree)
+	}
 	if e.cmakeMove != nil && !e.cmakeMove.declarations[0].isCPM() {
 		if why := a.cmake.awakenedVariable(e, tree, path.Join(".", pkg.SourceSubdir)); why != nil {
 			return why

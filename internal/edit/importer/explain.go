@@ -10,7 +10,7 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-// describe returns the import of some entries with no edit. Its steps are the edits, for the user to make.
+// describe returns the import of some entries with no edit. Its removals are the edits, for the user to make.
 func (im *importer) describe(entries []*entry) Result {
 	im.stage(entries)
 	changes, err := output.Compare(im.Disk, im.files)
@@ -19,15 +19,17 @@ func (im *importer) describe(entries []*entry) Result {
 	}
 	result := Result{Changes: changes}
 	steps := im.versionNotes(entries)
-	var losses []note
+	var removals, losses []note
 	for _, e := range entries {
 		for _, p := range e.replaces {
 			noteLosses(e, &p)
 		}
 		result.Keys = append(result.Keys, e.key)
-		steps = slices.Concat(steps, e.toDo, e.obstacles, cmakeSteps(e), bazelSteps(e))
+		steps = append(steps, e.toDo...)
+		removals = slices.Concat(removals, e.obstacles, cmakeSteps(e), bazelSteps(e))
 		losses = slices.Concat(losses, e.choices, e.losses)
 	}
+	result.Removals = lines(removals)
 	result.Steps = lines(steps)
 	result.Losses = lines(losses)
 	return result

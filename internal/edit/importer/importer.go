@@ -50,7 +50,9 @@ type Result struct {
 	Left []string
 	// Losses say what an import with no edits has not carried over.
 	Losses []string
-	// Steps say what is still to be done for the imported dependencies.
+	// Removals say what such an import leaves to do with each old declaration.
+	Removals []string
+	// Steps say what else is still to be done for the imported dependencies.
 	Steps []string
 }
 
@@ -68,6 +70,8 @@ type importer struct {
 	bazel *bazelCode
 	// others is filled by otherTexts.
 	others map[string]string
+	// readInside names, for each variable of the project's, a file of an examined package that may read it.
+	readInside map[string]string
 	// left has a note for each dependency that stays as it is.
 	left []note
 	// files are those that the latest call of stage has made.
@@ -76,7 +80,7 @@ type importer struct {
 
 // Run works out an import, and writes nothing. It adds its faults to the diagnostics.
 func Run(ctx context.Context, p *project.Project, options Options, diagnostics *resolver.Diagnostics) (Result, error) {
-	im := &importer{Project: p, Options: options, Diagnostics: diagnostics}
+	im := &importer{Project: p, Options: options, Diagnostics: diagnostics, readInside: map[string]string{}}
 	im.checkTarget()
 	if err := project.Err(diagnostics); err != nil {
 		return Result{}, err

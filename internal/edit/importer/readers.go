@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"io/fs"
 	"path"
 	"slices"
 	"strings"
@@ -49,6 +50,34 @@ func isPage(file string) bool { return path.Ext(file) == ".md" || path.Ext(file)
 // isInTemplate reports whether configure_file may read a variable.
 func (im *importer) isInTemplate(name string) bool {
 	return im.firstWith(name, func(file string) bool { return path.Ext(file) == ".in" }) != ""
+}
+
+// isReadElsewhere reports whether a template or a package's own build may read a variable.
+func (im *importer) isReadElsewhere(name string) bool {
+	return im.readInside[name] != "" || im.isInTemplate(name)
+}
+
+// noteReaders adds to readInside the project's variables that a package's CMake files and templates name.
+// The package sees all the variables of the code that adds it.
+func (im *importer) noteReaders(key string, tree fs.FS) {
+	unseen := map[string]bool{}
+	for _, c := range im.cmake.named["set"] {
+		unseen[c.arg(0)] = im.readInside[c.arg(0)] == ""
+	}
+	_ = fs.WalkDir(tree, ".", func(file string, _ fs.DirEntry, _ error) error { // The tree has just been written.
+		isCMake := slices.Contains([]string{".cmake", ".in", ".cmakein"}, path.Ext(file))
+		if !isCMake && path.Base(file) != "CMakeLists.txt" {
+			return nil
+		}
+		text := string(input.Optional(tree, file))
+		for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !isInName(r) }) {
+			if unseen[word] {
+				unseen[word] = false
+				im.readInside[strings.Clone(word)] = key + "'s own " + file
+			}
+		}
+		return nil
+	})
 }
 
 // isInOtherStarlark reports whether another file than its own may load a constant.

@@ -33,6 +33,10 @@ func (im *importer) chosen(all []audit.Dependency) []audit.Dependency {
 	for _, d := range all {
 		known = append(known, namesOf(&d)...)
 	}
+	if slices.Contains(im.Only, "") {
+		im.Diagnostics.Errorf(resolver.Position{}, "",
+			"--only has an empty name; give one that `lockstep audit` lists, or leave the flag out to import all")
+	}
 	for _, name := range slices.Concat(im.Only, slices.Sorted(maps.Keys(im.Prefer))) {
 		if name != "" && !slices.Contains(known, strings.ToLower(name)) {
 			im.Diagnostics.Errorf(resolver.Position{}, "", "no pin has the name %q; `lockstep audit` lists them%s",
