@@ -161,6 +161,16 @@ endif()
 				p.lockstep(t, "verify", "--no-bazel", "--cmake-build", build).ok(t)
 			})
 		}
+		// Freed memory fails a configure only if it happens to hold a backslash, but the trace always shows it.
+		t.Run("no watcher gets a freed value", func(t *testing.T) {
+			trace := p.configure(t, cmake, tempDir(t), "-Dscene=project", "-DLOCKSTEP_FORCE_BUNDLED=ON",
+				"--trace-source=cpm.cmake").ok(t).output
+			calls := strings.Split(trace, "_lockstep_on_cpm(CPM_PACKAGES READ_ACCESS ")[1:]
+			assert.NotEmpty(t, calls)
+			for _, call := range calls {
+				assert.Regexp(t, `^(cpm\w+|CPM\w+|;)* `, call[:min(len(call), 200)])
+			}
+		})
 		t.Run("installed copies", func(t *testing.T) {
 			build := tempDir(t)
 			got := p.configure(t, cmake, build, "-Dscene=early").ok(t)
