@@ -100,13 +100,14 @@ func (r *run) printImport(result importer.Result, isApplied bool) {
 		out = r.cmd.ErrOrStderr()
 	}
 	imported := "Imported " + message.Count(len(result.Keys), "dependency", "dependencies")
-	if len(result.Left) > 0 {
-		imported += fmt.Sprintf(", and left %d", len(result.Left))
-	}
-	if isApplied && len(result.Steps) == 0 {
-		r.concludeWrite(imported)
-	} else {
+	switch {
+	case len(result.Left) > 0:
+		r.concludeEdit("%s, and left %d that only %s compares. Next, take the steps above.",
+			imported, len(result.Left), r.quoted("audit"))
+	case !isApplied || len(result.Steps) > 0:
 		r.concludeEdit("%s. Next, take the steps above.", imported)
+	default:
+		r.concludeWrite(imported)
 	}
 	if !isApplied {
 		printList(out, "Left as they are:", result.Left)

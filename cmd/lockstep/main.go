@@ -113,10 +113,11 @@ func refuseWrongArguments(root *cobra.Command) {
 				return errors.New("name a shell: bash, zsh, fish or powershell")
 			}
 		case "help":
-			accepts = func(_ *cobra.Command, topic []string) error {
+			command.Args = func(_ *cobra.Command, topic []string) error {
 				_, _, err := root.Find(topic)
 				return err
 			}
+			continue
 		}
 		command.Args = func(cmd *cobra.Command, args []string) error {
 			if accepts == nil || accepts(cmd, args) == nil {

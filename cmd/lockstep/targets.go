@@ -20,6 +20,11 @@ Bazel. It runs the package's CMake code, writes a cc_library for each library,
 and generates. Each is then @KEY//:TARGET, and the main one is also @KEY. It
 needs CMake, and GCC or Clang. Run it once on each platform that you build for.
 
+The package gets the manifest's CMake options, and not those that your own
+CMakeLists.txt sets. To give one to both builds, add to the root BUILD file:
+
+  # gazelle:lockstep_package spdlog option="SPDLOG_FMT_EXTERNAL ON"
+
 With only keys, nothing is written unless every package succeeds.
 
 With --all it also takes each package that is only a filegroup, is stale, or has

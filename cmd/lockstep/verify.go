@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock/verify"
 	"github.com/lockstep-build/lockstep/internal/project"
@@ -22,7 +23,8 @@ var verifyHelp = help{
 	long: `Verify compares the files that each build has really fetched with the lock, and
 names those that differ. It needs "lockstep lock" first. It asks the bazel on
 PATH for Bazel's copies, and lets it fetch any that it lacks, except with
---offline. For CMake's copies, configure a build and give its folder.
+--offline. For CMake's copies, configure a build and give its folder. It checks
+only the manifest's packages, and warns if other pins do not agree.
 
 With --compile it also compares what the two compilers see, and names the
 define, header or flag that differs. Bazel's mode follows CMake's build type.
@@ -37,12 +39,16 @@ The exit status is 1 if a line says FAIL. These are the usual remedies:
   taken from the system   configure with -DLOCKSTEP_FORCE_BUNDLED=ON, or with
                           -DCPMUTIL_FORCE_BUNDLED=ON or -DCPM_DOWNLOAD_ALL=ON
                           if CMake uses CPMUtil or rapids-cmake
-  a define or a flag      give both builds the same one`,
+  a define or a flag      give both builds the same one. For a package's CMake
+                          option, add this line and run "lockstep targets KEY":
+                          # gazelle:lockstep_package KEY option="NAME VALUE"`,
 	example: `
   lockstep verify
   cmake -B build
   lockstep verify --cmake-build build
-  lockstep verify --compile --cmake-build build -- --cxxopt=-std=gnu++17`,
+  lockstep verify --compile --cmake-build build
+  # Give Bazel the flags of your own build.
+  lockstep verify --compile --cmake-build build -- --config=release`,
 	network: "for what the caches lack",
 	page:    "lock.md#verify",
 }
@@ -77,7 +83,8 @@ func verifyCommand(o *options) *cobra.Command {
 			return err
 		}
 		items := result.items()
-		r.concludeReport(format, r.verifyConclusion(items, result.fails(), chosen))
+		unsettled := audit.WarnOfUnsettled(r.project, r.diagnostics)
+		r.concludeReport(format, r.verifyConclusion(items, result.fails(), unsettled, chosen))
 		if format.is("json") {
 			err = printJSON(r.stdout(), result.toJSON())
 		} else {

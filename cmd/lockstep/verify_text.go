@@ -95,7 +95,8 @@ func sumUpItems(items []item) []item {
 }
 
 // verifyConclusion returns the last line of "verify". After a pass it names the next stronger check.
-func (r *run) verifyConclusion(items []item, fails bool, chosen verifyFlags) string {
+// unsettled counts the dependencies whose pins outside the manifest are not known to agree.
+func (r *run) verifyConclusion(items []item, fails bool, unsettled int, chosen verifyFlags) string {
 	counts := map[string]int{}
 	for _, it := range items {
 		counts[it.mark]++
@@ -107,6 +108,9 @@ func (r *run) verifyConclusion(items []item, fails bool, chosen verifyFlags) str
 	switch {
 	case fails:
 		return fmt.Sprintf("Failed: %d FAIL, %s. `lockstep help verify` has the usual remedies.", counts[markFail], tally)
+	case unsettled > 0:
+		return fmt.Sprintf("Passed: %s, but %s outside the manifest may differ. Next, run %s.",
+			tally, message.Count(unsettled, "dependency", "dependencies"), r.quoted("audit"))
 	case chosen.cmakeBuild == "":
 		return "Passed: " + tally + ". Next, check CMake too: add --cmake-build DIR."
 	case chosen.noBazel:

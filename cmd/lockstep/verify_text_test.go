@@ -34,8 +34,8 @@ func TestTheLastLineOfVerify(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := &run{options: &options{}}
-			assert.Equal(t, "Passed: "+tally+test.want, r.verifyConclusion(items, false, test.flags))
-			failed := r.verifyConclusion(append(items[:3:3], item{mark: markFail}), true, test.flags)
+			assert.Equal(t, "Passed: "+tally+test.want, r.verifyConclusion(items, false, 0, test.flags))
+			failed := r.verifyConclusion(append(items[:3:3], item{mark: markFail}), true, 0, test.flags)
 			assert.Equal(t, "Failed: 1 FAIL, "+tally+"`lockstep help verify` has the usual remedies.", failed)
 		})
 	}

@@ -61,6 +61,23 @@ func (r Result) Findings() resolver.Diagnostics {
 	return found
 }
 
+// WarnOfUnsettled warns of each dependency whose hand-written pins are not known to agree, and returns their number.
+// It is for a check of the manifest's packages, which would pass in spite of them. It keeps the audit's own faults back.
+func WarnOfUnsettled(p *project.Project, diagnostics *resolver.Diagnostics) int {
+	result, _ := Run(p, nil, new(resolver.Diagnostics)) // After an error there is no dependency.
+	count := 0
+	for _, d := range result.Dependencies {
+		byHand := slices.IndexFunc(d.Pins, func(pin pins.Pin) bool { return !pin.Manifest && pin.KeptFor == "" })
+		if d.Verdict == Agree || d.Only != "" || d.Waiver != "" || byHand < 0 {
+			continue
+		}
+		count++
+		diagnostics.Warnf(d.Pins[byHand].Pos, d.Upstream,
+			"a pin outside the manifest is not verified, and %s; see `lockstep audit`", d.Reason)
+	}
+	return count
+}
+
 // Run audits a project, and adds its faults to the diagnostics. refs is nil unless upstreams may be asked.
 func Run(p *project.Project, refs *Refs, diagnostics *resolver.Diagnostics) (Result, error) {
 	set, hasManifest := Read(p, diagnostics)
