@@ -116,7 +116,11 @@ var _ = fmt.Sprint()
 			p.write(b, tree{"BUILD.bazel": "# gazelle:prefix example.com/app\n", "third_party/lockstep/deps.cmake": ""})
 			p.timed(with).run(b)
 			p.lockstep(b, "check").ok(b)
-			times := medianTimes(b, 41, p.timed(with), p.timed(without))
+			rounds := 21
+			if name == "bare" { // A short run varies more.
+				rounds = 41
+			}
+			times := medianTimes(b, rounds, p.timed(with), p.timed(without))
 			reportRatio(b, "ms", times[0], times[1])
 		})
 	}

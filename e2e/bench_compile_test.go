@@ -19,21 +19,17 @@ func BenchmarkVerifyCompile(b *testing.B) {
 		name string
 		// targets holds the CMake libraries of each package. Those of its tests and tools are built by neither side.
 		targets map[string][]string
+		// rounds is 1 where the build takes most of a minute.
+		rounds int
 	}{
-		{"zlib", map[string][]string{"zlib": {"zlib", "zlibstatic"}}},
+		{"zlib", map[string][]string{"zlib": {"zlib", "zlibstatic"}}, 3},
 		{"C", map[string][]string{
 			"zlib":  {"zlib", "zlibstatic"},
 			"lz4":   {"lz4_static"},
 			"expat": {"expat"},
 			"zstd":  {"libzstd_static", "libzstd_shared"},
-		}},
-		{"C++", map[string][]string{
-			"fmt":        {"fmt"},
-			"spdlog":     {"spdlog"},
-			"yaml-cpp":   {"yaml-cpp"},
-			"googletest": {"gtest", "gtest_main", "gmock", "gmock_main"},
-			"benchmark":  {"benchmark", "benchmark_main"},
-		}},
+		}, 1},
+		{"C++", map[string][]string{"googletest": {"gtest", "gtest_main", "gmock", "gmock_main"}}, 1},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			p := realLibraryProject(b, c.targets)
@@ -45,7 +41,7 @@ func BenchmarkVerifyCompile(b *testing.B) {
 			}
 			verify := p.timed("lockstep", "verify", "--compile", "--cmake-build", dir, "--bazel-output-base", outputBase())
 			verify.run(b)
-			times := medianTimes(b, 3, verify, p.timed(build...))
+			times := medianTimes(b, c.rounds, verify, p.timed(build...))
 			reportRatio(b, "ms", times[0], times[1])
 		})
 	}
@@ -71,7 +67,6 @@ func realLibraryProject(b *testing.B, keys map[string][]string) *project {
 		"cpmfile.json":                   toJSON(b, manifest),
 		"CMakeLists.txt":                 lists,
 		".patch/zlib/no-resources.patch": zlibPatch,
-		".patch/yaml-cpp/cstdint.patch":  yamlPatch,
 	})
 	p.lockstep(b, "lock").ok(b)
 	p.lockstep(b, targets...).ok(b)

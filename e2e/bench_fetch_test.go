@@ -60,6 +60,7 @@ func BenchmarkColdFetch(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(seconds["FetchContent"]/float64(b.N), "s/FetchContent")
 	for _, command := range []string{"fetch", "lock"} {
+		b.ReportMetric(seconds[command]/float64(b.N), "s/"+command)
 		b.ReportMetric(seconds["FetchContent"]/seconds[command], "speedup/"+command)
 	}
 }
@@ -86,6 +87,7 @@ file(ARCHIVE_EXTRACT INPUT large)`, url, hash),
 		}
 	}
 	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(peaks["CMake"], "MiB/CMake")
 	for _, name := range []string{"fetch", "lock"} {
 		b.ReportMetric(peaks[name], "MiB/"+name)
 		b.ReportMetric(peaks[name]/peaks["CMake"], "of-CMake/"+name)

@@ -156,7 +156,7 @@ func (r *run) loadPackages() (*project.Loaded, []*plan.Package, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	*r.diagnostics = append(*r.diagnostics, loaded.Plan.LockFaults()...)
+	r.diagnostics.Add(loaded.Plan.LockFaults()...)
 	packages, err := loaded.Select(r.args, r.diagnostics)
 	return loaded, packages, err
 }

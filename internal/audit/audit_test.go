@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -467,19 +468,28 @@ add_library(lib ${sources})
 	}
 	testhost.Tree{"CMakeLists.txt": rootLists, "MODULE.bazel": module("1")}.Write(b, root)
 
-	var listing, auditing time.Duration
+	// The two take turns, and each figure is a median.
+	var listings, audits []time.Duration
 	for b.Loop() {
-		start := time.Now()
-		require.NoError(b, fs.WalkDir(os.DirFS(root), ".", func(_ string, _ fs.DirEntry, err error) error { return err }))
-		listed := time.Now()
-		var diagnostics resolver.Diagnostics
-		p, _ := project.Open(root, nil, &diagnostics)
-		result, err := Run(p, nil, &diagnostics)
-		require.NoError(b, err)
-		require.Equal(b, Agree, result.Dependencies[0].Verdict)
-		listing += listed.Sub(start)
-		auditing += time.Since(listed)
+		for range 21 {
+			start := time.Now()
+			require.NoError(b, fs.WalkDir(os.DirFS(root), ".", func(_ string, _ fs.DirEntry, err error) error { return err }))
+			listings = append(listings, time.Since(start))
+			start = time.Now()
+			var diagnostics resolver.Diagnostics
+			p, _ := project.Open(root, nil, &diagnostics)
+			result, err := Run(p, nil, &diagnostics)
+			audits = append(audits, time.Since(start))
+			require.NoError(b, err)
+			require.Equal(b, Agree, result.Dependencies[0].Verdict)
+		}
 	}
-	b.ReportMetric(float64(auditing)/float64(listing), "audit/list")
-	b.ReportMetric(auditing.Seconds()*1000/float64(b.N), "ms/audit")
+	median := func(times []time.Duration) float64 {
+		slices.Sort(times)
+		return times[len(times)/2].Seconds() * 1000
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(audits), "ms")
+	b.ReportMetric(median(listings), "ms/baseline")
+	b.ReportMetric(median(audits)/median(listings), "ms/ratio")
 }
