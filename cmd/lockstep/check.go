@@ -28,7 +28,10 @@ warnings outside a terminal.`,
 func checkCommand(o *options) *cobra.Command {
 	var locked bool
 	command := checkHelp.command("check")
-	command.PreRun = tuneCollector
+	command.PreRun = func(*cobra.Command, []string) {
+		o.loadsAtOnce = true
+		tuneCollector()
+	}
 	command.RunE = o.reading(func(r *run) error {
 		loaded, err := r.load()
 		if err != nil {

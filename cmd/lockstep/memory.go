@@ -4,13 +4,11 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-
-	"github.com/spf13/cobra"
 )
 
-// tuneCollector is the PreRun of a command that reads a project and is soon done. Most projects then need no
+// tuneCollector is for a command that reads a project and is soon done. Most projects then need no
 // garbage collection, which would take a fifth of the time, and a very large one needs less memory.
-func tuneCollector(*cobra.Command, []string) {
+func tuneCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}

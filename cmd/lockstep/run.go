@@ -70,7 +70,11 @@ func (o *options) reading(work action) func(*cobra.Command, []string) error {
 		if _, err := settings.ParseDownloadMirrors(o.downloadMirrors, nil); err != nil {
 			return err
 		}
-		r.project, err = project.Open(root, o.flags, r.diagnostics)
+		open := project.Open
+		if o.loadsAtOnce {
+			open = project.OpenToLoad
+		}
+		r.project, err = open(root, o.flags, r.diagnostics)
 		o.console.secrets.Include(r.project.Settings.Secrets)
 		if err != nil {
 			return err

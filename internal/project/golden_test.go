@@ -15,6 +15,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/testhost"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
+	"github.com/lockstep-build/lockstep/internal/workspace/settings"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -38,9 +39,13 @@ func (r *run) Report() []string {
 }
 
 // generate takes every step even after an error, which each later step must then pass on.
-func generate(dir string) (*run, []output.Change) {
+func generate(dir string) (*run, []output.Change) { return generateAfter(Open, dir) }
+
+func generateAfter(
+	open func(string, []settings.Flag, *resolver.Diagnostics) (*Project, error), dir string,
+) (*run, []output.Change) {
 	r := &run{}
-	p, _ := Open(dir, nil, &r.diagnostics)
+	p, _ := open(dir, nil, &r.diagnostics)
 	loaded, _ := p.Load(LoadOptions{}, &r.diagnostics)
 	changes, _ := loaded.Changes(&r.diagnostics)
 	return r, changes
@@ -71,6 +76,7 @@ func TestGolden(t *testing.T) {
 			root := t.TempDir()
 			testhost.ReadGolden(t, dir).Write(t, root)
 			p, changes := generate(root)
+			requireSameAfterOpenToLoad(t, root, p, changes)
 			got := testhost.Tree{"messages.out": strings.Join(append(p.Report(), ""), "\n")}
 			for _, change := range changes {
 				assertFormatted(t, change.New)
@@ -89,4 +95,11 @@ func TestGolden(t *testing.T) {
 			assert.Empty(t, changes, "a second run changes nothing")
 		})
 	}
+}
+
+// requireSameAfterOpenToLoad holds what check does to the outcome of [generate].
+func requireSameAfterOpenToLoad(t *testing.T, dir string, want *run, wantChanges []output.Change) {
+	got, changes := generateAfter(OpenToLoad, dir)
+	require.Equal(t, want.Report(), got.Report())
+	require.Equal(t, wantChanges, changes)
 }

@@ -24,6 +24,7 @@ func outcome(t *testing.T, files testhost.Tree) (map[string]string, string) {
 	root := filepath.Join(t.TempDir(), "mon projet été")
 	files.Write(t, root)
 	p, changes := generate(root)
+	requireSameAfterOpenToLoad(t, root, p, changes)
 	changed := map[string]string{}
 	for _, change := range changes {
 		text, _ := input.Decode(change.New.Content)
@@ -438,6 +439,11 @@ func TestLimits(t *testing.T) {
 			name:  "mirrors of one prefix",
 			files: mirrors("a=b%d", 21),
 			want:  "BUILD:21: error: lockstep_mirror: this is past the limit",
+		},
+		{
+			name:  "objects in the lock",
+			files: testhost.Tree{"lockstep.lock.json": list(list("{}", 40_000), 11)},
+			want:  "lockstep.lock.json:1: error: the file has more than the limit of 400000 objects",
 		},
 		{
 			name:  "directives",

@@ -50,12 +50,19 @@ type Loaded struct {
 // error, to report every fault, and then returns what it could make with [ErrReported].
 func (p *Project) Load(options LoadOptions, diagnostics *resolver.Diagnostics) (*Loaded, error) {
 	l := &Loaded{Project: p}
-	if options.Manifests != nil {
+	switch early := p.early; {
+	case options.Manifests != nil:
 		l.Manifests = *options.Manifests
-	} else {
+		l.Packages = p.resolve(l.Manifests, diagnostics)
+	case early != nil:
+		p.early = nil
+		l.Manifests = early.manifests
+		l.Packages = early.packages
+		diagnostics.Add(early.diagnostics...)
+	default:
 		l.Manifests = p.FindManifests(nil, diagnostics)
+		l.Packages = p.resolve(l.Manifests, diagnostics)
 	}
-	l.Packages = p.resolve(l.Manifests, diagnostics)
 	switch options.Planning {
 	case WithLock:
 		l.plan(p.Lock, options.PlanKeys, diagnostics)

@@ -9,6 +9,7 @@ package project
 
 import (
 	"errors"
+	"sync"
 
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
@@ -40,16 +41,56 @@ type Project struct {
 
 	// flags are those that Settings were read with.
 	flags []settings.Flag
+	// early is what [OpenToLoad] has resolved, until [Project.Load] takes it.
+	early *resolution
 }
 
 // Open reads the settings and the lock of the project at an absolute path.
 // With an error it still returns the project, less what could not be read.
 func Open(root string, flags []settings.Flag, diagnostics *resolver.Diagnostics) (*Project, error) {
+	p := openSettings(root, flags, diagnostics)
+	p.Lock = lockfile.Read(p.Disk, diagnostics)
+	return p, Err(diagnostics)
+}
+
+// OpenToLoad is [Open] for a caller that calls [Project.Load] next, and changes nothing in between.
+// It resolves the manifests for that call while it reads the lock, which takes about as long.
+func OpenToLoad(root string, flags []settings.Flag, diagnostics *resolver.Diagnostics) (*Project, error) {
+	p := openSettings(root, flags, diagnostics)
+	var early *resolution
+	var resolving sync.WaitGroup
+	// The defaults of rapids-cmake are in the lock, so with those the manifests must wait for it.
+	if p.Settings.RapidsCMake.URL == "" && !diagnostics.HasErrors() {
+		early = new(resolution)
+		resolving.Add(1)
+		go func() {
+			defer resolving.Done()
+			early.manifests = p.FindManifests(nil, &early.diagnostics)
+			early.packages = p.resolve(early.manifests, &early.diagnostics)
+		}()
+	}
+	lock := lockfile.Read(p.Disk, diagnostics)
+	resolving.Wait()
+	p.Lock = lock
+	if !diagnostics.HasErrors() {
+		p.early = early
+	}
+	return p, Err(diagnostics)
+}
+
+// A resolution is the manifests that a search has found, with their packages and faults.
+type resolution struct {
+	manifests   workspace.Manifests
+	packages    []resolver.Package
+	diagnostics resolver.Diagnostics
+}
+
+// openSettings returns a project that lacks only its lock.
+func openSettings(root string, flags []settings.Flag, diagnostics *resolver.Diagnostics) *Project {
 	p := &Project{Disk: workspace.Disk(root), flags: flags}
 	p.Workspace = workspace.Open(p.Disk)
 	p.ReadSettings(diagnostics)
-	p.Lock = lockfile.Read(p.Disk, diagnostics)
-	return p, Err(diagnostics)
+	return p
 }
 
 // ReadSettings sets p.Settings from the flags, and from the root BUILD file as p.Workspace shows it.

@@ -24,6 +24,7 @@ func (p *Project) WithFiles(files []output.File) *Project {
 		}
 	}
 	staged := *p
+	staged.early = nil
 	staged.Workspace = workspace.Open(fsys)
 	return &staged
 }

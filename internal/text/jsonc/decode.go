@@ -14,6 +14,9 @@ import (
 // After a value of the wrong type it still fills the other fields.
 func Decode(text []byte, into any) *SyntaxError {
 	strict, err := toStrict(text)
+	if strict.objects > maxDecodedObjects {
+		return &SyntaxError{1, fmt.Sprintf("the file has more than the limit of %d objects", maxDecodedObjects)}
+	}
 	if err == nil {
 		err = json.Unmarshal(strict.bytes, into)
 	}

@@ -10,13 +10,17 @@ const (
 	maxValues = 2_000_000 // in the whole text
 )
 
+// maxDecodedObjects bounds the objects that [Decode] takes, since even "{}" becomes a struct of some hundred bytes.
+const maxDecodedObjects = 400_000
+
 // A valueCounter counts a text's values from its punctuation.
 type valueCounter struct {
 	// commas has a count for each array or object, in the order of their opening brackets.
 	commas []int32
 	// open has the index in commas of each that is not closed yet.
-	open   []int
-	values int
+	open    []int
+	values  int
+	objects int
 }
 
 // count takes an opening bracket or a comma. It returns the message for a limit that is now passed, or "".
@@ -31,6 +35,9 @@ func (c *valueCounter) count(punctuation byte) string {
 		commas = c.commas[innermost]
 	}
 	c.values++
+	if punctuation == '{' {
+		c.objects++
+	}
 	switch {
 	case len(c.open) > maxDepth:
 		return fmt.Sprintf("values are nested more than %d deep; flatten them", maxDepth)

@@ -11,8 +11,8 @@ import (
 // A strictText is a text in the form that the parser reads.
 type strictText struct {
 	bytes []byte
-	// commas has the number of them in each array or object, in the order of their opening brackets.
-	commas []int32
+	// valueCounter has counted all of it.
+	valueCounter
 }
 
 // toStrict returns a copy of text without what CMake accepts and hujson does not. It keeps every
@@ -41,11 +41,11 @@ func toStrict(text []byte) (strictText, error) {
 			}
 		case '}', ']':
 			if counter.close() {
-				return strictText{out[:i+1], counter.commas}, conflictMarker(text, i+1)
+				return strictText{out[:i+1], counter}, conflictMarker(text, i+1)
 			}
 		}
 	}
-	return strictText{out, counter.commas}, nil
+	return strictText{out, counter}, nil
 }
 
 // StringEnd returns the offset of the quote that closes the string at start, or the text's length.
