@@ -62,7 +62,8 @@ func (r Result) Findings() resolver.Diagnostics {
 }
 
 // WarnOfUnsettled warns of each dependency whose hand-written pins are not known to agree, and returns their number.
-// It is for a check of the manifest's packages, which would pass in spite of them. It keeps the audit's own faults back.
+// It is for a check of the manifest's packages, which would pass in spite of them.
+// It does not report the audit's own faults.
 func WarnOfUnsettled(p *project.Project, diagnostics *resolver.Diagnostics) int {
 	result, _ := Run(p, nil, new(resolver.Diagnostics)) // After an error there is no dependency.
 	count := 0
