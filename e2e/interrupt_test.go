@@ -141,6 +141,21 @@ func TestASignalStopsADownload(t *testing.T) {
 	}
 }
 
+// A program that a shell has started is a child of lockstep once that replaces the shell.
+func TestASignalSparesAnInheritedChild(t *testing.T) {
+	t.Parallel()
+	testhost.NeedPrograms(t, "bash", "cat")
+	p, stalled := stalledProject(t)
+	b := p.prepare(t)
+	inShell := exec.Command("bash", "-c", "exec lockstep lock 2> >(cat)")
+	b.Path = inShell.Path
+	b.Args = inShell.Args
+	b.start(t)
+	<-stalled
+	b.stop(t, terminate)
+	b.assertNoTrace(t)
+}
+
 func TestAnIgnoredHangupStaysIgnored(t *testing.T) {
 	t.Parallel()
 	archive := tree{"top/a.txt": ""}.TarGz(t)

@@ -84,9 +84,16 @@ func (c Command) run(ctx context.Context, stdout io.Writer, stdoutText func() st
 	cmd.WaitDelay = 2 * time.Second
 	cmd.Env = append(c.environment(cmd.Environ()), mark())
 
-	err := output.Whole(ctx, output.Unseen, cmd.Start)
+	err := output.Whole(ctx, output.Unseen, func() error {
+		err := cmd.Start()
+		if err == nil {
+			started.Store(cmd.Process.Pid, true)
+		}
+		return err
+	})
 	if err == nil {
 		err = cmd.Wait()
+		started.Delete(cmd.Process.Pid)
 	}
 	var exit *exec.ExitError
 	if errors.As(err, &exit) && wasStopped(exit) {

@@ -3,6 +3,7 @@ package command
 import (
 	"os"
 	"strconv"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -10,6 +11,15 @@ import (
 // mark returns a variable that each program gets and hands on, by which one that has lost its parent is still known.
 // A process group would do that too, but in a group of its own ssh could not ask for a passphrase.
 func mark() string { return "LOCKSTEP_PID=" + strconv.Itoa(os.Getpid()) }
+
+// started has the ids of the programs that a [Command] is waiting for. This process may have other children, since
+// it inherits those of a shell that it replaces, such as the reader in "lockstep lock 2> >(tee log)".
+var started sync.Map
+
+func wasStarted(id int) bool {
+	_, found := started.Load(id)
+	return found
+}
 
 // A process is one that is running on this machine.
 type process struct {
@@ -31,7 +41,7 @@ func EndAll() {
 	known := map[int]bool{}
 	var since time.Time
 	for {
-		left := descendants(os.Getpid(), known, listProcesses())
+		left := descendants(os.Getpid(), wasStarted, known, listProcesses())
 		if len(left) == 0 {
 			return
 		}
@@ -54,13 +64,16 @@ func EndAll() {
 	}
 }
 
-// descendants returns the processes that are below root, known or marked, and all below those. Parents come first.
-func descendants(root int, known map[int]bool, processes []process) []int {
+// descendants returns the processes that root has started, those that are known or marked, and all below those.
+// Parents come first.
+func descendants(root int, wasStarted func(id int) bool, known map[int]bool, processes []process) []int {
 	children := map[int][]int{}
 	for _, p := range processes {
 		parent := p.parent
 		if known[p.id] || p.isMarked {
 			parent = root
+		} else if parent == root && !wasStarted(p.id) {
+			continue
 		}
 		if p.id != root {
 			children[parent] = append(children[parent], p.id)
