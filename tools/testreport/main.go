@@ -1,9 +1,10 @@
 // Testreport shows the progress of each step of tools/test, and adds up their tests at the end.
 //
 //	testreport run DIR NAME COMMAND...   runs "go test -json" or "bazel test", and keeps its counts in DIR
-//	testreport sum DIR                   prints the counts of all the steps in DIR
+//	testreport sum DIR STATUS            prints the counts of all the steps in DIR
 //
-// "run" exits with the command's status. "sum" exits with 1 if a step failed or no test ran.
+// "run" exits with the command's status. "sum" exits with 1 if a step failed, no test ran, or STATUS is not 0.
+// That is the status of the steps as their caller saw it, since one that is killed leaves nothing in DIR.
 package main
 
 import (
@@ -21,12 +22,12 @@ const longestSilence = 30 * time.Second
 
 func main() {
 	status := 2
-	err := errors.New("usage: testreport run DIR NAME COMMAND... | testreport sum DIR")
+	err := errors.New("usage: testreport run DIR NAME COMMAND... | testreport sum DIR STATUS")
 	switch args := os.Args[1:]; {
 	case len(args) >= 4 && args[0] == "run":
 		status, err = run(os.Stdout, args[1], args[2], exec.Command(args[3], args[4:]...))
-	case len(args) == 2 && args[0] == "sum":
-		status, err = sum(os.Stdout, args[1])
+	case len(args) == 3 && args[0] == "sum":
+		status, err = sum(os.Stdout, args[1], args[2])
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "testreport:", err)

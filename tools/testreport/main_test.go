@@ -2,6 +2,7 @@ package main
 
 import (
 	"os/exec"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -52,7 +53,7 @@ func report(t *testing.T, commands ...*exec.Cmd) (output string, lastStatus, sta
 		lastStatus, err = run(&out, dir, string(rune('a'+i)), command)
 		require.NoError(t, err)
 	}
-	status, err = sum(&out, dir)
+	status, err = sum(&out, dir, strconv.Itoa(lastStatus))
 	require.NoError(t, err)
 	return out.String(), lastStatus, status
 }
@@ -144,6 +145,17 @@ func TestRunsThatFailWithNoFailedTest(t *testing.T) {
 			assert.Equal(t, 1, status)
 		})
 	}
+}
+
+func TestAKilledStepFailsTheRun(t *testing.T) {
+	dir := t.TempDir()
+	var out strings.Builder
+	_, err := run(&out, dir, "a", prints(t, "//a:test PASSED\n", "exit 0"))
+	require.NoError(t, err)
+	status, err := sum(&out, dir, "137")
+	require.NoError(t, err)
+	assert.Equal(t, 1, status)
+	assert.Regexp(t, "status 137, and left no result\nFAILED. Tests: 1 ran, 0 failed, 0 skipped\n$", out.String())
 }
 
 // A lineWriter hands each write to a channel.

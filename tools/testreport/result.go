@@ -85,7 +85,7 @@ func load(dir string) ([]result, error) {
 }
 
 // sum prints the results in dir and their total, and returns the exit status of the whole run.
-func sum(out io.Writer, dir string) (int, error) {
+func sum(out io.Writer, dir, stepsStatus string) (int, error) {
 	results, err := load(dir)
 	if err != nil {
 		return 0, err
@@ -98,6 +98,9 @@ func sum(out io.Writer, dir string) (int, error) {
 	}
 	if total.Passed+len(total.Failed) == 0 {
 		total.Faults = append(total.Faults, "no test ran")
+	}
+	if total.ok() && stepsStatus != "0" {
+		total.Faults = append(total.Faults, "a step ended with status "+stepsStatus+", and left no result")
 	}
 	if len(steps) > 1 {
 		printList(out, "Steps", steps)
