@@ -130,6 +130,19 @@ func TestALargeProjectSeesAllItsFaults(t *testing.T) {
 	assert.NotContains(t, text, leftOut)
 }
 
+func TestOptionsAndFindArgsShareALimit(t *testing.T) {
+	entry := `"p%d": {"url": "https://example.com/a.zip", "hash": "` + anyHash + `", "find_args": "` +
+		strings.Repeat("A ", maxWords/20) + `", "options": [` + strings.Repeat(`"B ON",`, maxWords/20) + "]},\n"
+	files := testhost.Tree{"cpmfile.json": "{" + numbered(entry, 10) + "}"}
+	_, lines, err := checkShown(t, files)
+	require.NoError(t, err, lines)
+
+	_, lines, err = checkShown(t, files.With(testhost.Tree{"BUILD": `# gazelle:lockstep_package p0 option="C ON"`}))
+	require.Error(t, err)
+	assert.Equal(t, []string{"cpmfile.json:10: error: p9: with this entry, the packages have more than the limit of " +
+		"200000 options and words of find_args; remove some"}, lines)
+}
+
 // Only the dialects of 2025 take an entry with no "hash", so they have fewer errors, if all are counted.
 func TestErrorsThatAreLeftOutStillChooseTheDialect(t *testing.T) {
 	arrays := "[" + strings.Repeat("[],", 30_000) + "]"

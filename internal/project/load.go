@@ -137,6 +137,7 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 		delete(unused, pkg.Name)
 		p.learnSecrets(&packages[i].Source)
 	}
+	limitWords(packages, diagnostics)
 	if diagnostics.HasErrors() {
 		return packages // A key may be missing only because of that error.
 	}
