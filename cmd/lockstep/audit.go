@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/audit"
 	"github.com/lockstep-build/lockstep/internal/audit/pins"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 	"github.com/lockstep-build/lockstep/internal/workspace/partial"
 )
@@ -88,6 +89,8 @@ func (r *run) auditConclusion(result audit.Result, isOnline bool) string {
 		return unknown + r.quoted("import --apply --prefer bazel") + " gives both builds one pin."
 	case result.Fails():
 		return "A pin bypasses the manifest. " + r.quoted("import --apply") + " replaces it."
+	case len(result.Dependencies) == 0 && result.HasManifest:
+		return "There is nothing to compare. " + r.stepFor(project.NeedsPackages)
 	case len(result.Dependencies) == 0:
 		return "There is nothing to compare. " + r.quoted("init") + " starts a manifest."
 	case result.HasManifest:

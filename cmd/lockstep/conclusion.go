@@ -90,11 +90,14 @@ func (r *run) lastLine(err error) string {
 			count++
 		}
 	}
-	written := "nothing"
+	// A command that writes outside the project, such as fetch, may have done some of that.
+	written := ""
 	if r.hasWritten {
-		written = "the rest"
+		written = ", and wrote the rest"
+	} else if r.writesProject {
+		written = ", and wrote nothing"
 	}
-	return fmt.Sprintf("Found %s, and wrote %s. Fix what is named above, and run this again.",
+	return fmt.Sprintf("Found %s%s. Fix what is named above, and run this again.",
 		message.Count(count, "error", "errors"), written)
 }
 

@@ -29,6 +29,8 @@ type options struct {
 	copiesRegistryPatches bool
 	// makesProject is true if the command sets up the folder that it is run in, whatever is above that.
 	makesProject bool
+	// writesProject is true if the command writes to the project, all at once or not at all.
+	writesProject bool
 	// loadsAtOnce is true if the command loads the project as soon as it is open.
 	loadsAtOnce bool
 	// flags are those that stand for directives, in the order of the command line.

@@ -72,6 +72,9 @@ func openWorkCopy(r *run, key string) error {
 	}
 	r.conclude("Edit the files in that folder, and then run:\n  %s %s --save DESCRIPTION",
 		r.commandLine("patch"), shell.Word(key))
+	if !work.Exists() {
+		r.conclude("This was a dry run, so that folder was not made. To make it, leave out --dry-run.")
+	}
 	_, err = fmt.Fprintln(r.stdout(), work.Dir())
 	return err
 }

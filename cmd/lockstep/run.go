@@ -95,6 +95,7 @@ func (o *options) writing(work action) func(*cobra.Command, []string) error {
 			return err
 		}
 		defer release()
+		o.writesProject = true
 		return o.reading(work)(cmd, args)
 	}
 }

@@ -92,15 +92,19 @@ func (r *run) sayHints(hints []plan.Hint) {
 }
 
 // sumUpWarnings keeps the first of many warnings about packages that open with the same words, and counts the rest.
-// Errors are never summed up.
+// Errors are never summed up, and neither is a package's second warning of a kind, which its key would not stand for.
 func sumUpWarnings(diagnostics []resolver.Diagnostic) []resolver.Diagnostic {
-	kindOf := func(d resolver.Diagnostic) string {
-		if d.Severity != resolver.Warning || d.Package == "" {
-			return ""
-		}
+	kinds := map[resolver.Diagnostic]string{}
+	isTaken := map[[2]string]bool{}
+	for _, d := range diagnostics {
 		end := strings.IndexAny(d.Message+";", ":,;")
-		return cmp.Or(d.Message[:end], d.Message)
+		kind := cmp.Or(d.Message[:end], d.Message)
+		if place := [2]string{kind, d.Package}; d.Severity == resolver.Warning && d.Package != "" && !isTaken[place] {
+			isTaken[place] = true
+			kinds[d] = kind
+		}
 	}
+	kindOf := func(d resolver.Diagnostic) string { return kinds[d] }
 	return sumUp(diagnostics, kindOf, func(alike []resolver.Diagnostic) resolver.Diagnostic {
 		first := alike[0]
 		keys := listNames(alike[1:], func(d resolver.Diagnostic) string { return d.Package })
