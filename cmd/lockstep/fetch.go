@@ -7,7 +7,6 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
-	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/shell"
 )
 
@@ -16,7 +15,12 @@ var fetchHelp = help{
 	long: `Fetch fills lockstep's download cache, so that lock, targets, verify, patch and
 graph work with --offline. With --to it also writes a folder from which both
 builds get every package. Make that folder where there is a network, and take it
-to where there is none. It does not hold Bazel's own modules, such as rules_cc.`,
+to where there is none. It does not hold Bazel's own modules, such as rules_cc.
+
+The folder also serves a CMake build that stays on CPMUtil or rapids-cmake: its
+init.cmake unpacks the patched packages into .cache/cpm or the build folder. It
+lacks what no manifest lists, such as a RAPIDS.cmake that the project downloads.
+For a prebuilt entry, those tools may still ask the network.`,
 	example: `
   lockstep fetch --to ../offline
   # Then, with no network:
@@ -34,13 +38,15 @@ func fetchCommand(o *options) *cobra.Command {
 		if to != "" && len(r.args) > 0 {
 			return errors.New("--to replaces all that the folder holds, so it takes every package; leave out the keys")
 		}
-		_, packages, err := r.loadPackages()
+		loaded, packages, err := r.loadPackages()
 		if err != nil {
 			return err
 		}
 		folders := offline.Folders{Bundle: r.absolute(to), CPMUtilCache: r.absolute(cpmCache)}
-		err = r.withFetcher(func(fetcher *fetch.Fetcher) error {
-			return folders.Fetch(r.ctx, fetcher, r.project.Disk, plan.TreesOf(packages), r.diagnostics)
+		var servesTools bool
+		err = r.withFetcher(func(fetcher *fetch.Fetcher) (err error) {
+			servesTools, err = folders.Fetch(r.ctx, fetcher, loaded, packages, r.diagnostics)
+			return err
 		})
 		fetched := "Fetched " + countPackages(len(packages))
 		if to == "" {
@@ -48,7 +54,7 @@ func fetchCommand(o *options) *cobra.Command {
 			return err
 		}
 		if err == nil {
-			r.sayOfflineCommands(folders.Bundle)
+			r.sayOfflineCommands(folders.Bundle, servesTools)
 		}
 		r.conclude("%s. Next, build as above, and run %s.", fetched, o.quoted("verify --offline"))
 		return err
@@ -60,11 +66,12 @@ func fetchCommand(o *options) *cobra.Command {
 }
 
 // sayOfflineCommands prints how each build uses the folder of --to.
-func (r *run) sayOfflineCommands(folder string) {
-	commands := "  bazel --bazelrc=" + shell.Word(folder+"/bazelrc") + " ...\n"
-	// Only lockstep's CMake module takes its archives from the folder.
-	if !r.project.Settings.BazelOnly {
-		commands += "  cmake -C " + shell.Word(folder+"/init.cmake") + " ...\n"
+func (r *run) sayOfflineCommands(folder string, servesTools bool) {
+	commands := "  bazel --bazelrc=" + shell.Word(folder+"/bazelrc") + " ...\n" +
+		"  cmake -C " + shell.Word(folder+"/init.cmake") + " ...\n"
+	if servesTools {
+		commands += "That gives CPMUtil or rapids-cmake the manifests' packages, but not what the CMake files " +
+			"download in other ways.\n"
 	}
 	r.say("To build with no network:\n%sIf you move the folder, run `cmake -P relocate.cmake` in it.", commands)
 }

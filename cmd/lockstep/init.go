@@ -16,6 +16,9 @@ MODULE.bazel, the target for "bazel run //:gazelle", and an empty cpmfile.json
 if there is no manifest. For a project on rapids-cmake, it also finds the
 override files and fetches rapids-cmake's defaults. It edits no CMake file.
 
+It saves --var, --manifest, --override, --dialect and --out as directives in the
+root BUILD file, but never a password or token.
+
 The Gazelle target makes Bazel download Go and build lockstep from source. With
 --no-gazelle Bazel needs neither, and you run "lockstep generate" instead.
 
@@ -45,6 +48,8 @@ func initCommand(o *options) *cobra.Command {
 		if checkout == "" {
 			chosen.Source = setup.SourceOf(version.Current(), string(r.project.Disk))
 		}
+		// The commands that are suggested next need only the flags that are left.
+		chosen.Saved, o.flags = r.project.DirectivesForFlags(r.diagnostics)
 		update, err := setup.Init(r.ctx, r.project, chosen, r.diagnostics)
 		if err != nil {
 			return err

@@ -20,7 +20,11 @@ Check that file in: it holds both builds to one commit even if a tag moves, and
 "lockstep verify" compares against it.
 
 It takes the packages that are new or have changed, or only those with the given
-keys. If one fails, nothing is written.`,
+keys. If one fails, nothing is written.
+
+All of rapids-cmake's defaults count as packages. To leave out one that the
+project does not use, add this to the root BUILD file:
+  # gazelle:lockstep_package KEY ignore=true`,
 	example: `
   lockstep lock
   # Follow fmt's branch to its newest commit.

@@ -139,9 +139,11 @@ func (r *run) verify(flags verifyFlags) (*verification, error) {
 	chosen := verify.Options{CMakeBuild: r.absolute(flags.cmakeBuild), Offline: r.offline}
 	if chosen.CMakeBuild != "" {
 		// A wrong folder is reported before Bazel is started.
-		if _, err := cmaketext.ReadCache(chosen.CMakeBuild); err != nil {
+		cache, err := cmaketext.ReadCache(chosen.CMakeBuild)
+		if err != nil {
 			return nil, err
 		}
+		loaded.WarnOfBuildFilesInCMake(chosen.CMakeBuild, cache, r.diagnostics)
 	}
 	if !flags.noBazel {
 		if chosen.Bazel, err = verify.OpenBazel(r.ctx, loaded, r.absolute(flags.outputBase), r.args); err != nil {

@@ -41,7 +41,7 @@ func (l Locker) UpdateDefaults(ctx context.Context, p *project.Project) (project
 		return project.Update{}, err
 	}
 	changes, err := loaded.Changes(l.Diagnostics, lock)
-	return project.Update{Changes: changes}, err
+	return project.Update{Changes: changes, Hints: loaded.DefaultsHints()}, err
 }
 
 // updateDefaults pins the rapids-cmake that the settings name, or drops it if they name none.

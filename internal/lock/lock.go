@@ -84,6 +84,7 @@ func (l Locker) Packages(ctx context.Context, lock *lockfile.File, packages []*p
 		entries[i], err = l.updateEntry(ctx, tree, lock.Get(tree.Package.Name, tree.PlatformName()), diagnostics)
 		return err
 	})
+	project.SuggestIgnoring(trees, l.Diagnostics)
 	for _, p := range packages {
 		delete(lock.Packages, p.Name)
 	}

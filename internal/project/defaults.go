@@ -1,10 +1,13 @@
 package project
 
 import (
+	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -59,4 +62,46 @@ func (p *Project) ManifestFS() fs.FS {
 		return p.Workspace.FS
 	}
 	return mountedFS{p.Workspace.FS, p.Lock.RapidsCMake.FS()}
+}
+
+// ignoreDirective is the line that leaves out the package with a key.
+const ignoreDirective = `"# gazelle:lockstep_package %s ignore=true"`
+
+// isOnlyInDefaults reports whether a package comes from rapids-cmake's own manifest, and no override names it.
+func isOnlyInDefaults(p resolver.Package) bool {
+	return strings.HasSuffix("/"+p.Pos.File, "/"+lockfile.DefaultsManifest)
+}
+
+// DefaultsHints returns a hint that names the packages which only rapids-cmake's defaults have, if any is not locked.
+func (l *Loaded) DefaultsHints() []plan.Hint {
+	var keys []string
+	for _, p := range l.Packages {
+		isLocked := false
+		if l.Lock != nil {
+			_, isLocked = l.Lock.Packages[p.Name]
+		}
+		if isOnlyInDefaults(p) && !isLocked {
+			keys = append(keys, p.Name)
+		}
+	}
+	if keys == nil {
+		return nil
+	}
+	text := "only in rapids-cmake's defaults, yet `lockstep lock` downloads each; for one that the project does not " +
+		"use, add " + fmt.Sprintf(ignoreDirective, "KEY") + " to the root BUILD file"
+	return []plan.Hint{{Kind: plan.HintKind(text), Package: strings.Join(keys, ", "), Text: text}}
+}
+
+// SuggestIgnoring adds, to the first error of each tree that only rapids-cmake's defaults have, how to leave it out.
+func SuggestIgnoring(trees []*plan.Tree, diagnostics *resolver.Diagnostics) {
+	for _, tree := range trees {
+		if !isOnlyInDefaults(tree.Package.Package) {
+			continue
+		}
+		isFault := func(d resolver.Diagnostic) bool { return d.Severity == resolver.Error && d.Package == tree.String() }
+		if i := slices.IndexFunc(*diagnostics, isFault); i >= 0 {
+			(*diagnostics)[i].Message += fmt.Sprintf("\n  Only rapids-cmake's defaults have this package. "+
+				"If the project does not use it, add "+ignoreDirective+" to the root BUILD file.", tree.Package.Name)
+		}
+	}
 }

@@ -102,6 +102,25 @@ func (l *Loaded) plan(lock *lockfile.File, keys []string, diagnostics *resolver.
 
 // resolve returns the packages of the manifests, with the per-package settings applied.
 func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.Diagnostics) []resolver.Package {
+	return p.resolveNoting(manifests, nil, diagnostics)
+}
+
+// UnsetVars returns the sorted names of the placeholders that have no value, in the packages that are not ignored.
+func (p *Project) UnsetVars(manifests workspace.Manifests) []string {
+	unset := map[string]bool{}
+	note := func(key, variable string) {
+		if !p.Settings.Packages[key].Ignore {
+			unset[variable] = true
+		}
+	}
+	p.resolveNoting(manifests, note, new(resolver.Diagnostics))
+	return slices.Sorted(maps.Keys(unset))
+}
+
+// resolveNoting is resolve, with a function for [rapids.Manifests.NoteUnset].
+func (p *Project) resolveNoting(
+	manifests workspace.Manifests, noteUnset func(key, variable string), diagnostics *resolver.Diagnostics,
+) []resolver.Package {
 	fsys := p.addDefaults(&manifests, diagnostics)
 	if manifests.Empty() && !diagnostics.HasErrors() {
 		diagnostics.Errorf(resolver.Position{}, "",
@@ -123,6 +142,7 @@ func (p *Project) resolve(manifests workspace.Manifests, diagnostics *resolver.D
 			Vars:      p.Settings.Vars,
 			LookupEnv: p.lookupEnv,
 			Prebuilt:  prebuilt,
+			NoteUnset: noteUnset,
 		},
 	)
 	diagnostics.Add(found...)

@@ -95,17 +95,27 @@ func openSettings(root string, flags []settings.Flag, diagnostics *resolver.Diag
 
 // ReadSettings sets p.Settings from the flags, and from the root BUILD file as p.Workspace shows it.
 func (p *Project) ReadSettings(diagnostics *resolver.Diagnostics) {
-	var directives []starlark.Directive
-	if file := p.Workspace.BuildFile("."); file != "" {
-		directives = starlark.Directives(p.Workspace.FS, file, diagnostics)
-	}
-	p.Settings = settings.Load(directives, p.flags, diagnostics)
+	p.Settings = settings.Load(p.directives(diagnostics), p.flags, diagnostics)
 	plan.CheckSettings(p.Settings, diagnostics)
 	for _, files := range [][]settings.File{p.Settings.Manifests, p.Settings.Overrides} {
 		for i := range files {
 			files[i].Path = p.Disk.Name(files[i].Path)
 		}
 	}
+}
+
+// directives returns those of the root BUILD file.
+func (p *Project) directives(diagnostics *resolver.Diagnostics) []starlark.Directive {
+	if file := p.Workspace.BuildFile("."); file != "" {
+		return starlark.Directives(p.Workspace.FS, file, diagnostics)
+	}
+	return nil
+}
+
+// DirectivesForFlags is [settings.Save] for the project's flags and its root BUILD file.
+func (p *Project) DirectivesForFlags(diagnostics *resolver.Diagnostics) ([]starlark.Directive, []settings.Flag) {
+	// Open has reported the faults of the file.
+	return settings.Save(p.directives(new(resolver.Diagnostics)), p.flags, p.Disk.Name, diagnostics)
 }
 
 // FindManifests returns the project's manifests. It does not enter skipDirs, which the caller

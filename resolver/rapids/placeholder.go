@@ -27,6 +27,8 @@ type scope struct {
 	locals map[string]string
 	// environment lists each $ENV{…} that has been expanded.
 	environment []resolver.EnvironmentUse
+	// lastUnset is the last variable of the current field that has no value, or "".
+	lastUnset string
 }
 
 func (r reader) newScope(e entry.Entry) *scope {
@@ -44,10 +46,14 @@ func (s *scope) lookup(name string) (string, bool) {
 
 // expandWord expands a field that must come out as one word. If it is required, the word must not be empty.
 func (s *scope) expandWord(key string, field entry.Field, required bool) string {
+	s.lastUnset = ""
 	text, ok := s.expand(key, field)
 	switch {
 	case !ok || field.Mistyped:
 		return field.Text // the error is enough, with no warning of an empty field
+	case text == "" && required && s.lastUnset != "":
+		s.entry.Errorf(field.Pos, `%q expands to nothing; add "# gazelle:lockstep_var %s=VALUE" to the root BUILD file`,
+			key, s.lastUnset)
 	case text == "" && required:
 		s.entry.Errorf(field.Pos, "%q expands to nothing; give its placeholders a value", key)
 	case strings.ContainsFunc(text, unicode.IsSpace):
@@ -112,6 +118,10 @@ func (s *scope) value(opener, name string, pos resolver.Position) string {
 	if opener != "$ENV{" {
 		value, ok := s.lookup(name)
 		if !ok {
+			s.lastUnset = name
+			if s.NoteUnset != nil {
+				s.NoteUnset(s.entry.Package, name)
+			}
 			s.entry.Warnf(pos, "%s%s} is not set, and expands to nothing; pass --var %[2]s=VALUE, "+
 				`or add "# gazelle:lockstep_var %[2]s=VALUE" to the root BUILD file`, opener, name)
 		}

@@ -27,6 +27,8 @@ type Manifests struct {
 	LookupEnv func(name string) (string, bool)
 	// Prebuilt holds the keys that use their proprietary_binary archives.
 	Prebuilt map[string]bool
+	// NoteUnset, if it is not nil, is told of each ${…} placeholder that has no value, and of the entry's key.
+	NoteUnset func(key, variable string)
 }
 
 // Read implements [resolver.Format].

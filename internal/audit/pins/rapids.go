@@ -24,6 +24,8 @@ type RapidsCMake struct {
 	Defaults []string
 	// Overrides are the project's override files, in the order of the calls.
 	Overrides []string
+	// Vars are the CMake variables whose values the files settle.
+	Vars map[string]string
 }
 
 // FindRapidsCMake evaluates a project's CMake files. It warns of each override file that it cannot be sure of.
@@ -45,6 +47,7 @@ func FindRapidsCMake(ws *workspace.Workspace, diagnostics *resolver.Diagnostics)
 		ws:           ws,
 		diagnostics:  diagnostics,
 		rapidsSource: rapidsSource{values: map[string]string{}},
+		constants:    constants{},
 		jsonFiles:    slices.DeleteFunc(jsonFiles, isInCopy),
 	}
 	cmakeeval.Run(cmakeeval.Project{
@@ -55,6 +58,7 @@ func FindRapidsCMake(ws *workspace.Workspace, diagnostics *resolver.Diagnostics)
 		Trace:  r.observe,
 	})
 	r.URL, r.Ref = r.source(strings.TrimSpace(string(input.Optional(ws.FS, "RAPIDS_BRANCH"))))
+	r.Vars = r.vars()
 	return r.RapidsCMake
 }
 
@@ -86,6 +90,7 @@ type rapidsReader struct {
 	ws          *workspace.Workspace
 	diagnostics *resolver.Diagnostics
 	rapidsSource
+	constants constants
 	// jsonFiles are all that the project has.
 	jsonFiles []string
 	// lastManifests are the override files that a variable was last set to, since the last call that takes one.
@@ -94,6 +99,7 @@ type rapidsReader struct {
 
 func (r *rapidsReader) observe(call cmakeeval.Call) {
 	r.noteSource(call)
+	r.constants.note(call)
 	if strings.HasPrefix(call.Command, rapidsCommandPrefix) {
 		r.Pos = cmp.Or(r.Pos, call.Pos)
 	}

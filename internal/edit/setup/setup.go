@@ -33,6 +33,8 @@ type Options struct {
 	Gazelle bool
 	// BazelOnly asks for the directive that leaves out the CMake module.
 	BazelOnly bool
+	// Saved are the directives that stand for the run's flags.
+	Saved []starlark.Directive
 	// Offline reports that WithFetcher uses only the cache.
 	Offline bool
 	// Source is used only if MODULE.bazel does not name lockstep yet.
@@ -46,11 +48,11 @@ type Options struct {
 func Init(
 	ctx context.Context, p *project.Project, o Options, diagnostics *resolver.Diagnostics,
 ) (project.Update, error) {
-	directives := rapidsDirectives(p, diagnostics)
+	directives := append(rapidsDirectives(p, diagnostics), o.Saved...)
 	if o.BazelOnly && !p.Settings.BazelOnly {
 		directives = append(directives, settings.NewDirective("bazel_only", "true"))
 	}
-	files := bazelFiles(p.Workspace, o, directives, diagnostics)
+	files := append(bazelFiles(p.Workspace, o, directives, diagnostics), ignoreCPMUtilCache(p, diagnostics)...)
 	if err := project.Err(diagnostics); err != nil {
 		return project.Update{}, err
 	}
@@ -80,21 +82,30 @@ func Init(
 		}
 		files = append(files, lock)
 	}
-	loaded, err := p.WithFiles(files).Load(project.LoadOptions{Manifests: &manifests}, diagnostics)
+	// Only now are rapids-cmake's defaults there, with their placeholders.
+	p = p.WithFiles(files)
+	if vars := varDirectives(p, manifests); len(vars) > 0 && !diagnostics.HasErrors() {
+		root := openRoot(p.Workspace, diagnostics)
+		files = slices.DeleteFunc(files, func(f output.File) bool { return f.Path == root.Path })
+		files = append(files, encode(root, settings.AppendDirectives(root.Text, vars)))
+		p = p.WithFiles(files)
+		p.ReadSettings(diagnostics)
+	}
+	loaded, err := p.Load(project.LoadOptions{Manifests: &manifests}, diagnostics)
 	if err != nil {
 		return project.Update{}, err
 	}
 	// Generating goes on from the staged MODULE.bazel, and gives its final state.
 	files = slices.DeleteFunc(files, func(f output.File) bool { return f.Path == moduleFile })
 	changes, err := loaded.Changes(diagnostics, files...)
-	return project.Update{Changes: changes}, err
+	return project.Update{Changes: changes, Hints: loaded.DefaultsHints()}, err
 }
 
 // bazelFiles returns MODULE.bazel, if the project is to have one, and the BUILD files that need more than they have.
 func bazelFiles(
 	ws *workspace.Workspace, o Options, directives []starlark.Directive, diagnostics *resolver.Diagnostics,
 ) []output.File {
-	root := open(ws, cmp.Or(ws.BuildFile("."), "BUILD.bazel"), diagnostics)
+	root := openRoot(ws, diagnostics)
 	rootText := settings.AppendDirectives(root.Text, directives)
 
 	var files []output.File
@@ -124,6 +135,11 @@ func bazelFiles(
 // open parses a file. It returns an empty one in place of one that is missing or has a reported fault.
 func open(ws *workspace.Workspace, name string, diagnostics *resolver.Diagnostics) *starlark.File {
 	return cmp.Or(starlark.Load(ws.FS, name, diagnostics), &starlark.File{File: &build.File{Path: name}})
+}
+
+// openRoot is open for the root BUILD file.
+func openRoot(ws *workspace.Workspace, diagnostics *resolver.Diagnostics) *starlark.File {
+	return open(ws, cmp.Or(ws.BuildFile("."), "BUILD.bazel"), diagnostics)
 }
 
 // encode returns a file with a new text, in the encoding that it had.

@@ -3,7 +3,8 @@
 // [WriteBundle] writes one folder for both builds. Its archives/ folder is laid
 // out by host and path, so that it can be served as a mirror. Its git/ folder
 // has one bare repository for each URL. Its registry/ folder has the modules of the
-// packages with registry=, if there are any.
+// packages with registry=, if there are any. Its cmake-trees/ folder has the patched trees for a CMake build that
+// stays on CPMUtil or rapids-cmake.
 //
 // [FillCPMUtilCache] fills the source cache of CPMUtil, for projects whose CMake
 // build stays on that module.
@@ -66,6 +67,7 @@ func newBundle(stage string) bundle {
 // It replaces what an earlier run put there, and fails rather than replace anything else.
 func WriteBundle(
 	ctx context.Context, dir string, project workspace.Disk, fetched []fetch.Fetched, registry Registry,
+	inputs ToolInputs,
 ) error {
 	commits := commitsOf(fetched, registry)
 	if err := checkBundlePath(dir, len(commits) > 0); err != nil {
@@ -84,7 +86,7 @@ func WriteBundle(
 
 	b := newBundle(filepath.Join(scratch, "new"))
 	b.registry = registry
-	for _, name := range []string{"archives", "git"} {
+	for _, name := range []string{"archives", "git", treesFolder} {
 		if err := os.MkdirAll(filepath.Join(b.stage, name), 0o777); err != nil {
 			return err
 		}
@@ -92,7 +94,13 @@ func WriteBundle(
 	if err := errors.Join(b.addArchives(ctx, fetched), b.addRegistry(ctx), b.addRepositories(ctx, commits)); err != nil {
 		return err
 	}
-	for name, text := range b.settings(dir, project) {
+	forTools, err := b.addToolInputs(ctx, inputs)
+	if err != nil {
+		return err
+	}
+	files := b.settings(dir, project)
+	files[initFile] += forTools
+	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(b.stage, name), []byte(output.Header+text), 0o666); err != nil {
 			return err
 		}

@@ -45,24 +45,12 @@ func CPMUtilCacheDir(cache string, tree *plan.Tree) string {
 
 // FillCPMUtilCache puts the patched tree of each cpmfile.json entry in a cache.
 // It replaces a folder only if the marker files in it show that its patches or its source have changed.
+// trees.cmake does the same for a bundle.
 func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched, diagnostics *resolver.Diagnostics) {
+	fetched = forCPMUtil(fetched, diagnostics)
 	var trees []*plan.Tree
-	var sources []fetch.Source
-	owners := map[string]*plan.Tree{}
 	for _, f := range fetched {
-		dir := CPMUtilCacheDir(cache, f.Tree)
-		owner := owners[dir]
-		switch {
-		case f.Package.Lookup.Tool != resolver.CPMUtil || isForAnotherMachine(f.Tree):
-		case dir == "":
-			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil's cache has no folder for the entry; give it a \"version\"")
-		case owner != nil:
-			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil gives the entry the same folder as %s, which gets it", owner)
-		default:
-			owners[dir] = f.Tree
-			trees = append(trees, f.Tree)
-			sources = append(sources, f.Cached)
-		}
+		trees = append(trees, f.Tree)
 	}
 	prune, err := output.MakeFolder(ctx, cache)
 	if err != nil {
@@ -81,9 +69,9 @@ func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched
 		}
 		stamp, err := os.ReadFile(filepath.Join(dir, stampFile))
 		madeByLockstep := err == nil
-		sourceChanged := madeByLockstep && string(stamp) != stampOf(sources[i])
+		sourceChanged := madeByLockstep && string(stamp) != stampOf(fetched[i].Cached)
 		if sourceChanged || string(key) != patchKey(tree.Package.Patches) {
-			return writeCacheTree(ctx, cache, tree, sources[i])
+			return writeCacheTree(ctx, cache, fetched[i])
 		}
 		if !madeByLockstep && tree.Locked != nil && !hasDigest(dir, tree.Locked.Tree) {
 			diagnostics.Warnf(tree.Package.Pos, tree.String(),
@@ -91,6 +79,27 @@ func FillCPMUtilCache(ctx context.Context, cache string, fetched []fetch.Fetched
 		}
 		return nil
 	})
+}
+
+// forCPMUtil returns the trees that have a folder in CPMUtil's cache on this machine.
+func forCPMUtil(fetched []fetch.Fetched, diagnostics *resolver.Diagnostics) []fetch.Fetched {
+	var chosen []fetch.Fetched
+	owners := map[string]*plan.Tree{}
+	for _, f := range fetched {
+		dir := CPMUtilCacheDir("", f.Tree)
+		owner := owners[dir]
+		switch {
+		case f.Package.Lookup.Tool != resolver.CPMUtil || isForAnotherMachine(f.Tree):
+		case dir == "":
+			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil's cache has no folder for the entry; give it a \"version\"")
+		case owner != nil:
+			diagnostics.Warnf(f.Package.Pos, f.String(), "CPMUtil gives the entry the same folder as %s, which gets it", owner)
+		default:
+			owners[dir] = f.Tree
+			chosen = append(chosen, f)
+		}
+	}
+	return chosen
 }
 
 // stampOf returns the content of stampFile: the source's commit, or the SHA-256 of its archive.
@@ -104,16 +113,22 @@ func stampOf(source fetch.Source) string {
 // hasDigest reports whether a folder that CPMUtil made has the tree with a digest.
 func hasDigest(dir, sum string) bool {
 	listing, err := srctree.List(dir)
-	if err != nil {
-		return false
-	}
+	return err == nil && WithoutLeftovers(listing, sum) != nil
+}
+
+// WithoutLeftovers returns a listing less what CPMUtil leaves behind, if it then has a digest, and else nil.
+func WithoutLeftovers(listing srctree.Listing, sum string) srctree.Listing {
+	listing = maps.Clone(listing)
 	// The source may have .orig or .rej files of its own, so the first attempt keeps those.
 	delete(listing, patchKeyFile)
 	if listing.Sum() == sum {
-		return true
+		return listing
 	}
 	maps.DeleteFunc(listing, func(name string, _ srctree.Item) bool { return IsCPMUtilLeftover(name) })
-	return listing.Sum() == sum
+	if listing.Sum() == sum {
+		return listing
+	}
+	return nil
 }
 
 // isForAnotherMachine reports whether a prebuilt tree shares its folder with
@@ -129,27 +144,41 @@ func isForAnotherMachine(tree *plan.Tree) bool {
 
 // writeCacheTree makes a tree's folder hold the patched tree and its marker files. It makes the
 // tree beside that folder and then moves it, since CPMUtil trusts any folder that exists.
-func writeCacheTree(ctx context.Context, cache string, tree *plan.Tree, source fetch.Source) error {
-	dir := CPMUtilCacheDir(cache, tree)
+func writeCacheTree(ctx context.Context, cache string, f fetch.Fetched) error {
+	dir := CPMUtilCacheDir(cache, f.Tree)
 	prune, err := output.MakeFolder(ctx, filepath.Dir(dir))
 	if err != nil {
 		return err
 	}
 	defer prune()
-	folder, err := source.Patched(ctx, filepath.Dir(dir), tree.Patches)
+	folder, err := markedTree(ctx, filepath.Dir(dir), f, cpmutilMarkers(f))
 	if err != nil {
 		return err
 	}
 	defer folder.Remove()
-	if _, err := folder.Check(tree); err != nil {
-		return err
-	}
-	markers := map[string]string{patchKeyFile: patchKey(tree.Package.Patches), stampFile: stampOf(source)}
-	if err := workspace.Disk(folder.Dir).Write(markers); err != nil {
-		return err
-	}
 	outcome := output.Outcome("each package in " + cache + " was written in full or not at all")
 	return output.Whole(ctx, outcome, func() error { return folder.MoveTo(dir) })
+}
+
+// cpmutilMarkers returns the files that a tree has in CPMUtil's cache besides its own.
+func cpmutilMarkers(f fetch.Fetched) map[string]string {
+	return map[string]string{patchKeyFile: patchKey(f.Package.Patches), stampFile: stampOf(f.Cached)}
+}
+
+// markedTree makes a patched tree below parent, holds it against the lock, and adds some files to it.
+// The caller removes the folder, unless there is an error.
+func markedTree(ctx context.Context, parent string, f fetch.Fetched, markers map[string]string) (fetch.Folder, error) {
+	folder, err := f.Cached.Patched(ctx, parent, f.Patches)
+	if err != nil {
+		return folder, err
+	}
+	if _, err = folder.Check(f.Tree); err == nil {
+		err = workspace.Disk(folder.Dir).Write(markers)
+	}
+	if err != nil {
+		folder.Remove()
+	}
+	return folder, err
 }
 
 // patchKey returns the content of patchKeyFile, as CPMUtil computes it.

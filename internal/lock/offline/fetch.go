@@ -6,7 +6,6 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
-	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
@@ -16,24 +15,33 @@ type Folders struct {
 	CPMUtilCache string
 }
 
-// Fetch does the work of "lockstep fetch" for the project at root. A bundle must get all of its trees.
+// Fetch does the work of "lockstep fetch" for some of a project's packages. A bundle must get all of them.
+// It reports whether the bundle has trees for CPMUtil or rapids-cmake.
 func (to Folders) Fetch(
-	ctx context.Context, fetcher *fetch.Fetcher, root workspace.Disk, trees []*plan.Tree,
+	ctx context.Context, fetcher *fetch.Fetcher, loaded *project.Loaded, packages []*plan.Package,
 	diagnostics *resolver.Diagnostics,
-) error {
+) (servesTools bool, err error) {
+	trees := plan.TreesOf(packages)
 	if to.Bundle != "" {
 		CheckBundle(trees, diagnostics)
 	}
 	if err := project.Err(diagnostics); err != nil {
-		return err
+		return false, err
 	}
 	fetched := fetcher.All(ctx, trees, diagnostics)
+	project.SuggestIgnoring(trees, diagnostics)
 	registry := fetchRegistry(ctx, fetcher, trees, diagnostics)
 	if to.CPMUtilCache != "" && !diagnostics.HasErrors() {
 		FillCPMUtilCache(ctx, to.CPMUtilCache, fetched, diagnostics)
 	}
-	if err := project.Err(diagnostics); err != nil || to.Bundle == "" {
-		return err
+	if err := project.Err(diagnostics); err != nil {
+		return false, err
 	}
-	return WriteBundle(ctx, to.Bundle, root, fetched, registry)
+	if to.Bundle != "" {
+		inputs := fetchToolInputs(ctx, fetcher, loaded, fetched, diagnostics)
+		servesTools = len(inputs.cpmutil)+len(inputs.rapids) > 0
+		err = WriteBundle(ctx, to.Bundle, loaded.Disk, fetched, registry, inputs)
+	}
+	loaded.WarnOfBuildFilesIn([]string{to.Bundle, to.CPMUtilCache}, diagnostics)
+	return servesTools, err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
+	"github.com/lockstep-build/lockstep/internal/lock/offline"
 	"github.com/lockstep-build/lockstep/internal/project/buildfile"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/workspace/settings"
@@ -130,14 +131,22 @@ func (v Verifier) judgeWithoutReading(c Copy) Verdict {
 func (v Verifier) matchDigest(ctx context.Context, verdict *Verdict, listing srctree.Listing) error {
 	sum := listing.Sum()
 	for _, tree := range verdict.Trees {
-		if verdict.wantedDigest(tree) == sum {
+		matched := listing
+		if wanted := verdict.wantedDigest(tree); wanted != sum {
+			matched = nil
+			if verdict.Foreign {
+				// This needs no download, unlike a comparison file by file.
+				matched = offline.WithoutLeftovers(listing, wanted)
+			}
+		}
+		if matched != nil {
 			verdict.Name = tree.String()
 			verdict.OK = true
 			verdict.Summary = "matches the lock"
 			if module := verdict.module(); module != nil && len(module.Waived) > 0 {
 				verdict.Summary += fmt.Sprintf(", in which waived paths differ from the manifest's (%d)", len(module.Waived))
 			}
-			return v.Fetcher.Remember(ctx, listing)
+			return v.Fetcher.Remember(ctx, matched)
 		}
 	}
 	return nil

@@ -25,14 +25,20 @@ func Quote(text string) string {
 // AppendDirectives returns the text of a BUILD file with directives at its end.
 // They join any of lockstep's that end the file, and else follow an empty line.
 func AppendDirectives(text []byte, directives []starlark.Directive) []byte {
+	lines := directiveLines(directives)
+	trimmed := bytes.TrimSpace(text)
+	lastLine := trimmed[bytes.LastIndexByte(trimmed, '\n')+1:]
+	if bytes.HasPrefix(lastLine, []byte(gazelleComment+Prefix)) {
+		return starlark.AppendLines(text, lines)
+	}
+	return starlark.AppendParagraph(text, lines)
+}
+
+// directiveLines returns directives as a BUILD file has them.
+func directiveLines(directives []starlark.Directive) string {
 	var lines strings.Builder
 	for _, d := range directives {
 		lines.WriteString(gazelleComment + d.Key + " " + d.Value + "\n")
 	}
-	trimmed := bytes.TrimSpace(text)
-	lastLine := trimmed[bytes.LastIndexByte(trimmed, '\n')+1:]
-	if bytes.HasPrefix(lastLine, []byte(gazelleComment+Prefix)) {
-		return starlark.AppendLines(text, lines.String())
-	}
-	return starlark.AppendParagraph(text, lines.String())
+	return lines.String()
 }
