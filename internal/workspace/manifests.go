@@ -147,7 +147,7 @@ func isRapidsManifest(fsys fs.FS, file string, diagnostics *resolver.Diagnostics
 		return true
 	}
 	text := read.Text
-	root, err := jsonc.ParseTop(text, 1)
+	root, err := jsonc.Parse(text)
 	var syntax *jsonc.SyntaxError
 	if errors.As(err, &syntax) {
 		if bytes.Contains(text, []byte(`"packages"`)) || len(bytes.TrimSpace(text)) == 0 {

@@ -37,7 +37,7 @@ func Read(fsys fs.FS, diagnostics *resolver.Diagnostics) *File {
 	file := &File{}
 	fault := jsonc.Decode(text, file)
 	formatLine := func() int {
-		root, _ := jsonc.ParseTop(text, 1)
+		root, _ := jsonc.Parse(text)
 		return root.Get("format").LineOr(1)
 	}
 	switch {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tailscale/hujson"
+
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
@@ -21,8 +23,12 @@ func Decode(text []byte, into any) *SyntaxError {
 		err = json.Unmarshal(strict.bytes, into)
 	}
 	if errors.As(err, new(*json.SyntaxError)) { // perhaps only a trailing comma
-		if _, err = strict.parse(text, 0); err == nil {
-			err = json.Unmarshal(strict.bytes, into)
+		var standard []byte
+		standard, err = hujson.Standardize(bytes.Clone(strict.bytes))
+		if err != nil {
+			err = syntaxErrorOf(text, strict.bytes, err)
+		} else {
+			err = json.Unmarshal(standard, into)
 		}
 	}
 	var fault *SyntaxError

@@ -8,18 +8,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tailscale/hujson"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-// requireSameAsHujson holds the values, the positions and the fault that Parse finds to those that hujson does.
+// requireSameAsHujson holds the values, the positions and the fault that Parse finds to those of the text read whole.
 func requireSameAsHujson(t *testing.T, text []byte) {
 	got, gotErr := Parse(text)
-	_, topErr := ParseTop(text, 1)
-	require.Equal(t, gotErr, topErr, "%q", text)
 	strict, err := toStrict(text)
 	if err != nil {
 		require.Equal(t, err, gotErr, "%q", text)
@@ -43,6 +40,7 @@ func fromHujson(text []byte, node hujson.Value) Value {
 	}[node.Value.Kind()]
 	switch written := string(text[v.Start:v.End]); v.Kind {
 	case Object:
+		v.Items = []Value{}
 		for _, member := range node.Value.(*hujson.Object).Members {
 			key := fromHujson(text, member.Name)
 			item := fromHujson(text, member.Value)
@@ -52,6 +50,7 @@ func fromHujson(text []byte, node hujson.Value) Value {
 			v.Items = append(v.Items, item)
 		}
 	case Array:
+		v.Items = []Value{}
 		for _, element := range node.Value.(*hujson.Array).Elements {
 			v.Items = append(v.Items, fromHujson(text, element))
 		}
@@ -65,10 +64,10 @@ func fromHujson(text []byte, node hujson.Value) Value {
 	return v
 }
 
-func TestParseAgreesWithHujson(t *testing.T) {
-	const sound = `{"a": [1, -2.50e3, true, false, null, [], {},], // one
-	"b\n\u00e9": {"c": "x\\", /* two
-	*/ "d": [[0], {"e": "\"",}]}, "": "raw
+func TestParsingInPartsChangesNothing(t *testing.T) {
+	const sound = `{"a": [1, -2.50e3, true, false, null, [], {}, 0,], // one
+	"b\n\u00e9": {"f": [1, 2, 3, 4, 5, 6], "c": "x\\", /* two
+	*/ "d": [[0], [1, 2, 3, 4, 5, 6, 7, 8], {"e": "\"",}]}, "": "raw
 line"}`
 	pieces := strings.Split("{ } [ ] , : \" \\ \\u / // /* */ \n \r \t \x00 \xe9 0 - . e x true \"k\": ,,", " ")
 	random := rand.New(rand.NewPCG(1, 2))
@@ -102,11 +101,4 @@ func TestStringEndSkipsEscapes(t *testing.T) {
 		}
 		require.Equal(t, min(want, len(text)), StringEnd(text, 0), "%s", text)
 	}
-}
-
-func TestParseTopLeavesOutDeeperItems(t *testing.T) {
-	root, err := ParseTop([]byte(`{"a": {"b": [1]}}`), 2)
-	require.NoError(t, err)
-	assert.Equal(t, Array, root.Get("a").Get("b").Kind)
-	assert.Empty(t, root.Get("a").Get("b").Items)
 }

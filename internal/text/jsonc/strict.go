@@ -8,7 +8,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/text/input"
 )
 
-// A strictText is a text in the form that the parser reads.
+// A strictText is a text in the form that hujson reads.
 type strictText struct {
 	bytes []byte
 	// valueCounter has counted all of it.
@@ -36,11 +36,11 @@ func toStrict(text []byte) (strictText, error) {
 		case '/':
 			i += max(blankComment(out[i:])-1, 0)
 		case '{', '[', ',':
-			if cause := counter.count(out[i]); cause != "" {
+			if cause := counter.count(out[i], i); cause != "" {
 				return strictText{}, &SyntaxError{input.LineAt(text, i), cause}
 			}
 		case '}', ']':
-			if counter.close() {
+			if counter.close(i) {
 				return strictText{out[:i+1], counter}, conflictMarker(text, i+1)
 			}
 		}
