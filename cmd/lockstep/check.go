@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/text/shell"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
 	"github.com/lockstep-build/lockstep/resolver"
 )
@@ -59,8 +60,11 @@ func checkCommand(o *options) *cobra.Command {
 			r.conclude("The lock is stale or incomplete. To update it and the generated files, run:\n  %s",
 				o.commandLine("lock"))
 		case project.StaleTargets:
-			r.conclude("Some Bazel targets are stale. To update them, run this with the keys above:\n  %s KEY...",
-				o.commandLine("targets"))
+			command := o.commandLine("targets")
+			for _, fault := range loaded.Plan.TargetFaults() {
+				command += " " + shell.Word(fault.Package)
+			}
+			r.conclude("Some Bazel targets are stale. To update them, run:\n  %s", command)
 		case project.StaleFiles:
 			r.conclude("The generated files are stale. To update them, run:\n  %s", o.commandLine("generate"))
 		}

@@ -54,16 +54,22 @@ func updateCommand(o *options) *cobra.Command {
 			return err
 		}
 		moved := 0
+		skipped := 0
 		for _, m := range moves {
 			sayMove(r, m)
 			if m.Moves() || m.Module.Moves() {
 				moved++
+			} else if m.Skipped != "" {
+				skipped++
 			}
 		}
-		if moved == 0 {
-			r.conclude("No package has moved, so there is nothing more to do.")
-		} else {
+		switch {
+		case moved > 0:
 			r.concludeWrite("Moved " + countPackages(moved))
+		case skipped > 0:
+			r.conclude("Moved nothing, and skipped %d. To move those, give KEY@VERSION.", skipped)
+		default:
+			r.conclude("No package has moved, so there is nothing more to do.")
 		}
 		return nil
 	})

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/lock/verify"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/targets/compare"
 	"github.com/lockstep-build/lockstep/internal/text/message"
@@ -111,6 +112,8 @@ func (r *run) verifyConclusion(items []item, fails bool, unsettled int, chosen v
 	case unsettled > 0:
 		return fmt.Sprintf("Passed: %s, but %s outside the manifest may differ. Next, run %s.",
 			tally, message.Count(unsettled, "dependency", "dependencies"), r.quoted("audit"))
+	case len(items) == 0:
+		return "There is no package to verify. " + r.stepFor(project.NeedsPackages)
 	case chosen.cmakeBuild == "":
 		return "Passed: " + tally + ". Next, check CMake too: add --cmake-build DIR."
 	case chosen.noBazel:

@@ -20,6 +20,12 @@ func TestSummingUpHidesNoFailureAndNoDetail(t *testing.T) {
 	assert.Equal(t, detailed, sumUpItems(detailed))
 }
 
+func TestVerifyOfNothingIsNotCalledAPass(t *testing.T) {
+	r := &run{options: &options{}}
+	assert.Equal(t, "There is no package to verify. Next, run `lockstep add SOURCE`.",
+		r.verifyConclusion(nil, false, 0, verifyFlags{}))
+}
+
 func TestTheLastLineOfVerify(t *testing.T) {
 	items := []item{{mark: markOK}, {mark: markOK}, {mark: markNeither}}
 	const tally = "2 ok, 1 skipped or waived. "

@@ -125,7 +125,7 @@ func (p *Project) resolveNoting(
 	if manifests.Empty() && !diagnostics.HasErrors() {
 		diagnostics.Errorf(resolver.Position{}, "",
 			"found no cpmfile.json, and no versions.json with \"packages\", below %s; "+
-				"write one, name it with --manifest, or give -C the project's root", p.Disk)
+				"run `lockstep init`, name one with --manifest, or give -C the project's root", p.Disk)
 	}
 	options := resolver.Options{Ignore: map[string]bool{}, Prefer: map[string]string{}}
 	prebuilt := map[string]bool{}
