@@ -17,10 +17,13 @@ import (
 )
 
 // CMakeCopies returns what the last configure of a build folder used, whether
-// deps.cmake, CPMUtil, rapids-cmake or FetchContent filled it.
+// deps.cmake, CPMUtil, rapids-cmake or FetchContent filled it. It fails if that configure did not finish.
 func CMakeCopies(dir string, p *plan.Plan) ([]Copy, error) {
 	cache, err := cmaketext.ReadCache(dir)
 	if err != nil {
+		return nil, err
+	}
+	if err := cmaketext.CheckFinished(dir); err != nil {
 		return nil, err
 	}
 	b := cmakeBuild{

@@ -22,13 +22,14 @@ type CMakeBuild struct {
 }
 
 // ReadCMake asks CMake how a build folder compiles. It configures the folder again if CMake has not
-// yet been asked, or its files have changed. Of several build types it takes one that fits Bazel's flags.
+// yet been asked, its files have changed, or it has failed.
+// Of several build types it takes one that fits Bazel's flags.
 func ReadCMake(ctx context.Context, dir string, bazelFlags []string, display *store.Display) (*CMakeBuild, error) {
 	cache, err := cmaketext.ReadCache(dir)
 	if err != nil {
 		return nil, err
 	}
-	if !probe.HasCurrentModels(dir) {
+	if !probe.HasCurrentModels(dir) || cmaketext.CheckFinished(dir) != nil {
 		display.Printf("asking CMake for its compile commands")
 		if err := configureAgain(ctx, dir, cache); err != nil {
 			return nil, err
