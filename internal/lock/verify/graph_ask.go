@@ -75,12 +75,22 @@ func (s *copySearch) askForUpstreams(ctx context.Context, others []otherRepo) {
 		names = append(names, "@@"+string(repo))
 	}
 	guessUpstreams(others)
+	if len(names) > 0 {
+		s.noteUnshown(names, err)
+	}
+}
+
+// noteUnshown notes the repositories that "bazel mod show_repo" has not shown. Its error is left out,
+// since that is long, and mostly about an extension of Bazel's own that has nothing to do with them.
+func (s *copySearch) noteUnshown(names []string, err error) {
+	cause := "`bazel mod show_repo` does not tell the source"
+	if err != nil {
+		cause = "`bazel mod show_repo " + names[0] + "` fails"
+	}
 	if more := len(names) - maxNamed; more > 0 {
 		names = append(names[:maxNamed], fmt.Sprintf("and %d more", more))
 	}
-	if len(names) > 0 {
-		s.noteGap(strings.Join(names, ", "), cmp.Or(err, errors.New("`bazel mod show_repo` does not tell the source")))
-	}
+	s.noteGap(strings.Join(names, ", "), errors.New(cause))
 }
 
 // guessUpstreams gives each repository that is still not known those addresses in its extension that can only be

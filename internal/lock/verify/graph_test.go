@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -66,6 +67,13 @@ func TestGuessUpstreams(t *testing.T) {
 	guessUpstreams(others)
 	assert.Contains(t, others[1].upstreams, "github.com/acme/birch")
 	assert.NotContains(t, others[1].upstreams, "github.com/acme/alder")
+}
+
+func TestUnshownRepositoriesLeaveOutBazelsError(t *testing.T) {
+	var s copySearch
+	s.noteUnshown([]string{"@@a+", "@@b+"}, errors.New("error loading an extension of Bazel's own"))
+	assert.Equal(t, []string{"could not examine @@a+, @@b+ for second copies of the packages: " +
+		"`bazel mod show_repo @@a+` fails; try without --offline"}, s.gaps)
 }
 
 func TestParseShownRepos(t *testing.T) {
