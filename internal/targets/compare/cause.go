@@ -299,7 +299,7 @@ func (e *explainer) predefinedDiffers(name string, values [2]string) cause {
 	case name == strictMacro && slices.Contains(values[:], ""):
 		extended := side(slices.Index(values[:], ""))
 		text := fmt.Sprintf("only %s has the GNU extensions of -std=gnu…, and the code asks for %s", extended, name)
-		const advice = "Give both builds the same -std flag. In CMake, CMAKE_<LANG>_EXTENSIONS chooses its kind."
+		advice := e.worker.extensionsRemedy(e.outputs[cmakeSide].unit)
 		return cause{kind: FlagsDiffer, flags: settings.StandardFlags, define: name, text: text, advice: advice}
 	case e.compilers[cmakeSide] != e.compilers[bazelSide]:
 		return e.compilersDiffer()

@@ -95,7 +95,7 @@ func Run(ctx context.Context, request Request, diagnostics *resolver.Diagnostics
 	}
 	r := newReporter(request.Packages, diagnostics)
 	r.BuildType = request.CMake.model.BuildType
-	r.adviser = adviser{buildType: r.BuildType, cache: request.CMake.cache}
+	r.adviser = adviser{buildType: r.BuildType, cache: request.CMake.cache, definers: request.CMake.definers(a)}
 	r.Mode = request.Bazel.mode
 	for _, o := range outcomes {
 		r.add(o)

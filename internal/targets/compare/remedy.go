@@ -44,6 +44,8 @@ type adviser struct {
 	buildType string
 	// cache holds the variables of CMakeCache.txt.
 	cache map[string]string
+	// definers is the result of [CMakeBuild.definers].
+	definers map[string][]*Package
 }
 
 // buildTypeHint is for what may come from the lack of the defines and flags that a package gives to Debug or Release.
@@ -56,7 +58,11 @@ func (a adviser) remedy(u *unit, d difference) string {
 	switch d.kind {
 	case DefineDiffers, FlagsDiffer:
 		variable, option := a.variableWith(u, d.cause)
-		sentences = append(sentences, flagRemedy(d.cause, variable, option))
+		sentence := flagRemedy(d.cause, variable, option)
+		if variable == "" {
+			sentence = cmp.Or(a.optionRemedy(u, d), sentence)
+		}
+		sentences = append(sentences, sentence)
 		// A build type adds flags to CMake's commands, and takes none of that variable's away.
 		mayBeOfType = d.given[bazelSide] != "" && variable == ""
 	case HeaderDiffers, SourceMissing, TokensDiffer:

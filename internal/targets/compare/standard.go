@@ -33,6 +33,14 @@ func (s standard) String() string {
 	return name + s.year
 }
 
+// bazelOption returns the option that gives a flag to all the sources of the standard's language.
+func (s standard) bazelOption() string {
+	if s.isCXX {
+		return "--cxxopt"
+	}
+	return "--conlyopt"
+}
+
 // An edition is a year, and the highest value that the macro of the version has for it. A draft's is lower.
 type edition struct {
 	year    string
@@ -85,10 +93,7 @@ func (w *worker) alignStandards(p *unitPair) error {
 	if err := cmp.Or(cmakeErr, bazelErr); err != nil || inCMake == inBazel {
 		return err
 	}
-	option := "--conlyopt"
-	if inCMake.isCXX {
-		option = "--cxxopt"
-	}
+	option := inCMake.bazelOption()
 	aligned := p.units[bazelSide].withStandard(inCMake)
 	switch {
 	case !p.units[cmakeSide].choosesStandard && !p.units[bazelSide].choosesStandard:
@@ -108,6 +113,27 @@ func (w *worker) alignStandards(p *unitPair) error {
 	}
 	p.units[bazelSide] = aligned
 	return nil
+}
+
+// extensionsRemedy says what to do if only one build has the GNU extensions, given CMake's unit.
+// It turns them off, since many packages do so for themselves, and then no flag of Bazel's suits them all.
+func (w *worker) extensionsRemedy(u *unit) string {
+	inCMake, _ := w.standardOf(u) // any fault has stopped the comparison already
+	strict := inCMake
+	strict.extensions = false
+	language := "C"
+	if strict.isCXX {
+		language = "CXX"
+	}
+	commands := fmt.Sprintf("set(CMAKE_%s_EXTENSIONS OFF)", language)
+	if len(u.standardFlags()) == 0 {
+		// Under an old policy, CMake heeds that variable only beside a standard.
+		year := strings.NewReplacer("2x", "23", "2y", "23").Replace(strict.year)
+		commands = fmt.Sprintf("set(CMAKE_%s_STANDARD %s) and %s", language, year, commands)
+	}
+	return fmt.Sprintf("Turn them off in both builds: put %s before CMake adds the packages, and give Bazel %s=-std=%s. "+
+		"If this package must differ from the rest, put -std=%s in its rule's copts.",
+		commands, strict.bazelOption(), strict, inCMake)
 }
 
 func (u *unit) withStandard(s standard) *unit {

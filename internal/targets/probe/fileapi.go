@@ -49,6 +49,32 @@ type Target struct {
 	}
 	CompileGroups []CompileGroup
 	Link          struct{ CommandFragments []Fragment }
+	// BacktraceGraph holds the calls that have given the target its settings.
+	BacktraceGraph BacktraceGraph
+}
+
+// A BacktraceGraph holds calls of CMake commands. A node's fields point into the other lists.
+type BacktraceGraph struct {
+	Commands, Files []string
+	Nodes           []struct {
+		File    int
+		Command *int
+	}
+}
+
+// Call returns the command of a node, and its file, which may be relative to the top source folder.
+// Both are "" for a node that is no call.
+func (g BacktraceGraph) Call(node int) (command, file string) {
+	if node >= len(g.Nodes) || g.Nodes[node].Command == nil {
+		return "", ""
+	}
+	return strings.ToLower(g.Commands[*g.Nodes[node].Command]), g.Files[g.Nodes[node].File]
+}
+
+// A Define is NAME or NAME=VALUE. Backtrace is a node of its target's graph. The first of those is no call.
+type Define struct {
+	Define    string
+	Backtrace int
 }
 
 // An Artifact is a file that building a target makes.
@@ -62,7 +88,7 @@ type CompileGroup struct {
 	CompileCommandFragments []Fragment
 	Includes                []Include
 	PrecompileHeaders       []struct{ Header string }
-	Defines                 []struct{ Define string }
+	Defines                 []Define
 	Sysroot                 struct{ Path string }
 	Frameworks              []Include
 }
