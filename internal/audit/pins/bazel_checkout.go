@@ -14,7 +14,8 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
-const bazelUsesFolder = "Bazel takes its files from the folder of the checkout"
+const bazelUsesFolder = "Bazel takes its files from the folder of the checkout; " +
+	"have it use a git_repository or a git_override, or keep the pin"
 
 // readLocalPath gives a Bazel declaration the source of the checkout that its path is in. It reports
 // whether there is one.

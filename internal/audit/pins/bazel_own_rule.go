@@ -45,7 +45,7 @@ func (s *scanner) readActions(d *Declaration, a attributes, download int) bool {
 	}
 	*d = read
 	d.StripPrefix = strings.Trim(stareval.Text(cmp.Or(first.Arg(4, "strip_prefix"), first.Arg(4, "stripPrefix"))), "/")
-	d.Stays = "one of the project's own repository rules fetches it"
+	d.Stays = "one of the project's own repository rules fetches it; use http_archive, or keep the pin"
 	for i, action := range a.Actions {
 		isCertain := action.Path <= first.Path
 		switch {

@@ -104,7 +104,7 @@ func (s *scanner) addPatchesOf(e edit, targets []*Pin) {
 		if d.PatchDoubt != "" || !e.alwaysFollows(p) {
 			e.castDoubt([]*Pin{p})
 		}
-		p.Stays = e.pos.String() + " patches it after the fetch"
+		p.Stays = e.pos.String() + " patches it after the fetch; do that in its PATCH_COMMAND, or keep the pin"
 		for _, patch := range d.Patches {
 			if !slices.ContainsFunc(p.Patches, func(other Patch) bool { return other.File == patch.File }) {
 				s.patchBytes += len(patch.Content)

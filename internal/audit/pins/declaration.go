@@ -124,7 +124,7 @@ var sourceSuffixes = strings.Fields(".h .hh .hpp .hxx .c .cc .cpp .cxx .proto")
 // dependency's sources, which a program or a script is not. saveAs is the file's name on disk.
 func (d *Declaration) setDownload(saveAs string, urls ...string) bool {
 	d.setArchive(urls...)
-	d.Stays = "the build only downloads its file"
+	d.Stays = "the build only downloads its file, and a manifest holds trees; keep the pin"
 	names := append([]string{saveAs}, urls...)
 	if slices.ContainsFunc(names, isArchiveURL) {
 		return true

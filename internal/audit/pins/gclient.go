@@ -80,7 +80,7 @@ func (v gclientVariables) declaration(entry *build.KeyValueExpr) (Declaration, b
 	}
 	d := Declaration{System: CMake, Form: "DEPS entry", Name: path.Base(strings.TrimSuffix(folder, "/src"))}
 	d.Checkout = folder
-	d.Stays = "other builds may need its folder"
+	d.Stays = "other builds may need its folder; keep the pin, or take it out of DEPS and use `lockstep add`"
 	d.setRepository(Clone, remote, parseRef(ref))
 	return d, true
 }

@@ -36,6 +36,9 @@ func (p *Pin) ShortVersion() string {
 	if p.Revision.Kind == upstream.Commit {
 		return fmt.Sprintf("%.12s", p.Revision.Name)
 	}
+	if p.Form == "local_path_override" && p.IsRuleSet() {
+		return cmp.Or(p.Revision.Name, "local")
+	}
 	return cmp.Or(p.Revision.Name, "?")
 }
 
@@ -44,7 +47,7 @@ func (p *Pin) Upstream() string {
 	switch {
 	case p.Project != "":
 		return p.Project
-	case p.Source == Registry:
+	case p.Source == Registry, p.Module != "" && p.IsRuleSet():
 		return "module/" + partial.Show(p.Module)
 	}
 	return "unknown/" + partial.Show(p.Name)
@@ -52,8 +55,9 @@ func (p *Pin) Upstream() string {
 
 // IsRuleSet reports whether the pin looks like one of the rule sets and tools that only Bazel uses.
 func (p *Pin) IsRuleSet() bool {
-	hasPrefix := containsAny("/"+p.Name+" "+p.Upstream(), "/rules_", "/bazel", "/apple_support", "/toolchains_")
-	hasRuleSetName := hasPrefix || p.Name == "platforms"
+	names := "/" + p.Name + " " + cmp.Or(p.Project, "/"+p.Module)
+	hasPrefix := containsAny(names, "/rules_", "/bazel", "/apple_support", "/toolchains_")
+	hasRuleSetName := hasPrefix || p.Name == "platforms" || p.Module == "lockstep" || p.Module == "gazelle"
 	return p.System == Bazel && hasRuleSetName
 }
 

@@ -18,20 +18,17 @@ func (im *importer) choose(d *audit.Dependency, set pins.Set) []*entry {
 	d, aside := im.withoutAside(d, set)
 	all := slices.Concat(d.PinsOf(pins.Bazel), d.PinsOf(pins.CMake))
 	slices.SortStableFunc(all, func(a, b pins.Pin) int { return cmp.Compare(rank(a), rank(b)) })
-	needsNoImport := func(p pins.Pin) bool {
-		belongsToBazel := p.Module != "" || p.IsRuleSet()
-		staysInBazel := d.Only == pins.Bazel && belongsToBazel
-		isIdle := im.Apply && p.Use == pins.Unused
-		return staysInBazel || isIdle || im.Settings.Packages[p.Name].Ignore || im.Settings.Packages[p.Module].Ignore
-	}
+	skipped := slices.IndexFunc(all, func(p pins.Pin) bool { return im.whySkipped(d, &p) != "" })
 	staying := slices.IndexFunc(all, func(p pins.Pin) bool { return p.Stays != "" })
 	var entries []*entry
 	switch {
-	case len(all) == 0 || slices.ContainsFunc(all, needsNoImport):
+	case len(all) == 0:
+	case skipped >= 0:
+		im.skipped = append(im.skipped, *about(&all[skipped], im.whySkipped(d, &all[skipped])))
 	case staying >= 0:
 		im.leave(&entry{}, about(&all[staying], all[staying].Stays))
 	case d.HasTooManyPins():
-		im.refuse(&entry{}, &all[0], "its upstream has too many pins to compare")
+		im.refuse(&entry{}, &all[0], "its upstream has too many pins to compare; remove those that are unused")
 	case slices.ContainsFunc(all, func(p pins.Pin) bool { return p.Manifest }):
 		entries = im.chooseHeld(d, all)
 	default:
@@ -41,6 +38,21 @@ func (im *importer) choose(d *audit.Dependency, set pins.Set) []*entry {
 		e.aside = aside
 	}
 	return entries
+}
+
+// whySkipped says why a pin keeps its dependency from needing an import, or returns "".
+func (im *importer) whySkipped(d *audit.Dependency, p *pins.Pin) string {
+	switch {
+	case im.Settings.Packages[p.Name].Ignore || im.Settings.Packages[p.Module].Ignore:
+		return "a lockstep_package directive gives it ignore=true; remove that to import it"
+	case d.Only == pins.Bazel && p.IsRuleSet():
+		return "it is a tool of Bazel's, which CMake has no use for"
+	case d.Only == pins.Bazel && p.Module != "":
+		return "it is a module that only Bazel has; if CMake needs it too, use `lockstep add`"
+	case im.Apply && p.Use == pins.Unused:
+		return "no build is seen to use its folder; to import it anyway, leave out --apply"
+	}
+	return ""
 }
 
 // withoutAside judges a dependency without the pins that stay whatever becomes of the others, and returns those too.
@@ -63,6 +75,11 @@ func (im *importer) chooseHeld(d *audit.Dependency, all []pins.Pin) []*entry {
 	held := all[slices.IndexFunc(all, func(p pins.Pin) bool { return p.Manifest })]
 	byHand := slices.DeleteFunc(slices.Clone(all), func(p pins.Pin) bool { return p.Manifest || p.KeptFor != "" })
 	if !im.Apply || len(byHand) == 0 {
+		why := "the manifest has it already"
+		if len(byHand) > 0 {
+			why += "; --apply replaces the pin at " + byHand[0].Pos.String()
+		}
+		im.skipped = append(im.skipped, *about(&held, why))
 		return nil
 	}
 	e := im.newEntry(d, byHand)
@@ -143,7 +160,7 @@ func (im *importer) leaveUndecided(e *entry, d *audit.Dependency, all []pins.Pin
 	name := nameOf(e.place())
 	switch {
 	case doubtful >= 0 && d.Verdict != audit.Differ && !im.Apply:
-		im.leave(e, about(&all[doubtful], doubtOf(&all[doubtful])))
+		im.leave(e, about(&all[doubtful], doubtOf(&all[doubtful])+declarePlainly))
 	case !im.Apply:
 		e.isLeft = true
 		im.Diagnostics.Errorf(all[0].Pos, d.Upstream,
@@ -234,17 +251,18 @@ func (im *importer) setSource(e *entry, d *audit.Dependency, same []pins.Pin) {
 	case obstacle(p) != "":
 		im.leave(e, about(p, obstacle(p)))
 	case deep >= 0 && d.Only != "":
-		im.leave(e, about(&e.replaces[deep], "its strip_prefix goes below the top folder"))
+		im.leave(e, about(&e.replaces[deep], "its strip_prefix goes below the top folder"+stripOnlyTop))
 	case deep >= 0:
 		im.refuse(e, &e.replaces[deep], "its strip_prefix goes below the top folder, which no manifest can say, "+
-			"so its labels would change")
+			"so its labels would change"+stripOnlyTop)
 	case p.Source != pins.Archive && !im.format.holdsGit:
 		im.refuse(e, p, "a cpmfile.json holds no git source, and an archive may have other files; "+
 			"import to a versions.json")
 	case secret != "":
 		im.refuse(e, p, "its URL has "+secret+", which does not belong in a manifest; use .netrc or a git credential helper")
 	case strings.ContainsFunc(url+p.Version(), isSpecial):
-		im.refuse(e, p, `its URL or tag has white space or one of "$#\", which a manifest does not take as text`)
+		im.refuse(e, p, `its URL or tag has white space or one of "$#\", which a manifest does not take as text; `+
+			"use one without, or keep the pin")
 	}
 }
 

@@ -134,7 +134,7 @@ func (a *applier) changeIn(ctx context.Context, e *entry, pkg *plan.Package, loc
 		case isSameSource(&p, &e.source):
 			if p.System == pins.Bazel && p.Source == pins.Archive && !stripsJust(&p, true, locked.TopFolder) {
 				return about(&p, fmt.Sprintf("its strip_prefix is not the archive's lone top folder (%q), "+
-					"so its labels would change", locked.TopFolder))
+					"so its labels would change", locked.TopFolder)+stripOnlyTop)
 			}
 		case !isChosen:
 			if digest, err := a.digestOf(ctx, e, p); err != nil {

@@ -41,9 +41,14 @@ func (a *applier) changeInside(ctx context.Context, e *entry, pkg *plan.Package)
 		return nil
 	}
 	p := &e.replaces[i]
-	if nested := nestedBuildFile(tree); nested != "" && p.BuildFile+p.BuildFileContent != "" {
-		return about(p, "its tree has "+nested+", which lockstep removes for a BUILD file of yours, so a glob may "+
-			"match more; check the globs")
+	if p.BuildFile+p.BuildFileContent != "" {
+		byHand := "lockstep import --only " + nameOf(p)
+		if e.prefer != "" {
+			byHand += " --prefer " + string(e.prefer)
+		}
+		if why := changeWithoutSubpackages(a.buildText(p, tree), tree, byHand); why != "" {
+			return about(p, why)
+		}
 	}
 	if e.bazelMove.seesMore && len(a.bazel.modules) > 0 {
 		e.needs = a.hiddenRepositories(a.buildText(p, tree))
@@ -60,18 +65,6 @@ func (a *applier) buildText(p *pins.Pin, tree fs.FS) []byte {
 		return []byte(p.BuildFileContent)
 	}
 	return input.Optional(tree, workspace.Open(tree).BuildFile("."))
-}
-
-// nestedBuildFile returns the first BUILD file below a tree's root, or "".
-func nestedBuildFile(tree fs.FS) (found string) {
-	_ = fs.WalkDir(tree, ".", func(name string, item fs.DirEntry, err error) error { // The tree has just been written.
-		if err == nil && !item.IsDir() && name != item.Name() && slices.Contains(workspace.BuildFileNames, item.Name()) {
-			found = name
-			return fs.SkipAll
-		}
-		return nil
-	})
-	return found
 }
 
 // hiddenRepositories returns those that a BUILD file uses and the project declares, and the root module does not see.

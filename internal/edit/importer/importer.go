@@ -74,6 +74,8 @@ type importer struct {
 	readInside map[string]string
 	// left has a note for each dependency that stays as it is.
 	left []note
+	// skipped has one for each that needs no import.
+	skipped []note
 	// files are those that the latest call of stage has made.
 	files []output.File
 }
@@ -109,10 +111,23 @@ func Run(ctx context.Context, p *project.Project, options Options, diagnostics *
 	result.Left = lines(im.left)
 	isRepeat := im.Apply && len(im.Only) == 0 && !im.manifests.Empty()
 	if len(result.Keys) == 0 && !isRepeat && !diagnostics.HasErrors() {
-		text := append([]string{"found no pin to import; `lockstep audit` lists what there is"}, result.Left...)
-		diagnostics.Errorf(resolver.Position{}, "", "%s", strings.Join(text, "\n  "))
+		diagnostics.Errorf(resolver.Position{}, "", "%s", im.whyNothing())
 	}
 	return result, project.Err(diagnostics)
+}
+
+// whyNothing says why a run has imported no dependency.
+func (im *importer) whyNothing() string {
+	reasons := lines(im.left)
+	heading := "nothing is imported, since each pin has to stay as it is for now:"
+	if len(reasons) == 0 {
+		reasons = lines(im.skipped)
+		heading = "nothing is imported, since no pin needs it:"
+	}
+	if len(reasons) == 0 {
+		return "found no pin to import; `lockstep audit` lists what there is"
+	}
+	return strings.Join(slices.Insert(reasons, 0, heading), "\n  ")
 }
 
 // plan returns the entries for the chosen dependencies, with their names and their moves.

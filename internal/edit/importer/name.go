@@ -33,9 +33,9 @@ func (im *importer) assignNames(entries []*entry) []*entry {
 		switch other := cmp.Or(keys[key], repos[repo]); {
 		case e.source.Manifest:
 		case !plainName.MatchString(e.key) || !plainName.MatchString(e.repo):
-			im.leave(e, about(&e.source, "its name cannot be evaluated, or cannot be a key"))
+			im.leave(e, about(&e.source, "its name cannot be evaluated, or cannot be a key; give it a plain one"))
 		case other != nil:
-			im.leave(e, about(&e.source, other.Pos.String()+" has the name with another source"))
+			im.leave(e, about(&e.source, other.Pos.String()+" has the name with another source; rename one of them"))
 		default:
 			keys[key] = &e.source
 			repos[repo] = &e.source

@@ -10,6 +10,12 @@ import (
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// These are the remedies that several causes share.
+const (
+	declarePlainly = "; declare it with only a plain URL, revision and patch files, or keep the pin"
+	stripOnlyTop   = "; strip only an archive's top folder, and change the paths in its BUILD file to match"
+)
+
 // A note is one item of the report.
 type note struct {
 	pos resolver.Position

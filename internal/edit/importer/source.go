@@ -42,15 +42,15 @@ func doubtOf(p *pins.Pin) string { return cmp.Or(p.Doubt, p.PatchDoubt) }
 func obstacle(p *pins.Pin) string {
 	switch {
 	case doubtOf(p) != "":
-		return doubtOf(p)
+		return doubtOf(p) + declarePlainly
 	case p.Source == pins.Registry:
-		return "only the registry knows the URL of this version"
+		return "only the registry knows the URL of this version; give CMake that version, and pass --prefer cmake"
 	case p.Source == pins.Prebuilt:
-		return "it is prebuilt for each platform"
+		return "it is prebuilt for each platform; keep the pin"
 	case !partial.Known(urlOf(p)):
-		return "lockstep cannot evaluate " + partial.Label(urlOf(p))
+		return "lockstep cannot evaluate " + partial.Label(urlOf(p)) + "; write the URL out"
 	case slices.ContainsFunc(p.Patches, func(patch pins.Patch) bool { return patch.Strip < 0 }):
-		return "it runs patch without -p"
+		return "it runs patch without -p; give it one, such as -p1"
 	}
 	return ""
 }
@@ -61,7 +61,7 @@ func unsafeSource(e *entry) *note {
 		switch {
 		case p.Shadowed():
 		case doubtOf(&p) != "":
-			return about(&p, doubtOf(&p)+", so lockstep cannot show that the tree stays the same")
+			return about(&p, doubtOf(&p)+", so lockstep cannot show that the tree stays the same"+declarePlainly)
 		case !hasPlainBuildFile(&p):
 			return about(&p, "its BUILD file cannot be evaluated; put it in a file, and name that with build_file")
 		case p.System == pins.CMake && !isPlainValue(p.SourceSubdir):
