@@ -248,6 +248,12 @@ func buildMistakes() map[string]mistake {
 			p.replace(t, "build/_deps/oak-src/oak.c", "int", "long")
 			return failedVerify(t, p)
 		},
+		"The configure did not finish": func(t *testing.T, p *oakProject) string {
+			p.lockstep(t, "lock").ok(t)
+			p.configure(t, "cmake", "build").ok(t)
+			failedConfigure(t, p, "-DLOCKSTEP_FORCE_SYSTEM=ON")
+			return p.lockstep(t, "verify", "--no-bazel", "--cmake-build", "build").exits(t, 2).output
+		},
 		"CMake took an installed copy": func(t *testing.T, p *oakProject) string {
 			p.write(t, tree{
 				"installed/oak-config.cmake":         "",
