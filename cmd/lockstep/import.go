@@ -126,7 +126,8 @@ func (r *run) printImport(result importer.Result, isApplied bool) {
 	printList(out, "Still to do:", result.Steps)
 	printList(out, "Left as they are, in both builds:", result.Left)
 	if len(result.Left) > 0 {
-		fmt.Fprintf(out, "To move one of those by hand, `%s` writes its entry.\n", r.commandLine("import --only NAME"))
+		fmt.Fprintf(out, "If a manifest can hold one of those, `%s` writes its entry, and you edit the builds.\n",
+			r.commandLine("import --only NAME"))
 	}
 }
 
