@@ -66,7 +66,8 @@ func setUp() (err error) {
 	if err := os.Setenv("PATH", strings.Join(path, string(os.PathListSeparator))); err != nil {
 		return err
 	}
-	commands := [][]string{{"go", "build", "-o", bin + "/", "../cmd/lockstep"}}
+	// With no version, "init" does the same at a tagged commit as at any other.
+	commands := [][]string{{"go", "build", "-buildvcs=false", "-o", bin + "/", "../cmd/lockstep"}}
 	// If there is no git, each test says so.
 	if _, err := exec.LookPath("git"); err == nil {
 		commands = append(commands, []string{"git", "init", scratch})

@@ -117,7 +117,9 @@ more = module_extension(_impl)
 func TestModuleGraphWithSecondCopies(t *testing.T) {
 	p := diamondProject(t)
 	found := p.verify(t).exits(t, 1)
-	assert.NotContains(t, found.output, "warning")
+	// The one warning is for poplar's override, which is a pin by hand.
+	assert.Equal(t, 1, strings.Count(found.output, "warning"), found.output)
+	assert.Contains(t, found.output, "poplar: a pin outside the manifest may differ")
 	secondCopy := regexp.MustCompile(`(?m)^FAIL Bazel: (\S+): .*second copy, \S+ (.*)`)
 	causes := map[string]string{}
 	for _, failure := range secondCopy.FindAllStringSubmatch(found.stdout, -1) {

@@ -74,7 +74,7 @@ func WarnOfUnsettled(p *project.Project, diagnostics *resolver.Diagnostics) int 
 		}
 		count++
 		diagnostics.Warnf(d.Pins[byHand].Pos, d.Upstream,
-			"a pin outside the manifest is not verified, and %s; see `lockstep audit`", d.Reason)
+			"a pin outside the manifest may differ between the builds (%s); see `lockstep audit`", d.Reason)
 	}
 	return count
 }

@@ -25,6 +25,8 @@ type Build struct {
 	Version string
 	// Checkout is the folder that it was compiled in, unless Go downloaded the source.
 	Checkout string
+	// IsDownloaded reports that Go downloaded the source, so that [Repository] is known to have it.
+	IsDownloaded bool
 }
 
 // Current describes the running binary.
@@ -42,9 +44,9 @@ func describe(stamp string, info *debug.BuildInfo, thisFile string) Build {
 		b.Version = info.Main.Version
 	}
 	// Only a downloaded module has a sum.
-	downloaded := info != nil && info.Main.Sum != ""
+	b.IsDownloaded = info != nil && info.Main.Sum != ""
 	// Bazel and -trimpath leave a relative path.
-	if filepath.IsAbs(thisFile) && !downloaded {
+	if filepath.IsAbs(thisFile) && !b.IsDownloaded {
 		root := filepath.Join(thisFile, "..", "..", "..")
 		if _, err := os.Stat(filepath.Join(root, "MODULE.bazel")); err == nil {
 			b.Checkout = root
@@ -66,8 +68,12 @@ func (b Build) Release() string {
 	return strings.TrimPrefix(b.Version, "v")
 }
 
-// Commit returns the start of the commit's id if the version is a pseudo-version, and otherwise "".
+// Commit returns the start of the commit's id if Go downloaded a pseudo-version, and otherwise "".
+// The commit of a checkout may never have been pushed.
 func (b Build) Commit() string {
+	if !b.IsDownloaded {
+		return ""
+	}
 	commit, _ := module.PseudoVersionRev(b.Version)
 	return commit
 }

@@ -47,8 +47,11 @@ func TestEachKindOfBuild(t *testing.T) {
 		"a checkout": {
 			build:    describe("", built(pseudo, ""), file),
 			printed:  pseudo,
-			commit:   "0123456789ab",
 			checkout: root,
+		},
+		"a checkout, with -trimpath": {
+			build:   describe("", built(pseudo, ""), relative),
+			printed: pseudo,
 		},
 		"an edited checkout of tag": {
 			build:    describe("", built("v1.2.3+dirty", ""), file),

@@ -43,7 +43,7 @@ func TestBazelGetsTheSourceOfTheBinary(t *testing.T) {
 		},
 		{
 			name:  "a commit",
-			build: version.Build{Version: pseudo},
+			build: version.Build{Version: pseudo, IsDownloaded: true},
 			want: `git_override(
     module_name = "lockstep",
     commit = "0123456789ab",
