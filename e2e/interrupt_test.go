@@ -300,7 +300,8 @@ func TestASignalIsNoFailureOfOnePackage(t *testing.T) {
 	host := testhost.New(t)
 	const start = "cmake_minimum_required(VERSION 3.20)\nproject(p NONE)\n"
 	alder, _ := serveLibrary(t, host, "alder", tree{"CMakeLists.txt": start + "add_library(alder INTERFACE)\n"})
-	birch, _ := serveLibrary(t, host, "birch", tree{"CMakeLists.txt": start + "execute_process(COMMAND stall)\n"})
+	const stalls = "file(TOUCH \"$ENV{TMPDIR}/left.o\")\nexecute_process(COMMAND stall)\n"
+	birch, _ := serveLibrary(t, host, "birch", tree{"CMakeLists.txt": start + stalls})
 	for _, how := range deliveries {
 		t.Run(how.name, func(t *testing.T) {
 			p := newProject(t, tree{"cpmfile.json": toJSON(t, object{"alder": alder, "birch": birch})})

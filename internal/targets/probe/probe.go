@@ -188,5 +188,7 @@ func (r *Request) command(args []string) command.Command {
 		"GIT_CEILING_DIRECTORIES=" + filepath.Dir(r.Scratch),
 		"GIT_TRACE=" + r.gitTrace(),
 	}
+	// A compiler that a signal stops may leave its temporary files, which then go with the scratch folder.
+	env = append(env, "TMPDIR="+r.Scratch)
 	return command.Command{Dir: r.Scratch, Args: args, Env: env}
 }
