@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // listProcesses returns the processes that have not ended. It returns none on Windows, where Ctrl-C reaches
@@ -72,9 +73,27 @@ func readStatus(folder string) (s status, found bool) {
 	return s, err == nil
 }
 
+// hasMark reports whether the environment of a folder in /proc has our mark. While a process changes
+// its program, that file reads as empty or cut short. So it is read until it gives the same text twice.
 func hasMark(folder string) bool {
-	variables, _ := os.ReadFile("/proc/" + folder + "/environ")
-	return slices.Contains(strings.Split(string(variables), "\x00"), mark())
+	const attempts = 50
+	previous := ""
+	for range attempts {
+		content, err := os.ReadFile("/proc/" + folder + "/environ")
+		variables := string(content)
+		if slices.Contains(strings.Split(variables, "\x00"), mark()) {
+			return true
+		}
+		isSettled := variables != "" && variables == previous
+		if err != nil || isSettled {
+			return false
+		}
+		previous = variables
+		if variables == "" {
+			time.Sleep(time.Millisecond)
+		}
+	}
+	return false
 }
 
 // listFromPS asks ps, which does not tell the mark.
