@@ -23,7 +23,8 @@ lacks what no manifest lists, such as a RAPIDS.cmake that the project downloads.
 For a prebuilt entry, those tools may still ask the network.`,
 	example: `
   lockstep fetch --to ../offline
-  # Then, with no network:
+  # Then, with no network. The first line is needed if the folder has moved.
+  cmake -P ../offline/relocate.cmake
   bazel --bazelrc=../offline/bazelrc build //...
   cmake -C ../offline/init.cmake -B build
   lockstep verify --offline --cmake-build build`,

@@ -15,6 +15,7 @@ var initHelp = help{
 MODULE.bazel, the target for "bazel run //:gazelle", and an empty cpmfile.json
 if there is no manifest. For a project on rapids-cmake, it also finds the
 override files and fetches rapids-cmake's defaults. It edits no CMake file.
+Bazel then has a repository for each package: the key "fmt" gives @fmt.
 
 It saves --var, --manifest, --override, --dialect and --out as directives in the
 root BUILD file, but never a password or token.

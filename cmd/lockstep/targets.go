@@ -3,12 +3,12 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/targets"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
@@ -65,7 +65,8 @@ func targetsCommand(o *options) *cobra.Command {
 		case all:
 			return writeTargetsReport(r, report)
 		}
-		return r.writeAndConclude("Made targets for "+message.List(r.args), report.Changes)
+		packages, _ := loaded.Select(r.args, r.diagnostics) // Update has reported any wrong key.
+		return r.writeAndConclude(madeTargets(packages), report.Changes)
 	})
 	command.Flags().BoolVarP(&all, "all", "a", false, "take every package that needs targets, and keep what succeeds")
 	command.Flags().StringVar(&toolchain, "toolchain", "",
@@ -86,21 +87,29 @@ func writeTargetsReport(r *run, report targets.Report) error {
 	}
 	if len(report.Outcomes) == 0 {
 		r.say("no package needs targets")
-		r.concludeWrite("No targets were made")
+		r.concludeWrite(madeTargets(nil))
 		return nil
 	}
 	table := &message.Table{Headings: []string{"NAME", "WHY", "RESULT"}}
-	translated := 0
+	var translated []*plan.Package
 	for _, outcome := range report.Outcomes {
 		result := string(outcome.Status)
 		if outcome.Status == targets.Skipped {
 			result += ": no CMakeLists.txt at its root; source_subdir or build_file= may help"
 		}
 		if outcome.Status == targets.Translated {
-			translated++
+			translated = append(translated, outcome.Package)
 		}
 		addRow(table, outcome.Package.Name, outcome.Reason, result)
 	}
-	r.concludeWrite(fmt.Sprintf("Made targets for %d of %s", translated, countPackages(len(report.Outcomes))))
+	r.concludeWrite(madeTargets(translated))
 	return cmp.Or(r.printTable(r.verdicts(`  (translated|failed|skipped)(?::|$)`), table), project.Err(r.diagnostics))
+}
+
+// madeTargets says which packages have got targets, by the labels of their repositories.
+func madeTargets(packages []*plan.Package) string {
+	if len(packages) == 0 {
+		return "No targets were made"
+	}
+	return "Made targets in " + listNames(packages, func(pkg *plan.Package) string { return "@" + pkg.Repo })
 }

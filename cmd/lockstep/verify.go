@@ -39,9 +39,14 @@ The exit status is 1 if a line says FAIL. These are the usual remedies:
   taken from the system   configure with -DLOCKSTEP_FORCE_BUNDLED=ON, or with
                           -DCPMUTIL_FORCE_BUNDLED=ON or -DCPM_DOWNLOAD_ALL=ON
                           if CMake uses CPMUtil or rapids-cmake
-  a define or a flag      give both builds the same one. For a package's CMake
-                          option, add this line and run "lockstep targets KEY":
-                          # gazelle:lockstep_package KEY option="NAME VALUE"`,
+  a define or a flag      give both builds the same one. In Bazel, the flag
+                          --per_file_copt=REGEX@FLAG reaches a package's own
+                          rules. For a package's CMake option, add this line
+                          and run "lockstep targets KEY":
+                          # gazelle:lockstep_package KEY option="NAME VALUE"
+  any compile finding     if it does no harm, accept it in the root BUILD file:
+                          # gazelle:lockstep_waive_compile KEY file=PATH REASON
+                          Write define=NAME in place of file= for a define.`,
 	example: `
   lockstep verify
   cmake -B build

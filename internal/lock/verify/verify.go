@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/fetch/srctree"
@@ -106,6 +107,10 @@ func (v Verifier) judgeWithoutReading(c Copy) Verdict {
 		verdict.Name = c.Trees[0].String()
 		verdict.Summary = "cannot be fetched"
 		verdict.Details = c.Log
+		if len(c.Log) > 0 && !strings.Contains(strings.Join(c.Log, "\n"), c.Trees[0].Repo) {
+			const elsewhere = "Bazel's errors do not name it, so the fault may be in another part of the workspace:"
+			verdict.Details = slices.Concat([]string{elsewhere}, c.Log)
+		}
 	case c.Stray != nil:
 		verdict.Summary = c.Stray.Cause
 		verdict.Details = []string{c.Stray.Remedy}
