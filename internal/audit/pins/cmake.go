@@ -103,6 +103,9 @@ type cmakePin struct {
 // readCalls returns the pins that the calls make. A call that is of none of the commands is one that observe chose.
 func (s *scanner) readCalls(calls []cmakeeval.Call) (found []cmakePin) {
 	for _, call := range calls {
+		if isUnusedToolCode(call) {
+			continue
+		}
 		c, isListed := cmakeCommands[call.Command]
 		if call.Command == "file" {
 			c = cmakeCommand{form: fileDownload, read: (*scanner).readFileDownload}
@@ -117,6 +120,18 @@ func (s *scanner) readCalls(calls []cmakeeval.Call) (found []cmakePin) {
 		}
 	}
 	return found
+}
+
+// toolModules are the files of the package managers that projects copy into their trees.
+var toolModules = []string{"CPM.cmake", "CPMUtil.cmake"}
+
+// isUnusedToolCode reports whether a call comes only from a package manager's function that the project never calls.
+func isUnusedToolCode(call cmakeeval.Call) bool {
+	if !call.Uncalled || len(call.Callers) == 0 {
+		return false
+	}
+	// The outermost caller is then the definition of the function that nothing calls.
+	return slices.Contains(toolModules, path.Base(call.Callers[len(call.Callers)-1].Pos.File))
 }
 
 // addCMakePins adds the pins, which are in the order of their calls.

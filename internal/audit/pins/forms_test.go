@@ -446,3 +446,32 @@ url = <REPO>`,
 		},
 	})
 }
+
+func TestFunctionsOfAPackageManagersModule(t *testing.T) {
+	const module = `function(AddKit repo version)
+  AddCIPackage(NAME kit PACKAGE Kit VERSION ${version} REPO ${repo})
+endfunction()`
+	project := func(name, rest string) files {
+		return files{"cmake/" + name: module, "CMakeLists.txt": "include(cmake/" + name + ")\n" + rest}
+	}
+	runScanCases(t, []scanCase{
+		{name: "never called in CPMUtil", files: project("CPMUtil.cmake", "")},
+		{name: "never called in CPM", files: project("CPM.cmake", "")},
+		{name: "never included", files: files{"cmake/CPMUtil.cmake": module}},
+		{
+			name:  "called",
+			files: project("CPMUtil.cmake", "AddKit(acme/alder 1.2)"),
+			want:  "CMakeLists.txt:2 acme/alder v1.2",
+		},
+		{
+			name:  "called by a function of the project that nothing calls",
+			files: project("CPMUtil.cmake", "function(mine)\nAddKit(acme/alder 1.2)\nendfunction()"),
+			want:  "CMakeLists.txt:3 acme/alder v1.2",
+		},
+		{
+			name:  "never called in the project's own module",
+			files: project("Mine.cmake", ""),
+			want:  "cmake/Mine.cmake:2 unknown/Kit ? cannot evaluate ${repo}",
+		},
+	})
+}
