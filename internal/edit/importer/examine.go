@@ -35,8 +35,10 @@ func (a *applier) examine(ctx context.Context, loaded *project.Loaded, entries [
 	locker := lock.Locker{Fetcher: a.Fetcher, Revisions: map[string]string{}, Diagnostics: new(resolver.Diagnostics)}
 	var reached []*plan.Package
 	for i, e := range entries {
-		if failure := failures[e.key]; failure != "" {
-			a.checkUnlocked(e, packages[i], failure)
+		if failure := failures[e.key]; failure.isMissing {
+			a.leave(e, about(e.place(), "its source is missing, so it could not be locked: "+failure.text))
+		} else if failure.text != "" {
+			a.checkUnlocked(e, packages[i], failure.text)
 		} else if a.chooseRevision(ctx, e, packages[i], locker.Revisions); !e.isLeft {
 			reached = append(reached, packages[i])
 		}
@@ -60,19 +62,30 @@ func (a *applier) examine(ctx context.Context, loaded *project.Loaded, entries [
 	}
 }
 
+// A downloadFailure says why a package's source cannot be had.
+type downloadFailure struct {
+	text string
+	// isMissing reports that every server has just said that it has no such file, so a later lock would fail too.
+	isMissing bool
+}
+
 // download gets the packages' sources, and returns why it cannot, by key.
-func (a *applier) download(ctx context.Context, packages []*plan.Package) map[string]string {
+func (a *applier) download(ctx context.Context, packages []*plan.Package) map[string]downloadFailure {
 	var faults resolver.Diagnostics
-	fetch.Each(ctx, plan.TreesOf(packages), &faults, func(_ int, tree *plan.Tree, _ *resolver.Diagnostics) error {
+	trees := plan.TreesOf(packages)
+	isMissing := make([]bool, len(trees))
+	fetch.Each(ctx, trees, &faults, func(i int, tree *plan.Tree, _ *resolver.Diagnostics) error {
 		_, err := a.Fetcher.ConfirmedSource(ctx, tree)
+		isMissing[i] = errors.Is(err, store.ErrNotFound) && !a.Fetcher.Files.Offline
 		if registry := tree.Package.Registry; registry != nil && err == nil {
 			_, err = a.Fetcher.ModuleVersions(ctx, registry)
 		}
 		return err
 	})
-	failures := map[string]string{}
+	failures := map[string]downloadFailure{}
 	for _, fault := range faults {
-		failures[fault.Package] = a.explainFailure(fault.Message)
+		i := slices.IndexFunc(trees, func(tree *plan.Tree) bool { return tree.String() == fault.Package })
+		failures[fault.Package] = downloadFailure{text: a.explainFailure(fault.Message), isMissing: i >= 0 && isMissing[i]}
 	}
 	return failures
 }
