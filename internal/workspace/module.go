@@ -8,14 +8,41 @@ import (
 	"strings"
 
 	"github.com/bazelbuild/bazel-gazelle/label"
+	"github.com/bazelbuild/buildtools/build"
 
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace/starlark"
 	"github.com/lockstep-build/lockstep/resolver"
 )
 
+// stubBanner is in the comment with which Bazel creates a MODULE.bazel that is missing.
+const stubBanner = "# Bazel now uses Bzlmod by default"
+
+// WorkspaceFile returns the name of the root's WORKSPACE file, or "".
+func (w *Workspace) WorkspaceFile() string { return w.First(".", "WORKSPACE.bazel", "WORKSPACE") }
+
+// HasModule reports whether the project has a MODULE.bazel. The stub that Bazel leaves beside a WORKSPACE,
+// with its banner and no statement, does not count: running Bazel must not change what lockstep generates.
+func (w *Workspace) HasModule() bool {
+	if w.First(".", "MODULE.bazel") == "" {
+		return false
+	}
+	if w.WorkspaceFile() == "" || !bytes.Contains(input.Optional(w.FS, "MODULE.bazel"), []byte(stubBanner)) {
+		return true
+	}
+	file := starlark.Load(w.FS, "MODULE.bazel", new(resolver.Diagnostics))
+	return file == nil || slices.ContainsFunc(file.Stmt, func(stmt build.Expr) bool {
+		_, isComment := stmt.(*build.CommentBlock)
+		return !isComment
+	})
+}
+
 // ModuleFiles returns MODULE.bazel and then the files that it includes, less any that cannot be parsed.
+// There are none unless [Workspace.HasModule].
 func (w *Workspace) ModuleFiles(diagnostics *resolver.Diagnostics) []*starlark.File {
+	if !w.HasModule() {
+		return nil
+	}
 	var files []*starlark.File
 	names := []string{"MODULE.bazel"}
 	seen := map[string]bool{names[0]: true}

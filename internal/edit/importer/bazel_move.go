@@ -214,5 +214,5 @@ func macroName(s *statement) string { return s.expr.(*build.DefStmt).Name }
 
 // workspaceFile returns the root file that lockstep_deps() is called from, or "".
 func (im *importer) workspaceFile() string {
-	return im.Workspace.First(".", "WORKSPACE.bazel", "WORKSPACE")
+	return im.Workspace.WorkspaceFile()
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"path"
 	"slices"
 
 	"github.com/bazelbuild/buildtools/build"
@@ -13,6 +14,7 @@ import (
 	"github.com/lockstep-build/lockstep/internal/fetch"
 	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/lockfile"
+	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/input"
 	"github.com/lockstep-build/lockstep/internal/workspace"
 	"github.com/lockstep-build/lockstep/internal/workspace/output"
@@ -48,6 +50,7 @@ type Options struct {
 func Init(
 	ctx context.Context, p *project.Project, o Options, diagnostics *resolver.Diagnostics,
 ) (project.Update, error) {
+	isNewWorkspace := p.Workspace.First(".", workspace.BoundaryFileNames...) == ""
 	directives := append(rapidsDirectives(p, diagnostics), o.Saved...)
 	if o.BazelOnly && !p.Settings.BazelOnly {
 		directives = append(directives, settings.NewDirective("bazel_only", "true"))
@@ -91,6 +94,10 @@ func Init(
 		p = p.WithFiles(files)
 		p.ReadSettings(diagnostics)
 	}
+	if isNewWorkspace && patchNeedsRootPackage(p, &manifests) {
+		files = append(files, output.File{Path: "BUILD.bazel", Content: []byte{}})
+		p = p.WithFiles(files)
+	}
 	loaded, err := p.Load(project.LoadOptions{Manifests: &manifests}, diagnostics)
 	if err != nil {
 		return project.Update{}, err
@@ -101,6 +108,24 @@ func Init(
 	return project.Update{Changes: changes, Hints: loaded.DefaultsHints()}, err
 }
 
+// patchNeedsRootPackage reports whether a patch would be copied only because the root has no BUILD file.
+// The user's first one would then move the patch's label, and make the generated files stale.
+func patchNeedsRootPackage(p *project.Project, manifests *workspace.Manifests) bool {
+	if p.Workspace.BuildFile(".") != "" {
+		return false
+	}
+	loaded, err := p.Load(project.LoadOptions{Manifests: manifests}, new(resolver.Diagnostics))
+	if err != nil {
+		return false // The caller's own load reports it.
+	}
+	lacksPackage := func(patch plan.Patch) bool {
+		return patch.Copy != "" && patch.Path == patch.File && !p.Workspace.IsOutside(path.Dir(patch.File))
+	}
+	return slices.ContainsFunc(plan.TreesOf(loaded.Plan.Packages), func(tree *plan.Tree) bool {
+		return slices.ContainsFunc(tree.Patches, lacksPackage)
+	})
+}
+
 // bazelFiles returns MODULE.bazel, if the project is to have one, and the BUILD files that need more than they have.
 func bazelFiles(
 	ws *workspace.Workspace, o Options, directives []starlark.Directive, diagnostics *resolver.Diagnostics,
@@ -109,8 +134,8 @@ func bazelFiles(
 	rootText := settings.AppendDirectives(root.Text, directives)
 
 	var files []output.File
-	old := ws.First(".", "WORKSPACE.bazel", "WORKSPACE")
-	switch isLegacy := old != "" && ws.First(".", moduleFile) == ""; {
+	old := ws.WorkspaceFile()
+	switch isLegacy := old != "" && !ws.HasModule(); {
 	case isLegacy && o.Gazelle:
 		diagnostics.Warnf(resolver.Position{File: old}, "", "with no %s the Gazelle target is not added; "+
 			"run `lockstep generate` instead, or add it as lockstep's manual shows", moduleFile)

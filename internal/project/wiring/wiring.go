@@ -60,7 +60,7 @@ func Update(ws *workspace.Workspace, p *plan.Plan, diagnostics *resolver.Diagnos
 	if len(moduleFiles) > 0 {
 		w.updateModule(moduleFiles)
 	}
-	if name := ws.First(".", "WORKSPACE.bazel", "WORKSPACE"); name != "" {
+	if name := ws.WorkspaceFile(); name != "" {
 		if file := starlark.Load(ws.FS, name, diagnostics); file != nil {
 			w.updateWorkspace(w.edit(file))
 		}
