@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -34,15 +35,19 @@ func BenchmarkCheck(b *testing.B) {
 	withAndWithoutALock(b, func(b *testing.B, locked bool) {
 		p := manyPackages(b, 1000, locked)
 		p.write(b, tree{"list.cmake": listEntries, "get.cmake": getEntries})
-		times := medianTimes(b, 3,
-			p.timed("lockstep", "check"),
-			p.timed("cmake", "-P", "list.cmake"),
-			p.timed("cmake", "-P", "get.cmake"))
-		b.ReportMetric(times[0], "ms")
-		b.ReportMetric(times[1], "ms/listing")
-		b.ReportMetric(times[1]/times[0], "speedup/listing")
-		b.ReportMetric(times[2], "ms/told-keys")
-		b.ReportMetric(times[2]/times[0], "speedup/told-keys")
+		scripts := []timedCommand{p.timed("cmake", "-P", "list.cmake"), p.timed("cmake", "-P", "get.cmake")}
+		// A run of check is so short that one pause of the machine shows, so each turn has several.
+		const checksInATurn = 11
+		checks := slices.Repeat([]timedCommand{p.timed("lockstep", "check")}, checksInATurn)
+		times := medianTimes(b, 3, slices.Concat(scripts, checks)...)
+		listing := times[0]
+		toldKeys := times[1]
+		check := slices.Sorted(slices.Values(times[len(scripts):]))[checksInATurn/2]
+		b.ReportMetric(check, "ms")
+		b.ReportMetric(listing, "ms/listing")
+		b.ReportMetric(listing/check, "speedup/listing")
+		b.ReportMetric(toldKeys, "ms/told-keys")
+		b.ReportMetric(toldKeys/check, "speedup/told-keys")
 	})
 }
 
