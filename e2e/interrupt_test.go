@@ -295,8 +295,7 @@ func TestASignalEndsEveryProgramOfTheRun(t *testing.T) {
 
 func TestASignalIsNoFailureOfOnePackage(t *testing.T) {
 	t.Parallel()
-	_, err := exec.LookPath("cmake")
-	testhost.SkipIfMissing(t, "cmake", err)
+	testhost.NeedPrograms(t, "cmake")
 	host := testhost.New(t)
 	const start = "cmake_minimum_required(VERSION 3.20)\nproject(p NONE)\n"
 	alder, _ := serveLibrary(t, host, "alder", tree{"CMakeLists.txt": start + "add_library(alder INTERFACE)\n"})

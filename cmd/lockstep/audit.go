@@ -72,7 +72,7 @@ func auditCommand(o *options) *cobra.Command {
 func (r *run) auditConclusion(result audit.Result, isOnline bool) string {
 	counts := map[audit.Verdict]int{}
 	for _, d := range result.Dependencies {
-		if d.Only == "" && d.Waiver == "" {
+		if d.IsUnsettled() {
 			counts[d.Verdict]++
 		}
 	}

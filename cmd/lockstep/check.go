@@ -43,11 +43,7 @@ func checkCommand(o *options) *cobra.Command {
 			return err
 		}
 		if drift == project.NoDrift {
-			next := o.quoted("verify") + " checks the builds."
-			if need := loaded.Need(); need == project.NeedsLock || need == project.NeedsPackages {
-				next = r.stepFor(need)
-			}
-			r.concludeOnTerminal("Nothing is stale in %s. %s", countPackages(len(loaded.Packages)), next)
+			r.concludeCheck(loaded)
 			return nil
 		}
 		r.report()
@@ -74,6 +70,18 @@ func checkCommand(o *options) *cobra.Command {
 	command.Flags().BoolVar(&locked, "locked", false,
 		"also fail if a package has no hash or fixed commit, or if there is a lock and it lacks a package")
 	return command
+}
+
+// concludeCheck ends a check that has passed. In a script it is silent, and so spares the search for a next step.
+func (r *run) concludeCheck(loaded *project.Loaded) {
+	if !r.console.isOnTerminal() {
+		return
+	}
+	next := r.quoted("verify") + " checks the builds."
+	if need := loaded.Need(); need == project.NeedsLock || need == project.NeedsPackages {
+		next = r.stepFor(need)
+	}
+	r.conclude("Nothing is stale in %s. %s", countPackages(len(loaded.Packages)), next)
 }
 
 // staleFiles returns an error at the first line that differs in each file. remedy is the command that updates them.

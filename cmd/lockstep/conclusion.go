@@ -16,7 +16,7 @@ func (r *run) conclude(format string, args ...any) { r.conclusion = fmt.Sprintf(
 
 // concludeOnTerminal is conclude for a run whose result a program may read, or which is silent in a script.
 func (r *run) concludeOnTerminal(format string, args ...any) {
-	if r.console.outTerminal.exists() && r.console.errTerminal.exists() {
+	if r.console.isOnTerminal() {
 		r.conclude(format, args...)
 	}
 }
@@ -40,7 +40,13 @@ func (r *run) concludeEdit(format string, args ...any) {
 }
 
 // concludeWrite is concludeEdit with the project's next step. done says what the command has done, with no full stop.
-func (r *run) concludeWrite(done string) { r.concludeEdit("%s. %s", done, r.nextStep()) }
+func (r *run) concludeWrite(done string) {
+	next := ""
+	if !r.dryRun { // Finding the step loads the project again, and a dry run does not show it.
+		next = r.nextStep()
+	}
+	r.concludeEdit("%s. %s", done, next)
+}
 
 // nextStep returns a sentence with the next command for the project, as it is on disk now.
 func (r *run) nextStep() string {

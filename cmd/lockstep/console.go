@@ -39,6 +39,9 @@ func openConsole() console {
 	return c
 }
 
+// isOnTerminal reports whether both streams end at a terminal.
+func (c console) isOnTerminal() bool { return c.outTerminal.exists() && c.errTerminal.exists() }
+
 // arguments returns the command line for cobra. That of a request for completions has no
 // secrets, since cobra quotes it on the real standard error if it cannot read it.
 func (c console) arguments() []string {

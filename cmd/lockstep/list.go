@@ -13,6 +13,7 @@ import (
 
 	"github.com/lockstep-build/lockstep/internal/lock/export"
 	"github.com/lockstep-build/lockstep/internal/lock/offline"
+	"github.com/lockstep-build/lockstep/internal/project"
 	"github.com/lockstep-build/lockstep/internal/project/plan"
 	"github.com/lockstep-build/lockstep/internal/text/message"
 )
@@ -47,12 +48,12 @@ func listCommand(o *options) *cobra.Command {
 // printInventory prints the packages in one of the formats of "list". An SBOM is named after the project.
 func (r *run) printInventory(format string, packages []*plan.Package) error {
 	w := r.stdout()
-	project := filepath.Base(string(r.project.Disk))
+	name := filepath.Base(string(r.project.Disk))
 	switch format {
 	case "json":
 		return printJSON(w, map[string]any{"packages": treesJSON(packages)})
 	case "cyclonedx":
-		return printJSON(w, export.CycloneDX(project, packages))
+		return printJSON(w, export.CycloneDX(name, packages))
 	case "spdx":
 		created := time.Now()
 		if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
@@ -62,7 +63,7 @@ func (r *run) printInventory(format string, packages []*plan.Package) error {
 			}
 			created = time.Unix(seconds, 0)
 		}
-		return printJSON(w, export.SPDX(project, packages, created))
+		return printJSON(w, export.SPDX(name, packages, created))
 	}
 	return r.printTable(w, treesTable(treesJSON(packages)))
 }
@@ -106,7 +107,7 @@ func treesJSON(packages []*plan.Package) []treeJSON {
 			Version:  tree.Package.Revision(),
 			Patches:  []string{},
 			Source:   sourceJSON{Type: tree.Source.Type, URL: tree.Source.URL},
-			Cache:    filepath.ToSlash(offline.CPMUtilCacheDir(".cache/cpm", tree)),
+			Cache:    filepath.ToSlash(offline.CPMUtilCacheDir(project.CPMUtilCache, tree)),
 			Dev:      tree.Package.Settings.Dev,
 			Registry: newRegistryJSON(tree.Package.Registry),
 		}

@@ -47,6 +47,9 @@ type Dependency struct {
 	Waiver string
 }
 
+// IsUnsettled reports whether both builds have the dependency, and neither agreement nor a waiver settles it.
+func (d *Dependency) IsUnsettled() bool { return d.Verdict != Agree && d.Only == "" && d.Waiver == "" }
+
 // PinsOf returns a copy of the pins that a build uses, which leaves out the ignored ones.
 func (d *Dependency) PinsOf(system pins.System) []pins.Pin {
 	return slices.DeleteFunc(slices.Clone(d.Pins), func(p pins.Pin) bool { return p.System != system || d.Ignores(&p) })

@@ -39,7 +39,7 @@ const Notice resolver.Severity = "notice"
 func (r Result) Findings() resolver.Diagnostics {
 	var found resolver.Diagnostics
 	for _, d := range r.Dependencies {
-		if d.Verdict == Agree || d.Only != "" || d.Waiver != "" {
+		if !d.IsUnsettled() {
 			continue
 		}
 		finding := resolver.Diagnostic{
@@ -69,7 +69,7 @@ func WarnOfUnsettled(p *project.Project, diagnostics *resolver.Diagnostics) int 
 	count := 0
 	for _, d := range result.Dependencies {
 		byHand := slices.IndexFunc(d.Pins, func(pin pins.Pin) bool { return !pin.Manifest && pin.KeptFor == "" })
-		if d.Verdict == Agree || d.Only != "" || d.Waiver != "" || byHand < 0 {
+		if !d.IsUnsettled() || byHand < 0 {
 			continue
 		}
 		count++

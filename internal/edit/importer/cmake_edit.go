@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-build/lockstep/internal/project/emit"
 	"github.com/lockstep-build/lockstep/internal/text/cmaketext"
 )
 
@@ -203,7 +204,7 @@ func (ed *cmakeEditor) usesFetchContent() bool {
 
 // modulePath returns the path of deps.cmake from a file's folder.
 func (im *importer) modulePath(file string) string {
-	relative, _ := filepath.Rel(path.Dir(file), path.Join(im.Settings.Out, "deps.cmake")) // Both start at the root.
+	relative, _ := filepath.Rel(path.Dir(file), path.Join(im.Settings.Out, emit.CMakeFile)) // Both start at the root.
 	return filepath.ToSlash(relative)
 }
 

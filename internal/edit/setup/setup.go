@@ -121,7 +121,7 @@ func patchNeedsRootPackage(p *project.Project, manifests *workspace.Manifests) b
 	lacksPackage := func(patch plan.Patch) bool {
 		return patch.Copy != "" && patch.Path == patch.File && !p.Workspace.IsOutside(path.Dir(patch.File))
 	}
-	return slices.ContainsFunc(plan.TreesOf(loaded.Plan.Packages), func(tree *plan.Tree) bool {
+	return slices.ContainsFunc(loaded.Plan.Trees(), func(tree *plan.Tree) bool {
 		return slices.ContainsFunc(tree.Patches, lacksPackage)
 	})
 }

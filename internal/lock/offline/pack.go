@@ -3,7 +3,6 @@ package offline
 import (
 	"archive/tar"
 	"cmp"
-	"compress/gzip"
 	"context"
 	"errors"
 	"io"
@@ -11,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/klauspost/compress/gzip"
 )
 
 // pack writes the content of a folder to a .tar.gz file. Of a checkout it leaves out git's own folders,
